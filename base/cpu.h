@@ -1,0 +1,19 @@
+/* What the processor and the process's limits allow. */
+#pragma once
+
+#include <stdint.h>
+
+/* Instruction sets that code is generated for, in rising order. All give the same results. */
+enum lc_cpu_level {
+    LC_CPU_SSE4,   /* x86-64-v2 */
+    LC_CPU_AVX2,   /* x86-64-v3, with FMA and F16C */
+    LC_CPU_AVX512, /* x86-64-v4 */
+};
+
+enum lc_cpu_level lc_cpu_host_level(void);
+
+/* As LACUNA_CPU spells it. */
+const char *lc_cpu_level_name(enum lc_cpu_level level);
+
+/* The CPUs that this process may use, by its affinity and its cgroup's quota. At least 1. */
+uint32_t lc_cpu_count(void);

@@ -1,0 +1,9 @@
+base_deps = [threads, libm, dependency('libxxhash').partial_dependency(compile_args: true, includes: true)]
+base_lib = static_library('base',
+  'arena.c',
+  'hash.c',
+  'map.c',
+  include_directories: root_include,
+  dependencies: base_deps,
+)
+base_dep = declare_dependency(link_with: base_lib, include_directories: root_include, dependencies: base_deps)

@@ -1,0 +1,47 @@
+project('lacuna', 'c', 'cpp',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>= 1.0.0',
+  default_options: ['c_std=gnu17', 'warning_level=2', 'buildtype=debugoptimized', 'b_ndebug=if-release'],
+)
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-DLC_VERSION="@0@"'.format(meson.project_version()),
+  # Results must not depend on what the C compiler chooses to fuse.
+  '-ffp-contract=off',
+  '-fno-math-errno',
+  '-fvisibility=hidden',
+  '-Wshadow', '-Wmissing-prototypes', '-Wno-unused-parameter', '-Wno-missing-field-initializers',
+  language: 'c',
+)
+
+root_include = include_directories('.')
+python = find_program('python3')
+glslang = find_program('glslangValidator')
+
+threads = dependency('threads')
+libm = cc.find_library('m')
+libpng = dependency('libpng')
+vulkan_loader = dependency('vulkan')
+vulkan_headers = vulkan_loader.partial_dependency(compile_args: true, includes: true)
+vk_xml = get_option('vk_xml')
+if vk_xml == ''
+  vk_xml = vulkan_loader.get_variable('prefix') / 'share/vulkan/registry/vk.xml'
+endif
+
+# The layers, from the bottom. Each declares `<layer>_dep`, which brings the layers below it.
+subdir('base')
+subdir('memory')
+subdir('jit')
+subdir('sampler')
+subdir('device')
+subdir('icd')
+
+subdir('tools')
+subdir('examples')
+subdir('bench')
+if get_option('tests')
+  subdir('tests')
+endif
