@@ -17,3 +17,7 @@ const char *lc_cpu_level_name(enum lc_cpu_level level);
 
 /* The CPUs that this process may use, by its affinity and its cgroup's quota. At least 1. */
 uint32_t lc_cpu_count(void);
+
+/* The tightest CPU quota of a process's cgroups and their ancestors, in whole CPUs, rounded up; UINT32_MAX if
+ * there is none. `membership_path` is its /proc/PID/cgroup, and `mount_dir` is where the hierarchies are. */
+uint32_t lc_cpu_quota(const char *membership_path, const char *mount_dir);

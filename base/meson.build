@@ -1,8 +1,11 @@
 base_deps = [threads, libm, dependency('libxxhash').partial_dependency(compile_args: true, includes: true)]
 base_lib = static_library('base',
   'arena.c',
+  'cpu.c',
   'hash.c',
+  'log.c',
   'map.c',
+  'settings.c',
   include_directories: root_include,
   dependencies: base_deps,
 )

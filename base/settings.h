@@ -1,8 +1,10 @@
-/* The LACUNA_* environment variables. */
+/* The LACUNA_* environment variables, and the options of the `lacuna` command that stand for them. */
 #pragma once
 
 #include "base/cpu.h"
 #include "base/log.h"
+
+#include <limits.h>
 
 enum lc_debug_flag {
     LC_DEBUG_NO_FAST_PATHS = 1 << 0, /* every shortcut off; results must not change */
@@ -11,22 +13,53 @@ enum lc_debug_flag {
     LC_DEBUG_PERF_MAP = 1 << 3,
 };
 
+enum { LC_MAX_THREADS = 1024 };
+
 struct lc_settings {
-    uint32_t threads;       /* at least 1 */
-    enum lc_cpu_level cpu;  /* never above the host's */
-    const char *frames_dir; /* NULL: frames are not saved */
+    uint32_t threads;      /* 1 to LC_MAX_THREADS */
+    enum lc_cpu_level cpu; /* never above the host's */
     enum lc_log_level log;
-    uint32_t debug; /* enum lc_debug_flag */
+    uint32_t debug;            /* enum lc_debug_flag */
+    char frames_dir[PATH_MAX]; /* absolute; empty: frames are not saved */
 };
 
-/* Reads the environment; instance creation calls it. If a value is bad, logs the setting and its choices, and
- * returns false. */
+/* Reads the environment; instance creation calls it. If a value is bad, logs the setting and its choices, leaves
+ * the settings in force as they are, and returns false. Any thread may call it at any time. */
 bool lc_settings_load(void);
 
-/* The settings in force: the defaults until a load succeeds. */
+/* The settings in force: the defaults until a load succeeds. What it points to never changes or goes away. */
 const struct lc_settings *lc_settings(void);
 
 static inline bool lc_debug(enum lc_debug_flag flag)
 {
     return lc_settings()->debug & flag;
 }
+
+/* One row of the table of settings. */
+struct lc_setting {
+    const char *option;   /* with its dashes; NULL: there is only the variable */
+    const char *argument; /* what help calls the value */
+    const char *variable;
+    const char *help;
+    const struct lc_setting_type *type;
+    const struct lc_setting_choice *choices;
+    size_t offset_B; /* of its field in struct lc_settings */
+};
+
+/* Ends with a row that has no variable. */
+extern const struct lc_setting lc_setting_table[];
+
+struct lc_setting_text {
+    char chars[PATH_MAX];
+};
+
+/* Stores the value that `text` spells; blank text changes nothing. If it is bad, logs an error that calls the
+ * setting `name`, and returns false. */
+bool lc_setting_parse(const struct lc_setting *setting, const char *name, const char *text,
+                      struct lc_settings *settings);
+
+/* Spells the value so that it parses to the same in any directory. Empty: it is unset. */
+struct lc_setting_text lc_setting_format(const struct lc_setting *setting, const struct lc_settings *settings);
+
+/* The values that it takes, as a phrase: "error, warning, info or debug". */
+struct lc_setting_text lc_setting_describe(const struct lc_setting *setting);

@@ -1,0 +1,329 @@
+#include "base/settings.h"
+
+#include <ctype.h>
+#include <pthread.h>
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* A list of them ends with one that has no name. */
+struct lc_setting_choice {
+    const char *name;
+    uint32_t value;
+};
+
+/* Part of a string. */
+struct word {
+    const char *start;
+    size_t length;
+};
+
+/* `field` is a path's array of PATH_MAX characters, or else a 32-bit number. */
+struct lc_setting_type {
+    bool (*parse)(const struct lc_setting *setting, struct word word, void *field);
+    void (*format)(const struct lc_setting *setting, const void *field, struct lc_setting_text *text);
+    void (*describe)(const struct lc_setting *setting, struct lc_setting_text *text);
+};
+
+static void append(struct lc_setting_text *text, const char *format, ...) LC_PRINTF(2, 3);
+static void append(struct lc_setting_text *text, const char *format, ...)
+{
+    size_t used = strlen(text->chars);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text->chars + used, sizeof text->chars - used, format, arguments);
+    va_end(arguments);
+}
+
+static struct word trim(const char *start, size_t length)
+{
+    while (length && isspace((unsigned char)start[length - 1]))
+        length--;
+    for (; length && isspace((unsigned char)*start); length--)
+        start++;
+    return (struct word){start, length};
+}
+
+/* Ignores letter case. strncasecmp would follow the program's locale, in which "I" may not be a capital "i". */
+static bool spells(struct word word, const char *name)
+{
+    if (strlen(name) != word.length)
+        return false;
+    for (size_t i = 0; i < word.length; i++) {
+        char letter = word.start[i];
+        if ((letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter) != name[i])
+            return false;
+    }
+    return true;
+}
+
+/* One of the setting's choices. */
+
+static bool parse_choice(const struct lc_setting *setting, struct word word, void *field)
+{
+    for (const struct lc_setting_choice *choice = setting->choices; choice->name; choice++) {
+        if (spells(word, choice->name)) {
+            *(uint32_t *)field = choice->value;
+            return true;
+        }
+    }
+    return false;
+}
+
+static void format_choice(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    const struct lc_setting_choice *choice = setting->choices;
+    while (choice->value != *(const uint32_t *)field)
+        choice++;
+    append(text, "%s", choice->name);
+}
+
+static void describe_choice(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "%s", setting->choices->name);
+    for (const struct lc_setting_choice *choice = setting->choices + 1; choice->name; choice++)
+        append(text, "%s%s", choice[1].name ? ", " : " or ", choice->name);
+}
+
+static const struct lc_setting_type choice_type = {parse_choice, format_choice, describe_choice};
+
+/* Any of the setting's choices, which are bits. */
+
+static bool parse_list(const struct lc_setting *setting, struct word word, void *field)
+{
+    uint32_t bits = 0;
+    for (const char *next = word.start, *end = word.start + word.length; next < end;) {
+        size_t length = LC_MIN(strcspn(next, ","), (size_t)(end - next));
+        struct word item = trim(next, length);
+        uint32_t bit = 0;
+        if (item.length && !parse_choice(setting, item, &bit))
+            return false;
+        bits |= bit;
+        next += length + 1;
+    }
+    *(uint32_t *)field = bits;
+    return true;
+}
+
+static void format_list(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    for (const struct lc_setting_choice *choice = setting->choices; choice->name; choice++)
+        if (*(const uint32_t *)field & choice->value)
+            append(text, "%s%s", text->chars[0] ? "," : "", choice->name);
+}
+
+static void describe_list(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "a comma-separated list of ");
+    describe_choice(setting, text);
+}
+
+static const struct lc_setting_type list_type = {parse_list, format_list, describe_list};
+
+/* A number of threads. */
+
+static bool parse_threads(const struct lc_setting *setting, struct word word, void *field)
+{
+    char *end;
+    unsigned long count = strtoul(word.start, &end, 10);
+    if (*word.start == '-' || end != word.start + word.length || count < 1 || count > LC_MAX_THREADS)
+        return false;
+    *(uint32_t *)field = (uint32_t)count;
+    return true;
+}
+
+static void format_threads(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    append(text, "%u", *(const uint32_t *)field);
+}
+
+static void describe_threads(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "a whole number from 1 to %d", LC_MAX_THREADS);
+}
+
+static const struct lc_setting_type threads_type = {parse_threads, format_threads, describe_threads};
+
+/* A CPU level that the host has. */
+
+static bool parse_cpu(const struct lc_setting *setting, struct word word, void *field)
+{
+    enum lc_cpu_level host = lc_cpu_host_level();
+    for (int level = (int)host; level >= 0; level--) {
+        if (spells(word, "native") || spells(word, lc_cpu_level_name((enum lc_cpu_level)level))) {
+            *(uint32_t *)field = (uint32_t)level;
+            return true;
+        }
+    }
+    return false;
+}
+
+static void format_cpu(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    append(text, "%s", lc_cpu_level_name(*(const enum lc_cpu_level *)field));
+}
+
+static void describe_cpu(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "native");
+    for (int level = LC_CPU_AVX512; level >= 0; level--)
+        append(text, "%s%s%s", level ? ", " : " or ", lc_cpu_level_name((enum lc_cpu_level)level),
+               level > (int)lc_cpu_host_level() ? " (not on this CPU)" : "");
+}
+
+static const struct lc_setting_type cpu_type = {parse_cpu, format_cpu, describe_cpu};
+
+/* A path. It is made absolute at once, since the program may change its directory. */
+
+static bool parse_path(const struct lc_setting *setting, struct word word, void *field)
+{
+    char base[PATH_MAX] = "";
+    bool is_relative = *word.start != '/';
+    if (is_relative && !getcwd(base, sizeof base))
+        return false;
+    if (strlen(base) + 1 + word.length >= PATH_MAX)
+        return false;
+    char *end = stpcpy(field, base);
+    if (is_relative && strcmp(base, "/") != 0)
+        *end++ = '/';
+    *(char *)mempcpy(end, word.start, word.length) = '\0';
+    return true;
+}
+
+static void format_path(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    append(text, "%s", (const char *)field);
+}
+
+static void describe_path(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "a path");
+}
+
+static const struct lc_setting_type path_type = {parse_path, format_path, describe_path};
+
+static const struct lc_setting_choice log_choices[] = {
+    {"error", LC_LOG_ERROR}, {"warning", LC_LOG_WARNING}, {"info", LC_LOG_INFO}, {"debug", LC_LOG_DEBUG}, {0},
+};
+
+static const struct lc_setting_choice debug_choices[] = {
+    {"no-fast-paths", LC_DEBUG_NO_FAST_PATHS},
+    {"dump-ir", LC_DEBUG_DUMP_IR},
+    {"dump-asm", LC_DEBUG_DUMP_ASM},
+    {"perf-map", LC_DEBUG_PERF_MAP},
+    {0},
+};
+
+#define FIELD(name) offsetof(struct lc_settings, name)
+
+const struct lc_setting lc_setting_table[] = {
+    {"--threads", "N", "LACUNA_THREADS", "worker threads; by default, one for each CPU that the process may use",
+     &threads_type, NULL, FIELD(threads)},
+    {"--cpu", "LEVEL", "LACUNA_CPU", "the instruction set of compiled shaders; by default, the best that the CPU has",
+     &cpu_type, NULL, FIELD(cpu)},
+    {"--frames", "DIR", "LACUNA_FRAMES", "a directory that gets each presented frame, from frame-000001.png on",
+     &path_type, NULL, FIELD(frames_dir)},
+    {"--log", "LEVEL", "LACUNA_LOG", "the messages to print; by default, only errors", &choice_type, log_choices,
+     FIELD(log)},
+    {NULL, "LIST", "LACUNA_DEBUG", "aids for Lacuna's developers", &list_type, debug_choices, FIELD(debug)},
+    {0},
+};
+
+bool lc_setting_parse(const struct lc_setting *setting, const char *name, const char *text,
+                      struct lc_settings *settings)
+{
+    struct word word = trim(text, strlen(text));
+    if (!word.length || setting->type->parse(setting, word, (char *)settings + setting->offset_B))
+        return true;
+    struct lc_setting_text expected = lc_setting_describe(setting);
+    lc_log_error("%s cannot be \"%s\": it takes %s", name, text, expected.chars);
+    return false;
+}
+
+struct lc_setting_text lc_setting_format(const struct lc_setting *setting, const struct lc_settings *settings)
+{
+    struct lc_setting_text text = {0};
+    setting->type->format(setting, (const char *)settings + setting->offset_B, &text);
+    return text;
+}
+
+struct lc_setting_text lc_setting_describe(const struct lc_setting *setting)
+{
+    struct lc_setting_text text = {0};
+    setting->type->describe(setting, &text);
+    return text;
+}
+
+/* Readers take no lock, so settings that were once in force are kept, each distinct set once. The first two are
+ * static: a program that never changes its environment leaves nothing behind when it unloads the driver. */
+struct snapshot {
+    struct lc_settings settings;
+    struct snapshot *next;
+};
+
+static struct snapshot defaults, first_loaded;
+static pthread_once_t defaults_once = PTHREAD_ONCE_INIT;
+static pthread_mutex_t snapshots_lock = PTHREAD_MUTEX_INITIALIZER;
+static _Atomic(const struct lc_settings *) in_force;
+
+static void set_defaults(struct lc_settings *settings)
+{
+    uint32_t cpu_count = lc_cpu_count();
+    memset(settings, 0, sizeof *settings);
+    settings->threads = LC_MIN(cpu_count, (uint32_t)LC_MAX_THREADS);
+    settings->cpu = lc_cpu_host_level();
+}
+
+static void enforce_defaults(void)
+{
+    set_defaults(&defaults.settings);
+    atomic_store(&in_force, &defaults.settings);
+}
+
+/* NULL: out of memory. */
+static const struct lc_settings *intern(const struct lc_settings *settings)
+{
+    struct snapshot *snapshot = &defaults;
+    while (memcmp(&snapshot->settings, settings, sizeof *settings) != 0) {
+        if (!snapshot->next) {
+            snapshot->next = snapshot == &defaults ? &first_loaded : calloc(1, sizeof *snapshot);
+            if (!snapshot->next)
+                return NULL;
+            memcpy(&snapshot->next->settings, settings, sizeof *settings);
+        }
+        snapshot = snapshot->next;
+    }
+    return &snapshot->settings;
+}
+
+bool lc_settings_load(void)
+{
+    pthread_once(&defaults_once, enforce_defaults);
+
+    struct lc_settings settings;
+    set_defaults(&settings);
+    bool valid = true;
+    for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++) {
+        const char *text = secure_getenv(setting->variable);
+        valid &= !text || lc_setting_parse(setting, setting->variable, text, &settings);
+    }
+    if (!valid)
+        return false;
+
+    pthread_mutex_lock(&snapshots_lock);
+    const struct lc_settings *interned = intern(&settings);
+    if (interned)
+        atomic_store(&in_force, interned);
+    pthread_mutex_unlock(&snapshots_lock);
+    return interned != NULL;
+}
+
+const struct lc_settings *lc_settings(void)
+{
+    if (!atomic_load(&in_force))
+        pthread_once(&defaults_once, enforce_defaults);
+    return atomic_load(&in_force);
+}
