@@ -39,7 +39,15 @@ subdir('sampler')
 subdir('device')
 subdir('icd')
 
+# The command and the manifest are declared here so that they land at the top of the build directory.
 subdir('tools')
+lacuna_command = executable('lacuna', dependencies: command_dep, install: true)
+lacuna_manifest = configure_file(
+  input: manifest_template,
+  output: 'lacuna_icd.json',
+  configuration: {'library_dir': meson.project_build_root() / 'icd'},
+)
+
 subdir('examples')
 subdir('bench')
 if get_option('tests')

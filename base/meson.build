@@ -2,6 +2,7 @@ base_deps = [threads, libm, dependency('libxxhash').partial_dependency(compile_a
 base_lib = static_library('base',
   'arena.c',
   'cpu.c',
+  'directory.c',
   'hash.c',
   'log.c',
   'map.c',

@@ -1,0 +1,21 @@
+# Installed files find each other by relative paths, so an installed tree can be moved.
+bin_dir = get_option('prefix') / get_option('bindir')
+lib_dir = get_option('prefix') / get_option('libdir')
+manifest_dir = get_option('prefix') / get_option('datadir') / 'vulkan/icd.d'
+relative_path = [python, '-c', 'import os, sys; print(os.path.relpath(*sys.argv[1:]), end="")']
+manifest_dir_from_bin = run_command(relative_path, manifest_dir, bin_dir, check: true).stdout()
+lib_dir_from_manifest = run_command(relative_path, lib_dir, manifest_dir, check: true).stdout()
+
+manifest_template = files('lacuna_icd.json.in')
+configure_file(
+  input: manifest_template,
+  output: 'installed_icd.json',
+  configuration: {'library_dir': lib_dir_from_manifest},
+)
+install_data(meson.current_build_dir() / 'installed_icd.json', rename: 'lacuna_icd.json', install_dir: manifest_dir)
+
+command_dep = declare_dependency(
+  sources: files('environment.c', 'info.c', 'main.c', 'run.c'),
+  compile_args: '-DLC_INSTALLED_MANIFEST_DIR="@0@"'.format(manifest_dir_from_bin),
+  dependencies: [base_dep, vulkan_headers, dependency('dl')],
+)

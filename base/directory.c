@@ -1,0 +1,25 @@
+#include "base/directory.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+bool lc_directory_prepare(const char *path)
+{
+    /* The last slash makes a path that names a file fail. */
+    char prefix[PATH_MAX];
+    if (snprintf(prefix, sizeof prefix, "%s/", path) >= (int)sizeof prefix) {
+        errno = ENAMETOOLONG;
+        return false;
+    }
+    for (char *slash = prefix; (slash = strchr(slash + 1, '/'));) {
+        *slash = '\0';
+        if (mkdir(prefix, 0777) != 0 && errno != EEXIST)
+            return false;
+        *slash = '/';
+    }
+    return access(prefix, W_OK | X_OK) == 0;
+}

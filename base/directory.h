@@ -1,0 +1,8 @@
+/* Directories that Lacuna writes files to. */
+#pragma once
+
+#include <stdbool.h>
+
+/* Creates `path` and its parents where they are missing. False, with errno set, unless files can then be created
+ * in it. */
+bool lc_directory_prepare(const char *path);
