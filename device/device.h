@@ -1,0 +1,30 @@
+/* What all the queues of one VkDevice share. */
+#pragma once
+
+#include "device/sync.h"
+#include "jit/code.h"
+#include "memory/address_space.h"
+#include "sampler/routines.h"
+
+struct lc_device {
+    struct lc_heap *heap;
+    struct lc_address_space *address_space;
+    struct lc_jit *jit;
+    struct lc_code_set *code; /* of transfers, clears and resolves */
+    struct lc_routine_library *routines;
+    struct lc_pool *pool;
+    struct lc_sync sync;
+    bool robust_buffers;
+    /* How many sparse buffers exist. While there is none, commands run code that skips the lookup for buffers. */
+    atomic_uint sparse_buffer_count;
+};
+
+/* False: out of memory. No thread starts until there is work. */
+bool lc_device_init(struct lc_device *device, bool robust_buffers);
+void lc_device_finish(struct lc_device *device); /* after its queues */
+
+/* Logs why, ends all waits with VK_ERROR_DEVICE_LOST, and makes the queues skip their work. */
+void lc_device_lose(struct lc_device *device, const char *why);
+
+/* Ask when a command executes, not when it is recorded. */
+bool lc_device_needs_paged_buffers(const struct lc_device *device);

@@ -1,0 +1,51 @@
+/* A queue: one thread, started on first use, that takes batches in order. */
+#pragma once
+
+#include "device/commands.h"
+#include "device/device.h"
+
+/* A VkSparseMemoryBind, as the program gave it. The queue checks it, and skips a bad one with a logged error. */
+struct lc_range_bind {
+    struct lc_page_table *table;
+    uint64_t offset_B, size_B;
+    struct lc_allocation *allocation; /* NULL: unbind */
+    uint64_t allocation_offset_B;
+};
+
+/* A VkSparseImageMemoryBind, likewise. */
+struct lc_block_bind {
+    const struct lc_image *image;
+    VkImageSubresource subresource;
+    VkOffset3D offset_px;
+    VkExtent3D extent_px;
+    struct lc_allocation *allocation;
+    uint64_t allocation_offset_B;
+};
+
+/* Its parts run in the order of the members; any may be empty. */
+struct lc_batch {
+    const struct lc_sync_point *waits;
+    uint32_t wait_count;
+    const struct lc_range_bind *range_binds;
+    uint32_t range_bind_count;
+    const struct lc_block_bind *block_binds;
+    uint32_t block_bind_count;
+    const struct lc_command_list *const *lists;
+    uint32_t list_count;
+    /* For presenting. It runs even if the device is lost, and may read memory through page tables. */
+    void (*callback)(void *data);
+    void *callback_data;
+    const struct lc_sync_point *signals;
+    uint32_t signal_count;
+};
+
+struct lc_queue;
+
+struct lc_queue *lc_queue_create(struct lc_device *device);
+
+/* Stops the thread, even if it waits for something that will never come. */
+void lc_queue_destroy(struct lc_queue *queue);
+
+/* Copies the batch and its arrays, takes references to its allocations, and returns at once. */
+VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batch);
+VkResult lc_queue_wait_idle(struct lc_queue *queue);

@@ -1,0 +1,28 @@
+/* The rasterizer of one queue. Draws are gathered, and run in parallel when it is flushed or its bins are full. */
+#pragma once
+
+#include "device/commands.h"
+#include "device/device.h"
+
+struct lc_raster;
+
+/* `context` is the queue thread's, and `counters` the queue's. Failures after creation lose the device. */
+struct lc_raster *lc_raster_create(struct lc_device *device, struct lc_thread_context *context,
+                                   struct lc_counters *counters);
+void lc_raster_destroy(struct lc_raster *raster);
+
+/* What the arguments point to stays valid until the next flush or end. */
+void lc_raster_begin(struct lc_raster *raster, const struct lc_rendering *rendering);
+void lc_raster_clear(struct lc_raster *raster, const struct lc_clear_attachment *clear);
+
+/* `range` is copied, and stands in for the draw's own range and indirect members. */
+void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const struct lc_draw_range *range);
+
+void lc_raster_begin_transform_feedback(struct lc_raster *raster, const struct lc_transform_feedback *feedback);
+void lc_raster_end_transform_feedback(struct lc_raster *raster, const struct lc_transform_feedback *feedback);
+
+/* Afterwards all that was asked for is in memory and in the counters. */
+void lc_raster_flush(struct lc_raster *raster);
+
+/* Flushes, and ends the rendering. Resolves are left to the caller. */
+void lc_raster_end(struct lc_raster *raster);

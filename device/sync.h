@@ -1,0 +1,37 @@
+/* The one synchronisation primitive, under fences, events and both kinds of semaphore: a 64-bit timeline. */
+#pragma once
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <vulkan/vulkan_core.h>
+
+/* Where the waiters of one device sleep. */
+struct lc_sync {
+    pthread_mutex_t mutex;
+    pthread_cond_t changed;
+    atomic_bool lost;
+};
+
+/* Plain data: zero-initialised, it is at 0. An event is a timeline that goes back and forth between 0 and 1. */
+struct lc_timeline {
+    _Atomic uint64_t value;
+};
+
+struct lc_sync_point {
+    struct lc_timeline *timeline;
+    uint64_t value;
+};
+
+/* Sets the timeline's value. It is not touched again once a waiter can see that, so the waiter may free it. */
+void lc_sync_signal(struct lc_sync *sync, struct lc_sync_point point);
+
+enum lc_wait_mode { LC_WAIT_ALL, LC_WAIT_ANY };
+
+/* Until the timelines have reached the points: VK_SUCCESS, VK_TIMEOUT or VK_ERROR_DEVICE_LOST. UINT64_MAX waits for
+ * ever. */
+VkResult lc_sync_wait(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count, enum lc_wait_mode mode,
+                      uint64_t timeout_ns);
+
+/* CLOCK_MONOTONIC, which timestamps use too. */
+uint64_t lc_now_ns(void);

@@ -1,0 +1,59 @@
+/* The data that generated code shares with the rest of the driver. */
+#pragma once
+
+#include "memory/address_space.h"
+
+enum {
+    LC_MAX_DESCRIPTOR_SETS = 8,
+    LC_MAX_PUSH_CONSTANTS_B = 256,
+    /* A thread that runs generated code has a stack of this size, committed as it is touched. */
+    LC_THREAD_STACK_B = 96 << 20,
+};
+
+/* All zero, it is a null descriptor. */
+struct lc_buffer_descriptor {
+    uint8_t *host;               /* the range's first byte; NULL in a sparse buffer */
+    _Atomic(uint8_t *) *entries; /* of the buffer's page table */
+    uint64_t offset_B;           /* of the range, in that table */
+    uint32_t size_B;             /* at most INT32_MAX */
+    uint32_t page_shift;
+};
+
+/* Images, texel buffers and samplers. A class is a small number that stands for the state which code is specialised
+ * for; 0 is a null descriptor, or the half that the descriptor's type does not have. */
+struct lc_image_descriptor {
+    const void *view, *sampler;
+    uint32_t view_class, sampler_class;
+};
+
+/* An inline uniform block is a buffer descriptor followed by the bytes that it points to. */
+union lc_descriptor {
+    struct lc_buffer_descriptor buffer;
+    struct lc_image_descriptor image;
+};
+
+/* What is bound for one draw or dispatch. */
+struct lc_bindings {
+    const union lc_descriptor *sets[LC_MAX_DESCRIPTOR_SETS];
+    /* Copies of each set's dynamic buffers, with the dynamic offsets applied. */
+    const union lc_descriptor *dynamic_buffers[LC_MAX_DESCRIPTOR_SETS];
+    uint8_t push_constants[LC_MAX_PUSH_CONSTANTS_B];
+};
+
+enum { LC_ROUTINE_CACHE_SIZE = 256 };
+
+struct lc_routine_cache_entry {
+    uint64_t key;
+    const void *routine;
+};
+
+/* One per thread that runs generated code; the first parameter of all of it. */
+struct lc_thread_context {
+    const uint8_t *hole_page; /* what reads of an unbound page see */
+    const struct lc_address_slot *address_directory;
+
+    /* Image routines, by sampler/routines.h: the thread's recent ones, and how to get the others. */
+    const void *(*find_routine)(struct lc_thread_context *context, uint64_t key);
+    void *routine_library;
+    struct lc_routine_cache_entry routine_cache[LC_ROUTINE_CACHE_SIZE];
+};

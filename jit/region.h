@@ -1,0 +1,42 @@
+/* Emits accesses to a resource's memory, through its page table. Holes read as zero, and swallow writes and atomics. */
+#pragma once
+
+#include "jit/ir/builder.h"
+
+/* A resource's bytes from some offset on. The values may vary by lane. */
+struct lc_region {
+    /* Set where the code is known to run on ordinary resources only: the region's first byte. Nothing else is used. */
+    lc_value host;
+    lc_value entries;    /* LC_I64 */
+    lc_value page_shift; /* LC_I32 */
+    lc_value start_B;    /* LC_I64: the region's offset in the table */
+};
+
+/* The region of the `struct lc_buffer_descriptor` at `descriptor`. Unless `paged`, the buffer must be ordinary. */
+struct lc_region lc_buffer_region(struct lc_builder *b, lc_value descriptor, bool paged);
+
+struct lc_region_access {
+    lc_value offset_B; /* LC_I32 up to INT32_MAX, or LC_I64, which is slower; inside the resource, if `mask` holds */
+    lc_value mask;     /* as in struct lc_address */
+    uint32_t flags;    /* enum lc_access_flag, without ALL_LANES */
+};
+
+/* As lc_load_many, lc_store_many and lc_atomic. The values of one access may lie in different pages, but each in one.
+ * When all lanes fall in one page there is one lookup. The load returns whether all that the lane read is bound (true
+ * if it is masked off). */
+lc_value lc_region_load(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
+                        enum lc_type type, uint32_t count, lc_value *values);
+void lc_region_store(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
+                     uint32_t count, const lc_value *values);
+lc_value lc_region_atomic(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
+                          enum lc_atomic_op op, lc_value value, lc_value comparator);
+
+struct lc_translation {
+    lc_value address; /* in a hole, the same place in the read-only hole page */
+    lc_value bound;
+};
+
+/* The bare lookup, for emitters that know their own access patterns. It is scalar code if `offset_B` is uniform. Lanes
+ * outside `mask` (which may be NULL) look nothing up, and get a hole. */
+struct lc_translation lc_region_translate(struct lc_builder *b, const struct lc_region *region, lc_value offset_B,
+                                          lc_value mask);

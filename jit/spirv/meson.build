@@ -1,0 +1,2 @@
+spirv_sources = files(
+)

@@ -1,0 +1,52 @@
+/* Device memory: host address ranges that pages can be bound to. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* All the allocations of one device. Thread-safe. */
+struct lc_heap;
+
+/* One VkDeviceMemory. It is zeroed when new, and costs only the pages that are touched. */
+struct lc_allocation;
+
+struct lc_heap *lc_heap_create(void);
+void lc_heap_destroy(struct lc_heap *heap);
+
+/* Work that reads page tables runs between these two calls. An address range that was freed or unbound meanwhile
+ * stays mapped until all the work that began before has ended. */
+uint64_t lc_heap_begin_work(struct lc_heap *heap);
+void lc_heap_end_work(struct lc_heap *heap, uint64_t ticket);
+
+enum lc_allocation_kind {
+    LC_ALLOCATION_PRIVATE,
+    LC_ALLOCATION_EXPORTABLE, /* backed by a memfd */
+    LC_ALLOCATION_IMPORTED_FD,
+    LC_ALLOCATION_IMPORTED_HOST,
+};
+
+struct lc_allocation_info {
+    enum lc_allocation_kind kind;
+    uint64_t size_B;
+    int fd;             /* IMPORTED_FD: the allocation owns it on success, and only then */
+    void *host_pointer; /* IMPORTED_HOST */
+};
+
+enum lc_memory_result { LC_MEMORY_OK, LC_MEMORY_EXHAUSTED, LC_MEMORY_BAD_HANDLE };
+
+enum lc_memory_result lc_allocation_create(struct lc_heap *heap, const struct lc_allocation_info *info,
+                                           struct lc_allocation **allocation);
+
+/* vkFreeMemory. Pages that are still bound to it stay safe to access. */
+void lc_allocation_free(struct lc_allocation *allocation);
+
+/* Keeps the object and its address range, though not its contents, past lc_allocation_free. */
+void lc_allocation_ref(struct lc_allocation *allocation);
+void lc_allocation_unref(struct lc_allocation *allocation);
+
+/* Aligned to at least 256 bytes. */
+uint8_t *lc_allocation_data(const struct lc_allocation *allocation);
+uint64_t lc_allocation_size_B(const struct lc_allocation *allocation);
+
+/* A new descriptor for an EXPORTABLE or IMPORTED_FD allocation, or -1. */
+int lc_allocation_export(const struct lc_allocation *allocation);

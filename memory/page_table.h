@@ -1,0 +1,73 @@
+/* The translation from a resource's offsets to host addresses, which every access goes through:
+ *
+ *     address = entries[offset >> page_shift] + (offset & page_mask)
+ */
+#pragma once
+
+#include "memory/allocation.h"
+
+#include <stdatomic.h>
+
+enum {
+    LC_PAGE_SHIFT = 16,
+    LC_PAGE_B = 1 << LC_PAGE_SHIFT,
+    LC_HUGE_PAGE_SHIFT = 63, /* an ordinary resource is one page */
+};
+
+/* The pages of one resource. Shaders read entries while a bind queue writes them, so each entry changes in one
+ * atomic store. `entries` and `page_shift` are fixed for the table's life, and descriptors hold copies of them.
+ * The table does not move after it is initialised. */
+struct lc_page_table {
+    _Atomic(uint8_t *) *entries; /* NULL: unbound */
+    uint32_t page_shift;
+    uint64_t size_B;
+    _Atomic(uint8_t *) huge_entry;      /* what `entries` points to in an ordinary table */
+    struct lc_page_bookkeeping *sparse; /* which pages are bound, and to what; NULL in an ordinary table */
+};
+
+/* Everything starts unbound. A sparse table costs memory only where pages get bound. */
+void lc_page_table_init_ordinary(struct lc_page_table *table, uint64_t size_B);
+bool lc_page_table_init_sparse(struct lc_page_table *table, struct lc_heap *heap, uint64_t size_B);
+void lc_page_table_finish(struct lc_page_table *table);
+
+/* Binds the one page of an ordinary table. */
+void lc_page_table_bind_whole(struct lc_page_table *table, struct lc_allocation *allocation, uint64_t offset_B);
+
+struct lc_page_bind {
+    uint64_t first_pg, count_pg;
+    struct lc_allocation *allocation; /* NULL: unbind */
+    uint64_t allocation_offset_B;
+};
+
+/* Binds pages of a sparse table. The caller has checked the ranges. Thread-safe. */
+void lc_page_table_bind(struct lc_page_table *table, const struct lc_page_bind *bind);
+
+struct lc_span {
+    uint8_t *data; /* NULL: a hole */
+    uint64_t size_B;
+};
+
+/* The longest run of bytes at `offset_B`, up to `size_B`, that lies in one page. */
+static inline struct lc_span lc_page_table_span(const struct lc_page_table *table, uint64_t offset_B, uint64_t size_B)
+{
+    uint64_t page_B = UINT64_C(1) << table->page_shift;
+    uint64_t within_B = offset_B & (page_B - 1);
+    uint8_t *page = atomic_load_explicit(&table->entries[offset_B >> table->page_shift], memory_order_relaxed);
+    return (struct lc_span){page ? page + within_B : 0, size_B < page_B - within_B ? size_B : page_B - within_B};
+}
+
+/* The first offset in [offset_B, end_B) that is bound, or end_B. Takes time by the bound pages, not the holes. */
+uint64_t lc_page_table_next_bound_B(const struct lc_page_table *table, uint64_t offset_B, uint64_t end_B);
+
+/* Copies across any number of pages. Holes read as zero, and swallow writes. */
+void lc_page_table_read(const struct lc_page_table *table, uint64_t offset_B, void *to, uint64_t size_B);
+void lc_page_table_write(const struct lc_page_table *table, uint64_t offset_B, const void *from, uint64_t size_B);
+
+/* LC_PAGE_B read-only zero bytes, aligned to a cache line: what reads of a hole see. */
+const uint8_t *lc_zero_page(void);
+
+/* Part of a buffer. */
+struct lc_buffer_range {
+    const struct lc_page_table *table; /* NULL: no buffer */
+    uint64_t offset_B, size_B;
+};

@@ -1,0 +1,55 @@
+/* Views and samplers. Each has a class, the state that code is specialised for, and data that the code reads. */
+#pragma once
+
+#include "sampler/image.h"
+
+/* VkSamplerYcbcrConversion. `enabled` is false where there is none. */
+struct lc_ycbcr_conversion {
+    bool enabled;
+    VkSamplerYcbcrModelConversion model;
+    VkSamplerYcbcrRange range;
+    VkComponentMapping components;
+    VkChromaLocation x_chroma_offset, y_chroma_offset;
+    VkFilter chroma_filter;
+};
+
+struct lc_view_info {
+    const struct lc_image *image;
+    VkImageViewType type;
+    VkFormat format; /* as the program gave it, so with both aspects of a depth and stencil format */
+    VkComponentMapping components;
+    VkImageSubresourceRange range; /* without VK_REMAINING_*; in a 2D view of a 3D image, layers are slices */
+    float min_lod;
+    struct lc_ycbcr_conversion ycbcr;
+};
+
+struct lc_view {
+    struct lc_view_info info; /* of a texel buffer, only `format` */
+    uint32_t class_id;        /* for descriptors */
+};
+
+struct lc_sampler_info {
+    VkFilter mag_filter, min_filter;
+    VkSamplerMipmapMode mipmap_mode;
+    VkSamplerAddressMode address_modes[3];
+    VkSamplerReductionMode reduction;
+    float lod_bias, min_lod, max_lod;
+    float max_anisotropy; /* 1 or less: off */
+    bool compare, unnormalized, non_seamless_cubes;
+    VkCompareOp compare_op;
+    VkClearColorValue border; /* the standard colours too, as floats or integers */
+};
+
+struct lc_sampler {
+    uint32_t class_id;
+};
+
+struct lc_routine_library;
+
+/* False: out of memory. Nothing needs to be undone afterwards. The resource's memory is bound by then, unless it is
+ * sparse. */
+bool lc_view_init(struct lc_view *view, struct lc_routine_library *library, const struct lc_view_info *info);
+bool lc_view_init_buffer(struct lc_view *view, struct lc_routine_library *library, VkFormat format,
+                         const struct lc_buffer_range *range);
+bool lc_sampler_init(struct lc_sampler *sampler, struct lc_routine_library *library,
+                     const struct lc_sampler_info *info);
