@@ -103,9 +103,9 @@ class Runner:
 
         if transcript.case:
             transcript.end_case(status or "Crash", cause)
-        elif status and len(transcript.results) == len(cases):
+        elif status and transcript.results:
             transcript.case = list(transcript.results)[-1]
-            transcript.end_case(status, f"{cause}, after the last case of its process")
+            transcript.end_case(status, f"{cause}, after the case had ended")
         if not any(case in transcript.results for case in cases):
             if cause != CLEAN_EXIT:
                 message = explain(f"{cause}, before any case began", transcript.output)
