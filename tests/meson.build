@@ -1,0 +1,19 @@
+criterion = dependency('criterion')
+subdir('support')
+
+# Each folder adds rows to these tables: the path of a source file without ".c", and what more it depends on.
+# "memory/page_table" becomes the program build/tests/memory_page_table.
+unit_tests = {}   # these link the layer that they test
+driver_tests = {} # these reach the driver through the loader, with support/harness.h
+
+foreach folder : ['base', 'memory', 'jit', 'sampler', 'device', 'icd', 'tools']
+  subdir(folder)
+endforeach
+
+foreach kind : [['unit', unit_tests, unit_support_dep], ['driver', driver_tests, harness_dep]]
+  foreach path, dependencies : kind[1]
+    program = executable(path.underscorify(), path + '.c', dependencies: [kind[2], dependencies])
+    # Meson already runs a program on each CPU.
+    test(path, program, args: ['--jobs=1', '--verbose'], suite: kind[0], timeout: 600)
+  endforeach
+endforeach

@@ -1,0 +1,3 @@
+driver_tests += {
+  'jit/workgroup': [],
+}

@@ -1,0 +1,144 @@
+/* Opens and closes the device that a test uses. */
+#include "tests/support/harness.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { DEFAULT_TIMEOUT_S = 120 };
+
+struct vkx *vk;
+static struct test_info opened_with;
+
+__attribute__((constructor)) static void choose_driver(void)
+{
+    const char *other = getenv("TEST_DRIVER");
+    const char *manifest = other && *other ? other : TEST_MANIFEST;
+    setenv("VK_ICD_FILENAMES", manifest, 1);
+    setenv("VK_DRIVER_FILES", manifest, 1);
+    setenv("VK_LOADER_LAYERS_DISABLE", "~implicit~", 1);
+    setenv("XDG_CACHE_HOME", TEST_CACHE_DIR, 1);
+    setenv("LACUNA_CACHE", "off", 0);
+}
+
+static bool is_listed(const char *const *names, const char *name)
+{
+    for (; name && names && *names; names++) {
+        if (strcmp(*names, name) == 0)
+            return true;
+    }
+    return false;
+}
+
+static VkBool32 on_message(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebugUtilsMessageTypeFlagsEXT types,
+                           const VkDebugUtilsMessengerCallbackDataEXT *message, void *data)
+{
+    /* The loader warns of things in the machine's set-up, which are no fault of the test or the driver. */
+    bool loader_warning = severity < VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT &&
+                          is_listed(VKX_NAMES("Loader Message"), message->pMessageIdName);
+    if (!loader_warning && !is_listed(opened_with.waived, message->pMessageIdName))
+        cr_expect_fail("%s", message->pMessage);
+    return VK_FALSE;
+}
+
+static void on_failure(const char *message)
+{
+    cr_assert_fail("%s", message);
+}
+
+static void on_timeout(int signal_number)
+{
+    static const char message[] = "the test timed out\n";
+    if (write(STDERR_FILENO, message, sizeof(message) - 1) < 0)
+        _exit(EXIT_FAILURE);
+    abort();
+}
+
+#define FEATURES(extension, type, structure) {extension, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_##type, sizeof(structure)}
+static const struct {
+    const char *extension;
+    VkStructureType type;
+    size_t size_B;
+} extension_features[] = {
+    FEATURES("VK_EXT_shader_atomic_float", SHADER_ATOMIC_FLOAT_FEATURES_EXT,
+             VkPhysicalDeviceShaderAtomicFloatFeaturesEXT),
+    FEATURES("VK_EXT_shader_atomic_float2", SHADER_ATOMIC_FLOAT_2_FEATURES_EXT,
+             VkPhysicalDeviceShaderAtomicFloat2FeaturesEXT),
+    FEATURES("VK_EXT_shader_image_atomic_int64", SHADER_IMAGE_ATOMIC_INT64_FEATURES_EXT,
+             VkPhysicalDeviceShaderImageAtomicInt64FeaturesEXT),
+    FEATURES("VK_EXT_transform_feedback", TRANSFORM_FEEDBACK_FEATURES_EXT,
+             VkPhysicalDeviceTransformFeedbackFeaturesEXT),
+};
+
+/* Links the supported features of the test's extensions in front of `next`. */
+static void *chain_extension_features(void *next)
+{
+    for (size_t i = 0; i < LC_COUNT(extension_features); i++) {
+        if (!is_listed(opened_with.extensions, extension_features[i].extension))
+            continue;
+        VkBaseOutStructure *features = test_alloc(extension_features[i].size_B);
+        features->sType = extension_features[i].type;
+        vkGetPhysicalDeviceFeatures2(
+            vk->physical, &(VkPhysicalDeviceFeatures2){VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, features});
+        features->pNext = next;
+        next = features;
+    }
+    return next;
+}
+
+static void open_device(void)
+{
+    bool validate = !opened_with.breaks_rules && !opened_with.measures_memory;
+    struct vkx_info info = {
+        .name = "test",
+        .layers = validate ? VKX_NAMES("VK_LAYER_KHRONOS_validation") : NULL,
+        .instance_extensions = opened_with.instance_extensions,
+        .device_extensions = opened_with.extensions,
+        .on_message = validate ? on_message : NULL,
+    };
+    vk = vkx_open_instance(&info);
+    info.features = vk->supported;
+    info.features.core.robustBufferAccess = info.features.v13.robustImageAccess = opened_with.robust;
+    info.device_next = chain_extension_features(opened_with.device_next);
+    vkx_open_device(vk, &info);
+}
+
+void test_open(const struct test_info *info)
+{
+    opened_with = *info;
+    signal(SIGALRM, on_timeout);
+    alarm(info->timeout_s ? info->timeout_s : DEFAULT_TIMEOUT_S);
+    vkx_set_fail_hook(on_failure);
+    test_watch_log();
+    open_device();
+}
+
+void test_close(void)
+{
+    vkx_close(vk);
+    vk = NULL;
+    const char *log = test_take_log();
+    bool log_was_asked_for = getenv("LACUNA_LOG") || getenv("LACUNA_DEBUG");
+    cr_expect(log_was_asked_for || !strstr(log, "lacuna:"), "the driver printed: %s", log);
+}
+
+void test_reopen(const char *const *settings)
+{
+    static const char *const *in_force;
+    test_close();
+    for (; in_force && *in_force; in_force++)
+        unsetenv(test_text("%.*s", (int)strcspn(*in_force, "="), *in_force));
+
+    size_t count = 0;
+    while (settings && settings[count])
+        count++;
+    const char **copies = test_alloc((count + 1) * sizeof(*copies));
+    for (size_t i = 0; i < count; i++) {
+        char *copy = test_text("%s", settings[i]);
+        putenv(copy);
+        copies[i] = copy;
+    }
+    in_force = copies;
+    open_device();
+}

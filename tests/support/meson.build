@@ -1,0 +1,23 @@
+unit_support_dep = declare_dependency(include_directories: root_include, dependencies: [criterion, libm])
+
+harness_deps = [unit_support_dep, vkx_dep, dependency('libxxhash').partial_dependency(compile_args: true, includes: true)]
+harness_paths = {
+  'MANIFEST': meson.project_build_root() / 'lacuna_icd.json',
+  'CACHE_DIR': meson.current_build_dir() / 'cache',
+  'GLSLANG': glslang.full_path(),
+  'SPIRV_AS': find_program('spirv-as').full_path(),
+  'SPIRV_OPT': find_program('spirv-opt').full_path(),
+}
+harness_args = []
+foreach name, path : harness_paths
+  harness_args += '-DTEST_@0@="@1@"'.format(name, path)
+endforeach
+
+harness_dep = declare_dependency(
+  link_whole: static_library('harness',
+    'check.c', 'device.c', 'log.c', 'run.c', 'shader.c',
+    c_args: harness_args,
+    dependencies: harness_deps,
+  ),
+  dependencies: harness_deps,
+)

@@ -1,0 +1,96 @@
+/* Dispatches and draws in one call. */
+#include "tests/support/harness.h"
+
+#include <string.h>
+
+enum { MAX_TEXEL_B = 16 };
+
+struct vkx_buffer test_buffer(const void *data, size_t size_B)
+{
+    return vkx_create_buffer(vk, &(struct vkx_buffer_info){size_B, TEST_BUFFER_USAGE, .data = data});
+}
+
+static struct vkx_set create_set(const struct vkx_binding *bindings)
+{
+    if (!bindings->buffer && !bindings->view && !bindings->sampler && !bindings->buffer_view)
+        return (struct vkx_set){0};
+    struct vkx_set_info info;
+    memcpy(info.bindings, bindings, sizeof(info.bindings));
+    return vkx_create_set(vk, &info);
+}
+
+/* Gives `shader` the code of `source`, if there is any, and keeps its constants. */
+static void compile_into(struct vkx_shader *shader, const char *stage, const char *source)
+{
+    if (!source)
+        return;
+    struct vkx_shader compiled = test_glsl(stage, source);
+    shader->code = compiled.code;
+    shader->size_B = compiled.size_B;
+}
+
+struct vkx_pipeline test_compute_pipeline(const struct test_compute_info *info)
+{
+    struct vkx_compute_info create = {info->shader, {create_set(info->bindings)}};
+    compile_into(&create.shader, "comp", info->glsl);
+    return vkx_create_compute(vk, &create);
+}
+
+void test_compute(const struct test_compute_info *info)
+{
+    struct vkx_pipeline pipeline = test_compute_pipeline(info);
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkx_bind(commands, &pipeline);
+    if (info->push)
+        vkx_push(commands, &pipeline, info->push, info->push_B);
+    vkCmdDispatch(commands, LC_MAX(info->groups[0], 1), LC_MAX(info->groups[1], 1), LC_MAX(info->groups[2], 1));
+    vkx_finish(vk, commands);
+}
+
+struct vkx_pipeline test_draw_pipeline(const struct test_draw_info *info)
+{
+    static const char cover[] =
+        GLSL(void main() { gl_Position = vec4(gl_VertexIndex % 2 * 4 - 1, gl_VertexIndex / 2 * 4 - 1, 0, 1); });
+
+    struct vkx_graphics_info state = info->state;
+    compile_into(&state.vertex, "vert", info->vertex || state.vertex.code ? info->vertex : cover);
+    compile_into(&state.fragment, "frag", info->fragment);
+    if (!state.sets[0].layout)
+        state.sets[0] = create_set(info->bindings);
+    return vkx_create_graphics(vk, &state);
+}
+
+void test_draw(const struct test_draw_info *info)
+{
+    struct vkx_pipeline pipeline = test_draw_pipeline(info);
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkx_begin_rendering(commands, &info->targets);
+    vkx_bind(commands, &pipeline);
+    if (info->push)
+        vkx_push(commands, &pipeline, info->push, info->push_B);
+    if (info->vertices)
+        vkCmdBindVertexBuffers(commands, 0, 1, &info->vertices, &(VkDeviceSize){0});
+    if (info->record)
+        info->record(commands, info->data);
+    else
+        vkCmdDraw(commands, info->vertex_count ? info->vertex_count : 3, LC_MAX(info->instance_count, 1), 0, 0);
+    vkCmdEndRendering(commands);
+    vkx_finish(vk, commands);
+}
+
+void *test_render(VkFormat format, VkExtent2D extent_px, const struct test_draw_info *info)
+{
+    struct vkx_image target = vkx_create_image(
+        vk, &(struct vkx_image_info){format, {extent_px.width, extent_px.height}, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT});
+    struct test_draw_info draw = *info;
+    draw.state.colors[0] = format;
+    draw.targets.extent_px = extent_px;
+    draw.targets.colors[0].view = target.view;
+    draw.targets.colors[0].load = VK_ATTACHMENT_LOAD_OP_CLEAR;
+    test_draw(&draw);
+
+    size_t size_B = (size_t)extent_px.width * extent_px.height * MAX_TEXEL_B;
+    struct vkx_texels texels = {test_alloc(size_B), size_B};
+    vkx_read_image(vk, &target, &texels);
+    return texels.data;
+}
