@@ -1,2 +1,5 @@
 math_sources = files(
+  'exponential.c',
+  'fields.c',
+  'trigonometric.c',
 )
