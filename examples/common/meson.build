@@ -1,8 +1,9 @@
 vkx_dep = declare_dependency(
   link_with: static_library('vkx',
-    'command.c', 'context.c', 'fail.c', 'pipeline.c', 'png.c', 'queue.c', 'resource.c', 'sparse.c',
+    'command.c', 'context.c', 'fail.c', 'pipeline.c', 'png.c', 'program.c', 'queue.c', 'resource.c',
+    'scene.c', 'sparse.c',
     include_directories: root_include,
-    dependencies: [vulkan_loader, libpng],
+    dependencies: [vulkan_loader, libm, libpng],
   ),
   include_directories: root_include,
   dependencies: [vulkan_loader, libm],
@@ -17,3 +18,5 @@ vkx_glsl = generator(python,
   output: '@PLAINNAME@.h',
   depfile: '@PLAINNAME@.d',
 )
+
+vkx_screen_vert = files('screen.vert')

@@ -253,6 +253,15 @@ struct vkx_compute_info {
 };
 struct vkx_pipeline vkx_create_compute(struct vkx *vk, const struct vkx_compute_info *info);
 
+/* Common values for `blend` and `depth_stencil`. */
+#define VKX_BLEND_OVER                                           \
+    {.blendEnable = VK_TRUE,                                     \
+     .srcColorBlendFactor = VK_BLEND_FACTOR_SRC_ALPHA,           \
+     .dstColorBlendFactor = VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA, \
+     .srcAlphaBlendFactor = VK_BLEND_FACTOR_ONE,                 \
+     .dstAlphaBlendFactor = VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA}
+#define VKX_DEPTH_LESS {.depthTestEnable = VK_TRUE, .depthWriteEnable = VK_TRUE, .depthCompareOp = VK_COMPARE_OP_LESS}
+
 /* Lists end at the first entry without a format. Viewport and scissor are dynamic. */
 struct vkx_graphics_info {
     struct vkx_shader vertex, fragment; /* the fragment shader is optional */

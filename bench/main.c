@@ -1,0 +1,184 @@
+/* Times workloads on whichever Vulkan driver the loader offers. scripts/bench runs this once for each driver. */
+#include "bench/measure.h"
+#include "bench/output.h"
+#include "examples/common/program.h"
+
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const struct workload *const workloads[] = {
+    &fill_workload, &texture_workload, &mesh_workload, &matmul_workload, &divergent_workload, &sparse_texture_workload,
+};
+
+static const char usage[] = "Usage: bench [OPTION]... [WORKLOAD]...\n"
+                            "Times the workloads, or all of them, on the first Vulkan device.\n"
+                            "  --list         name the workloads\n"
+                            "  --repeats N    the median is of N runs, after one to warm up (default: 7)\n"
+                            "  --shrink N     divide the side of every problem by N, for a quick check\n"
+                            "  --cpu-time     also print the process's CPU time\n"
+                            "  --save DIR     write the outputs to DIR\n"
+                            "  --compare DIR  compare the outputs with those in DIR; exit 1 if they differ\n"
+                            "  --json         print one JSON object for each workload\n";
+
+struct options {
+    uint32_t repeats, shrink;
+    bool cpu_time, json;
+    const char *save_dir, *compare_dir;
+};
+
+struct result {
+    bool supported;
+    struct timing timing;
+    double outlier_share; /* negative: not compared */
+};
+
+static bool has_features(const VkPhysicalDeviceFeatures *supported, const VkPhysicalDeviceFeatures *wanted)
+{
+    for (size_t i = 0; i < sizeof(*wanted) / sizeof(VkBool32); i++) {
+        if (((const VkBool32 *)wanted)[i] && !((const VkBool32 *)supported)[i])
+            return false;
+    }
+    return true;
+}
+
+static struct result run_job(struct vkx *vk, const struct workload *workload, const struct options *options)
+{
+    struct job job = {
+        .vk = vk,
+        .shrink = options->shrink,
+        .frame_px = {1920 / options->shrink, 1080 / options->shrink},
+        .commands = vkx_begin(vk),
+    };
+    workload->prepare(&job);
+    vkx_barrier(job.commands);
+    VKX_CHECK(vkEndCommandBuffer(job.commands));
+    struct result result = {.supported = true, .timing = measure(&job, options->repeats), .outlier_share = -1};
+
+    struct output output = output_fetch(&job, workload->name);
+    if (options->compare_dir)
+        result.outlier_share = output_outlier_share(&output, options->compare_dir, workload->tolerance.difference);
+    if (options->save_dir)
+        output_save(&output, options->save_dir);
+    free(output.data);
+    return result;
+}
+
+static bool differs(const struct workload *workload, const struct result *result)
+{
+    return result->outlier_share > workload->tolerance.outlier_share;
+}
+
+static void print_json(const struct workload *workload, const struct result *result)
+{
+    printf("{\"workload\": \"%s\", \"supported\": %s", workload->name, result->supported ? "true" : "false");
+    if (result->supported)
+        printf(", \"wall_ms\": %.6g, \"cpu_ms\": %.6g", result->timing.wall_ms, result->timing.cpu_ms);
+    if (result->outlier_share >= 0) {
+        printf(", \"agrees\": %s, \"outlier_share\": %g, \"allowed_share\": %g, \"difference\": %g",
+               differs(workload, result) ? "false" : "true", result->outlier_share, workload->tolerance.outlier_share,
+               workload->tolerance.difference);
+    }
+    puts("}");
+}
+
+static void print_text(const struct workload *workload, const struct result *result, const struct options *options)
+{
+    if (!result->supported) {
+        printf("%-16s needs a feature that the device lacks\n", workload->name);
+        return;
+    }
+    printf("%-16s %10.2f ms", workload->name, result->timing.wall_ms);
+    if (options->cpu_time)
+        printf(" %10.2f ms of CPU", result->timing.cpu_ms);
+    if (result->outlier_share >= 0) {
+        printf("  %s: %.3f%% of values are off by more than %g", differs(workload, result) ? "DIFFERS" : "agrees",
+               100 * result->outlier_share, workload->tolerance.difference);
+    } else if (options->compare_dir) {
+        printf("  no output in %s to compare with", options->compare_dir);
+    }
+    putchar('\n');
+}
+
+/* False if the output differs. */
+static bool run_workload(const struct workload *workload, const struct options *options)
+{
+    struct vkx_info info = {.name = "bench", .features.core = workload->features};
+    struct vkx *vk = vkx_open_instance(&info);
+    struct result result = {.outlier_share = -1};
+    if (has_features(&vk->supported.core, &workload->features)) {
+        vkx_open_device(vk, &info);
+        result = run_job(vk, workload, options);
+    }
+    vkx_close(vk);
+
+    if (options->json)
+        print_json(workload, &result);
+    else
+        print_text(workload, &result, options);
+    fflush(stdout);
+    return !differs(workload, &result);
+}
+
+static const struct workload *find_workload(const char *name)
+{
+    for (size_t i = 0; i < VKX_COUNT(workloads); i++) {
+        if (strcmp(workloads[i]->name, name) == 0)
+            return workloads[i];
+    }
+    vkx_fail("there is no workload \"%s\"; --list names them", name);
+}
+
+static void list_workloads(void)
+{
+    for (size_t i = 0; i < VKX_COUNT(workloads); i++)
+        printf("%-16s %s\n", workloads[i]->name, workloads[i]->summary);
+}
+
+static struct options parse_options(int argc, char **argv)
+{
+    static const struct option known[] = {
+        {"list", no_argument, NULL, 'l'},
+        {"repeats", required_argument, NULL, 'r'},
+        {"shrink", required_argument, NULL, 'k'},
+        {"cpu-time", no_argument, NULL, 't'},
+        {"save", required_argument, NULL, 's'},
+        {"compare", required_argument, NULL, 'c'},
+        {"json", no_argument, NULL, 'j'},
+        {"help", no_argument, NULL, 'h'},
+        {0},
+    };
+    struct options options = {.repeats = 7, .shrink = 1};
+    for (int option; (option = getopt_long(argc, argv, "h", known, NULL)) != -1;) {
+        switch (option) {
+        case 'r': options.repeats = vkx_parse_count("--repeats", optarg, 100000); break;
+        case 'k': options.shrink = vkx_parse_count("--shrink", optarg, 16); break;
+        case 't': options.cpu_time = true; break;
+        case 's': options.save_dir = optarg; break;
+        case 'c': options.compare_dir = optarg; break;
+        case 'j': options.json = true; break;
+        case 'l': list_workloads(); exit(EXIT_SUCCESS);
+        case 'h': fputs(usage, stdout); exit(EXIT_SUCCESS);
+        default: fputs(usage, stderr); exit(2);
+        }
+    }
+    return options;
+}
+
+int main(int argc, char **argv)
+{
+    struct options options = parse_options(argc, argv);
+    size_t named_count = (size_t)(argc - optind);
+    size_t count = named_count ? named_count : VKX_COUNT(workloads);
+    const struct workload *chosen[count];
+    for (size_t i = 0; i < count; i++)
+        chosen[i] = named_count ? find_workload(argv[optind + i]) : workloads[i];
+    if (options.save_dir)
+        vkx_make_directory(options.save_dir);
+
+    bool all_agree = true;
+    for (size_t i = 0; i < count; i++)
+        all_agree &= run_workload(chosen[i], &options);
+    return all_agree ? EXIT_SUCCESS : EXIT_FAILURE;
+}

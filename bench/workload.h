@@ -1,0 +1,49 @@
+/* What a workload gives the benchmark. To add one, write a file in workloads/, and name it here, in main.c and in
+ * meson.build. */
+#pragma once
+
+#include "examples/common/vkx.h"
+
+/* One workload on a device of its own. */
+struct job {
+    struct vkx *vk;
+    uint32_t shrink;     /* divides the side of every problem; 1 for a real measurement */
+    VkExtent2D frame_px; /* 1920x1080 over `shrink` */
+
+    VkCommandBuffer commands; /* what is timed; every submission of it must give the same output */
+
+    /* The output is one of these. */
+    struct vkx_image picture; /* RGBA, 8 bits a channel */
+    struct vkx_buffer floats;
+};
+
+/* How far two correct drivers may differ, in the output's own values: steps of 1/255 for a picture's channels. */
+struct tolerance {
+    double difference;
+    double outlier_share; /* of the values, which may differ by more */
+};
+
+struct workload {
+    const char *name;
+    const char *summary;
+    VkPhysicalDeviceFeatures features; /* a driver without them does not run it */
+    struct tolerance tolerance;
+
+    /* Makes the inputs and the output, and records the commands. Not timed. */
+    void (*prepare)(struct job *job);
+};
+
+extern const struct workload fill_workload, texture_workload, mesh_workload, matmul_workload, divergent_workload,
+    sparse_texture_workload;
+
+#define PICTURE_FORMAT VK_FORMAT_R8G8B8A8_UNORM
+
+/* Makes the job's picture and begins rendering to it, cleared. `depth` is VK_FORMAT_UNDEFINED for no depth buffer. */
+void job_begin_picture(struct job *job, VkFormat depth);
+
+/* Makes the job's floats, as a storage buffer. */
+void job_create_floats(struct job *job, size_t count);
+
+/* The same numbers on every machine. `state` starts as any seed. */
+uint32_t random_bits(uint64_t *state);
+float random_unit(uint64_t *state); /* in [0, 1) */
