@@ -127,6 +127,7 @@ void vkx_open_device(struct vkx *vk, const struct vkx_info *info)
 
     struct vkx_features features = info->all_features ? vk->supported : info->features;
     features.v12.timelineSemaphore = features.v13.dynamicRendering = features.v13.synchronization2 = VK_TRUE;
+    features.v13.maintenance4 = VK_TRUE; /* for the workgroup sizes of SPIR-V 1.6 */
     VkPhysicalDeviceFeatures2 chain = chain_features(&features, info->device_next);
     VkDeviceCreateInfo create = {
         .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,

@@ -57,7 +57,7 @@ struct vkx_info {
     const char *const *layers; /* these three end with NULL, or are NULL */
     const char *const *instance_extensions;
     const char *const *device_extensions;
-    struct vkx_features features; /* dynamicRendering, synchronization2 and timelineSemaphore are always on */
+    struct vkx_features features; /* besides dynamicRendering, maintenance4, synchronization2, timelineSemaphore */
     bool all_features;            /* turns on all that is supported, in place of `features` */
     const void *instance_next;    /* more structures for VkInstanceCreateInfo */
     void *device_next;            /* more structures for VkDeviceCreateInfo */
