@@ -39,14 +39,14 @@ struct lc_format {
     enum lc_compression compression;
     uint8_t element_B, element_width_px, element_height_px;
     bool needs_ycbcr_conversion;
-    /* R, G, B and A. A plane of depth or of stencil has its value in R. */
+    /* R, G, B and A. A plane of depth or of stencil has its value in R. Compressed channels have no bits. */
     struct lc_channel channels[4];
     /* Depth and stencil are planes too, of single-aspect formats. A format of one plane is that plane's format. */
     uint8_t plane_count;
     struct lc_format_plane planes[LC_MAX_PLANES];
 };
 
-/* NULL for VK_FORMAT_UNDEFINED and for what vk.xml does not list. */
+/* NULL for VK_FORMAT_UNDEFINED, for the formats of vendors, and for what vk.xml does not list. */
 const struct lc_format *lc_format(VkFormat format);
 
 /* The plane that holds one aspect: COLOR, DEPTH, STENCIL, PLANE_n or MEMORY_PLANE_n. */
