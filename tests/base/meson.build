@@ -1,0 +1,6 @@
+unit_tests += {
+  'base/arena': [base_dep],
+  'base/cpu': [shell_dep],
+  'base/map': [base_dep],
+  'base/settings': [shell_dep],
+}

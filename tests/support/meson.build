@@ -21,3 +21,15 @@ harness_dep = declare_dependency(
   ),
   dependencies: harness_deps,
 )
+
+shell_dep = declare_dependency(
+  link_with: static_library('shell',
+    'shell.c',
+    c_args: [
+      '-DTEST_SOURCE_DIR="@0@"'.format(meson.project_source_root()),
+      '-DTEST_BUILD_DIR="@0@"'.format(meson.project_build_root()),
+    ],
+    dependencies: [unit_support_dep, base_dep],
+  ),
+  dependencies: base_dep,
+)

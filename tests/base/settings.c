@@ -1,0 +1,128 @@
+#include "base/settings.h"
+#include "tests/support/shell.h"
+
+#include <criterion/redirect.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static void set_up(void)
+{
+    scratch_enter();
+    cr_redirect_stderr();
+}
+
+TestSuite(settings, .init = set_up, .fini = scratch_leave);
+
+static bool load_with(const char *variable, const char *value)
+{
+    setenv(variable, value, 1);
+    bool loaded = lc_settings_load();
+    unsetenv(variable);
+    return loaded;
+}
+
+Test(settings, defaults_hold_before_any_load)
+{
+    cr_expect_eq(lc_settings()->threads, lc_cpu_count());
+    cr_expect_eq(lc_settings()->cpu, lc_cpu_host_level());
+    cr_expect_eq(lc_settings()->log, LC_LOG_ERROR);
+    cr_expect_eq(lc_settings()->debug, 0);
+    cr_expect_str_empty(lc_settings()->frames_dir);
+}
+
+Test(settings, values_ignore_case_and_surrounding_spaces)
+{
+    cr_expect(load_with("LACUNA_THREADS", " 17\t") && lc_settings()->threads == 17);
+    cr_expect(load_with("LACUNA_CPU", "SsE4 ") && lc_settings()->cpu == LC_CPU_SSE4);
+    cr_expect(load_with("LACUNA_CPU", " Native") && lc_settings()->cpu == lc_cpu_host_level());
+    cr_expect(load_with("LACUNA_LOG", "WARNING\r\n") && lc_settings()->log == LC_LOG_WARNING);
+    cr_expect(load_with("LACUNA_DEBUG", " Dump-IR , perf-map,, "));
+    cr_expect_eq(lc_settings()->debug, LC_DEBUG_DUMP_IR | LC_DEBUG_PERF_MAP);
+}
+
+Test(settings, blank_value_is_unset)
+{
+    const struct lc_settings defaults = *lc_settings();
+    for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++) {
+        cr_expect(load_with(setting->variable, "") && load_with(setting->variable, " \t"));
+        cr_expect_arr_eq(lc_settings(), &defaults, sizeof defaults, "%s", setting->variable);
+    }
+}
+
+Test(settings, path_keeps_its_case_and_becomes_absolute)
+{
+    cr_assert(load_with("LACUNA_FRAMES", " /Some/Odd Dir "));
+    cr_expect_str_eq(lc_settings()->frames_dir, "/Some/Odd Dir");
+    cr_assert(chdir("/usr") == 0 && load_with("LACUNA_FRAMES", "Out"));
+    cr_expect_str_eq(lc_settings()->frames_dir, "/usr/Out");
+    cr_assert(chdir("/") == 0 && load_with("LACUNA_FRAMES", "Out"));
+    cr_expect_str_eq(lc_settings()->frames_dir, "/Out");
+}
+
+Test(settings, bad_values_fail_and_change_nothing)
+{
+    static char long_path[PATH_MAX + 1];
+    memset(long_path, '/', PATH_MAX);
+    const char *const bad[][2] = {
+        {"LACUNA_THREADS", "0"},          {"LACUNA_THREADS", "-1"},     {"LACUNA_THREADS", "1025"},
+        {"LACUNA_THREADS", "4294967297"}, {"LACUNA_THREADS", "2.5"},    {"LACUNA_THREADS", "4 4"},
+        {"LACUNA_THREADS", "0x10"},       {"LACUNA_CPU", "avx"},        {"LACUNA_LOG", "info,debug"},
+        {"LACUNA_DEBUG", "dump-ir,dump"}, {"LACUNA_FRAMES", long_path}, {"LACUNA_THREADS", "-18446744073709551615"},
+    };
+    cr_assert(load_with("LACUNA_THREADS", "7"));
+    for (size_t i = 0; i < LC_COUNT(bad); i++) {
+        cr_expect_not(load_with(bad[i][0], bad[i][1]), "%s=%.40s", bad[i][0], bad[i][1]);
+        cr_expect_eq(lc_settings()->threads, 7);
+    }
+}
+
+Test(settings, message_names_each_bad_setting_and_its_choices)
+{
+    setenv("LACUNA_THREADS", "many", 1);
+    cr_expect_not(load_with("LACUNA_LOG", "loud"));
+    cr_expect_stderr_eq_str("lacuna: error: LACUNA_THREADS cannot be \"many\": it takes a whole number from 1 to 1024\n"
+                            "lacuna: error: LACUNA_LOG cannot be \"loud\": it takes error, warning, info or debug\n");
+}
+
+Test(settings, log_lets_through_its_level_and_those_above)
+{
+    lc_log_warning("hidden by default");
+    cr_assert(load_with("LACUNA_LOG", "warning"));
+    lc_log_error("number %d", 1);
+    lc_log_warning("number %d", 2);
+    lc_log_info("number %d", 3);
+    cr_expect_stderr_eq_str("lacuna: error: number 1\nlacuna: warning: number 2\n");
+}
+
+Test(settings, later_loads_leave_what_readers_hold_intact)
+{
+    cr_assert(load_with("LACUNA_FRAMES", "/first"));
+    const struct lc_settings *held = lc_settings();
+    cr_assert(load_with("LACUNA_FRAMES", "/second") && load_with("LACUNA_FRAMES", "/third"));
+    cr_expect_str_eq(held->frames_dir, "/first");
+    cr_expect_str_eq(lc_settings()->frames_dir, "/third");
+    cr_assert(load_with("LACUNA_FRAMES", "/first"));
+    cr_expect_eq(lc_settings(), held, "equal settings must not take more memory");
+}
+
+static void *load_and_read(void *failure)
+{
+    for (int i = 0; i < 200; i++)
+        if (!lc_settings_load() || lc_settings()->threads != 9 || strcmp(lc_settings()->frames_dir, "/frames") != 0)
+            return failure;
+    return NULL;
+}
+
+Test(settings, threads_may_load_and_read_at_once)
+{
+    setenv("LACUNA_THREADS", "9", 1);
+    setenv("LACUNA_FRAMES", "/frames", 1);
+    pthread_t threads[4];
+    for (size_t i = 0; i < LC_COUNT(threads); i++)
+        cr_assert_eq(pthread_create(&threads[i], NULL, load_and_read, threads), 0);
+    for (size_t i = 0; i < LC_COUNT(threads); i++) {
+        void *failure;
+        cr_expect(pthread_join(threads[i], &failure) == 0 && !failure);
+    }
+}

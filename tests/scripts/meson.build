@@ -1,0 +1,4 @@
+unit_tests += {
+  'scripts/count_tests': [shell_dep],
+  'scripts/cts': [shell_dep],
+}

@@ -1,0 +1,26 @@
+/* Running commands as a user would, in a directory that the test has to itself. */
+#pragma once
+
+#include "base/util.h"
+
+#include <criterion/criterion.h>
+#include <string.h>
+
+/* A suite's .init and .fini. Commands then find the checkout in $SOURCE, the build in $BUILD and the `lacuna`
+ * command in $LACUNA, and inherit no LACUNA_* variable. */
+void scratch_enter(void);
+void scratch_leave(void);
+
+/* Creates the directories on the way. */
+void write_file(const char *path, const char *text);
+
+struct shell_result {
+    int status;         /* 128 + N: ended by signal N */
+    char output[65536]; /* standard output and error; what does not fit is dropped */
+};
+
+/* The result lasts until the next call. */
+const struct shell_result *shell(const char *format, ...) LC_PRINTF(1, 2);
+
+void expect_status(const struct shell_result *result, int status);
+void expect_output(const struct shell_result *result, const char *part);
