@@ -13,10 +13,18 @@ struct lc_allocation;
 struct lc_heap *lc_heap_create(void);
 void lc_heap_destroy(struct lc_heap *heap);
 
-/* Work that reads page tables runs between these two calls. An address range that was freed or unbound meanwhile
- * stays mapped until all the work that began before has ended. */
-uint64_t lc_heap_begin_work(struct lc_heap *heap);
-void lc_heap_end_work(struct lc_heap *heap, uint64_t ticket);
+/* The sum of the sizes of the allocations that have not been freed. */
+uint64_t lc_heap_used_B(const struct lc_heap *heap);
+
+struct lc_work {
+    struct lc_work *next;
+    uint64_t serial;
+};
+
+/* Work that reads page tables runs between these two calls, and does not wait for the program there. An address range
+ * that was freed or unbound meanwhile stays mapped until all the work that began before has ended. */
+void lc_heap_begin_work(struct lc_heap *heap, struct lc_work *work);
+void lc_heap_end_work(struct lc_heap *heap, struct lc_work *work);
 
 enum lc_allocation_kind {
     LC_ALLOCATION_PRIVATE,

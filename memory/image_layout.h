@@ -27,6 +27,14 @@ struct lc_extent {
     uint32_t width, height, depth;
 };
 
+/* The choices that the specification leaves to a device, for tiled planes. All zero, they are the usual ones. */
+struct lc_layout_options {
+    struct lc_extent block_el; /* a custom shape of 64 KiB: powers of two, at least a micro-tile wide and high */
+    bool single_tail;          /* the tails of all layers are one region */
+    bool aligned_mip_size;     /* the tail starts at the first level that is not whole blocks */
+    bool metadata;             /* a page that holds nothing follows a sparse plane */
+};
+
 /* One plane: colour, depth, stencil, or a plane of a multi-planar format. */
 struct lc_plane_info {
     uint32_t dimensions; /* 1, 2 or 3 */
@@ -34,11 +42,12 @@ struct lc_plane_info {
     uint32_t element_width_px, element_height_px, element_B;
     uint32_t levels, layers, samples;
     bool linear;            /* asked for; 1D planes and elements that are no power of two are linear anyway */
-    bool sparse;            /* layers and mip tails start on page boundaries */
+    bool sparse;            /* the plane, and its layers and tails if it is tiled, are whole pages */
     uint64_t offset_B;      /* where the plane starts in its page table */
     uint64_t row_pitch_B;   /* of a linear plane with an explicit layout; else 0 */
     uint64_t layer_pitch_B; /* likewise */
     uint64_t slice_pitch_B; /* likewise */
+    struct lc_layout_options options;
 };
 
 struct lc_level_layout {
@@ -54,10 +63,11 @@ struct lc_level_layout {
 struct lc_plane_layout {
     bool tiled;
     uint32_t element_B, samples, level_count, layer_count;
-    uint32_t block_shift[3]; /* log2 of a block's elements along each axis; the same for all levels */
-    uint64_t offset_B, size_B, alignment_B;
-    uint32_t tail_first_level;                         /* level_count: there is no tail */
-    uint64_t tail_offset_B, tail_size_B, tail_pitch_B; /* the first layer's tail, and the distance to the next */
+    uint32_t block_shift[3];                /* log2 of a block's elements along each axis; the same for all levels */
+    uint64_t offset_B, size_B, alignment_B; /* the plane ends at offset_B + size_B */
+    uint32_t tail_first_level;              /* level_count: there is no tail */
+    uint64_t tail_offset_B, tail_size_B, tail_pitch_B; /* the first layer's tail, and the distance to the next, or 0 */
+    uint64_t metadata_offset_B, metadata_size_B;
     struct lc_level_layout levels[LC_MAX_LEVELS];
 };
 

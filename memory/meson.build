@@ -1,4 +1,12 @@
 memory_sources = files(
+  'address_space.c',
+  'allocation.c',
+  'bitmap.c',
+  'heap.c',
+  'image_layout.c',
+  'mapping.c',
+  'page_table.c',
+  'slab.c',
 )
 memory_lib = static_library('memory', memory_sources, dependencies: [base_dep])
 memory_dep = declare_dependency(link_with: memory_lib, dependencies: [base_dep])

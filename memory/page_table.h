@@ -14,6 +14,9 @@ enum {
     LC_HUGE_PAGE_SHIFT = 63, /* an ordinary resource is one page */
 };
 
+/* The most that a device's sparse tables span together. */
+#define LC_SPARSE_ADDRESS_SPACE_B (UINT64_C(64) << 40)
+
 /* The pages of one resource. Shaders read entries while a bind queue writes them, so each entry changes in one
  * atomic store. `entries` and `page_shift` are fixed for the table's life, and descriptors hold copies of them.
  * The table does not move after it is initialised. */
@@ -22,10 +25,12 @@ struct lc_page_table {
     uint32_t page_shift;
     uint64_t size_B;
     _Atomic(uint8_t *) huge_entry;      /* what `entries` points to in an ordinary table */
+    struct lc_allocation *huge_owner;   /* what that is bound to */
     struct lc_page_bookkeeping *sparse; /* which pages are bound, and to what; NULL in an ordinary table */
 };
 
-/* Everything starts unbound. A sparse table costs memory only where pages get bound. */
+/* Everything starts unbound. A sparse table costs memory only where pages get bound. False: the memory or
+ * the sparse address space has run out. */
 void lc_page_table_init_ordinary(struct lc_page_table *table, uint64_t size_B);
 bool lc_page_table_init_sparse(struct lc_page_table *table, struct lc_heap *heap, uint64_t size_B);
 void lc_page_table_finish(struct lc_page_table *table);
@@ -39,7 +44,8 @@ struct lc_page_bind {
     uint64_t allocation_offset_B;
 };
 
-/* Binds pages of a sparse table. The caller has checked the ranges. Thread-safe. */
+/* Binds pages of a sparse table. The caller has checked the ranges; the last page may reach past the allocation's
+ * end. Memory that has been freed gives holes. Thread-safe. */
 void lc_page_table_bind(struct lc_page_table *table, const struct lc_page_bind *bind);
 
 struct lc_span {

@@ -1,0 +1,54 @@
+#include "memory/mapping.h"
+
+#include "base/log.h"
+
+#include <string.h>
+#include <sys/mman.h>
+
+static void *map_zeros(void *where, uint64_t size_B, int flags)
+{
+    void *data =
+        mmap(where, size_B, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | flags, -1, 0);
+    if (data == MAP_FAILED)
+        return NULL;
+    /* Where huge pages are the default, one touched byte would cost a whole one. */
+    if (size_B >= LC_HOST_HUGE_PAGE_B)
+        madvise(data, size_B, MADV_NOHUGEPAGE);
+    return data;
+}
+
+void *lc_mapping_create(uint64_t size_B)
+{
+    return map_zeros(NULL, size_B, 0);
+}
+
+void lc_mapping_destroy(void *data, uint64_t size_B)
+{
+    if (data)
+        munmap(data, size_B);
+}
+
+void lc_mapping_clear(void *data, uint64_t size_B)
+{
+    /* The kernel refuses if the program has locked its memory. */
+    if (madvise(data, size_B, MADV_DONTNEED) != 0)
+        memset(data, 0, size_B);
+}
+
+bool lc_mapping_attach_file(void *data, uint64_t size_B, int fd)
+{
+    return mmap(data, size_B, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, fd, 0) != MAP_FAILED;
+}
+
+void lc_mapping_detach_file(void *data, uint64_t size_B)
+{
+    if (!map_zeros(data, size_B, MAP_FIXED))
+        lc_log_warning("cannot detach freed memory from its file");
+}
+
+void lc_mapping_prefer_huge_pages(uint8_t *data, uint64_t size_B)
+{
+    uint64_t skipped_B = -(uintptr_t)data % LC_HOST_HUGE_PAGE_B;
+    if (size_B >= skipped_B + LC_HOST_HUGE_PAGE_B)
+        madvise(data + skipped_B, (size_B - skipped_B) / LC_HOST_HUGE_PAGE_B * LC_HOST_HUGE_PAGE_B, MADV_HUGEPAGE);
+}

@@ -1,0 +1,23 @@
+/* Ranges of the process's address space that read as zero, and cost memory only where they are written. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { LC_HOST_HUGE_PAGE_B = 2 << 20 };
+
+/* NULL: out of address space. */
+void *lc_mapping_create(uint64_t size_B);
+void lc_mapping_destroy(void *data, uint64_t size_B);
+
+/* Makes whole host pages of a mapping zero again, and gives their memory back. */
+void lc_mapping_clear(void *data, uint64_t size_B);
+
+/* Puts the start of a file in place of the start of a mapping. After a failure the mapping can only be destroyed. */
+bool lc_mapping_attach_file(void *data, uint64_t size_B, int fd);
+
+/* Undoes that, in one step, and leaves the file's contents alone. */
+void lc_mapping_detach_file(void *data, uint64_t size_B);
+
+/* Asks for the host's huge pages where they lie wholly inside the range. */
+void lc_mapping_prefer_huge_pages(uint8_t *data, uint64_t size_B);

@@ -1,0 +1,241 @@
+#include "memory/page_table.h"
+
+#include "base/log.h"
+#include "memory/bitmap.h"
+#include "memory/heap.h"
+#include "memory/mapping.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The arrays of a table up to this size come from the C heap. */
+enum { MAX_UNMAPPED_ARRAYS_B = 16 << 10 };
+
+struct lc_page_bookkeeping {
+    struct lc_page_bookkeeping *next, **link; /* in the heap's list */
+    struct lc_heap *heap;
+    pthread_mutex_t mutex;
+    uint64_t size_pg, arrays_B;
+    _Atomic(uint8_t *) *entries; /* the first of the three arrays, which are one piece of memory */
+    struct lc_bitmap bound;
+    uint32_t *owners; /* the ids of allocations; 0 in a hole */
+};
+
+void lc_page_table_init_ordinary(struct lc_page_table *table, uint64_t size_B)
+{
+    *table = (struct lc_page_table){.entries = &table->huge_entry, .page_shift = LC_HUGE_PAGE_SHIFT, .size_B = size_B};
+}
+
+void lc_page_table_bind_whole(struct lc_page_table *table, struct lc_allocation *allocation, uint64_t offset_B)
+{
+    struct lc_allocation *previous = table->huge_owner;
+    lc_allocation_ref(allocation);
+    table->huge_owner = allocation;
+    table->huge_entry = allocation->data + offset_B;
+    if (previous)
+        lc_allocation_unref(previous);
+    if (offset_B < allocation->size_B)
+        lc_allocation_expect_use(allocation, offset_B, LC_MIN(table->size_B, allocation->size_B - offset_B));
+}
+
+/* One more entry, always a hole, lets code look up the offset at which the resource ends. */
+static bool create_arrays(struct lc_page_bookkeeping *pages)
+{
+    uint64_t count = pages->size_pg + 1, word_count = lc_bitmap_word_count(pages->size_pg);
+    pages->arrays_B = count * (sizeof(*pages->entries) + sizeof(*pages->owners)) + word_count * sizeof(uint64_t);
+    pages->entries =
+        pages->arrays_B <= MAX_UNMAPPED_ARRAYS_B ? calloc(1, pages->arrays_B) : lc_mapping_create(pages->arrays_B);
+    if (!pages->entries)
+        return false;
+    _Atomic uint64_t *words = (_Atomic uint64_t *)(pages->entries + count);
+    lc_bitmap_init(&pages->bound, pages->size_pg, words);
+    pages->owners = (uint32_t *)(words + word_count);
+    return true;
+}
+
+static void destroy_bookkeeping(struct lc_page_bookkeeping *pages)
+{
+    if (pages->arrays_B <= MAX_UNMAPPED_ARRAYS_B)
+        free((void *)pages->entries);
+    else
+        lc_mapping_destroy((void *)pages->entries, pages->arrays_B);
+    free(pages);
+}
+
+static bool join_heap(struct lc_page_bookkeeping *pages)
+{
+    struct lc_heap *heap = pages->heap;
+    pthread_mutex_lock(&heap->tables_mutex);
+    bool fits = pages->size_pg * LC_PAGE_B <= LC_SPARSE_ADDRESS_SPACE_B - heap->sparse_reserved_B;
+    if (fits) {
+        heap->sparse_reserved_B += pages->size_pg * LC_PAGE_B;
+        pages->link = &heap->tables;
+        pages->next = heap->tables;
+        heap->tables = pages;
+        if (pages->next)
+            pages->next->link = &pages->next;
+    }
+    pthread_mutex_unlock(&heap->tables_mutex);
+    return fits;
+}
+
+static void leave_heap(struct lc_page_bookkeeping *pages)
+{
+    struct lc_heap *heap = pages->heap;
+    pthread_mutex_lock(&heap->tables_mutex);
+    heap->sparse_reserved_B -= pages->size_pg * LC_PAGE_B;
+    *pages->link = pages->next;
+    if (pages->next)
+        pages->next->link = pages->link;
+    pthread_mutex_unlock(&heap->tables_mutex);
+}
+
+bool lc_page_table_init_sparse(struct lc_page_table *table, struct lc_heap *heap, uint64_t size_B)
+{
+    *table = (struct lc_page_table){.page_shift = LC_PAGE_SHIFT, .size_B = size_B};
+    struct lc_page_bookkeeping *pages = size_B <= LC_SPARSE_ADDRESS_SPACE_B ? malloc(sizeof(*pages)) : NULL;
+    if (!pages)
+        return false;
+    *pages = (struct lc_page_bookkeeping){
+        .heap = heap,
+        .mutex = PTHREAD_MUTEX_INITIALIZER,
+        .size_pg = lc_div_round_up(size_B, LC_PAGE_B),
+    };
+    if (!create_arrays(pages) || !join_heap(pages)) {
+        destroy_bookkeeping(pages);
+        return false;
+    }
+    table->entries = pages->entries;
+    table->sparse = pages;
+    return true;
+}
+
+/* The entry changes before the old owner is released, so that work which begins later cannot see its address. */
+static void set_page(struct lc_page_bookkeeping *pages, uint64_t page, uint8_t *data, uint32_t owner)
+{
+    /* Reading an untouched part of the array first would cost a second page fault. */
+    bool was_bound = lc_bitmap_next(&pages->bound, page, page + 1) == page;
+    uint32_t old_owner = was_bound ? pages->owners[page] : 0;
+    atomic_store_explicit(&pages->entries[page], data, memory_order_relaxed);
+    pages->owners[page] = owner;
+    if (!owner)
+        lc_bitmap_remove(&pages->bound, page);
+    else if (!was_bound)
+        lc_bitmap_add(&pages->bound, page);
+    if (was_bound)
+        lc_allocation_unref(pages->heap->owners[old_owner].allocation);
+}
+
+/* With an `owner`, only its pages. */
+static void unbind_pages(struct lc_page_bookkeeping *pages, uint64_t first_pg, uint64_t end_pg, uint32_t owner)
+{
+    for (uint64_t page = first_pg; (page = lc_bitmap_next(&pages->bound, page, end_pg)) < end_pg; page++) {
+        if (!owner || pages->owners[page] == owner)
+            set_page(pages, page, NULL, 0);
+    }
+}
+
+void lc_page_table_finish(struct lc_page_table *table)
+{
+    if (table->huge_owner)
+        lc_allocation_unref(table->huge_owner);
+    struct lc_page_bookkeeping *pages = table->sparse;
+    if (!pages)
+        return;
+    leave_heap(pages);
+    unbind_pages(pages, 0, pages->size_pg, 0);
+    destroy_bookkeeping(pages);
+}
+
+/* Our own ranges are whole pages, but what follows the program's memory is not ours to touch. */
+static uint64_t bindable_pg(const struct lc_page_bind *bind)
+{
+    struct lc_allocation *allocation = bind->allocation;
+    if (!allocation)
+        return 0;
+    /* Set before `freed` is read, as lc_allocation_free does the reverse. */
+    if (!allocation->ever_paged)
+        allocation->ever_paged = true;
+    if (allocation->freed)
+        return 0;
+    uint64_t whole_pg = (allocation->size_B - bind->allocation_offset_B) / LC_PAGE_B;
+    if (allocation->kind != LC_ALLOCATION_IMPORTED_HOST || bind->count_pg <= whole_pg)
+        return bind->count_pg;
+    lc_log_warning("a block that imported host memory covers only in part stays unbound");
+    return whole_pg;
+}
+
+static void bind_pages(struct lc_page_bookkeeping *pages, const struct lc_page_bind *bind, uint64_t count_pg)
+{
+    struct lc_allocation *allocation = bind->allocation;
+    lc_allocation_ref_many(allocation, count_pg);
+    uint8_t *data = allocation->data + bind->allocation_offset_B;
+    for (uint64_t i = 0; i < count_pg; i++)
+        set_page(pages, bind->first_pg + i, data + i * LC_PAGE_B, allocation->id);
+
+    if (!allocation->has_huge_pages && allocation->references * LC_PAGE_B > allocation->size_B) {
+        allocation->has_huge_pages = true;
+        lc_allocation_expect_use(allocation, 0, allocation->size_B);
+    }
+}
+
+void lc_page_table_bind(struct lc_page_table *table, const struct lc_page_bind *bind)
+{
+    struct lc_page_bookkeeping *pages = table->sparse;
+    pthread_mutex_lock(&pages->mutex);
+    uint64_t count_pg = bindable_pg(bind);
+    if (count_pg)
+        bind_pages(pages, bind, count_pg);
+    unbind_pages(pages, bind->first_pg + count_pg, bind->first_pg + bind->count_pg, 0);
+    pthread_mutex_unlock(&pages->mutex);
+}
+
+void lc_page_tables_unbind_allocation(struct lc_allocation *allocation)
+{
+    struct lc_heap *heap = allocation->heap;
+    pthread_mutex_lock(&heap->tables_mutex);
+    for (struct lc_page_bookkeeping *pages = heap->tables; pages; pages = pages->next) {
+        pthread_mutex_lock(&pages->mutex);
+        unbind_pages(pages, 0, pages->size_pg, allocation->id);
+        pthread_mutex_unlock(&pages->mutex);
+    }
+    pthread_mutex_unlock(&heap->tables_mutex);
+}
+
+uint64_t lc_page_table_next_bound_B(const struct lc_page_table *table, uint64_t offset_B, uint64_t end_B)
+{
+    if (offset_B >= end_B)
+        return end_B;
+    if (!table->sparse)
+        return table->huge_entry ? offset_B : end_B;
+    uint64_t page = lc_bitmap_next(&table->sparse->bound, offset_B / LC_PAGE_B, lc_div_round_up(end_B, LC_PAGE_B));
+    return LC_CLAMP(page * LC_PAGE_B, offset_B, end_B);
+}
+
+void lc_page_table_read(const struct lc_page_table *table, uint64_t offset_B, void *to, uint64_t size_B)
+{
+    for (uint64_t done_B = 0; done_B < size_B;) {
+        struct lc_span span = lc_page_table_span(table, offset_B + done_B, size_B - done_B);
+        if (span.data)
+            memcpy((uint8_t *)to + done_B, span.data, span.size_B);
+        else
+            memset((uint8_t *)to + done_B, 0, span.size_B);
+        done_B += span.size_B;
+    }
+}
+
+void lc_page_table_write(const struct lc_page_table *table, uint64_t offset_B, const void *from, uint64_t size_B)
+{
+    for (uint64_t done_B = 0; done_B < size_B;) {
+        struct lc_span span = lc_page_table_span(table, offset_B + done_B, size_B - done_B);
+        if (span.data)
+            memcpy(span.data, (const uint8_t *)from + done_B, span.size_B);
+        done_B += span.size_B;
+    }
+}
+
+const uint8_t *lc_zero_page(void)
+{
+    static _Alignas(LC_CACHE_LINE_B) const uint8_t zeros[LC_PAGE_B];
+    return zeros;
+}
