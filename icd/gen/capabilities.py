@@ -1,0 +1,118 @@
+"""Writes the tables of extensions, features and properties that icd/capabilities.h describes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from registry import Interface, Registry, Structure, Variable
+
+# Members that Vulkan 1.1's summary structure calls by another name.
+FLAT_NAMES = {
+    ("VkPhysicalDeviceSubgroupProperties", "supportedStages"): "subgroupSupportedStages",
+    ("VkPhysicalDeviceSubgroupProperties", "supportedOperations"): "subgroupSupportedOperations",
+    ("VkPhysicalDeviceSubgroupProperties", "quadOperationsInAllStages"): "subgroupQuadOperationsInAllStages",
+}
+
+# Members of these types are replaced by their own members.
+NESTED = {
+    "VkPhysicalDeviceFeatures",
+    "VkPhysicalDeviceLimits",
+    "VkPhysicalDeviceProperties",
+    "VkPhysicalDeviceSparseProperties",
+}
+
+
+@dataclass
+class Flat:
+    """A structure with each member of many Vulkan structures, once."""
+
+    kind: str
+    tag: str
+    declarations: dict[str, str] = field(default_factory=dict)
+    structures: list[tuple[Structure, dict[str, str]]] = field(default_factory=list)  # member path -> flat name
+
+    def header(self) -> list[str]:
+        return [f"struct {self.tag} {{", *(f"    {text};" for text in self.declarations.values()), "};", ""]
+
+    def source(self) -> list[str]:
+        lines = [f"const struct lc_vk_structure lc_vk_{self.kind}_structures[] = {{"]
+        for structure, members in self.structures:
+            lines.append(f"    {{{structure.structure_type}, {len(members)}, (const struct lc_vk_member[]){{")
+            lines += [f"        MEMBER({structure.name}, {path}, {self.tag}, {name})," for path, name in members.items()]
+            lines.append("    }},")
+        return [*lines, "    {0},", "};", ""]
+
+
+def _leaves(registry: Registry, structure: Structure, prefix: str = "") -> list[tuple[str, Variable]]:
+    leaves = []
+    for member in structure.members:
+        if member.type in NESTED:
+            leaves += _leaves(registry, registry.structures[member.type], f"{prefix}{member.name}.")
+        else:
+            leaves.append((prefix + member.name, member))
+    return leaves
+
+
+def _flatten(registry: Registry, flat: Flat, base: str, interfaces: list[Interface]) -> Flat:
+    for structure in [registry.structures[base], *registry.structures_extending(base, interfaces)]:
+        members = {}
+        for path, member in _leaves(registry, structure):
+            name = FLAT_NAMES.get((structure.name, member.name), member.name)
+            declaration = member.declaration.replace(f" {member.name}", f" {name}")
+            if flat.declarations.setdefault(name, declaration) != declaration:
+                raise SystemExit(f"{structure.name}::{member.name} clashes with a member of another type")
+            members[path] = name
+        flat.structures.append((structure, members))
+    return flat
+
+
+def extension_id(extension: Interface) -> str:
+    return f"LC_{extension.name}"
+
+
+def generate(registry: Registry, advertised: dict[str, bool]) -> tuple[list[str], list[str]]:
+    """The lines of the header and of the source."""
+    extensions = [registry.extensions[name] for name in sorted(advertised) if name in registry.extensions]
+    # Every feature is known, so that asking for one of an extension that Lacuna lacks can be refused by name.
+    everything = [*registry.versions, *registry.extensions.values()]
+    features = _flatten(registry, Flat("feature", "lc_vk_features"), "VkPhysicalDeviceFeatures2", everything)
+    properties = _flatten(
+        registry, Flat("property", "lc_vk_properties"), "VkPhysicalDeviceProperties2", registry.versions + extensions
+    )
+    unknown = advertised.keys() - registry.extensions.keys() - features.declarations.keys()
+    if unknown:
+        raise SystemExit(f"vk.xml has no extension or feature called {', '.join(sorted(unknown))}")
+
+    header = [
+        "#include <vulkan/vulkan_core.h>",
+        "",
+        "enum lc_vk_extension_id {",
+        *(f"    {extension_id(extension)}," for extension in extensions),
+        "    LC_VK_EXTENSION_COUNT,",
+        "};",
+        "",
+        *features.header(),
+        *properties.header(),
+    ]
+    source = [
+        '#include "icd/capabilities.h"',
+        "",
+        "#define MEMBER(Type, path, flat, name) \\",
+        "    {offsetof(Type, path), offsetof(struct flat, name), sizeof(((Type *)0)->path)}",
+        "",
+        "const struct lc_vk_extension lc_vk_extensions[LC_VK_EXTENSION_COUNT] = {",
+        *(f'    {{{{"{e.name}", {e.revision}}}, {int(e.of_device)}, {int(advertised[e.name])}}},' for e in extensions),
+        "};",
+        "",
+        "const struct lc_vk_features lc_vk_advertised_features = {",
+        *(f"    .{name} = VK_TRUE," for name in features.declarations if advertised.get(name)),
+        "};",
+        "",
+        "const char *const lc_vk_feature_names[] = {",
+        *(f'    "{name}",' for name in features.declarations),
+        "};",
+        "",
+        *features.source(),
+        *properties.source(),
+    ]
+    return header, source

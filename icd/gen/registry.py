@@ -1,0 +1,130 @@
+"""The parts of vk.xml that the driver's tables are made from."""
+
+from __future__ import annotations
+
+import re
+import xml.etree.ElementTree as ET
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Iterator
+
+API_VERSION = (1, 3)
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A structure's member or a command's parameter."""
+
+    name: str
+    type: str
+    declaration: str
+
+
+@dataclass(frozen=True)
+class Structure:
+    name: str
+    structure_type: str | None
+    extends: list[str]
+    members: list[Variable]  # without sType and pNext
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str  # never an alias
+    result: str
+    parameters: list[Variable]
+
+
+@dataclass(frozen=True)
+class Interface:
+    """A core version or an extension, and the names that it brings."""
+
+    name: str
+    commands: list[str]
+    types: list[str]
+    of_device: bool = False
+    revision: str = ""
+    guard: str | None = None  # the macro without which Vulkan's headers leave it out
+
+
+def _for_vulkan(elements: list[ET.Element], attribute: str = "api") -> Iterator[ET.Element]:
+    return (element for element in elements if "vulkan" in element.get(attribute, "vulkan").split(","))
+
+
+def _variable(element: ET.Element) -> Variable:
+    parts = [element.text or ""]
+    for child in element:
+        parts += ["" if child.tag == "comment" else child.text or "", child.tail or ""]
+    declaration = re.sub(r"\s+", " ", "".join(parts)).strip()
+    return Variable(element.findtext("name", ""), element.findtext("type", ""), declaration)
+
+
+def _structure(element: ET.Element) -> Structure:
+    members = list(_for_vulkan(element.findall("member")))
+    return Structure(
+        name=element.attrib["name"],
+        structure_type=members[0].get("values"),
+        extends=element.get("structextends", "").split(","),
+        members=[member for member in map(_variable, members) if member.name not in ("sType", "pNext")],
+    )
+
+
+def _command(element: ET.Element) -> Command:
+    return Command(
+        name=element.findtext("proto/name", ""),
+        result=element.findtext("proto/type", ""),
+        parameters=[_variable(parameter) for parameter in _for_vulkan(element.findall("param"))],
+    )
+
+
+def _required(interface: ET.Element, tag: str) -> list[ET.Element]:
+    return [item for block in _for_vulkan(interface.findall("require")) for item in _for_vulkan(block.findall(tag))]
+
+
+def _required_names(interface: ET.Element, tag: str) -> list[str]:
+    return [item.attrib["name"] for item in _required(interface, tag)]
+
+
+def _version(element: ET.Element) -> Interface:
+    return Interface(element.attrib["name"], _required_names(element, "command"), _required_names(element, "type"))
+
+
+def _extension(element: ET.Element, guards: dict[str, str]) -> Interface:
+    return Interface(
+        name=element.attrib["name"],
+        commands=_required_names(element, "command"),
+        types=_required_names(element, "type"),
+        of_device=element.get("type") == "device",
+        revision=_required(element, "enum")[0].attrib["value"],  # its SPEC_VERSION
+        guard=guards.get(element.get("platform", "")),
+    )
+
+
+class Registry:
+    def __init__(self, path: Path) -> None:
+        root = ET.parse(path).getroot()
+        types = [item for item in _for_vulkan(root.findall("types/type")) if item.get("category") == "struct"]
+        commands = list(_for_vulkan(root.findall("commands/command")))
+        guards = {item.attrib["name"]: item.attrib["protect"] for item in root.findall("platforms/platform")}
+
+        self._aliases = {item.attrib["name"]: item.attrib["alias"] for item in types + commands if item.get("alias")}
+        self.structures = {item.attrib["name"]: _structure(item) for item in types if not item.get("alias")}
+        self.commands = {command.name: command for command in (_command(c) for c in commands if not c.get("alias"))}
+        self.versions = [
+            _version(item)
+            for item in _for_vulkan(root.findall("feature"))
+            if tuple(map(int, item.attrib["number"].split("."))) <= API_VERSION
+        ]
+        self.extensions = {
+            item.attrib["name"]: _extension(item, guards)
+            for item in _for_vulkan(root.findall("extensions/extension"), "supported")
+        }
+
+    def resolve(self, name: str) -> str:
+        """The name that an alias of a command or structure stands for."""
+        return self.resolve(self._aliases[name]) if name in self._aliases else name
+
+    def structures_extending(self, base: str, interfaces: list[Interface]) -> list[Structure]:
+        """Those that the interfaces bring, in the registry's order."""
+        names = {self.resolve(name) for interface in interfaces if not interface.guard for name in interface.types}
+        return [item for item in self.structures.values() if item.name in names and base in item.extends]

@@ -1,0 +1,13 @@
+/* VkInstance. */
+#pragma once
+
+#include "icd/physical_device.h"
+
+struct lc_vk_instance {
+    struct lc_vk_object object;
+    VkAllocationCallbacks allocator;
+    bool extensions[LC_VK_EXTENSION_COUNT]; /* enabled */
+    struct lc_vk_physical_device physical_device;
+};
+
+LC_VK_DEFINE_HANDLE(instance, VkInstance)

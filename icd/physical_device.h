@@ -1,0 +1,24 @@
+/* VkPhysicalDevice: what the device offers. */
+#pragma once
+
+#include "icd/capabilities.h"
+
+enum {
+    LC_VK_API_VERSION = VK_MAKE_API_VERSION(0, 1, 3, VK_HEADER_VERSION),
+    LC_VK_QUEUE_FAMILY_COUNT = 3,
+    LC_VK_MAX_QUEUES_PER_FAMILY = 4,
+    LC_VK_MEMORY_TYPE_BITS = 1, /* one type, which is everything at once */
+};
+
+struct lc_vk_physical_device {
+    struct lc_vk_object object;
+    struct lc_vk_instance *instance;
+    bool extensions[LC_VK_EXTENSION_COUNT]; /* offered */
+    struct lc_vk_features features;
+    struct lc_vk_properties properties;
+    uint64_t heap_B;
+};
+
+LC_VK_DEFINE_HANDLE(physical_device, VkPhysicalDevice)
+
+void lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, struct lc_vk_instance *instance);

@@ -1,0 +1,17 @@
+/* VkPrivateDataSlot. Each object keeps its own values, so they go when it does. */
+#pragma once
+
+#include "icd/object.h"
+
+struct lc_vk_private_data_slot {
+    struct lc_vk_object object;
+    uint64_t id; /* never reused, so a new slot does not see the values of a destroyed one */
+};
+
+LC_VK_DEFINE_HANDLE(private_data_slot, VkPrivateDataSlot)
+
+/* From malloc. */
+struct lc_vk_private_value {
+    struct lc_vk_private_value *next;
+    uint64_t slot_id, value;
+};

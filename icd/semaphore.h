@@ -1,0 +1,19 @@
+/* VkSemaphore. A binary one is a timeline too: its nth signal sets it to n. */
+#pragma once
+
+#include "device/sync.h"
+#include "icd/object.h"
+
+struct lc_vk_semaphore {
+    struct lc_vk_object object;
+    struct lc_timeline timeline;
+    bool is_binary;
+    _Atomic uint64_t last_signal, last_wait; /* binary: the values of the last operations that were submitted */
+};
+
+LC_VK_DEFINE_HANDLE(semaphore, VkSemaphore)
+
+/* The point of an operation that is being submitted. Call once for each operation, and for a batch's waits before its
+ * signals. A binary semaphore ignores `value`. */
+struct lc_sync_point lc_vk_semaphore_wait_point(VkSemaphore handle, uint64_t value);
+struct lc_sync_point lc_vk_semaphore_signal_point(VkSemaphore handle, uint64_t value);

@@ -1,0 +1,3 @@
+wsi_sources = files(
+)
+wsi_deps = []
