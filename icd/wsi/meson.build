@@ -1,3 +1,8 @@
 wsi_sources = files(
+  'frame.c',
+  'present.c',
+  'surface.c',
+  'swapchain.c',
+  'x11.c',
 )
-wsi_deps = []
+wsi_deps = [libpng, dependency('xcb'), dependency('x11-xcb')]

@@ -1,1 +1,4 @@
-unit_tests += {'tools/command': [shell_dep]}
+unit_tests += {
+  'tools/command': [shell_dep],
+  'tools/programs': [shell_dep, libpng],
+}

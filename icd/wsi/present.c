@@ -1,0 +1,164 @@
+/* An image's round: acquired by the program, queued for presenting, shown on the queue's thread, and free again. */
+#include "base/settings.h"
+#include "icd/device.h"
+#include "icd/fence.h"
+#include "icd/image.h"
+#include "icd/semaphore.h"
+#include "icd/wsi/swapchain.h"
+
+#include <errno.h>
+#include <string.h>
+
+enum { NS_PER_S = 1000000000 };
+
+static VkResult status_of(struct lc_vk_swapchain *swapchain)
+{
+    return atomic_load(&swapchain->device->core.sync.lost) ? VK_ERROR_DEVICE_LOST : atomic_load(&swapchain->status);
+}
+
+static void set_state(struct lc_vk_swapchain_image *image, enum lc_vk_swapchain_image_state state)
+{
+    struct lc_vk_swapchain *swapchain = image->swapchain;
+    pthread_mutex_lock(&swapchain->state_mutex);
+    image->state = state;
+    pthread_cond_broadcast(&swapchain->image_freed);
+    pthread_mutex_unlock(&swapchain->state_mutex);
+}
+
+/* Takes the images in turn, as most drivers do. The caller holds the state's mutex. */
+static bool take_free_image(struct lc_vk_swapchain *swapchain, uint32_t *index)
+{
+    for (uint32_t i = 0; i < swapchain->image_count; i++) {
+        uint32_t candidate = (swapchain->next_image + i) % swapchain->image_count;
+        if (swapchain->images[candidate].state == LC_VK_IMAGE_FREE) {
+            swapchain->images[candidate].state = LC_VK_IMAGE_ACQUIRED;
+            swapchain->next_image = candidate + 1;
+            *index = candidate;
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool wait_for_free_image(struct lc_vk_swapchain *swapchain, uint64_t timeout_ns, uint32_t *index)
+{
+    uint64_t now_ns = lc_now_ns();
+    uint64_t deadline_ns = now_ns + LC_MIN(timeout_ns, UINT64_MAX - now_ns);
+    const struct timespec deadline = {(time_t)(deadline_ns / NS_PER_S), (long)(deadline_ns % NS_PER_S)};
+
+    pthread_mutex_lock(&swapchain->state_mutex);
+    bool taken = take_free_image(swapchain, index);
+    while (!taken &&
+           pthread_cond_clockwait(&swapchain->image_freed, &swapchain->state_mutex, CLOCK_MONOTONIC, &deadline) == 0)
+        taken = take_free_image(swapchain, index);
+    pthread_mutex_unlock(&swapchain->state_mutex);
+    return taken;
+}
+
+VkResult lc_vkAcquireNextImageKHR(VkDevice device, VkSwapchainKHR handle, uint64_t timeout_ns, VkSemaphore semaphore,
+                                  VkFence fence, uint32_t *index)
+{
+    struct lc_vk_swapchain *swapchain = lc_vk_swapchain(handle);
+    VkResult status = status_of(swapchain);
+    if (status < 0)
+        return status;
+    if (!wait_for_free_image(swapchain, timeout_ns, index))
+        return timeout_ns ? VK_TIMEOUT : VK_NOT_READY;
+
+    struct lc_sync *sync = &lc_vk_device(device)->core.sync;
+    if (semaphore)
+        lc_sync_signal(sync, lc_vk_semaphore_signal_point(semaphore, 0));
+    if (fence)
+        lc_sync_signal(sync, lc_vk_fence_point(fence));
+    return status;
+}
+
+VkResult lc_vkAcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageInfoKHR *info, uint32_t *index)
+{
+    return lc_vkAcquireNextImageKHR(device, info->swapchain, info->timeout, info->semaphore, info->fence, index);
+}
+
+/* A full disk would fail every frame, so only the first of a run of failures is reported. */
+static void save_frame(struct lc_vk_swapchain *swapchain, const char *dir)
+{
+    bool saved = lc_frame_save(&swapchain->frame, dir);
+    if (!saved && !swapchain->saving_failed)
+        lc_log_error("cannot save frames in %s: %s", dir, strerror(errno));
+    swapchain->saving_failed = !saved;
+}
+
+static void show(struct lc_vk_swapchain *swapchain, const struct lc_image *image)
+{
+    const char *frames_dir = lc_settings()->frames_dir;
+    bool has_window = swapchain->painter.window.connection;
+    if (!has_window && !*frames_dir)
+        return;
+    pthread_mutex_lock(&swapchain->output_mutex);
+    lc_frame_read(&swapchain->frame, image);
+    if (has_window)
+        atomic_store(&swapchain->status, lc_x11_paint(&swapchain->painter, &swapchain->frame));
+    if (*frames_dir)
+        save_frame(swapchain, frames_dir);
+    pthread_mutex_unlock(&swapchain->output_mutex);
+}
+
+/* Runs on the queue's thread. */
+static void show_and_free(void *data)
+{
+    struct lc_vk_swapchain_image *image = data;
+    if (status_of(image->swapchain) >= 0)
+        show(image->swapchain, &lc_vk_image(image->image)->core);
+    set_state(image, LC_VK_IMAGE_FREE);
+}
+
+static VkResult queue_image(struct lc_vk_queue *queue, struct lc_vk_swapchain *swapchain, uint32_t index)
+{
+    if (index >= swapchain->image_count) {
+        lc_log_error("vkQueuePresentKHR: the swapchain has %u images, so none with index %u", swapchain->image_count,
+                     index);
+        return VK_ERROR_OUT_OF_DATE_KHR;
+    }
+    struct lc_vk_swapchain_image *image = &swapchain->images[index];
+    set_state(image, LC_VK_IMAGE_QUEUED);
+    VkResult result = lc_vk_queue_submit(queue, &(struct lc_batch){.callback = show_and_free, .callback_data = image});
+    if (result == VK_SUCCESS)
+        return status_of(swapchain);
+    set_state(image, LC_VK_IMAGE_FREE);
+    return result;
+}
+
+static VkResult queue_waits(struct lc_vk_queue *queue, const VkSemaphore *semaphores, uint32_t count)
+{
+    VkResult result = VK_SUCCESS;
+    for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++) {
+        struct lc_sync_point point = lc_vk_semaphore_wait_point(semaphores[i], 0);
+        result = lc_vk_queue_submit(queue, &(struct lc_batch){.waits = &point, .wait_count = 1});
+    }
+    return result;
+}
+
+/* Of several swapchains' results, the call returns the one that the specification lists first. */
+static VkResult worse_result(VkResult a, VkResult b)
+{
+    static const VkResult worst_first[] = {VK_ERROR_DEVICE_LOST, VK_ERROR_SURFACE_LOST_KHR};
+    for (size_t i = 0; i < LC_COUNT(worst_first); i++)
+        if (a == worst_first[i] || b == worst_first[i])
+            return worst_first[i];
+    return a < 0 || b == VK_SUCCESS ? a : b;
+}
+
+VkResult lc_vkQueuePresentKHR(VkQueue handle, const VkPresentInfoKHR *info)
+{
+    struct lc_vk_queue *queue = lc_vk_queue(handle);
+    VkResult waited = queue_waits(queue, info->pWaitSemaphores, info->waitSemaphoreCount);
+    VkResult overall = waited;
+    for (uint32_t i = 0; i < info->swapchainCount; i++) {
+        VkResult result = waited;
+        if (result == VK_SUCCESS)
+            result = queue_image(queue, lc_vk_swapchain(info->pSwapchains[i]), info->pImageIndices[i]);
+        if (info->pResults)
+            info->pResults[i] = result;
+        overall = worse_result(overall, result);
+    }
+    return overall;
+}

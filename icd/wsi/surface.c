@@ -1,0 +1,178 @@
+#define VK_USE_PLATFORM_XCB_KHR
+#define VK_USE_PLATFORM_XLIB_KHR
+
+#include "icd/wsi/surface.h"
+
+#include "icd/instance.h"
+
+#include <X11/Xlib-xcb.h>
+#include <string.h>
+
+static const VkSurfaceFormatKHR formats[] = {
+    {VK_FORMAT_B8G8R8A8_UNORM, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
+    {VK_FORMAT_B8G8R8A8_SRGB, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
+    {VK_FORMAT_R8G8B8A8_UNORM, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
+    {VK_FORMAT_R8G8B8A8_SRGB, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
+};
+
+/* There is no vertical blank to wait for, so all of them show every frame as soon as it is ready. */
+static const VkPresentModeKHR present_modes[] = {VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_FIFO_RELAXED_KHR,
+                                                 VK_PRESENT_MODE_MAILBOX_KHR, VK_PRESENT_MODE_IMMEDIATE_KHR};
+
+struct lc_x11_window lc_vk_surface_window(VkSurfaceKHR surface)
+{
+    const VkIcdSurfaceXcb *xcb = (const VkIcdSurfaceXcb *)surface;
+    const VkIcdSurfaceXlib *xlib = (const VkIcdSurfaceXlib *)surface;
+    switch (((const VkIcdSurfaceBase *)surface)->platform) {
+    case VK_ICD_WSI_PLATFORM_XCB: return (struct lc_x11_window){xcb->connection, xcb->window};
+    case VK_ICD_WSI_PLATFORM_XLIB:
+        return (struct lc_x11_window){XGetXCBConnection(xlib->dpy), (xcb_window_t)xlib->window};
+    default: return (struct lc_x11_window){0};
+    }
+}
+
+bool lc_vk_surface_has_format(VkFormat format)
+{
+    for (size_t i = 0; i < LC_COUNT(formats); i++)
+        if (formats[i].format == format)
+            return true;
+    return false;
+}
+
+static VkResult create_surface(VkInstance instance, const VkAllocationCallbacks *allocator, const void *contents,
+                               size_t size_B, VkSurfaceKHR *surface)
+{
+    void *copy =
+        lc_vk_alloc(&lc_vk_instance(instance)->allocator, allocator, size_B, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+    if (!copy)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    *surface = memcpy(copy, contents, size_B);
+    return VK_SUCCESS;
+}
+
+VkResult lc_vkCreateHeadlessSurfaceEXT(VkInstance instance, const VkHeadlessSurfaceCreateInfoEXT *info,
+                                       const VkAllocationCallbacks *allocator, VkSurfaceKHR *surface)
+{
+    const VkIcdSurfaceHeadless contents = {{VK_ICD_WSI_PLATFORM_HEADLESS}};
+    return create_surface(instance, allocator, &contents, sizeof contents, surface);
+}
+
+VkResult lc_vkCreateXcbSurfaceKHR(VkInstance instance, const VkXcbSurfaceCreateInfoKHR *info,
+                                  const VkAllocationCallbacks *allocator, VkSurfaceKHR *surface)
+{
+    const VkIcdSurfaceXcb contents = {{VK_ICD_WSI_PLATFORM_XCB}, info->connection, info->window};
+    return create_surface(instance, allocator, &contents, sizeof contents, surface);
+}
+
+VkResult lc_vkCreateXlibSurfaceKHR(VkInstance instance, const VkXlibSurfaceCreateInfoKHR *info,
+                                   const VkAllocationCallbacks *allocator, VkSurfaceKHR *surface)
+{
+    const VkIcdSurfaceXlib contents = {{VK_ICD_WSI_PLATFORM_XLIB}, info->dpy, info->window};
+    return create_surface(instance, allocator, &contents, sizeof contents, surface);
+}
+
+void lc_vkDestroySurfaceKHR(VkInstance instance, VkSurfaceKHR surface, const VkAllocationCallbacks *allocator)
+{
+    lc_vk_free(&lc_vk_instance(instance)->allocator, allocator, surface);
+}
+
+VkBool32 lc_vkGetPhysicalDeviceXcbPresentationSupportKHR(VkPhysicalDevice physical_device, uint32_t family,
+                                                         xcb_connection_t *connection, xcb_visualid_t visual)
+{
+    return lc_x11_visual_fits_frames(connection, visual);
+}
+
+VkBool32 lc_vkGetPhysicalDeviceXlibPresentationSupportKHR(VkPhysicalDevice physical_device, uint32_t family,
+                                                          Display *display, VisualID visual)
+{
+    return lc_x11_visual_fits_frames(XGetXCBConnection(display), (xcb_visualid_t)visual);
+}
+
+VkResult lc_vkGetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice physical_device, uint32_t family,
+                                                 VkSurfaceKHR surface, VkBool32 *supported)
+{
+    struct lc_x11_window window = lc_vk_surface_window(surface);
+    *supported = !window.connection;
+    return window.connection ? lc_x11_window_fits_frames(window, supported) : VK_SUCCESS;
+}
+
+VkResult lc_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice physical_device, VkSurfaceKHR surface,
+                                                      VkSurfaceCapabilitiesKHR *capabilities)
+{
+    uint32_t max_side_px = lc_vk_physical_device(physical_device)->properties.maxImageDimension2D;
+    *capabilities = (VkSurfaceCapabilitiesKHR){
+        .minImageCount = 2,
+        .currentExtent = {UINT32_MAX, UINT32_MAX},
+        .minImageExtent = {1, 1},
+        .maxImageExtent = {max_side_px, max_side_px},
+        .maxImageArrayLayers = 1,
+        .supportedTransforms = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
+        .currentTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
+        .supportedCompositeAlpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR,
+        .supportedUsageFlags = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT |
+                               VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT |
+                               VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT,
+    };
+    struct lc_x11_window window = lc_vk_surface_window(surface);
+    if (!window.connection)
+        return VK_SUCCESS;
+
+    /* The specification gives XCB and Xlib surfaces one extent only, the window's. */
+    VkResult result = lc_x11_window_extent(window, &capabilities->currentExtent);
+    capabilities->minImageExtent = capabilities->maxImageExtent = capabilities->currentExtent;
+    return result;
+}
+
+VkResult lc_vkGetPhysicalDeviceSurfaceCapabilities2KHR(VkPhysicalDevice physical_device,
+                                                       const VkPhysicalDeviceSurfaceInfo2KHR *info,
+                                                       VkSurfaceCapabilities2KHR *capabilities)
+{
+    return lc_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(physical_device, info->surface,
+                                                        &capabilities->surfaceCapabilities);
+}
+
+VkResult lc_vkGetPhysicalDeviceSurfaceFormatsKHR(VkPhysicalDevice physical_device, VkSurfaceKHR surface,
+                                                 uint32_t *count, VkSurfaceFormatKHR *items)
+{
+    return lc_vk_enumerate_copy(formats, LC_COUNT(formats), sizeof *formats, count, items);
+}
+
+VkResult lc_vkGetPhysicalDeviceSurfaceFormats2KHR(VkPhysicalDevice physical_device,
+                                                  const VkPhysicalDeviceSurfaceInfo2KHR *info, uint32_t *count,
+                                                  VkSurfaceFormat2KHR *items)
+{
+    VkResult result = lc_vk_enumerate(LC_COUNT(formats), count, items);
+    for (uint32_t i = 0; items && i < *count; i++)
+        items[i].surfaceFormat = formats[i];
+    return result;
+}
+
+VkResult lc_vkGetPhysicalDeviceSurfacePresentModesKHR(VkPhysicalDevice physical_device, VkSurfaceKHR surface,
+                                                      uint32_t *count, VkPresentModeKHR *items)
+{
+    return lc_vk_enumerate_copy(present_modes, LC_COUNT(present_modes), sizeof *present_modes, count, items);
+}
+
+VkResult lc_vkGetPhysicalDevicePresentRectanglesKHR(VkPhysicalDevice physical_device, VkSurfaceKHR surface,
+                                                    uint32_t *count, VkRect2D *items)
+{
+    VkSurfaceCapabilitiesKHR capabilities;
+    bool exists = lc_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(physical_device, surface, &capabilities) == VK_SUCCESS;
+    const VkRect2D whole = {.extent = capabilities.maxImageExtent};
+    return lc_vk_enumerate_copy(&whole, exists ? 1 : 0, sizeof whole, count, items);
+}
+
+VkResult lc_vkGetDeviceGroupPresentCapabilitiesKHR(VkDevice device, VkDeviceGroupPresentCapabilitiesKHR *capabilities)
+{
+    memset(capabilities->presentMask, 0, sizeof capabilities->presentMask);
+    capabilities->presentMask[0] = 1;
+    capabilities->modes = VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR;
+    return VK_SUCCESS;
+}
+
+VkResult lc_vkGetDeviceGroupSurfacePresentModesKHR(VkDevice device, VkSurfaceKHR surface,
+                                                   VkDeviceGroupPresentModeFlagsKHR *modes)
+{
+    *modes = VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR;
+    return VK_SUCCESS;
+}

@@ -1,0 +1,133 @@
+/* Creating and destroying swapchains. */
+#include "icd/wsi/swapchain.h"
+
+#include "base/log.h"
+#include "icd/device.h"
+#include "icd/wsi/surface.h"
+
+#include <stdlib.h>
+
+static bool is_possible(const struct lc_vk_device *device, const VkSwapchainCreateInfoKHR *info)
+{
+    VkExtent2D extent_px = info->imageExtent;
+    uint32_t max_side_px = device->physical_device->properties.maxImageDimension2D;
+    if (!extent_px.width || !extent_px.height || extent_px.width > max_side_px || extent_px.height > max_side_px) {
+        lc_log_error("vkCreateSwapchainKHR: imageExtent is %ux%u, but each side must be from 1 to %u", extent_px.width,
+                     extent_px.height, max_side_px);
+        return false;
+    }
+    if (!lc_vk_surface_has_format(info->imageFormat)) {
+        lc_log_error("vkCreateSwapchainKHR: imageFormat %d is not one of the surface's formats", info->imageFormat);
+        return false;
+    }
+    return true;
+}
+
+static VkResult create_image(VkDevice device, const VkSwapchainCreateInfoKHR *info,
+                             const VkAllocationCallbacks *allocator, struct lc_vk_swapchain_image *image)
+{
+    bool is_mutable = info->flags & VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR;
+    const VkImageCreateInfo image_info = {
+        .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+        .flags = is_mutable ? VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT : 0,
+        .imageType = VK_IMAGE_TYPE_2D,
+        .format = info->imageFormat,
+        .extent = {info->imageExtent.width, info->imageExtent.height, 1},
+        .mipLevels = 1,
+        .arrayLayers = 1,
+        .samples = VK_SAMPLE_COUNT_1_BIT,
+        .tiling = VK_IMAGE_TILING_OPTIMAL,
+        .usage = info->imageUsage,
+    };
+    VkResult result = lc_vkCreateImage(device, &image_info, allocator, &image->image);
+    if (result != VK_SUCCESS)
+        return result;
+
+    VkMemoryRequirements requirements;
+    lc_vkGetImageMemoryRequirements(device, image->image, &requirements);
+    const VkMemoryAllocateInfo memory_info = {
+        .sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+        .allocationSize = requirements.size,
+    };
+    result = lc_vkAllocateMemory(device, &memory_info, allocator, &image->memory);
+    return result == VK_SUCCESS ? lc_vkBindImageMemory(device, image->image, image->memory, 0) : result;
+}
+
+static VkResult init_swapchain(struct lc_vk_swapchain *swapchain, const VkSwapchainCreateInfoKHR *info,
+                               const VkAllocationCallbacks *allocator)
+{
+    struct lc_frame *frame = &swapchain->frame;
+    frame->extent_px = info->imageExtent;
+    frame->pixels = malloc((size_t)frame->extent_px.width * frame->extent_px.height * sizeof *frame->pixels);
+    if (!frame->pixels)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    struct lc_x11_window window = lc_vk_surface_window(info->surface);
+    VkResult result = window.connection ? lc_x11_painter_init(&swapchain->painter, window) : VK_SUCCESS;
+    while (result == VK_SUCCESS && swapchain->image_count < info->minImageCount) {
+        struct lc_vk_swapchain_image *image = &swapchain->images[swapchain->image_count++];
+        image->swapchain = swapchain;
+        result = create_image(lc_vk_device_handle(swapchain->device), info, allocator, image);
+    }
+    return result;
+}
+
+VkResult lc_vkCreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR *info,
+                                 const VkAllocationCallbacks *allocator, VkSwapchainKHR *handle)
+{
+    if (!is_possible(lc_vk_device(device), info))
+        return VK_ERROR_INITIALIZATION_FAILED;
+    struct lc_vk_swapchain *swapchain =
+        lc_vk_child_create(device, allocator, sizeof *swapchain + info->minImageCount * sizeof *swapchain->images);
+    if (!swapchain)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    swapchain->device = lc_vk_device(device);
+    pthread_mutex_init(&swapchain->output_mutex, NULL);
+    pthread_mutex_init(&swapchain->state_mutex, NULL);
+    pthread_cond_init(&swapchain->image_freed, NULL);
+
+    VkResult result = init_swapchain(swapchain, info, allocator);
+    if (result == VK_SUCCESS)
+        *handle = lc_vk_swapchain_handle(swapchain);
+    else
+        lc_vkDestroySwapchainKHR(device, lc_vk_swapchain_handle(swapchain), allocator);
+    return result;
+}
+
+/* A program has no fence for a present, so it may destroy the swapchain as soon as its own drawing is done. */
+static void wait_for_presents(struct lc_vk_swapchain *swapchain)
+{
+    pthread_mutex_lock(&swapchain->state_mutex);
+    for (uint32_t i = 0; i < swapchain->image_count; i++)
+        while (swapchain->images[i].state == LC_VK_IMAGE_QUEUED)
+            pthread_cond_wait(&swapchain->image_freed, &swapchain->state_mutex);
+    pthread_mutex_unlock(&swapchain->state_mutex);
+}
+
+void lc_vkDestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle, const VkAllocationCallbacks *allocator)
+{
+    struct lc_vk_swapchain *swapchain = lc_vk_swapchain(handle);
+    if (!swapchain)
+        return;
+    wait_for_presents(swapchain);
+    for (uint32_t i = 0; i < swapchain->image_count; i++) {
+        lc_vkDestroyImage(device, swapchain->images[i].image, allocator);
+        lc_vkFreeMemory(device, swapchain->images[i].memory, allocator);
+    }
+    if (swapchain->painter.window.connection)
+        lc_x11_painter_finish(&swapchain->painter);
+    free(swapchain->frame.pixels);
+    pthread_cond_destroy(&swapchain->image_freed);
+    pthread_mutex_destroy(&swapchain->state_mutex);
+    pthread_mutex_destroy(&swapchain->output_mutex);
+    lc_vk_child_destroy(device, allocator, swapchain);
+}
+
+VkResult lc_vkGetSwapchainImagesKHR(VkDevice device, VkSwapchainKHR handle, uint32_t *count, VkImage *images)
+{
+    const struct lc_vk_swapchain *swapchain = lc_vk_swapchain(handle);
+    VkResult result = lc_vk_enumerate(swapchain->image_count, count, images);
+    for (uint32_t i = 0; images && i < *count; i++)
+        images[i] = swapchain->images[i].image;
+    return result;
+}

@@ -1,0 +1,38 @@
+/* VkSwapchainKHR: ordinary images, which a queue's thread copies out when they are presented. */
+#pragma once
+
+#include "icd/object.h"
+#include "icd/wsi/x11.h"
+
+#include <pthread.h>
+
+enum lc_vk_swapchain_image_state { LC_VK_IMAGE_FREE, LC_VK_IMAGE_ACQUIRED, LC_VK_IMAGE_QUEUED };
+
+struct lc_vk_swapchain_image {
+    struct lc_vk_swapchain *swapchain;
+    VkImage image;
+    VkDeviceMemory memory;
+    enum lc_vk_swapchain_image_state state;
+};
+
+struct lc_vk_swapchain {
+    struct lc_vk_object object;
+    struct lc_vk_device *device;
+
+    /* Held while a frame is shown, which several queues may do. */
+    pthread_mutex_t output_mutex;
+    struct lc_frame frame;
+    struct lc_x11_painter painter; /* a headless swapchain's has no connection */
+    bool saving_failed;
+
+    /* What showing the last frame gave, which later calls report. */
+    _Atomic VkResult status;
+
+    /* Guards the images' states. The device's own waits end when it is lost, while a queue may still use an image. */
+    pthread_mutex_t state_mutex;
+    pthread_cond_t image_freed;
+    uint32_t image_count, next_image;
+    struct lc_vk_swapchain_image images[];
+};
+
+LC_VK_DEFINE_HANDLE(swapchain, VkSwapchainKHR)

@@ -1,0 +1,176 @@
+/* Each test has an X server of its own, which ends when its last client leaves. */
+#define VK_USE_PLATFORM_XCB_KHR
+#define VK_USE_PLATFORM_XLIB_KHR
+
+#include "tests/icd/wsi/chain.h"
+
+#include <X11/Xlib-xcb.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define X11Test(name, ...)                                                                                      \
+    DriverTest(x11, name,                                                                                       \
+               .instance_extensions = VKX_NAMES("VK_KHR_surface", "VK_KHR_xcb_surface", "VK_KHR_xlib_surface"), \
+               .extensions = VKX_NAMES("VK_KHR_swapchain"), __VA_ARGS__)
+
+static FILE *server;
+static Display *display;
+static xcb_connection_t *connection;
+static xcb_window_t window;
+static VkSurfaceKHR surface;
+
+static void open_window(int depth, VkExtent2D extent_px)
+{
+    const char *command = test_text("exec Xvfb -displayfd 1 -terminate -nolisten tcp -screen 0 %ux%ux%d 2>/dev/null",
+                                    extent_px.width, extent_px.height, depth);
+    char name[16] = ":";
+    server = popen(command, "r"); /* NOLINT(cert-env33-c): the command is fixed */
+    cr_assert(server && fgets(name + 1, sizeof name - 1, server), "Xvfb did not start");
+    name[strcspn(name, "\n")] = '\0';
+    cr_assert(XInitThreads());
+    display = XOpenDisplay(name);
+    cr_assert(display);
+    connection = XGetXCBConnection(display);
+    window = (xcb_window_t)XCreateSimpleWindow(display, DefaultRootWindow(display), 0, 0, extent_px.width,
+                                               extent_px.height, 0, 0, 0);
+    XMapWindow(display, window);
+    XSync(display, False);
+}
+
+static void close_window(void)
+{
+    vkDestroySurfaceKHR(vk->instance, surface, NULL);
+    XSync(display, False);
+    cr_expect_eq(XPending(display), 0, "the driver left events in the program's queue");
+    XCloseDisplay(display);
+    pclose(server);
+}
+
+static void create_xcb_surface(void)
+{
+    const VkXcbSurfaceCreateInfoKHR info = {
+        .sType = VK_STRUCTURE_TYPE_XCB_SURFACE_CREATE_INFO_KHR, .connection = connection, .window = window};
+    VKX_CHECK(vkCreateXcbSurfaceKHR(vk->instance, &info, NULL, &surface));
+}
+
+static void create_xlib_surface(void)
+{
+    const VkXlibSurfaceCreateInfoKHR info = {
+        .sType = VK_STRUCTURE_TYPE_XLIB_SURFACE_CREATE_INFO_KHR, .dpy = display, .window = window};
+    VKX_CHECK(vkCreateXlibSurfaceKHR(vk->instance, &info, NULL, &surface));
+}
+
+static xcb_visualid_t root_visual(void)
+{
+    return xcb_setup_roots_iterator(xcb_get_setup(connection)).data->root_visual;
+}
+
+static struct chain create_fitting_chain(VkFormat format, VkSwapchainKHR old)
+{
+    VkSurfaceCapabilitiesKHR capabilities;
+    VKX_CHECK(vkGetPhysicalDeviceSurfaceCapabilitiesKHR(vk->physical, surface, &capabilities));
+    VkSwapchainCreateInfoKHR info = chain_info(surface, format, capabilities.currentExtent);
+    info.oldSwapchain = old;
+    return chain_create(&info);
+}
+
+static void show_and_check(const struct chain *chain, VkExtent2D extent_px, uint32_t seed)
+{
+    cr_assert_eq(chain_show(chain, seed), VK_SUCCESS);
+    VKX_CHECK(vkQueueWaitIdle(vk->queue->handle));
+    xcb_get_image_cookie_t cookie = xcb_get_image(connection, XCB_IMAGE_FORMAT_Z_PIXMAP, window, 0, 0,
+                                                  (uint16_t)extent_px.width, (uint16_t)extent_px.height, UINT32_MAX);
+    xcb_get_image_reply_t *image = xcb_get_image_reply(connection, cookie, NULL);
+    cr_assert(image);
+    const uint32_t *pixels = (const uint32_t *)xcb_get_image_data(image);
+    for (uint32_t y = 0; y < extent_px.height; y++)
+        for (uint32_t x = 0; x < extent_px.width; x++)
+            TEST_CHECK((*pixels++ & 0xffffff) == pattern_rgb(seed, x, y), "frame %u differs at %u, %u", seed, x, y);
+    free(image);
+}
+
+static void check_frames(VkFormat format, VkExtent2D extent_px, uint32_t count)
+{
+    struct chain chain = create_fitting_chain(format, VK_NULL_HANDLE);
+    for (uint32_t frame = 1; frame <= count; frame++)
+        show_and_check(&chain, extent_px, frame);
+    chain_destroy(&chain);
+}
+
+X11Test(xcb_window_shows_each_frame)
+{
+    const VkExtent2D extent_px = {151, 67};
+    open_window(24, extent_px);
+    cr_expect(vkGetPhysicalDeviceXcbPresentationSupportKHR(vk->physical, vk->queue->family, connection, root_visual()));
+    create_xcb_surface();
+    check_frames(VK_FORMAT_B8G8R8A8_UNORM, extent_px, 5);
+    close_window();
+}
+
+X11Test(xlib_window_shows_each_frame)
+{
+    const VkExtent2D extent_px = {66, 130};
+    open_window(24, extent_px);
+    cr_expect(vkGetPhysicalDeviceXlibPresentationSupportKHR(vk->physical, vk->queue->family, display, root_visual()));
+    create_xlib_surface();
+    check_frames(VK_FORMAT_R8G8B8A8_SRGB, extent_px, 5);
+    close_window();
+}
+
+X11Test(frame_larger_than_one_request_arrives_whole)
+{
+    const VkExtent2D extent_px = {2100, 2100};
+    open_window(24, extent_px);
+    cr_assert_gt(extent_px.width * extent_px.height, xcb_get_maximum_request_length(connection));
+    create_xcb_surface();
+    check_frames(VK_FORMAT_B8G8R8A8_SRGB, extent_px, 1);
+    close_window();
+}
+
+X11Test(resize_makes_the_swapchain_suboptimal_and_a_new_one_fits)
+{
+    open_window(24, (VkExtent2D){64, 64});
+    create_xcb_surface();
+    struct chain old = create_fitting_chain(VK_FORMAT_B8G8R8A8_UNORM, VK_NULL_HANDLE);
+    XResizeWindow(display, window, 40, 30);
+    XSync(display, False);
+    cr_assert_geq(chain_show(&old, 1), VK_SUCCESS);
+    VKX_CHECK(vkQueueWaitIdle(vk->queue->handle));
+    cr_expect_eq(chain_show(&old, 2), VK_SUBOPTIMAL_KHR);
+
+    struct chain new = create_fitting_chain(old.format, old.handle);
+    chain_destroy(&old);
+    show_and_check(&new, (VkExtent2D){40, 30}, 3);
+    chain_destroy(&new);
+    close_window();
+}
+
+X11Test(destroyed_window_loses_the_surface)
+{
+    open_window(24, (VkExtent2D){32, 32});
+    create_xlib_surface();
+    struct chain chain = create_fitting_chain(VK_FORMAT_B8G8R8A8_UNORM, VK_NULL_HANDLE);
+    XDestroyWindow(display, window);
+    XSync(display, False);
+    chain_show(&chain, 1);
+    VKX_CHECK(vkQueueWaitIdle(vk->queue->handle));
+    cr_expect_eq(chain_show(&chain, 2), VK_ERROR_SURFACE_LOST_KHR);
+    VkSurfaceCapabilitiesKHR capabilities;
+    cr_expect_eq(vkGetPhysicalDeviceSurfaceCapabilitiesKHR(vk->physical, surface, &capabilities),
+                 VK_ERROR_SURFACE_LOST_KHR);
+    chain_destroy(&chain);
+    close_window();
+}
+
+X11Test(screen_of_16_bits_is_not_supported)
+{
+    open_window(16, (VkExtent2D){32, 32});
+    cr_expect_not(
+        vkGetPhysicalDeviceXcbPresentationSupportKHR(vk->physical, vk->queue->family, connection, root_visual()));
+    create_xcb_surface();
+    VkBool32 supported;
+    VKX_CHECK(vkGetPhysicalDeviceSurfaceSupportKHR(vk->physical, vk->queue->family, surface, &supported));
+    cr_expect_not(supported);
+    close_window();
+}
