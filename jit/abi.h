@@ -47,6 +47,15 @@ struct lc_routine_cache_entry {
     const void *routine;
 };
 
+enum { LC_BLOCK_CACHE_SIZE = 512 };
+
+/* 4x4 texels of a compressed block. It is found by the block's bits, so it never goes stale. */
+struct lc_block_cache_entry {
+    uint64_t bits[2];
+    uint64_t tag;           /* the format and the place in the block; 0: free */
+    uint32_t texels[2][16]; /* by word, then in row order */
+};
+
 /* One per thread that runs generated code; the first parameter of all of it. */
 struct lc_thread_context {
     const uint8_t *hole_page; /* what reads of an unbound page see */
@@ -56,4 +65,5 @@ struct lc_thread_context {
     const void *(*find_routine)(struct lc_thread_context *context, uint64_t key);
     void *routine_library;
     struct lc_routine_cache_entry routine_cache[LC_ROUTINE_CACHE_SIZE];
+    struct lc_block_cache_entry block_cache[LC_BLOCK_CACHE_SIZE];
 };

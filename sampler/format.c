@@ -1,6 +1,7 @@
 #include "sampler/format.h"
 
 #include "base/util.h"
+#include "sampler/blocks/decode.h"
 
 #define FEATURE(name) VK_FORMAT_FEATURE_2_##name##_BIT
 
@@ -84,7 +85,7 @@ VkFormatFeatureFlags2 lc_format_image_features(VkFormat vk_format)
     if (!format)
         return 0;
     if (format->compression != LC_UNCOMPRESSED)
-        return format->compression == LC_COMPRESSED_BC ? SAMPLED_FEATURES | FILTER_FEATURES : 0;
+        return lc_decoded_format(format) ? SAMPLED_FEATURES | FILTER_FEATURES : 0;
     if (format->needs_ycbcr_conversion)
         return ycbcr_features(format);
     if (format->aspects != VK_IMAGE_ASPECT_COLOR_BIT)

@@ -57,6 +57,12 @@ static inline bool lc_format_is_integer(const struct lc_format *format)
     return format->channels[0].numeric == LC_UINT || format->channels[0].numeric == LC_SINT;
 }
 
+/* Multi-planar and packed 4:2:2 formats. Their images have one level. */
+static inline bool lc_format_has_separate_chroma(const struct lc_format *format)
+{
+    return format->needs_ycbcr_conversion && (format->plane_count > 1 || format->element_width_px > 1);
+}
+
 /* What works, for any VkFormat; 0 if it is not supported. Linear and optimal images can do the same, but that depth
  * and stencil images are optimal only. */
 VkFormatFeatureFlags2 lc_format_image_features(VkFormat format);

@@ -1,0 +1,101 @@
+#include "sampler/footprint.h"
+
+#include "sampler/cube.h"
+#include "sampler/window.h"
+
+/* Taps, as they pass from one branch or iteration to the next. */
+struct tap_variables {
+    uint32_t tap_count, word_count;
+    struct lc_local *words[LC_MAX_TAPS][LC_MAX_ELEMENT_WORDS], *resident[LC_MAX_TAPS];
+};
+
+static struct tap_variables declare_taps(const struct lc_operation *o, const struct lc_footprint *footprint)
+{
+    struct tap_variables variables = {lc_tap_count(footprint), lc_element_words(o->source.format)};
+    for (uint32_t tap = 0; tap < variables.tap_count; tap++) {
+        variables.resident[tap] = lc_variable(o->b, lc_bool(o->b, true));
+        for (uint32_t i = 0; i < variables.word_count; i++)
+            variables.words[tap][i] = lc_variable(o->b, lc_i32(o->b, 0));
+    }
+    return variables;
+}
+
+static struct lc_taps get_taps(struct lc_builder *b, const struct tap_variables *variables)
+{
+    struct lc_taps taps;
+    for (uint32_t tap = 0; tap < variables->tap_count; tap++) {
+        taps.resident[tap] = lc_get(b, variables->resident[tap]);
+        for (uint32_t i = 0; i < variables->word_count; i++)
+            taps.bits[tap].words[i] = lc_get(b, variables->words[tap][i]);
+    }
+    return taps;
+}
+
+static void set_taps(const struct lc_operation *o, const struct tap_variables *variables, const struct lc_taps *taps)
+{
+    for (uint32_t tap = 0; tap < variables->tap_count; tap++) {
+        if (o->view_class.paged)
+            lc_set(o->b, variables->resident[tap], taps->resident[tap]);
+        for (uint32_t i = 0; i < variables->word_count; i++)
+            lc_set(o->b, variables->words[tap][i], taps->bits[tap].words[i]);
+    }
+}
+
+/* `tap` is uniform. */
+static struct lc_texel_site tap_site(const struct lc_operation *o, const struct lc_footprint *footprint, lc_value tap)
+{
+    struct lc_builder *b = o->b;
+    struct lc_texel_site site = {footprint->level, .position_px[2] = footprint->slice, .mask = footprint->mask};
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        const lc_value *texels = footprint->face ? footprint->axes[axis].unwrapped : footprint->axes[axis].texels;
+        site.position_px[axis] = lc_select(b, lc_ne_imm(b, lc_and_imm(b, tap, 1 << axis), 0), texels[1], texels[0]);
+    }
+    if (footprint->face) {
+        site.position_px[2] = footprint->face;
+        lc_cube_cross_edge(b, LC_LEVEL_FIELD(o, LC_I32, footprint->level, extent_px[0]), site.position_px);
+        site.position_px[2] = lc_add(b, site.position_px[2], lc_sub(b, footprint->slice, footprint->face));
+    }
+    return site;
+}
+
+/* The way that always works. A gather is slow and its code is large, so the taps share one, in a loop that pushes them
+ * through the variables. */
+static void gather_taps(const struct lc_operation *o, const struct lc_footprint *footprint,
+                        const struct tap_variables *variables)
+{
+    struct lc_builder *b = o->b;
+    uint32_t last = variables->tap_count - 1;
+    struct lc_local *counter = lc_variable(b, lc_i32(b, 0));
+    lc_label loop = last ? lc_loop(b) : lc_block(b);
+    lc_value tap = lc_get(b, counter);
+    struct lc_taps taps = get_taps(b, variables);
+    for (uint32_t i = 0; i < last; i++) {
+        taps.bits[i] = taps.bits[i + 1];
+        taps.resident[i] = taps.resident[i + 1];
+    }
+    struct lc_texel_site site = tap_site(o, footprint, tap);
+    taps.resident[last] = lc_site_load(o, &site, &taps.bits[last]);
+    set_taps(o, variables, &taps);
+    lc_break_if(b, loop, lc_eq_imm(b, tap, last));
+    lc_set(b, counter, lc_add_imm(b, tap, 1));
+    lc_end(b);
+}
+
+struct lc_taps lc_load_taps(const struct lc_operation *o, const struct lc_footprint *footprint)
+{
+    struct lc_builder *b = o->b;
+    struct tap_variables variables = declare_taps(o, footprint);
+    lc_label done = lc_block(b);
+    uint32_t side = lc_window_side(o, footprint);
+    if (side) {
+        struct lc_window window = lc_place_window(o, footprint, side);
+        lc_if(b, window.fits);
+        struct lc_taps taps = lc_read_window(o, footprint, &window);
+        set_taps(o, &variables, &taps);
+        lc_break(b, done);
+        lc_end(b);
+    }
+    gather_taps(o, footprint, &variables);
+    lc_end(b);
+    return get_taps(b, &variables);
+}

@@ -1,0 +1,219 @@
+#include "sampler/window.h"
+
+#include "base/settings.h"
+
+enum { MAX_SIDE = 3, MAX_TILES = MAX_SIDE * MAX_SIDE, MAX_WORDS = 2 };
+
+_Static_assert((int)MAX_TILES <= (int)LC_MAX_REQUEST_BLOCKS, "one request decodes a window");
+
+static bool is_compressed(const struct lc_operation *o)
+{
+    return o->source.stored->compression != LC_UNCOMPRESSED;
+}
+
+/* Three micro-tiles hold the texels of 4x4 pixels that are up to two texels apart, which is all that mipmapping needs.
+ * Narrower vectors pay more for each permute than a window of that size saves. */
+uint32_t lc_window_side(const struct lc_operation *o, const struct lc_footprint *footprint)
+{
+    const struct lc_format *stored = o->source.stored;
+    if (lc_debug(LC_DEBUG_NO_FAST_PATHS) || lc_image_op_axes(o->op) < 2)
+        return 0;
+    if (is_compressed(o))
+        return stored->element_width_px == LC_MICRO_TILE_SIDE_EL && stored->element_height_px == LC_MICRO_TILE_SIDE_EL
+                   ? MAX_SIDE
+                   : 0;
+    if (!o->view_class.tiled || stored->element_width_px > 1 || lc_element_words(stored) > MAX_WORDS ||
+        lc_tap_count(footprint) < LC_MAX_TAPS)
+        return 0;
+    return lc_settings()->cpu == LC_CPU_AVX512 ? MAX_SIDE : 2;
+}
+
+/* ---- Placing ---- */
+
+/* The first and the last lane are opposite corners of a stamp. Where they are not, the window just may not fit. */
+static lc_value centre_of(struct lc_builder *b, const lc_value texels[2])
+{
+    lc_value sum =
+        lc_add(b, lc_read_lane(b, texels[0], lc_i32(b, 0)), lc_read_lane(b, texels[0], lc_i32(b, LC_LANES - 1)));
+    return lc_shr_imm(b, lc_add_imm(b, sum, 1), 1);
+}
+
+struct lc_window lc_place_window(const struct lc_operation *o, const struct lc_footprint *footprint, uint32_t side)
+{
+    struct lc_builder *b = o->b;
+    uint32_t side_px = side * LC_MICRO_TILE_SIDE_EL;
+    struct lc_window window = {.side = side, .slice = lc_read_first(b, footprint->slice)};
+    lc_value farthest = lc_i32(b, 0);
+    lc_value inside = lc_eq(b, footprint->slice, window.slice);
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        const struct lc_axis *along = &footprint->axes[axis];
+        const lc_value *texels = along->is_periodic ? along->unwrapped : along->texels;
+        lc_value first_px = lc_sub_imm(b, centre_of(b, texels), (side_px - LC_MICRO_TILE_SIDE_EL) >> 1);
+        window.first_tile[axis] = lc_shr_imm(b, first_px, LC_MICRO_TILE_SHIFT);
+        lc_value size_px = LC_LEVEL_FIELD(o, LC_I32, footprint->level, extent_px[axis]);
+        for (uint32_t i = 0; i < 2; i++) {
+            lc_value texel = lc_sub(b, texels[i], lc_shl_imm(b, window.first_tile[axis], LC_MICRO_TILE_SHIFT));
+            if (along->is_periodic)
+                texel = lc_and(b, texel, lc_sub_imm(b, size_px, 1));
+            farthest = lc_umax(b, farthest, texel);
+            window.texels[axis][i] = texel;
+            if (footprint->face)
+                inside = lc_and(b, inside, lc_ult(b, along->unwrapped[i], size_px));
+        }
+    }
+    lc_value outside = lc_not(b, lc_and(b, inside, lc_ult_imm(b, farthest, side_px)));
+    window.fits = lc_not(b, lc_any(b, footprint->mask ? lc_and(b, footprint->mask, outside) : outside));
+    return window;
+}
+
+/* ---- Loading ---- */
+
+/* In row order. */
+struct tiles {
+    uint32_t count;
+    lc_value addresses[MAX_TILES];
+    lc_value holes; /* a bit for each */
+    lc_value words[MAX_WORDS][MAX_TILES];
+};
+
+/* Past the level's edge, a window wraps, or repeats the edge's micro-tile: no lane picks from those. */
+static lc_value tile_position(const struct lc_operation *o, const struct lc_footprint *footprint,
+                              const struct lc_window *window, uint32_t axis, uint32_t index)
+{
+    struct lc_builder *b = o->b;
+    lc_value last_px = lc_sub_imm(b, LC_LEVEL_FIELD(o, LC_I32, footprint->level, extent_px[axis]), 1);
+    lc_value last = lc_ushr_imm(b, last_px, LC_MICRO_TILE_SHIFT), tile = lc_add_imm(b, window->first_tile[axis], index);
+    return footprint->axes[axis].is_periodic ? lc_and(b, tile, last) : lc_clamp(b, tile, lc_i32(b, 0), last);
+}
+
+/* One lookup serves if the offsets rise from the first micro-tile to the last, and those two share a page. */
+static void translate_tiles(const struct lc_operation *o, const struct lc_region *region, const lc_value *offsets_B,
+                            lc_value rising, struct tiles *tiles)
+{
+    struct lc_builder *b = o->b;
+    lc_value first_B = lc_add(b, region->start_B, offsets_B[0]);
+    lc_value last_B = lc_add(b, region->start_B, offsets_B[tiles->count - 1]);
+    struct lc_local *addresses[MAX_TILES], *holes = lc_variable(b, lc_i32(b, 0));
+    for (uint32_t i = 0; i < tiles->count; i++)
+        addresses[i] = lc_variable(b, lc_i64(b, 0));
+
+    lc_if(b, lc_and(b, rising, lc_ult_imm(b, lc_xor(b, first_B, last_B), LC_PAGE_B)));
+    struct lc_translation first = lc_region_translate(b, region, offsets_B[0], NULL);
+    for (uint32_t i = 0; i < tiles->count; i++)
+        lc_set(b, addresses[i], lc_add(b, lc_sub(b, first.address, offsets_B[0]), offsets_B[i]));
+    lc_set(b, holes, lc_select(b, first.bound, lc_i32(b, 0), lc_i32(b, -1)));
+    lc_else(b);
+    for (uint32_t i = 0; i < tiles->count; i++) {
+        struct lc_translation tile = lc_region_translate(b, region, offsets_B[i], NULL);
+        lc_set(b, addresses[i], tile.address);
+        lc_set(b, holes, lc_or(b, lc_get(b, holes), lc_select(b, tile.bound, lc_i32(b, 0), lc_i32(b, 1 << i))));
+    }
+    lc_end(b);
+
+    for (uint32_t i = 0; i < tiles->count; i++)
+        tiles->addresses[i] = lc_get(b, addresses[i]);
+    tiles->holes = lc_get(b, holes);
+}
+
+static void address_tiles(const struct lc_operation *o, const struct lc_footprint *footprint,
+                          const struct lc_window *window, struct tiles *tiles)
+{
+    struct lc_builder *b = o->b;
+    lc_value level = footprint->level, along_B[2][MAX_SIDE], rising = lc_bool(b, true);
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        for (uint32_t i = 0; i < window->side; i++) {
+            lc_value tile = tile_position(o, footprint, window, axis, i);
+            along_B[axis][i] =
+                (is_compressed(o) ? lc_axis_offset_B : lc_micro_tile_offset_B)(o, level, axis, tile, LC_I64);
+            if (i > 0 && footprint->axes[axis].is_periodic)
+                rising = lc_and(b, rising, lc_le(b, along_B[axis][i - 1], along_B[axis][i]));
+        }
+    }
+    struct lc_region region = lc_level_region(o, level);
+    lc_value origin = lc_axis_offset_B(o, level, 2, window->slice, LC_I64);
+    if (region.host)
+        origin = lc_add(b, origin, region.host);
+    for (uint32_t i = 0; i < tiles->count; i++)
+        tiles->addresses[i] = lc_add(b, lc_add(b, origin, along_B[1][i / window->side]), along_B[0][i % window->side]);
+    if (!region.host)
+        translate_tiles(o, &region, tiles->addresses, rising, tiles);
+}
+
+static void load_tiles(const struct lc_operation *o, struct tiles *tiles)
+{
+    struct lc_builder *b = o->b;
+    uint32_t element_B = o->source.format->element_B, word_count = lc_element_words(o->source.format);
+    for (uint32_t i = 0; i < tiles->count; i++) {
+        struct lc_address at = {tiles->addresses[i], lc_mul_imm(b, lc_lane_index(b), element_B),
+                                .flags = LC_ACCESS_ALL_LANES};
+        lc_value words[MAX_WORDS];
+        lc_load_many(b, &at, lc_int_type(LC_MIN(element_B, 4) * 8), word_count, words);
+        for (uint32_t word = 0; word < word_count; word++)
+            tiles->words[word][i] = lc_uconvert(b, LC_I32, words[word]);
+    }
+}
+
+static void decode_tiles(const struct lc_operation *o, struct tiles *tiles)
+{
+    struct lc_builder *b = o->b;
+    lc_value request = lc_stack_memory(b, sizeof(struct lc_block_request));
+    for (uint32_t i = 0; i < tiles->count; i++) {
+        struct lc_address at = {request, .displacement_B = (int32_t)offsetof(struct lc_block_request, blocks[i])};
+        lc_store(b, &at, tiles->addresses[i]);
+    }
+    const lc_value args[] = {lc_thread_context(b), request, lc_i32(b, o->source.stored->format),
+                             lc_i32(b, tiles->count)};
+    lc_call_host(b, LC_VOID, LC_VIEW_FIELD(o, LC_I64, decode_blocks), LC_COUNT(args), args);
+    for (uint32_t word = 0; word < lc_element_words(o->source.format); word++) {
+        for (uint32_t i = 0; i < tiles->count; i++) {
+            struct lc_address at = {request, lc_mul_imm(b, lc_lane_index(b), sizeof(uint32_t)),
+                                    (int32_t)offsetof(struct lc_block_request, texels[i][word]),
+                                    .flags = LC_ACCESS_ALL_LANES};
+            tiles->words[word][i] = lc_load(b, &at, LC_I32);
+        }
+    }
+}
+
+/* ---- Picking ---- */
+
+/* A texel's index among all the window's is the sum of this over both axes. */
+static lc_value axis_index(const struct lc_operation *o, const struct lc_window *window, uint32_t axis, uint32_t which)
+{
+    int32_t indices[LC_LANES];
+    for (uint32_t i = 0; i < LC_LANES; i++) {
+        uint32_t x = axis == 0 ? i : 0, y = axis == 1 ? i : 0;
+        uint32_t tile = (x >> LC_MICRO_TILE_SHIFT) + (y >> LC_MICRO_TILE_SHIFT) * window->side;
+        uint32_t within = is_compressed(o) ? (x & 3) + (y & 3) * LC_MICRO_TILE_SIDE_EL : lc_micro_tile_index(x, y);
+        indices[i] = (int32_t)(tile * LC_MICRO_TILE_EL + within);
+    }
+    return lc_permute(o->b, lc_lanes(o->b, indices), NULL, window->texels[axis][which]);
+}
+
+/* One permute for each two micro-tiles, then a binary tree of selects. */
+static lc_value pick(struct lc_builder *b, const lc_value *tiles, uint32_t count, lc_value index)
+{
+    if (count <= 2)
+        return lc_permute(b, tiles[0], count == 2 ? tiles[1] : NULL, index);
+    uint32_t half = 1U << lc_log2(count - 1);
+    lc_value is_lower = lc_eq_imm(b, lc_and_imm(b, index, half * LC_MICRO_TILE_EL), 0);
+    return lc_select(b, is_lower, pick(b, tiles, half, index), pick(b, tiles + half, count - half, index));
+}
+
+struct lc_taps lc_read_window(const struct lc_operation *o, const struct lc_footprint *footprint,
+                              const struct lc_window *window)
+{
+    struct lc_builder *b = o->b;
+    struct tiles tiles = {.count = window->side * window->side, .holes = lc_i32(b, 0)};
+    address_tiles(o, footprint, window, &tiles);
+    (is_compressed(o) ? decode_tiles : load_tiles)(o, &tiles);
+
+    struct lc_taps taps;
+    for (uint32_t tap = 0; tap < lc_tap_count(footprint); tap++) {
+        lc_value index = lc_add(b, axis_index(o, window, 0, tap & 1), axis_index(o, window, 1, tap >> 1));
+        for (uint32_t word = 0; word < lc_element_words(o->source.format); word++)
+            taps.bits[tap].words[word] = pick(b, tiles.words[word], tiles.count, index);
+        lc_value tile = lc_ushr_imm(b, index, lc_log2(LC_MICRO_TILE_EL));
+        taps.resident[tap] = lc_eq_imm(b, lc_and_imm(b, lc_ushr(b, tiles.holes, tile), 1), 0);
+    }
+    return taps;
+}
