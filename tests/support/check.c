@@ -4,6 +4,7 @@
 #include <stdalign.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 /* The blocks stay reachable, so that a leak checker reports only the driver's leaks. */
 struct block {
@@ -36,6 +37,8 @@ char *test_text(const char *format, ...)
 
 void test_check_bytes(const void *actual, const void *expected, size_t size_B, const char *what)
 {
+    if (memcmp(actual, expected, size_B) == 0)
+        return;
     const uint8_t *got = actual;
     const uint8_t *wanted = expected;
     for (size_t i = 0; i < size_B; i++)
