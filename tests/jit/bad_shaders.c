@@ -5,10 +5,12 @@
 
 static VkResult try_pipeline(struct vkx_shader shader, const char *entry, VkPipelineLayout layout)
 {
-    VkShaderModuleCreateInfo module = {VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, NULL, 0, shader.size_B, shader.code};
+    VkShaderModuleCreateInfo module = {VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, NULL, 0, shader.size_B,
+                                       shader.code};
     VkComputePipelineCreateInfo create = {
         .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
-        .stage = {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, .stage = VK_SHADER_STAGE_COMPUTE_BIT, .pName = entry},
+        .stage = {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, .stage = VK_SHADER_STAGE_COMPUTE_BIT,
+                  .pName = entry},
         .layout = layout,
     };
     VkResult result = vkCreateShaderModule(vk->device, &module, NULL, &create.stage.module);
@@ -43,7 +45,8 @@ static const char good_source[] = GLSL(
 static VkPipelineLayout good_layout(void)
 {
     VkBuffer data = test_buffer(NULL, 256).handle;
-    return test_compute_pipeline(&(struct test_compute_info){good_source, .bindings = {VKX_STORAGE_BUFFER(data)}}).layout;
+    return test_compute_pipeline(&(struct test_compute_info){good_source, .bindings = {VKX_STORAGE_BUFFER(data)}})
+        .layout;
 }
 
 DriverTest(bad_shaders, the_message_names_the_instruction, .breaks_rules = true)
@@ -115,7 +118,8 @@ DriverTest(bad_shaders, a_damaged_word_is_refused_with_a_message_or_compiles, .b
     for (uint32_t round = 0; round < 400; round++) {
         memcpy(words, whole.code, whole.size_B);
         uint32_t *word = &words[test_random_below(&random, word_count)];
-        const uint32_t damaged[] = {0, *word + 1, *word ^ 1U << round % 32, test_random_below(&random, 100), UINT32_MAX};
+        const uint32_t damaged[] = {0, *word + 1, *word ^ 1U << round % 32, test_random_below(&random, 100),
+                                    UINT32_MAX};
         *word = damaged[test_random_below(&random, LC_COUNT(damaged))];
         if (try_pipeline((struct vkx_shader){words, whole.size_B}, "main", layout) != VK_SUCCESS)
             test_expect_log("lacuna: error: ");

@@ -19,7 +19,7 @@ enum {
 
 /* ---- Programs ---- */
 
-enum operator { ADD, SUBTRACT, MULTIPLY, XOR, AND, SHIFT, MIN, LESS, OPERATORS };
+enum operator{ ADD, SUBTRACT, MULTIPLY, XOR, AND, SHIFT, MIN, LESS, OPERATORS };
 
 struct expression {
     enum { CONSTANT, VARIABLE, UNIFORM, GROUP, INVOCATION, COUNTER, TABLE, BINARY, SELECT } kind;
@@ -47,7 +47,8 @@ struct scope {
 
 static const struct expression *random_expression(struct scope scope, uint32_t depth)
 {
-    static const uint8_t leaves[] = {CONSTANT, VARIABLE, VARIABLE, VARIABLE, UNIFORM, GROUP, INVOCATION, COUNTER, COUNTER};
+    static const uint8_t leaves[] = {CONSTANT, VARIABLE,   VARIABLE, VARIABLE, UNIFORM,
+                                     GROUP,    INVOCATION, COUNTER,  COUNTER};
     static const uint8_t branches[] = {BINARY, BINARY, BINARY, BINARY, TABLE, SELECT};
     struct test_random *random = scope.random;
     struct expression *expression = test_alloc(sizeof(*expression));
@@ -57,7 +58,8 @@ static const struct expression *random_expression(struct scope scope, uint32_t d
     if (expression->kind == COUNTER && !scope.loops)
         expression->kind = UNIFORM;
 
-    uint32_t limits[SELECT + 1] = {[CONSTANT] = 100, [VARIABLE] = VARIABLES, [COUNTER] = scope.loops, [BINARY] = OPERATORS};
+    uint32_t limits[SELECT + 1] = {
+        [CONSTANT] = 100, [VARIABLE] = VARIABLES, [COUNTER] = scope.loops, [BINARY] = OPERATORS};
     expression->number = test_random_below(random, limits[expression->kind]);
     for (uint32_t i = 0; !leaf && i < LC_COUNT(expression->operands); i++)
         expression->operands[i] = random_expression(scope, depth - 1);
@@ -84,8 +86,8 @@ static void fill_compound(struct statement *statement, struct scope scope)
 
 static struct statement *random_statement(struct scope scope)
 {
-    static const uint8_t kinds[] = {ASSIGN, ASSIGN, ASSIGN, STORE, TRACE, CALL, BREAK, CONTINUE, RETURN,
-                                    IF,     IF,     IF,     FOR,   FOR,   DO_WHILE, SWITCH};
+    static const uint8_t kinds[] = {ASSIGN, ASSIGN, ASSIGN, STORE, TRACE, CALL, BREAK,    CONTINUE,
+                                    RETURN, IF,     IF,     IF,    FOR,   FOR,  DO_WHILE, SWITCH};
     enum { SIMPLE_KINDS = 9 };
     struct statement *statement = test_alloc(sizeof(*statement));
     statement->kind = kinds[test_random_below(scope.random, scope.depth < MAX_DEPTH ? LC_COUNT(kinds) : SIMPLE_KINDS)];

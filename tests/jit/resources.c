@@ -37,8 +37,9 @@ DriverTest(resources, members_lie_where_their_layout_says)
 
     VkBuffer data = counting_buffer(FIRST, 64).handle;
     struct vkx_buffer out = test_buffer(NULL, sizeof(indices));
-    test_compute(&(struct test_compute_info){source, .bindings = {VKX_UNIFORM_BUFFER(data), VKX_STORAGE_BUFFER(data),
-                                                                  VKX_STORAGE_BUFFER(data), VKX_STORAGE_BUFFER(out.handle)}});
+    test_compute(
+        &(struct test_compute_info){source, .bindings = {VKX_UNIFORM_BUFFER(data), VKX_STORAGE_BUFFER(data),
+                                                         VKX_STORAGE_BUFFER(data), VKX_STORAGE_BUFFER(out.handle)}});
     uint32_t *words = out.data;
     for (size_t i = 0; i < sizeof(indices) / sizeof(uint32_t); i++)
         words[i] -= FIRST;
@@ -74,12 +75,15 @@ DriverTest(resources, each_dispatch_sees_the_push_constants_of_its_time)
     enum { WORDS = VKX_PUSH_CONSTANTS_B / sizeof(uint32_t), DISPATCHES = 20 };
     uint32_t expected[DISPATCHES][WORDS];
     struct vkx_buffer out = test_buffer(NULL, sizeof(expected));
-    struct vkx_pipeline pipeline = test_compute_pipeline(&(struct test_compute_info){GLSL(
+    struct vkx_pipeline pipeline = test_compute_pipeline(&(struct test_compute_info) {
+        GLSL(
         layout(local_size_x = 32) in;
         layout(push_constant) uniform Push { uint pushed[32]; };
         layout(binding = 0) buffer Out { uint words[][32]; };
-        void main() { words[pushed[0]][gl_LocalInvocationIndex] = pushed[gl_LocalInvocationIndex]; }),
-        .bindings = {VKX_STORAGE_BUFFER(out.handle)}});
+        void main() { words[pushed[0]][gl_LocalInvocationIndex] = pushed[gl_LocalInvocationIndex]; }), .bindings = {
+                VKX_STORAGE_BUFFER(out.handle)
+            }
+    });
 
     struct test_random random = {1};
     uint32_t pushed[WORDS] = {0};
@@ -90,7 +94,8 @@ DriverTest(resources, each_dispatch_sees_the_push_constants_of_its_time)
         uint32_t first = test_random_between(&random, 1, WORDS - 1);
         uint32_t size_B = (1 + test_random_below(&random, WORDS - first)) * sizeof(uint32_t);
         test_random_fill(&random, &pushed[first], size_B);
-        vkCmdPushConstants(commands, pipeline.layout, VK_SHADER_STAGE_ALL, first * sizeof(uint32_t), size_B, &pushed[first]);
+        vkCmdPushConstants(commands, pipeline.layout, VK_SHADER_STAGE_ALL, first * sizeof(uint32_t), size_B,
+                           &pushed[first]);
         vkx_push(commands, &pipeline, pushed, sizeof(uint32_t));
         vkCmdDispatch(commands, 1, 1, 1);
         memcpy(expected[pushed[0]], pushed, sizeof(pushed));
@@ -110,20 +115,27 @@ DriverTest(resources, dynamic_offsets_apply_in_the_order_of_sets_and_bindings)
         {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC, data, 0, STEP_B},
     }};
     struct vkx_set_info second = {{{VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC, out.handle, 0, STEP_B}}};
-    struct vkx_pipeline pipeline = vkx_create_compute(vk, &(struct vkx_compute_info){test_glsl("comp", GLSL(
+    struct vkx_pipeline pipeline = vkx_create_compute(
+        vk, &(struct vkx_compute_info) {
+            test_glsl("comp",
+                      GLSL(
         layout(set = 0, binding = 0) uniform A { uint a; };
         layout(set = 0, binding = 1) buffer B { uint b[]; };
         layout(set = 0, binding = 2) buffer C { uint c; };
         layout(set = 1, binding = 0) buffer Out { uvec4 result; };
         void main() { result = uvec4(a, b[0], b.length(), c) / 64; })),
-        {vkx_create_set(vk, &first), vkx_create_set(vk, &second)}});
+            {
+                vkx_create_set(vk, &first), vkx_create_set(vk, &second)
+            }
+        });
 
     VkCommandBuffer commands = vkx_begin(vk);
     vkCmdBindPipeline(commands, pipeline.bind_point, pipeline.handle);
     vkCmdBindDescriptorSets(commands, pipeline.bind_point, pipeline.layout, 0, 2, pipeline.sets, 3,
                             (uint32_t[]){3 * STEP_B, 7 * STEP_B, STEP_B});
     vkCmdDispatch(commands, 1, 1, 1);
-    vkCmdBindDescriptorSets(commands, pipeline.bind_point, pipeline.layout, 1, 1, &pipeline.sets[1], 1, (uint32_t[]){0});
+    vkCmdBindDescriptorSets(commands, pipeline.bind_point, pipeline.layout, 1, 1, &pipeline.sets[1], 1,
+                            (uint32_t[]){0});
     vkCmdBindDescriptorSets(commands, pipeline.bind_point, pipeline.layout, 0, 1, pipeline.sets, 2,
                             (uint32_t[]){0, 5 * STEP_B});
     vkCmdDispatch(commands, 1, 1, 1);
@@ -141,8 +153,10 @@ static struct vkx_set create_array_set(void)
         {7, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, ARRAY_SIZE, VK_SHADER_STAGE_ALL},
         {3, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, ARRAY_SIZE, VK_SHADER_STAGE_ALL},
     };
-    const VkDescriptorPoolSize sizes[] = {{bindings[0].descriptorType, ARRAY_SIZE}, {bindings[1].descriptorType, ARRAY_SIZE}};
-    VkDescriptorSetLayoutCreateInfo layout = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0, 2, bindings};
+    const VkDescriptorPoolSize sizes[] = {{bindings[0].descriptorType, ARRAY_SIZE},
+                                          {bindings[1].descriptorType, ARRAY_SIZE}};
+    VkDescriptorSetLayoutCreateInfo layout = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0, 2,
+                                              bindings};
     VkDescriptorPoolCreateInfo pool = {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, NULL, 0, 1, 2, sizes};
     struct vkx_set set;
     VkDescriptorSetAllocateInfo allocate = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, .descriptorSetCount = 1,
@@ -162,14 +176,18 @@ static void fill_array_set(VkDescriptorSet set)
     VkDescriptorImageInfo textures[ARRAY_SIZE];
     for (uint32_t i = 0; i < ARRAY_SIZE; i++) {
         VkFormat format = i % 2 ? VK_FORMAT_R32_UINT : VK_FORMAT_R8G8B8A8_UINT;
-        struct vkx_image image = vkx_create_image(vk, &(struct vkx_image_info){format, {1, 1}, VK_IMAGE_USAGE_SAMPLED_BIT});
+        struct vkx_image image =
+            vkx_create_image(vk, &(struct vkx_image_info){format, {1, 1}, VK_IMAGE_USAGE_SAMPLED_BIT});
         vkx_write_image(vk, &image, &(struct vkx_texels){&(uint32_t){10 + i}, sizeof(uint32_t)});
-        textures[i] = (VkDescriptorImageInfo){vkx_create_sampler(vk, &(VkSamplerCreateInfo){0}), image.view, VK_IMAGE_LAYOUT_GENERAL};
+        textures[i] = (VkDescriptorImageInfo){vkx_create_sampler(vk, &(VkSamplerCreateInfo){0}), image.view,
+                                              VK_IMAGE_LAYOUT_GENERAL};
         buffers[i] = (VkDescriptorBufferInfo){counting_buffer(1000 * i, 64).handle, 0, VK_WHOLE_SIZE};
     }
     const VkWriteDescriptorSet writes[] = {
-        {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, NULL, set, 3, 0, ARRAY_SIZE, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .pBufferInfo = buffers},
-        {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, NULL, set, 7, 0, ARRAY_SIZE, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, textures},
+        {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, NULL, set, 3, 0, ARRAY_SIZE, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
+         .pBufferInfo = buffers},
+        {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, NULL, set, 7, 0, ARRAY_SIZE, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER,
+         textures},
     };
     vkUpdateDescriptorSets(vk->device, LC_COUNT(writes), writes, 0, NULL);
 }
@@ -188,7 +206,9 @@ DriverTest(resources, copied_descriptor_arrays_take_uniform_and_divergent_indice
     vkUpdateDescriptorSets(vk->device, 0, NULL, LC_COUNT(copies), copies);
 
     struct vkx_buffer out = test_buffer(NULL, COUNT * sizeof(uint32_t[4]));
-    struct vkx_pipeline pipeline = vkx_create_compute(vk, &(struct vkx_compute_info){test_glsl("comp", GLSL(
+    struct vkx_pipeline pipeline = vkx_create_compute(
+        vk, &(struct vkx_compute_info) {
+            test_glsl("comp", GLSL(
         layout(local_size_x = 20) in;
         layout(set = 0, binding = 3) buffer Data { uint words[]; } buffers[6];
         layout(set = 0, binding = 7) uniform usampler2D textures[6];
@@ -198,7 +218,11 @@ DriverTest(resources, copied_descriptor_arrays_take_uniform_and_divergent_indice
             results[i] = uvec4(buffers[group].words[i], buffers[nonuniformEXT(i % 6)].words[i],
                                textureLod(textures[group], vec2(0.5), 0).r,
                                textureLod(textures[nonuniformEXT(i / 2 % 6)], vec2(0.5), 0).r);
-        })), {copied, vkx_create_set(vk, &(struct vkx_set_info){{VKX_STORAGE_BUFFER(out.handle)}})}});
+        })),
+            {
+                copied, vkx_create_set(vk, &(struct vkx_set_info){{VKX_STORAGE_BUFFER(out.handle)}})
+            }
+        });
     VkCommandBuffer commands = vkx_begin(vk);
     vkx_bind(commands, &pipeline);
     vkCmdDispatch(commands, COUNT / GROUP_SIZE, 1, 1);
@@ -206,7 +230,8 @@ DriverTest(resources, copied_descriptor_arrays_take_uniform_and_divergent_indice
 
     for (uint32_t i = 0; i < COUNT; i++) {
         uint32_t group = i / GROUP_SIZE;
-        uint32_t expected[] = {1000 * (group + 1) + i, 1000 * ((i + 1) % ARRAY_SIZE) + i, 10 + group, 10 + i / 2 % ARRAY_SIZE};
+        uint32_t expected[] = {1000 * (group + 1) + i, 1000 * ((i + 1) % ARRAY_SIZE) + i, 10 + group,
+                               10 + i / 2 % ARRAY_SIZE};
         test_check_words((uint32_t *)out.data + 4 * i, expected, 4, test_text("invocation %u", i));
     }
 }
@@ -230,7 +255,8 @@ DriverTest(resources, device_addresses_link_a_list_across_buffers)
         *nodes[i] = (struct node){i ? addresses[i - 1] : 0, i};
     }
 
-    test_compute(&(struct test_compute_info){GLSL(
+    test_compute(&(struct test_compute_info) {
+        GLSL(
         layout(local_size_x = 40) in;
         layout(buffer_reference) buffer Node;
         layout(buffer_reference, buffer_reference_align = 16) buffer Node { Node next; uint value, sum; };
@@ -239,7 +265,8 @@ DriverTest(resources, device_addresses_link_a_list_across_buffers)
             Node head = heads[gl_LocalInvocationIndex];
             for (Node node = head; uint64_t(node) != 0; node = node.next)
                 head.sum += node.value;
-        }), .bindings = {VKX_STORAGE_BUFFER(test_buffer(addresses, sizeof(addresses)).handle)}});
+        }), .bindings = {VKX_STORAGE_BUFFER(test_buffer(addresses, sizeof(addresses)).handle)}
+    });
     for (uint32_t i = 0; i < NODES; i++)
         TEST_CHECK(nodes[i]->sum == i * (i + 1) / 2, "node %u has the sum %u", i, nodes[i]->sum);
 }
@@ -249,7 +276,8 @@ DriverTest(resources, robust_access_stays_inside_the_range, .robust = true)
     enum { FIRST = 64, INSIDE = 24, COUNT = 256 };
     struct vkx_buffer data = counting_buffer(1000, COUNT);
     struct vkx_buffer out = test_buffer(NULL, COUNT * sizeof(uint32_t));
-    test_compute(&(struct test_compute_info){GLSL(
+    test_compute(&(struct test_compute_info) {
+        GLSL(
         layout(local_size_x = 256) in;
         layout(binding = 0) buffer Data { uint words[]; };
         layout(binding = 1) buffer Out { uint seen[]; };
@@ -259,13 +287,15 @@ DriverTest(resources, robust_access_stays_inside_the_range, .robust = true)
             barrier();
             words[index] = 0;
         }), .bindings = {{VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, data.handle, FIRST * sizeof(uint32_t), INSIDE * sizeof(uint32_t)},
-                         VKX_STORAGE_BUFFER(out.handle)}});
+                         VKX_STORAGE_BUFFER(out.handle)}
+    });
 
     /* The specification allows any value of the buffer's; Lacuna keeps to the descriptor's range. */
     const uint32_t *seen = out.data, *words = data.data;
     for (uint32_t i = 0; i < COUNT; i++) {
         bool from_range = seen[i] - (1000 + FIRST) < INSIDE;
-        TEST_CHECK(i < INSIDE ? seen[i] == 1000 + FIRST + i : seen[i] == 0 || from_range, "read %u gave %u", i, seen[i]);
+        TEST_CHECK(i < INSIDE ? seen[i] == 1000 + FIRST + i : seen[i] == 0 || from_range, "read %u gave %u", i,
+                   seen[i]);
         TEST_CHECK(words[i] == (i - FIRST < INSIDE ? 0 : 1000 + i), "word %u is %u", i, words[i]);
     }
 }

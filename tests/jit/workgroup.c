@@ -130,10 +130,12 @@ struct totals {
     uint32_t swapped_sum, exchanged;
 };
 
-static const struct totals no_totals = {.and = ~0U, .unsigned_min = ~0U, .signed_min = INT32_MAX, .signed_max = INT32_MIN};
+static const struct totals no_totals = {
+    .and = ~0U, .unsigned_min = ~0U, .signed_min = INT32_MAX, .signed_max = INT32_MIN};
 
 /* Each invocation adds its value to one of the bins, which live in TOTALS. */
-#define ATOMIC_GLSL GLSL(                                                                                             \
+#define ATOMIC_GLSL \
+    GLSL(                                                                                             \
     layout(local_size_x = 72) in;                                                                                     \
     struct Totals { uint sum, and, or, xor, umin, umax; int smin, smax; uint swapped_sum, exchanged; };               \
     layout(binding = 0) buffer Bins { Totals bins[]; };                                                               \
@@ -201,7 +203,7 @@ static void check_atomics(const char *source, uint32_t sharers)
 DriverTest(workgroup, buffer_atomics_lose_no_update)
 {
     check_atomics("#define TOTALS bins\n" ATOMIC_GLSL GLSL(void main() { accumulate(); }),
-                  ATOMIC_GROUP_SIZE * ATOMIC_GROUPS);
+                                                           ATOMIC_GROUP_SIZE * ATOMIC_GROUPS);
 }
 
 DriverTest(workgroup, shared_atomics_lose_no_update)
@@ -223,13 +225,15 @@ DriverTest(workgroup, one_counter_hands_out_each_ticket_once)
 {
     enum { GROUPS = 300, COUNT = GROUPS * 50, TICKETS = COUNT - COUNT / 3 };
     struct vkx_buffer data = test_buffer(NULL, (1 + COUNT) * sizeof(uint32_t));
-    test_compute(&(struct test_compute_info){GLSL(
+    test_compute(&(struct test_compute_info) {
+        GLSL(
         layout(local_size_x = 50) in;
         layout(binding = 0) buffer Data { uint next; uint taken[]; };
         void main() {
             if (gl_GlobalInvocationID.x % 3 != 0)
                 atomicAdd(taken[atomicAdd(next, 1)], 1);
-        }), .bindings = {VKX_STORAGE_BUFFER(data.handle)}, .groups = {GROUPS}});
+        }), .bindings = {VKX_STORAGE_BUFFER(data.handle)}, .groups = {GROUPS}
+    });
 
     const uint32_t *words = data.data;
     cr_assert_eq(words[0], TICKETS);
@@ -241,10 +245,13 @@ DriverTest(workgroup, indirect_dispatch_takes_its_size_from_a_buffer)
 {
     struct vkx_buffer sizes = test_buffer((uint32_t[]){9, 3, 1, 2, 0, 1, 1}, 7 * sizeof(uint32_t));
     struct vkx_buffer out = test_buffer(NULL, 8 * sizeof(uint32_t));
-    struct vkx_pipeline pipeline = test_compute_pipeline(&(struct test_compute_info){GLSL(
+    struct vkx_pipeline pipeline =
+        test_compute_pipeline(&(struct test_compute_info) {
+            GLSL(
         layout(binding = 0) buffer Out { uint seen[]; };
         void main() { seen[gl_WorkGroupID.z * 4 + gl_WorkGroupID.x] += gl_NumWorkGroups.x * 10 + gl_NumWorkGroups.z; }),
-        .bindings = {VKX_STORAGE_BUFFER(out.handle)}});
+        .bindings = {VKX_STORAGE_BUFFER(out.handle)}
+        });
 
     VkCommandBuffer commands = vkx_begin(vk);
     vkx_bind(commands, &pipeline);

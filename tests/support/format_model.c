@@ -114,7 +114,8 @@ static struct float_layout float_layout(struct channel channel)
 {
     int exponent_bits = channel.bits == 32 ? 8 : 5;
     int sign_bits = channel.numeric == TEST_SFLOAT;
-    return (struct float_layout){channel.bits - exponent_bits - sign_bits, exponent_bits, (1 << (exponent_bits - 1)) - 1};
+    return (struct float_layout){channel.bits - exponent_bits - sign_bits, exponent_bits,
+                                 (1 << (exponent_bits - 1)) - 1};
 }
 
 /* The biased exponent that scales `value`, which for denormals is 1. */

@@ -53,6 +53,9 @@ void test_reopen(const char *const *settings);
 /* Keeps a copy of what is written to `stderr` from now on. test_open() calls it. */
 void test_watch_log(void);
 
+/* Keeps the log off the terminal from now on, for tests that provoke many messages. */
+void test_mute_log(void);
+
 /* Returns what was written since the last call. */
 const char *test_take_log(void);
 

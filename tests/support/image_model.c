@@ -14,9 +14,9 @@ static struct test_image *model_aspect(const struct vkx_image *created, VkImageA
     for (uint32_t i = 0; i < created->levels; i++) {
         struct test_level *level = &image->levels[i];
         VkExtent3D extent_px = vkx_level_extent(created, i);
-        level->extent_el = (VkExtent3D){lc_div_round_up(extent_px.width, image->element_px),
-                                        lc_div_round_up(extent_px.height, image->element_px),
-                                        extent_px.depth * created->layers};
+        level->extent_el =
+            (VkExtent3D){lc_div_round_up(extent_px.width, image->element_px),
+                         lc_div_round_up(extent_px.height, image->element_px), extent_px.depth * created->layers};
         level->count = (size_t)level->extent_el.width * level->extent_el.height * level->extent_el.depth;
         level->elements = test_alloc(level->count * image->format->element_B);
         level->resident = memset(test_alloc(level->count), !has_holes, level->count);
@@ -297,7 +297,7 @@ static void check_level(const struct test_image *image, uint32_t level, const st
     const struct test_format *format = image->format;
     struct vkx_buffer staging = download_level(image, level);
     if (memcmp(staging.data, image->levels[level].elements, staging.size_B) != 0) {
-        TEST_FOREACH_ELEMENT(at, image, level) {
+        TEST_FOREACH_ELEMENT (at, image, level) {
             const uint8_t *actual = (uint8_t *)staging.data + test_element_index(image, at) * format->element_B;
             uint8_t *expected = element_at(image, at);
             if (memcmp(actual, expected, format->element_B) == 0)

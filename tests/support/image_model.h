@@ -59,9 +59,9 @@ void test_upload_image(const struct test_image *image);
 /* test_create_image(), test_bind_with_holes() and test_fill_image() in one. */
 struct test_image *test_random_image(const struct vkx_image_info *info, struct test_random *random);
 
-#define TEST_FOREACH_ELEMENT(at, image, level_index)                                     \
-    for (struct test_at at = {.level = (level_index)};                                   \
-         (at).z < (int32_t)(image)->levels[(at).level].extent_el.depth; test_next_element(image, &(at)))
+#define TEST_FOREACH_ELEMENT(at, image, level_index)                                                                  \
+    for (struct test_at at = {.level = (level_index)}; (at).z < (int32_t)(image)->levels[(at).level].extent_el.depth; \
+         test_next_element(image, &(at)))
 void test_next_element(const struct test_image *image, struct test_at *at);
 
 size_t test_element_index(const struct test_image *image, struct test_at at);

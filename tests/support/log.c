@@ -8,13 +8,14 @@
 /* The lock of `stderr` guards these. */
 static char captured[1 << 16];
 static size_t captured_B;
+static bool muted;
 
 static ssize_t capture(void *cookie, const char *text, size_t size_B)
 {
     size_t kept_B = LC_MIN(size_B, sizeof(captured) - captured_B);
     memcpy(captured + captured_B, text, kept_B);
     captured_B += kept_B;
-    return write(STDERR_FILENO, text, size_B);
+    return muted ? (ssize_t)size_B : write(STDERR_FILENO, text, size_B);
 }
 
 void test_watch_log(void)
@@ -26,6 +27,11 @@ void test_watch_log(void)
     cr_assert_not_null(watched);
     setvbuf(watched, NULL, _IONBF, 0);
     stderr = watched;
+}
+
+void test_mute_log(void)
+{
+    muted = true;
 }
 
 const char *test_take_log(void)
