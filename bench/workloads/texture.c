@@ -112,7 +112,8 @@ static void record_passes(struct job *job, const struct vkx_image *texture)
         struct {
             struct vkx_mat4 to_clip;
             float opacity;
-        } constants = {vkx_camera_matrix(&camera), 1 / (float)(pass + 1)};
+            float uv_scale; /* a shrunken frame reads the same levels */
+        } constants = {vkx_camera_matrix(&camera), 1 / (float)(pass + 1), 0.5F / (float)job->shrink};
         vkx_push(job->commands, &pipeline, &constants, sizeof(constants));
         vkCmdDraw(job->commands, 4, 1, 0, 0);
     }

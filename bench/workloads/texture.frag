@@ -2,7 +2,7 @@
 
 layout(push_constant) uniform Plane {
     mat4 to_clip;
-    float opacity;
+    float opacity, uv_scale;
 };
 
 layout(binding = 0) uniform sampler2D bricks;
