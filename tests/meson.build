@@ -6,7 +6,7 @@ subdir('support')
 unit_tests = {}   # these link the layer that they test
 driver_tests = {} # these reach the driver through the loader, with support/harness.h
 
-foreach folder : ['base', 'memory', 'jit', 'sampler', 'device', 'icd', 'tools', 'scripts']
+foreach folder : ['base', 'memory', 'jit', 'sampler', 'device', 'icd', 'tools', 'scripts', 'examples', 'bench']
   subdir(folder)
 endforeach
 
