@@ -16,7 +16,7 @@
 
 static const char usage[] = "Usage: virtual_texture [OPTION]...\n"
                             "Flies over a sparse texture, and presents to a headless surface.\n"
-                            "  --count N   divide the flight into N frames (default: 120)\n"
+                            "  --count N   divide the flight into N frames (default: 90)\n"
                             "  --width N   in pixels, at 16:9 (default: 960)\n"
                             "  --save DIR  also write the frames as PNG files, for drivers that cannot\n";
 
@@ -35,7 +35,7 @@ static struct options parse_options(int argc, char **argv)
         {"help", no_argument, NULL, 'h'},
         {0},
     };
-    struct options options = {.frame_count = 120, .frame_px.width = 960};
+    struct options options = {.frame_count = 90, .frame_px.width = 960};
     for (int option; (option = getopt_long(argc, argv, "h", known, NULL)) != -1;) {
         switch (option) {
         case 'c': options.frame_count = vkx_parse_count("--count", optarg, 999999); break;
