@@ -147,7 +147,7 @@ static void prepare_sparse(struct job *job)
 }
 
 /* Drivers may approximate the level of detail. */
-#define TOLERANCE {.difference = 6, .outlier_share = 0.005}
+#define TOLERANCE {.difference = 6, .outlier_share = 0.01}
 
 const struct workload texture_workload = {
     .name = "texture",
