@@ -5,12 +5,15 @@ format_table = custom_target('format_table',
 )
 
 sampler_sources = files(
+  'blocks/astc.c',
+  'blocks/astc_sequence.c',
   'blocks/bc.c',
   'blocks/bc6h.c',
   'blocks/bc7.c',
   'blocks/bptc.c',
   'blocks/cache.c',
   'blocks/decode.c',
+  'blocks/etc.c',
   'class.c',
   'cube.c',
   'element.c',

@@ -42,10 +42,26 @@ static const struct codec codecs[] = {
     CODEC(BC6H_SFLOAT) = {lc_decode_bc6h, RGB16F},
     CODEC(BC7_UNORM) = {lc_decode_bc7, RGBA8(LC_UNORM)},
     CODEC(BC7_SRGB) = {lc_decode_bc7, RGBA8(LC_SRGB)},
+    CODEC(ETC2_R8G8B8_UNORM) = {lc_decode_etc2, RGB8(LC_UNORM)},
+    CODEC(ETC2_R8G8B8_SRGB) = {lc_decode_etc2, RGB8(LC_SRGB)},
+    CODEC(ETC2_R8G8B8A1_UNORM) = {lc_decode_etc2, RGBA8(LC_UNORM)},
+    CODEC(ETC2_R8G8B8A1_SRGB) = {lc_decode_etc2, RGBA8(LC_SRGB)},
+    CODEC(ETC2_R8G8B8A8_UNORM) = {lc_decode_etc2_eac, RGBA8(LC_UNORM)},
+    CODEC(ETC2_R8G8B8A8_SRGB) = {lc_decode_etc2_eac, RGBA8(LC_SRGB)},
+    CODEC(EAC_R11_UNORM) = {lc_decode_eac, R16(LC_UNORM)},
+    CODEC(EAC_R11_SNORM) = {lc_decode_eac, R16(LC_SNORM)},
+    CODEC(EAC_R11G11_UNORM) = {lc_decode_eac, RG16(LC_UNORM)},
+    CODEC(EAC_R11G11_SNORM) = {lc_decode_eac, RG16(LC_SNORM)},
 };
+
+/* For all block sizes. */
+static const struct codec astc_unorm = {lc_decode_astc, DECODED(8, RGB(LC_UNORM, 16), CHANNEL(LC_UNORM, 16, 3))};
+static const struct codec astc_srgb = {lc_decode_astc, RGBA8(LC_SRGB)};
 
 static const struct codec *codec_of(const struct lc_format *format)
 {
+    if (format->compression == LC_COMPRESSED_ASTC)
+        return format->channels[0].numeric == LC_SRGB ? &astc_srgb : &astc_unorm;
     uint32_t index = (uint32_t)format->format - VK_FORMAT_BC1_RGB_UNORM_BLOCK;
     return index < LC_COUNT(codecs) ? &codecs[index] : NULL;
 }

@@ -21,6 +21,7 @@ typedef void lc_block_decoder(const struct lc_block *block, uint32_t texels[2][L
 
 lc_block_decoder lc_decode_block;
 lc_block_decoder lc_decode_bc1, lc_decode_bc2, lc_decode_bc3, lc_decode_bc4_bc5, lc_decode_bc6h, lc_decode_bc7;
+lc_block_decoder lc_decode_etc2, lc_decode_etc2_eac, lc_decode_eac, lc_decode_astc;
 
 /* A block's bits, from the lowest up. */
 struct lc_bit_reader {
