@@ -123,21 +123,23 @@ static void decode_pairs(uint32_t mode, const uint8_t *values, uint8_t endpoints
         store_endpoint(ends[end ^ swapped], swapped, endpoints[end]);
 }
 
-/* False: the mode is one of the HDR profile. */
-static bool decode_endpoints(uint32_t mode, const uint8_t *v, uint8_t endpoints[2][4])
+/* The modes of the HDR profile give the error colour. */
+static void decode_endpoints(uint32_t mode, const uint8_t *v, uint8_t endpoints[2][4])
 {
-    for (uint32_t end = 0; end < 2 && mode == 1; end++) {
-        int32_t grey = (v[0] >> 2 | (v[1] & 0xc0)) + (end ? v[1] & 63 : 0);
-        store_endpoint((int32_t[]){grey, grey, grey, UINT8_MAX}, false, endpoints[end]);
-    }
-    for (uint32_t end = 0; end < 2 && (mode == 6 || mode == 10); end++) {
-        int32_t scale = end ? 256 : v[3], alpha = mode == 10 ? v[4 + end] : UINT8_MAX;
-        store_endpoint((int32_t[]){v[0] * scale >> 8, v[1] * scale >> 8, v[2] * scale >> 8, alpha}, false,
-                       endpoints[end]);
-    }
-    if (mode != 1 && !(mode & 2))
+    if (mode != 1 && !(mode & 2)) {
         decode_pairs(mode, v, endpoints);
-    return !(mode & 2) || mode == 6 || mode == 10;
+        return;
+    }
+    for (uint32_t end = 0; end < 2; end++) {
+        int32_t color[4] = {UINT8_MAX, 0, UINT8_MAX, mode == 10 ? v[4 + end] : UINT8_MAX};
+        for (uint32_t c = 0; c < 3; c++) {
+            if (mode == 1)
+                color[c] = (v[0] >> 2 | (v[1] & 0xc0)) + (end ? v[1] & 63 : 0);
+            else if (mode == 6 || mode == 10)
+                color[c] = end ? v[c] : v[c] * v[3] >> 8;
+        }
+        store_endpoint(color, false, endpoints[end]);
+    }
 }
 
 static uint32_t color_count(uint32_t mode)
@@ -172,10 +174,8 @@ static bool read_endpoints(const struct lc_block *block, struct contents *conten
 
     uint8_t colors[MAX_COLORS];
     lc_astc_read_colors(bits_from(block, first), range, count, colors);
-    for (uint32_t i = 0, used = 0; i < contents->partition_count; used += color_count(contents->endpoint_modes[i++])) {
-        if (!decode_endpoints(contents->endpoint_modes[i], &colors[used], contents->endpoints[i]))
-            return false;
-    }
+    for (uint32_t i = 0, used = 0; i < contents->partition_count; used += color_count(contents->endpoint_modes[i++]))
+        decode_endpoints(contents->endpoint_modes[i], &colors[used], contents->endpoints[i]);
     return true;
 }
 
