@@ -1,0 +1,5 @@
+unit_tests += {
+  'sampler/blocks': [sampler_dep],
+  'sampler/format_table': [sampler_dep],
+}
+driver_tests += {'sampler/window': []}
