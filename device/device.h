@@ -28,3 +28,7 @@ void lc_device_lose(struct lc_device *device, const char *why);
 
 /* Ask when a command executes, not when it is recorded. */
 bool lc_device_needs_paged_buffers(const struct lc_device *device);
+
+/* lc_code_get for a command that cannot run without the code: NULL means that the device has been lost. */
+const void *lc_device_get_code(struct lc_device *device, struct lc_code_set *set,
+                               const struct lc_code_request *request);

@@ -1,4 +1,23 @@
 device_sources = files(
+  'bind.c',
+  'compute.c',
+  'device.c',
+  'executor.c',
+  'indirect.c',
+  'pool.c',
+  'query.c',
+  'queue.c',
+  'sync.c',
+  'thread.c',
+  'transfer/blit.c',
+  'transfer/bytes.c',
+  'transfer/clear.c',
+  'transfer/copy.c',
+  'transfer/move.c',
+  'transfer/pack.c',
+  'transfer/resolve.c',
+  'transfer/surface.c',
+  'transfer/walk.c',
 )
 subdir('raster')
 device_lib = static_library('device', device_sources, raster_sources, dependencies: [sampler_dep])

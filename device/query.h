@@ -26,5 +26,25 @@ struct lc_query_range {
     uint32_t first, count;
 };
 
+/* What a queue does to a query. The `count - 1` after the first, for further views, become available as zero. */
+void lc_query_begin(struct lc_query_pool *pool, uint32_t query, uint32_t stream, const struct lc_counters *counters);
+void lc_query_end(const struct lc_query_range *range, uint32_t stream, const struct lc_counters *counters);
+void lc_query_write_timestamp(const struct lc_query_range *range);
+
+/* What is reached once the query is available. */
+struct lc_sync_point lc_query_availability(struct lc_query_pool *pool, uint32_t query);
+
+enum { LC_MAX_QUERY_VALUES = 11 };
+
+/* One query as the program sees it. Only the bytes from `first_B` to `end_B` are to be written. */
+struct lc_query_record {
+    uint8_t bytes[(LC_MAX_QUERY_VALUES + 1) * sizeof(uint64_t)];
+    uint32_t first_B, end_B;
+    bool available;
+};
+
+/* It does not wait. */
+struct lc_query_record lc_query_read(struct lc_query_pool *pool, uint32_t query, VkQueryResultFlags flags);
+
 /* vkGetQueryPoolResults. */
 VkResult lc_query_results(const struct lc_query_range *range, void *data, uint64_t stride_B, VkQueryResultFlags flags);

@@ -1,26 +1,9 @@
 /* A queue: one thread, started on first use, that takes batches in order. */
 #pragma once
 
+#include "device/bind.h"
 #include "device/commands.h"
 #include "device/device.h"
-
-/* A VkSparseMemoryBind, as the program gave it. The queue checks it, and skips a bad one with a logged error. */
-struct lc_range_bind {
-    struct lc_page_table *table;
-    uint64_t offset_B, size_B;
-    struct lc_allocation *allocation; /* NULL: unbind */
-    uint64_t allocation_offset_B;
-};
-
-/* A VkSparseImageMemoryBind, likewise. */
-struct lc_block_bind {
-    const struct lc_image *image;
-    VkImageSubresource subresource;
-    VkOffset3D offset_px;
-    VkExtent3D extent_px;
-    struct lc_allocation *allocation;
-    uint64_t allocation_offset_B;
-};
 
 /* Its parts run in the order of the members; any may be empty. */
 struct lc_batch {

@@ -11,7 +11,19 @@ struct lc_sync {
     pthread_mutex_t mutex;
     pthread_cond_t changed;
     atomic_bool lost;
+    atomic_uint executing; /* how many queues are reading commands */
 };
+
+bool lc_sync_init(struct lc_sync *sync);
+void lc_sync_finish(struct lc_sync *sync);
+
+/* A program frees its objects when it learns that the device is lost, so no wait says that while a queue is between
+ * these two calls. */
+void lc_sync_begin_execution(struct lc_sync *sync);
+void lc_sync_end_execution(struct lc_sync *sync);
+
+/* True if the device was not lost before. */
+bool lc_sync_lose(struct lc_sync *sync);
 
 /* Plain data: zero-initialised, it is at 0. An event is a timeline that goes back and forth between 0 and 1. */
 struct lc_timeline {
@@ -25,6 +37,7 @@ struct lc_sync_point {
 
 /* Sets the timeline's value. It is not touched again once a waiter can see that, so the waiter may free it. */
 void lc_sync_signal(struct lc_sync *sync, struct lc_sync_point point);
+void lc_sync_signal_all(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count); /* in order */
 
 enum lc_wait_mode { LC_WAIT_ALL, LC_WAIT_ANY };
 
@@ -35,3 +48,12 @@ VkResult lc_sync_wait(struct lc_sync *sync, const struct lc_sync_point *points, 
 
 /* CLOCK_MONOTONIC, which timestamps use too. */
 uint64_t lc_now_ns(void);
+
+/* Polls for about as long as going to sleep and being woken would take:
+ *
+ *     for (struct lc_spin spin = {0}; !ready() && lc_spin(&spin);)
+ */
+struct lc_spin {
+    uint64_t deadline_ns;
+};
+bool lc_spin(struct lc_spin *spin);

@@ -1,0 +1,182 @@
+#include "device/pool.h"
+
+#include "base/log.h"
+#include "device/sync.h"
+#include "device/thread.h"
+
+#include <stdlib.h>
+
+/* It lives on the stack of the queue that runs it. */
+struct job {
+    struct job *next;
+    lc_task *task;
+    void *data;
+    uint32_t count;
+    atomic_uint helpers; /* the pool's threads that are inside it */
+    _Alignas(LC_CACHE_LINE_B) _Atomic uint64_t next_index;
+};
+
+struct helper {
+    struct lc_pool *pool;
+    pthread_t thread;
+};
+
+struct lc_pool {
+    struct lc_device *device;
+    uint32_t width;
+    atomic_uint announcements; /* changes when there is a new job, or the pool stops */
+
+    pthread_mutex_t mutex;
+    pthread_cond_t announced, helper_left;
+    struct job *jobs;
+    bool stopping;
+    uint32_t started, startable, sleeping;
+    struct helper helpers[]; /* width - 1 of them */
+};
+
+struct lc_pool *lc_pool_create(struct lc_device *device, uint32_t width)
+{
+    struct lc_pool *pool = malloc(sizeof(*pool) + (width - 1) * sizeof(pool->helpers[0]));
+    if (!pool)
+        return NULL;
+    *pool = (struct lc_pool){
+        .device = device,
+        .width = width,
+        .mutex = PTHREAD_MUTEX_INITIALIZER,
+        .announced = PTHREAD_COND_INITIALIZER,
+        .helper_left = PTHREAD_COND_INITIALIZER,
+        .startable = width - 1,
+    };
+    return pool;
+}
+
+void lc_pool_destroy(struct lc_pool *pool)
+{
+    if (!pool)
+        return;
+    pthread_mutex_lock(&pool->mutex);
+    pool->stopping = true;
+    pool->announcements++;
+    pthread_cond_broadcast(&pool->announced);
+    pthread_mutex_unlock(&pool->mutex);
+    for (uint32_t i = 0; i < pool->started; i++)
+        pthread_join(pool->helpers[i].thread, NULL);
+    free(pool);
+}
+
+uint32_t lc_pool_width(const struct lc_pool *pool)
+{
+    return pool->width;
+}
+
+static void run_tasks(struct job *job, const struct lc_worker *worker)
+{
+    for (uint64_t i; (i = atomic_fetch_add_explicit(&job->next_index, 1, memory_order_relaxed)) < job->count;)
+        job->task(job->data, (uint32_t)i, worker);
+}
+
+/* This and the next are called, and return, with the mutex held. */
+static void help_with(struct lc_pool *pool, struct job *job, const struct lc_worker *worker)
+{
+    job->helpers++;
+    pthread_mutex_unlock(&pool->mutex);
+    run_tasks(job, worker);
+    pthread_mutex_lock(&pool->mutex);
+    if (--job->helpers == 0)
+        pthread_cond_broadcast(&pool->helper_left);
+}
+
+static void await_announcement(struct lc_pool *pool)
+{
+    uint32_t seen = pool->announcements;
+    pthread_mutex_unlock(&pool->mutex);
+    for (struct lc_spin spin = {0}; pool->announcements == seen && lc_spin(&spin);)
+        ;
+    pthread_mutex_lock(&pool->mutex);
+    pool->sleeping++;
+    while (pool->announcements == seen)
+        pthread_cond_wait(&pool->announced, &pool->mutex);
+    pool->sleeping--;
+}
+
+static void run_helper(void *data)
+{
+    struct helper *helper = data;
+    struct lc_pool *pool = helper->pool;
+    struct lc_thread_context context;
+    lc_thread_context_init(&context, pool->device);
+    const struct lc_worker worker = {&context, (uint32_t)(helper - pool->helpers) + 1};
+
+    pthread_mutex_lock(&pool->mutex);
+    while (!pool->stopping) {
+        struct job *job = pool->jobs;
+        while (job && job->next_index >= job->count)
+            job = job->next;
+        if (job)
+            help_with(pool, job, &worker);
+        else
+            await_announcement(pool);
+    }
+    pthread_mutex_unlock(&pool->mutex);
+}
+
+static void start_helpers(struct lc_pool *pool, uint32_t wanted)
+{
+    while (pool->started < LC_MIN(wanted, pool->startable)) {
+        struct helper *helper = &pool->helpers[pool->started];
+        helper->pool = pool;
+        if (lc_thread_start(&helper->thread, "lacuna-worker", run_helper, helper)) {
+            pool->started++;
+        } else {
+            pool->startable = pool->started;
+            lc_log_info("only %u of %u threads could be started", pool->started + 1, pool->width);
+        }
+    }
+}
+
+static struct job **link_to(struct lc_pool *pool, const struct job *job)
+{
+    struct job **link = &pool->jobs;
+    while (*link != job)
+        link = &(*link)->next;
+    return link;
+}
+
+static void announce(struct lc_pool *pool, struct job *job)
+{
+    uint32_t wanted = job->count - 1;
+    pthread_mutex_lock(&pool->mutex);
+    *link_to(pool, NULL) = job;
+    start_helpers(pool, wanted);
+    pool->announcements++;
+    uint32_t sleeping = pool->sleeping;
+    pthread_mutex_unlock(&pool->mutex);
+    if (wanted >= sleeping) {
+        pthread_cond_broadcast(&pool->announced);
+        return;
+    }
+    for (uint32_t i = 0; i < wanted; i++)
+        pthread_cond_signal(&pool->announced);
+}
+
+static void withdraw(struct lc_pool *pool, struct job *job)
+{
+    for (struct lc_spin spin = {0}; job->helpers && lc_spin(&spin);)
+        ;
+    pthread_mutex_lock(&pool->mutex);
+    *link_to(pool, job) = job->next;
+    while (job->helpers)
+        pthread_cond_wait(&pool->helper_left, &pool->mutex);
+    pthread_mutex_unlock(&pool->mutex);
+}
+
+void lc_pool_run(struct lc_pool *pool, struct lc_thread_context *context, uint32_t count, lc_task *task, void *data)
+{
+    struct job job = {.task = task, .data = data, .count = count};
+    bool shared = count > 1 && pool->width > 1;
+    if (shared)
+        announce(pool, &job);
+    run_tasks(&job, &(struct lc_worker){context, 0});
+    if (shared)
+        withdraw(pool, &job);
+}

@@ -1,0 +1,198 @@
+#include "device/queue.h"
+
+#include "base/settings.h"
+#include "device/executor.h"
+#include "device/thread.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A batch, followed by its arrays. */
+struct submission {
+    struct submission *next;
+    struct lc_batch batch;
+};
+
+struct lc_queue {
+    struct lc_device *device;
+    struct lc_timeline stopping;
+    struct lc_timeline completed; /* counts submissions */
+    _Atomic uint64_t submitted;
+
+    pthread_mutex_t mutex;
+    pthread_cond_t changed;
+    struct submission *pending, **pending_end;
+    bool started;
+    pthread_t thread;
+};
+
+struct lc_queue *lc_queue_create(struct lc_device *device)
+{
+    struct lc_queue *queue = malloc(sizeof(*queue));
+    if (!queue)
+        return NULL;
+    *queue = (struct lc_queue){
+        .device = device,
+        .mutex = PTHREAD_MUTEX_INITIALIZER,
+        .changed = PTHREAD_COND_INITIALIZER,
+        .pending_end = &queue->pending,
+    };
+    return queue;
+}
+
+void lc_queue_destroy(struct lc_queue *queue)
+{
+    if (!queue)
+        return;
+    if (queue->started) {
+        lc_sync_signal(&queue->device->sync, (struct lc_sync_point){&queue->stopping, 1});
+        pthread_mutex_lock(&queue->mutex);
+        pthread_cond_signal(&queue->changed);
+        pthread_mutex_unlock(&queue->mutex);
+        pthread_join(queue->thread, NULL);
+    }
+    free(queue);
+}
+
+/* Once for each run of binds to one allocation. */
+static void visit_allocations(const struct lc_batch *batch, void (*visit)(struct lc_allocation *allocation))
+{
+    const struct lc_allocation *previous = NULL;
+    for (uint32_t i = 0; i < batch->range_bind_count + batch->block_bind_count; i++) {
+        struct lc_allocation *allocation = i < batch->range_bind_count
+                                               ? batch->range_binds[i].allocation
+                                               : batch->block_binds[i - batch->range_bind_count].allocation;
+        if (allocation && allocation != previous) {
+            visit(allocation);
+            previous = allocation;
+        }
+    }
+}
+
+static void run_batch(struct lc_executor *executor, const struct lc_batch *batch)
+{
+    for (uint32_t i = 0; i < batch->wait_count; i++)
+        lc_executor_wait(executor, batch->waits[i]);
+
+    lc_executor_begin(executor);
+    if (!lc_executor_cancelled(executor)) {
+        for (uint32_t i = 0; i < batch->range_bind_count; i++)
+            lc_bind_range(&batch->range_binds[i]);
+        for (uint32_t i = 0; i < batch->block_bind_count; i++)
+            lc_bind_blocks(&batch->block_binds[i]);
+    }
+    for (uint32_t i = 0; i < batch->list_count && !lc_executor_cancelled(executor); i++)
+        lc_executor_run(executor, batch->lists[i]);
+    if (batch->callback)
+        batch->callback(batch->callback_data);
+    lc_executor_end(executor);
+
+    visit_allocations(batch, lc_allocation_unref);
+    /* The timelines of a cancelled batch may be gone. */
+    if (!lc_executor_cancelled(executor))
+        lc_sync_signal_all(&executor->device->sync, batch->signals, batch->signal_count);
+}
+
+/* NULL: the queue stops. */
+static struct submission *take_submission(struct lc_queue *queue)
+{
+    for (struct lc_spin spin = {0}; queue->submitted == queue->completed.value && lc_spin(&spin);)
+        ;
+    pthread_mutex_lock(&queue->mutex);
+    while (!queue->pending && !queue->stopping.value)
+        pthread_cond_wait(&queue->changed, &queue->mutex);
+    struct submission *submission = queue->pending;
+    if (submission)
+        queue->pending = submission->next;
+    if (!queue->pending)
+        queue->pending_end = &queue->pending;
+    pthread_mutex_unlock(&queue->mutex);
+    return submission;
+}
+
+static void run_queue(void *data)
+{
+    struct lc_queue *queue = data;
+    struct lc_executor executor;
+    lc_executor_init(&executor, queue->device, &queue->stopping);
+    for (struct submission *submission; (submission = take_submission(queue)); free(submission))
+        run_batch(&executor, &submission->batch);
+    lc_executor_finish(&executor);
+}
+
+static void *append(char **end, const void *items, size_t size_B)
+{
+    void *copy = *end;
+    if (size_B)
+        memcpy(copy, items, size_B);
+    *end += size_B;
+    return copy;
+}
+
+/* The copy has one more signal, `completion`. */
+static struct submission *copy_batch(const struct lc_batch *batch, struct lc_sync_point completion)
+{
+    size_t waits_B = batch->wait_count * sizeof(*batch->waits);
+    size_t range_binds_B = batch->range_bind_count * sizeof(*batch->range_binds);
+    size_t block_binds_B = batch->block_bind_count * sizeof(*batch->block_binds);
+    size_t lists_B = batch->list_count * sizeof(const struct lc_command_list *);
+    size_t signals_B = batch->signal_count * sizeof(*batch->signals);
+    struct submission *copy =
+        malloc(sizeof(*copy) + waits_B + range_binds_B + block_binds_B + lists_B + signals_B + sizeof(completion));
+    if (!copy)
+        return NULL;
+    *copy = (struct submission){.batch = *batch};
+    char *end = (char *)(copy + 1);
+    copy->batch.waits = append(&end, batch->waits, waits_B);
+    copy->batch.range_binds = append(&end, batch->range_binds, range_binds_B);
+    copy->batch.block_binds = append(&end, batch->block_binds, block_binds_B);
+    copy->batch.lists = append(&end, (const void *)batch->lists, lists_B);
+    copy->batch.signals = append(&end, batch->signals, signals_B);
+    append(&end, &completion, sizeof(completion));
+    copy->batch.signal_count++;
+    return copy;
+}
+
+static VkResult enqueue(struct lc_queue *queue, const struct lc_batch *batch)
+{
+    if (!queue->started && !(queue->started = lc_thread_start(&queue->thread, "lacuna-queue", run_queue, queue)))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    struct submission *submission = copy_batch(batch, (struct lc_sync_point){&queue->completed, queue->submitted + 1});
+    if (!submission)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    visit_allocations(batch, lc_allocation_ref);
+    pthread_mutex_lock(&queue->mutex);
+    *queue->pending_end = submission;
+    queue->pending_end = &submission->next;
+    pthread_mutex_unlock(&queue->mutex);
+    queue->submitted++;
+    pthread_cond_signal(&queue->changed);
+    return VK_SUCCESS;
+}
+
+/* Whether the queue's thread would do nothing but signal, at once. */
+static bool is_complete_already(struct lc_queue *queue, const struct lc_batch *batch)
+{
+    if (queue->completed.value != queue->submitted || batch->range_bind_count || batch->block_bind_count ||
+        batch->callback || lc_debug(LC_DEBUG_NO_FAST_PATHS))
+        return false;
+    for (uint32_t i = 0; i < batch->list_count; i++) {
+        if (batch->lists[i]->first)
+            return false;
+    }
+    return lc_sync_wait(&queue->device->sync, batch->waits, batch->wait_count, LC_WAIT_ALL, 0) == VK_SUCCESS;
+}
+
+VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batch)
+{
+    if (!is_complete_already(queue, batch))
+        return enqueue(queue, batch);
+    lc_sync_signal_all(&queue->device->sync, batch->signals, batch->signal_count);
+    return VK_SUCCESS;
+}
+
+VkResult lc_queue_wait_idle(struct lc_queue *queue)
+{
+    struct lc_sync_point idle = {&queue->completed, queue->submitted};
+    return lc_sync_wait(&queue->device->sync, &idle, 1, LC_WAIT_ALL, UINT64_MAX);
+}

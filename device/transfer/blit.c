@@ -1,0 +1,245 @@
+/* Blits. A kernel reads the source as a shader would, and packs micro-tiles into scratch memory, from where they are
+ * moved. */
+#include "base/util.h"
+#include "device/transfer/move.h"
+#include "device/transfer/transfer.h"
+#include "sampler/texel.h"
+#include "sampler/view.h"
+
+/* What one texel costs, as the bytes that a copy moves in that time. */
+enum { TEXEL_COST_B = 16 };
+
+struct blit_key {
+    VkFormat format; /* of the destination's plane */
+    union lc_image_op op;
+};
+
+/* From the destination's texels to the source's coordinates: `(index + 0.5 - to_start) * scale + from_start`. */
+struct axis {
+    int32_t to_start;
+    float scale, from_start;
+    int32_t from_last; /* the level's last texel */
+};
+
+struct kernel_arguments {
+    struct lc_image_descriptor source;
+    struct axis axes[3]; /* the last counts layers, unless the source is 3D */
+    uint32_t first_el[3], end_el[2];
+    uint8_t *tiles;
+};
+
+typedef void blit_function(struct lc_thread_context *context, const struct kernel_arguments *arguments);
+
+static lc_value argument(struct lc_builder *b, lc_value arguments, size_t array_B, uint32_t index)
+{
+    return lc_load_field(b, LC_I32, arguments, array_B + index * sizeof(uint32_t));
+}
+
+static lc_value source_coordinate(struct lc_builder *b, const struct blit_key *key, lc_value arguments, uint32_t index,
+                                  lc_value position)
+{
+    lc_value axis = lc_add_imm(b, arguments, offsetof(struct kernel_arguments, axes) + index * sizeof(struct axis));
+    lc_value steps = lc_convert(b, LC_F32, lc_sub(b, position, LC_FIELD(b, LC_I32, axis, struct axis, to_start)));
+    lc_value coordinate = lc_fma(b, lc_add_imm(b, steps, 0.5), LC_FIELD(b, LC_F32, axis, struct axis, scale),
+                                 LC_FIELD(b, LC_F32, axis, struct axis, from_start));
+    if (key->op.kind == LC_IMAGE_SAMPLE)
+        return index == 2 && key->op.arrayed ? lc_floor(b, coordinate) : coordinate;
+    return lc_clamp(b, lc_trunc_to_i32(b, coordinate), lc_i32(b, 0), LC_FIELD(b, LC_I32, axis, struct axis, from_last));
+}
+
+static struct lc_texel read_source(struct lc_builder *b, const struct blit_key *key, lc_value arguments,
+                                   const lc_value position[3])
+{
+    struct lc_image_access access = {.op = key->op, .image = arguments};
+    static_assert(offsetof(struct kernel_arguments, source) == 0, "the arguments are the descriptor's address");
+    if (key->op.kind == LC_IMAGE_SAMPLE) {
+        access.sampler = arguments;
+        access.operands[LC_OPERAND_LOD] = lc_f32(b, 0);
+    }
+    lc_value *coordinate = &access.operands[LC_OPERAND_COORD];
+    for (uint32_t axis = 0; axis < 3; axis++) {
+        if (axis != 1 || key->op.dim != LC_DIM_1D)
+            *coordinate++ = source_coordinate(b, key, arguments, axis, position[axis]);
+    }
+    struct lc_image_result result = lc_routine_emitters.access(b, &access);
+
+    const struct lc_format *format = lc_format(key->format);
+    struct lc_texel texel;
+    for (uint32_t i = 0; i < LC_COUNT(texel.channels); i++)
+        texel.channels[i] = lc_format_is_integer(format) ? result.texel[i] : lc_bitcast(b, LC_F32, result.texel[i]);
+    return texel;
+}
+
+static lc_value micro_tile_lanes(struct lc_builder *b, uint32_t axis)
+{
+    int32_t lanes[LC_LANES];
+    for (uint32_t y = 0; y < LC_MICRO_TILE_SIDE_EL; y++) {
+        for (uint32_t x = 0; x < LC_MICRO_TILE_SIDE_EL; x++)
+            lanes[lc_micro_tile_index(x, y)] = (int32_t)(axis == 0 ? x : y);
+    }
+    return lc_lanes(b, lanes);
+}
+
+static void emit_blit(struct lc_builder *b, const void *data)
+{
+    const struct blit_key *key = data;
+    const struct lc_format *format = lc_format(key->format);
+    const size_t first = offsetof(struct kernel_arguments, first_el), end = offsetof(struct kernel_arguments, end_el);
+    lc_value arguments = lc_uniform_param(b, LC_I64), side = lc_i32(b, LC_MICRO_TILE_SIDE_EL);
+    struct lc_local *tile = lc_variable(b, LC_FIELD(b, LC_I64, arguments, struct kernel_arguments, tiles));
+
+    struct lc_for y = lc_for(b, argument(b, arguments, first, 1), argument(b, arguments, end, 1), side);
+    struct lc_for x = lc_for(b, argument(b, arguments, first, 0), argument(b, arguments, end, 0), side);
+    const lc_value position[3] = {lc_add(b, x.index, micro_tile_lanes(b, 0)),
+                                  lc_add(b, y.index, micro_tile_lanes(b, 1)), argument(b, arguments, first, 2)};
+    struct lc_texel texel = read_source(b, key, arguments, position);
+    struct lc_element_bits bits = lc_texel_pack(b, format, &texel);
+    lc_value lane_B = lc_mul_imm(b, lc_lane_index(b), format->element_B);
+    lc_element_store(b, format, &(struct lc_region){.host = lc_get(b, tile)}, &(struct lc_region_access){lane_B},
+                     &bits);
+    lc_set(b, tile, lc_add_imm(b, lc_get(b, tile), LC_MICRO_TILE_EL * format->element_B));
+    lc_end_for(b, &x);
+    lc_end_for(b, &y);
+}
+
+struct blit {
+    struct lc_place to;
+    struct kernel_arguments arguments;
+    blit_function *function;
+};
+
+static void blit_piece(const void *data, const struct lc_piece *piece, struct lc_thread_context *context)
+{
+    const struct blit *blit = data;
+    struct lc_place to = lc_place_moved(blit->to, piece->start);
+    struct lc_scratch scratch;
+    struct lc_place packed = lc_scratch_tiled(&scratch, piece, to);
+    struct kernel_arguments arguments = blit->arguments;
+    arguments.first_el[0] = to.at.x - packed.at.x;
+    arguments.first_el[1] = to.at.y - packed.at.y;
+    arguments.first_el[2] = to.at.z;
+    arguments.end_el[0] = to.at.x + piece->width_el;
+    arguments.end_el[1] = to.at.y + piece->height_el;
+    arguments.tiles = scratch.bytes;
+    blit->function(context, &arguments);
+    lc_move_piece(to, packed, piece);
+}
+
+/* The two bounds of one side along each axis; the second may be the smaller. */
+struct bounds {
+    int32_t axes[3][2];
+};
+
+static struct bounds bounds_of(const struct lc_image *image, const VkImageSubresourceLayers *layers,
+                               const VkOffset3D offsets[2])
+{
+    bool is_3d = image->type == VK_IMAGE_TYPE_3D;
+    int32_t first_layer = (int32_t)layers->baseArrayLayer, end_layer = first_layer + (int32_t)layers->layerCount;
+    return (struct bounds){{{offsets[0].x, offsets[1].x},
+                            {offsets[0].y, offsets[1].y},
+                            {is_3d ? offsets[0].z : first_layer, is_3d ? offsets[1].z : end_layer}}};
+}
+
+/* A filter takes normalised coordinates. */
+static void map_axes(const struct lc_blit_image *command, const struct bounds *to, struct axis axes[3])
+{
+    const struct lc_image *image = command->from;
+    const VkImageSubresourceLayers *layers = &command->region.srcSubresource;
+    const struct bounds from = bounds_of(image, layers, command->region.srcOffsets);
+    bool is_3d = image->type == VK_IMAGE_TYPE_3D;
+    const uint32_t size_px[3] = {lc_minify(image->extent_px.width, layers->mipLevel),
+                                 lc_minify(image->extent_px.height, layers->mipLevel),
+                                 is_3d ? lc_minify(image->extent_px.depth, layers->mipLevel) : image->layers};
+    for (int i = 0; i < 3; i++) {
+        double unit = command->filter == VK_FILTER_LINEAR && (i < 2 || is_3d) ? size_px[i] : 1;
+        double scale = ((double)from.axes[i][1] - from.axes[i][0]) / ((double)to->axes[i][1] - to->axes[i][0]);
+        axes[i] = (struct axis){to->axes[i][0], (float)(scale / unit), (float)(from.axes[i][0] / unit),
+                                (int32_t)size_px[i] - 1};
+    }
+}
+
+static const struct {
+    VkImageViewType view_type;
+    enum lc_image_dim dim;
+} image_types[] = {
+    [VK_IMAGE_TYPE_1D] = {VK_IMAGE_VIEW_TYPE_1D_ARRAY, LC_DIM_1D},
+    [VK_IMAGE_TYPE_2D] = {VK_IMAGE_VIEW_TYPE_2D_ARRAY, LC_DIM_2D},
+    [VK_IMAGE_TYPE_3D] = {VK_IMAGE_VIEW_TYPE_3D, LC_DIM_3D},
+};
+
+static blit_function *get_function(struct lc_device *device, const struct lc_blit_image *command, uint32_t to_plane)
+{
+    bool filters = command->filter == VK_FILTER_LINEAR;
+    struct blit_key key = {.format = command->to->planes[to_plane].format->format, .op.bits = 0};
+    key.op.kind = filters ? LC_IMAGE_SAMPLE : LC_IMAGE_FETCH;
+    key.op.lod_mode = filters ? LC_LOD_EXPLICIT : LC_LOD_NONE;
+    key.op.dim = image_types[command->from->type].dim;
+    key.op.arrayed = command->from->type != VK_IMAGE_TYPE_3D;
+    const struct lc_code_request request = {"blit", lc_hash(&key, sizeof(key)), emit_blit, &key};
+    return (blit_function *)lc_device_get_code(device, device->code, &request);
+}
+
+struct source {
+    struct lc_view view;
+    struct lc_sampler sampler;
+};
+
+static bool init_source(struct source *source, struct lc_device *device, const struct lc_blit_image *command,
+                        VkImageAspectFlagBits aspect)
+{
+    const struct lc_image *image = command->from;
+    const struct lc_view_info view = {
+        .image = image,
+        .type = image_types[image->type].view_type,
+        .format = image->format->format,
+        .range = {aspect, command->region.srcSubresource.mipLevel, 1, 0, image->layers},
+    };
+    const VkSamplerAddressMode clamp = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
+    const struct lc_sampler_info sampler = {
+        .mag_filter = command->filter,
+        .min_filter = command->filter,
+        .address_modes = {clamp, clamp, clamp},
+    };
+    if (lc_view_init(&source->view, device->routines, &view) &&
+        lc_sampler_init(&source->sampler, device->routines, &sampler))
+        return true;
+    lc_device_lose(device, "there is no memory for a blit");
+    return false;
+}
+
+static void blit_aspect(struct lc_executor *executor, const struct lc_blit_image *command, VkImageAspectFlagBits aspect)
+{
+    const struct bounds to = bounds_of(command->to, &command->region.dstSubresource, command->region.dstOffsets);
+    uint32_t first_el[3], size_el[3];
+    for (int i = 0; i < 3; i++) {
+        first_el[i] = (uint32_t)LC_MIN(to.axes[i][0], to.axes[i][1]);
+        size_el[i] = (uint32_t)LC_MAX(to.axes[i][0], to.axes[i][1]) - first_el[i];
+        if (size_el[i] == 0)
+            return;
+    }
+    uint32_t plane = lc_format_plane_index(command->to->format, aspect);
+    struct lc_surface surface = lc_image_surface(command->to, plane, command->region.dstSubresource.mipLevel);
+    struct blit blit = {
+        .to = {&surface, {first_el[0], first_el[1], first_el[2]}},
+        .function = get_function(executor->device, command, plane),
+    };
+    struct source source;
+    if (!blit.function || !init_source(&source, executor->device, command, aspect))
+        return;
+    blit.arguments.source =
+        (struct lc_image_descriptor){&source.view, &source.sampler, source.view.class_id, source.sampler.class_id};
+    map_axes(command, &to, blit.arguments.axes);
+    lc_walk(executor, &(struct lc_walk){
+                          .to = blit.to,
+                          .extent_el = lc_place_clip(blit.to, (struct lc_extent){size_el[0], size_el[1], size_el[2]}),
+                          .cost_B = TEXEL_COST_B,
+                          .visit = blit_piece,
+                          .data = &blit,
+                      });
+}
+
+void lc_run_blit_image(struct lc_executor *executor, const struct lc_blit_image *blit)
+{
+    LC_FOREACH_BIT (bit, blit->region.srcSubresource.aspectMask)
+        blit_aspect(executor, blit, 1U << bit);
+}

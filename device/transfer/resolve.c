@@ -1,0 +1,196 @@
+/* Resolves. A kernel combines the samples of a run of micro-tiles into scratch memory, from where they are moved. */
+#include "base/util.h"
+#include "device/transfer/move.h"
+#include "device/transfer/transfer.h"
+#include "sampler/texel.h"
+
+typedef void resolve_function(struct lc_thread_context *context, const uint8_t *from, uint8_t *to, uint32_t tiles);
+
+struct resolve_key {
+    VkFormat format;
+    uint32_t samples;
+    VkResolveModeFlagBits mode;
+};
+
+static bool is_unorm8(const struct lc_format *format)
+{
+    for (uint32_t i = 0; i < LC_COUNT(format->channels); i++) {
+        const struct lc_channel *channel = &format->channels[i];
+        if (channel->numeric != LC_NUMERIC_NONE && (channel->numeric != LC_UNORM || channel->bits != 8))
+            return false;
+    }
+    return true;
+}
+
+/* The exact mean of each byte, with halves rounded up. The even and the odd bytes are summed in 16 bits each. */
+static struct lc_element_bits average_bytes(struct lc_builder *b, const struct lc_element_bits *samples, uint32_t count)
+{
+    enum { EVEN_BYTES = 0x00ff00ff, BOTH_HALVES = 0x00010001 };
+    lc_value mean = lc_i32(b, 0);
+    for (uint32_t shift = 0; shift <= 8; shift += 8) {
+        lc_value sum = lc_i32(b, (int64_t)(count / 2) * BOTH_HALVES);
+        for (uint32_t i = 0; i < count; i++)
+            sum = lc_add(b, sum, lc_and_imm(b, lc_ushr_imm(b, samples[i].words[0], shift), EVEN_BYTES));
+        mean = lc_or(b, mean, lc_shl_imm(b, lc_and_imm(b, lc_ushr_imm(b, sum, lc_log2(count)), EVEN_BYTES), shift));
+    }
+    return (struct lc_element_bits){{mean}};
+}
+
+/* Halving first keeps the largest values finite, and equal samples give exactly their value. */
+static lc_value combine(struct lc_builder *b, VkResolveModeFlagBits mode, lc_value x, lc_value y)
+{
+    if (mode == VK_RESOLVE_MODE_AVERAGE_BIT)
+        return lc_add(b, lc_mul_imm(b, x, 0.5), lc_mul_imm(b, y, 0.5));
+    return mode == VK_RESOLVE_MODE_MIN_BIT ? lc_min(b, x, y) : lc_max(b, x, y);
+}
+
+static struct lc_element_bits combine_samples(struct lc_builder *b, const struct resolve_key *key,
+                                              const struct lc_element_bits *samples)
+{
+    const struct lc_format *format = lc_format(key->format);
+    if (key->mode == VK_RESOLVE_MODE_AVERAGE_BIT && is_unorm8(format))
+        return average_bytes(b, samples, key->samples);
+    struct lc_texel texels[LC_MAX_SAMPLES];
+    for (uint32_t i = 0; i < key->samples; i++)
+        texels[i] = lc_texel_unpack(b, format, &samples[i]);
+    for (size_t pairs = key->samples / 2; pairs; pairs /= 2) {
+        for (size_t i = 0; i < pairs; i++) {
+            for (uint32_t c = 0; c < LC_COUNT(texels[i].channels); c++)
+                texels[i].channels[c] = combine(b, key->mode, texels[2 * i].channels[c], texels[2 * i + 1].channels[c]);
+        }
+    }
+    return lc_texel_pack(b, format, &texels[0]);
+}
+
+static void emit_resolve(struct lc_builder *b, const void *data)
+{
+    const struct resolve_key *key = data;
+    const struct lc_format *format = lc_format(key->format);
+    const uint32_t tile_B = LC_MICRO_TILE_EL * format->element_B;
+    const struct lc_region from = {.host = lc_uniform_param(b, LC_I64)};
+    const struct lc_region to = {.host = lc_uniform_param(b, LC_I64)};
+    lc_value tiles = lc_uniform_param(b, LC_I32);
+
+    struct lc_for tile = lc_for(b, lc_i32(b, 0), tiles, lc_i32(b, 1));
+    lc_value lane_B = lc_mul_imm(b, lc_lane_index(b), format->element_B);
+    struct lc_element_bits samples[LC_MAX_SAMPLES];
+    for (uint32_t i = 0; i < key->samples; i++) {
+        lc_value start_B = lc_mul_imm(b, lc_add_imm(b, lc_mul_imm(b, tile.index, key->samples), i), tile_B);
+        lc_element_load(b, format, &from, &(struct lc_region_access){lc_add(b, start_B, lane_B)}, &samples[i]);
+    }
+    struct lc_element_bits resolved = combine_samples(b, key, samples);
+    lc_value offset_B = lc_add(b, lc_mul_imm(b, tile.index, tile_B), lane_B);
+    lc_element_store(b, format, &to, &(struct lc_region_access){offset_B}, &resolved);
+    lc_end_for(b, &tile);
+}
+
+struct resolve {
+    struct lc_place to, from;
+    struct lc_extent extent_el;
+    const struct lc_format *format; /* of one plane */
+    VkResolveModeFlagBits mode;
+    resolve_function *function;
+};
+
+static void resolve_piece(const void *data, const struct lc_piece *piece, struct lc_thread_context *context)
+{
+    const struct resolve *resolve = data;
+    struct lc_place from = lc_place_moved(resolve->from, piece->start);
+    struct lc_scratch scratch;
+    struct lc_place resolved = lc_scratch_tiled(&scratch, piece, from);
+
+    from.at.x -= resolved.at.x;
+    from.at.y -= resolved.at.y;
+    uint32_t width_el = resolved.at.x + piece->width_el, height_el = resolved.at.y + piece->height_el;
+    uint8_t *to = scratch.bytes;
+    for (struct lc_point at = {0}; at.y < height_el; at.y += LC_MICRO_TILE_SIDE_EL) {
+        for (at.x = 0; at.x < width_el;) {
+            struct lc_tile_run run = lc_tile_run_at(lc_place_moved(from, at), width_el - at.x);
+            resolve->function(context, run.data ? run.data : lc_zero_page(), to, run.count);
+            to += run.count * scratch.surface.step_B[0];
+            at.x += run.count * LC_MICRO_TILE_SIDE_EL;
+        }
+    }
+    lc_move_piece(lc_place_moved(resolve->to, piece->start), resolved, piece);
+}
+
+static void run_resolve(struct lc_executor *executor, struct resolve *resolve)
+{
+    const struct lc_surface *from = resolve->from.surface, *to = resolve->to.surface;
+    bool has_no_mean = resolve->mode == VK_RESOLVE_MODE_AVERAGE_BIT && lc_format_is_integer(resolve->format);
+    if (resolve->mode == VK_RESOLVE_MODE_SAMPLE_ZERO_BIT || has_no_mean || from->samples == 1 || to->samples != 1 ||
+        from->element_B != to->element_B) {
+        struct lc_surface first_sample = lc_sample_surface(from, 0);
+        lc_move_region(executor, resolve->to, (struct lc_place){&first_sample, resolve->from.at}, resolve->extent_el);
+        return;
+    }
+    const struct resolve_key key = {resolve->format->format, from->samples, resolve->mode};
+    const struct lc_code_request request = {"resolve", lc_hash(&key, sizeof(key)), emit_resolve, &key};
+    resolve->function = (resolve_function *)lc_device_get_code(executor->device, executor->device->code, &request);
+    if (!resolve->function)
+        return;
+    lc_walk(executor, &(struct lc_walk){
+                          .to = resolve->to,
+                          .extent_el = lc_place_clip(resolve->to, lc_place_clip(resolve->from, resolve->extent_el)),
+                          .cost_B = from->element_B * from->samples,
+                          .visit = resolve_piece,
+                          .data = resolve,
+                      });
+}
+
+void lc_run_resolve_image(struct lc_executor *executor, const struct lc_resolve_image *resolve)
+{
+    const VkImageResolve *region = &resolve->region;
+    const VkImageSubresourceLayers *target = &region->dstSubresource, *source = &region->srcSubresource;
+    struct lc_surface to = lc_image_surface(resolve->to, 0, target->mipLevel);
+    struct lc_surface from = lc_image_surface(resolve->from, 0, source->mipLevel);
+    run_resolve(executor,
+                &(struct resolve){
+                    .to = {&to, lc_image_point(resolve->to, 0, target->baseArrayLayer, region->dstOffset)},
+                    .from = {&from, lc_image_point(resolve->from, 0, source->baseArrayLayer, region->srcOffset)},
+                    .extent_el = {region->extent.width, region->extent.height, source->layerCount},
+                    .format = resolve->from->planes[0].format,
+                    .mode = VK_RESOLVE_MODE_AVERAGE_BIT,
+                });
+}
+
+/* A view of one plane of a multi-planar image names that plane; any other view is used for the given aspect. */
+static struct lc_surface attachment_surface(const struct lc_view_info *view, VkImageAspectFlagBits aspect)
+{
+    VkImageAspectFlagBits own = aspect == VK_IMAGE_ASPECT_COLOR_BIT ? view->range.aspectMask : aspect;
+    return lc_image_surface(view->image, lc_format_plane_index(view->image->format, own), view->range.baseMipLevel);
+}
+
+static void resolve_attachment(struct lc_executor *executor, const struct lc_rendering *rendering,
+                               const struct lc_attachment *attachment, VkImageAspectFlagBits aspect)
+{
+    if (!attachment->view || !attachment->resolve_view || attachment->resolve_mode == VK_RESOLVE_MODE_NONE)
+        return;
+    const struct lc_view_info *target = &attachment->resolve_view->info, *source = &attachment->view->info;
+    const struct lc_format *format = lc_format(source->format);
+    if (!(format->aspects & target->image->format->aspects & aspect))
+        return;
+    struct lc_surface to = attachment_surface(target, aspect), from = attachment_surface(source, aspect);
+    const VkRect2D *area = &rendering->area;
+    uint32_t x = (uint32_t)area->offset.x, y = (uint32_t)area->offset.y;
+
+    /* Without multiview, all the layers are one region. */
+    LC_FOREACH_BIT (layer, rendering->view_mask ? rendering->view_mask : 1) {
+        struct resolve resolve = {
+            .to = {&to, {x, y, target->range.baseArrayLayer + (uint32_t)layer}},
+            .from = {&from, {x, y, source->range.baseArrayLayer + (uint32_t)layer}},
+            .extent_el = {area->extent.width, area->extent.height, rendering->view_mask ? 1 : rendering->layers},
+            .format = lc_format(format->planes[lc_format_plane_index(format, aspect)].format),
+            .mode = attachment->resolve_mode,
+        };
+        run_resolve(executor, &resolve);
+    }
+}
+
+void lc_resolve_attachments(struct lc_executor *executor, const struct lc_rendering *rendering)
+{
+    for (uint32_t i = 0; i < LC_MAX_COLOR_ATTACHMENTS; i++)
+        resolve_attachment(executor, rendering, &rendering->colors[i], VK_IMAGE_ASPECT_COLOR_BIT);
+    resolve_attachment(executor, rendering, &rendering->depth, VK_IMAGE_ASPECT_DEPTH_BIT);
+    resolve_attachment(executor, rendering, &rendering->stencil, VK_IMAGE_ASPECT_STENCIL_BIT);
+}

@@ -1,0 +1,17 @@
+/* The transfer commands. Holes read as zero and swallow writes; a command takes time by the bound blocks of its
+ * destination, and uses the pool when that pays. Regions are cut down to their resources. */
+#pragma once
+
+#include "device/executor.h"
+
+void lc_run_copy_buffer(struct lc_executor *executor, const struct lc_copy_buffer *copy);
+void lc_run_fill_buffer(struct lc_executor *executor, const struct lc_fill_buffer *fill);
+void lc_run_update_buffer(const struct lc_update_buffer *update);
+void lc_run_copy_buffer_image(struct lc_executor *executor, const struct lc_copy_buffer_image *copy);
+void lc_run_copy_image(struct lc_executor *executor, const struct lc_copy_image *copy);
+void lc_run_blit_image(struct lc_executor *executor, const struct lc_blit_image *blit);
+void lc_run_resolve_image(struct lc_executor *executor, const struct lc_resolve_image *resolve);
+void lc_run_clear_image(struct lc_executor *executor, const struct lc_clear_image *clear);
+
+/* The resolves at the end of a rendering. */
+void lc_resolve_attachments(struct lc_executor *executor, const struct lc_rendering *rendering);
