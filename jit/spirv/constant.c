@@ -1,0 +1,79 @@
+/* Constants. Specialization constants get their values here, and the builder folds what is computed from them. */
+#include "jit/spirv/families.h"
+
+#include <string.h>
+
+/* Replaces `bits` with the program's value for the constant, if it has given one. */
+static void specialize(struct spirv_reader *r, uint64_t *bits)
+{
+    const VkSpecializationInfo *specialization = r->source->specialization;
+    uint32_t id;
+    if (!specialization || !spirv_decoration(r, r->at->result_id, SpvDecorationSpecId, &id))
+        return;
+    for (uint32_t i = 0; i < specialization->mapEntryCount; i++) {
+        const VkSpecializationMapEntry *entry = &specialization->pMapEntries[i];
+        if (entry->constantID != id || entry->size == 0)
+            continue;
+        SPIRV_REQUIRE(r, entry->size <= specialization->dataSize && entry->offset <= specialization->dataSize - entry->size,
+                      "the map entry of constant %u lies outside the specialization data", id);
+        *bits = 0;
+        memcpy(bits, (const char *)specialization->pData + entry->offset, LC_MIN(entry->size, sizeof *bits));
+    }
+}
+
+static void read_boolean(struct spirv_reader *r, bool value, bool can_specialize)
+{
+    uint64_t bits = value;
+    if (can_specialize)
+        specialize(r, &bits);
+    spirv_define_scalar(r, lc_bool(r->b, bits != 0));
+}
+
+static void read_number(struct spirv_reader *r, bool can_specialize)
+{
+    enum lc_type type = spirv_result_vector(r, SPIRV_NUMBER).type;
+    uint64_t bits = spirv_word(r, 0);
+    if (lc_type_bits(type) == 64)
+        bits |= (uint64_t)spirv_word(r, 1) << 32;
+    if (can_specialize)
+        specialize(r, &bits);
+    spirv_define_scalar(r, lc_const(r->b, type, bits & lc_low_bits(lc_type_bits(type))));
+}
+
+/* Reads the instruction as one of `opcode`, without its first `skipped` operands. */
+static void read_as(struct spirv_reader *r, SpvOp opcode, uint32_t skipped)
+{
+    const struct spirv_instruction *original = r->at;
+    struct spirv_instruction operation = *original;
+    operation.opcode = opcode;
+    operation.operands += skipped;
+    operation.is_id += skipped;
+    operation.operand_count -= skipped;
+
+    r->at = &operation;
+    SPIRV_REQUIRE(r, spirv_read_composite(r) || spirv_read_arithmetic(r) || spirv_read_conversion(r),
+                  "this operation is not supported on constants");
+    r->at = original;
+}
+
+bool spirv_read_constant(struct spirv_reader *r)
+{
+    switch (r->at->opcode) {
+    case SpvOpConstantTrue: read_boolean(r, true, false); return true;
+    case SpvOpConstantFalse: read_boolean(r, false, false); return true;
+    case SpvOpSpecConstantTrue: read_boolean(r, true, true); return true;
+    case SpvOpSpecConstantFalse: read_boolean(r, false, true); return true;
+    case SpvOpConstant: read_number(r, false); return true;
+    case SpvOpSpecConstant: read_number(r, true); return true;
+    case SpvOpConstantComposite:
+    case SpvOpSpecConstantComposite: read_as(r, SpvOpCompositeConstruct, 0); return true;
+    case SpvOpSpecConstantOp: read_as(r, spirv_word(r, 0), 1); return true;
+    case SpvOpConstantNull:
+    case SpvOpUndef:
+        /* A null that is too large to be a value can still initialize workgroup memory. */
+        if (spirv_result_type(r)->part_count <= SPIRV_MAX_PARTS)
+            read_as(r, SpvOpUndef, 0);
+        return true;
+    default: return false;
+    }
+}

@@ -1,0 +1,123 @@
+/* The reader's state, and its view of a module: instructions, ids and decorations.
+ *
+ * Whatever finds fault with the module calls spirv_fail, which does not return; so nothing here has an error path. */
+#pragma once
+
+#include "base/util.h"
+#include "jit/intrinsics.h"
+#include "jit/spirv/reader.h"
+
+enum {
+    SPIRV_MAX_ID = 0x3fffff,    /* the specification's universal limit */
+    SPIRV_MAX_TYPE_DEPTH = 256, /* likewise */
+    SPIRV_MAX_NESTING = 1100,   /* of constructs and calls together */
+    SPIRV_MAX_PARTS = 1 << 16,  /* scalars in one value */
+    SPIRV_MAX_LOCAL_B = 256 << 10,
+    SPIRV_MAX_IR_SIZE = 1 << 20,
+    SPIRV_MAX_WORK = 1 << 24, /* instructions read and scalars copied, after inlining */
+};
+
+struct spirv_instruction {
+    SpvOp opcode;
+    uint32_t type_id, result_id; /* 0 if it has none */
+    uint32_t position;           /* of its first word in the module */
+    uint32_t operand_count;      /* in words, after the type and the result */
+    const uint32_t *operands;
+    const bool *is_id; /* of each operand */
+};
+
+/* As a member's index: the id itself. */
+#define SPIRV_WHOLE UINT32_MAX
+
+struct spirv_decoration {
+    const struct spirv_decoration *next;
+    uint32_t member;
+    SpvDecoration kind;
+    uint32_t literal; /* the first, or 0 */
+};
+
+/* What the module's functions do with a variable, directly or through access chains. */
+struct spirv_uses {
+    bool any;
+    bool indexed;
+    bool may_vary;            /* something other than one whole constant may be stored */
+    uint32_t stored_constant; /* an id, or 0 */
+    uint32_t members[2];      /* bit n: the first, or the second, index may be n; bit 31 stands for all above */
+};
+
+struct spirv_id {
+    const struct spirv_instruction *definition;
+    const struct spirv_decoration *decorations;
+    struct spirv_type *type; /* if it is a type */
+    const struct spirv_value *value;
+    struct spirv_block *block;
+    struct spirv_function *function;
+    struct lc_local *phi;
+    struct spirv_uses uses;
+    struct spirv_uses *root_uses; /* of a variable or an access chain: those of the variable */
+    bool in_interface;
+};
+
+struct spirv_reader {
+    struct lc_builder *b;
+    struct lc_arena *arena, *info_arena;
+    const struct lc_shader_source *source;
+    struct lc_shader_info *info;
+    struct lc_spirv_error *error;
+    jmp_buf escape;
+
+    struct spirv_instruction *instructions;
+    uint32_t instruction_count;
+    struct spirv_id **ids;
+    uint32_t id_bound;
+    const struct spirv_instruction *at; /* the instruction being read */
+
+    uint32_t entry_function;
+    bool has_xfb, has_invariant;
+    const struct spirv_variable **outputs;
+    uint32_t output_count;
+    struct lc_xfb_output *xfb_outputs;
+
+    struct spirv_frame *frame;       /* the innermost call */
+    const struct spirv_scope *scope; /* NULL outside functions, and where no lane can be */
+    uint32_t nesting;
+    uint64_t work, local_B;
+};
+
+/* The message names the instruction being read. */
+_Noreturn void spirv_fail(struct spirv_reader *r, const char *format, ...) LC_PRINTF(2, 3);
+#define SPIRV_REQUIRE(r, condition, ...) ((condition) ? (void)0 : spirv_fail(r, __VA_ARGS__))
+
+/* Bounds the reader's time and memory, which a small module could otherwise multiply without end. */
+void spirv_spend(struct spirv_reader *r, uint64_t work);
+
+/* Splits the module into instructions, and finds the definition and the decorations of each id. */
+void spirv_parse(struct spirv_reader *r);
+
+/* The instruction as text; the opcode alone if the module cannot be disassembled. */
+void spirv_describe(const struct spirv_reader *r, const struct spirv_instruction *instruction, char *text, size_t size_B);
+
+void spirv_find_uses(struct spirv_reader *r);
+
+/* The module defines `id`, though perhaps later. */
+struct spirv_id *spirv_id(struct spirv_reader *r, uint32_t id);
+
+/* Operand `n` of the instruction being read. */
+uint32_t spirv_word(struct spirv_reader *r, uint32_t n);
+
+/* A literal string, which the parser has found to end within its instruction. */
+static inline const char *spirv_string(const struct spirv_instruction *instruction, uint32_t n)
+{
+    return (const char *)&instruction->operands[n];
+}
+
+/* `literal` may be NULL, and is left alone if there is no such decoration. */
+bool spirv_member_decoration(struct spirv_reader *r, uint32_t id, uint32_t member, SpvDecoration kind, uint32_t *literal);
+
+static inline bool spirv_decoration(struct spirv_reader *r, uint32_t id, SpvDecoration kind, uint32_t *literal)
+{
+    return spirv_member_decoration(r, id, SPIRV_WHOLE, kind, literal);
+}
+
+/* True of debug information and the like, which changes nothing that a shader does. */
+bool spirv_is_non_semantic(struct spirv_reader *r, const struct spirv_instruction *instruction);

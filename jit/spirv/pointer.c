@@ -1,0 +1,253 @@
+/* Access chains, and the other instructions that compute with pointers. */
+#include "jit/spirv/pointer.h"
+
+#include "jit/spirv/families.h"
+
+/* ---- Descriptors ---- */
+
+static const struct lc_binding_layout *find_binding(struct spirv_reader *r, const struct spirv_variable *variable)
+{
+    uint32_t set = 0, binding = 0;
+    spirv_decoration(r, variable->id, SpvDecorationDescriptorSet, &set);
+    spirv_decoration(r, variable->id, SpvDecorationBinding, &binding);
+    for (uint32_t i = 0; i < r->source->binding_count; i++) {
+        const struct lc_binding_layout *layout = &r->source->bindings[i];
+        if (layout->set == set && layout->binding == binding)
+            return layout;
+    }
+    spirv_fail(r, "the pipeline layout has no binding %u in set %u", binding, set);
+}
+
+lc_value spirv_descriptor(struct spirv_reader *r, const struct spirv_pointer *pointer, uint32_t element)
+{
+    lc_value index = lc_i32(r->b, pointer->first + element);
+    return lc_emit_descriptor(r->b, find_binding(r, pointer->variable),
+                              pointer->index ? lc_add(r->b, pointer->index, index) : index);
+}
+
+/* A pointer that has got through the arrays of descriptors to a block goes on in the buffer. */
+static void enter_block(struct spirv_reader *r, struct spirv_pointer *pointer)
+{
+    if (pointer->kind != SPIRV_TO_DESCRIPTOR || pointer->pointee->kind != SPIRV_STRUCT)
+        return;
+    pointer->kind = SPIRV_TO_MEMORY;
+    pointer->memory.space = LC_SPACE_BUFFER;
+    pointer->memory.base = spirv_descriptor(r, pointer, 0);
+    pointer->memory.offset_B = lc_i32(r->b, 0);
+}
+
+/* ---- Pointers as values ---- */
+
+const lc_value *spirv_flatten_pointer(struct spirv_reader *r, const struct spirv_pointer *pointer)
+{
+    struct spirv_pointer entered = *pointer;
+    enter_block(r, &entered);
+    const struct lc_pointer *memory = &entered.memory;
+    SPIRV_REQUIRE(r, entered.kind == SPIRV_TO_MEMORY && memory->space != LC_SPACE_PUSH_CONSTANTS,
+                  "only pointers into buffers and workgroup memory can be variable");
+
+    lc_value *parts = spirv_new_parts(r, 2);
+    if (memory->space == LC_SPACE_ADDRESS) {
+        parts[0] = lc_add(r->b, memory->base, lc_uconvert(r->b, LC_I64, memory->offset_B));
+    } else {
+        /* Only a null pointer has the base 0. */
+        parts[0] = memory->space == LC_SPACE_SHARED ? lc_i64(r->b, 1) : memory->base;
+        parts[1] = memory->offset_B;
+    }
+    return parts;
+}
+
+static struct spirv_pointer unflatten(struct spirv_reader *r, const struct spirv_value *value)
+{
+    struct spirv_pointer pointer = {.kind = SPIRV_TO_MEMORY, .pointee = value->type->element};
+    const lc_value *parts = value->parts;
+    if (spirv_is_physical_pointer(value->type))
+        pointer.memory = (struct lc_pointer){LC_SPACE_ADDRESS, parts[0], lc_i32(r->b, 0)};
+    else if (value->type->storage == SpvStorageClassStorageBuffer)
+        pointer.memory = (struct lc_pointer){LC_SPACE_BUFFER, parts[0], parts[1]};
+    else if (value->type->storage == SpvStorageClassWorkgroup && r->info->stage == LC_STAGE_COMPUTE)
+        pointer.memory = (struct lc_pointer){LC_SPACE_SHARED, NULL, parts[1]};
+    else
+        spirv_fail(r, "only pointers into buffers and workgroup memory can be variable");
+    return pointer;
+}
+
+struct spirv_pointer spirv_pointer(struct spirv_reader *r, uint32_t n)
+{
+    const struct spirv_value *value = spirv_operand(r, n);
+    SPIRV_REQUIRE(r, value->type->kind == SPIRV_POINTER && value->type->element, "%%%u is not a pointer", spirv_word(r, n));
+    struct spirv_pointer pointer = value->pointer ? *value->pointer : unflatten(r, value);
+    enter_block(r, &pointer);
+    return pointer;
+}
+
+/* ---- Steps of an access chain ---- */
+
+struct spirv_pointer spirv_memory_child(struct spirv_reader *r, const struct spirv_pointer *pointer, uint32_t index)
+{
+    struct spirv_pointer child = *pointer;
+    const struct spirv_type *type = pointer->pointee;
+    uint32_t offset_B, first_part = 0;
+    child.pointee = spirv_child(r, type, index, &first_part);
+    if (type->kind == SPIRV_STRUCT) {
+        offset_B = type->members[index].offset_B;
+        child.matrix = type->members[index].matrix;
+        child.memory.flags |= type->members[index].access_flags;
+    } else {
+        offset_B = index * spirv_element_stride_B(type, pointer->matrix);
+    }
+    child.memory.offset_B = lc_add(r->b, pointer->memory.offset_B, lc_i32(r->b, offset_B));
+    return child;
+}
+
+/* Moves by operand `n` times the stride. Only an address can go farther than an offset reaches. */
+static void advance_in_memory(struct spirv_reader *r, struct lc_pointer *at, uint32_t n, uint32_t stride_B, bool may_be_far)
+{
+    struct lc_builder *b = r->b;
+    if (at->space == LC_SPACE_ADDRESS && may_be_far) {
+        lc_value index = lc_convert(b, LC_I64, spirv_scalar(r, n, SPIRV_INT));
+        at->base = lc_add(b, at->base, lc_mul(b, index, lc_i64(b, stride_B)));
+    } else {
+        at->offset_B = lc_add(b, at->offset_B, lc_mul(b, spirv_index(r, n), lc_i32(b, stride_B)));
+    }
+}
+
+static void step_in_memory(struct spirv_reader *r, struct spirv_pointer *pointer, uint32_t n)
+{
+    const struct spirv_type *type = pointer->pointee;
+    if (type->kind == SPIRV_STRUCT) {
+        *pointer = spirv_memory_child(r, pointer, spirv_constant(r, n));
+        return;
+    }
+    advance_in_memory(r, &pointer->memory, n, spirv_element_stride_B(type, pointer->matrix), type->size_B > INT32_MAX / 2);
+    pointer->pointee = type->element;
+}
+
+/* A constant index moves `first`, and another moves `index`, each by its own stride. */
+static void advance(struct spirv_reader *r, struct spirv_pointer *pointer, lc_value index, uint32_t first_stride,
+                    uint32_t index_stride)
+{
+    uint64_t constant;
+    if (lc_is_const(index, &constant)) {
+        pointer->first += (uint32_t)constant * first_stride;
+        return;
+    }
+    lc_value distance = lc_mul(r->b, index, lc_i32(r->b, index_stride));
+    pointer->index = pointer->index ? lc_add(r->b, pointer->index, distance) : distance;
+}
+
+static void step_in_descriptors(struct spirv_reader *r, struct spirv_pointer *pointer, uint32_t n)
+{
+    SPIRV_REQUIRE(r, pointer->pointee->kind == SPIRV_ARRAY, "a descriptor is not an image, a sampler or a block");
+    pointer->pointee = pointer->pointee->element;
+    uint32_t stride = 1;
+    for (const struct spirv_type *inner = pointer->pointee; inner->kind == SPIRV_ARRAY; inner = inner->element)
+        stride *= inner->length;
+    advance(r, pointer, spirv_index(r, n), stride, stride);
+    enter_block(r, pointer);
+}
+
+/* Indices are clamped, so that a slot is only ever reached as its own type. */
+static void step_in_parts(struct spirv_reader *r, struct spirv_pointer *pointer, uint32_t n)
+{
+    const struct spirv_type *type = pointer->pointee;
+    if (type->kind == SPIRV_STRUCT) {
+        pointer->pointee = spirv_child(r, type, spirv_constant(r, n), &pointer->first);
+        return;
+    }
+
+    pointer->pointee = type->element;
+    uint32_t stride = type->element->part_count;
+    bool has_choice = type->length > 1 && stride > 0;
+    lc_value index = has_choice ? lc_umin_imm(r->b, spirv_index(r, n), type->length - 1) : lc_i32(r->b, 0);
+    if (pointer->kind != SPIRV_TO_STAGE) {
+        advance(r, pointer, index, stride, stride);
+    } else if (pointer->variable->per_vertex && !pointer->vertex) {
+        pointer->vertex = index;
+    } else if (has_choice) {
+        const struct spirv_io_part *io = &pointer->variable->io[pointer->first];
+        advance(r, pointer, index, stride, io[stride].slot - io[0].slot);
+    }
+}
+
+/* The distance between the elements that operand `n`, a pointer, is taken to be one of. */
+static uint32_t pointer_stride_B(struct spirv_reader *r, uint32_t n)
+{
+    const struct spirv_type *type = spirv_operand(r, n)->type;
+    return type->stride_B ? type->stride_B : type->element->size_B;
+}
+
+static void step_over_elements(struct spirv_reader *r, struct spirv_pointer *pointer)
+{
+    uint64_t element;
+    if (lc_is_const(spirv_scalar(r, 1, SPIRV_INT), &element) && element == 0)
+        return;
+    SPIRV_REQUIRE(r, pointer->kind == SPIRV_TO_MEMORY, "the base does not point into a buffer or workgroup memory");
+    advance_in_memory(r, &pointer->memory, 1, pointer_stride_B(r, 0), true);
+}
+
+static void read_access_chain(struct spirv_reader *r, bool has_element)
+{
+    struct spirv_pointer pointer = spirv_pointer(r, 0);
+    if (has_element)
+        step_over_elements(r, &pointer);
+    for (uint32_t n = 1 + has_element; n < r->at->operand_count; n++) {
+        SPIRV_REQUIRE(r, pointer.pointee->kind == SPIRV_STRUCT || spirv_has_elements(pointer.pointee),
+                      "it has too many indices");
+        if (pointer.kind == SPIRV_TO_MEMORY)
+            step_in_memory(r, &pointer, n);
+        else if (pointer.kind == SPIRV_TO_DESCRIPTOR)
+            step_in_descriptors(r, &pointer, n);
+        else
+            step_in_parts(r, &pointer, n);
+    }
+    spirv_define_pointer(r, &pointer);
+}
+
+/* ---- Questions about pointers ---- */
+
+static void read_array_length(struct spirv_reader *r)
+{
+    struct lc_builder *b = r->b;
+    struct spirv_pointer block = spirv_pointer(r, 0);
+    SPIRV_REQUIRE(r, block.kind == SPIRV_TO_MEMORY && block.memory.space == LC_SPACE_BUFFER,
+                  "the structure is not in a buffer that has a descriptor");
+    struct spirv_pointer array = spirv_memory_child(r, &block, spirv_word(r, 1));
+    SPIRV_REQUIRE(r, array.pointee->kind == SPIRV_ARRAY, "the member is not an array");
+
+    lc_value size_B = lc_usub_sat(b, lc_emit_buffer_size(b, block.memory.base), array.memory.offset_B);
+    lc_value length = lc_udiv(b, size_B, lc_i32(b, array.pointee->stride_B));
+    spirv_define_scalar(r, lc_uconvert(b, spirv_result_vector(r, SPIRV_INT).type, length));
+}
+
+static void read_pointer_comparison(struct spirv_reader *r)
+{
+    struct lc_builder *b = r->b;
+    const struct spirv_type *type = spirv_operand(r, 0)->type;
+    SPIRV_REQUIRE(r, type->kind == SPIRV_POINTER && type->element, "the operands are not pointers");
+    const lc_value *x = spirv_operand_as(r, 0, type), *y = spirv_operand_as(r, 1, type);
+    uint32_t last = type->part_count - 1;
+
+    if (r->at->opcode == SpvOpPtrDiff) {
+        lc_value elements = lc_div_imm(b, lc_sub(b, x[last], y[last]), pointer_stride_B(r, 0));
+        spirv_define_scalar(r, lc_convert(b, spirv_result_vector(r, SPIRV_INT).type, elements));
+    } else {
+        lc_value equal = lc_and(b, lc_eq(b, x[0], y[0]), lc_eq(b, x[last], y[last]));
+        spirv_define_scalar(r, r->at->opcode == SpvOpPtrEqual ? equal : lc_not(b, equal));
+    }
+}
+
+bool spirv_read_access_chain(struct spirv_reader *r)
+{
+    switch (r->at->opcode) {
+    case SpvOpAccessChain:
+    case SpvOpInBoundsAccessChain: read_access_chain(r, false); return true;
+    case SpvOpPtrAccessChain:
+    case SpvOpInBoundsPtrAccessChain: read_access_chain(r, true); return true;
+    case SpvOpArrayLength: read_array_length(r); return true;
+    case SpvOpPtrEqual:
+    case SpvOpPtrNotEqual:
+    case SpvOpPtrDiff: read_pointer_comparison(r); return true;
+    default: return false;
+    }
+}

@@ -1,0 +1,260 @@
+/* Capabilities, the entry point and its execution modes. */
+#include "jit/spirv/families.h"
+
+#include <string.h>
+
+static const SpvCapability capabilities[] = {
+    SpvCapabilityMatrix,
+    SpvCapabilityShader,
+    SpvCapabilityGeometry,
+    SpvCapabilityTessellation,
+    SpvCapabilityFloat16,
+    SpvCapabilityFloat64,
+    SpvCapabilityInt64,
+    SpvCapabilityInt64Atomics,
+    SpvCapabilityInt16,
+    SpvCapabilityTessellationPointSize,
+    SpvCapabilityGeometryPointSize,
+    SpvCapabilityImageGatherExtended,
+    SpvCapabilityStorageImageMultisample,
+    SpvCapabilityUniformBufferArrayDynamicIndexing,
+    SpvCapabilitySampledImageArrayDynamicIndexing,
+    SpvCapabilityStorageBufferArrayDynamicIndexing,
+    SpvCapabilityStorageImageArrayDynamicIndexing,
+    SpvCapabilityClipDistance,
+    SpvCapabilityCullDistance,
+    SpvCapabilityImageCubeArray,
+    SpvCapabilitySampleRateShading,
+    SpvCapabilityInt8,
+    SpvCapabilityInputAttachment,
+    SpvCapabilitySparseResidency,
+    SpvCapabilityMinLod,
+    SpvCapabilitySampled1D,
+    SpvCapabilityImage1D,
+    SpvCapabilitySampledCubeArray,
+    SpvCapabilitySampledBuffer,
+    SpvCapabilityImageBuffer,
+    SpvCapabilityImageMSArray,
+    SpvCapabilityStorageImageExtendedFormats,
+    SpvCapabilityImageQuery,
+    SpvCapabilityDerivativeControl,
+    SpvCapabilityInterpolationFunction,
+    SpvCapabilityTransformFeedback,
+    SpvCapabilityGeometryStreams,
+    SpvCapabilityStorageImageReadWithoutFormat,
+    SpvCapabilityStorageImageWriteWithoutFormat,
+    SpvCapabilityMultiViewport,
+    SpvCapabilityGroupNonUniform,
+    SpvCapabilityGroupNonUniformVote,
+    SpvCapabilityGroupNonUniformArithmetic,
+    SpvCapabilityGroupNonUniformBallot,
+    SpvCapabilityGroupNonUniformShuffle,
+    SpvCapabilityGroupNonUniformShuffleRelative,
+    SpvCapabilityGroupNonUniformClustered,
+    SpvCapabilityGroupNonUniformQuad,
+    SpvCapabilityShaderLayer,
+    SpvCapabilityShaderViewportIndex,
+    SpvCapabilitySubgroupBallotKHR,
+    SpvCapabilityDrawParameters,
+    SpvCapabilityWorkgroupMemoryExplicitLayoutKHR,
+    SpvCapabilityWorkgroupMemoryExplicitLayout8BitAccessKHR,
+    SpvCapabilityWorkgroupMemoryExplicitLayout16BitAccessKHR,
+    SpvCapabilitySubgroupVoteKHR,
+    SpvCapabilityStorageBuffer16BitAccess,
+    SpvCapabilityUniformAndStorageBuffer16BitAccess,
+    SpvCapabilityStoragePushConstant16,
+    SpvCapabilityStorageInputOutput16,
+    SpvCapabilityDeviceGroup,
+    SpvCapabilityMultiView,
+    SpvCapabilityVariablePointersStorageBuffer,
+    SpvCapabilityVariablePointers,
+    SpvCapabilityStorageBuffer8BitAccess,
+    SpvCapabilityUniformAndStorageBuffer8BitAccess,
+    SpvCapabilityStoragePushConstant8,
+    SpvCapabilitySignedZeroInfNanPreserve,
+    SpvCapabilityRoundingModeRTE,
+    SpvCapabilityStencilExportEXT,
+    SpvCapabilityInt64ImageEXT,
+    SpvCapabilityShaderViewportIndexLayerEXT,
+    SpvCapabilityShaderNonUniform,
+    SpvCapabilityRuntimeDescriptorArray,
+    SpvCapabilityInputAttachmentArrayDynamicIndexing,
+    SpvCapabilityUniformTexelBufferArrayDynamicIndexing,
+    SpvCapabilityStorageTexelBufferArrayDynamicIndexing,
+    SpvCapabilityUniformBufferArrayNonUniformIndexing,
+    SpvCapabilitySampledImageArrayNonUniformIndexing,
+    SpvCapabilityStorageBufferArrayNonUniformIndexing,
+    SpvCapabilityStorageImageArrayNonUniformIndexing,
+    SpvCapabilityInputAttachmentArrayNonUniformIndexing,
+    SpvCapabilityUniformTexelBufferArrayNonUniformIndexing,
+    SpvCapabilityStorageTexelBufferArrayNonUniformIndexing,
+    SpvCapabilityVulkanMemoryModel,
+    SpvCapabilityVulkanMemoryModelDeviceScope,
+    SpvCapabilityPhysicalStorageBufferAddresses,
+    SpvCapabilityDemoteToHelperInvocation,
+    SpvCapabilityAtomicFloat32MinMaxEXT,
+    SpvCapabilityAtomicFloat64MinMaxEXT,
+    SpvCapabilityAtomicFloat16MinMaxEXT,
+    SpvCapabilityDotProductInputAll,
+    SpvCapabilityDotProductInput4x8Bit,
+    SpvCapabilityDotProductInput4x8BitPacked,
+    SpvCapabilityDotProduct,
+    SpvCapabilityAtomicFloat32AddEXT,
+    SpvCapabilityAtomicFloat64AddEXT,
+    SpvCapabilityAtomicFloat16AddEXT,
+};
+
+static const SpvExecutionModel execution_models[LC_STAGE_COUNT] = {
+    [LC_STAGE_VERTEX] = SpvExecutionModelVertex,
+    [LC_STAGE_TESS_CONTROL] = SpvExecutionModelTessellationControl,
+    [LC_STAGE_TESS_EVALUATION] = SpvExecutionModelTessellationEvaluation,
+    [LC_STAGE_GEOMETRY] = SpvExecutionModelGeometry,
+    [LC_STAGE_FRAGMENT] = SpvExecutionModelFragment,
+    [LC_STAGE_COMPUTE] = SpvExecutionModelGLCompute,
+};
+
+/* Of a geometry shader's invocations and vertices, and a patch's vertices: above any limit that Lacuna reports. */
+enum { MAX_PRIMITIVE_COUNT = 1024 };
+
+static void read_capability(struct spirv_reader *r)
+{
+    for (size_t i = 0; i < LC_COUNT(capabilities); i++) {
+        if (capabilities[i] == spirv_word(r, 0))
+            return;
+    }
+    spirv_fail(r, "this capability is not supported");
+}
+
+static void read_entry_point(struct spirv_reader *r)
+{
+    if (spirv_word(r, 0) != execution_models[r->source->stage] ||
+        strcmp(spirv_string(r->at, 2), r->source->entry_point) != 0)
+        return;
+    r->entry_function = spirv_word(r, 1);
+    SPIRV_REQUIRE(r, spirv_id(r, r->entry_function)->definition->opcode == SpvOpFunction, "it names no function");
+    for (uint32_t n = 2; n < r->at->operand_count; n++) {
+        if (r->at->is_id[n])
+            spirv_id(r, spirv_word(r, n))->in_interface = true;
+    }
+}
+
+bool spirv_read_preamble(struct spirv_reader *r)
+{
+    switch (r->at->opcode) {
+    case SpvOpCapability: read_capability(r); return true;
+    case SpvOpEntryPoint: read_entry_point(r); return true;
+    case SpvOpMemoryModel:
+        SPIRV_REQUIRE(r, spirv_word(r, 0) == SpvAddressingModelLogical ||
+                          spirv_word(r, 0) == SpvAddressingModelPhysicalStorageBuffer64,
+                      "this addressing model is not supported");
+        return true;
+    /* These are read elsewhere, or say nothing that matters here. */
+    case SpvOpExtension:
+    case SpvOpExtInstImport:
+    case SpvOpExecutionMode:
+    case SpvOpExecutionModeId:
+    case SpvOpString:
+    case SpvOpSource:
+    case SpvOpSourceContinued:
+    case SpvOpSourceExtension:
+    case SpvOpName:
+    case SpvOpMemberName:
+    case SpvOpModuleProcessed:
+    case SpvOpDecorate:
+    case SpvOpDecorateId:
+    case SpvOpDecorateString:
+    case SpvOpMemberDecorate:
+    case SpvOpMemberDecorateString:
+    case SpvOpDecorationGroup:
+    case SpvOpGroupDecorate:
+    case SpvOpGroupMemberDecorate: return true;
+    default: return false;
+    }
+}
+
+static uint32_t primitive_count(struct spirv_reader *r)
+{
+    SPIRV_REQUIRE(r, spirv_word(r, 2) <= MAX_PRIMITIVE_COUNT, "the count is too large");
+    return spirv_word(r, 2);
+}
+
+static void read_execution_mode(struct spirv_reader *r)
+{
+    struct lc_shader_info *info = r->info;
+    SpvExecutionMode mode = spirv_word(r, 1);
+    switch (mode) {
+    case SpvExecutionModeLocalSize:
+    case SpvExecutionModeLocalSizeId:
+        for (uint32_t i = 0; i < 3; i++)
+            info->workgroup.size[i] = mode == SpvExecutionModeLocalSize ? spirv_word(r, 2 + i) : spirv_constant(r, 2 + i);
+        break;
+    case SpvExecutionModeInputPoints:
+    case SpvExecutionModeInputLines:
+    case SpvExecutionModeInputLinesAdjacency:
+    case SpvExecutionModeTriangles:
+    case SpvExecutionModeInputTrianglesAdjacency:
+    case SpvExecutionModeQuads:
+    case SpvExecutionModeIsolines: info->primitive.input = mode; break;
+    case SpvExecutionModeOutputPoints:
+    case SpvExecutionModeOutputLineStrip:
+    case SpvExecutionModeOutputTriangleStrip: info->primitive.output = mode; break;
+    case SpvExecutionModeSpacingEqual:
+    case SpvExecutionModeSpacingFractionalEven:
+    case SpvExecutionModeSpacingFractionalOdd: info->primitive.spacing = mode; break;
+    case SpvExecutionModeVertexOrderCw:
+    case SpvExecutionModeVertexOrderCcw: info->primitive.winding = mode; break;
+    case SpvExecutionModePointMode: info->primitive.point_mode = true; break;
+    case SpvExecutionModeInvocations: info->primitive.invocations = primitive_count(r); break;
+    case SpvExecutionModeOutputVertices: info->primitive.output_vertices = primitive_count(r); break;
+    case SpvExecutionModeEarlyFragmentTests: info->fragment.early_tests = true; break;
+    case SpvExecutionModeXfb: r->has_xfb = true; break;
+    /* These always hold, or are hints. */
+    case SpvExecutionModeOriginUpperLeft:
+    case SpvExecutionModeDepthReplacing:
+    case SpvExecutionModeDepthGreater:
+    case SpvExecutionModeDepthLess:
+    case SpvExecutionModeDepthUnchanged:
+    case SpvExecutionModeStencilRefReplacingEXT:
+    case SpvExecutionModeSignedZeroInfNanPreserve:
+    case SpvExecutionModeRoundingModeRTE:
+    case SpvExecutionModeSubgroupUniformControlFlowKHR: break;
+    default: spirv_fail(r, "this execution mode is not supported");
+    }
+}
+
+/* A constant that is the built-in WorkgroupSize overrides the execution modes. */
+static void read_workgroup_size_constant(struct spirv_reader *r)
+{
+    uint32_t built_in;
+    const struct spirv_value *value = spirv_id(r, r->at->result_id)->value;
+    if (!value || !spirv_decoration(r, r->at->result_id, SpvDecorationBuiltIn, &built_in) ||
+        built_in != SpvBuiltInWorkgroupSize)
+        return;
+    for (uint32_t i = 0; i < 3; i++) {
+        uint64_t size;
+        SPIRV_REQUIRE(r, value->type->part_count == 3 && lc_is_const(value->parts[i], &size),
+                      "WorkgroupSize is not three constants");
+        r->info->workgroup.size[i] = (uint32_t)size;
+    }
+}
+
+void spirv_read_execution_modes(struct spirv_reader *r)
+{
+    bool is_compute = r->info->stage == LC_STAGE_COMPUTE;
+    for (r->at = r->instructions; r->at < r->instructions + r->instruction_count; r->at++) {
+        bool is_mode = r->at->opcode == SpvOpExecutionMode || r->at->opcode == SpvOpExecutionModeId;
+        if (is_mode && spirv_word(r, 0) == r->entry_function)
+            read_execution_mode(r);
+        else if (is_compute && r->at->result_id)
+            read_workgroup_size_constant(r);
+    }
+    r->at = NULL;
+
+    const uint32_t *size = r->info->workgroup.size;
+    double invocations = (double)size[0] * size[1] * size[2];
+    SPIRV_REQUIRE(r, !is_compute || (invocations >= 1 && invocations <= LC_MAX_WORKGROUP_INVOCATIONS),
+                  "OpExecutionMode LocalSize: a workgroup of %u x %u x %u does not have 1 to %d invocations", size[0],
+                  size[1], size[2], LC_MAX_WORKGROUP_INVOCATIONS);
+    if (r->info->stage == LC_STAGE_GEOMETRY)
+        r->info->primitive.invocations = LC_MAX(r->info->primitive.invocations, 1U);
+}

@@ -1,0 +1,108 @@
+/* The order in which a module is read, and how reading fails. */
+#include "jit/spirv/families.h"
+#include "jit/spirv/pointer.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+void spirv_fail(struct spirv_reader *r, const char *format, ...)
+{
+    char *message = r->error->message;
+    size_t length = 0;
+    if (r->at) {
+        char instruction[sizeof r->error->message / 2];
+        spirv_describe(r, r->at, instruction, sizeof instruction);
+        length = (size_t)snprintf(message, sizeof r->error->message, "`%s` at word %u: ", instruction, r->at->position);
+    }
+
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message + length, sizeof r->error->message - length, format, arguments);
+    va_end(arguments);
+    longjmp(r->escape, 1);
+}
+
+void spirv_spend(struct spirv_reader *r, uint64_t work)
+{
+    r->work += work;
+    SPIRV_REQUIRE(r, r->work <= SPIRV_MAX_WORK && lc_builder_size(r->b) <= SPIRV_MAX_IR_SIZE,
+                  "the shader is too large, with its calls inlined");
+}
+
+void spirv_read_instruction(struct spirv_reader *r)
+{
+    static bool (*const families[])(struct spirv_reader *) = {
+        spirv_read_memory,          spirv_read_access_chain, spirv_read_arithmetic, spirv_read_composite,
+        spirv_read_conversion,      spirv_read_variable,     spirv_read_extended,   spirv_read_linear_algebra,
+        spirv_read_synchronization, spirv_read_image,        spirv_read_subgroup,   spirv_read_stage,
+    };
+
+    uint32_t result = r->at->result_id;
+    bool exact = r->has_invariant || (result && spirv_decoration(r, result, SpvDecorationNoContraction, NULL));
+    lc_allow_contraction(r->b, !exact);
+    for (size_t i = 0; i < LC_COUNT(families); i++) {
+        if (families[i](r))
+            return;
+    }
+    spirv_fail(r, "this instruction is not supported in a function");
+}
+
+/* Returns the first instruction after them. */
+static const struct spirv_instruction *read_declarations(struct spirv_reader *r)
+{
+    const struct spirv_instruction *end = r->instructions + r->instruction_count;
+    for (r->at = r->instructions; r->at < end && r->at->opcode != SpvOpFunction; r->at++) {
+        if (r->at->opcode == SpvOpVariable || spirv_is_non_semantic(r, r->at))
+            continue;
+        SPIRV_REQUIRE(r, spirv_read_preamble(r) || spirv_read_type(r) || spirv_read_constant(r),
+                      "this instruction is not supported outside a function");
+    }
+    end = r->at;
+    r->at = NULL;
+    return end;
+}
+
+static void read_module(struct spirv_reader *r)
+{
+    r->info->stage = r->source->stage;
+    r->info->primitive.input = r->info->primitive.output = SpvExecutionModeMax;
+    r->info->primitive.spacing = r->info->primitive.winding = SpvExecutionModeMax;
+
+    spirv_parse(r);
+    spirv_find_uses(r);
+    const struct spirv_instruction *functions = read_declarations(r);
+    SPIRV_REQUIRE(r, r->entry_function, "no OpEntryPoint is named \"%s\" and has the stage's execution model",
+                  r->source->entry_point);
+    spirv_read_execution_modes(r);
+
+    /* Variables come last: built-in inputs depend on the execution modes. */
+    for (r->at = r->instructions; r->at < functions; r->at++)
+        spirv_read_variable(r);
+    r->at = NULL;
+
+    spirv_read_entry_function(r);
+    if (r->info->stage != LC_STAGE_GEOMETRY)
+        spirv_write_outputs(r, 0);
+    if (r->xfb_outputs)
+        r->info->xfb.outputs =
+            lc_arena_copy(r->info_arena, r->xfb_outputs, r->info->xfb.output_count * sizeof *r->xfb_outputs);
+    lc_allow_contraction(r->b, false);
+}
+
+bool lc_spirv_read(struct lc_builder *b, const struct lc_shader_source *source, struct lc_shader_info *info,
+                   struct lc_arena *info_arena, struct lc_spirv_error *error)
+{
+    struct spirv_reader reader = {
+        .b = b,
+        .arena = lc_builder_arena(b),
+        .info_arena = info_arena,
+        .source = source,
+        .info = info,
+        .error = error,
+    };
+    if (setjmp(reader.escape))
+        return false;
+    read_module(&reader);
+    return true;
+}

@@ -1,0 +1,117 @@
+/* Atomics and barriers. */
+#include "jit/spirv/families.h"
+#include "jit/spirv/pointer.h"
+
+/* The operands that all atomic instructions begin with. */
+enum { POINTER, SCOPE, SEMANTICS, VALUE };
+
+static const struct atomic {
+    SpvOp opcode;
+    enum lc_atomic_op op;
+    enum spirv_class classes;
+    enum { AS_GIVEN, NEGATED, ONE, MINUS_ONE, AFTER_SECOND_SEMANTICS } value;
+} atomics[] = {
+    {SpvOpAtomicStore, LC_ATOMIC_EXCHANGE, SPIRV_NUMBER},
+    {SpvOpAtomicExchange, LC_ATOMIC_EXCHANGE, SPIRV_NUMBER},
+    {SpvOpAtomicCompareExchange, LC_ATOMIC_COMPARE_EXCHANGE, SPIRV_INT, AFTER_SECOND_SEMANTICS},
+    {SpvOpAtomicIIncrement, LC_ATOMIC_ADD, SPIRV_INT, ONE},
+    {SpvOpAtomicIDecrement, LC_ATOMIC_ADD, SPIRV_INT, MINUS_ONE},
+    {SpvOpAtomicIAdd, LC_ATOMIC_ADD, SPIRV_INT},
+    {SpvOpAtomicISub, LC_ATOMIC_ADD, SPIRV_INT, NEGATED},
+    {SpvOpAtomicSMin, LC_ATOMIC_MIN, SPIRV_INT},
+    {SpvOpAtomicUMin, LC_ATOMIC_UMIN, SPIRV_INT},
+    {SpvOpAtomicSMax, LC_ATOMIC_MAX, SPIRV_INT},
+    {SpvOpAtomicUMax, LC_ATOMIC_UMAX, SPIRV_INT},
+    {SpvOpAtomicAnd, LC_ATOMIC_AND, SPIRV_INT},
+    {SpvOpAtomicOr, LC_ATOMIC_OR, SPIRV_INT},
+    {SpvOpAtomicXor, LC_ATOMIC_XOR, SPIRV_INT},
+    {SpvOpAtomicFAddEXT, LC_ATOMIC_ADD, SPIRV_FLOAT},
+    {SpvOpAtomicFMinEXT, LC_ATOMIC_MIN, SPIRV_FLOAT},
+    {SpvOpAtomicFMaxEXT, LC_ATOMIC_MAX, SPIRV_FLOAT},
+};
+
+/* The scope and the semantics are operands `n` and `n + 1`. A workgroup runs on one thread, so only wider scopes, and
+ * the memory that they can see, need a fence. */
+static void fence_if_needed(struct spirv_reader *r, uint32_t n)
+{
+    const uint32_t shared = SpvMemorySemanticsUniformMemoryMask | SpvMemorySemanticsImageMemoryMask;
+    uint32_t scope = spirv_constant(r, n), semantics = spirv_constant(r, n + 1);
+    if ((semantics & shared) && scope != SpvScopeWorkgroup && scope != SpvScopeSubgroup && scope != SpvScopeInvocation)
+        lc_fence(r->b);
+}
+
+static struct spirv_pointer atomic_pointer(struct spirv_reader *r)
+{
+    struct spirv_pointer pointer = spirv_pointer(r, POINTER);
+    SPIRV_REQUIRE(r, pointer.kind == SPIRV_TO_MEMORY || pointer.kind == SPIRV_TO_TEXEL,
+                  "the pointer is not into a buffer, an image or workgroup memory");
+    SPIRV_REQUIRE(r, pointer.pointee->kind == SPIRV_SCALAR && pointer.pointee->scalar != LC_BOOL, "the pointee is not a number");
+    return pointer;
+}
+
+static void read_atomic_load(struct spirv_reader *r)
+{
+    struct spirv_pointer pointer = atomic_pointer(r);
+    if (!(pointer.memory.flags & LC_ACCESS_CONSTANT))
+        pointer.memory.flags |= LC_ACCESS_VOLATILE;
+    if (pointer.kind == SPIRV_TO_TEXEL)
+        spirv_define_scalar(r, spirv_texel_atomic(r, pointer.texel, pointer.pointee->scalar, 0, NULL, NULL));
+    else
+        spirv_define(r, spirv_load(r, &pointer), 1);
+    fence_if_needed(r, SCOPE);
+}
+
+static lc_value atomic_operand(struct spirv_reader *r, const struct atomic *atomic, const struct spirv_type *type, uint32_t n)
+{
+    spirv_vector(r, n, atomic->classes);
+    return spirv_operand_as(r, n, type)[0];
+}
+
+/* An atomic that changes memory orders all accesses around it, whatever its semantics ask for. */
+static void read_atomic(struct spirv_reader *r, const struct atomic *atomic)
+{
+    struct lc_builder *b = r->b;
+    struct spirv_pointer pointer = atomic_pointer(r);
+    const struct spirv_type *type = pointer.pointee;
+    lc_value value, comparator = NULL;
+    if (atomic->value == ONE || atomic->value == MINUS_ONE) {
+        value = lc_like(b, lc_const(b, type->scalar, 0), atomic->value == ONE ? 1 : -1);
+    } else if (atomic->value == AFTER_SECOND_SEMANTICS) {
+        value = atomic_operand(r, atomic, type, VALUE + 1);
+        comparator = atomic_operand(r, atomic, type, VALUE + 2);
+    } else {
+        value = atomic_operand(r, atomic, type, VALUE);
+        value = atomic->value == NEGATED ? lc_neg(b, value) : value;
+    }
+
+    spirv_note_write(r, &pointer);
+    lc_value old = pointer.kind == SPIRV_TO_TEXEL ? spirv_texel_atomic(r, pointer.texel, type->scalar, atomic->op, value, comparator)
+                                                  : lc_emit_atomic(b, &pointer.memory, atomic->op, value, comparator);
+    if (r->at->result_id)
+        spirv_define_scalar(r, old);
+}
+
+/* The lanes of a subgroup are always in step. */
+static void read_control_barrier(struct spirv_reader *r)
+{
+    bool has_workgroups = r->info->stage == LC_STAGE_COMPUTE || r->info->stage == LC_STAGE_TESS_CONTROL;
+    fence_if_needed(r, 1);
+    if (has_workgroups && spirv_constant(r, 0) != SpvScopeSubgroup)
+        lc_barrier(r->b);
+}
+
+bool spirv_read_synchronization(struct spirv_reader *r)
+{
+    for (size_t i = 0; i < LC_COUNT(atomics); i++) {
+        if (atomics[i].opcode == r->at->opcode) {
+            read_atomic(r, &atomics[i]);
+            return true;
+        }
+    }
+    switch (r->at->opcode) {
+    case SpvOpAtomicLoad: read_atomic_load(r); return true;
+    case SpvOpControlBarrier: read_control_barrier(r); return true;
+    case SpvOpMemoryBarrier: fence_if_needed(r, 0); return true;
+    default: return false;
+    }
+}
