@@ -121,7 +121,8 @@ static void read_binary(struct spirv_reader *r, const struct operation *operatio
     struct lc_builder *b = r->b;
     uint32_t flags = operation->flags;
     struct spirv_vector x = spirv_vector(r, 0, operation->operands);
-    struct spirv_vector y = flags & ANY_WIDTH ? spirv_sized_vector(r, 1, SPIRV_INT, x.count) : spirv_vector_like(r, 1, &x);
+    struct spirv_vector y =
+        flags & ANY_WIDTH ? spirv_sized_vector(r, 1, SPIRV_INT, x.count) : spirv_vector_like(r, 1, &x);
     if (flags & UNFUSED)
         lc_allow_contraction(b, false);
     SPIRV_EACH (i, x) {

@@ -102,7 +102,9 @@ bool spirv_read_composite(struct spirv_reader *r)
     case SpvOpSelect: read_select(r); return true;
     case SpvOpCopyObject:
     case SpvOpCopyLogical: spirv_define_copy(r, spirv_operand(r, 0)); return true;
-    case SpvOpUndef: spirv_define(r, spirv_zero_parts(r, spirv_result_type(r)), spirv_result_type(r)->part_count); return true;
+    case SpvOpUndef:
+        spirv_define(r, spirv_zero_parts(r, spirv_result_type(r)), spirv_result_type(r)->part_count);
+        return true;
     default: return false;
     }
 }

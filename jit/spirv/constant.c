@@ -14,8 +14,9 @@ static void specialize(struct spirv_reader *r, uint64_t *bits)
         const VkSpecializationMapEntry *entry = &specialization->pMapEntries[i];
         if (entry->constantID != id || entry->size == 0)
             continue;
-        SPIRV_REQUIRE(r, entry->size <= specialization->dataSize && entry->offset <= specialization->dataSize - entry->size,
-                      "the map entry of constant %u lies outside the specialization data", id);
+        SPIRV_REQUIRE(
+            r, entry->size <= specialization->dataSize && entry->offset <= specialization->dataSize - entry->size,
+            "the map entry of constant %u lies outside the specialization data", id);
         *bits = 0;
         memcpy(bits, (const char *)specialization->pData + entry->offset, LC_MIN(entry->size, sizeof *bits));
     }

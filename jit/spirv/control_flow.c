@@ -29,7 +29,8 @@ static void emit_region(struct spirv_reader *r, struct spirv_block *block, const
 /* With no `parent`, no lane can get here. */
 static void enter_scope(struct spirv_reader *r, const struct spirv_scope *parent)
 {
-    r->scope = parent ? lc_arena_copy(r->arena, &(struct spirv_scope){parent, parent->depth + 1}, sizeof *parent) : NULL;
+    r->scope =
+        parent ? lc_arena_copy(r->arena, &(struct spirv_scope){parent, parent->depth + 1}, sizeof *parent) : NULL;
 }
 
 static const struct spirv_scope *common_scope(const struct spirv_scope *x, const struct spirv_scope *y)
@@ -83,7 +84,8 @@ static struct spirv_block *close_target(struct spirv_reader *r, struct spirv_blo
 }
 
 /* Operand `n` of `instruction`, which becomes the one being read. */
-static struct spirv_block *block_operand(struct spirv_reader *r, const struct spirv_instruction *instruction, uint32_t n)
+static struct spirv_block *block_operand(struct spirv_reader *r, const struct spirv_instruction *instruction,
+                                         uint32_t n)
 {
     r->at = instruction;
     return spirv_block(r, r->frame->function, spirv_word(r, n));
@@ -190,7 +192,8 @@ static struct switch_statement read_switch(struct spirv_reader *r, const struct 
     s.cases[s.count++].block = s.default_block;
     for (uint32_t n = 2; n < r->at->operand_count; n += literal_words + 1) {
         uint64_t literal = spirv_word(r, n) | (bits == 64 ? (uint64_t)spirv_word(r, n + 1) << 32 : 0);
-        s.cases[s.count++] = (struct switch_case){block_operand(r, r->at, n + literal_words), literal & lc_low_bits(bits)};
+        s.cases[s.count++] =
+            (struct switch_case){block_operand(r, r->at, n + literal_words), literal & lc_low_bits(bits)};
     }
     qsort(s.cases, s.count, sizeof *s.cases, compare_cases);
     return s;
@@ -294,7 +297,8 @@ static void pass_arguments(struct spirv_reader *r, const struct spirv_function *
                            const struct spirv_instruction *call)
 {
     uint32_t n = 1;
-    for (const struct spirv_instruction *parameter = function->definition; parameter < function->entry->label; parameter++) {
+    for (const struct spirv_instruction *parameter = function->definition; parameter < function->entry->label;
+         parameter++) {
         if (parameter->opcode != SpvOpFunctionParameter)
             continue;
         r->at = call ? call : parameter;
@@ -386,7 +390,8 @@ static struct spirv_block *emit_loop(struct spirv_reader *r, struct spirv_block 
 }
 
 /* Returns the block that is to be emitted after it, if any. */
-static struct spirv_block *emit_block(struct spirv_reader *r, struct spirv_block *block, const struct spirv_target *next)
+static struct spirv_block *emit_block(struct spirv_reader *r, struct spirv_block *block,
+                                      const struct spirv_target *next)
 {
     SPIRV_REQUIRE(r, !block->is_emitted, "control flow reaches %%%u in a way that is not structured",
                   block->label->result_id);

@@ -31,7 +31,8 @@ static struct spirv_block *find_block(struct spirv_reader *r, const struct spirv
 
     while (!ends_block(r->at->opcode)) {
         r->at++;
-        SPIRV_REQUIRE(r, r->at != function->end && r->at->opcode != SpvOpLabel, "the block before it has no terminator");
+        SPIRV_REQUIRE(r, r->at != function->end && r->at->opcode != SpvOpLabel,
+                      "the block before it has no terminator");
         if (r->at->opcode == SpvOpSelectionMerge || r->at->opcode == SpvOpLoopMerge)
             block->merge = r->at;
     }
@@ -115,7 +116,8 @@ struct spirv_function *spirv_function(struct spirv_reader *r, uint32_t id)
     struct spirv_function *function = entry->function = LC_ARENA_NEW(r->arena, struct spirv_function, 1);
     r->at = function->definition = entry->definition;
     for (function->end = r->at + 1; function->end->opcode != SpvOpFunctionEnd; function->end++) {
-        SPIRV_REQUIRE(r, function->end < r->instructions + r->instruction_count && function->end->opcode != SpvOpFunction,
+        SPIRV_REQUIRE(r,
+                      function->end < r->instructions + r->instruction_count && function->end->opcode != SpvOpFunction,
                       "it has no OpFunctionEnd");
     }
     search_blocks(r, function, find_blocks(r, function));

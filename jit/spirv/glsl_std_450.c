@@ -14,7 +14,8 @@ enum { SET, INSTRUCTION, X, Y, Z };
 
 static lc_value sign(struct lc_builder *b, lc_value x)
 {
-    return lc_select(b, lc_gt(b, x, lc_like(b, x, 0)), lc_like(b, x, 1), lc_select(b, lc_lt_imm(b, x, 0), lc_like(b, x, -1), x));
+    return lc_select(b, lc_gt(b, x, lc_like(b, x, 0)), lc_like(b, x, 1),
+                     lc_select(b, lc_lt_imm(b, x, 0), lc_like(b, x, -1), x));
 }
 
 /* Fused with a product before it, the difference could be negative. */
@@ -174,7 +175,8 @@ static void read_function(struct spirv_reader *r, const struct function *functio
 /* ---- Parts of a float ---- */
 
 /* The second result follows the first in a structure, or goes through a pointer; its integers may have any width. */
-static void define_two(struct spirv_reader *r, const struct spirv_vector *first, struct spirv_vector second, bool as_struct)
+static void define_two(struct spirv_reader *r, const struct spirv_vector *first, struct spirv_vector second,
+                       bool as_struct)
 {
     struct spirv_pointer pointer = as_struct ? (struct spirv_pointer){0} : spirv_pointer(r, Y);
     uint32_t first_part = 0;

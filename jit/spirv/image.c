@@ -20,8 +20,10 @@ static const struct texel_instruction {
     {SpvOpImageSampleDrefExplicitLod, SpvOpImageSparseSampleDrefExplicitLod, LC_IMAGE_SAMPLE, COMPARES},
     {SpvOpImageSampleProjImplicitLod, SpvOpImageSparseSampleProjImplicitLod, LC_IMAGE_SAMPLE, PROJECTS | IMPLICIT_LOD},
     {SpvOpImageSampleProjExplicitLod, SpvOpImageSparseSampleProjExplicitLod, LC_IMAGE_SAMPLE, PROJECTS},
-    {SpvOpImageSampleProjDrefImplicitLod, SpvOpImageSparseSampleProjDrefImplicitLod, LC_IMAGE_SAMPLE, PROJECTS | COMPARES | IMPLICIT_LOD},
-    {SpvOpImageSampleProjDrefExplicitLod, SpvOpImageSparseSampleProjDrefExplicitLod, LC_IMAGE_SAMPLE, PROJECTS | COMPARES},
+    {SpvOpImageSampleProjDrefImplicitLod, SpvOpImageSparseSampleProjDrefImplicitLod, LC_IMAGE_SAMPLE,
+     PROJECTS | COMPARES | IMPLICIT_LOD},
+    {SpvOpImageSampleProjDrefExplicitLod, SpvOpImageSparseSampleProjDrefExplicitLod, LC_IMAGE_SAMPLE,
+     PROJECTS | COMPARES},
     {SpvOpImageGather, SpvOpImageSparseGather, LC_IMAGE_GATHER},
     {SpvOpImageDrefGather, SpvOpImageSparseDrefGather, LC_IMAGE_GATHER, COMPARES},
     {SpvOpImageFetch, SpvOpImageSparseFetch, LC_IMAGE_FETCH},
@@ -57,12 +59,15 @@ static struct request begin(struct spirv_reader *r, enum lc_image_op_kind kind, 
 {
     bool has_sampler = type->kind == SPIRV_SAMPLED_IMAGE;
     struct request q = {.access.op.kind = kind, .image_type = has_sampler ? type->element : type};
-    SPIRV_REQUIRE(r, q.image_type->kind == SPIRV_IMAGE && (has_sampler || !filters(&q)), "the image has the wrong type");
+    SPIRV_REQUIRE(r, q.image_type->kind == SPIRV_IMAGE && (has_sampler || !filters(&q)),
+                  "the image has the wrong type");
     SpvDim dim = q.image_type->image.dim;
     SPIRV_REQUIRE(r, dim < LC_COUNT(dimensions), "the image's Dim is not supported");
-    SPIRV_REQUIRE(r, !filters(&q) || (dim != SpvDimBuffer && dim != SpvDimSubpassData && !q.image_type->image.multisampled),
-                  "such an image cannot be sampled");
-    SPIRV_REQUIRE(r, kind != LC_IMAGE_GATHER || dim == SpvDim2D || dim == SpvDimCube, "such an image cannot be gathered");
+    SPIRV_REQUIRE(
+        r, !filters(&q) || (dim != SpvDimBuffer && dim != SpvDimSubpassData && !q.image_type->image.multisampled),
+        "such an image cannot be sampled");
+    SPIRV_REQUIRE(r, kind != LC_IMAGE_GATHER || dim == SpvDim2D || dim == SpvDimCube,
+                  "such an image cannot be gathered");
 
     q.axes = dimensions[dim].axes;
     q.access.op.dim = dimensions[dim].dim;
@@ -114,7 +119,8 @@ static void read_coordinate(struct spirv_reader *r, struct request *q)
 {
     union lc_image_op op = q->access.op;
     bool has_layer = op.arrayed && op.kind != LC_IMAGE_QUERY_LOD && (filters(q) || op.dim != LC_DIM_CUBE);
-    read_components(r, COORDINATE, filters(q) ? LC_F32 : LC_I32, q->axes + has_layer, &q->access.operands[LC_OPERAND_COORD]);
+    read_components(r, COORDINATE, filters(q) ? LC_F32 : LC_I32, q->axes + has_layer,
+                    &q->access.operands[LC_OPERAND_COORD]);
     if (q->image_type->image.dim == SpvDimSubpassData)
         place_at_fragment(r, q);
 }
@@ -141,7 +147,8 @@ static void read_level(struct spirv_reader *r, struct request *q, uint32_t n)
 {
     uint64_t constant;
     lc_value level = spirv_index(r, n);
-    if ((lc_is_const(level, &constant) && constant == 0) || q->access.op.dim == LC_DIM_BUFFER || q->access.op.multisampled)
+    if ((lc_is_const(level, &constant) && constant == 0) || q->access.op.dim == LC_DIM_BUFFER ||
+        q->access.op.multisampled)
         return;
     q->access.op.lod_mode = LC_LOD_EXPLICIT;
     q->access.operands[LC_OPERAND_LOD] = level;
@@ -165,8 +172,9 @@ static void read_gather_offsets(struct spirv_reader *r, struct request *q, uint3
 {
     const struct spirv_value *offsets = spirv_operand(r, n);
     const struct spirv_type *type = offsets->type;
-    SPIRV_REQUIRE(r, q->access.op.kind == LC_IMAGE_GATHER && q->axes == 2 && type->kind == SPIRV_ARRAY && type->part_count == 8 &&
-                      type->element->kind == SPIRV_VECTOR && type->element->scalar != LC_BOOL,
+    SPIRV_REQUIRE(r,
+                  q->access.op.kind == LC_IMAGE_GATHER && q->axes == 2 && type->kind == SPIRV_ARRAY &&
+                      type->part_count == 8 && type->element->kind == SPIRV_VECTOR && type->element->scalar != LC_BOOL,
                   "only a gather in two dimensions takes offsets, and it takes four pairs");
     q->access.op.has_offset = true;
     q->gather_offsets = offsets->parts;
@@ -298,7 +306,8 @@ static void define_texel(struct spirv_reader *r, const struct lc_image_result *r
         uint32_t first_part = 0;
         enum lc_type code_type = spirv_child(r, type, 0, &first_part)->scalar;
         SPIRV_REQUIRE(r, code_type != LC_VOID, "the residency code is not a scalar");
-        code.at[code.count++] = lc_select(b, result->resident, lc_const(b, code_type, RESIDENT), lc_const(b, code_type, NOT_RESIDENT));
+        code.at[code.count++] =
+            lc_select(b, result->resident, lc_const(b, code_type, RESIDENT), lc_const(b, code_type, NOT_RESIDENT));
         type = spirv_child(r, type, 1, &first_part);
     }
     SPIRV_REQUIRE(r, (type->kind == SPIRV_SCALAR || type->kind == SPIRV_VECTOR) && type->scalar != LC_BOOL,
@@ -403,7 +412,8 @@ static void read_query(struct spirv_reader *r, enum lc_image_op_kind kind)
     struct spirv_vector answer = spirv_result_vector(r, kind == LC_IMAGE_QUERY_LOD ? SPIRV_FLOAT : SPIRV_INT);
     SPIRV_EACH (i, answer) {
         lc_value word = result.texel[i];
-        answer.at[i] = lc_convert(r->b, answer.type, kind == LC_IMAGE_QUERY_LOD ? lc_bitcast(r->b, LC_F32, word) : word);
+        answer.at[i] =
+            lc_convert(r->b, answer.type, kind == LC_IMAGE_QUERY_LOD ? lc_bitcast(r->b, LC_F32, word) : word);
     }
     spirv_define_vector(r, &answer);
 }
@@ -418,7 +428,8 @@ static struct spirv_vector descriptor_operand(struct spirv_reader *r, uint32_t n
 
 static void read_sampled_image(struct spirv_reader *r)
 {
-    struct spirv_vector image = descriptor_operand(r, 0, SPIRV_IMAGE), sampler = descriptor_operand(r, 1, SPIRV_SAMPLER);
+    struct spirv_vector image = descriptor_operand(r, 0, SPIRV_IMAGE),
+                        sampler = descriptor_operand(r, 1, SPIRV_SAMPLER);
     spirv_define_pair(r, &image, &sampler);
 }
 

@@ -4,7 +4,8 @@
 
 /* ---- Buffers, push constants and workgroup memory, where a Boolean takes 32 bits ---- */
 
-static void load_run(struct lc_builder *b, const struct lc_pointer *at, enum lc_type type, uint32_t count, lc_value *parts)
+static void load_run(struct lc_builder *b, const struct lc_pointer *at, enum lc_type type, uint32_t count,
+                     lc_value *parts)
 {
     lc_emit_load(b, at, type == LC_BOOL ? LC_I32 : type, count, parts);
     for (uint32_t i = 0; type == LC_BOOL && i < count; i++)
@@ -87,7 +88,8 @@ const lc_value *spirv_load(struct spirv_reader *r, const struct spirv_pointer *p
 {
     uint32_t count = spirv_part_count(r, pointer->pointee);
     switch (pointer->kind) {
-    case SPIRV_TO_LOCAL: return spirv_load_local(r, pointer->variable->local, pointer->pointee, pointer->first, pointer->index);
+    case SPIRV_TO_LOCAL:
+        return spirv_load_local(r, pointer->variable->local, pointer->pointee, pointer->first, pointer->index);
     case SPIRV_TO_TABLE: return load_table(r, pointer);
     case SPIRV_TO_STAGE: return spirv_load_from_stage(r, pointer);
     case SPIRV_TO_DESCRIPTOR: return load_descriptors(r, pointer);

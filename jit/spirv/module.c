@@ -95,7 +95,8 @@ static void copy_line(const char *listing, const struct spirv_instruction *instr
         snprintf(text, size_B, "%.*s", (int)(end - start), start);
 }
 
-void spirv_describe(const struct spirv_reader *r, const struct spirv_instruction *instruction, char *text, size_t size_B)
+void spirv_describe(const struct spirv_reader *r, const struct spirv_instruction *instruction, char *text,
+                    size_t size_B)
 {
     snprintf(text, size_B, "Op%s", spvOpcodeString(instruction->opcode));
 
@@ -118,7 +119,8 @@ bool spirv_is_non_semantic(struct spirv_reader *r, const struct spirv_instructio
 {
     static const char prefix[] = "NonSemantic.";
     if (instruction->opcode != SpvOpExtInst)
-        return instruction->opcode == SpvOpLine || instruction->opcode == SpvOpNoLine || instruction->opcode == SpvOpNop;
+        return instruction->opcode == SpvOpLine || instruction->opcode == SpvOpNoLine ||
+               instruction->opcode == SpvOpNop;
 
     /* The parser has checked that the set is an OpExtInstImport. */
     const char *set = spirv_string(spirv_id(r, instruction->operands[0])->definition, 0);
@@ -167,7 +169,8 @@ static void decorate(struct spirv_reader *r, uint32_t id, struct spirv_decoratio
 static void read_decoration(struct spirv_reader *r, uint32_t member, uint32_t n)
 {
     uint32_t literal = n + 1 < r->at->operand_count ? spirv_word(r, n + 1) : 0;
-    decorate(r, spirv_word(r, 0), (struct spirv_decoration){.member = member, .kind = spirv_word(r, n), .literal = literal});
+    decorate(r, spirv_word(r, 0),
+             (struct spirv_decoration){.member = member, .kind = spirv_word(r, n), .literal = literal});
 }
 
 static void apply_group(struct spirv_reader *r, bool to_members)
@@ -195,7 +198,8 @@ static void find_decorations(struct spirv_reader *r)
     }
 }
 
-bool spirv_member_decoration(struct spirv_reader *r, uint32_t id, uint32_t member, SpvDecoration kind, uint32_t *literal)
+bool spirv_member_decoration(struct spirv_reader *r, uint32_t id, uint32_t member, SpvDecoration kind,
+                             uint32_t *literal)
 {
     for (const struct spirv_decoration *d = spirv_id(r, id)->decorations; d; d = d->next) {
         if (d->kind == kind && d->member == member) {

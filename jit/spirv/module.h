@@ -95,7 +95,8 @@ void spirv_spend(struct spirv_reader *r, uint64_t work);
 void spirv_parse(struct spirv_reader *r);
 
 /* The instruction as text; the opcode alone if the module cannot be disassembled. */
-void spirv_describe(const struct spirv_reader *r, const struct spirv_instruction *instruction, char *text, size_t size_B);
+void spirv_describe(const struct spirv_reader *r, const struct spirv_instruction *instruction, char *text,
+                    size_t size_B);
 
 void spirv_find_uses(struct spirv_reader *r);
 
@@ -112,7 +113,8 @@ static inline const char *spirv_string(const struct spirv_instruction *instructi
 }
 
 /* `literal` may be NULL, and is left alone if there is no such decoration. */
-bool spirv_member_decoration(struct spirv_reader *r, uint32_t id, uint32_t member, SpvDecoration kind, uint32_t *literal);
+bool spirv_member_decoration(struct spirv_reader *r, uint32_t id, uint32_t member, SpvDecoration kind,
+                             uint32_t *literal);
 
 static inline bool spirv_decoration(struct spirv_reader *r, uint32_t id, SpvDecoration kind, uint32_t *literal)
 {

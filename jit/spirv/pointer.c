@@ -75,7 +75,8 @@ static struct spirv_pointer unflatten(struct spirv_reader *r, const struct spirv
 struct spirv_pointer spirv_pointer(struct spirv_reader *r, uint32_t n)
 {
     const struct spirv_value *value = spirv_operand(r, n);
-    SPIRV_REQUIRE(r, value->type->kind == SPIRV_POINTER && value->type->element, "%%%u is not a pointer", spirv_word(r, n));
+    SPIRV_REQUIRE(r, value->type->kind == SPIRV_POINTER && value->type->element, "%%%u is not a pointer",
+                  spirv_word(r, n));
     struct spirv_pointer pointer = value->pointer ? *value->pointer : unflatten(r, value);
     enter_block(r, &pointer);
     return pointer;
@@ -101,7 +102,8 @@ struct spirv_pointer spirv_memory_child(struct spirv_reader *r, const struct spi
 }
 
 /* Moves by operand `n` times the stride. Only an address can go farther than an offset reaches. */
-static void advance_in_memory(struct spirv_reader *r, struct lc_pointer *at, uint32_t n, uint32_t stride_B, bool may_be_far)
+static void advance_in_memory(struct spirv_reader *r, struct lc_pointer *at, uint32_t n, uint32_t stride_B,
+                              bool may_be_far)
 {
     struct lc_builder *b = r->b;
     if (at->space == LC_SPACE_ADDRESS && may_be_far) {
@@ -119,7 +121,8 @@ static void step_in_memory(struct spirv_reader *r, struct spirv_pointer *pointer
         *pointer = spirv_memory_child(r, pointer, spirv_constant(r, n));
         return;
     }
-    advance_in_memory(r, &pointer->memory, n, spirv_element_stride_B(type, pointer->matrix), type->size_B > INT32_MAX / 2);
+    advance_in_memory(r, &pointer->memory, n, spirv_element_stride_B(type, pointer->matrix),
+                      type->size_B > INT32_MAX / 2);
     pointer->pointee = type->element;
 }
 

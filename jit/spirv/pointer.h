@@ -77,7 +77,8 @@ void spirv_note_write(struct spirv_reader *r, const struct spirv_pointer *pointe
 void spirv_assign_slots(struct spirv_reader *r, struct spirv_variable *variable);
 
 /* Makes an input or an output ready for use, and returns how it is reached. `initial` may be NULL. */
-enum spirv_pointer_kind spirv_declare_io(struct spirv_reader *r, struct spirv_variable *variable, const lc_value *initial);
+enum spirv_pointer_kind spirv_declare_io(struct spirv_reader *r, struct spirv_variable *variable,
+                                         const lc_value *initial);
 
 const lc_value *spirv_load_from_stage(struct spirv_reader *r, const struct spirv_pointer *pointer);
 void spirv_store_to_stage(struct spirv_reader *r, const struct spirv_pointer *pointer, const lc_value *parts);

@@ -144,7 +144,8 @@ bool spirv_read_preamble(struct spirv_reader *r)
     case SpvOpCapability: read_capability(r); return true;
     case SpvOpEntryPoint: read_entry_point(r); return true;
     case SpvOpMemoryModel:
-        SPIRV_REQUIRE(r, spirv_word(r, 0) == SpvAddressingModelLogical ||
+        SPIRV_REQUIRE(r,
+                      spirv_word(r, 0) == SpvAddressingModelLogical ||
                           spirv_word(r, 0) == SpvAddressingModelPhysicalStorageBuffer64,
                       "this addressing model is not supported");
         return true;
@@ -186,7 +187,8 @@ static void read_execution_mode(struct spirv_reader *r)
     case SpvExecutionModeLocalSize:
     case SpvExecutionModeLocalSizeId:
         for (uint32_t i = 0; i < 3; i++)
-            info->workgroup.size[i] = mode == SpvExecutionModeLocalSize ? spirv_word(r, 2 + i) : spirv_constant(r, 2 + i);
+            info->workgroup.size[i] =
+                mode == SpvExecutionModeLocalSize ? spirv_word(r, 2 + i) : spirv_constant(r, 2 + i);
         break;
     case SpvExecutionModeInputPoints:
     case SpvExecutionModeInputLines:

@@ -21,8 +21,10 @@ static const struct built_in {
 } built_ins[] = {
     {SpvBuiltInPosition, LC_SLOT_POSITION, 4, READ_VERTICES, WRITE_VERTICES, true},
     {SpvBuiltInPointSize, LC_SLOT_POINT_SIZE, 1, READ_VERTICES, WRITE_VERTICES, true},
-    {SpvBuiltInClipDistance, LC_SLOT_CLIP_DISTANCE, LC_MAX_CLIP_DISTANCES, READ_VERTICES | STAGE(FRAGMENT), WRITE_VERTICES, true},
-    {SpvBuiltInCullDistance, LC_SLOT_CULL_DISTANCE, LC_MAX_CLIP_DISTANCES, READ_VERTICES | STAGE(FRAGMENT), WRITE_VERTICES, true},
+    {SpvBuiltInClipDistance, LC_SLOT_CLIP_DISTANCE, LC_MAX_CLIP_DISTANCES, READ_VERTICES | STAGE(FRAGMENT),
+     WRITE_VERTICES, true},
+    {SpvBuiltInCullDistance, LC_SLOT_CULL_DISTANCE, LC_MAX_CLIP_DISTANCES, READ_VERTICES | STAGE(FRAGMENT),
+     WRITE_VERTICES, true},
     {SpvBuiltInLayer, LC_SLOT_LAYER, 1, STAGE(FRAGMENT), BEFORE_RASTER},
     {SpvBuiltInViewportIndex, LC_SLOT_VIEWPORT, 1, STAGE(FRAGMENT), BEFORE_RASTER},
     {SpvBuiltInPrimitiveId, LC_SLOT_PRIMITIVE_ID, 1, STAGE(FRAGMENT), STAGE(GEOMETRY)},
@@ -193,7 +195,10 @@ static void assign_vector(struct walk *w, const struct qualifiers *q, const stru
     uint32_t slot_count = q->component + type->part_count * (type->has_wide_parts ? 2 : 1);
     uint64_t end = w->location + lc_div_round_up(slot_count, 4);
     SPIRV_REQUIRE(r, w->location != NONE, "it has no Location");
-    SPIRV_REQUIRE(r, end <= (!is_color ? LC_MAX_LOCATIONS : q->index ? 1 : MAX_COLOR_LOCATIONS),
+    SPIRV_REQUIRE(r,
+                  end <= (!is_color  ? LC_MAX_LOCATIONS
+                          : q->index ? 1
+                                     : MAX_COLOR_LOCATIONS),
                   "it goes beyond the last location");
 
     bool is_patch = q->is_patch && (TESSELLATION >> r->info->stage & 1);

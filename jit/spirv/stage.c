@@ -32,7 +32,8 @@ lc_value spirv_system_value(struct spirv_reader *r, SpvBuiltIn which, uint32_t c
     case SpvBuiltInSubgroupLeMask:
     case SpvBuiltInSubgroupLtMask: return component ? lc_i32(b, 0) : subgroup_mask(b, which);
     case SpvBuiltInWorkgroupSize: return lc_i32(b, size[component]);
-    case SpvBuiltInNumSubgroups: return lc_i32(b, (int64_t)lc_div_round_up((uint64_t)size[0] * size[1] * size[2], LC_LANES));
+    case SpvBuiltInNumSubgroups:
+        return lc_i32(b, (int64_t)lc_div_round_up((uint64_t)size[0] * size[1] * size[2], LC_LANES));
     case SpvBuiltInGlobalInvocationId: {
         lc_value origin = lc_mul_imm(b, spirv_system_value(r, SpvBuiltInWorkgroupId, component), size[component]);
         return lc_add(b, origin, spirv_system_value(r, SpvBuiltInLocalInvocationId, component));
@@ -130,7 +131,8 @@ void spirv_store_to_stage(struct spirv_reader *r, const struct spirv_pointer *po
 
 /* ---- Those that are copied to slots ---- */
 
-enum spirv_pointer_kind spirv_declare_io(struct spirv_reader *r, struct spirv_variable *variable, const lc_value *initial)
+enum spirv_pointer_kind spirv_declare_io(struct spirv_reader *r, struct spirv_variable *variable,
+                                         const lc_value *initial)
 {
     bool is_output = variable->storage == SpvStorageClassOutput;
     spirv_assign_slots(r, variable);
@@ -146,7 +148,8 @@ enum spirv_pointer_kind spirv_declare_io(struct spirv_reader *r, struct spirv_va
         return SPIRV_TO_STAGE;
     }
     /* Demotion changes HelperInvocation as the shader runs. */
-    if (variable->per_vertex || (variable->type->kind == SPIRV_SCALAR && variable->io[0].built_in == SpvBuiltInHelperInvocation))
+    if (variable->per_vertex ||
+        (variable->type->kind == SPIRV_SCALAR && variable->io[0].built_in == SpvBuiltInHelperInvocation))
         return SPIRV_TO_STAGE;
 
     if (is_output) {
@@ -212,7 +215,8 @@ void spirv_interpolate(struct spirv_reader *r, enum lc_interpolation at, uint32_
         spirv_spend(r, count);
         for (uint32_t i = 0; i < count; i++) {
             lc_value value = interpolate_part(r, variable, first + i, at, where, flat[i]);
-            parts[i] = parts[i] ? lc_select(b, lc_eq_imm(b, pointer.index, first - pointer.first), value, parts[i]) : value;
+            parts[i] =
+                parts[i] ? lc_select(b, lc_eq_imm(b, pointer.index, first - pointer.first), value, parts[i]) : value;
         }
     }
     spirv_define(r, parts, count);

@@ -196,13 +196,15 @@ static void read_reduction(struct spirv_reader *r, const struct reduction *reduc
     SpvGroupOperation operation = spirv_word(r, AFTER_SCOPE);
     struct spirv_vector x = spirv_vector(r, AFTER_SCOPE + 1, reduction->operands);
     SPIRV_REQUIRE(r, operation <= SpvGroupOperationClusteredReduce, "this group operation is not supported");
-    uint32_t cluster_size = operation == SpvGroupOperationClusteredReduce ? spirv_constant(r, AFTER_SCOPE + 2) : LC_LANES;
+    uint32_t cluster_size =
+        operation == SpvGroupOperationClusteredReduce ? spirv_constant(r, AFTER_SCOPE + 2) : LC_LANES;
     bool is_exclusive = operation == SpvGroupOperationExclusiveScan;
 
     lc_allow_contraction(r->b, false);
     SPIRV_EACH (i, x) {
-        x.at[i] = is_exclusive || operation == SpvGroupOperationInclusiveScan ? scan(r->b, reduction->op, x.at[i], is_exclusive)
-                                                                              : reduce(r->b, reduction, x.at[i], cluster_size);
+        x.at[i] = is_exclusive || operation == SpvGroupOperationInclusiveScan
+                      ? scan(r->b, reduction->op, x.at[i], is_exclusive)
+                      : reduce(r->b, reduction, x.at[i], cluster_size);
     }
     spirv_define_vector(r, &x);
 }

@@ -45,7 +45,8 @@ static struct spirv_pointer atomic_pointer(struct spirv_reader *r)
     struct spirv_pointer pointer = spirv_pointer(r, POINTER);
     SPIRV_REQUIRE(r, pointer.kind == SPIRV_TO_MEMORY || pointer.kind == SPIRV_TO_TEXEL,
                   "the pointer is not into a buffer, an image or workgroup memory");
-    SPIRV_REQUIRE(r, pointer.pointee->kind == SPIRV_SCALAR && pointer.pointee->scalar != LC_BOOL, "the pointee is not a number");
+    SPIRV_REQUIRE(r, pointer.pointee->kind == SPIRV_SCALAR && pointer.pointee->scalar != LC_BOOL,
+                  "the pointee is not a number");
     return pointer;
 }
 
@@ -61,7 +62,8 @@ static void read_atomic_load(struct spirv_reader *r)
     fence_if_needed(r, SCOPE);
 }
 
-static lc_value atomic_operand(struct spirv_reader *r, const struct atomic *atomic, const struct spirv_type *type, uint32_t n)
+static lc_value atomic_operand(struct spirv_reader *r, const struct atomic *atomic, const struct spirv_type *type,
+                               uint32_t n)
 {
     spirv_vector(r, n, atomic->classes);
     return spirv_operand_as(r, n, type)[0];
@@ -85,8 +87,9 @@ static void read_atomic(struct spirv_reader *r, const struct atomic *atomic)
     }
 
     spirv_note_write(r, &pointer);
-    lc_value old = pointer.kind == SPIRV_TO_TEXEL ? spirv_texel_atomic(r, pointer.texel, type->scalar, atomic->op, value, comparator)
-                                                  : lc_emit_atomic(b, &pointer.memory, atomic->op, value, comparator);
+    lc_value old = pointer.kind == SPIRV_TO_TEXEL
+                       ? spirv_texel_atomic(r, pointer.texel, type->scalar, atomic->op, value, comparator)
+                       : lc_emit_atomic(b, &pointer.memory, atomic->op, value, comparator);
     if (r->at->result_id)
         spirv_define_scalar(r, old);
 }

@@ -117,7 +117,8 @@ static void read_number(struct spirv_reader *r, struct spirv_type *type, bool is
 static void read_vector_or_matrix(struct spirv_reader *r, struct spirv_type *type, enum spirv_type_kind kind)
 {
     const struct spirv_type *element = type->element = inner_type(r, type, 0);
-    SPIRV_REQUIRE(r, kind == SPIRV_VECTOR ? element->kind == SPIRV_SCALAR
+    SPIRV_REQUIRE(r,
+                  kind == SPIRV_VECTOR ? element->kind == SPIRV_SCALAR
                                        : element->kind == SPIRV_VECTOR && lc_type_is_float(element->scalar),
                   "it cannot be made of type %%%u", element->id);
     type->kind = kind;

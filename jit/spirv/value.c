@@ -179,8 +179,8 @@ static lc_value slot_index(struct lc_builder *b, uint32_t first, lc_value index)
     return index ? lc_add_imm(b, index, first) : lc_i32(b, first);
 }
 
-lc_value *spirv_load_local(struct spirv_reader *r, struct lc_local *local, const struct spirv_type *type, uint32_t first,
-                           lc_value index)
+lc_value *spirv_load_local(struct spirv_reader *r, struct lc_local *local, const struct spirv_type *type,
+                           uint32_t first, lc_value index)
 {
     lc_value *parts = spirv_new_parts(r, spirv_part_count(r, type));
     for (uint32_t i = 0; i < type->part_count; i++)

@@ -72,7 +72,7 @@ void spirv_define_copy(struct spirv_reader *r, const struct spirv_value *value);
 
 /* Slots for the parts of a value, and accesses to all of a value, from slot `first` + `index` (or NULL) on. */
 struct lc_local *spirv_new_local(struct spirv_reader *r, const struct spirv_type *type);
-lc_value *spirv_load_local(struct spirv_reader *r, struct lc_local *local, const struct spirv_type *type, uint32_t first,
-                           lc_value index);
+lc_value *spirv_load_local(struct spirv_reader *r, struct lc_local *local, const struct spirv_type *type,
+                           uint32_t first, lc_value index);
 void spirv_store_local(struct spirv_reader *r, struct lc_local *local, const struct spirv_type *type, uint32_t first,
                        lc_value index, const lc_value *parts);

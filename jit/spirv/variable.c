@@ -32,7 +32,7 @@ static bool declare_table(struct spirv_reader *r, struct spirv_variable *variabl
         return false;
 
     spirv_spend(r, count);
-    uint8_t *data = LC_ARENA_NEW(r->arena, uint8_t, count * slot_B);
+    uint8_t *data = LC_ARENA_NEW(r->arena, uint8_t, count *slot_B);
     for (size_t i = 0; i < count; i++) {
         uint64_t bits;
         if (!lc_is_const(parts[i], &bits))
@@ -83,7 +83,8 @@ static struct lc_pointer declare_shared(struct spirv_reader *r, const struct spi
     bool aliases = spirv_decoration(r, type->id, SpvDecorationBlock, NULL);
     uint64_t start_B = aliases ? 0 : lc_round_up(*shared_B, type->alignment_B);
     uint64_t end_B = lc_round_up(start_B + type->size_B, 4);
-    SPIRV_REQUIRE(r, end_B <= LC_MAX_SHARED_B, "the workgroup's variables take more than %d KiB", LC_MAX_SHARED_B >> 10);
+    SPIRV_REQUIRE(r, end_B <= LC_MAX_SHARED_B, "the workgroup's variables take more than %d KiB",
+                  LC_MAX_SHARED_B >> 10);
     *shared_B = LC_MAX(*shared_B, (uint32_t)end_B);
 
     if (r->at->operand_count > 1) {
@@ -118,7 +119,8 @@ bool spirv_read_variable(struct spirv_reader *r)
     SpvStorageClass storage = spirv_word(r, 0);
     SPIRV_REQUIRE(r, type->kind == SPIRV_POINTER && type->element && type->storage == storage,
                   "its type is not a pointer of its storage class");
-    SPIRV_REQUIRE(r, (storage == SpvStorageClassFunction) == (r->frame != NULL), "this storage class does not belong here");
+    SPIRV_REQUIRE(r, (storage == SpvStorageClassFunction) == (r->frame != NULL),
+                  "this storage class does not belong here");
     if (!is_needed(r, storage))
         return true;
 
