@@ -1,9 +1,19 @@
 # Debian's SPIRV-Tools.pc names the optimiser and the linker too; only the core library is needed.
 spirv_tools = meson.get_compiler('cpp').find_library('SPIRV-Tools')
 
+subdir('ir')
+subdir('llvm')
 subdir('math')
 subdir('spirv')
 
-jit_deps = [memory_dep, vulkan_headers, spirv_tools]
-jit_lib = static_library('jit', math_sources, spirv_sources, dependencies: jit_deps)
+jit_sources = files(
+  'code.c',
+  'compile.c',
+  'intrinsics.c',
+  'region.c',
+  'shader.c',
+  'stage.c',
+)
+jit_deps = [memory_dep, vulkan_headers, spirv_tools, dependency('dl')]
+jit_lib = static_library('jit', jit_sources, ir_sources, math_sources, spirv_sources, dependencies: jit_deps)
 jit_dep = declare_dependency(link_with: jit_lib, dependencies: jit_deps)

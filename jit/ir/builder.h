@@ -126,7 +126,9 @@ LC_UNARY(lc_trunc_to_i32, LC_OP_TRUNC_TO_I32)
 LC_UNARY(lc_round_to_i32, LC_OP_ROUND_TO_I32)
 
 lc_value lc_not(struct lc_builder *b, lc_value x);
+/* Rounds once, but twice for LC_F64, which a CPU without FMA could not fuse at a bearable cost. */
 lc_value lc_fma(struct lc_builder *b, lc_value x, lc_value y, lc_value addend);
+
 lc_value lc_select(struct lc_builder *b, lc_value condition, lc_value if_true, lc_value if_false);
 
 static inline lc_value lc_gt(struct lc_builder *b, lc_value x, lc_value y)

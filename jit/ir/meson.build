@@ -1,0 +1,16 @@
+ir_sources = files(
+  'build.c',
+  'build_control.c',
+  'build_memory.c',
+  'build_values.c',
+  'copy.c',
+  'dead_code.c',
+  'emulate.c',
+  'fold.c',
+  'optimise.c',
+  'print.c',
+  'simplify.c',
+  'ssa.c',
+  'uniformity.c',
+  'unroll.c',
+)

@@ -1,0 +1,32 @@
+/* The interface of liblacuna_llvm.so, which holds LLVM and is opened when the first function is compiled. */
+#pragma once
+
+#include "base/cpu.h"
+#include "jit/ir/ir.h"
+
+struct lc_backend_request {
+    const char *name;
+    const struct lc_function *function; /* from lc_optimise, with nothing that the CPU level lacks */
+    enum lc_cpu_level cpu;
+    bool generic; /* use the generic twins of target intrinsics, and no shortcut for regular addresses */
+    bool dump_ir, dump_asm;
+};
+
+/* Code and its constants. It refers to nothing outside itself, and runs at any address aligned to a cache line. */
+struct lc_machine_code {
+    uint8_t *bytes; /* from malloc */
+    size_t size_B, entry_B;
+};
+
+struct lc_backend_error {
+    char message[256];
+};
+
+struct lc_backend {
+    const char *version; /* LC_VERSION: the two libraries share the IR's structures */
+    /* Thread-safe. */
+    bool (*compile)(const struct lc_backend_request *request, struct lc_machine_code *code,
+                    struct lc_backend_error *error);
+};
+
+extern const struct lc_backend lc_backend;

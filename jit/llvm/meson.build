@@ -1,0 +1,31 @@
+llvm_config = find_program(get_option('llvm_config'))
+llvm_include_dir = run_command(llvm_config, '--includedir', check: true).stdout().strip()
+llvm_lib_dir = run_command(llvm_config, '--libdir', check: true).stdout().strip()
+llvm_libs = run_command(llvm_config, '--link-static', '--libs', 'x86codegen', 'passes', check: true).stdout().split()
+
+# LLVM is linked statically and hidden, since programs load LLVMs of their own. The library is never unloaded: that
+# would leak LLVM's global state, and cost the time to load it again.
+llvm_backend = shared_module('lacuna_llvm',
+  'access.c',
+  'access_pattern.c',
+  'access_scattered.c',
+  'arithmetic.c',
+  'atomic.c',
+  'backend.c',
+  'control.c',
+  'function.c',
+  'lanes.c',
+  'link.c',
+  'subgroups.c',
+  'values.c',
+  'x86.c',
+  c_args: ['-isystem', llvm_include_dir],
+  dependencies: [base_dep, dependency('zlib'), dependency('libzstd'), cc.find_library('tinfo', required: false)],
+  link_args: ['-L' + llvm_lib_dir] + llvm_libs + [
+    '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
+    '-Wl,--gc-sections', '-Wl,-z,nodelete', '-Wl,-Bsymbolic',
+  ] + cc.get_supported_link_arguments(['-fuse-ld=lld']),
+  link_depends: 'exports.map',
+  link_language: 'cpp',
+  install: true,
+)

@@ -1,0 +1,210 @@
+#include "jit/region.h"
+
+#include "base/settings.h"
+#include "jit/abi.h"
+
+/* How far apart the regions of the lanes may start and still share a lookup. With this limit an offset that overflows
+ * when the distance is added cannot land in the range that find_common_page accepts. */
+enum { MAX_REGION_DISTANCE_B = 1 << 28 };
+
+struct lc_region lc_buffer_region(struct lc_builder *b, lc_value descriptor, bool paged)
+{
+    if (!paged)
+        return (struct lc_region){.host = LC_FIELD(b, LC_I64, descriptor, struct lc_buffer_descriptor, host)};
+    return (struct lc_region){
+        .entries = LC_FIELD(b, LC_I64, descriptor, struct lc_buffer_descriptor, entries),
+        .page_shift = LC_FIELD(b, LC_I32, descriptor, struct lc_buffer_descriptor, page_shift),
+        .start_B = LC_FIELD(b, LC_I64, descriptor, struct lc_buffer_descriptor, offset_B),
+    };
+}
+
+static lc_value page_size_B(struct lc_builder *b, const struct lc_region *region)
+{
+    return lc_shl(b, lc_i64(b, 1), lc_uconvert(b, LC_I64, region->page_shift));
+}
+
+static lc_value within_page_B(struct lc_builder *b, const struct lc_region *region, lc_value offset_B)
+{
+    lc_value position_B = lc_add(b, region->start_B, lc_convert(b, LC_I64, offset_B));
+    return lc_and(b, position_B, lc_sub_imm(b, page_size_B(b, region), 1));
+}
+
+struct lc_translation lc_region_translate(struct lc_builder *b, const struct lc_region *region, lc_value offset_B,
+                                          lc_value mask)
+{
+    lc_value hole = LC_FIELD(b, LC_I64, lc_thread_context(b), struct lc_thread_context, hole_page);
+    offset_B = lc_convert(b, LC_I64, offset_B);
+    if (region->host) {
+        lc_value bound = mask ? mask : lc_bool(b, true);
+        return (struct lc_translation){lc_select(b, bound, lc_add(b, region->host, offset_B), hole), bound};
+    }
+    lc_value page = lc_ushr(b, lc_add(b, region->start_B, offset_B), lc_uconvert(b, LC_I64, region->page_shift));
+
+    /* Work that a bind is not ordered with may see the entry before or after it, so one look is as good as many. */
+    lc_value entry =
+        lc_load(b,
+                &(struct lc_address){.base = lc_add(b, region->entries, lc_mul_imm(b, page, sizeof(void *))),
+                                     .mask = mask,
+                                     .flags = LC_ACCESS_CONSTANT},
+                LC_I64);
+    lc_value bound = lc_ne_imm(b, entry, 0), within_B = within_page_B(b, region, offset_B);
+    return (struct lc_translation){
+        .address =
+            lc_select(b, bound, lc_add(b, entry, within_B), lc_add(b, hole, lc_and_imm(b, within_B, LC_PAGE_B - 1))),
+        .bound = bound,
+    };
+}
+
+/* A load, a store or an atomic, wherever its bytes turn out to be. */
+struct operation {
+    enum { LOAD, STORE, ATOMIC } kind;
+    enum lc_type type;
+    uint32_t count;
+    const lc_value *values;
+    enum lc_atomic_op atomic_op;
+    lc_value comparator;
+    struct lc_local *results[LC_MAX_ACCESS_COUNT], *all_bound;
+};
+
+static lc_value both(struct lc_builder *b, lc_value mask, lc_value condition)
+{
+    return mask ? lc_and(b, mask, condition) : condition;
+}
+
+/* Does `count` of the operation's values, from the `first`. A hole's address is the hole page's. */
+static void perform(struct lc_builder *b, const struct operation *op, struct lc_address at, lc_value bound,
+                    uint32_t first, uint32_t count)
+{
+    if (op->kind == LOAD) {
+        lc_value values[LC_MAX_ACCESS_COUNT];
+        lc_load_many(b, &at, op->type, count, values);
+        for (uint32_t i = 0; i < count; i++)
+            lc_set(b, op->results[first + i], values[i]);
+        lc_set(b, op->all_bound, lc_and(b, lc_get(b, op->all_bound), bound));
+        return;
+    }
+    at.mask = both(b, at.mask, bound);
+    if (op->kind == STORE)
+        lc_store_many(b, &at, count, op->values + first);
+    else
+        lc_set(b, op->results[0], lc_atomic(b, &at, op->atomic_op, op->values[0], op->comparator));
+}
+
+/* The page of the first lane, and which lanes' accesses lie wholly inside it. */
+struct common_page {
+    lc_value base, offset_B, bound;
+    lc_value holds;
+};
+
+static struct common_page find_common_page(struct lc_builder *b, const struct lc_region *region,
+                                           const struct lc_region_access *access, const struct operation *op)
+{
+    lc_value mask = access->mask, offset_B = access->offset_B;
+    lc_value first_B = lc_read_first(b, offset_B);
+    struct lc_region first = {
+        .entries = lc_read_first(b, region->entries),
+        .page_shift = lc_read_first(b, region->page_shift),
+        .start_B = lc_read_first(b, region->start_B),
+    };
+    lc_value distance_B = lc_sub(b, region->start_B, first.start_B);
+    if (lc_type_of(offset_B) == LC_I64) {
+        /* Measured from the first lane's, wide offsets become narrow ones. */
+        first.start_B = lc_add(b, first.start_B, first_B);
+        distance_B = lc_add(b, distance_B, lc_sub(b, offset_B, first_B));
+        first_B = offset_B = lc_i32(b, 0);
+    }
+    lc_value first_takes_part = mask ? lc_read_first(b, mask) : lc_bool(b, true);
+    struct lc_translation found = lc_region_translate(b, &first, first_B, first_takes_part);
+    offset_B = lc_add(b, offset_B, lc_convert(b, LC_I32, distance_B));
+
+    lc_value lowest_B = lc_sub(b, lc_convert(b, LC_I64, first_B), within_page_B(b, &first, first_B));
+    lc_value highest_B =
+        lc_add(b, lowest_B, lc_sub_imm(b, page_size_B(b, &first), op->count * lc_type_size_B(op->type)));
+    lc_value inside =
+        lc_and(b, lc_le(b, lc_convert(b, LC_I32, lc_max_imm(b, lowest_B, -MAX_REGION_DISTANCE_B)), offset_B),
+               lc_le(b, offset_B, lc_convert(b, LC_I32, lc_min_imm(b, highest_B, INT32_MAX))));
+    /* One value never straddles, which lets a uniform access be seen to need no other path. */
+    if (op->count == 1)
+        inside = lc_or(b, inside, lc_eq(b, offset_B, first_B));
+    lc_value near = lc_ult_imm(b, lc_add_imm(b, distance_B, MAX_REGION_DISTANCE_B), 2 * MAX_REGION_DISTANCE_B);
+    lc_value same = lc_and(b, lc_and(b, near, lc_eq(b, region->entries, first.entries)), first_takes_part);
+    return (struct common_page){
+        .base = lc_sub(b, found.address, lc_convert(b, LC_I64, first_B)),
+        .offset_B = offset_B,
+        .bound = found.bound,
+        .holds = lc_and(b, same, inside),
+    };
+}
+
+static void perform_by_lane(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
+                            const struct operation *op)
+{
+    for (uint32_t i = 0; i < op->count; i++) {
+        lc_value offset_B = lc_add_imm(b, access->offset_B, i * lc_type_size_B(op->type));
+        struct lc_translation found = lc_region_translate(b, region, offset_B, access->mask);
+        perform(b, op, (struct lc_address){.base = found.address, .mask = access->mask, .flags = access->flags},
+                found.bound, i, 1);
+    }
+}
+
+static void access_region(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
+                          struct operation *op)
+{
+    for (uint32_t i = 0; i < op->count; i++)
+        op->results[i] = lc_variable(b, lc_const(b, op->type, 0));
+    op->all_bound = lc_variable(b, lc_bool(b, true));
+    struct lc_address at = {
+        .base = region->host, .offset = access->offset_B, .mask = access->mask, .flags = access->flags};
+
+    if (region->host) {
+        if (lc_type_of(at.offset) == LC_I64) {
+            at.base = lc_add(b, at.base, at.offset);
+            at.offset = NULL;
+        }
+        perform(b, op, at, lc_bool(b, true), 0, op->count);
+    } else if (lc_debug(LC_DEBUG_NO_FAST_PATHS)) {
+        perform_by_lane(b, region, access, op);
+    } else {
+        struct common_page page = find_common_page(b, region, access, op);
+        lc_if(b, lc_any(b, both(b, access->mask, lc_not(b, page.holds))));
+        perform_by_lane(b, region, access, op);
+        lc_else(b);
+        at.base = page.base;
+        at.offset = page.offset_B;
+        perform(b, op, at, page.bound, 0, op->count);
+        lc_end(b);
+    }
+}
+
+lc_value lc_region_load(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
+                        enum lc_type type, uint32_t count, lc_value *values)
+{
+    struct operation op = {.kind = LOAD, .type = type, .count = count};
+    access_region(b, region, access, &op);
+    for (uint32_t i = 0; i < count; i++)
+        values[i] = lc_get(b, op.results[i]);
+    lc_value bound = lc_get(b, op.all_bound);
+    return access->mask ? lc_or(b, bound, lc_not(b, access->mask)) : bound;
+}
+
+void lc_region_store(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
+                     uint32_t count, const lc_value *values)
+{
+    access_region(b, region, access,
+                  &(struct operation){.kind = STORE, .type = lc_type_of(values[0]), .count = count, .values = values});
+}
+
+lc_value lc_region_atomic(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
+                          enum lc_atomic_op atomic_op, lc_value value, lc_value comparator)
+{
+    struct operation op = {
+        .kind = ATOMIC,
+        .type = lc_type_of(value),
+        .count = 1,
+        .values = &value,
+        .atomic_op = atomic_op,
+        .comparator = comparator,
+    };
+    access_region(b, region, access, &op);
+    return lc_get(b, op.results[0]);
+}

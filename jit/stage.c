@@ -1,0 +1,165 @@
+/* Inlines a shader, and expands its intrinsics for the environment. */
+#include "jit/intrinsic_codes.h"
+#include "jit/ir/passes.h"
+#include "jit/region.h"
+
+#include <string.h>
+
+struct inlining {
+    struct lc_builder *b;
+    const struct lc_shader *shader;
+    const struct lc_shader_environment *environment;
+};
+
+/* Helper lanes write no memory. */
+static lc_value may_write(const struct inlining *in)
+{
+    if (in->shader->info.stage != LC_STAGE_FRAGMENT)
+        return lc_bool(in->b, true);
+    const struct lc_shader_environment *environment = in->environment;
+    return lc_eq_imm(in->b, environment->ops->system_value(in->b, environment->stage, SpvBuiltInHelperInvocation, 0),
+                     0);
+}
+
+static lc_value fits(struct lc_builder *b, lc_value offset_B, uint32_t size_B, lc_value limit_B)
+{
+    return lc_ult(b, offset_B, lc_max_imm(b, lc_sub_imm(b, limit_B, size_B - 1), 0));
+}
+
+static struct lc_region address_region(struct lc_builder *b, lc_value address)
+{
+    lc_value directory = LC_FIELD(b, LC_I64, lc_thread_context(b), struct lc_thread_context, address_directory);
+    lc_value index = lc_and_imm(b, lc_ushr_imm(b, address, LC_ADDRESS_OFFSET_BITS), (1 << LC_ADDRESS_SLOT_BITS) - 1);
+    lc_value slot = lc_add(b, directory, lc_mul_imm(b, index, sizeof(struct lc_address_slot)));
+    return (struct lc_region){
+        .entries = LC_FIELD(b, LC_I64, slot, struct lc_address_slot, entries),
+        .page_shift = lc_uconvert(b, LC_I32, LC_FIELD(b, LC_I64, slot, struct lc_address_slot, page_shift)),
+        .start_B = lc_and(b, address, lc_i64(b, lc_low_bits(LC_ADDRESS_OFFSET_BITS))),
+    };
+}
+
+/* Where a memory intrinsic's `size_B` bytes are, and which lanes may touch them. */
+static struct lc_region locate(const struct inlining *in, const struct lc_instr *instr, uint32_t size_B,
+                               struct lc_region_access *access)
+{
+    struct lc_builder *b = in->b;
+    lc_value base = instr->args[0];
+    bool robust = in->shader->robust_buffers;
+    *access = (struct lc_region_access){
+        .offset_B = instr->args[1],
+        .mask = lc_bool(b, true),
+        .flags = instr->flags & (LC_ACCESS_CONSTANT | LC_ACCESS_VOLATILE),
+    };
+    switch ((enum lc_space)(union lc_intrinsic_code){.imm = instr->imm}.detail) {
+    case LC_SPACE_BUFFER:
+        if (robust)
+            access->mask = fits(b, access->offset_B, size_B, lc_emit_buffer_size(b, base));
+        return lc_buffer_region(b, base, in->environment->paged_buffers);
+    case LC_SPACE_ADDRESS: {
+        struct lc_region region = address_region(b, base);
+        access->mask = lc_ne_imm(b, region.entries, 0);
+        return region;
+    }
+    case LC_SPACE_SHARED:
+        if (robust)
+            access->mask = fits(b, access->offset_B, size_B, lc_i32(b, in->shader->info.workgroup.shared_B));
+        access->flags = LC_ACCESS_ONE_THREAD;
+        return (struct lc_region){.host = in->environment->shared_memory};
+    default:
+        access->offset_B = lc_umin_imm(b, access->offset_B, LC_MAX_PUSH_CONSTANTS_B - size_B);
+        return (struct lc_region){
+            .host = lc_add_imm(b, in->environment->bindings, offsetof(struct lc_bindings, push_constants))};
+    }
+}
+
+static void expand_memory(const struct inlining *in, const struct lc_instr *instr, union lc_intrinsic_code code,
+                          lc_value *results)
+{
+    struct lc_builder *b = in->b;
+    const lc_value *values = &instr->args[2];
+    enum lc_type type = code.id == LC_INTRINSIC_LOAD ? instr->result_types[0] : values[0]->type;
+    uint32_t count = code.id == LC_INTRINSIC_STORE ? instr->arg_count - 2 : instr->result_count;
+    struct lc_region_access access;
+    struct lc_region region = locate(in, instr, count * lc_type_size_B(type), &access);
+    if (code.id == LC_INTRINSIC_LOAD) {
+        lc_region_load(b, &region, &access, type, count, results);
+        return;
+    }
+    access.mask = lc_and(b, access.mask, may_write(in));
+    if (code.id == LC_INTRINSIC_STORE)
+        lc_region_store(b, &region, &access, count, values);
+    else
+        results[0] = lc_region_atomic(b, &region, &access, code.variant, values[0], values[1]);
+}
+
+/* Serves the lanes that share the first one's descriptors, until none is left. If the descriptors are uniform, the
+ * loop folds away. */
+static void expand_image(const struct inlining *in, const struct lc_instr *instr, uint32_t op_bits, lc_value *results)
+{
+    struct lc_builder *b = in->b;
+    struct lc_image_access access = {.op.bits = op_bits};
+    memcpy(access.operands, &instr->args[2], sizeof access.operands);
+    struct lc_local *variables[LC_MAX_RESULTS];
+    for (uint32_t i = 0; i < instr->result_count; i++)
+        variables[i] = lc_variable(b, lc_const(b, instr->result_types[i], 0));
+
+    lc_if(b, access.op.kind == LC_IMAGE_WRITE || access.op.kind == LC_IMAGE_ATOMIC ? may_write(in) : lc_bool(b, true));
+    lc_label loop = lc_loop(b);
+    access.image = lc_read_first(b, instr->args[0]);
+    lc_value same = lc_eq(b, instr->args[0], access.image);
+    if (instr->args[1]) {
+        access.sampler = lc_read_first(b, instr->args[1]);
+        same = lc_and(b, same, lc_eq(b, instr->args[1], access.sampler));
+    }
+    lc_if(b, same);
+    struct lc_image_result result = in->environment->images->access(b, &access);
+    for (uint32_t i = 0; i < LC_COUNT(result.texel); i++)
+        lc_set(b, variables[i], result.texel[i]);
+    lc_set(b, variables[LC_COUNT(result.texel)], result.resident);
+    lc_break(b, loop);
+    lc_end(b);
+    lc_end(b);
+    lc_end(b);
+
+    for (uint32_t i = 0; i < instr->result_count; i++)
+        results[i] = lc_get(b, variables[i]);
+}
+
+static bool expand(struct lc_builder *b, const struct lc_instr *instr, lc_value *results, void *data)
+{
+    if (instr->op != LC_OP_INTRINSIC)
+        return false;
+    const struct inlining *in = data;
+    const struct lc_stage_ops *ops = in->environment->ops;
+    void *stage = in->environment->stage;
+    union lc_intrinsic_code code = {.imm = instr->imm};
+    const lc_value *args = instr->args;
+    struct lc_io io = instr->arg_count >= 2 ? (struct lc_io){code.detail, args[0], args[1]} : (struct lc_io){0};
+
+    switch ((enum lc_intrinsic)code.id) {
+    case LC_INTRINSIC_BINDINGS: results[0] = in->environment->bindings; break;
+    case LC_INTRINSIC_LOAD:
+    case LC_INTRINSIC_STORE:
+    case LC_INTRINSIC_ATOMIC: expand_memory(in, instr, code, results); break;
+    case LC_INTRINSIC_IMAGE: expand_image(in, instr, code.detail, results); break;
+    case LC_INTRINSIC_INPUT: results[0] = ops->input(b, stage, &io); break;
+    case LC_INTRINSIC_READ_OUTPUT: results[0] = ops->read_output(b, stage, &io); break;
+    case LC_INTRINSIC_OUTPUT: ops->output(b, stage, &io, args[2]); break;
+    case LC_INTRINSIC_SYSTEM_VALUE: results[0] = ops->system_value(b, stage, code.detail, code.variant); break;
+    case LC_INTRINSIC_INTERPOLATE: results[0] = ops->interpolate(b, stage, code.detail, code.variant, args); break;
+    case LC_INTRINSIC_DEMOTE: ops->demote(b, stage); break;
+    case LC_INTRINSIC_EMIT_VERTEX: ops->emit_vertex(b, stage, code.detail); break;
+    case LC_INTRINSIC_END_PRIMITIVE: ops->end_primitive(b, stage, code.detail); break;
+    }
+    return true;
+}
+
+void lc_shader_inline(struct lc_builder *b, const struct lc_shader *shader,
+                      const struct lc_shader_environment *environment)
+{
+    /* What the shader left unfused stays so, whatever the stage puts around it. */
+    lc_copy_body(b, shader->function,
+                 &(struct lc_copy_options){.replace = expand,
+                                           .data = &(struct inlining){b, shader, environment},
+                                           .cleared_flags = LC_INSTR_CONTRACT});
+}
