@@ -1,0 +1,7 @@
+unit_tests += {
+  'memory/address_space': [memory_dep],
+  'memory/allocation': [memory_dep],
+  'memory/bitmap': [memory_dep],
+  'memory/image_layout': [memory_dep],
+  'memory/page_table': [memory_dep],
+}

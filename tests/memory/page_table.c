@@ -1,0 +1,195 @@
+#include "base/util.h"
+#include "tests/memory/heap_fixture.h"
+#include "tests/support/random.h"
+
+#include <string.h>
+
+TestSuite(page_table, .init = create_heap, .fini = destroy_heap);
+
+static struct lc_page_table table;
+
+static void init_table(uint64_t size_B)
+{
+    cr_assert(lc_page_table_init_sparse(&table, heap, size_B));
+}
+
+static void bind(uint64_t first_pg, uint64_t count_pg, struct lc_allocation *allocation, uint64_t offset_pg)
+{
+    lc_page_table_bind(&table, &(struct lc_page_bind){first_pg, count_pg, allocation, offset_pg * LC_PAGE_B});
+}
+
+static uint8_t byte_at(uint64_t offset_B)
+{
+    uint8_t byte = 0xee;
+    lc_page_table_read(&table, offset_B, &byte, 1);
+    return byte;
+}
+
+enum { TABLE_PG = 200, POOL_PG = 16, HOLE = -1 };
+
+static struct {
+    int pages[TABLE_PG]; /* of the pool */
+    uint8_t pool[POOL_PG][LC_PAGE_B];
+} model;
+
+static uint8_t *model_byte(uint64_t offset_B)
+{
+    int page = model.pages[offset_B / LC_PAGE_B];
+    return page == HOLE ? NULL : &model.pool[page][offset_B % LC_PAGE_B];
+}
+
+static void bind_at_random(struct test_random *random, struct lc_allocation *pool)
+{
+    bool unbinds = test_random_one_in(random, 3);
+    uint32_t count = 1 + test_random_below(random, unbinds ? 40 : POOL_PG);
+    uint32_t first = test_random_below(random, TABLE_PG - count + 1);
+    uint32_t offset = unbinds ? 0 : test_random_below(random, POOL_PG - count + 1);
+    bind(first, count, unbinds ? NULL : pool, offset);
+    for (uint32_t i = 0; i < count; i++)
+        model.pages[first + i] = unbinds ? HOLE : (int)(offset + i);
+}
+
+/* Near the end of a page, so that most accesses straddle two. */
+static void access_at_random(struct test_random *random)
+{
+    uint8_t bytes[64];
+    uint64_t offset_B =
+        (uint64_t)test_random_between(random, 1, TABLE_PG - 1) * LC_PAGE_B - test_random_below(random, 80);
+    bool writes = test_random_one_in(random, 2);
+    test_random_fill(random, bytes, sizeof(bytes));
+    if (writes)
+        lc_page_table_write(&table, offset_B, bytes, sizeof(bytes));
+    else
+        lc_page_table_read(&table, offset_B, bytes, sizeof(bytes));
+    for (size_t i = 0; i < sizeof(bytes); i++) {
+        uint8_t *expected = model_byte(offset_B + i);
+        if (writes && expected)
+            *expected = bytes[i];
+        if (bytes[i] != (expected ? *expected : 0) && !writes)
+            cr_assert_fail("wrong byte at %zu", offset_B + i);
+    }
+
+    uint64_t next_B = offset_B, end_B = (uint64_t)TABLE_PG * LC_PAGE_B;
+    while (next_B < end_B && !model_byte(next_B))
+        next_B += LC_PAGE_B - next_B % LC_PAGE_B;
+    cr_assert_eq(lc_page_table_next_bound_B(&table, offset_B, end_B), next_B);
+}
+
+Test(page_table, random_binds_and_accesses_match_a_model)
+{
+    struct test_random random = {3};
+    struct lc_allocation *pool = allocate_private(sizeof(model.pool));
+    uint8_t *data = lc_allocation_data(pool);
+    init_table((uint64_t)TABLE_PG * LC_PAGE_B);
+    memset(model.pages, HOLE, sizeof(model.pages));
+    for (int step = 0; step < 5000; step++) {
+        bind_at_random(&random, pool);
+        access_at_random(&random);
+    }
+    cr_assert(memcmp(data, model.pool, sizeof(model.pool)) == 0);
+    lc_allocation_free(pool);
+    lc_page_table_finish(&table);
+    cr_assert_eq(host_page_at(data), UNMAPPED);
+}
+
+Test(page_table, freed_private_memory_goes_at_once_and_its_range_with_the_last_page)
+{
+    struct lc_allocation *memory = allocate_private(1 << 20);
+    uint8_t *data = lc_allocation_data(memory);
+    init_table(1 << 20);
+    bind(0, 2, memory, 0);
+    data[0] = 1;
+    lc_allocation_free(memory);
+    cr_assert_eq(host_page_at(data), MAPPED);
+    cr_assert_eq(byte_at(0), 0);
+    bind(0, 1, NULL, 0);
+    cr_assert_neq(host_page_at(data), UNMAPPED);
+    bind(1, 1, NULL, 0);
+    cr_assert_eq(host_page_at(data), UNMAPPED);
+    lc_page_table_finish(&table);
+}
+
+Test(page_table, write_to_freed_memory_reaches_no_later_allocation)
+{
+    struct lc_allocation *first = allocate_private(LC_PAGE_B);
+    init_table(LC_PAGE_B);
+    bind(0, 1, first, 0);
+    lc_allocation_free(first);
+    struct lc_allocation *second = allocate_private(LC_PAGE_B);
+    lc_page_table_write(&table, 0, "x", 1);
+    lc_page_table_finish(&table);
+    struct lc_allocation *third = allocate_private(LC_PAGE_B);
+    cr_assert_eq(lc_allocation_data(second)[0] | lc_allocation_data(third)[0], 0);
+    lc_allocation_free(second);
+    lc_allocation_free(third);
+}
+
+Test(page_table, freed_host_memory_becomes_holes)
+{
+    uint8_t *host = mmap(NULL, LC_PAGE_B, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    struct lc_allocation *imported =
+        allocate((struct lc_allocation_info){LC_ALLOCATION_IMPORTED_HOST, LC_PAGE_B, .host_pointer = host});
+    struct lc_allocation *other = allocate_private(LC_PAGE_B);
+    host[0] = lc_allocation_data(other)[0] = 5;
+    init_table(UINT64_C(3) * LC_PAGE_B);
+    bind(0, 1, imported, 0);
+    bind(1, 1, other, 0);
+    cr_assert_eq(byte_at(0), 5);
+
+    lc_allocation_ref(imported); /* as a bind that still waits in a queue has it */
+    lc_allocation_free(imported);
+    munmap(host, LC_PAGE_B);
+    bind(2, 1, imported, 0);
+    lc_allocation_unref(imported);
+    cr_assert(byte_at(0) == 0 && byte_at(LC_PAGE_B) == 5 && byte_at(UINT64_C(2) * LC_PAGE_B) == 0);
+    lc_page_table_finish(&table);
+    lc_allocation_free(other);
+}
+
+Test(page_table, page_that_is_covered_in_part_touches_nothing_else)
+{
+    static uint8_t ones[LC_PAGE_B], host[LC_PAGE_B];
+    memset(ones, 1, sizeof(ones));
+    struct lc_allocation *memories[] = {
+        allocate_private(100),
+        allocate((struct lc_allocation_info){LC_ALLOCATION_EXPORTABLE, 100}),
+        allocate((struct lc_allocation_info){LC_ALLOCATION_IMPORTED_HOST, 4096, .host_pointer = host}),
+    };
+    struct lc_allocation *neighbour = allocate_private(100);
+    init_table(LC_PAGE_B);
+    for (size_t i = 0; i < LC_COUNT(memories); i++) {
+        bind(0, 1, memories[i], 0);
+        lc_page_table_write(&table, 0, ones, sizeof(ones));
+        lc_allocation_free(memories[i]);
+    }
+    cr_assert_eq(lc_allocation_data(neighbour)[0] | host[4096], 0);
+    lc_page_table_finish(&table);
+    lc_allocation_free(neighbour);
+}
+
+Test(page_table, million_bindings_cost_only_their_entries)
+{
+    enum { COUNT = 1 << 20 };
+    const uint64_t size_B = UINT64_C(1) << 40, first_pg = size_B / LC_PAGE_B - COUNT, before_B = resident_B();
+    struct lc_allocation *pool = allocate_private((uint64_t)POOL_PG * LC_PAGE_B);
+    init_table(size_B);
+    for (uint64_t i = 0; i < COUNT; i++)
+        bind(first_pg + i, 1, pool, i % POOL_PG);
+    lc_page_table_write(&table, first_pg * LC_PAGE_B, "x", 1);
+    cr_assert_eq(byte_at(size_B - (uint64_t)POOL_PG * LC_PAGE_B), 'x');
+    cr_assert_eq(lc_page_table_next_bound_B(&table, 0, size_B), first_pg * LC_PAGE_B);
+    cr_assert_lt(resident_B() - before_B, 32 << 20);
+    lc_page_table_finish(&table);
+    lc_allocation_free(pool);
+}
+
+Test(page_table, sparse_address_space_runs_out_and_comes_back)
+{
+    struct lc_page_table other;
+    cr_assert_not(lc_page_table_init_sparse(&other, heap, UINT64_MAX));
+    init_table(LC_SPARSE_ADDRESS_SPACE_B);
+    cr_assert_not(lc_page_table_init_sparse(&other, heap, 1));
+    lc_page_table_finish(&table);
+    init_table(1);
+    lc_page_table_finish(&table);
+}
