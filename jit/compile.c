@@ -5,7 +5,9 @@
 
 #include <dlfcn.h>
 #include <limits.h>
+#include <link.h>
 #include <pthread.h>
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
@@ -18,15 +20,19 @@ static pthread_once_t backend_once = PTHREAD_ONCE_INIT;
 static void *open_backend(void)
 {
     static const char *const places[] = {BACKEND_FILE, "../jit/llvm/" BACKEND_FILE};
-    Dl_info self;
-    if (!dladdr(&backend, &self))
+    Dl_info info;
+    struct link_map *self;
+    char own_path[PATH_MAX];
+    if (!dladdr1(&backend, &info, (void **)&self, RTLD_DL_LINKMAP) ||
+        !realpath(self->l_name[0] ? self->l_name : "/proc/self/exe", own_path)) {
+        lc_log_error("cannot load the shader compiler: the driver's own file is gone");
         return NULL;
-    const char *slash = strrchr(self.dli_fname, '/');
-    int folder_length = slash ? (int)(slash + 1 - self.dli_fname) : 0;
+    }
+    int folder_length = (int)(strrchr(own_path, '/') + 1 - own_path);
     char first_error[512] = "";
     for (size_t i = 0; i < LC_COUNT(places); i++) {
         char path[PATH_MAX];
-        snprintf(path, sizeof path, "%.*s%s", folder_length, self.dli_fname, places[i]);
+        snprintf(path, sizeof path, "%.*s%s", folder_length, own_path, places[i]);
         void *library = dlopen(path, RTLD_LAZY | RTLD_LOCAL);
         if (library)
             return library;

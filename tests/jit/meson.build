@@ -4,3 +4,9 @@ driver_tests += {
   'jit/resources': [],
   'jit/workgroup': [],
 }
+
+unit_tests += {
+  'jit/ir/access': [jit_dep],
+  'jit/ir/arithmetic': [jit_dep],
+  'jit/ir/control': [jit_dep],
+}
