@@ -3,3 +3,7 @@ unit_tests += {
   'sampler/format_table': [sampler_dep],
 }
 driver_tests += {'sampler/window': []}
+driver_tests += {
+  'sampler/filters': [],
+  'sampler/storage': [],
+}

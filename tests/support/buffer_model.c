@@ -18,7 +18,8 @@ struct test_pool *test_create_pool(uint32_t size_pg, struct test_random *random)
 
 struct test_sparse_buffer *test_create_sparse_buffer(struct test_pool *pool, uint64_t size_B, VkBufferUsageFlags usage)
 {
-    usage |= TEST_BUFFER_USAGE | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
+    usage |=
+        (TEST_BUFFER_USAGE & ~VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT) | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
     struct test_sparse_buffer *buffer = test_alloc(sizeof(*buffer));
     *buffer = (struct test_sparse_buffer){
         .buffer = vkx_create_buffer(vk, &(struct vkx_buffer_info){size_B, usage, TEST_SPARSE_BUFFER}),

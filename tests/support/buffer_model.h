@@ -22,7 +22,7 @@ struct test_sparse_buffer {
     uint8_t **pages; /* into the pool's `expected`; NULL: a hole */
 };
 
-/* Nothing is bound. It has the usage of test_buffer(), device addresses, and `usage`. */
+/* Nothing is bound. It allows `usage`, device addresses, and every core use but as a storage texel buffer. */
 struct test_sparse_buffer *test_create_sparse_buffer(struct test_pool *pool, uint64_t size_B, VkBufferUsageFlags usage);
 
 /* A buffer with a pool of its own, and a page for each character of `pattern`: '#' is bound and '.' is a hole. No two

@@ -257,3 +257,17 @@ void test_color_from_shader(const struct test_format *format, const VkClearColor
         }
     }
 }
+
+bool test_compare(VkCompareOp op, double reference, double stored)
+{
+    /* The operators are numbered by the outcomes that they accept. */
+    return (reference < stored && (op & VK_COMPARE_OP_LESS)) || (reference == stored && (op & VK_COMPARE_OP_EQUAL)) ||
+           (reference > stored && (op & VK_COMPARE_OP_GREATER));
+}
+
+void test_random_color(const struct test_format *format, struct test_random *random, double color[4])
+{
+    uint8_t element[TEST_MAX_ELEMENT_B];
+    test_random_element(format, random, element);
+    test_decode(format, element, color);
+}

@@ -46,3 +46,9 @@ void test_random_element(const struct test_format *format, struct test_random *r
 /* A colour as a shader or a clear takes it, and back. */
 VkClearColorValue test_color_to_shader(const struct test_format *format, const double color[4]);
 void test_color_from_shader(const struct test_format *format, const VkClearColorValue *value, double color[4]);
+
+/* The test of depth, of stencil, and of sampling with comparison. */
+bool test_compare(VkCompareOp op, double reference, double stored);
+
+/* A colour that the format holds exactly. */
+void test_random_color(const struct test_format *format, struct test_random *random, double color[4]);

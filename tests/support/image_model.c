@@ -55,6 +55,11 @@ struct test_image *test_stencil_of(const struct test_image *depth)
     return model_aspect(&depth->image, VK_IMAGE_ASPECT_STENCIL_BIT, depth->has_holes);
 }
 
+uint32_t test_level_count(VkExtent3D extent_px)
+{
+    return lc_log2(extent_px.width | extent_px.height | extent_px.depth) + 1;
+}
+
 /* ---- Elements ---- */
 
 void test_next_element(const struct test_image *image, struct test_at *at)

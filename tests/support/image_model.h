@@ -59,6 +59,9 @@ void test_upload_image(const struct test_image *image);
 /* test_create_image(), test_bind_with_holes() and test_fill_image() in one. */
 struct test_image *test_random_image(const struct vkx_image_info *info, struct test_random *random);
 
+/* How many levels a full chain has. */
+uint32_t test_level_count(VkExtent3D extent_px);
+
 #define TEST_FOREACH_ELEMENT(at, image, level_index)                                                                  \
     for (struct test_at at = {.level = (level_index)}; (at).z < (int32_t)(image)->levels[(at).level].extent_el.depth; \
          test_next_element(image, &(at)))
@@ -79,3 +82,16 @@ void test_check_image(const struct test_image *image, const char *what);
 /* The same, but that outside holes a channel may be off by `steps` of its format, plus `slack`. The model then takes
  * the values that were read, so that errors do not add up. */
 void test_check_image_near(struct test_image *image, double steps, double slack, const char *what);
+
+/* Two tests, `suite`/`name` and holes/`name`, of one body, whose parameter `flags` is 0 or TEST_SPARSE_IMAGE. */
+#define ImageTest(suite, name)                  \
+    static void name(VkImageCreateFlags flags); \
+    DriverTest(suite, name)                     \
+    {                                           \
+        name(0);                                \
+    }                                           \
+    DriverTest(holes, name)                     \
+    {                                           \
+        name(TEST_SPARSE_IMAGE);                \
+    }                                           \
+    static void name(VkImageCreateFlags flags)
