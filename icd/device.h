@@ -12,9 +12,8 @@ struct lc_vk_device {
     struct lc_vk_features features;         /* enabled */
     struct lc_device core;
     struct lc_vk_queue queues[LC_VK_QUEUE_FAMILY_COUNT][LC_VK_MAX_QUEUES_PER_FAMILY];
-    _Atomic uint64_t sparse_reserved_B; /* of sparseAddressSpaceSize */
     pthread_mutex_t private_data_mutex;
-    uint64_t private_slot_count; /* ever created */
+    _Atomic uint64_t private_slot_count; /* ever created */
 };
 
 LC_VK_DEFINE_HANDLE(device, VkDevice)
@@ -25,4 +24,3 @@ void lc_vk_child_destroy(VkDevice device, const VkAllocationCallbacks *allocator
 
 /* A resource's page table. A sparse one counts against the device's sparse address space. */
 VkResult lc_vk_page_table_init(struct lc_vk_device *device, struct lc_page_table *table, uint64_t size_B, bool sparse);
-void lc_vk_page_table_finish(struct lc_vk_device *device, struct lc_page_table *table);

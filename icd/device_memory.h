@@ -23,4 +23,4 @@ VkResult lc_vk_bind_memory(struct lc_page_table *table, VkDeviceMemory memory, u
 void lc_vk_fill_memory_requirements(VkMemoryRequirements2 *requirements, uint64_t size_B, uint64_t alignment_B);
 
 /* What buffers and images can do with a type of handle; all zero if it is not supported. */
-VkExternalMemoryProperties lc_vk_external_memory_properties(VkExternalMemoryHandleTypeFlagBits type, bool sparse);
+VkExternalMemoryProperties lc_vk_external_memory_properties(VkExternalMemoryHandleTypeFlagBits type);

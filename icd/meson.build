@@ -1,7 +1,39 @@
 subdir('wsi')
 
 icd_sources = wsi_sources + files(
+  'buffer.c',
+  'capabilities.c',
+  'command/bind.c',
+  'command/buffer.c',
+  'command/draw.c',
+  'command/dynamic_state.c',
+  'command/rendering.c',
+  'command/transfer.c',
+  'descriptor/set.c',
+  'descriptor/set_layout.c',
+  'descriptor/update.c',
+  'device.c',
+  'device_memory.c',
+  'dispatch.c',
+  'event.c',
+  'fence.c',
+  'format_properties.c',
+  'image.c',
+  'instance.c',
   'object.c',
+  'physical_device.c',
+  'pipeline/cache.c',
+  'pipeline/graphics_state.c',
+  'pipeline/layout.c',
+  'pipeline/pipeline.c',
+  'private_data.c',
+  'properties.c',
+  'query_pool.c',
+  'queue.c',
+  'render_pass.c',
+  'sampler.c',
+  'semaphore.c',
+  'view.c',
 )
 
 icd_tables = custom_target('icd_tables',
@@ -11,9 +43,15 @@ icd_tables = custom_target('icd_tables',
   depend_files: files('gen/capabilities.py', 'gen/entry_points.py', 'gen/registry.py'),
 )
 
+icd_version = meson.project_version().split('.')
 icd_exports = files('exports.map')
 icd_library = shared_library('vulkan_lacuna', icd_sources, icd_tables,
   dependencies: [device_dep, wsi_deps, dependency('libdrm').partial_dependency(compile_args: true, includes: true)],
+  c_args: [
+    '-DLC_VERSION_MAJOR=' + icd_version[0],
+    '-DLC_VERSION_MINOR=' + icd_version[1],
+    '-DLC_VERSION_PATCH=' + icd_version[2],
+  ],
   link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map', '-Wl,-z,nodelete'],
   link_depends: icd_exports,
   link_language: 'cpp',

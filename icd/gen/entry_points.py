@@ -9,7 +9,7 @@ import re
 from pathlib import Path
 
 from capabilities import extension_id
-from registry import Command, Interface, Registry
+from registry import Command, Interface, Registry, holds
 
 LEVELS = {
     "VkInstance": "LC_VK_LEVEL_INSTANCE",
@@ -30,7 +30,9 @@ def _defined_names(sources: list[Path]) -> list[str]:
 
 
 def _prototypes(registry: Registry, interface: Interface) -> list[str]:
-    lines = [_signature(registry.commands[registry.resolve(name)], f"lc_{name}") + ";" for name in interface.commands]
+    lines = [
+        _signature(registry.commands[registry.resolve(name)], f"lc_{name}") + ";" for name, _ in interface.commands
+    ]
     return [f"#ifdef {interface.guard}", *lines, "#endif"] if interface.guard else lines
 
 
@@ -53,8 +55,10 @@ def generate(registry: Registry, advertised: dict[str, bool], sources: list[Path
     header += [line for interface in registry.versions + listed for line in _prototypes(registry, interface)]
 
     offered = [extension for extension in listed if advertised[extension.name]]
-    providers = {(name, "LC_VK_CORE") for version in registry.versions for name in version.commands}
-    providers |= {(name, extension_id(extension)) for extension in offered for name in extension.commands}
+    providers = {(name, "LC_VK_CORE") for version in registry.versions for name, _ in version.commands}
+    present = {interface.name for interface in registry.versions + offered}
+    for extension in offered:
+        providers |= {(name, extension_id(extension)) for name, needs in extension.commands if holds(needs, present)}
     functions = {registry.resolve(name): f"lc_{name}" for name in _defined_names(sources)}
 
     source = [f"#define {guard}" for guard in sorted({extension.guard for extension in offered if extension.guard})]

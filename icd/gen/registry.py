@@ -40,7 +40,7 @@ class Interface:
     """A core version or an extension, and the names that it brings."""
 
     name: str
-    commands: list[str]
+    commands: list[tuple[str, str]]  # each with the condition under which it is brought
     types: list[str]
     of_device: bool = False
     revision: str = ""
@@ -81,18 +81,45 @@ def _required(interface: ET.Element, tag: str) -> list[ET.Element]:
     return [item for block in _for_vulkan(interface.findall("require")) for item in _for_vulkan(block.findall(tag))]
 
 
+def _conditional_commands(interface: ET.Element) -> list[tuple[str, str]]:
+    return [
+        (command.attrib["name"], block.get("depends") or block.get("extension") or block.get("feature") or "")
+        for block in _for_vulkan(interface.findall("require"))
+        for command in _for_vulkan(block.findall("command"))
+    ]
+
+
+def holds(condition: str, present: set[str]) -> bool:
+    """Evaluates a `depends` attribute: names joined from left to right by "+" (and) or "," (or), in parentheses."""
+    tokens = iter(re.findall(r"[\w:]+|[+,()]", condition))
+
+    def group() -> bool:
+        value, operator = True, "+"
+        for token in tokens:
+            if token == ")":
+                break
+            if token in "+,":
+                operator = token
+                continue
+            operand = group() if token == "(" else token in present
+            value = (value and operand) if operator == "+" else (value or operand)
+        return value
+
+    return group()
+
+
 def _required_names(interface: ET.Element, tag: str) -> list[str]:
     return [item.attrib["name"] for item in _required(interface, tag)]
 
 
 def _version(element: ET.Element) -> Interface:
-    return Interface(element.attrib["name"], _required_names(element, "command"), _required_names(element, "type"))
+    return Interface(element.attrib["name"], _conditional_commands(element), _required_names(element, "type"))
 
 
 def _extension(element: ET.Element, guards: dict[str, str]) -> Interface:
     return Interface(
         name=element.attrib["name"],
-        commands=_required_names(element, "command"),
+        commands=_conditional_commands(element),
         types=_required_names(element, "type"),
         of_device=element.get("type") == "device",
         revision=_required(element, "enum")[0].attrib["value"],  # its SPEC_VERSION

@@ -1,0 +1,151 @@
+#include "icd/command/buffer.h"
+
+#include "icd/buffer.h"
+#include "icd/device.h"
+
+#include <string.h>
+
+struct lc_vk_command_pool {
+    struct lc_vk_object object;
+    VkAllocationCallbacks allocator;
+    LIST_HEAD(, lc_vk_command_buffer) buffers;
+};
+
+LC_VK_DEFINE_HANDLE(command_pool, VkCommandPool)
+
+static void reset(struct lc_vk_command_buffer *buffer)
+{
+    lc_arena_finish(&buffer->arena);
+    buffer->list.first = NULL;
+    buffer->end = &buffer->list.first;
+}
+
+static void destroy_buffer(struct lc_vk_command_pool *pool, struct lc_vk_command_buffer *buffer)
+{
+    reset(buffer);
+    LIST_REMOVE(buffer, link);
+    lc_vk_object_destroy(&pool->allocator, NULL, buffer);
+}
+
+VkResult lc_vkCreateCommandPool(VkDevice device, const VkCommandPoolCreateInfo *info,
+                                const VkAllocationCallbacks *allocator, VkCommandPool *handle)
+{
+    struct lc_vk_command_pool *pool = lc_vk_child_create(device, allocator, sizeof *pool);
+    if (!pool)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    pool->allocator = allocator ? *allocator : lc_vk_device(device)->allocator;
+    *handle = lc_vk_command_pool_handle(pool);
+    return VK_SUCCESS;
+}
+
+void lc_vkDestroyCommandPool(VkDevice device, VkCommandPool handle, const VkAllocationCallbacks *allocator)
+{
+    struct lc_vk_command_pool *pool = lc_vk_command_pool(handle);
+    while (pool && !LIST_EMPTY(&pool->buffers))
+        destroy_buffer(pool, LIST_FIRST(&pool->buffers));
+    lc_vk_child_destroy(device, allocator, pool);
+}
+
+VkResult lc_vkResetCommandPool(VkDevice device, VkCommandPool pool, VkCommandPoolResetFlags flags)
+{
+    struct lc_vk_command_buffer *buffer = LIST_FIRST(&lc_vk_command_pool(pool)->buffers);
+    for (; buffer; buffer = LIST_NEXT(buffer, link))
+        reset(buffer);
+    return VK_SUCCESS;
+}
+
+void lc_vkTrimCommandPool(VkDevice device, VkCommandPool pool, VkCommandPoolTrimFlags flags)
+{
+    /* A pool holds no memory in reserve. */
+}
+
+VkResult lc_vkAllocateCommandBuffers(VkDevice device, const VkCommandBufferAllocateInfo *info, VkCommandBuffer *handles)
+{
+    struct lc_vk_command_pool *pool = lc_vk_command_pool(info->commandPool);
+    for (uint32_t i = 0; i < info->commandBufferCount; i++) {
+        struct lc_vk_command_buffer *buffer = lc_vk_object_create(&pool->allocator, NULL, sizeof *buffer);
+        if (!buffer) {
+            lc_vkFreeCommandBuffers(device, info->commandPool, i, handles);
+            memset(handles, 0, info->commandBufferCount * sizeof *handles);
+            return VK_ERROR_OUT_OF_HOST_MEMORY;
+        }
+        reset(buffer);
+        LIST_INSERT_HEAD(&pool->buffers, buffer, link);
+        handles[i] = lc_vk_command_buffer_handle(buffer);
+    }
+    return VK_SUCCESS;
+}
+
+void lc_vkFreeCommandBuffers(VkDevice device, VkCommandPool pool, uint32_t count, const VkCommandBuffer *handles)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        if (handles[i])
+            destroy_buffer(lc_vk_command_pool(pool), lc_vk_command_buffer(handles[i]));
+    }
+}
+
+VkResult lc_vkResetCommandBuffer(VkCommandBuffer commands, VkCommandBufferResetFlags flags)
+{
+    reset(lc_vk_command_buffer(commands));
+    return VK_SUCCESS;
+}
+
+VkResult lc_vkBeginCommandBuffer(VkCommandBuffer commands, const VkCommandBufferBeginInfo *info)
+{
+    /* A secondary command buffer finds what it inherits when it is executed. */
+    reset(lc_vk_command_buffer(commands));
+    memset(lc_vk_recording(commands), 0, sizeof(struct lc_vk_recording_state));
+    return VK_SUCCESS;
+}
+
+VkResult lc_vkEndCommandBuffer(VkCommandBuffer commands)
+{
+    if (!lc_vk_recording(commands)->out_of_memory)
+        return VK_SUCCESS;
+    reset(lc_vk_command_buffer(commands));
+    return VK_ERROR_OUT_OF_HOST_MEMORY;
+}
+
+void *lc_vk_keep(VkCommandBuffer commands, const void *data, size_t size_B)
+{
+    struct lc_vk_command_buffer *buffer = lc_vk_command_buffer(commands);
+    void *kept = data ? lc_arena_copy(&buffer->arena, data, size_B) : lc_arena_alloc(&buffer->arena, size_B);
+    buffer->recording.out_of_memory |= !kept;
+    return kept;
+}
+
+struct lc_command *lc_vk_record(VkCommandBuffer commands, enum lc_command_kind kind, size_t size_B)
+{
+    struct lc_vk_command_buffer *buffer = lc_vk_command_buffer(commands);
+    struct lc_command *command = lc_vk_keep(commands, NULL, size_B);
+    if (!command)
+        return &buffer->discarded;
+    command->kind = kind;
+    *buffer->end = command;
+    buffer->end = &command->next;
+    return command;
+}
+
+void lc_vkCmdExecuteCommands(VkCommandBuffer commands, uint32_t count, const VkCommandBuffer *secondaries)
+{
+    for (uint32_t i = 0; i < count; i++)
+        LC_VK_RECORD(commands, EXECUTE, secondary) = &lc_vk_command_buffer(secondaries[i])->list;
+}
+
+void lc_vkCmdSetDeviceMask(VkCommandBuffer commands, uint32_t mask)
+{
+    /* A group has one device, and the mask cannot be empty. */
+}
+
+void lc_vkCmdBeginConditionalRenderingEXT(VkCommandBuffer commands, const VkConditionalRenderingBeginInfoEXT *info)
+{
+    LC_VK_RECORD(commands, CONDITION, condition) = (struct lc_condition){
+        .predicate = lc_vk_buffer_range(info->buffer, info->offset, sizeof(uint32_t)),
+        .inverted = info->flags & VK_CONDITIONAL_RENDERING_INVERTED_BIT_EXT,
+    };
+}
+
+void lc_vkCmdEndConditionalRenderingEXT(VkCommandBuffer commands)
+{
+    LC_VK_RECORD(commands, CONDITION, condition) = (struct lc_condition){0};
+}

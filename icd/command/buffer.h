@@ -1,0 +1,77 @@
+/* VkCommandBuffer: a list of commands for the device, and the state that the next ones will capture. */
+#pragma once
+
+#include "base/arena.h"
+#include "device/commands.h"
+#include "icd/pipeline/graphics_state.h"
+
+#include <sys/queue.h>
+
+struct lc_vk_bind_point {
+    const struct lc_program *program;
+    struct lc_bindings bindings;
+    const struct lc_bindings *captured; /* a copy of `bindings`; NULL once they change */
+    const union lc_descriptor *pushed;  /* the last set that was pushed */
+    uint32_t pushed_count;
+};
+
+/* A VkRenderPass that has begun. */
+struct lc_vk_pass_instance {
+    const struct lc_vk_render_pass *pass; /* NULL: it could not be recorded */
+    uint32_t subpass;
+    VkRect2D area;
+    uint32_t layers;
+    const VkImageView *views;
+    const VkClearValue *clear_values;
+};
+
+/* All zero when recording begins. */
+struct lc_vk_recording_state {
+    bool out_of_memory;
+    struct lc_vk_bind_point graphics, compute;
+    struct lc_vk_graphics_state state;
+    struct lc_vertex_buffers vertex_buffers;
+    bool state_changed, vertex_buffers_changed; /* since `draw` captured them */
+    struct lc_draw draw;                        /* the index buffer, and the state that the last draw captured */
+    struct lc_buffer_range feedback_buffers[LC_MAX_XFB_BUFFERS];
+    struct lc_vk_pass_instance pass;
+};
+
+struct lc_vk_command_buffer {
+    struct lc_vk_object object;
+    LIST_ENTRY(lc_vk_command_buffer) link; /* in its pool */
+    struct lc_arena arena;
+    struct lc_command_list list;
+    const struct lc_command **end;
+    struct lc_command discarded; /* takes the commands that there is no memory for */
+    struct lc_vk_recording_state recording;
+};
+
+LC_VK_DEFINE_HANDLE(command_buffer, VkCommandBuffer)
+
+static inline struct lc_vk_recording_state *lc_vk_recording(VkCommandBuffer commands)
+{
+    return &lc_vk_command_buffer(commands)->recording;
+}
+
+/* Memory that lasts as long as the commands: a copy of `data`, or zeros if that is NULL. Running out gives NULL, and
+ * makes vkEndCommandBuffer fail. */
+void *lc_vk_keep(VkCommandBuffer commands, const void *data, size_t size_B);
+
+/* Appends a command, of which only the first `size_B` bytes exist. Never NULL. */
+struct lc_command *lc_vk_record(VkCommandBuffer commands, enum lc_command_kind kind, size_t size_B);
+
+/* Appends a command of kind LC_COMMAND_<KIND>, and stands for its member, which is to be assigned. */
+#define LC_VK_RECORD(commands, KIND, member)                                                     \
+    lc_vk_record(commands, LC_COMMAND_##KIND,                                                    \
+                 offsetof(struct lc_command, member) + sizeof(((struct lc_command *)0)->member)) \
+        ->member
+
+/* Appends a command that has only a kind. */
+static inline void lc_vk_record_mark(VkCommandBuffer commands, enum lc_command_kind kind)
+{
+    lc_vk_record(commands, kind, offsetof(struct lc_command, draw));
+}
+
+/* What is bound, as it is now. */
+const struct lc_bindings *lc_vk_capture_bindings(VkCommandBuffer commands, struct lc_vk_bind_point *point);

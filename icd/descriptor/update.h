@@ -1,0 +1,27 @@
+/* Writing descriptors, into a set or into a command buffer's pushed ones. */
+#pragma once
+
+#include "icd/descriptor/set_layout.h"
+
+struct lc_vk_descriptors {
+    const struct lc_vk_set_layout *layout;
+    union lc_descriptor *array;
+    uint32_t count; /* writes past it are dropped */
+};
+
+/* Sets what the layout fixes: immutable samplers, and where inline uniform blocks are. */
+void lc_vk_descriptors_init(const struct lc_vk_descriptors *descriptors);
+
+void lc_vk_descriptors_write(const struct lc_vk_descriptors *descriptors, const VkWriteDescriptorSet *write);
+
+struct lc_vk_update_template {
+    struct lc_vk_object object;
+    VkPipelineBindPoint bind_point; /* for pushed descriptors */
+    uint32_t entry_count;
+    VkDescriptorUpdateTemplateEntry entries[];
+};
+
+LC_VK_DEFINE_HANDLE(update_template, VkDescriptorUpdateTemplate)
+
+void lc_vk_descriptors_apply(const struct lc_vk_descriptors *descriptors, VkDescriptorUpdateTemplate handle,
+                             const void *data);

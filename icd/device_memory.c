@@ -1,0 +1,180 @@
+#include "icd/device_memory.h"
+
+#include "base/log.h"
+#include "icd/device.h"
+
+#include <inttypes.h>
+
+static VkResult invalid_handle_type(VkExternalMemoryHandleTypeFlags type)
+{
+    lc_log_error("the external memory handle type 0x%x is not supported here", type);
+    return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+}
+
+static VkResult check_host_pointer(VkExternalMemoryHandleTypeFlagBits type, const void *pointer)
+{
+    if (type != VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
+        return invalid_handle_type(type);
+    if (pointer && (uintptr_t)pointer % LC_VK_HOST_POINTER_ALIGNMENT_B == 0)
+        return VK_SUCCESS;
+    lc_log_error("the host pointer %p is null, or not a multiple of minImportedHostPointerAlignment", pointer);
+    return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+}
+
+static VkResult describe_allocation(const VkMemoryAllocateInfo *info, struct lc_allocation_info *allocation)
+{
+    const VkImportMemoryFdInfoKHR *file = LC_VK_FIND(info, IMPORT_MEMORY_FD_INFO_KHR);
+    const VkImportMemoryHostPointerInfoEXT *host = LC_VK_FIND(info, IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
+    const VkExportMemoryAllocateInfo *exported = LC_VK_FIND(info, EXPORT_MEMORY_ALLOCATE_INFO);
+    *allocation = (struct lc_allocation_info){.kind = LC_ALLOCATION_PRIVATE, .size_B = info->allocationSize, .fd = -1};
+    if (file && file->handleType) {
+        allocation->kind = LC_ALLOCATION_IMPORTED_FD;
+        allocation->fd = file->fd;
+        if (file->handleType != VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT)
+            return invalid_handle_type(file->handleType);
+    } else if (host && host->handleType) {
+        allocation->kind = LC_ALLOCATION_IMPORTED_HOST;
+        allocation->host_pointer = host->pHostPointer;
+        return check_host_pointer(host->handleType, host->pHostPointer);
+    } else if (exported && exported->handleTypes) {
+        allocation->kind = LC_ALLOCATION_EXPORTABLE;
+    }
+    return VK_SUCCESS;
+}
+
+static VkResult create_allocation(struct lc_vk_device *device, const VkMemoryAllocateInfo *info,
+                                  struct lc_allocation **allocation)
+{
+    struct lc_allocation_info description;
+    VkResult result = describe_allocation(info, &description);
+    if (result != VK_SUCCESS)
+        return result;
+    if (info->allocationSize > device->physical_device->heap_B)
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    switch (lc_allocation_create(device->core.heap, &description, allocation)) {
+    case LC_MEMORY_OK: return VK_SUCCESS;
+    case LC_MEMORY_EXHAUSTED: return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    case LC_MEMORY_BAD_HANDLE: break;
+    }
+    lc_log_error("the imported handle is not memory of at least %" PRIu64 " bytes", info->allocationSize);
+    return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+}
+
+VkResult lc_vkAllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info, const VkAllocationCallbacks *allocator,
+                             VkDeviceMemory *handle)
+{
+    struct lc_vk_device_memory *memory = lc_vk_child_create(device, allocator, sizeof *memory);
+    if (!memory)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkResult result = create_allocation(lc_vk_device(device), info, &memory->allocation);
+    if (result == VK_SUCCESS)
+        *handle = lc_vk_device_memory_handle(memory);
+    else
+        lc_vk_child_destroy(device, allocator, memory);
+    return result;
+}
+
+void lc_vkFreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationCallbacks *allocator)
+{
+    if (handle)
+        lc_allocation_free(lc_vk_allocation(handle));
+    lc_vk_child_destroy(device, allocator, lc_vk_device_memory(handle));
+}
+
+VkResult lc_vkMapMemory(VkDevice device, VkDeviceMemory memory, VkDeviceSize offset_B, VkDeviceSize size_B,
+                        VkMemoryMapFlags flags, void **data)
+{
+    *data = lc_allocation_data(lc_vk_allocation(memory)) + offset_B;
+    return VK_SUCCESS;
+}
+
+/* Memory is always mapped, and coherent. */
+
+void lc_vkUnmapMemory(VkDevice device, VkDeviceMemory memory)
+{
+}
+
+VkResult lc_vkFlushMappedMemoryRanges(VkDevice device, uint32_t count, const VkMappedMemoryRange *ranges)
+{
+    return VK_SUCCESS;
+}
+
+VkResult lc_vkInvalidateMappedMemoryRanges(VkDevice device, uint32_t count, const VkMappedMemoryRange *ranges)
+{
+    return VK_SUCCESS;
+}
+
+void lc_vkGetDeviceMemoryCommitment(VkDevice device, VkDeviceMemory memory, VkDeviceSize *size_B)
+{
+    *size_B = lc_allocation_size_B(lc_vk_allocation(memory));
+}
+
+uint64_t lc_vkGetDeviceMemoryOpaqueCaptureAddress(VkDevice device, const VkDeviceMemoryOpaqueCaptureAddressInfo *info)
+{
+    /* A buffer's address does not depend on its memory, so there is nothing to replay. */
+    return 0;
+}
+
+void lc_vkGetDeviceGroupPeerMemoryFeatures(VkDevice device, uint32_t heap, uint32_t local, uint32_t remote,
+                                           VkPeerMemoryFeatureFlags *features)
+{
+    *features = VK_PEER_MEMORY_FEATURE_COPY_SRC_BIT | VK_PEER_MEMORY_FEATURE_COPY_DST_BIT |
+                VK_PEER_MEMORY_FEATURE_GENERIC_SRC_BIT | VK_PEER_MEMORY_FEATURE_GENERIC_DST_BIT;
+}
+
+VkResult lc_vkGetMemoryFdKHR(VkDevice device, const VkMemoryGetFdInfoKHR *info, int *fd)
+{
+    *fd = lc_allocation_export(lc_vk_allocation(info->memory));
+    return *fd >= 0 ? VK_SUCCESS : VK_ERROR_TOO_MANY_OBJECTS;
+}
+
+VkResult lc_vkGetMemoryFdPropertiesKHR(VkDevice device, VkExternalMemoryHandleTypeFlagBits type, int fd,
+                                       VkMemoryFdPropertiesKHR *properties)
+{
+    /* VUID-vkGetMemoryFdPropertiesKHR-handleType-00674: it is not for opaque descriptors, which are the only kind. */
+    return invalid_handle_type(type);
+}
+
+VkResult lc_vkGetMemoryHostPointerPropertiesEXT(VkDevice device, VkExternalMemoryHandleTypeFlagBits type,
+                                                const void *pointer, VkMemoryHostPointerPropertiesEXT *properties)
+{
+    properties->memoryTypeBits = LC_VK_MEMORY_TYPE_BITS;
+    return check_host_pointer(type, pointer);
+}
+
+VkExternalMemoryProperties lc_vk_external_memory_properties(VkExternalMemoryHandleTypeFlagBits type)
+{
+    switch (type) {
+    case VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT:
+        return (VkExternalMemoryProperties){
+            VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, type, type};
+    case VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT:
+        return (VkExternalMemoryProperties){VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, 0, type};
+    default: return (VkExternalMemoryProperties){0};
+    }
+}
+
+VkResult lc_vk_bind_memory(struct lc_page_table *table, VkDeviceMemory memory, uint64_t offset_B)
+{
+    struct lc_allocation *allocation = lc_vk_allocation(memory);
+    uint64_t available_B = allocation ? lc_allocation_size_B(allocation) : 0;
+    if (table->sparse) {
+        lc_log_error("a sparse resource can be bound only with vkQueueBindSparse");
+        return VK_ERROR_UNKNOWN;
+    }
+    if (offset_B > available_B || table->size_B > available_B - offset_B) {
+        lc_log_error("a resource of %" PRIu64 " bytes does not fit at offset %" PRIu64 " of memory that has %" PRIu64,
+                     table->size_B, offset_B, available_B);
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
+    lc_page_table_bind_whole(table, allocation, offset_B);
+    return VK_SUCCESS;
+}
+
+void lc_vk_fill_memory_requirements(VkMemoryRequirements2 *requirements, uint64_t size_B, uint64_t alignment_B)
+{
+    requirements->memoryRequirements = (VkMemoryRequirements){size_B, alignment_B, LC_VK_MEMORY_TYPE_BITS};
+    VkMemoryDedicatedRequirements *dedicated = LC_VK_FIND(requirements, MEMORY_DEDICATED_REQUIREMENTS);
+    if (dedicated)
+        dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_FALSE;
+}

@@ -1,0 +1,78 @@
+#include "icd/instance.h"
+
+#include "base/settings.h"
+
+VkResult lc_vkEnumerateInstanceVersion(uint32_t *version)
+{
+    *version = LC_VK_API_VERSION;
+    return VK_SUCCESS;
+}
+
+VkResult lc_vkEnumerateInstanceLayerProperties(uint32_t *count, VkLayerProperties *properties)
+{
+    return lc_vk_enumerate(0, count, properties);
+}
+
+VkResult lc_vkEnumerateInstanceExtensionProperties(const char *layer, uint32_t *count,
+                                                   VkExtensionProperties *properties)
+{
+    if (layer)
+        return VK_ERROR_LAYER_NOT_PRESENT;
+    bool offered[LC_VK_EXTENSION_COUNT];
+    lc_vk_offer_extensions(false, offered);
+    return lc_vk_enumerate_extensions(offered, count, properties);
+}
+
+VkResult lc_vkCreateInstance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
+                             VkInstance *handle)
+{
+    if (!lc_settings_load())
+        return VK_ERROR_INITIALIZATION_FAILED;
+    struct lc_vk_instance *instance =
+        lc_vk_alloc(NULL, allocator, sizeof *instance, VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE);
+    if (!instance)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    lc_vk_object_init(&instance->object);
+    if (allocator)
+        instance->allocator = *allocator;
+
+    bool offered[LC_VK_EXTENSION_COUNT];
+    lc_vk_offer_extensions(false, offered);
+    VkResult result = lc_vk_enable_extensions(offered, info->ppEnabledExtensionNames, info->enabledExtensionCount,
+                                              instance->extensions);
+    if (result != VK_SUCCESS) {
+        lc_vk_object_destroy(NULL, allocator, instance);
+        return result;
+    }
+    lc_vk_physical_device_init(&instance->physical_device, instance);
+    *handle = lc_vk_instance_handle(instance);
+    return VK_SUCCESS;
+}
+
+void lc_vkDestroyInstance(VkInstance handle, const VkAllocationCallbacks *allocator)
+{
+    struct lc_vk_instance *instance = lc_vk_instance(handle);
+    if (instance)
+        lc_vk_object_destroy(&instance->allocator, NULL, instance);
+}
+
+VkResult lc_vkEnumeratePhysicalDevices(VkInstance instance, uint32_t *count, VkPhysicalDevice *devices)
+{
+    VkPhysicalDevice device = lc_vk_physical_device_handle(&lc_vk_instance(instance)->physical_device);
+    return lc_vk_enumerate_copy(&device, 1, sizeof device, count, devices);
+}
+
+VkResult lc_vkEnumeratePhysicalDeviceGroups(VkInstance instance, uint32_t *count,
+                                            VkPhysicalDeviceGroupProperties *groups)
+{
+    VkResult result = lc_vk_enumerate(1, count, groups);
+    if (groups && *count) {
+        *groups = (VkPhysicalDeviceGroupProperties){
+            .sType = groups->sType,
+            .pNext = groups->pNext,
+            .physicalDeviceCount = 1,
+            .physicalDevices = {lc_vk_physical_device_handle(&lc_vk_instance(instance)->physical_device)},
+        };
+    }
+    return result;
+}

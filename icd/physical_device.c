@@ -1,0 +1,97 @@
+#include "icd/physical_device.h"
+
+#include <unistd.h>
+
+enum { BIND_QUEUE = VK_QUEUE_TRANSFER_BIT | VK_QUEUE_SPARSE_BINDING_BIT };
+
+/* The flags, the number of queues, the bits of a timestamp, and the granularity of transfers. */
+static const VkQueueFamilyProperties queue_families[LC_VK_QUEUE_FAMILY_COUNT] = {
+    {VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | BIND_QUEUE, LC_VK_MAX_QUEUES_PER_FAMILY, 64, {1, 1, 1}},
+    {VK_QUEUE_COMPUTE_BIT | BIND_QUEUE, 2, 64, {1, 1, 1}},
+    {BIND_QUEUE, 1, 64, {1, 1, 1}},
+};
+
+void lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, struct lc_vk_instance *instance)
+{
+    lc_vk_object_init(&physical_device->object);
+    physical_device->instance = instance;
+    physical_device->heap_B = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
+    physical_device->features = lc_vk_advertised_features;
+    lc_vk_offer_extensions(true, physical_device->extensions);
+    lc_vk_properties_init(&physical_device->properties, physical_device->heap_B);
+}
+
+VkResult lc_vkEnumerateDeviceExtensionProperties(VkPhysicalDevice handle, const char *layer, uint32_t *count,
+                                                 VkExtensionProperties *properties)
+{
+    if (layer)
+        return VK_ERROR_LAYER_NOT_PRESENT;
+    return lc_vk_enumerate_extensions(lc_vk_physical_device(handle)->extensions, count, properties);
+}
+
+VkResult lc_vkEnumerateDeviceLayerProperties(VkPhysicalDevice handle, uint32_t *count, VkLayerProperties *properties)
+{
+    return lc_vk_enumerate(0, count, properties);
+}
+
+void lc_vkGetPhysicalDeviceFeatures2(VkPhysicalDevice handle, VkPhysicalDeviceFeatures2 *features)
+{
+    lc_vk_fill_chain(lc_vk_feature_structures, &lc_vk_physical_device(handle)->features, features);
+}
+
+void lc_vkGetPhysicalDeviceFeatures(VkPhysicalDevice handle, VkPhysicalDeviceFeatures *features)
+{
+    VkPhysicalDeviceFeatures2 wide = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2};
+    lc_vkGetPhysicalDeviceFeatures2(handle, &wide);
+    *features = wide.features;
+}
+
+void lc_vkGetPhysicalDeviceProperties2(VkPhysicalDevice handle, VkPhysicalDeviceProperties2 *properties)
+{
+    lc_vk_fill_chain(lc_vk_property_structures, &lc_vk_physical_device(handle)->properties, properties);
+}
+
+void lc_vkGetPhysicalDeviceProperties(VkPhysicalDevice handle, VkPhysicalDeviceProperties *properties)
+{
+    VkPhysicalDeviceProperties2 wide = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2};
+    lc_vkGetPhysicalDeviceProperties2(handle, &wide);
+    *properties = wide.properties;
+}
+
+void lc_vkGetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice handle, uint32_t *count,
+                                                  VkQueueFamilyProperties2 *properties)
+{
+    lc_vk_enumerate(LC_COUNT(queue_families), count, properties);
+    for (uint32_t i = 0; properties && i < *count; i++)
+        properties[i].queueFamilyProperties = queue_families[i];
+}
+
+void lc_vkGetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice handle, uint32_t *count,
+                                                 VkQueueFamilyProperties *properties)
+{
+    lc_vk_enumerate_copy(queue_families, LC_COUNT(queue_families), sizeof *properties, count, properties);
+}
+
+void lc_vkGetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle, VkPhysicalDeviceMemoryProperties2 *properties)
+{
+    properties->memoryProperties = (VkPhysicalDeviceMemoryProperties){
+        .memoryTypeCount = 1,
+        .memoryTypes = {{VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
+                         VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT}},
+        .memoryHeapCount = 1,
+        .memoryHeaps = {{lc_vk_physical_device(handle)->heap_B, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}},
+    };
+}
+
+void lc_vkGetPhysicalDeviceMemoryProperties(VkPhysicalDevice handle, VkPhysicalDeviceMemoryProperties *properties)
+{
+    VkPhysicalDeviceMemoryProperties2 wide = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PROPERTIES_2};
+    lc_vkGetPhysicalDeviceMemoryProperties2(handle, &wide);
+    *properties = wide.memoryProperties;
+}
+
+VkResult lc_vkGetPhysicalDeviceToolProperties(VkPhysicalDevice handle, uint32_t *count,
+                                              VkPhysicalDeviceToolProperties *properties)
+{
+    return lc_vk_enumerate(0, count, properties);
+}

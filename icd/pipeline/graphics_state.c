@@ -1,0 +1,305 @@
+#include "icd/pipeline/graphics_state.h"
+
+#include "icd/render_pass.h"
+
+#include <string.h>
+
+/* The bytes that a dynamic state covers: a member, or one in each element of an array. */
+struct dynamic_field {
+    VkDynamicState state;
+    uint16_t offset_B, size_B, count, stride_B;
+};
+
+#define STATE(path) (((struct lc_vk_graphics_state *)0)->path)
+#define FIELD(name, path) \
+    {VK_DYNAMIC_STATE_##name, offsetof(struct lc_vk_graphics_state, path), sizeof STATE(path), 1, 0}
+#define EACH(name, array, member)                                                                                    \
+    {VK_DYNAMIC_STATE_##name, offsetof(struct lc_vk_graphics_state, array[0].member), sizeof STATE(array[0].member), \
+     LC_COUNT(STATE(array)), sizeof STATE(array[0])}
+#define BOTH_FACES(name, member) FIELD(name, render.stencil.front.member), FIELD(name, render.stencil.back.member)
+
+static const struct dynamic_field dynamic_fields[] = {
+    FIELD(VERTEX_INPUT_EXT, vertex_input),
+    EACH(VERTEX_INPUT_BINDING_STRIDE, vertex_input.bindings, stride_B),
+
+    FIELD(PRIMITIVE_TOPOLOGY, render.assembly.topology),
+    FIELD(PRIMITIVE_RESTART_ENABLE, render.assembly.primitive_restart),
+    FIELD(PROVOKING_VERTEX_MODE_EXT, render.assembly.provoking_last),
+    FIELD(PATCH_CONTROL_POINTS_EXT, render.assembly.patch_control_points),
+    FIELD(TESSELLATION_DOMAIN_ORIGIN_EXT, render.assembly.domain_origin_lower_left),
+
+    FIELD(VIEWPORT, viewports.viewports),
+    FIELD(VIEWPORT_WITH_COUNT, viewports.viewports),
+    FIELD(VIEWPORT_WITH_COUNT, viewports.count),
+    FIELD(SCISSOR, viewports.scissors),
+    FIELD(SCISSOR_WITH_COUNT, viewports.scissors),
+
+    FIELD(RASTERIZER_DISCARD_ENABLE, render.raster.discard),
+    FIELD(DEPTH_CLAMP_ENABLE_EXT, render.raster.depth_clamp),
+    FIELD(DEPTH_CLIP_ENABLE_EXT, render.raster.depth_clip),
+    FIELD(DEPTH_CLIP_ENABLE_EXT, explicit_depth_clip),
+    FIELD(DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT, render.raster.depth_minus_one_to_one),
+    FIELD(RASTERIZATION_STREAM_EXT, render.raster.stream),
+    FIELD(POLYGON_MODE_EXT, render.raster.polygon_mode),
+    FIELD(CULL_MODE, render.raster.cull_mode),
+    FIELD(FRONT_FACE, render.raster.front_face),
+    FIELD(DEPTH_BIAS_ENABLE, render.raster.depth_bias),
+    FIELD(DEPTH_BIAS, render.raster.depth_bias_constant),
+    FIELD(DEPTH_BIAS, render.raster.depth_bias_clamp),
+    FIELD(DEPTH_BIAS, render.raster.depth_bias_slope),
+    FIELD(LINE_WIDTH, render.raster.line_width),
+    FIELD(LINE_RASTERIZATION_MODE_EXT, render.raster.line_mode),
+    FIELD(LINE_STIPPLE_ENABLE_EXT, render.raster.line_stipple),
+    FIELD(LINE_STIPPLE_EXT, render.raster.line_stipple_factor),
+    FIELD(LINE_STIPPLE_EXT, render.raster.line_stipple_pattern),
+
+    FIELD(RASTERIZATION_SAMPLES_EXT, render.multisample.samples),
+    FIELD(SAMPLE_MASK_EXT, render.multisample.mask),
+    FIELD(ALPHA_TO_COVERAGE_ENABLE_EXT, render.multisample.alpha_to_coverage),
+    FIELD(ALPHA_TO_ONE_ENABLE_EXT, render.multisample.alpha_to_one),
+
+    FIELD(DEPTH_TEST_ENABLE, render.depth.test),
+    FIELD(DEPTH_WRITE_ENABLE, render.depth.write),
+    FIELD(DEPTH_COMPARE_OP, render.depth.compare),
+    FIELD(DEPTH_BOUNDS_TEST_ENABLE, render.depth.bounds_test),
+    FIELD(DEPTH_BOUNDS, render.depth.min_bound),
+    FIELD(DEPTH_BOUNDS, render.depth.max_bound),
+
+    FIELD(STENCIL_TEST_ENABLE, render.stencil.test),
+    BOTH_FACES(STENCIL_OP, failOp),
+    BOTH_FACES(STENCIL_OP, passOp),
+    BOTH_FACES(STENCIL_OP, depthFailOp),
+    BOTH_FACES(STENCIL_OP, compareOp),
+    BOTH_FACES(STENCIL_COMPARE_MASK, compareMask),
+    BOTH_FACES(STENCIL_WRITE_MASK, writeMask),
+    BOTH_FACES(STENCIL_REFERENCE, reference),
+
+    FIELD(LOGIC_OP_ENABLE_EXT, render.blend.logic_op_enabled),
+    FIELD(LOGIC_OP_EXT, render.blend.logic_op),
+    FIELD(BLEND_CONSTANTS, render.blend.constants),
+    FIELD(COLOR_WRITE_ENABLE_EXT, render.blend.write_enables),
+    EACH(COLOR_BLEND_ENABLE_EXT, render.blend.attachments, blendEnable),
+    EACH(COLOR_BLEND_EQUATION_EXT, render.blend.attachments, srcColorBlendFactor),
+    EACH(COLOR_BLEND_EQUATION_EXT, render.blend.attachments, dstColorBlendFactor),
+    EACH(COLOR_BLEND_EQUATION_EXT, render.blend.attachments, colorBlendOp),
+    EACH(COLOR_BLEND_EQUATION_EXT, render.blend.attachments, srcAlphaBlendFactor),
+    EACH(COLOR_BLEND_EQUATION_EXT, render.blend.attachments, dstAlphaBlendFactor),
+    EACH(COLOR_BLEND_EQUATION_EXT, render.blend.attachments, alphaBlendOp),
+    EACH(COLOR_WRITE_MASK_EXT, render.blend.attachments, colorWriteMask),
+};
+
+static void mark_dynamic(struct lc_vk_graphics_state *mask, VkDynamicState state)
+{
+    for (const struct dynamic_field *field = dynamic_fields; field < dynamic_fields + LC_COUNT(dynamic_fields);
+         field++) {
+        for (uint32_t i = 0; field->state == state && i < field->count; i++)
+            memset((char *)mask + field->offset_B + i * field->stride_B, 0xff, field->size_B);
+    }
+}
+
+/* Whether all of a member is dynamic. */
+#define IS_DYNAMIC(state, path) is_all_ones(&(state)->dynamic.path, sizeof(state)->dynamic.path)
+
+static bool is_all_ones(const void *data, size_t size_B)
+{
+    const uint8_t *bytes = data;
+    return bytes[0] == 0xff && memcmp(bytes, bytes + 1, size_B - 1) == 0;
+}
+
+static void read_vertex_input(struct lc_vertex_input *input, const VkPipelineVertexInputStateCreateInfo *info)
+{
+    for (uint32_t i = 0; i < info->vertexAttributeDescriptionCount; i++) {
+        const VkVertexInputAttributeDescription *given = &info->pVertexAttributeDescriptions[i];
+        input->attributes[given->location] = (struct lc_vertex_attribute){given->format, given->binding, given->offset};
+    }
+    for (uint32_t i = 0; i < info->vertexBindingDescriptionCount; i++) {
+        const VkVertexInputBindingDescription *given = &info->pVertexBindingDescriptions[i];
+        input->bindings[given->binding].stride_B = given->stride;
+        input->bindings[given->binding].per_instance = given->inputRate == VK_VERTEX_INPUT_RATE_INSTANCE;
+        input->bindings[given->binding].divisor = 1;
+    }
+    const VkPipelineVertexInputDivisorStateCreateInfoEXT *divisors =
+        LC_VK_FIND(info, PIPELINE_VERTEX_INPUT_DIVISOR_STATE_CREATE_INFO_EXT);
+    for (uint32_t i = 0; divisors && i < divisors->vertexBindingDivisorCount; i++)
+        input->bindings[divisors->pVertexBindingDivisors[i].binding].divisor =
+            divisors->pVertexBindingDivisors[i].divisor;
+}
+
+static void read_tessellation(struct lc_render_state *render, const VkPipelineTessellationStateCreateInfo *info)
+{
+    const VkPipelineTessellationDomainOriginStateCreateInfo *origin =
+        LC_VK_FIND(info, PIPELINE_TESSELLATION_DOMAIN_ORIGIN_STATE_CREATE_INFO);
+    render->assembly.patch_control_points = info->patchControlPoints;
+    render->assembly.domain_origin_lower_left =
+        origin && origin->domainOrigin == VK_TESSELLATION_DOMAIN_ORIGIN_LOWER_LEFT;
+}
+
+static void read_rasterization(struct lc_vk_graphics_state *values, const VkPipelineRasterizationStateCreateInfo *info)
+{
+    struct lc_render_state *render = &values->render;
+    render->raster.discard = info->rasterizerDiscardEnable;
+    render->raster.depth_clamp = info->depthClampEnable;
+    render->raster.polygon_mode = info->polygonMode;
+    render->raster.cull_mode = info->cullMode;
+    render->raster.front_face = info->frontFace;
+    render->raster.depth_bias = info->depthBiasEnable;
+    render->raster.depth_bias_constant = info->depthBiasConstantFactor;
+    render->raster.depth_bias_clamp = info->depthBiasClamp;
+    render->raster.depth_bias_slope = info->depthBiasSlopeFactor;
+    render->raster.line_width = info->lineWidth;
+
+    const VkPipelineRasterizationDepthClipStateCreateInfoEXT *clip =
+        LC_VK_FIND(info, PIPELINE_RASTERIZATION_DEPTH_CLIP_STATE_CREATE_INFO_EXT);
+    values->explicit_depth_clip = clip;
+    render->raster.depth_clip = clip && clip->depthClipEnable;
+
+    const VkPipelineRasterizationStateStreamCreateInfoEXT *stream =
+        LC_VK_FIND(info, PIPELINE_RASTERIZATION_STATE_STREAM_CREATE_INFO_EXT);
+    render->raster.stream = stream ? stream->rasterizationStream : 0;
+
+    const VkPipelineRasterizationProvokingVertexStateCreateInfoEXT *provoking =
+        LC_VK_FIND(info, PIPELINE_RASTERIZATION_PROVOKING_VERTEX_STATE_CREATE_INFO_EXT);
+    render->assembly.provoking_last =
+        provoking && provoking->provokingVertexMode == VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT;
+
+    const VkPipelineRasterizationLineStateCreateInfoEXT *line =
+        LC_VK_FIND(info, PIPELINE_RASTERIZATION_LINE_STATE_CREATE_INFO_EXT);
+    if (line) {
+        render->raster.line_mode = line->lineRasterizationMode;
+        render->raster.line_stipple = line->stippledLineEnable;
+        render->raster.line_stipple_factor = line->lineStippleFactor;
+        render->raster.line_stipple_pattern = line->lineStipplePattern;
+    }
+}
+
+static void read_viewports(struct lc_vk_static_state *state, const VkPipelineViewportStateCreateInfo *info)
+{
+    struct lc_viewports *viewports = &state->values.viewports;
+    viewports->count = info->viewportCount;
+    for (uint32_t i = 0; !IS_DYNAMIC(state, viewports.viewports) && i < info->viewportCount; i++)
+        viewports->viewports[i] = info->pViewports[i];
+    for (uint32_t i = 0; !IS_DYNAMIC(state, viewports.scissors) && i < info->scissorCount; i++)
+        viewports->scissors[i] = info->pScissors[i];
+    const VkPipelineViewportDepthClipControlCreateInfoEXT *control =
+        LC_VK_FIND(info, PIPELINE_VIEWPORT_DEPTH_CLIP_CONTROL_CREATE_INFO_EXT);
+    state->values.render.raster.depth_minus_one_to_one = control && control->negativeOneToOne;
+}
+
+static void read_multisample(struct lc_vk_static_state *state, const VkPipelineMultisampleStateCreateInfo *info)
+{
+    struct lc_render_state *render = &state->values.render;
+    render->multisample.samples = info->rasterizationSamples;
+    render->multisample.sample_shading = info->sampleShadingEnable;
+    render->multisample.min_sample_shading = info->sampleShadingEnable ? info->minSampleShading : 0;
+    render->multisample.alpha_to_coverage = info->alphaToCoverageEnable;
+    render->multisample.alpha_to_one = info->alphaToOneEnable;
+    if (!IS_DYNAMIC(state, render.multisample.mask) && info->pSampleMask)
+        render->multisample.mask = info->pSampleMask[0];
+}
+
+static void read_depth_stencil(struct lc_render_state *render, const VkPipelineDepthStencilStateCreateInfo *info)
+{
+    render->depth.test = info->depthTestEnable;
+    render->depth.write = info->depthWriteEnable;
+    render->depth.compare = info->depthCompareOp;
+    render->depth.bounds_test = info->depthBoundsTestEnable;
+    render->depth.min_bound = info->minDepthBounds;
+    render->depth.max_bound = info->maxDepthBounds;
+    render->stencil.test = info->stencilTestEnable;
+    render->stencil.front = info->front;
+    render->stencil.back = info->back;
+}
+
+static void read_blend(struct lc_vk_static_state *state, const VkPipelineColorBlendStateCreateInfo *info)
+{
+    struct lc_render_state *render = &state->values.render;
+    render->blend.logic_op_enabled = info->logicOpEnable;
+    render->blend.logic_op = info->logicOp;
+    memcpy(render->blend.constants, info->blendConstants, sizeof info->blendConstants);
+    for (uint32_t i = 0; !IS_DYNAMIC(state, render.blend.attachments) && i < info->attachmentCount; i++)
+        render->blend.attachments[i] = info->pAttachments[i];
+
+    const VkPipelineColorWriteCreateInfoEXT *writes = LC_VK_FIND(info, PIPELINE_COLOR_WRITE_CREATE_INFO_EXT);
+    for (uint32_t i = 0; writes && !IS_DYNAMIC(state, render.blend.write_enables) && i < writes->attachmentCount; i++)
+        render->blend.write_enables &= ~((uint32_t)!writes->pColorWriteEnables[i] << i);
+}
+
+struct lc_vk_pipeline_targets lc_vk_pipeline_targets(const VkGraphicsPipelineCreateInfo *info)
+{
+    struct lc_vk_pipeline_targets targets = {0};
+    const VkPipelineRenderingCreateInfo *rendering = LC_VK_FIND(info, PIPELINE_RENDERING_CREATE_INFO);
+    if (info->renderPass) {
+        const struct lc_vk_subpass *subpass = &lc_vk_render_pass(info->renderPass)->subpasses[info->subpass];
+        targets.view_mask = subpass->view_mask;
+        targets.has_depth_or_stencil = subpass->depth_stencil.attachment != VK_ATTACHMENT_UNUSED;
+        for (uint32_t i = 0; i < LC_MAX_COLOR_ATTACHMENTS; i++)
+            targets.has_color |= subpass->colors[i].attachment != VK_ATTACHMENT_UNUSED;
+    } else if (rendering) {
+        targets.view_mask = rendering->viewMask;
+        targets.has_depth_or_stencil = rendering->depthAttachmentFormat || rendering->stencilAttachmentFormat;
+        targets.has_color = rendering->colorAttachmentCount;
+    }
+    return targets;
+}
+
+static bool has_tessellation(const VkGraphicsPipelineCreateInfo *info)
+{
+    for (uint32_t i = 0; i < info->stageCount; i++) {
+        if (info->pStages[i].stage == VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT)
+            return true;
+    }
+    return false;
+}
+
+/* A pointer may be NULL where all of its state is dynamic. */
+static void read_state(struct lc_vk_static_state *state, const VkGraphicsPipelineCreateInfo *info)
+{
+    struct lc_render_state *render = &state->values.render;
+    render->multisample.samples = 1;
+    render->multisample.mask = UINT32_MAX;
+    render->blend.write_enables = UINT32_MAX;
+
+    if (!IS_DYNAMIC(state, vertex_input) && info->pVertexInputState)
+        read_vertex_input(&state->values.vertex_input, info->pVertexInputState);
+    if (info->pInputAssemblyState) {
+        render->assembly.topology = info->pInputAssemblyState->topology;
+        render->assembly.primitive_restart = info->pInputAssemblyState->primitiveRestartEnable;
+    }
+    if (has_tessellation(info) && info->pTessellationState)
+        read_tessellation(render, info->pTessellationState);
+    if (info->pRasterizationState)
+        read_rasterization(&state->values, info->pRasterizationState);
+    if (render->raster.discard && !IS_DYNAMIC(state, render.raster.discard))
+        return;
+
+    struct lc_vk_pipeline_targets targets = lc_vk_pipeline_targets(info);
+    if (info->pViewportState)
+        read_viewports(state, info->pViewportState);
+    if (info->pMultisampleState)
+        read_multisample(state, info->pMultisampleState);
+    if (targets.has_depth_or_stencil && info->pDepthStencilState)
+        read_depth_stencil(render, info->pDepthStencilState);
+    if (targets.has_color && info->pColorBlendState)
+        read_blend(state, info->pColorBlendState);
+}
+
+void lc_vk_static_state_init(struct lc_vk_static_state *state, const VkGraphicsPipelineCreateInfo *info)
+{
+    for (uint32_t i = 0; info->pDynamicState && i < info->pDynamicState->dynamicStateCount; i++)
+        mark_dynamic(&state->dynamic, info->pDynamicState->pDynamicStates[i]);
+    read_state(state, info);
+
+    uint8_t *values = (uint8_t *)&state->values;
+    const uint8_t *dynamic = (const uint8_t *)&state->dynamic;
+    for (size_t i = 0; i < sizeof state->values; i++)
+        values[i] &= ~dynamic[i];
+}
+
+void lc_vk_static_state_apply(const struct lc_vk_static_state *state, struct lc_vk_graphics_state *current)
+{
+    typedef uint32_t __attribute__((may_alias)) word;
+    word *restrict to = (word *)current;
+    const word *values = (const word *)&state->values, *dynamic = (const word *)&state->dynamic;
+    for (size_t i = 0; i < sizeof *current / sizeof *to; i++)
+        to[i] = (to[i] & dynamic[i]) | values[i];
+}

@@ -1,0 +1,31 @@
+/* The state that a graphics pipeline sets, or leaves to commands. */
+#pragma once
+
+#include "device/graphics_state.h"
+#include "icd/object.h"
+
+struct lc_vk_graphics_state {
+    struct lc_render_state render;
+    struct lc_viewports viewports;
+    struct lc_vertex_input vertex_input;
+    bool explicit_depth_clip; /* else primitives are clipped in depth unless depth is clamped */
+};
+
+struct lc_vk_static_state {
+    struct lc_vk_graphics_state values;  /* zero where the state is dynamic */
+    struct lc_vk_graphics_state dynamic; /* a mask: the bytes of dynamic state are all ones */
+};
+
+/* Follows only the pointers that the specification says are not ignored. `state` starts as zero. */
+void lc_vk_static_state_init(struct lc_vk_static_state *state, const VkGraphicsPipelineCreateInfo *info);
+
+/* Overwrites all but the dynamic state. */
+void lc_vk_static_state_apply(const struct lc_vk_static_state *state, struct lc_vk_graphics_state *current);
+
+/* What a pipeline draws to, by its subpass or its VkPipelineRenderingCreateInfo. */
+struct lc_vk_pipeline_targets {
+    uint32_t view_mask;
+    bool has_color, has_depth_or_stencil;
+};
+
+struct lc_vk_pipeline_targets lc_vk_pipeline_targets(const VkGraphicsPipelineCreateInfo *info);

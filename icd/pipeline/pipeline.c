@@ -1,0 +1,166 @@
+#include "icd/pipeline/pipeline.h"
+
+#include "base/log.h"
+#include "icd/device.h"
+#include "icd/pipeline/layout.h"
+
+#include <string.h>
+
+struct lc_vk_shader_module {
+    struct lc_vk_object object;
+    size_t word_count;
+    uint32_t words[];
+};
+
+LC_VK_DEFINE_HANDLE(shader_module, VkShaderModule)
+
+VkResult lc_vkCreateShaderModule(VkDevice device, const VkShaderModuleCreateInfo *info,
+                                 const VkAllocationCallbacks *allocator, VkShaderModule *handle)
+{
+    struct lc_vk_shader_module *module = lc_vk_child_create(device, allocator, sizeof *module + info->codeSize);
+    if (!module)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    module->word_count = info->codeSize / sizeof(uint32_t);
+    memcpy(module->words, info->pCode, info->codeSize);
+    *handle = lc_vk_shader_module_handle(module);
+    return VK_SUCCESS;
+}
+
+void lc_vkDestroyShaderModule(VkDevice device, VkShaderModule handle, const VkAllocationCallbacks *allocator)
+{
+    lc_vk_child_destroy(device, allocator, lc_vk_shader_module(handle));
+}
+
+/* What the create infos of both kinds of pipeline have. */
+struct description {
+    const void *chain;
+    VkPipelineCreateFlags flags;
+    const VkPipelineShaderStageCreateInfo *stages;
+    uint32_t stage_count;
+    VkPipelineLayout layout;
+    const VkGraphicsPipelineCreateInfo *graphics; /* NULL: a compute pipeline */
+};
+
+static VkResult add_shader(struct lc_vk_device *device, struct lc_vk_pipeline *pipeline, const struct description *info,
+                           const VkPipelineShaderStageCreateInfo *stage)
+{
+    static_assert(VK_SHADER_STAGE_COMPUTE_BIT == 1 << LC_STAGE_COMPUTE, "stages are in the order of Vulkan's bits");
+    const struct lc_vk_shader_module *module = lc_vk_shader_module(stage->module);
+    if (!module || !lc_is_pow2(stage->stage) || stage->stage > VK_SHADER_STAGE_COMPUTE_BIT) {
+        lc_log_error("the shader stage 0x%x is not supported, or has no module", stage->stage);
+        return VK_ERROR_UNKNOWN;
+    }
+    const struct lc_vk_pipeline_layout *layout = lc_vk_pipeline_layout(info->layout);
+    struct lc_shader_source source = {
+        .words = module->words,
+        .word_count = module->word_count,
+        .entry_point = stage->pName,
+        .stage = lc_log2(stage->stage),
+        .specialization = stage->pSpecializationInfo,
+        .bindings = layout->bindings,
+        .binding_count = layout->binding_count,
+        .robust_buffers = device->core.robust_buffers,
+        .multiview = info->graphics && lc_vk_pipeline_targets(info->graphics).view_mask,
+    };
+    return lc_shader_create(&source, &pipeline->program.shaders[source.stage]);
+}
+
+static VkResult init_pipeline(struct lc_vk_device *device, struct lc_vk_pipeline *pipeline,
+                              const struct description *info)
+{
+    VkPipelineCreationFeedbackCreateInfo *feedback =
+        lc_vk_find(info->chain, VK_STRUCTURE_TYPE_PIPELINE_CREATION_FEEDBACK_CREATE_INFO);
+    uint64_t start_ns = lc_now_ns();
+    if (info->graphics)
+        lc_vk_static_state_init(pipeline->graphics, info->graphics);
+    pipeline->program.code = lc_code_set_create(device->core.jit);
+    VkResult result = pipeline->program.code ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+    for (uint32_t i = 0; i < info->stage_count && result == VK_SUCCESS; i++) {
+        uint64_t stage_start_ns = lc_now_ns();
+        result = add_shader(device, pipeline, info, &info->stages[i]);
+        if (feedback && i < feedback->pipelineStageCreationFeedbackCount) {
+            feedback->pPipelineStageCreationFeedbacks[i] =
+                (VkPipelineCreationFeedback){VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT, lc_now_ns() - stage_start_ns};
+        }
+    }
+    if (feedback) {
+        *feedback->pPipelineCreationFeedback =
+            (VkPipelineCreationFeedback){VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT, lc_now_ns() - start_ns};
+    }
+    return result;
+}
+
+static VkResult create_pipeline(VkDevice device, const struct description *info, const VkAllocationCallbacks *allocator,
+                                VkPipeline *handle)
+{
+    if (info->flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT)
+        return VK_PIPELINE_COMPILE_REQUIRED;
+    struct lc_vk_pipeline *pipeline =
+        lc_vk_child_create(device, allocator, sizeof *pipeline + (info->graphics ? sizeof pipeline->graphics[0] : 0));
+    if (!pipeline)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkResult result = init_pipeline(lc_vk_device(device), pipeline, info);
+    if (result == VK_SUCCESS)
+        *handle = lc_vk_pipeline_handle(pipeline);
+    else
+        lc_vkDestroyPipeline(device, lc_vk_pipeline_handle(pipeline), allocator);
+    return result;
+}
+
+/* Every pipeline is attempted, unless one that fails asks otherwise. An error outranks VK_PIPELINE_COMPILE_REQUIRED. */
+static VkResult create_pipelines(VkDevice device, struct description (*describe)(const void *infos, uint32_t index),
+                                 const void *infos, uint32_t count, const VkAllocationCallbacks *allocator,
+                                 VkPipeline *handles)
+{
+    memset(handles, 0, count * sizeof *handles);
+    VkResult worst = VK_SUCCESS;
+    for (uint32_t i = 0; i < count; i++) {
+        struct description info = describe(infos, i);
+        VkResult result = create_pipeline(device, &info, allocator, &handles[i]);
+        if (result != VK_SUCCESS && worst >= 0)
+            worst = result;
+        if (result != VK_SUCCESS && (info.flags & VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT))
+            break;
+    }
+    return worst;
+}
+
+static struct description describe_graphics(const void *infos, uint32_t index)
+{
+    const VkGraphicsPipelineCreateInfo *info = (const VkGraphicsPipelineCreateInfo *)infos + index;
+    return (struct description){info->pNext, info->flags, info->pStages, info->stageCount, info->layout, info};
+}
+
+VkResult lc_vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
+                                      const VkGraphicsPipelineCreateInfo *infos, const VkAllocationCallbacks *allocator,
+                                      VkPipeline *handles)
+{
+    return create_pipelines(device, describe_graphics, infos, count, allocator, handles);
+}
+
+static struct description describe_compute(const void *infos, uint32_t index)
+{
+    const VkComputePipelineCreateInfo *info = (const VkComputePipelineCreateInfo *)infos + index;
+    return (struct description){info->pNext, info->flags, &info->stage, 1, info->layout};
+}
+
+VkResult lc_vkCreateComputePipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
+                                     const VkComputePipelineCreateInfo *infos, const VkAllocationCallbacks *allocator,
+                                     VkPipeline *handles)
+{
+    return create_pipelines(device, describe_compute, infos, count, allocator, handles);
+}
+
+void lc_vkDestroyPipeline(VkDevice device, VkPipeline handle, const VkAllocationCallbacks *allocator)
+{
+    struct lc_vk_pipeline *pipeline = lc_vk_pipeline(handle);
+    if (!pipeline)
+        return;
+    if (pipeline->program.code)
+        lc_code_set_destroy(pipeline->program.code);
+    for (enum lc_stage stage = 0; stage < LC_STAGE_COUNT; stage++) {
+        if (pipeline->program.shaders[stage])
+            lc_shader_destroy(pipeline->program.shaders[stage]);
+    }
+    lc_vk_child_destroy(device, allocator, pipeline);
+}

@@ -1,0 +1,191 @@
+#include "icd/queue.h"
+
+#include "base/arena.h"
+#include "icd/buffer.h"
+#include "icd/command/buffer.h"
+#include "icd/device.h"
+#include "icd/device_memory.h"
+#include "icd/fence.h"
+#include "icd/image.h"
+#include "icd/semaphore.h"
+
+/* A batch in the making. Running out of memory jumps to the arena's escape. */
+struct submission {
+    struct lc_arena arena;
+    struct lc_batch batch;
+};
+
+/* Fills in the batch for element `index` of the array that a queue command was given. */
+typedef void describe_batch(struct submission *submission, const void *infos, uint32_t index);
+
+static VkResult lose_device(struct lc_vk_queue *queue)
+{
+    lc_device_lose(&queue->device->core, "work could not be submitted to a queue");
+    return VK_ERROR_DEVICE_LOST;
+}
+
+VkResult lc_vk_queue_submit(struct lc_vk_queue *queue, const struct lc_batch *batch)
+{
+    VkResult result = lc_queue_submit(queue->core, batch);
+    return result == VK_SUCCESS || result == VK_ERROR_DEVICE_LOST ? result : lose_device(queue);
+}
+
+/* The batch's arrays are constant only to the queue. */
+#define APPEND(submission, array, count, type, ...)                                         \
+    do {                                                                                    \
+        type *items = (type *)(submission)->batch.array;                                    \
+        LC_ARENA_PUSH(&(submission)->arena, items, (submission)->batch.count, __VA_ARGS__); \
+        (submission)->batch.array = items;                                                  \
+    } while (0)
+
+static void add_wait(struct submission *submission, VkSemaphore semaphore, uint64_t value)
+{
+    APPEND(submission, waits, wait_count, struct lc_sync_point, lc_vk_semaphore_wait_point(semaphore, value));
+}
+
+static void add_signal(struct submission *submission, struct lc_sync_point point)
+{
+    APPEND(submission, signals, signal_count, struct lc_sync_point, point);
+}
+
+static void add_commands(struct submission *submission, VkCommandBuffer handle)
+{
+    APPEND(submission, lists, list_count, const struct lc_command_list *, &lc_vk_command_buffer(handle)->list);
+}
+
+static VkResult submit_batches(struct lc_vk_queue *queue, struct submission *submission, describe_batch *describe,
+                               const void *infos, uint32_t count, VkFence fence)
+{
+    VkResult result = VK_SUCCESS;
+    uint32_t batch_count = LC_MAX(count, fence ? 1U : 0U);
+    for (uint32_t i = 0; i < batch_count && result == VK_SUCCESS; i++) {
+        submission->batch = (struct lc_batch){0};
+        if (i < count)
+            describe(submission, infos, i);
+        if (fence && i + 1 == batch_count)
+            add_signal(submission, lc_vk_fence_point(fence));
+        result = lc_vk_queue_submit(queue, &submission->batch);
+    }
+    return result;
+}
+
+static VkResult submit_or_lose(struct lc_vk_queue *queue, struct submission *submission, describe_batch *describe,
+                               const void *infos, uint32_t count, VkFence fence)
+{
+    if (setjmp(*submission->arena.escape))
+        return lose_device(queue);
+    return submit_batches(queue, submission, describe, infos, count, fence);
+}
+
+static VkResult submit(VkQueue queue, describe_batch *describe, const void *infos, uint32_t count, VkFence fence)
+{
+    jmp_buf escape;
+    struct submission submission = {.arena.escape = &escape};
+    VkResult result = submit_or_lose(lc_vk_queue(queue), &submission, describe, infos, count, fence);
+    lc_arena_finish(&submission.arena);
+    return result;
+}
+
+/* For the structures whose semaphores have their values in the pNext chain. */
+static void add_semaphores(struct submission *submission, const void *chain, const VkSemaphore *waits,
+                           uint32_t wait_count, const VkSemaphore *signals, uint32_t signal_count)
+{
+    const VkTimelineSemaphoreSubmitInfo *values = lc_vk_find(chain, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
+    for (uint32_t i = 0; i < wait_count; i++)
+        add_wait(submission, waits[i], lc_vk_semaphore(waits[i])->is_binary ? 0 : values->pWaitSemaphoreValues[i]);
+    for (uint32_t i = 0; i < signal_count; i++) {
+        uint64_t value = lc_vk_semaphore(signals[i])->is_binary ? 0 : values->pSignalSemaphoreValues[i];
+        add_signal(submission, lc_vk_semaphore_signal_point(signals[i], value));
+    }
+}
+
+static void describe_submit(struct submission *submission, const void *infos, uint32_t index)
+{
+    const VkSubmitInfo *info = (const VkSubmitInfo *)infos + index;
+    add_semaphores(submission, info->pNext, info->pWaitSemaphores, info->waitSemaphoreCount, info->pSignalSemaphores,
+                   info->signalSemaphoreCount);
+    for (uint32_t i = 0; i < info->commandBufferCount; i++)
+        add_commands(submission, info->pCommandBuffers[i]);
+}
+
+VkResult lc_vkQueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo *infos, VkFence fence)
+{
+    return submit(queue, describe_submit, infos, count, fence);
+}
+
+static void describe_submit2(struct submission *submission, const void *infos, uint32_t index)
+{
+    const VkSubmitInfo2 *info = (const VkSubmitInfo2 *)infos + index;
+    for (uint32_t i = 0; i < info->waitSemaphoreInfoCount; i++)
+        add_wait(submission, info->pWaitSemaphoreInfos[i].semaphore, info->pWaitSemaphoreInfos[i].value);
+    for (uint32_t i = 0; i < info->commandBufferInfoCount; i++)
+        add_commands(submission, info->pCommandBufferInfos[i].commandBuffer);
+    for (uint32_t i = 0; i < info->signalSemaphoreInfoCount; i++) {
+        const VkSemaphoreSubmitInfo *signal = &info->pSignalSemaphoreInfos[i];
+        add_signal(submission, lc_vk_semaphore_signal_point(signal->semaphore, signal->value));
+    }
+}
+
+VkResult lc_vkQueueSubmit2(VkQueue queue, uint32_t count, const VkSubmitInfo2 *infos, VkFence fence)
+{
+    return submit(queue, describe_submit2, infos, count, fence);
+}
+
+static void add_range_binds(struct submission *submission, struct lc_page_table *table, bool is_image,
+                            const VkSparseMemoryBind *binds, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        struct lc_range_bind bind = {
+            .table = table,
+            .is_image = is_image,
+            .offset_B = binds[i].resourceOffset,
+            .size_B = binds[i].size,
+            .allocation = lc_vk_allocation(binds[i].memory),
+            .allocation_offset_B = binds[i].memoryOffset,
+        };
+        APPEND(submission, range_binds, range_bind_count, struct lc_range_bind, bind);
+    }
+}
+
+static void add_block_binds(struct submission *submission, const VkSparseImageMemoryBindInfo *info)
+{
+    for (uint32_t i = 0; i < info->bindCount; i++) {
+        struct lc_block_bind bind = {
+            .image = &lc_vk_image(info->image)->core,
+            .subresource = info->pBinds[i].subresource,
+            .offset_px = info->pBinds[i].offset,
+            .extent_px = info->pBinds[i].extent,
+            .allocation = lc_vk_allocation(info->pBinds[i].memory),
+            .allocation_offset_B = info->pBinds[i].memoryOffset,
+        };
+        APPEND(submission, block_binds, block_bind_count, struct lc_block_bind, bind);
+    }
+}
+
+static void describe_binds(struct submission *submission, const void *infos, uint32_t index)
+{
+    const VkBindSparseInfo *info = (const VkBindSparseInfo *)infos + index;
+    add_semaphores(submission, info->pNext, info->pWaitSemaphores, info->waitSemaphoreCount, info->pSignalSemaphores,
+                   info->signalSemaphoreCount);
+    for (uint32_t i = 0; i < info->bufferBindCount; i++) {
+        const VkSparseBufferMemoryBindInfo *binds = &info->pBufferBinds[i];
+        add_range_binds(submission, &lc_vk_buffer(binds->buffer)->table, false, binds->pBinds, binds->bindCount);
+    }
+    for (uint32_t i = 0; i < info->imageOpaqueBindCount; i++) {
+        const VkSparseImageOpaqueMemoryBindInfo *binds = &info->pImageOpaqueBinds[i];
+        add_range_binds(submission, &lc_vk_image(binds->image)->bindings[0].table, true, binds->pBinds,
+                        binds->bindCount);
+    }
+    for (uint32_t i = 0; i < info->imageBindCount; i++)
+        add_block_binds(submission, &info->pImageBinds[i]);
+}
+
+VkResult lc_vkQueueBindSparse(VkQueue queue, uint32_t count, const VkBindSparseInfo *infos, VkFence fence)
+{
+    return submit(queue, describe_binds, infos, count, fence);
+}
+
+VkResult lc_vkQueueWaitIdle(VkQueue queue)
+{
+    return lc_queue_wait_idle(lc_vk_queue(queue)->core);
+}
