@@ -10,3 +10,4 @@ unit_tests += {
   'jit/ir/arithmetic': [jit_dep],
   'jit/ir/control': [jit_dep],
 }
+subdir('spirv')

@@ -1,0 +1,7 @@
+driver_tests += {
+  'jit/spirv/branches': [],
+  'jit/spirv/damage': [jit_dep],
+  'jit/spirv/floats': [],
+  'jit/spirv/integers': [],
+  'jit/spirv/subgroups': [],
+}
