@@ -373,6 +373,7 @@ static struct spirv_block *emit_loop(struct spirv_reader *r, struct spirv_block 
 {
     struct spirv_block *merge = block_operand(r, header->merge, 0), *continued = block_operand(r, header->merge, 1);
     struct spirv_target back_edge = {0};
+    SPIRV_REQUIRE(r, merge != header, "the loop merges at its own header");
     open_target(r, merge, lc_loop);
     enter_scope(r, r->scope);
 

@@ -43,6 +43,13 @@ static void access_memory(struct spirv_reader *r, const struct spirv_pointer *po
     }
 }
 
+static void access_whole(struct spirv_reader *r, struct spirv_pointer pointer, lc_value *loaded, const lc_value *stored)
+{
+    lc_label access = spirv_begin_access(r->b, &pointer);
+    access_memory(r, &pointer, loaded, stored, 0);
+    spirv_end_access(r->b, access);
+}
+
 void spirv_note_write(struct spirv_reader *r, const struct spirv_pointer *pointer)
 {
     SPIRV_REQUIRE(r, !(pointer->memory.flags & LC_ACCESS_CONSTANT), "the memory is read-only");
@@ -95,7 +102,7 @@ const lc_value *spirv_load(struct spirv_reader *r, const struct spirv_pointer *p
     case SPIRV_TO_DESCRIPTOR: return load_descriptors(r, pointer);
     case SPIRV_TO_MEMORY: {
         lc_value *parts = spirv_new_parts(r, count);
-        access_memory(r, pointer, parts, NULL, 0);
+        access_whole(r, *pointer, parts, NULL);
         return parts;
     }
     default: spirv_fail(r, "a texel pointer is for atomic instructions only");
@@ -113,7 +120,7 @@ void spirv_store(struct spirv_reader *r, const struct spirv_pointer *pointer, co
     case SPIRV_TO_STAGE: spirv_store_to_stage(r, pointer, parts); break;
     case SPIRV_TO_MEMORY:
         spirv_note_write(r, pointer);
-        access_memory(r, pointer, NULL, parts, 0);
+        access_whole(r, *pointer, NULL, parts);
         break;
     default: spirv_fail(r, "nothing can be stored through this pointer");
     }

@@ -36,13 +36,52 @@ static void enter_block(struct spirv_reader *r, struct spirv_pointer *pointer)
     pointer->memory.offset_B = lc_i32(r->b, 0);
 }
 
+/* ---- Addresses ---- */
+
+/* So many bytes of an array are reached from one base; the rest of an offset's range is for what is in an element. */
+enum { WINDOW_B = 1 << 30 };
+
+static void move_base(struct lc_builder *b, struct lc_pointer *at, lc_value index, uint32_t stride_B)
+{
+    at->base = lc_add(b, at->base, lc_mul(b, lc_convert(b, LC_I64, index), lc_i64(b, stride_B)));
+}
+
+/* Lanes nearly always share a window, and then the loop runs once, with a uniform base and plain 32-bit offsets. */
+lc_label spirv_begin_access(struct lc_builder *b, struct spirv_pointer *pointer)
+{
+    if (!pointer->far_index)
+        return NULL;
+    uint32_t stride_B = pointer->far_stride_B;
+    lc_value window = lc_and(b, pointer->far_index, lc_i32(b, -(INT64_C(1) << lc_log2(WINDOW_B / stride_B))));
+    lc_label loop = lc_loop(b);
+    lc_value start = lc_read_first(b, window);
+    lc_if(b, lc_eq(b, window, start));
+
+    struct lc_pointer *at = &pointer->memory;
+    move_base(b, at, start, stride_B);
+    at->offset_B = lc_add(b, at->offset_B, lc_mul_imm(b, lc_sub(b, pointer->far_index, start), stride_B));
+    pointer->far_index = NULL;
+    return loop;
+}
+
+void spirv_end_access(struct lc_builder *b, lc_label access)
+{
+    if (!access)
+        return;
+    lc_break(b, access);
+    lc_end(b);
+    lc_end(b);
+}
+
 /* ---- Pointers as values ---- */
 
 const lc_value *spirv_flatten_pointer(struct spirv_reader *r, const struct spirv_pointer *pointer)
 {
     struct spirv_pointer entered = *pointer;
     enter_block(r, &entered);
-    const struct lc_pointer *memory = &entered.memory;
+    struct lc_pointer *memory = &entered.memory;
+    if (entered.far_index)
+        move_base(r->b, memory, entered.far_index, entered.far_stride_B);
     SPIRV_REQUIRE(r, entered.kind == SPIRV_TO_MEMORY && memory->space != LC_SPACE_PUSH_CONSTANTS,
                   "only pointers into buffers and workgroup memory can be variable");
 
@@ -102,15 +141,21 @@ struct spirv_pointer spirv_memory_child(struct spirv_reader *r, const struct spi
 }
 
 /* Moves by operand `n` times the stride. Only an address can go farther than an offset reaches. */
-static void advance_in_memory(struct spirv_reader *r, struct lc_pointer *at, uint32_t n, uint32_t stride_B,
+static void advance_in_memory(struct spirv_reader *r, struct spirv_pointer *pointer, uint32_t n, uint32_t stride_B,
                               bool may_be_far)
 {
     struct lc_builder *b = r->b;
-    if (at->space == LC_SPACE_ADDRESS && may_be_far) {
-        lc_value index = lc_convert(b, LC_I64, spirv_scalar(r, n, SPIRV_INT));
-        at->base = lc_add(b, at->base, lc_mul(b, index, lc_i64(b, stride_B)));
+    struct lc_pointer *at = &pointer->memory;
+    lc_value index = spirv_scalar(r, n, SPIRV_INT);
+    uint64_t constant;
+    if (at->space != LC_SPACE_ADDRESS || !may_be_far) {
+        at->offset_B = lc_add(b, at->offset_B, lc_mul(b, lc_convert(b, LC_I32, index), lc_i32(b, stride_B)));
+    } else if (lc_type_of(index) == LC_I32 && !lc_is_const(index, &constant) && !pointer->far_index && stride_B > 0 &&
+               stride_B <= WINDOW_B) {
+        pointer->far_index = index;
+        pointer->far_stride_B = stride_B;
     } else {
-        at->offset_B = lc_add(b, at->offset_B, lc_mul(b, spirv_index(r, n), lc_i32(b, stride_B)));
+        move_base(b, at, index, stride_B);
     }
 }
 
@@ -121,8 +166,7 @@ static void step_in_memory(struct spirv_reader *r, struct spirv_pointer *pointer
         *pointer = spirv_memory_child(r, pointer, spirv_constant(r, n));
         return;
     }
-    advance_in_memory(r, &pointer->memory, n, spirv_element_stride_B(type, pointer->matrix),
-                      type->size_B > INT32_MAX / 2);
+    advance_in_memory(r, pointer, n, spirv_element_stride_B(type, pointer->matrix), type->size_B > WINDOW_B);
     pointer->pointee = type->element;
 }
 
@@ -186,7 +230,7 @@ static void step_over_elements(struct spirv_reader *r, struct spirv_pointer *poi
     if (lc_is_const(spirv_scalar(r, 1, SPIRV_INT), &element) && element == 0)
         return;
     SPIRV_REQUIRE(r, pointer->kind == SPIRV_TO_MEMORY, "the base does not point into a buffer or workgroup memory");
-    advance_in_memory(r, &pointer->memory, 1, pointer_stride_B(r, 0), true);
+    advance_in_memory(r, pointer, 1, pointer_stride_B(r, 0), true);
 }
 
 static void read_access_chain(struct spirv_reader *r, bool has_element)

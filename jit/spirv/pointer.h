@@ -49,6 +49,10 @@ struct spirv_pointer {
     struct lc_pointer memory; /* its flags hold for descriptors too */
     struct spirv_matrix_layout matrix;
 
+    /* An address also moves by this LC_I32 (or NULL) times this stride, which may be too far for an offset. */
+    lc_value far_index;
+    uint32_t far_stride_B;
+
     const struct lc_image_access *texel;
 };
 
@@ -63,6 +67,10 @@ lc_value spirv_descriptor(struct spirv_reader *r, const struct spirv_pointer *po
 
 /* Adds to a SPIRV_TO_MEMORY pointer what leads to a constant element or member. */
 struct spirv_pointer spirv_memory_child(struct spirv_reader *r, const struct spirv_pointer *pointer, uint32_t index);
+
+/* Accesses through the `memory` of a pointer go between these two, and use the pointer as the first leaves it. */
+lc_label spirv_begin_access(struct lc_builder *b, struct spirv_pointer *pointer);
+void spirv_end_access(struct lc_builder *b, lc_label access);
 
 /* Accesses to all of the pointee. */
 const lc_value *spirv_load(struct spirv_reader *r, const struct spirv_pointer *pointer);

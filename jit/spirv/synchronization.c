@@ -87,9 +87,11 @@ static void read_atomic(struct spirv_reader *r, const struct atomic *atomic)
     }
 
     spirv_note_write(r, &pointer);
+    lc_label access = spirv_begin_access(b, &pointer);
     lc_value old = pointer.kind == SPIRV_TO_TEXEL
                        ? spirv_texel_atomic(r, pointer.texel, type->scalar, atomic->op, value, comparator)
                        : lc_emit_atomic(b, &pointer.memory, atomic->op, value, comparator);
+    spirv_end_access(b, access);
     if (r->at->result_id)
         spirv_define_scalar(r, old);
 }
