@@ -205,6 +205,27 @@ static void describe_path(const struct lc_setting *setting, struct lc_setting_te
 
 static const struct lc_setting_type path_type = {parse_path, format_path, describe_path};
 
+/* A path, or "off". */
+
+static bool parse_optional_path(const struct lc_setting *setting, struct word word, void *field)
+{
+    memset(field, 0, PATH_MAX);
+    return spells(word, "off") || parse_path(setting, word, field);
+}
+
+static void format_optional_path(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    append(text, "%s", *(const char *)field ? (const char *)field : "off");
+}
+
+static void describe_optional_path(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "a path or off");
+}
+
+static const struct lc_setting_type optional_path_type = {parse_optional_path, format_optional_path,
+                                                          describe_optional_path};
+
 static const struct lc_setting_choice log_choices[] = {
     {"error", LC_LOG_ERROR}, {"warning", LC_LOG_WARNING}, {"info", LC_LOG_INFO}, {"debug", LC_LOG_DEBUG}, {0},
 };
@@ -224,6 +245,8 @@ const struct lc_setting lc_setting_table[] = {
      &threads_type, NULL, FIELD(threads)},
     {"--cpu", "LEVEL", "LACUNA_CPU", "the instruction set of compiled shaders; by default, the best that the CPU has",
      &cpu_type, NULL, FIELD(cpu)},
+    {"--cache", "DIR", "LACUNA_CACHE", "where compiled shaders are kept; by default, $XDG_CACHE_HOME/lacuna",
+     &optional_path_type, NULL, FIELD(cache_dir)},
     {"--frames", "DIR", "LACUNA_FRAMES", "a directory that gets each presented frame, from frame-000001.png on",
      &path_type, NULL, FIELD(frames_dir)},
     {"--log", "LEVEL", "LACUNA_LOG", "the messages to print; by default, only errors", &choice_type, log_choices,
@@ -275,6 +298,13 @@ static void set_defaults(struct lc_settings *settings)
     memset(settings, 0, sizeof *settings);
     settings->threads = LC_MIN(cpu_count, (uint32_t)LC_MAX_THREADS);
     settings->cpu = lc_cpu_host_level();
+
+    /* As the XDG specification has it, a relative path counts as unset. */
+    const char *cache_home = secure_getenv("XDG_CACHE_HOME"), *home = secure_getenv("HOME");
+    if (cache_home && cache_home[0] == '/')
+        snprintf(settings->cache_dir, PATH_MAX, "%s/lacuna", cache_home);
+    else if (home && home[0] == '/')
+        snprintf(settings->cache_dir, PATH_MAX, "%s/.cache/lacuna", home);
 }
 
 static void enforce_defaults(void)

@@ -21,6 +21,7 @@ struct lc_settings {
     enum lc_log_level log;
     uint32_t debug;            /* enum lc_debug_flag */
     char frames_dir[PATH_MAX]; /* absolute; empty: frames are not saved */
+    char cache_dir[PATH_MAX];  /* absolute; empty: off */
 };
 
 /* Reads the environment; instance creation calls it. If a value is bad, logs the setting and its choices, leaves

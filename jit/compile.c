@@ -1,57 +1,12 @@
 #include "jit/compile.h"
 
 #include "base/settings.h"
+#include "jit/disk_cache.h"
 #include "jit/ir/passes.h"
+#include "jit/libraries.h"
 
-#include <dlfcn.h>
-#include <limits.h>
-#include <link.h>
-#include <pthread.h>
-#include <stdlib.h>
 #include <string.h>
 #include <time.h>
-
-#define BACKEND_FILE "liblacuna_llvm.so"
-
-static const struct lc_backend *backend;
-static pthread_once_t backend_once = PTHREAD_ONCE_INIT;
-
-/* The back end is installed beside the driver. In a build tree it is in its own source's folder. */
-static void *open_backend(void)
-{
-    static const char *const places[] = {BACKEND_FILE, "../jit/llvm/" BACKEND_FILE};
-    Dl_info info;
-    struct link_map *self;
-    char own_path[PATH_MAX];
-    if (!dladdr1(&backend, &info, (void **)&self, RTLD_DL_LINKMAP) ||
-        !realpath(self->l_name[0] ? self->l_name : "/proc/self/exe", own_path)) {
-        lc_log_error("cannot load the shader compiler: the driver's own file is gone");
-        return NULL;
-    }
-    int folder_length = (int)(strrchr(own_path, '/') + 1 - own_path);
-    char first_error[512] = "";
-    for (size_t i = 0; i < LC_COUNT(places); i++) {
-        char path[PATH_MAX];
-        snprintf(path, sizeof path, "%.*s%s", folder_length, own_path, places[i]);
-        void *library = dlopen(path, RTLD_LAZY | RTLD_LOCAL);
-        if (library)
-            return library;
-        if (i == 0)
-            snprintf(first_error, sizeof first_error, "%s", dlerror());
-    }
-    lc_log_error("cannot load the shader compiler: %s", first_error);
-    return NULL;
-}
-
-static void load_backend(void)
-{
-    void *library = open_backend();
-    const struct lc_backend *found = library ? dlsym(library, "lc_backend") : NULL;
-    if (found && strcmp(found->version, LC_VERSION) == 0)
-        backend = found;
-    else if (library)
-        lc_log_error(BACKEND_FILE " is not that of Lacuna " LC_VERSION);
-}
 
 /* NULL: out of memory. */
 static const struct lc_function *build_function(const struct lc_code_request *request, struct lc_arena *arena)
@@ -76,6 +31,9 @@ static double thread_time_ms(void)
 
 static bool compile_in(struct lc_arena *arena, const struct lc_code_request *request, struct lc_machine_code *code)
 {
+    const struct lc_backend *backend = lc_load_backend();
+    if (!backend)
+        return false;
     double start_ms = thread_time_ms();
     const struct lc_function *function = build_function(request, arena);
     if (function && lc_debug(LC_DEBUG_DUMP_IR))
@@ -100,11 +58,29 @@ static bool compile_in(struct lc_arena *arena, const struct lc_code_request *req
     return true;
 }
 
+/* The key of the request's code on disk, where code from other builds and settings may be. False: do not use it. */
+static bool disk_key(const struct lc_code_request *request, struct lc_hash *key)
+{
+    const struct lc_settings *settings = lc_settings();
+    if (!settings->cache_dir[0] || lc_debug(LC_DEBUG_DUMP_IR | LC_DEBUG_DUMP_ASM) || !lc_build_identity(key))
+        return false;
+    uint64_t words[] = {request->key.low, request->key.high, settings->cpu, lc_debug(LC_DEBUG_NO_FAST_PATHS)};
+    *key = lc_hash_more(lc_hash_more(*key, words, sizeof words), request->name, strlen(request->name));
+    return true;
+}
+
 bool lc_compile(const struct lc_code_request *request, struct lc_machine_code *code)
 {
-    pthread_once(&backend_once, load_backend);
+    const char *cache_dir = lc_settings()->cache_dir;
+    struct lc_hash key;
+    bool cached = disk_key(request, &key);
+    if (cached && lc_disk_cache_load(cache_dir, key, code))
+        return true;
+
     struct lc_arena arena = {0};
-    bool compiled = backend && compile_in(&arena, request, code);
+    bool compiled = compile_in(&arena, request, code);
     lc_arena_finish(&arena);
+    if (compiled && cached)
+        lc_disk_cache_store(cache_dir, key, code);
     return compiled;
 }

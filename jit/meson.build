@@ -9,11 +9,13 @@ subdir('spirv')
 jit_sources = files(
   'code.c',
   'compile.c',
+  'disk_cache.c',
   'intrinsics.c',
+  'libraries.c',
   'region.c',
   'shader.c',
   'stage.c',
 )
 jit_deps = [memory_dep, vulkan_headers, spirv_tools, dependency('dl')]
 jit_lib = static_library('jit', jit_sources, ir_sources, math_sources, spirv_sources, dependencies: jit_deps)
-jit_dep = declare_dependency(link_with: jit_lib, dependencies: jit_deps)
+jit_dep = declare_dependency(link_with: jit_lib, link_args: '-Wl,--build-id', dependencies: jit_deps)

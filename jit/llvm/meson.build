@@ -23,7 +23,7 @@ llvm_backend = shared_module('lacuna_llvm',
   dependencies: [base_dep, dependency('zlib'), dependency('libzstd'), cc.find_library('tinfo', required: false)],
   link_args: ['-L' + llvm_lib_dir] + llvm_libs + [
     '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
-    '-Wl,--gc-sections', '-Wl,-z,nodelete', '-Wl,-Bsymbolic',
+    '-Wl,--build-id', '-Wl,--gc-sections', '-Wl,-z,nodelete', '-Wl,-Bsymbolic',
   ] + cc.get_supported_link_arguments(['-fuse-ld=lld']),
   link_depends: 'exports.map',
   link_language: 'cpp',

@@ -6,6 +6,7 @@ driver_tests += {
 }
 
 unit_tests += {
+  'jit/disk_cache': [jit_dep],
   'jit/ir/access': [jit_dep],
   'jit/ir/arithmetic': [jit_dep],
   'jit/ir/control': [jit_dep],

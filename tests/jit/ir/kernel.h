@@ -15,6 +15,7 @@ static inline bool next_settings(uint32_t *index)
     uint32_t level_count = lc_cpu_host_level() + 1, at = (*index)++;
     if (at > level_count)
         return false;
+    setenv("LACUNA_CACHE", "off", true);
     setenv("LACUNA_CPU", at < level_count ? lc_cpu_level_name(at) : "native", true);
     setenv("LACUNA_DEBUG", at < level_count ? "" : "no-fast-paths", true);
     cr_assert(lc_settings_load());
