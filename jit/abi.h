@@ -40,7 +40,7 @@ struct lc_bindings {
     uint8_t push_constants[LC_MAX_PUSH_CONSTANTS_B];
 };
 
-enum { LC_ROUTINE_CACHE_SIZE = 256 };
+enum { LC_ROUTINE_CACHE_SIZE = 256, LC_LEVEL_HINT_COUNT = 64 };
 
 struct lc_routine_cache_entry {
     uint64_t key;
@@ -65,5 +65,6 @@ struct lc_thread_context {
     const void *(*find_routine)(struct lc_thread_context *context, uint64_t key);
     void *routine_library;
     struct lc_routine_cache_entry routine_cache[LC_ROUTINE_CACHE_SIZE];
+    uint32_t level_hints[LC_LEVEL_HINT_COUNT]; /* the finest level that a view was last read at; any value is safe */
     struct lc_block_cache_entry block_cache[LC_BLOCK_CACHE_SIZE];
 };

@@ -172,11 +172,15 @@ struct lc_level_loop lc_for_levels(const struct lc_operation *o, lc_value first,
     struct lc_builder *b = o->b;
     if (!o->view_class.mipmapped)
         return (struct lc_level_loop){.index = lc_i32(b, 0)};
-    /* One lane's level is much cheaper to get than the lowest, and it nearly always is the lowest. */
-    lc_value guess = lc_read_first(b, first);
+    /* The lowest level is nearly always the last call's. Starting from that guess, and checking it by a branch, lets
+     * the processor address and load texels while it is still working out the LOD. */
+    struct lc_address hint = {lc_thread_context(b), LC_VIEW_FIELD(o, LC_I32, level_hint_B)};
+    lc_value guess = lc_load(b, &hint, LC_I32);
     struct lc_level_loop loop = {.last = last, .counter = lc_variable(b, guess)};
-    lc_if(b, lc_any(b, lc_lt(b, first, guess)));
-    lc_set(b, loop.counter, lc_reduce(b, LC_OP_MIN, first));
+    lc_if(b, lc_or(b, lc_any(b, lc_lt(b, first, guess)), lc_not(b, lc_any(b, lc_eq(b, first, guess)))));
+    lc_value lowest = lc_reduce(b, LC_OP_MIN, first);
+    lc_set(b, loop.counter, lowest);
+    lc_store(b, &hint, lowest);
     lc_end(b);
     loop.label = lc_loop(b);
     loop.index = lc_get(b, loop.counter);

@@ -1,5 +1,6 @@
 #include "sampler/view.h"
 
+#include "base/hash.h"
 #include "base/util.h"
 #include "sampler/class.h"
 
@@ -148,6 +149,8 @@ bool lc_view_init(struct lc_view *view, struct lc_routine_library *library, cons
         .level_count = level_count,
         .samples = info->image->samples,
         .first_readable_level = (uint32_t)fminf(min_level, LC_MAX_LEVELS),
+        .level_hint_B =
+            offsetof(struct lc_thread_context, level_hints[lc_hash(&view, sizeof(void *)).low % LC_LEVEL_HINT_COUNT]),
         .min_level = min_level,
         .max_level = (float)(level_count - 1),
         .decode_blocks = lc_decode_blocks,

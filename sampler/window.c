@@ -31,11 +31,13 @@ uint32_t lc_window_side(const struct lc_operation *o, const struct lc_footprint 
 /* ---- Placing ---- */
 
 /* The first and the last lane are opposite corners of a stamp. Where they are not, the window just may not fit. */
-static lc_value centre_of(struct lc_builder *b, const lc_value texels[2])
+static void centre_window(struct lc_builder *b, struct lc_window *window, uint32_t axis, lc_value texels)
 {
-    lc_value sum =
-        lc_add(b, lc_read_lane(b, texels[0], lc_i32(b, 0)), lc_read_lane(b, texels[0], lc_i32(b, LC_LANES - 1)));
-    return lc_shr_imm(b, lc_add_imm(b, sum, 1), 1);
+    lc_value first = lc_read_lane(b, texels, lc_i32(b, 0)), last = lc_read_lane(b, texels, lc_i32(b, LC_LANES - 1));
+    uint32_t margins_px = (window->side - 1) * LC_MICRO_TILE_SIDE_EL;
+    lc_value twice_first_px = lc_sub_imm(b, lc_add(b, first, last), margins_px - 1);
+    window->first_tile[axis] = lc_shr_imm(b, twice_first_px, LC_MICRO_TILE_SHIFT + 1);
+    window->diagonal_px[axis] = lc_sub(b, last, first);
 }
 
 struct lc_window lc_place_window(const struct lc_operation *o, const struct lc_footprint *footprint, uint32_t side)
@@ -48,8 +50,7 @@ struct lc_window lc_place_window(const struct lc_operation *o, const struct lc_f
     for (uint32_t axis = 0; axis < 2; axis++) {
         const struct lc_axis *along = &footprint->axes[axis];
         const lc_value *texels = along->is_periodic ? along->unwrapped : along->texels;
-        lc_value first_px = lc_sub_imm(b, centre_of(b, texels), (side_px - LC_MICRO_TILE_SIDE_EL) >> 1);
-        window.first_tile[axis] = lc_shr_imm(b, first_px, LC_MICRO_TILE_SHIFT);
+        centre_window(b, &window, axis, texels[0]);
         lc_value size_px = LC_LEVEL_FIELD(o, LC_I32, footprint->level, extent_px[axis]);
         for (uint32_t i = 0; i < 2; i++) {
             lc_value texel = lc_sub(b, texels[i], lc_shl_imm(b, window.first_tile[axis], LC_MICRO_TILE_SHIFT));
@@ -153,6 +154,26 @@ static void load_tiles(const struct lc_operation *o, struct tiles *tiles)
     }
 }
 
+/* A texture that is turned defeats the processor's own prefetching. Stamps come in rows, so the window that lies two
+ * diagonals on is needed about a row later. The guess ignores block boundaries, and so needs no lookup. */
+static void prefetch_tiles(const struct lc_operation *o, lc_value level, const struct lc_window *window,
+                           const struct tiles *tiles)
+{
+    struct lc_builder *b = o->b;
+    uint32_t tile_B = LC_MICRO_TILE_EL * o->source.stored->element_B;
+    lc_value ahead_B = lc_i64(b, 0);
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        lc_value ahead = lc_shr_imm(b, lc_add_imm(b, window->diagonal_px[axis], 1), LC_MICRO_TILE_SHIFT - 1);
+        lc_value step_B = axis == 0 ? lc_i64(b, tile_B) : LC_LEVEL_FIELD(o, LC_I64, level, step_B[1]);
+        ahead_B = lc_add(b, ahead_B, lc_mul(b, lc_convert(b, LC_I64, ahead), step_B));
+    }
+    for (uint32_t row = 0; row < window->side; row++) {
+        lc_value start = lc_add(b, tiles->addresses[(size_t)row * window->side], ahead_B);
+        for (uint32_t at_B = 0; at_B < window->side * tile_B; at_B += LC_CACHE_LINE_B)
+            lc_prefetch(b, lc_add_imm(b, start, at_B));
+    }
+}
+
 static void decode_tiles(const struct lc_operation *o, struct tiles *tiles)
 {
     struct lc_builder *b = o->b;
@@ -205,7 +226,12 @@ struct lc_taps lc_read_window(const struct lc_operation *o, const struct lc_foot
     struct lc_builder *b = o->b;
     struct tiles tiles = {.count = window->side * window->side, .holes = lc_i32(b, 0)};
     address_tiles(o, footprint, window, &tiles);
-    (is_compressed(o) ? decode_tiles : load_tiles)(o, &tiles);
+    if (is_compressed(o)) {
+        decode_tiles(o, &tiles);
+    } else {
+        load_tiles(o, &tiles);
+        prefetch_tiles(o, footprint->level, window, &tiles);
+    }
 
     struct lc_taps taps;
     for (uint32_t tap = 0; tap < lc_tap_count(footprint); tap++) {

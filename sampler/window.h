@@ -12,6 +12,7 @@ struct lc_window {
     uint32_t side;
     lc_value fits;                 /* uniform; nothing else may be used unless it holds */
     lc_value first_tile[2], slice; /* uniform; the window may reach past the level */
+    lc_value diagonal_px[2];       /* uniform; from the first lane to the last */
     lc_value texels[2][2];         /* by axis, the footprint's texels within the window */
 };
 

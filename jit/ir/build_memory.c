@@ -110,6 +110,12 @@ void lc_fence(struct lc_builder *b)
     lc_build(b, &(struct lc_instr){.op = LC_OP_FENCE});
 }
 
+void lc_prefetch(struct lc_builder *b, lc_value address)
+{
+    assert(address->type == LC_I64);
+    lc_build(b, &(struct lc_instr){.op = LC_OP_PREFETCH, LC_ARGS(address)});
+}
+
 lc_value lc_load_field(struct lc_builder *b, enum lc_type type, lc_value pointer, size_t offset_B)
 {
     return lc_load(

@@ -259,6 +259,9 @@ lc_value lc_atomic(struct lc_builder *b, const struct lc_address *at, enum lc_at
 /* Orders this thread's accesses as other threads see them. */
 void lc_fence(struct lc_builder *b);
 
+/* Starts to bring the cache line at a uniform `address`, which may be any number, closer. */
+void lc_prefetch(struct lc_builder *b, lc_value address);
+
 /* A constant load of a C structure's member: LC_FIELD(b, LC_I32, pointer, struct lc_thing, member). */
 lc_value lc_load_field(struct lc_builder *b, enum lc_type type, lc_value pointer, size_t offset_B);
 #define LC_FIELD(b, type, pointer, structure, member) lc_load_field(b, type, pointer, offsetof(structure, member))

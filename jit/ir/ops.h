@@ -78,6 +78,7 @@ enum lc_op_trait {
     OP(STORE, LC_EFFECT)                         \
     OP(ATOMIC, LC_EFFECT)                        \
     OP(FENCE, LC_EFFECT)                         \
+    OP(PREFETCH, LC_EFFECT)                      \
     OP(BARRIER, LC_EFFECT)                       \
     OP(LOCAL_LOAD, 0)                            \
     OP(LOCAL_STORE, LC_EFFECT)                   \
