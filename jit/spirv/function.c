@@ -30,9 +30,9 @@ static struct spirv_block *find_block(struct spirv_reader *r, const struct spirv
     spirv_id(r, r->at->result_id)->block = block;
 
     while (!ends_block(r->at->opcode)) {
+        SPIRV_REQUIRE(r, r->at + 1 != function->end && r->at[1].opcode != SpvOpLabel,
+                      "it is the last of its block, but not a supported terminator");
         r->at++;
-        SPIRV_REQUIRE(r, r->at != function->end && r->at->opcode != SpvOpLabel,
-                      "the block before it has no terminator");
         if (r->at->opcode == SpvOpSelectionMerge || r->at->opcode == SpvOpLoopMerge)
             block->merge = r->at;
     }
