@@ -1,0 +1,21 @@
+/* A device for each test, without the Vulkan objects above it. */
+#pragma once
+
+#include "base/settings.h"
+#include "device/device.h"
+
+#include <criterion/criterion.h>
+#include <stdlib.h>
+
+static struct lc_device device;
+
+static inline void create_device(void)
+{
+    setenv("LACUNA_THREADS", "4", true);
+    cr_assert(lc_settings_load() && lc_device_init(&device, false));
+}
+
+static inline void destroy_device(void)
+{
+    lc_device_finish(&device);
+}

@@ -1,0 +1,144 @@
+/* Copies between every pair of layouts, against a copy of one element at a time. */
+#include "device/transfer/move.h"
+#include "tests/device/device_fixture.h"
+#include "tests/support/random.h"
+
+#include <string.h>
+
+TestSuite(move, .init = create_device, .fini = destroy_device);
+
+struct subject {
+    struct lc_image image;
+    struct lc_page_table table;
+    struct lc_allocation *memory;
+    uint32_t level;
+    struct lc_surface surface;
+};
+
+static struct test_random seed = {11};
+
+static void bind_with_holes(struct subject *subject, uint64_t size_B)
+{
+    uint64_t count_pg = size_B / LC_PAGE_B;
+    uint32_t odds = 2 + test_random_below(&seed, 6);
+    bool mostly_holes = test_random_one_in(&seed, 2);
+    cr_assert(lc_page_table_init_sparse(&subject->table, device.heap, size_B));
+    for (uint64_t page = 0; page < count_pg; page++) {
+        struct lc_page_bind bind = {page, 1, subject->memory, (count_pg - 1 - page) * LC_PAGE_B};
+        if (test_random_one_in(&seed, odds) == mostly_holes)
+            lc_page_table_bind(&subject->table, &bind);
+    }
+}
+
+static void create_subject(struct subject *subject, uint32_t element_B, uint32_t samples)
+{
+    bool is_3d = samples == 1 && test_random_one_in(&seed, 3), is_strip = !is_3d && test_random_one_in(&seed, 5);
+    uint32_t side = (is_3d ? 72 : 400) / (samples * element_B > 16 ? 3 : 1);
+    struct lc_plane_info info = {
+        .dimensions = is_3d ? 3 : 2,
+        .extent_px = {test_random_between(&seed, side / 3, is_strip ? 5000 : side),
+                      is_strip ? test_random_between(&seed, 1, 9) : test_random_between(&seed, side / 3, side),
+                      is_3d ? test_random_between(&seed, 12, 40) : 1},
+        .element_width_px = 1,
+        .element_height_px = 1,
+        .element_B = element_B,
+        .levels = samples == 1 ? 2 : 1,
+        .layers = is_3d ? 1 : 3,
+        .samples = samples,
+        .linear = samples == 1 && test_random_one_in(&seed, 3),
+        .sparse = !test_random_one_in(&seed, 3),
+    };
+    subject->image = (struct lc_image){.type = is_3d ? VK_IMAGE_TYPE_3D : VK_IMAGE_TYPE_2D};
+    subject->image.planes[0].table = &subject->table;
+    lc_plane_layout_init(&subject->image.planes[0].layout, &info);
+
+    uint64_t size_B = subject->image.planes[0].layout.size_B;
+    cr_assert_eq(lc_allocation_create(device.heap, &(struct lc_allocation_info){.size_B = size_B}, &subject->memory),
+                 LC_MEMORY_OK);
+    uint64_t *words = (uint64_t *)lc_allocation_data(subject->memory);
+    for (uint64_t i = 0; i < size_B / sizeof(*words); i++)
+        words[i] = test_random_u64(&seed);
+    if (info.sparse) {
+        bind_with_holes(subject, size_B);
+    } else {
+        lc_page_table_init_ordinary(&subject->table, size_B);
+        lc_page_table_bind_whole(&subject->table, subject->memory, 0);
+    }
+    subject->level = test_random_one_in(&seed, 4) ? info.levels - 1 : 0;
+    subject->surface = lc_image_surface(&subject->image, 0, subject->level);
+}
+
+static void destroy_subject(struct subject *subject)
+{
+    lc_page_table_finish(&subject->table);
+    lc_allocation_free(subject->memory);
+}
+
+static uint64_t offset_of(const struct subject *subject, struct lc_place place, uint32_t sample)
+{
+    bool is_3d = subject->image.type == VK_IMAGE_TYPE_3D;
+    struct lc_point at = place.at;
+    return lc_element_offset_B(
+        &subject->image.planes[0].layout,
+        (struct lc_element){at.x, at.y, is_3d ? at.z : 0, is_3d ? 0 : at.z, subject->level, sample});
+}
+
+static struct lc_place random_place(const struct subject *subject, uint32_t multiple)
+{
+    const uint32_t *extent = subject->surface.extent_el;
+    return (struct lc_place){&subject->surface,
+                             {test_random_below(&seed, extent[0] / 2) / multiple * multiple,
+                              test_random_below(&seed, extent[1] / 2) / multiple * multiple,
+                              test_random_below(&seed, extent[2] / 2 + 1)}};
+}
+
+static void move_and_compare(struct lc_executor *executor, const struct subject *target, const struct subject *source)
+{
+    uint32_t multiple = test_random_one_in(&seed, 2) ? LC_MICRO_TILE_SIDE_EL : 1;
+    struct lc_place to = random_place(target, multiple), from = random_place(source, multiple);
+    struct lc_extent asked = {(1 + test_random_below(&seed, 3000 / multiple)) * multiple,
+                              (1 + test_random_below(&seed, 300 / multiple)) * multiple,
+                              1 + test_random_below(&seed, 30)};
+    struct lc_extent size = lc_place_clip(to, lc_place_clip(from, asked));
+
+    uint64_t size_B = target->table.size_B;
+    uint32_t element_B = target->surface.element_B;
+    uint8_t *expected = malloc(size_B), *found = malloc(size_B);
+    lc_page_table_read(&target->table, 0, expected, size_B);
+    for (uint32_t i = 0; i < size.width * size.height * size.depth; i++) {
+        struct lc_point at = {i % size.width, i / size.width % size.height, i / size.width / size.height};
+        for (uint32_t sample = 0; sample < target->surface.samples; sample++)
+            lc_page_table_read(&source->table, offset_of(source, lc_place_moved(from, at), sample),
+                               expected + offset_of(target, lc_place_moved(to, at), sample), element_B);
+    }
+    for (uint64_t at_B = 0; target->table.sparse && at_B < size_B; at_B += LC_PAGE_B) {
+        if (!lc_page_table_span(&target->table, at_B, 1).data)
+            memset(expected + at_B, 0, LC_PAGE_B);
+    }
+
+    lc_move_region(executor, to, from, asked);
+    lc_page_table_read(&target->table, 0, found, size_B);
+    cr_assert(memcmp(found, expected, size_B) == 0, "%u x %u x %u elements of %u bytes", size.width, size.height,
+              size.depth, element_B);
+    free(expected);
+    free(found);
+}
+
+Test(move, changes_the_bound_elements_of_its_region_and_nothing_else)
+{
+    static const uint32_t sizes_B[] = {1, 2, 3, 4, 4, 8, 12, 16};
+    static struct lc_executor executor;
+    lc_executor_init(&executor, &device, &(struct lc_timeline){0});
+    for (int round = 0; round < 300; round++) {
+        uint32_t element_B = sizes_B[test_random_below(&seed, LC_COUNT(sizes_B))];
+        uint32_t samples =
+            lc_is_pow2(element_B) && test_random_one_in(&seed, 5) ? 2U << test_random_below(&seed, 3) : 1;
+        struct subject target, source;
+        create_subject(&target, element_B, samples);
+        create_subject(&source, element_B, samples);
+        move_and_compare(&executor, &target, &source);
+        destroy_subject(&target);
+        destroy_subject(&source);
+    }
+    lc_executor_finish(&executor);
+}
