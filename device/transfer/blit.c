@@ -1,10 +1,13 @@
 /* Blits. A kernel reads the source as a shader would, and packs micro-tiles into scratch memory, from where they are
  * moved. */
 #include "base/util.h"
+#include "device/transfer/halve.h"
 #include "device/transfer/move.h"
 #include "device/transfer/transfer.h"
 #include "sampler/texel.h"
 #include "sampler/view.h"
+
+#include <stdlib.h>
 
 /* What one texel costs, as the bytes that a copy moves in that time. */
 enum { TEXEL_COST_B = 16 };
@@ -140,6 +143,21 @@ static struct bounds bounds_of(const struct lc_image *image, const VkImageSubres
                             {is_3d ? offsets[0].z : first_layer, is_3d ? offsets[1].z : end_layer}}};
 }
 
+static struct lc_point corner_of(const struct bounds *bounds)
+{
+    const int32_t(*axes)[2] = bounds->axes;
+    return (struct lc_point){(uint32_t)LC_MIN(axes[0][0], axes[0][1]), (uint32_t)LC_MIN(axes[1][0], axes[1][1]),
+                             (uint32_t)LC_MIN(axes[2][0], axes[2][1])};
+}
+
+static struct lc_extent size_of(const struct bounds *bounds)
+{
+    uint32_t size[3];
+    for (int i = 0; i < 3; i++)
+        size[i] = (uint32_t)llabs((int64_t)bounds->axes[i][1] - bounds->axes[i][0]);
+    return (struct lc_extent){size[0], size[1], size[2]};
+}
+
 /* A filter takes normalised coordinates. */
 static void map_axes(const struct lc_blit_image *command, const struct bounds *to, struct axis axes[3])
 {
@@ -207,39 +225,77 @@ static bool init_source(struct source *source, struct lc_device *device, const s
     return false;
 }
 
-static void blit_aspect(struct lc_executor *executor, const struct lc_blit_image *command, VkImageAspectFlagBits aspect)
+struct target {
+    struct bounds bounds;
+    uint32_t plane;
+    struct lc_place place;
+    struct lc_extent extent_el;
+};
+
+static void blit_by_sampling(struct lc_executor *executor, const struct lc_blit_image *command,
+                             const struct target *target, VkImageAspectFlagBits aspect)
 {
-    const struct bounds to = bounds_of(command->to, &command->region.dstSubresource, command->region.dstOffsets);
-    uint32_t first_el[3], size_el[3];
-    for (int i = 0; i < 3; i++) {
-        first_el[i] = (uint32_t)LC_MIN(to.axes[i][0], to.axes[i][1]);
-        size_el[i] = (uint32_t)LC_MAX(to.axes[i][0], to.axes[i][1]) - first_el[i];
-        if (size_el[i] == 0)
-            return;
-    }
-    uint32_t plane = lc_format_plane_index(command->to->format, aspect);
-    struct lc_surface surface = lc_image_surface(command->to, plane, command->region.dstSubresource.mipLevel);
-    struct blit blit = {
-        .to = {&surface, {first_el[0], first_el[1], first_el[2]}},
-        .function = get_function(executor->device, command, plane),
-    };
+    struct blit blit = {.to = target->place, .function = get_function(executor->device, command, target->plane)};
     struct source source;
     if (!blit.function || !init_source(&source, executor->device, command, aspect))
         return;
     blit.arguments.source =
         (struct lc_image_descriptor){&source.view, &source.sampler, source.view.class_id, source.sampler.class_id};
-    map_axes(command, &to, blit.arguments.axes);
+    map_axes(command, &target->bounds, blit.arguments.axes);
     lc_walk(executor, &(struct lc_walk){
-                          .to = blit.to,
-                          .extent_el = lc_place_clip(blit.to, (struct lc_extent){size_el[0], size_el[1], size_el[2]}),
+                          .to = target->place,
+                          .extent_el = target->extent_el,
                           .cost_B = TEXEL_COST_B,
                           .visit = blit_piece,
                           .data = &blit,
                       });
 }
 
+/* Whether the source is `factor` times as wide and high, as deep, not mirrored, and inside its level. */
+static bool shrinks_by(int32_t factor, const struct bounds *to, const struct bounds *from,
+                       const struct lc_surface *source)
+{
+    for (int i = 0; i < 3; i++) {
+        int64_t size = (int64_t)to->axes[i][1] - to->axes[i][0];
+        if (size < 0 || from->axes[i][0] + size * (i < 2 ? factor : 1) != from->axes[i][1] || from->axes[i][0] < 0 ||
+            (uint32_t)from->axes[i][1] > source->extent_el[i])
+            return false;
+    }
+    return true;
+}
+
+/* Within one format, a blit that keeps the size is a copy, and one that halves it with a filter is a mean of four.
+ * That is their arithmetic, and not a fast path that could be turned off. */
+static void blit_target(struct lc_executor *executor, const struct lc_blit_image *command, const struct target *target,
+                        VkImageAspectFlagBits aspect)
+{
+    const VkImageSubresourceLayers *layers = &command->region.srcSubresource;
+    const struct bounds from = bounds_of(command->from, layers, command->region.srcOffsets);
+    uint32_t plane = lc_format_plane_index(command->from->format, aspect);
+    struct lc_surface surface = lc_image_surface(command->from, plane, layers->mipLevel);
+    struct lc_place source = {&surface, corner_of(&from)};
+    const struct lc_format *format = command->from->planes[plane].format;
+    bool keeps_format = format == command->to->planes[target->plane].format;
+
+    if (keeps_format && shrinks_by(1, &target->bounds, &from, &surface))
+        lc_move_region(executor, target->place, source, target->extent_el);
+    else if (keeps_format && command->filter == VK_FILTER_LINEAR && shrinks_by(2, &target->bounds, &from, &surface))
+        lc_halve_region(executor, format, target->place, source, target->extent_el);
+    else
+        blit_by_sampling(executor, command, target, aspect);
+}
+
 void lc_run_blit_image(struct lc_executor *executor, const struct lc_blit_image *blit)
 {
-    LC_FOREACH_BIT (bit, blit->region.srcSubresource.aspectMask)
-        blit_aspect(executor, blit, 1U << bit);
+    struct target target = {.bounds = bounds_of(blit->to, &blit->region.dstSubresource, blit->region.dstOffsets)};
+    struct lc_extent size = size_of(&target.bounds);
+    if (!size.width || !size.height || !size.depth)
+        return;
+    LC_FOREACH_BIT (bit, blit->region.srcSubresource.aspectMask) {
+        target.plane = lc_format_plane_index(blit->to->format, 1U << bit);
+        struct lc_surface surface = lc_image_surface(blit->to, target.plane, blit->region.dstSubresource.mipLevel);
+        target.place = (struct lc_place){&surface, corner_of(&target.bounds)};
+        target.extent_el = lc_place_clip(target.place, size);
+        blit_target(executor, blit, &target, 1U << bit);
+    }
 }

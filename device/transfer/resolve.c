@@ -1,70 +1,14 @@
 /* Resolves. A kernel combines the samples of a run of micro-tiles into scratch memory, from where they are moved. */
 #include "base/util.h"
+#include "device/transfer/combine.h"
 #include "device/transfer/move.h"
 #include "device/transfer/transfer.h"
-#include "sampler/texel.h"
 
 typedef void resolve_function(struct lc_thread_context *context, const uint8_t *from, uint8_t *to, uint32_t tiles);
 
-struct resolve_key {
-    VkFormat format;
-    uint32_t samples;
-    VkResolveModeFlagBits mode;
-};
-
-static bool is_unorm8(const struct lc_format *format)
-{
-    for (uint32_t i = 0; i < LC_COUNT(format->channels); i++) {
-        const struct lc_channel *channel = &format->channels[i];
-        if (channel->numeric != LC_NUMERIC_NONE && (channel->numeric != LC_UNORM || channel->bits != 8))
-            return false;
-    }
-    return true;
-}
-
-/* The exact mean of each byte, with halves rounded up. The even and the odd bytes are summed in 16 bits each. */
-static struct lc_element_bits average_bytes(struct lc_builder *b, const struct lc_element_bits *samples, uint32_t count)
-{
-    enum { EVEN_BYTES = 0x00ff00ff, BOTH_HALVES = 0x00010001 };
-    lc_value mean = lc_i32(b, 0);
-    for (uint32_t shift = 0; shift <= 8; shift += 8) {
-        lc_value sum = lc_i32(b, (int64_t)(count / 2) * BOTH_HALVES);
-        for (uint32_t i = 0; i < count; i++)
-            sum = lc_add(b, sum, lc_and_imm(b, lc_ushr_imm(b, samples[i].words[0], shift), EVEN_BYTES));
-        mean = lc_or(b, mean, lc_shl_imm(b, lc_and_imm(b, lc_ushr_imm(b, sum, lc_log2(count)), EVEN_BYTES), shift));
-    }
-    return (struct lc_element_bits){{mean}};
-}
-
-/* Halving first keeps the largest values finite, and equal samples give exactly their value. */
-static lc_value combine(struct lc_builder *b, VkResolveModeFlagBits mode, lc_value x, lc_value y)
-{
-    if (mode == VK_RESOLVE_MODE_AVERAGE_BIT)
-        return lc_add(b, lc_mul_imm(b, x, 0.5), lc_mul_imm(b, y, 0.5));
-    return mode == VK_RESOLVE_MODE_MIN_BIT ? lc_min(b, x, y) : lc_max(b, x, y);
-}
-
-static struct lc_element_bits combine_samples(struct lc_builder *b, const struct resolve_key *key,
-                                              const struct lc_element_bits *samples)
-{
-    const struct lc_format *format = lc_format(key->format);
-    if (key->mode == VK_RESOLVE_MODE_AVERAGE_BIT && is_unorm8(format))
-        return average_bytes(b, samples, key->samples);
-    struct lc_texel texels[LC_MAX_SAMPLES];
-    for (uint32_t i = 0; i < key->samples; i++)
-        texels[i] = lc_texel_unpack(b, format, &samples[i]);
-    for (size_t pairs = key->samples / 2; pairs; pairs /= 2) {
-        for (size_t i = 0; i < pairs; i++) {
-            for (uint32_t c = 0; c < LC_COUNT(texels[i].channels); c++)
-                texels[i].channels[c] = combine(b, key->mode, texels[2 * i].channels[c], texels[2 * i + 1].channels[c]);
-        }
-    }
-    return lc_texel_pack(b, format, &texels[0]);
-}
-
 static void emit_resolve(struct lc_builder *b, const void *data)
 {
-    const struct resolve_key *key = data;
+    const struct lc_combination *key = data;
     const struct lc_format *format = lc_format(key->format);
     const uint32_t tile_B = LC_MICRO_TILE_EL * format->element_B;
     const struct lc_region from = {.host = lc_uniform_param(b, LC_I64)};
@@ -74,11 +18,11 @@ static void emit_resolve(struct lc_builder *b, const void *data)
     struct lc_for tile = lc_for(b, lc_i32(b, 0), tiles, lc_i32(b, 1));
     lc_value lane_B = lc_mul_imm(b, lc_lane_index(b), format->element_B);
     struct lc_element_bits samples[LC_MAX_SAMPLES];
-    for (uint32_t i = 0; i < key->samples; i++) {
-        lc_value start_B = lc_mul_imm(b, lc_add_imm(b, lc_mul_imm(b, tile.index, key->samples), i), tile_B);
+    for (uint32_t i = 0; i < key->count; i++) {
+        lc_value start_B = lc_mul_imm(b, lc_add_imm(b, lc_mul_imm(b, tile.index, key->count), i), tile_B);
         lc_element_load(b, format, &from, &(struct lc_region_access){lc_add(b, start_B, lane_B)}, &samples[i]);
     }
-    struct lc_element_bits resolved = combine_samples(b, key, samples);
+    struct lc_element_bits resolved = lc_emit_combination(b, key, samples);
     lc_value offset_B = lc_add(b, lc_mul_imm(b, tile.index, tile_B), lane_B);
     lc_element_store(b, format, &to, &(struct lc_region_access){offset_B}, &resolved);
     lc_end_for(b, &tile);
@@ -124,7 +68,7 @@ static void run_resolve(struct lc_executor *executor, struct resolve *resolve)
         lc_move_region(executor, resolve->to, (struct lc_place){&first_sample, resolve->from.at}, resolve->extent_el);
         return;
     }
-    const struct resolve_key key = {resolve->format->format, from->samples, resolve->mode};
+    const struct lc_combination key = {resolve->format->format, from->samples, resolve->mode};
     const struct lc_code_request request = {"resolve", lc_hash(&key, sizeof(key)), emit_resolve, &key};
     resolve->function = (resolve_function *)lc_device_get_code(executor->device, executor->device->code, &request);
     if (!resolve->function)

@@ -1,0 +1,108 @@
+#include "device/transfer/halve.h"
+
+#include "base/util.h"
+#include "device/transfer/combine.h"
+#include "device/transfer/move.h"
+
+/* A strip is one row of the destination's micro-tiles, short enough that its source stays in the nearest cache. */
+enum { SIDE = LC_MICRO_TILE_SIDE_EL, QUAD_EL = 4, STRIP_EL = 256 };
+
+/* `from` is two rows of 2 * `tiles` micro-tiles. */
+typedef void halve_function(struct lc_thread_context *context, const uint8_t *from, uint8_t *to, uint32_t tiles);
+
+static struct lc_region_access tile_access(struct lc_builder *b, const struct lc_format *format, lc_value tile)
+{
+    lc_value start_B = lc_mul_imm(b, tile, LC_MICRO_TILE_EL * format->element_B);
+    return (struct lc_region_access){lc_add(b, start_B, lc_mul_imm(b, lc_lane_index(b), format->element_B))};
+}
+
+/* Taken in row order, the quads of two by two micro-tiles are the elements of one. */
+static lc_value corner_of_quads(struct lc_builder *b, const struct lc_element_bits tiles[QUAD_EL], uint32_t word,
+                                uint32_t corner)
+{
+    int32_t corners[LC_LANES], halves[LC_LANES];
+    for (uint32_t lane = 0; lane < LC_LANES; lane++) {
+        corners[lane] = (int32_t)((lane * QUAD_EL + corner) % (2 * LC_LANES));
+        halves[lane] = (int32_t)(lane < LC_LANES / 2 ? lane : LC_LANES + lane);
+    }
+    return lc_shuffle(b, lc_shuffle(b, tiles[0].words[word], tiles[1].words[word], corners),
+                      lc_shuffle(b, tiles[2].words[word], tiles[3].words[word], corners), halves);
+}
+
+static void emit_halve(struct lc_builder *b, const void *data)
+{
+    const struct lc_combination *mean = data;
+    const struct lc_format *format = lc_format(mean->format);
+    const struct lc_region from = {.host = lc_uniform_param(b, LC_I64)};
+    const struct lc_region to = {.host = lc_uniform_param(b, LC_I64)};
+    lc_value count = lc_uniform_param(b, LC_I32);
+
+    struct lc_for tile = lc_for(b, lc_i32(b, 0), count, lc_i32(b, 1));
+    struct lc_element_bits tiles[QUAD_EL], corners[QUAD_EL];
+    for (uint32_t i = 0; i < QUAD_EL; i++) {
+        lc_value pair = i < 2 ? tile.index : lc_add(b, tile.index, count);
+        struct lc_region_access access = tile_access(b, format, lc_add_imm(b, lc_mul_imm(b, pair, 2), i % 2));
+        lc_element_load(b, format, &from, &access, &tiles[i]);
+    }
+    for (uint32_t i = 0; i < QUAD_EL; i++) {
+        for (uint32_t word = 0; word < lc_element_words(format); word++)
+            corners[i].words[word] = corner_of_quads(b, tiles, word, i);
+    }
+    struct lc_element_bits bits = lc_emit_combination(b, mean, corners);
+    struct lc_region_access access = tile_access(b, format, tile.index);
+    lc_element_store(b, format, &to, &access, &bits);
+    lc_end_for(b, &tile);
+}
+
+struct halving {
+    struct lc_place to, from;
+    halve_function *function;
+};
+
+static void halve_strip(const struct halving *halving, const struct lc_piece *strip, struct lc_thread_context *context)
+{
+    struct lc_place to = lc_place_moved(halving->to, strip->start);
+    struct lc_scratch means, sources;
+    struct lc_place mean = lc_scratch_tiled(&means, strip, to);
+    uint32_t tiles = (uint32_t)lc_div_round_up(mean.at.x + strip->width_el, SIDE);
+
+    const struct lc_piece room = {.width_el = 2 * tiles * SIDE, .height_el = 2 * SIDE};
+    struct lc_place source = lc_scratch_tiled(&sources, &room, (struct lc_place){to.surface});
+    source.at = (struct lc_point){2 * mean.at.x, 2 * mean.at.y, 0};
+    const struct lc_piece doubled = {
+        {2 * strip->start.x, 2 * strip->start.y, strip->start.z}, 2 * strip->width_el, 2 * strip->height_el};
+    lc_move_piece(source, lc_place_moved(halving->from, doubled.start), &doubled);
+    halving->function(context, sources.bytes, means.bytes, tiles);
+    lc_move_piece(to, mean, strip);
+}
+
+static void halve_piece(const void *data, const struct lc_piece *piece, struct lc_thread_context *context)
+{
+    const struct halving *halving = data;
+    const uint32_t end_x = piece->start.x + piece->width_el, end_y = piece->start.y + piece->height_el;
+    for (struct lc_piece strip = *piece; strip.start.y < end_y; strip.start.y += strip.height_el) {
+        strip.height_el = LC_MIN(SIDE - (halving->to.at.y + strip.start.y) % SIDE, end_y - strip.start.y);
+        for (strip.start.x = piece->start.x; strip.start.x < end_x; strip.start.x += strip.width_el) {
+            strip.width_el = LC_MIN(STRIP_EL, end_x - strip.start.x);
+            halve_strip(halving, &strip, context);
+        }
+    }
+}
+
+void lc_halve_region(struct lc_executor *executor, const struct lc_format *format, struct lc_place to,
+                     struct lc_place from, struct lc_extent extent_el)
+{
+    const struct lc_combination mean = {format->format, QUAD_EL, VK_RESOLVE_MODE_AVERAGE_BIT};
+    const struct lc_code_request request = {"halve", lc_hash(&mean, sizeof(mean)), emit_halve, &mean};
+    struct halving halving = {to, from};
+    halving.function = (halve_function *)lc_device_get_code(executor->device, executor->device->code, &request);
+    if (!halving.function)
+        return;
+    lc_walk(executor, &(struct lc_walk){
+                          .to = to,
+                          .extent_el = extent_el,
+                          .cost_B = QUAD_EL * format->element_B,
+                          .visit = halve_piece,
+                          .data = &halving,
+                      });
+}
