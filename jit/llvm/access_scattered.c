@@ -2,10 +2,10 @@
  * all stores, it is faster to go lane by lane and to transpose. */
 #include "jit/llvm/access.h"
 
-/* Each lane's pointer, or `otherwise` if it takes no part. They go through memory, since sixteen scalar loads are
- * cheaper than sixteen extractions; `volatile` keeps LLVM from turning the one into the other. */
-static void split_pointers(struct lc_emitter *e, const struct lc_access *access,
-                           LLVMValueRef (*otherwise)(struct lc_emitter *e), LLVMValueRef pointers[LC_LANES])
+/* Puts each lane's pointer, or `otherwise` if it takes no part, into memory: sixteen scalar loads are cheaper than
+ * sixteen extractions. `volatile` keeps LLVM from turning the one into the other. */
+static void spill_pointers(struct lc_emitter *e, const struct lc_access *access,
+                           LLVMValueRef (*otherwise)(struct lc_emitter *e))
 {
     LLVMBuilderRef b = e->builder;
     LLVMValueRef vector = lc_llvm_lane_pointers(e, access);
@@ -17,11 +17,14 @@ static void split_pointers(struct lc_emitter *e, const struct lc_access *access,
     LLVMValueRef store = LLVMBuildStore(b, vector, e->pointer_spill);
     LLVMSetAlignment(store, LC_CACHE_LINE_B);
     LLVMSetVolatile(store, true);
-    for (uint32_t lane = 0; lane < LC_LANES; lane++) {
-        LLVMValueRef place = lc_llvm_offset_pointer(e, e->pointer_spill, NULL, (int64_t)(lane * sizeof(void *)));
-        pointers[lane] = LLVMBuildLoad2(b, e->pointer, place, "");
-        LLVMSetVolatile(pointers[lane], true);
-    }
+}
+
+static LLVMValueRef spilled_pointer(struct lc_emitter *e, uint32_t lane)
+{
+    LLVMValueRef place = lc_llvm_offset_pointer(e, e->pointer_spill, NULL, (int64_t)(lane * sizeof(void *)));
+    LLVMValueRef pointer = LLVMBuildLoad2(e->builder, e->pointer, place, "");
+    LLVMSetVolatile(pointer, true);
+    return pointer;
 }
 
 static void gather_in_hardware(struct lc_emitter *e, struct lc_access *access)
@@ -93,10 +96,11 @@ void lc_llvm_gather(struct lc_emitter *e, struct lc_access *access)
         gather_in_hardware(e, access);
         return;
     }
-    LLVMValueRef pointers[LC_LANES], rows[LC_LANES];
-    split_pointers(e, access, lc_llvm_zeros, pointers);
+    LLVMValueRef rows[LC_LANES];
+    spill_pointers(e, access, lc_llvm_zeros);
     for (uint32_t lane = 0; lane < LC_LANES; lane++) {
-        rows[lane] = lc_llvm_plain_load(e, access, LLVMVectorType(access->element, access->count), pointers[lane]);
+        rows[lane] =
+            lc_llvm_plain_load(e, access, LLVMVectorType(access->element, access->count), spilled_pointer(e, lane));
         if (access->count == 3)
             rows[lane] = lc_llvm_shuffle(e, rows[lane], NULL, 4, (const int32_t[]){0, 1, 2, -1});
     }
@@ -105,8 +109,8 @@ void lc_llvm_gather(struct lc_emitter *e, struct lc_access *access)
 
 void lc_llvm_scatter(struct lc_emitter *e, const struct lc_access *access)
 {
-    LLVMValueRef pointers[LC_LANES], vectors[4];
-    split_pointers(e, access, lc_llvm_sink, pointers);
+    LLVMValueRef vectors[4];
+    spill_pointers(e, access, lc_llvm_sink);
     for (uint32_t i = 0; i < 4; i++)
         vectors[i] = access->values[LC_MIN(i, access->count - 1)];
     if (row_length(access) == 4)
@@ -116,6 +120,6 @@ void lc_llvm_scatter(struct lc_emitter *e, const struct lc_access *access)
                                ? lc_llvm_slice(e, vectors[lane % 4], lane / 4 * 4, access->count)
                                : lc_llvm_shuffle(e, vectors[0], vectors[1], access->count,
                                                  (const int32_t[]){(int32_t)lane, (int32_t)(LC_LANES + lane)});
-        lc_llvm_plain_store(e, access, row, pointers[lane]);
+        lc_llvm_plain_store(e, access, row, spilled_pointer(e, lane));
     }
 }
