@@ -5,3 +5,9 @@ unit_tests += {
   'memory/image_layout': [memory_dep],
   'memory/page_table': [memory_dep],
 }
+driver_tests += {
+  'memory/bad_binds': [],
+  'memory/scale': [],
+  'memory/sparse_buffer': [],
+  'memory/sparse_image': [],
+}

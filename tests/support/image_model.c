@@ -29,7 +29,7 @@ static VkDeviceMemory allocate_for(const struct vkx_image *image, VkDeviceSize s
     return vkx_allocate(vk, &(struct vkx_memory_info){size_B, image->requirements.memoryTypeBits}).handle;
 }
 
-static void bind_whole_in_reverse(const struct vkx_image *image)
+void test_bind_in_reverse(const struct vkx_image *image)
 {
     VkDeviceSize page_B = image->requirements.alignment;
     uint32_t count = lc_div_round_up(image->requirements.size, page_B);
@@ -46,7 +46,7 @@ struct test_image *test_create_image(const struct vkx_image_info *info)
     struct vkx_image image = vkx_create_image(vk, info);
     VkImageCreateFlags sparse_flags = info->flags & TEST_SPARSE_IMAGE;
     if (sparse_flags == VK_IMAGE_CREATE_SPARSE_BINDING_BIT)
-        bind_whole_in_reverse(&image);
+        test_bind_in_reverse(&image);
     return model_aspect(&image, image.aspects & -image.aspects, sparse_flags == TEST_SPARSE_IMAGE);
 }
 

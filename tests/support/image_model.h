@@ -35,6 +35,9 @@ struct test_image {
  * binding flag is bound whole, with its pages in reverse order. */
 struct test_image *test_create_image(const struct vkx_image_info *info);
 
+/* Binds all of an image opaquely, with its pages in reverse order, and brings it to the general layout. */
+void test_bind_in_reverse(const struct vkx_image *image);
+
 /* Models the stencil aspect of the same image. */
 struct test_image *test_stencil_of(const struct test_image *depth);
 
