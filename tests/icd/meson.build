@@ -1,1 +1,14 @@
 subdir('wsi')
+
+registry_facts = custom_target('registry_facts',
+  input: vk_xml,
+  output: 'registry_facts.inc',
+  command: [python, files('registry_facts.py'), '@INPUT@'],
+  capture: true,
+)
+
+driver_tests += {
+  'icd/capabilities': [declare_dependency(sources: registry_facts)],
+  'icd/external': [dependency('libdrm').partial_dependency(compile_args: true, includes: true)],
+  'icd/resources': [],
+}
