@@ -81,6 +81,7 @@ DriverTest(bad_shaders, the_message_names_the_instruction, .breaks_rules = true)
     static const char tail[] = "\nOpReturn\nOpFunctionEnd\n";
 
     VkPipelineLayout layout = good_layout();
+    test_mute_log();
     cr_assert_eq(try_pipeline(test_assemble(test_text("%s%s", head, tail)), "main", layout), VK_SUCCESS);
     for (size_t i = 0; i < LC_COUNT(cases); i++) {
         struct vkx_shader shader = test_assemble(test_text("%s%s%s", head, cases[i].body, tail));
@@ -91,6 +92,7 @@ DriverTest(bad_shaders, the_message_names_the_instruction, .breaks_rules = true)
 
 DriverTest(bad_shaders, a_missing_entry_point_is_named, .breaks_rules = true)
 {
+    test_mute_log();
     cr_expect_lt(try_pipeline(test_glsl("comp", good_source), "elsewhere", good_layout()), VK_SUCCESS);
     test_expect_log("elsewhere");
 }

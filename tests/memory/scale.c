@@ -176,6 +176,7 @@ DriverTest(scale, descriptors_and_copies_reach_offsets_above_4_gib)
     static const uint64_t offsets_B[] = {4 * GIB, 6 * GIB + TEST_PAGE_B, TIB - TEST_PAGE_B};
     struct test_pool *pool = test_create_pool(LC_COUNT(offsets_B) + 1, &(struct test_random){2});
     struct vkx_buffer buffer = create_huge_buffer(TIB);
+    VkBuffer between = test_buffer(NULL, BEFORE_B).handle;
     for (uint32_t i = 0; i < LC_COUNT(offsets_B); i++) {
         bind_buffer(&buffer, &(VkSparseMemoryBind){offsets_B[i], TEST_PAGE_B, pool->memory.handle, i * TEST_PAGE_B}, 1);
         /* An offset cut to 32 bits would land here. */
@@ -206,8 +207,9 @@ DriverTest(scale, descriptors_and_copies_reach_offsets_above_4_gib)
                              {VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER, .buffer_view = view}}
         });
         VkCommandBuffer commands = vkx_begin(vk);
-        vkCmdCopyBuffer(commands, buffer.handle, buffer.handle, 1,
-                        &(VkBufferCopy){offsets_B[i], offsets_B[i] + BEFORE_B, BEFORE_B});
+        vkCmdCopyBuffer(commands, buffer.handle, between, 1, &(VkBufferCopy){offsets_B[i], 0, BEFORE_B});
+        vkx_barrier(commands);
+        vkCmdCopyBuffer(commands, between, buffer.handle, 1, &(VkBufferCopy){0, offsets_B[i] + BEFORE_B, BEFORE_B});
         vkx_finish(vk, commands);
 
         uint32_t *expected = (uint32_t *)pool->expected + (size_t)i * PAGE_WORDS;

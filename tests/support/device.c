@@ -22,6 +22,14 @@ __attribute__((constructor)) static void choose_driver(void)
     setenv("LACUNA_CACHE", "off", 0);
 }
 
+static size_t count_names(const char *const *names)
+{
+    size_t count = 0;
+    while (names && names[count])
+        count++;
+    return count;
+}
+
 static bool is_listed(const char *const *names, const char *name)
 {
     for (; name && names && *names; names++) {
@@ -114,6 +122,16 @@ void test_open(const struct test_info *info)
     open_device();
 }
 
+void test_waive(const char *id)
+{
+    size_t count = count_names(opened_with.waived);
+    const char **waived = test_alloc((count + 2) * sizeof(*waived));
+    for (size_t i = 0; i < count; i++)
+        waived[i] = opened_with.waived[i];
+    waived[count] = id;
+    opened_with.waived = waived;
+}
+
 void test_close(void)
 {
     vkx_close(vk);
@@ -130,9 +148,7 @@ void test_reopen(const char *const *settings)
     for (; in_force && *in_force; in_force++)
         unsetenv(test_text("%.*s", (int)strcspn(*in_force, "="), *in_force));
 
-    size_t count = 0;
-    while (settings && settings[count])
-        count++;
+    size_t count = count_names(settings);
     const char **copies = test_alloc((count + 1) * sizeof(*copies));
     for (size_t i = 0; i < count; i++) {
         char *copy = test_text("%s", settings[i]);

@@ -41,6 +41,9 @@ struct test_info {
 void test_open(const struct test_info *info);
 void test_close(void);
 
+/* Adds to the test's `waived`. */
+void test_waive(const char *id);
+
 /* Destroys all Vulkan objects, then opens a new instance and device under other settings, which replace those of the
  * last call: test_reopen(VKX_NAMES("LACUNA_THREADS=1")). */
 void test_reopen(const char *const *settings);

@@ -52,6 +52,13 @@ struct test_image *test_create_image(const struct vkx_image_info *info)
 
 struct test_image *test_stencil_of(const struct test_image *depth)
 {
+    /* Version 1.3.239 of the layer holds binds of stencil to the block shape of depth. */
+    if (depth->has_holes) {
+        test_waive("VUID-VkSparseImageMemoryBind-offset-01107");
+        test_waive("VUID-VkSparseImageMemoryBind-extent-01108");
+        test_waive("VUID-VkSparseImageMemoryBind-offset-01109");
+        test_waive("VUID-VkSparseImageMemoryBind-extent-01110");
+    }
     return model_aspect(&depth->image, VK_IMAGE_ASPECT_STENCIL_BIT, depth->has_holes);
 }
 
