@@ -1,0 +1,269 @@
+#include "device/raster/batch.h"
+
+#include "device/pool.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    /* Once the geometry half has made this much, it starts no further chunk until the fragment half has used it up. */
+    ROUND_BUDGET_B = 16 << 20,
+    RADIX_BITS = 10,
+};
+
+/* One turn of both halves, over as many chunks as the budget allows. */
+struct round {
+    struct lc_batch_runner *runner;
+    atomic_uint next_chunk;
+    _Atomic uint64_t used_B;
+    atomic_bool failed;
+
+    struct lc_tile_work work;
+    const uint32_t *tile_starts;
+    uint32_t tile_count;
+    uint32_t first_cleared_row, cleared_rows, first_cleared_layer;
+};
+
+bool lc_batch_runner_init(struct lc_batch_runner *runner, struct lc_device *device, struct lc_thread_context *context,
+                          struct lc_counters *counters)
+{
+    runner->device = device;
+    runner->context = context;
+    runner->counters = counters;
+    runner->sorting[0].escape = runner->sorting[1].escape = runner->tile_starts.escape = &runner->escape;
+    runner->workers = calloc(lc_pool_width(device->pool), sizeof *runner->workers);
+    runner->memories = calloc(lc_pool_width(device->pool), sizeof *runner->memories);
+    if (!runner->workers || !runner->memories)
+        return false;
+    runner->worker_count = lc_pool_width(device->pool);
+    return true;
+}
+
+void lc_batch_runner_finish(struct lc_batch_runner *runner)
+{
+    for (uint32_t i = 0; i < runner->worker_count; i++) {
+        if (runner->workers[i].front)
+            lc_front_finish(runner->workers[i].front);
+        free(runner->workers[i].front);
+        lc_painter_destroy(runner->workers[i].painter);
+    }
+    free(runner->workers);
+    free((void *)runner->memories);
+    lc_bytes_finish(&runner->sorting[0]);
+    lc_bytes_finish(&runner->sorting[1]);
+    lc_bytes_finish(&runner->tile_starts);
+}
+
+void lc_batch_add_clear(struct lc_batch_runner *runner, const struct lc_clear *clear)
+{
+    if (runner->segment_count || runner->clear_count == LC_MAX_CLEARS)
+        lc_batch_run(runner);
+    runner->clears[runner->clear_count++] = *clear;
+}
+
+static bool last_chunk_is_open(const struct lc_batch_runner *runner)
+{
+    return runner->chunk_count && runner->chunks[runner->chunk_count - 1].cost < LC_SEGMENT_COST;
+}
+
+void lc_batch_add_segment(struct lc_batch_runner *runner, const struct lc_segment *segment, uint32_t cost)
+{
+    if (runner->segment_count == LC_MAX_SEGMENTS ||
+        (runner->chunk_count == LC_MAX_CHUNKS && !last_chunk_is_open(runner)))
+        lc_batch_run(runner);
+    if (!last_chunk_is_open(runner))
+        runner->chunks[runner->chunk_count++] = (struct lc_chunk){.first_segment = runner->segment_count};
+    struct lc_chunk *chunk = &runner->chunks[runner->chunk_count - 1];
+    chunk->segment_count++;
+    chunk->cost += cost;
+    runner->segments[runner->segment_count++] = *segment;
+}
+
+/* NULL: out of memory, and the round has failed. */
+static struct lc_raster_worker *get_worker(struct round *round, const struct lc_worker *pool_worker)
+{
+    struct lc_raster_worker *worker = &round->runner->workers[pool_worker->index];
+    if (!worker->front) {
+        worker->front = aligned_alloc(_Alignof(struct lc_front), sizeof *worker->front);
+        if (worker->front)
+            lc_front_init(worker->front, pool_worker->index, &round->runner->framebuffer);
+    }
+    if (!worker->painter)
+        worker->painter = lc_painter_create();
+    if (worker->front && worker->painter)
+        return worker;
+    round->failed = true;
+    return NULL;
+}
+
+/* Tasks take chunks in order, so those that have run when the budget is spent are the first ones. */
+static void run_chunk(void *data, uint32_t index, const struct lc_worker *pool_worker)
+{
+    struct round *round = data;
+    struct lc_raster_worker *worker = get_worker(round, pool_worker);
+    if (!worker || round->failed || round->used_B >= ROUND_BUDGET_B)
+        return;
+    struct lc_front *front = worker->front;
+    struct lc_chunk *chunk = &round->runner->chunks[round->next_chunk++];
+    uint32_t memory_B = front->memory.size_B;
+    chunk->worker = pool_worker->index;
+    chunk->bin_refs_B[0] = front->bin_refs.size_B;
+    chunk->captures_B[0] = front->captures.size_B;
+    front->context = pool_worker->context;
+    front->capturing = round->runner->feedback.active;
+    if (!lc_front_run(front, &round->runner->segments[chunk->first_segment], chunk->segment_count))
+        round->failed = true;
+    chunk->bin_refs_B[1] = front->bin_refs.size_B;
+    chunk->captures_B[1] = front->captures.size_B;
+    round->used_B += front->memory.size_B - memory_B;
+}
+
+/* Writes the chunks' transform feedback, and lists their bins in `sorting[0]`: both in order. */
+static void collect_chunks(struct lc_batch_runner *runner, uint32_t first, uint32_t end)
+{
+    runner->sorting[0].size_B = 0;
+    for (const struct lc_chunk *chunk = &runner->chunks[first]; chunk < &runner->chunks[end]; chunk++) {
+        struct lc_front *front = runner->workers[chunk->worker].front;
+        runner->memories[chunk->worker] = front->memory.data;
+        lc_feedback_write(&runner->feedback, front, chunk->captures_B[0], chunk->captures_B[1]);
+        uint32_t size_B = chunk->bin_refs_B[1] - chunk->bin_refs_B[0];
+        if (size_B)
+            memcpy(lc_bytes_push(&runner->sorting[0], size_B), front->bin_refs.data + chunk->bin_refs_B[0], size_B);
+    }
+}
+
+static void sort_by_digit(const struct lc_bin_ref *from, struct lc_bin_ref *to, uint32_t count, uint32_t shift)
+{
+    uint32_t starts[1 << RADIX_BITS] = {0};
+    for (uint32_t i = 0; i < count; i++)
+        starts[(from[i].tile >> shift) % LC_COUNT(starts)]++;
+    for (uint32_t digit = 0, sum = 0; digit < LC_COUNT(starts); digit++) {
+        sum += starts[digit];
+        starts[digit] = sum - starts[digit];
+    }
+    for (uint32_t i = 0; i < count; i++)
+        to[starts[(from[i].tile >> shift) % LC_COUNT(starts)]++] = from[i];
+}
+
+/* Only tiles that have bins cost memory or time, however many layers there are. */
+static void sort_bins(struct round *round)
+{
+    struct lc_batch_runner *runner = round->runner;
+    uint32_t size_B = runner->sorting[0].size_B, count = size_B / sizeof(struct lc_bin_ref);
+    struct lc_bin_ref *lists[2] = {(struct lc_bin_ref *)runner->sorting[0].data,
+                                   lc_bytes_scratch(&runner->sorting[1], size_B)};
+    uint32_t last_tile = lc_tile_number(&runner->framebuffer, 0, 0, runner->framebuffer.layers) - 1, sorted = 0;
+    for (uint32_t shift = 0; count > 1 && last_tile >> shift; shift += RADIX_BITS, sorted = !sorted)
+        sort_by_digit(lists[sorted], lists[!sorted], count, shift);
+
+    const struct lc_bin_ref *bins = lists[sorted];
+    uint32_t *starts = lc_bytes_scratch(&runner->tile_starts, (uint64_t)count * sizeof *starts);
+    for (uint32_t i = 0; i < count; i++)
+        if (i == 0 || bins[i].tile != bins[i - 1].tile)
+            starts[round->tile_count++] = i;
+    round->tile_starts = starts;
+    round->work.bins = bins;
+    round->work.bin_count = count;
+}
+
+/* Returns how many rows of tiles, in all layers, the clears may touch. */
+static uint32_t bound_clears(struct round *round)
+{
+    if (!round->work.clear_count)
+        return 0;
+    uint32_t first_row = UINT32_MAX, end_row = 0, first_layer = UINT32_MAX, end_layer = 0;
+    for (const struct lc_clear *clear = round->work.clears; clear < round->work.clears + round->work.clear_count;
+         clear++) {
+        first_row = LC_MIN(first_row, (uint32_t)clear->rect.low[1] / LC_TILE_PX);
+        end_row = LC_MAX(end_row, ((uint32_t)clear->rect.high[1] + LC_TILE_PX - 1) / LC_TILE_PX);
+        first_layer = LC_MIN(first_layer, clear->first_layer);
+        end_layer = LC_MAX(end_layer, clear->end_layer);
+    }
+    round->first_cleared_row = first_row;
+    round->cleared_rows = end_row - first_row;
+    round->first_cleared_layer = first_layer;
+    return round->cleared_rows * (end_layer - first_layer);
+}
+
+/* The tiles that have bins come first, and then the rows that are cleared. */
+static void run_tiles(void *data, uint32_t index, const struct lc_worker *pool_worker)
+{
+    struct round *round = data;
+    struct lc_raster_worker *worker = get_worker(round, pool_worker);
+    if (!worker)
+        return;
+    if (index < round->tile_count) {
+        lc_paint_tile(worker->painter, pool_worker->context, &round->work, round->tile_starts[index],
+                      &worker->front->counters);
+        return;
+    }
+    index -= round->tile_count;
+    lc_clear_tile_row(worker->painter, &round->work, round->first_cleared_row + index % round->cleared_rows,
+                      round->first_cleared_layer + index / round->cleared_rows);
+}
+
+static void add_counters(struct lc_counters *total, const struct lc_counters *part)
+{
+    total->samples_passed += part->samples_passed;
+    for (uint32_t i = 0; i < LC_COUNT(total->statistics); i++)
+        total->statistics[i] += part->statistics[i];
+    for (uint32_t i = 0; i < LC_COUNT(total->streams); i++) {
+        total->streams[i].generated += part->streams[i].generated;
+        total->streams[i].written += part->streams[i].written;
+        total->streams[i].needed += part->streams[i].needed;
+    }
+}
+
+static void take_results(struct lc_batch_runner *runner)
+{
+    for (uint32_t i = 0; i < runner->worker_count; i++) {
+        struct lc_front *front = runner->workers[i].front;
+        if (!front)
+            continue;
+        add_counters(runner->counters, &front->counters);
+        front->counters = (struct lc_counters){0};
+        front->memory.size_B = front->bin_refs.size_B = front->captures.size_B = 0;
+        if (front->memory.capacity_B > 2 * ROUND_BUDGET_B)
+            lc_bytes_finish(&front->memory);
+    }
+}
+
+/* Returns the first chunk that is left. */
+static uint32_t run_round(struct lc_batch_runner *runner, uint32_t first_chunk)
+{
+    struct lc_pool *pool = runner->device->pool;
+    struct round round = {
+        .runner = runner,
+        .next_chunk = first_chunk,
+        .work = {&runner->framebuffer, runner->targets, runner->clears, runner->clear_count,
+                 .memories = runner->memories},
+    };
+    lc_pool_run(pool, runner->context, runner->chunk_count - first_chunk, run_chunk, &round);
+    if (!round.failed) {
+        collect_chunks(runner, first_chunk, round.next_chunk);
+        sort_bins(&round);
+        lc_pool_run(pool, runner->context, round.tile_count + bound_clears(&round), run_tiles, &round);
+    }
+    if (round.failed)
+        longjmp(runner->escape, 1);
+    take_results(runner);
+    runner->clear_count = 0;
+    return round.next_chunk;
+}
+
+static void run_rounds(struct lc_batch_runner *runner)
+{
+    for (uint32_t next = 0; next < runner->chunk_count || runner->clear_count;)
+        next = run_round(runner, next);
+}
+
+void lc_batch_run(struct lc_batch_runner *runner)
+{
+    if (setjmp(runner->escape)) {
+        take_results(runner);
+        lc_device_lose(runner->device, "out of memory while drawing");
+    } else {
+        run_rounds(runner);
+    }
+    runner->clear_count = runner->chunk_count = runner->segment_count = 0;
+}

@@ -1,0 +1,54 @@
+/* The clears and segments that have been gathered, and the running of both halves over them on all workers. */
+#pragma once
+
+#include "device/raster/fragment/tile.h"
+#include "device/raster/geometry/feedback.h"
+
+enum { LC_MAX_CHUNKS = 256, LC_MAX_SEGMENTS = 4096, LC_MAX_CLEARS = 64 };
+
+/* Consecutive segments: one task of the geometry half. */
+struct lc_chunk {
+    uint32_t first_segment, segment_count, cost;
+    /* What it added to its worker's results. */
+    uint32_t worker;
+    uint32_t bin_refs_B[2], captures_B[2];
+};
+
+/* What one of the pool's workers keeps. Both are made when it first needs them. */
+struct lc_raster_worker {
+    struct lc_front *front;
+    struct lc_painter *painter;
+};
+
+struct lc_batch_runner {
+    struct lc_device *device;
+    struct lc_thread_context *context;
+    struct lc_counters *counters;
+
+    struct lc_framebuffer framebuffer;
+    struct lc_target targets[LC_TARGET_COUNT];
+    struct lc_feedback feedback;
+
+    uint32_t clear_count, chunk_count, segment_count;
+    struct lc_clear clears[LC_MAX_CLEARS];
+    struct lc_chunk chunks[LC_MAX_CHUNKS];
+    struct lc_segment segments[LC_MAX_SEGMENTS];
+
+    uint32_t worker_count;
+    struct lc_raster_worker *workers;
+    const uint8_t **memories;
+    struct lc_bytes sorting[2], tile_starts;
+    jmp_buf escape;
+};
+
+/* `runner` is zeroed. False: out of memory. */
+bool lc_batch_runner_init(struct lc_batch_runner *runner, struct lc_device *device, struct lc_thread_context *context,
+                          struct lc_counters *counters);
+void lc_batch_runner_finish(struct lc_batch_runner *runner);
+
+/* These run what has been gathered first, where order or room asks for it. */
+void lc_batch_add_clear(struct lc_batch_runner *runner, const struct lc_clear *clear);
+void lc_batch_add_segment(struct lc_batch_runner *runner, const struct lc_segment *segment, uint32_t cost);
+
+/* Leaves the batch empty. A failure loses the device. */
+void lc_batch_run(struct lc_batch_runner *runner);

@@ -1,0 +1,88 @@
+/* What the parts of the fragment function's emitter share. */
+#pragma once
+
+#include "device/raster/emit.h"
+#include "device/raster/fragment/job.h"
+#include "jit/stage.h"
+#include "sampler/texel.h"
+
+struct lc_stencil_key {
+    VkStencilOp fail, depth_fail, pass;
+    VkCompareOp compare;
+};
+
+/* All that the fragment function depends on, besides its shader. What has no effect is zero. */
+struct lc_fragment_key {
+    VkFormat formats[LC_TARGET_COUNT]; /* UNDEFINED: not touched */
+    VkPipelineColorBlendAttachmentState blends[LC_MAX_COLOR_ATTACHMENTS];
+    VkLogicOp logic_op;
+    VkCompareOp depth_compare;
+    struct lc_stencil_key stencil[2]; /* front and back */
+    bool has_logic_op, depth_write, depth_bounds, stencil_write;
+    bool multisampled, per_sample, alpha_to_coverage, alpha_to_one;
+    bool paged_buffers, no_shortcuts;
+};
+
+/* lc_triangle_planes, with each lane's own triangle. */
+struct lc_lane_planes {
+    lc_value origin[2], weights[2][2], depth, depth_slopes[2], inverse_w[3];
+    lc_value back_facing, primitive_id;
+    lc_value varyings[LC_MAX_VARYINGS][3];
+};
+
+/* A point in each lane's pixel, and the weights of the second and the third vertex there. */
+struct lc_fragment_point {
+    lc_value at[2]; /* from the tile's corner */
+    lc_value linear[2], perspective[2], inverse_w;
+};
+
+struct lc_fragment_emitter {
+    struct lc_builder *b;
+    const struct lc_fragment_key *key;
+    const struct lc_shader *shader; /* or NULL */
+    const struct lc_vertex_layout *layout;
+    lc_value job, bin_state, draw, render, sample_count;
+
+    /* Of the run. */
+    lc_value packed;
+    struct lc_lane_planes planes;
+
+    /* Of the stamp. */
+    lc_value places;
+    lc_value pixel[2]; /* LC_F32: the corner, from the tile's */
+
+    /* Of one pass of the shader, which stands for the samples from `first_sample` up to `end_sample`. */
+    lc_value first_sample, end_sample;
+    lc_value rasterized;       /* a bit for each sample that the triangle covers */
+    struct lc_local *coverage; /* and for each that is still alive */
+    struct lc_fragment_point point;
+    struct lc_local *outputs[LC_SLOT_TESS_OUTER]; /* NULL: never written */
+};
+
+static inline struct lc_for lc_for_each_sample(const struct lc_fragment_emitter *e)
+{
+    return lc_for(e->b, e->first_sample, e->end_sample, lc_i32(e->b, 1));
+}
+
+/* ---- inputs.c ---- */
+
+void lc_load_lane_planes(struct lc_fragment_emitter *e, lc_value triangles);
+lc_value lc_depth_at_sample(const struct lc_fragment_emitter *e, lc_value sample);
+
+/* Runs the shader in the lanes that have coverage and their helpers; sets `outputs`, and takes from `coverage`. */
+void lc_emit_fragment_shader(struct lc_fragment_emitter *e);
+
+/* ---- access.c: one sample of the stamp's pixels, in an attachment ---- */
+
+struct lc_element_bits lc_target_load(const struct lc_fragment_emitter *e, uint32_t target, lc_value sample);
+void lc_target_store(const struct lc_fragment_emitter *e, uint32_t target, lc_value sample,
+                     const struct lc_element_bits *bits, lc_value mask);
+
+/* ---- depth_stencil.c: these take the samples that fail from `coverage` ---- */
+
+void lc_emit_depth_stencil(const struct lc_fragment_emitter *e);
+void lc_emit_depth_preview(const struct lc_fragment_emitter *e); /* the depth test alone, writing nothing */
+
+/* ---- blend.c ---- */
+
+void lc_emit_color_output(const struct lc_fragment_emitter *e, uint32_t target);

@@ -1,0 +1,88 @@
+/* What the generated code of the fragment half reads and writes: one bin of triangles, in one tile. */
+#pragma once
+
+#include "device/raster/bins.h"
+
+enum {
+    LC_STAMP_PX = LC_MICRO_TILE_SIDE_EL,
+    LC_TILE_SIDE_STAMPS = LC_TILE_PX / LC_STAMP_PX,
+    LC_TILE_STAMPS = LC_TILE_SIDE_STAMPS * LC_TILE_SIDE_STAMPS,
+    LC_STAMP_QUADS = 4,
+    /* A triangle is small if a square of this side, aligned to quads, holds its part of the tile. */
+    LC_SMALL_TRIANGLE_PX = 12,
+    LC_MAX_SMALL_QUADS = LC_LANES * LC_SMALL_TRIANGLE_PX * LC_SMALL_TRIANGLE_PX / 4,
+};
+
+/* One vector of fragments: four 2x2 quads. */
+struct lc_stamp {
+    uint64_t coverage[LC_STAMP_QUADS]; /* 16 bits a pixel, with a bit for each sample */
+    /* 16 bits a quad: four times its micro-tile's index in the tile, in row order, plus its own in the micro-tile. */
+    uint64_t places;
+};
+
+#define LC_EACH_QUAD UINT64_C(0x0001000100010001)
+#define LC_FIRST_STAMP_PLACES UINT64_C(0x0003000200010000)
+
+/* Stamps that take their quads from the same triangles. */
+struct lc_run {
+    const struct lc_stamp *stamps;
+    uint16_t count;
+    uint16_t packed;    /* the quads lie anywhere; else each stamp is one micro-tile */
+    uint32_t triangles; /* a byte a quad: the triangle's index in the bin */
+};
+
+/* Every row has an element for each of the bin's triangles. */
+struct lc_triangle_planes {
+    float origin[2][LC_LANES];     /* the first vertex, in pixels from the tile's corner */
+    float weights[2][2][LC_LANES]; /* how the second and the third vertex's weight changes with x and y */
+    float depth[LC_LANES], depth_slopes[2][LC_LANES];
+    float inverse_w[3][LC_LANES];
+    uint32_t back_facing[LC_LANES], primitive_id[LC_LANES];
+    /* At the first vertex, and how much greater at the other two. A flat varying has its bits in the first row. */
+    float varyings[LC_MAX_VARYINGS][3][LC_LANES];
+};
+
+/* An edge function is `start + x * steps[0] + y * steps[1]` at pixel (x, y) of the tile, and negative outside. */
+struct lc_triangle_edges {
+    int32_t steps[3][2][LC_LANES];
+    int32_t corner_starts[3][LC_LANES];
+    int32_t first[2][LC_LANES], last[2][LC_LANES]; /* pixels of the tile */
+    int32_t sample_starts[LC_MAX_SAMPLES][3][LC_LANES];
+};
+
+/* Where the micro-tiles of one attachment are. In a hole, reads see zeros and writes go to waste. */
+struct lc_target_tables {
+    uint8_t *const *reads, *const *writes;
+};
+
+struct lc_tile_job {
+    /* Written by setup. */
+    _Alignas(LC_CACHE_LINE_B) struct lc_triangle_planes planes;
+    struct lc_triangle_edges edges;
+    uint32_t stamp_ends[LC_LANES]; /* how many stamps there are, up to and with each of the `walked` triangles' */
+    uint32_t walked, small, whole; /* a bit a triangle; a whole one covers all the tile, and is not walked */
+
+    /* Added to by shading. */
+    uint64_t samples_passed, invocations;
+
+    const struct lc_bin_state *state;
+    const struct lc_bin *bin;
+    const uint8_t *vertices;
+    uint32_t shortcuts; /* 0: take none */
+    int32_t origin_px[2];
+    struct lc_target_tables targets[LC_TARGET_COUNT];
+
+    uint32_t run_count;
+    struct lc_run runs[LC_MAX_SMALL_QUADS];
+    struct lc_stamp stamps[LC_LANES * LC_TILE_STAMPS + 1];
+    struct lc_stamp packed_stamps[LC_MAX_SMALL_QUADS];
+};
+
+/* Sets up the bin's triangles, and finds the stamps that they cover. A small triangle's are aligned only to quads. */
+lc_tile_code *lc_setup_kernel(struct lc_code_set *code, bool multisampled);
+
+/* Makes the runs, packing the quads of small triangles. `whole_tile` is all the tile's stamps, fully covered. */
+void lc_make_runs(struct lc_tile_job *job, const struct lc_stamp *whole_tile);
+
+/* Tests, shades and blends the runs. */
+lc_tile_code *lc_fragment_code(const struct lc_draw_state *state, const struct lc_rendering *rendering);

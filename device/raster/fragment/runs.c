@@ -1,0 +1,92 @@
+/* Lines up what setup found for shading, and fills vectors with the quads of small triangles. */
+#include "device/raster/fragment/job.h"
+
+struct quads {
+    uint32_t count;
+    uint32_t stamp_count; /* made so far */
+    uint64_t coverage[LC_MAX_SMALL_QUADS + LC_STAMP_QUADS];
+    uint16_t places[LC_MAX_SMALL_QUADS + LC_STAMP_QUADS];
+    uint8_t triangles[LC_MAX_SMALL_QUADS + LC_STAMP_QUADS];
+};
+
+static void add_covered_quads(struct quads *quads, const struct lc_stamp *stamp, uint32_t triangle)
+{
+    uint32_t count = quads->count;
+#pragma GCC unroll 4
+    for (uint32_t i = 0; i < LC_STAMP_QUADS; i++) {
+        uint64_t coverage = stamp->coverage[i];
+        quads->coverage[count] = coverage;
+        quads->places[count] = (uint16_t)(stamp->places >> 16 * i);
+        quads->triangles[count] = (uint8_t)triangle;
+        count += coverage != 0;
+    }
+    quads->count = count;
+}
+
+static uint64_t shared_samples(const struct quads *quads, uint32_t a, uint32_t b)
+{
+    return quads->coverage[a] & quads->coverage[b] & -(uint64_t)(quads->places[a] == quads->places[b]);
+}
+
+/* How many quads from `first` on can be shaded at once: a sample's tests and blending must see its earlier values. */
+static uint32_t count_disjoint(const struct quads *quads, uint32_t first)
+{
+    uint64_t second = shared_samples(quads, first, first + 1);
+    uint64_t third = shared_samples(quads, first, first + 2) | shared_samples(quads, first + 1, first + 2);
+    uint64_t fourth = shared_samples(quads, first, first + 3) | shared_samples(quads, first + 1, first + 3) |
+                      shared_samples(quads, first + 2, first + 3);
+    if (__builtin_expect(!(second | third | fourth), 1))
+        return 4;
+    return second ? 1 : third ? 2 : 3;
+}
+
+static void pack_quads(struct lc_tile_job *job, struct quads *quads)
+{
+    /* The last vector is filled up with quads that cover nothing, but have a place. */
+    for (uint32_t i = quads->count; i < quads->count + LC_STAMP_QUADS - 1; i++) {
+        quads->coverage[i] = 0;
+        quads->places[i] = quads->places[i - 1];
+        quads->triangles[i] = quads->triangles[i - 1];
+    }
+    for (uint32_t first = 0; first < quads->count;) {
+        struct lc_stamp *stamp = &job->packed_stamps[quads->stamp_count++];
+        struct lc_run *run = &job->runs[job->run_count++];
+        *run = (struct lc_run){.stamps = stamp, .count = 1, .packed = true};
+        __builtin_memcpy(stamp->coverage, &quads->coverage[first], sizeof stamp->coverage);
+        __builtin_memcpy(&stamp->places, &quads->places[first], sizeof stamp->places);
+        __builtin_memcpy(&run->triangles, &quads->triangles[first], sizeof run->triangles);
+        uint32_t taken = count_disjoint(quads, first);
+        for (uint32_t i = taken; i < LC_STAMP_QUADS; i++)
+            stamp->coverage[i] = 0;
+        first += taken;
+    }
+    quads->count = 0;
+}
+
+void lc_make_runs(struct lc_tile_job *job, const struct lc_stamp *whole_tile)
+{
+    struct quads quads;
+    quads.count = quads.stamp_count = 0;
+    job->run_count = 0;
+    uint32_t next = 0;
+    LC_FOREACH_BIT (triangle, job->walked | job->whole) {
+        if (job->small >> triangle & 1) {
+            for (uint32_t end = job->stamp_ends[triangle]; next < end; next++)
+                add_covered_quads(&quads, &job->stamps[next], (uint32_t)triangle);
+            continue;
+        }
+        struct lc_run run = {whole_tile, LC_TILE_STAMPS, .triangles = (uint32_t)triangle * 0x01010101U};
+        if (job->walked >> triangle & 1) {
+            run.stamps = &job->stamps[next];
+            run.count = (uint16_t)(job->stamp_ends[triangle] - next);
+            next += run.count;
+        }
+        if (!run.count)
+            continue;
+        if (quads.count)
+            pack_quads(job, &quads);
+        job->runs[job->run_count++] = run;
+    }
+    if (quads.count)
+        pack_quads(job, &quads);
+}

@@ -1,0 +1,142 @@
+#include "device/raster/fragment/tile.h"
+
+#include "base/settings.h"
+#include "device/raster/statistics.h"
+
+#include <sys/mman.h>
+
+struct lc_painter {
+    struct lc_tile_job job;
+    struct lc_stamp whole_tile[LC_TILE_STAMPS];
+    struct lc_open_target targets[LC_TARGET_COUNT];
+};
+
+struct lc_painter *lc_painter_create(void)
+{
+    struct lc_painter *painter =
+        mmap(NULL, sizeof *painter, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (painter == MAP_FAILED)
+        return NULL;
+    painter->job.shortcuts = !lc_debug(LC_DEBUG_NO_FAST_PATHS);
+    for (uint64_t i = 0; i < LC_TILE_STAMPS; i++)
+        painter->whole_tile[i] = (struct lc_stamp){
+            .coverage = {UINT64_MAX, UINT64_MAX, UINT64_MAX, UINT64_MAX},
+            .places = LC_FIRST_STAMP_PLACES + i * LC_STAMP_QUADS * LC_EACH_QUAD,
+        };
+    return painter;
+}
+
+void lc_painter_destroy(struct lc_painter *painter)
+{
+    if (painter)
+        munmap(painter, sizeof *painter);
+}
+
+/* The part of the render area in `count` tiles of one row. */
+static struct lc_tile_area area_of_tiles(const struct lc_framebuffer *framebuffer, uint32_t first, uint32_t count)
+{
+    int32_t x = (int32_t)(first % framebuffer->columns * LC_TILE_PX);
+    int32_t y = (int32_t)(first / framebuffer->columns % framebuffer->rows * LC_TILE_PX);
+    struct lc_rect rect = {{x, y}, {x + (int32_t)count * LC_TILE_PX, y + LC_TILE_PX}};
+    return (struct lc_tile_area){lc_rect_intersect(rect, framebuffer->area),
+                                 first / framebuffer->columns / framebuffer->rows};
+}
+
+static bool clear_touches(const struct lc_clear *clear, const struct lc_tile_area *area)
+{
+    return area->layer >= clear->first_layer && area->layer < clear->end_layer &&
+           !lc_rect_is_empty(lc_rect_intersect(clear->rect, area->rect));
+}
+
+/* Opens and clears the attachments that have a bit in `targets`. */
+static void open_targets(struct lc_painter *painter, const struct lc_tile_work *work, const struct lc_tile_area *area,
+                         uint32_t targets)
+{
+    LC_FOREACH_BIT (target, targets) {
+        lc_target_open(&painter->targets[target], &work->targets[target], area);
+        painter->job.targets[target] = painter->targets[target].tables;
+    }
+    for (const struct lc_clear *clear = work->clears; clear < work->clears + work->clear_count; clear++)
+        if (targets >> clear->target & 1 && clear_touches(clear, area))
+            lc_target_fill(&painter->targets[clear->target], clear->rect, &clear->element);
+}
+
+static void close_targets(struct lc_painter *painter, uint32_t targets)
+{
+    LC_FOREACH_BIT (target, targets)
+        lc_target_close(&painter->targets[target]);
+}
+
+static void paint_bin(struct lc_painter *painter, struct lc_thread_context *context, const uint8_t *memory,
+                      uint32_t offset_B)
+{
+    struct lc_tile_job *job = &painter->job;
+    job->vertices = memory;
+    job->bin = (const struct lc_bin *)(memory + offset_B);
+    job->state = (const struct lc_bin_state *)(memory + job->bin->state_B);
+    job->state->draw->setup(context, job);
+    lc_make_runs(job, painter->whole_tile);
+    if (job->run_count)
+        job->state->draw->shade(context, job);
+}
+
+void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context, const struct lc_tile_work *work,
+                   uint32_t first_bin, struct lc_counters *counters)
+{
+    uint32_t tile = work->bins[first_bin].tile;
+    struct lc_tile_area area = area_of_tiles(work->framebuffer, tile, 1);
+    uint32_t targets = 0;
+    for (uint32_t target = 0; target < LC_TARGET_COUNT; target++)
+        targets |= (uint32_t)(work->targets[target].plane != NULL) << target;
+    open_targets(painter, work, &area, targets);
+
+    struct lc_tile_job *job = &painter->job;
+    job->samples_passed = job->invocations = 0;
+    for (uint32_t axis = 0; axis < 2; axis++)
+        job->origin_px[axis] = area.rect.low[axis] & -LC_TILE_PX;
+    for (uint32_t i = first_bin; i < work->bin_count && work->bins[i].tile == tile; i++)
+        paint_bin(painter, context, work->memories[work->bins[i].worker], work->bins[i].offset_B);
+    counters->samples_passed += job->samples_passed;
+    counters->statistics[LC_FRAGMENT_INVOCATIONS] += job->invocations;
+    close_targets(painter, targets);
+}
+
+static bool has_bins(const struct lc_tile_work *work, uint32_t tile)
+{
+    uint32_t low = 0, high = work->bin_count;
+    while (low < high) {
+        uint32_t middle = low + (high - low) / 2;
+        if (work->bins[middle].tile < tile)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < work->bin_count && work->bins[low].tile == tile;
+}
+
+/* A bit for each attachment in which a clear may change something. */
+static uint32_t targets_to_clear(const struct lc_tile_work *work, const struct lc_tile_area *area)
+{
+    uint32_t targets = 0;
+    for (const struct lc_clear *clear = work->clears; clear < work->clears + work->clear_count; clear++)
+        if (clear_touches(clear, area) && lc_target_may_be_bound(&work->targets[clear->target], area))
+            targets |= 1U << clear->target;
+    return targets;
+}
+
+void lc_clear_tile_row(struct lc_painter *painter, const struct lc_tile_work *work, uint32_t row, uint32_t layer)
+{
+    const struct lc_framebuffer *framebuffer = work->framebuffer;
+    uint32_t first = lc_tile_number(framebuffer, 0, row, layer);
+    struct lc_tile_area area = area_of_tiles(framebuffer, first, framebuffer->columns);
+    if (!targets_to_clear(work, &area))
+        return;
+    for (uint32_t tile = first; tile < first + framebuffer->columns; tile++) {
+        if (has_bins(work, tile))
+            continue;
+        area = area_of_tiles(framebuffer, tile, 1);
+        uint32_t targets = targets_to_clear(work, &area);
+        open_targets(painter, work, &area, targets);
+        close_targets(painter, targets);
+    }
+}

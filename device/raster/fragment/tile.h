@@ -1,0 +1,35 @@
+/* The fragment half: one worker takes one tile through its clears and its bins. */
+#pragma once
+
+#include "device/raster/fragment/target.h"
+
+struct lc_clear {
+    uint32_t target;
+    struct lc_rect rect;
+    uint32_t first_layer, end_layer;
+    struct lc_packed_element element;
+};
+
+/* What is to be done to all tiles. The clears come before every bin. */
+struct lc_tile_work {
+    const struct lc_framebuffer *framebuffer;
+    const struct lc_target *targets; /* LC_TARGET_COUNT of them */
+    const struct lc_clear *clears;
+    uint32_t clear_count;
+    const struct lc_bin_ref *bins; /* sorted by tile, and within one by age */
+    uint32_t bin_count;
+    const uint8_t *const *memories; /* by worker */
+};
+
+/* One worker's scratch memory. Most of it is seldom touched. */
+struct lc_painter;
+
+struct lc_painter *lc_painter_create(void);
+void lc_painter_destroy(struct lc_painter *painter);
+
+/* Does all the work of the tile whose bins start at `first_bin`. */
+void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context, const struct lc_tile_work *work,
+                   uint32_t first_bin, struct lc_counters *counters);
+
+/* Clears the tiles of one row that have no bins. */
+void lc_clear_tile_row(struct lc_painter *painter, const struct lc_tile_work *work, uint32_t row, uint32_t layer);

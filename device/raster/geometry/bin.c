@@ -1,0 +1,168 @@
+/* Culls triangles, and puts the rest into the bins of the tiles that they may touch. */
+#include "device/raster/geometry/front.h"
+
+#include <math.h>
+#include <string.h>
+
+static struct lc_projection projection_of(const VkViewport *viewport, const struct lc_render_state *render)
+{
+    bool centred = render->raster.depth_minus_one_to_one;
+    float depth_scale = (viewport->maxDepth - viewport->minDepth) * (centred ? 0.5F : 1);
+    return (struct lc_projection){
+        .scale = {viewport->width / 2, viewport->height / 2, depth_scale},
+        .offset = {viewport->x + viewport->width / 2, viewport->y + viewport->height / 2,
+                   viewport->minDepth + (centred ? depth_scale : 0)},
+        .near = centred ? -1 : 0,
+        .clips_depth = render->raster.depth_clip,
+    };
+}
+
+/* The first pixel whose centre is not before an edge. */
+static int32_t pixel_from(float edge)
+{
+    return edge > 0 ? (int32_t)ceilf(LC_MIN(edge, LC_MAX_FRAMEBUFFER_PX) - 0.5F) : 0;
+}
+
+static struct lc_rect viewport_pixels(const struct lc_projection *projection)
+{
+    struct lc_rect rect;
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        rect.low[axis] = pixel_from(projection->offset[axis] - fabsf(projection->scale[axis]));
+        rect.high[axis] = pixel_from(projection->offset[axis] + fabsf(projection->scale[axis]));
+    }
+    return rect;
+}
+
+void lc_use_viewport(struct lc_front *front, uint32_t index)
+{
+    lc_bin_queued(front);
+    const struct lc_draw *draw = front->segment->draw;
+    const struct lc_render_state *render = front->state->render;
+    front->viewport = index;
+    index = index < draw->viewports->count ? index : 0;
+    const VkViewport *viewport = &draw->viewports->viewports[index];
+    front->job.projection = projection_of(viewport, render);
+
+    struct lc_bin_state *state = lc_bytes_push(&front->memory, sizeof *state);
+    *state = (struct lc_bin_state){
+        .draw = front->state,
+        .bindings = draw->bindings,
+        .scissor = lc_rect_intersect(lc_rect_from_vk(draw->viewports->scissors[index]), front->framebuffer->area),
+        .min_depth = render->raster.depth_clamp ? LC_MIN(viewport->minDepth, viewport->maxDepth) : 0,
+        .max_depth = render->raster.depth_clamp ? LC_MAX(viewport->minDepth, viewport->maxDepth) : 1,
+        .view = front->segment->view,
+    };
+    /* This stands in for clipping at the viewport's sides. */
+    if (lc_draw_fills(front->state))
+        state->scissor = lc_rect_intersect(state->scissor, viewport_pixels(&front->job.projection));
+    front->bin_state_B = lc_bytes_offset_B(&front->memory, state);
+    front->first_bin_ref = front->bin_refs.size_B / sizeof(struct lc_bin_ref);
+}
+
+static struct lc_bin *open_bin(struct lc_front *front, uint32_t tile, uint32_t *entry)
+{
+    struct lc_bin *bin = lc_bytes_push(&front->memory, sizeof *bin);
+    bin->state_B = front->bin_state_B;
+    bin->count = 0;
+    *entry = front->bin_refs.size_B / sizeof(struct lc_bin_ref);
+    struct lc_bin_ref *ref = lc_bytes_push(&front->bin_refs, sizeof *ref);
+    *ref = (struct lc_bin_ref){tile, front->worker, lc_bytes_offset_B(&front->memory, bin)};
+    return bin;
+}
+
+/* The tile's newest bin, which has room. */
+static inline struct lc_bin *find_bin(struct lc_front *front, uint32_t tile)
+{
+    uint32_t *entry = &front->open_bins[tile % LC_OPEN_BIN_COUNT];
+    if (*entry >= front->first_bin_ref && *entry < front->bin_refs.size_B / sizeof(struct lc_bin_ref)) {
+        const struct lc_bin_ref *ref = (const struct lc_bin_ref *)front->bin_refs.data + *entry;
+        struct lc_bin *bin = (struct lc_bin *)(front->memory.data + ref->offset_B);
+        if (ref->tile == tile && bin->count < LC_LANES)
+            return bin;
+    }
+    return open_bin(front, tile, entry);
+}
+
+static inline void bin_triangle(struct lc_front *front, const struct lc_triangle *triangle, struct lc_tile_range tiles,
+                                bool layered)
+{
+    uint32_t layer = front->job.view;
+    if (layered)
+        memcpy(&layer, lc_output_at(front, triangle->vertices[0] & ~(uint32_t)LC_BACK_FACING, LC_SLOT_LAYER),
+               sizeof layer);
+    if (layer >= front->framebuffer->layers)
+        return;
+    for (uint32_t row = tiles.first[1]; row <= tiles.last[1]; row++) {
+        for (uint32_t column = tiles.first[0]; column <= tiles.last[0]; column++) {
+            struct lc_bin *bin = find_bin(front, lc_tile_number(front->framebuffer, column, row, layer));
+            bin->triangles[bin->count++] = *triangle;
+        }
+    }
+}
+
+/* The triangles of points and lines have been culled, and know their facing. */
+static struct lc_cull_job cull_job(const struct lc_front *front)
+{
+    const struct lc_render_state *render = front->state->render;
+    struct lc_cull_job job = {
+        .memory = front->memory.data,
+        .state = (const struct lc_bin_state *)(front->memory.data + front->bin_state_B),
+        .keeps = {1, 1},
+    };
+    if (!lc_draw_fills(front->state))
+        return job;
+    job.provoking_last = render->assembly.provoking_last;
+    for (uint32_t clockwise = 0; clockwise < 2; clockwise++) {
+        bool front_facing = clockwise == (render->raster.front_face == VK_FRONT_FACE_CLOCKWISE);
+        job.keeps[clockwise] =
+            !(render->raster.cull_mode & (front_facing ? VK_CULL_MODE_FRONT_BIT : VK_CULL_MODE_BACK_BIT));
+        job.facings[clockwise] = front_facing ? 0 : LC_BACK_FACING;
+    }
+    return job;
+}
+
+static void bin_batch(struct lc_front *front, struct lc_triangle *triangles, uint32_t count)
+{
+    struct lc_cull_verdict verdicts[LC_CULL_BATCH / LC_LANES];
+    struct lc_tile_range tiles[LC_CULL_BATCH];
+    struct lc_cull_job job = cull_job(front);
+    job.triangles = triangles;
+    job.count = count;
+    job.verdicts = verdicts;
+    job.tiles = tiles;
+    front->state->cull(front->context, &job);
+
+    bool layered = lc_front_has_output(front, LC_SLOT_LAYER) && !front->framebuffer->rendering->view_mask;
+    for (uint32_t first = 0; first < count; first += LC_LANES) {
+        struct lc_cull_verdict verdict = verdicts[first / LC_LANES];
+        LC_FOREACH_BIT (lane, verdict.visible | verdict.needs_clipping) {
+            if (verdict.needs_clipping >> lane & 1) {
+                lc_draw_primitive(front, (const uint32_t *)&triangles[first + lane], 3);
+                continue;
+            }
+            if (front->queued_count)
+                lc_bin_queued(front);
+            bin_triangle(front, &triangles[first + lane], tiles[first + lane], layered);
+        }
+    }
+}
+
+void lc_bin_triangles(struct lc_front *front, struct lc_triangle *triangles, uint32_t count)
+{
+    for (uint32_t first = 0; first < count; first += LC_CULL_BATCH)
+        bin_batch(front, triangles + first, LC_MIN(count - first, (uint32_t)LC_CULL_BATCH));
+}
+
+void lc_queue_triangle(struct lc_front *front, struct lc_triangle triangle)
+{
+    front->queued[front->queued_count++] = triangle;
+    if (front->queued_count == LC_CULL_BATCH)
+        lc_bin_queued(front);
+}
+
+void lc_bin_queued(struct lc_front *front)
+{
+    uint32_t count = front->queued_count;
+    front->queued_count = 0;
+    lc_bin_triangles(front, front->queued, count);
+}

@@ -1,0 +1,77 @@
+/* The generated code of the geometry half, and what it reads. Vertices are known by their offsets in `memory`. */
+#pragma once
+
+#include "device/raster/bins.h"
+
+/* One attribute's elements. Unless the state has `paged_vertices`, only `buffer.host` locates them. */
+struct lc_attribute_source {
+    struct lc_buffer_descriptor buffer; /* from the first element on */
+    uint32_t stride_B;
+    uint32_t last_index; /* of the elements that lie wholly in the buffer */
+    uint32_t any;        /* 0: there is none */
+    uint32_t divisor;
+};
+
+struct lc_stage_job {
+    const struct lc_bindings *bindings;
+    uint8_t *memory;
+    uint8_t *output; /* with room for a whole vector of invocations */
+    uint32_t count;  /* invocations. Arrays with an element for each are padded to whole vectors. */
+    uint32_t view, draw_index, base_vertex, base_instance;
+    struct lc_projection projection;
+
+    /* Vertex shaders. */
+    const uint32_t *vertex_indices, *instances; /* instances count from the draw's first */
+
+    /* Tessellation and geometry shaders. A primitive is its vertices, and then its ID. */
+    const uint32_t *primitives;
+    uint32_t primitive_size;
+    const uint8_t *patch;        /* evaluation: the control shader's output, its patch record and then its vertices */
+    const float *coordinates[3]; /* evaluation */
+    uint32_t first_invocation;   /* geometry: a call runs one vector, and writes `emitted` */
+    uint32_t *emitted;
+
+    struct lc_attribute_source attributes[LC_MAX_VERTEX_ATTRIBUTES];
+};
+
+/* A geometry shader leaves these in the `x` of each vertex that it emits. */
+enum { LC_EMITTED_STREAM = 0xff, LC_EMITTED_STARTS_STRIP = 0x100 };
+
+/* Each is NULL if it could not be compiled. A last vertex or evaluation shader also projects its vertices. */
+lc_stage_code *lc_vertex_code(const struct lc_draw_state *state);
+lc_stage_code *lc_tess_control_code(const struct lc_draw_state *state);
+lc_stage_code *lc_tess_evaluation_code(const struct lc_draw_state *state);
+lc_stage_code *lc_geometry_code(const struct lc_draw_state *state);
+
+/* The execution modes of both tessellation shaders together. */
+struct lc_tessellation_mode {
+    SpvExecutionMode domain, spacing;
+    bool clockwise;
+    uint32_t corners;
+    uint32_t patch_vertices; /* that the control shader writes */
+};
+
+struct lc_tessellation_mode lc_tessellation_mode(const struct lc_program *program);
+
+/* Of a vector of triangles, a bit each. Those with neither are dropped. */
+struct lc_cull_verdict {
+    uint16_t visible, needs_clipping;
+};
+
+/* The tiles that a triangle may touch: [axis]. */
+struct lc_tile_range {
+    uint8_t first[2], last[2];
+};
+
+struct lc_cull_job {
+    const uint8_t *memory;
+    const struct lc_bin_state *state;
+    struct lc_triangle *triangles; /* padded to whole vectors; the visible ones become what a bin holds */
+    uint32_t count;
+    uint32_t provoking_last;
+    uint32_t keeps[2], facings[2]; /* counter-clockwise and clockwise: 0 or 1, and 0 or LC_BACK_FACING */
+    struct lc_cull_verdict *verdicts;
+    struct lc_tile_range *tiles;
+};
+
+lc_cull_code *lc_cull_kernel(struct lc_code_set *code);

@@ -1,0 +1,132 @@
+#include "device/raster/raster.h"
+
+#include "device/raster/batch.h"
+
+#include <stdlib.h>
+
+/* States are freed by a flush, so one comes after this many. */
+enum { MAX_STATES = 8192 };
+
+struct lc_raster {
+    struct lc_state_cache states;
+    struct lc_batch_runner runner;
+};
+
+struct lc_raster *lc_raster_create(struct lc_device *device, struct lc_thread_context *context,
+                                   struct lc_counters *counters)
+{
+    struct lc_raster *raster = calloc(1, sizeof *raster);
+    if (raster && !lc_batch_runner_init(&raster->runner, device, context, counters)) {
+        lc_raster_destroy(raster);
+        return NULL;
+    }
+    return raster;
+}
+
+void lc_raster_destroy(struct lc_raster *raster)
+{
+    if (!raster)
+        return;
+    lc_batch_runner_finish(&raster->runner);
+    lc_state_cache_clear(&raster->states);
+    free(raster);
+}
+
+/* With multiview, the views are cleared instead of the layers. */
+static void clear_target(struct lc_raster *raster, uint32_t target, const VkClearValue *value, const VkClearRect *rect)
+{
+    struct lc_batch_runner *runner = &raster->runner;
+    const struct lc_framebuffer *framebuffer = &runner->framebuffer;
+    const struct lc_format *format = lc_target_format(framebuffer->rendering, target);
+    struct lc_clear clear = {
+        .target = target,
+        .rect = lc_rect_intersect(lc_rect_from_vk(rect->rect), framebuffer->area),
+        .first_layer = rect->baseArrayLayer,
+        .end_layer = LC_MIN(rect->baseArrayLayer + rect->layerCount, framebuffer->layers),
+    };
+    if (!format || lc_rect_is_empty(clear.rect) ||
+        !lc_pack_clear_value(runner->device, runner->context, format, value, &clear.element))
+        return;
+    if (!framebuffer->rendering->view_mask && clear.first_layer < clear.end_layer)
+        lc_batch_add_clear(runner, &clear);
+    LC_FOREACH_BIT (view, framebuffer->rendering->view_mask) {
+        clear.first_layer = (uint32_t)view;
+        clear.end_layer = (uint32_t)view + 1;
+        lc_batch_add_clear(runner, &clear);
+    }
+}
+
+void lc_raster_begin(struct lc_raster *raster, const struct lc_rendering *rendering)
+{
+    struct lc_rect area = lc_rect_from_vk(rendering->area);
+    uint32_t layers = rendering->view_mask ? lc_log2(rendering->view_mask) + 1 : rendering->layers;
+    raster->runner.framebuffer = (struct lc_framebuffer){
+        .rendering = rendering,
+        .area = area,
+        .columns = (uint32_t)lc_div_round_up((uint32_t)LC_MAX(area.high[0], 1), LC_TILE_PX),
+        .rows = (uint32_t)lc_div_round_up((uint32_t)LC_MAX(area.high[1], 1), LC_TILE_PX),
+        .layers = LC_CLAMP(layers, 1U, (uint32_t)LC_MAX_FRAMEBUFFER_LAYERS),
+    };
+    for (uint32_t target = 0; target < LC_TARGET_COUNT; target++)
+        raster->runner.targets[target] = lc_target_of(rendering, target);
+    for (uint32_t target = 0; target < LC_TARGET_COUNT; target++) {
+        const struct lc_attachment *attachment = lc_target_attachment(rendering, target);
+        if (attachment->clear)
+            clear_target(raster, target, &attachment->clear_value, &(VkClearRect){rendering->area, 0, layers});
+    }
+}
+
+void lc_raster_clear(struct lc_raster *raster, const struct lc_clear_attachment *clear)
+{
+    const VkClearAttachment *attachment = &clear->attachment;
+    if (attachment->aspectMask & VK_IMAGE_ASPECT_COLOR_BIT && attachment->colorAttachment < LC_MAX_COLOR_ATTACHMENTS)
+        clear_target(raster, attachment->colorAttachment, &attachment->clearValue, &clear->rect);
+    if (attachment->aspectMask & VK_IMAGE_ASPECT_DEPTH_BIT)
+        clear_target(raster, LC_DEPTH_TARGET, &attachment->clearValue, &clear->rect);
+    if (attachment->aspectMask & VK_IMAGE_ASPECT_STENCIL_BIT)
+        clear_target(raster, LC_STENCIL_TARGET, &attachment->clearValue, &clear->rect);
+}
+
+void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const struct lc_draw_range *range)
+{
+    struct lc_batch_runner *runner = &raster->runner;
+    const struct lc_rendering *rendering = runner->framebuffer.rendering;
+    if (!range->count || !range->instance_count)
+        return;
+    if (raster->states.count >= MAX_STATES)
+        lc_raster_flush(raster);
+    const struct lc_draw_state *state = lc_draw_state_get(&raster->states, runner->device, rendering, draw);
+    if (!state) {
+        lc_device_lose(runner->device, "a draw's code could not be compiled");
+        return;
+    }
+    LC_FOREACH_BIT (view, rendering->view_mask ? rendering->view_mask : 1) {
+        struct lc_segment segment = {.draw = draw, .state = state, .range = *range, .view = (uint32_t)view};
+        for (uint32_t cost; !runner->device->sync.lost && (cost = lc_segment_advance(&segment));)
+            lc_batch_add_segment(runner, &segment, cost);
+    }
+}
+
+void lc_raster_begin_transform_feedback(struct lc_raster *raster, const struct lc_transform_feedback *feedback)
+{
+    lc_batch_run(&raster->runner);
+    lc_feedback_begin(&raster->runner.feedback, feedback);
+}
+
+void lc_raster_end_transform_feedback(struct lc_raster *raster, const struct lc_transform_feedback *feedback)
+{
+    lc_batch_run(&raster->runner);
+    lc_feedback_end(&raster->runner.feedback, feedback);
+}
+
+void lc_raster_flush(struct lc_raster *raster)
+{
+    lc_batch_run(&raster->runner);
+    lc_state_cache_clear(&raster->states);
+}
+
+void lc_raster_end(struct lc_raster *raster)
+{
+    lc_raster_flush(raster);
+    raster->runner.framebuffer.rendering = NULL;
+}

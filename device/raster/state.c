@@ -1,0 +1,221 @@
+#include "device/raster/state.h"
+
+#include "device/raster/fragment/job.h"
+#include "device/raster/geometry/stages.h"
+#include "device/raster/geometry/topology.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The specification's standard sample locations, by the logarithm of their count. */
+static const struct lc_sample_pattern standard_patterns[] = {
+    {1, {{8}, {8}}, 128, 128},
+    {2, {{12, 4}, {12, 4}}, 64, 192},
+    {4, {{6, 14, 2, 10}, {2, 6, 10, 14}}, 32, 224},
+    {8, {{9, 7, 13, 5, 3, 1, 11, 15}, {5, 11, 9, 3, 13, 7, 15, 1}}, 16, 240},
+    {16,
+     {{9, 7, 5, 12, 3, 10, 13, 11, 6, 8, 4, 2, 0, 15, 14, 1}, {9, 5, 10, 7, 6, 13, 11, 3, 14, 1, 2, 12, 8, 4, 15, 0}},
+     0,
+     240},
+};
+
+const struct lc_attachment *lc_target_attachment(const struct lc_rendering *rendering, uint32_t target)
+{
+    if (target == LC_DEPTH_TARGET)
+        return &rendering->depth;
+    return target == LC_STENCIL_TARGET ? &rendering->stencil : &rendering->colors[target];
+}
+
+const struct lc_image_plane *lc_target_plane(const struct lc_rendering *rendering, uint32_t target)
+{
+    const struct lc_view *view = lc_target_attachment(rendering, target)->view;
+    if (!view)
+        return NULL;
+    const struct lc_image *image = view->info.image;
+    if (target < LC_DEPTH_TARGET)
+        return &image->planes[lc_format_plane_index(image->format, view->info.range.aspectMask)];
+    VkImageAspectFlagBits aspect = target == LC_DEPTH_TARGET ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_STENCIL_BIT;
+    return image->format->aspects & aspect ? &image->planes[lc_format_plane_index(image->format, aspect)] : NULL;
+}
+
+const struct lc_format *lc_target_format(const struct lc_rendering *rendering, uint32_t target)
+{
+    const struct lc_image_plane *plane = lc_target_plane(rendering, target);
+    if (!plane)
+        return NULL;
+    return target < LC_DEPTH_TARGET ? lc_format(rendering->colors[target].view->info.format) : plane->format;
+}
+
+static uint32_t cache_index(uintptr_t address)
+{
+    return (uint32_t)(address * UINT64_C(0x9e3779b97f4a7c15) >> 40) % LC_STATE_CACHE_SIZE;
+}
+
+static void link_program(struct lc_linkage *linkage, const struct lc_program *program)
+{
+    linkage->program = program;
+    for (uint32_t stage = 0; stage < LC_STAGE_FRAGMENT; stage++) {
+        if (!program->shaders[stage])
+            continue;
+        if (linkage->last)
+            lc_vertex_layout_init_between(&linkage->outputs[linkage->last->info.stage], linkage->last);
+        linkage->last = program->shaders[stage];
+    }
+    const struct lc_shader_info *last = &linkage->last->info;
+    lc_vertex_layout_init(&linkage->outputs[last->stage], program->shaders[LC_STAGE_FRAGMENT]);
+    lc_vertex_layout_add_fixed_function(&linkage->outputs[last->stage], linkage->last);
+    linkage->hash = lc_hash(linkage->outputs, sizeof linkage->outputs);
+
+    for (uint32_t slot = 0; slot < 4 * LC_MAX_VERTEX_ATTRIBUTES; slot++)
+        if (program->shaders[LC_STAGE_VERTEX]->info.inputs[slot])
+            linkage->attributes |= 1U << slot / 4;
+    for (uint32_t i = 0; i < LC_MAX_CLIP_DISTANCES; i++) {
+        linkage->clip_distances |= (uint32_t)(last->outputs[LC_SLOT_CLIP_DISTANCE + i] != 0) << i;
+        linkage->cull_distances |= (uint32_t)(last->outputs[LC_SLOT_CULL_DISTANCE + i] != 0) << i;
+    }
+}
+
+static const struct lc_linkage *get_linkage(struct lc_state_cache *cache, const struct lc_program *program)
+{
+    const struct lc_linkage **entry = &cache->linkages[cache_index((uintptr_t)program)];
+    if (*entry && (*entry)->program == program)
+        return *entry;
+    struct lc_linkage *linkage = LC_ARENA_NEW(&cache->arena, struct lc_linkage, 1);
+    if (linkage)
+        link_program(linkage, program);
+    return *entry = linkage;
+}
+
+/* Whether fetching needs page tables or 64-bit offsets. */
+static bool has_paged_vertices(const struct lc_linkage *linkage, const struct lc_draw *draw)
+{
+    LC_FOREACH_BIT (location, linkage->attributes) {
+        const struct lc_vertex_attribute *attribute = &draw->vertex_input->attributes[location];
+        if (attribute->format == VK_FORMAT_UNDEFINED)
+            continue;
+        const struct lc_buffer_range *range = &draw->vertex_buffers->ranges[attribute->binding];
+        if (range->table && (range->table->page_shift != LC_HUGE_PAGE_SHIFT || range->size_B > INT32_MAX))
+            return true;
+    }
+    return false;
+}
+
+static uint32_t rasterized_corners(const struct lc_program *program, const struct lc_render_state *render)
+{
+    if (program->shaders[LC_STAGE_GEOMETRY]) {
+        SpvExecutionMode output = program->shaders[LC_STAGE_GEOMETRY]->info.primitive.output;
+        return output == SpvExecutionModeOutputPoints ? 1 : output == SpvExecutionModeOutputLineStrip ? 2 : 3;
+    }
+    if (program->shaders[LC_STAGE_TESS_EVALUATION])
+        return lc_tessellation_mode(program).corners;
+    return lc_topology(render).corners;
+}
+
+static struct lc_depth_bias depth_bias(const struct lc_render_state *render, const struct lc_format *format)
+{
+    if (!render->raster.depth_bias)
+        return (struct lc_depth_bias){0};
+    float clamp = render->raster.depth_bias_clamp;
+    struct lc_depth_bias bias = {
+        .slope = render->raster.depth_bias_slope,
+        .low = clamp < 0 ? clamp : -INFINITY,
+        .high = clamp > 0 ? clamp : INFINITY,
+    };
+    if (format && format->channels[0].numeric == LC_UNORM)
+        bias.constant = render->raster.depth_bias_constant / (float)lc_low_bits(format->channels[0].bits);
+    else
+        bias.float_constant = render->raster.depth_bias_constant * 0x1p-23F;
+    return bias;
+}
+
+/* A Bresenham line covers all of a pixel's samples or none, as if they lay at its centre. */
+static const struct lc_sample_pattern *sample_pattern(struct lc_arena *arena, const struct lc_draw_state *state)
+{
+    const struct lc_render_state *render = state->render;
+    uint32_t count = LC_CLAMP(render->multisample.samples, 1U, (uint32_t)LC_MAX_SAMPLES);
+    bool lines = state->corners == 2 || (state->corners == 3 && render->raster.polygon_mode == VK_POLYGON_MODE_LINE);
+    if (count == 1 || !lines || render->raster.line_mode != VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT)
+        return &standard_patterns[lc_log2(count)];
+
+    struct lc_sample_pattern *centred = lc_arena_copy(arena, &standard_patterns[0], sizeof *centred);
+    for (; centred && centred->count < count; centred->count++)
+        centred->positions[0][centred->count] = centred->positions[1][centred->count] = LC_SAMPLE_GRID / 2;
+    return centred;
+}
+
+static bool compile_geometry(struct lc_draw_state *state)
+{
+    static lc_stage_code *(*const compilers[])(const struct lc_draw_state *) = {
+        [LC_STAGE_VERTEX] = lc_vertex_code,
+        [LC_STAGE_TESS_CONTROL] = lc_tess_control_code,
+        [LC_STAGE_TESS_EVALUATION] = lc_tess_evaluation_code,
+        [LC_STAGE_GEOMETRY] = lc_geometry_code,
+    };
+    for (uint32_t stage = 0; stage < LC_STAGE_FRAGMENT; stage++) {
+        if (!state->linkage->program->shaders[stage])
+            continue;
+        state->stages[stage] = compilers[stage](state);
+        if (!state->stages[stage])
+            return false;
+    }
+    return true;
+}
+
+static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *arena, struct lc_device *device,
+                                  const struct lc_rendering *rendering)
+{
+    state->samples = sample_pattern(arena, state);
+    if (!state->samples)
+        return false;
+    state->varying_count = state->layout->varying_count;
+    state->sample_mask = state->render->multisample.mask & (uint32_t)lc_low_bits(state->samples->count);
+    state->bias = depth_bias(state->render, lc_target_format(rendering, LC_DEPTH_TARGET));
+    if (lc_draw_fills(state))
+        state->setup_bias = state->bias;
+
+    state->cull = lc_cull_kernel(device->code);
+    state->setup = lc_setup_kernel(device->code, state->samples->count > 1);
+    state->shade = lc_fragment_code(state, rendering);
+    return state->cull && state->setup && state->shade;
+}
+
+const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, struct lc_device *device,
+                                              const struct lc_rendering *rendering, const struct lc_draw *draw)
+{
+    const struct lc_linkage *linkage = get_linkage(cache, draw->program);
+    if (!linkage)
+        return NULL;
+    bool paged_vertices = has_paged_vertices(linkage, draw);
+    bool paged_buffers = lc_device_needs_paged_buffers(device);
+    const struct lc_draw_state **entry = &cache->states[cache_index((uintptr_t)linkage + (uintptr_t)draw->state)];
+    const struct lc_draw_state *known = *entry;
+    if (known && known->linkage == linkage && known->render == draw->state &&
+        known->vertex_input == draw->vertex_input && known->paged_vertices == paged_vertices &&
+        known->paged_buffers == paged_buffers)
+        return known;
+
+    struct lc_draw_state *state = LC_ARENA_NEW(&cache->arena, struct lc_draw_state, 1);
+    if (!state)
+        return NULL;
+    cache->count++;
+    *state = (struct lc_draw_state){
+        .linkage = linkage,
+        .layout = &linkage->outputs[linkage->last->info.stage],
+        .render = draw->state,
+        .vertex_input = draw->vertex_input,
+        .paged_vertices = paged_vertices,
+        .paged_buffers = paged_buffers,
+        .corners = rasterized_corners(draw->program, draw->state),
+    };
+    if (!compile_geometry(state))
+        return NULL;
+    if (!draw->state->raster.discard && !prepare_rasterization(state, &cache->arena, device, rendering))
+        return NULL;
+    return *entry = state;
+}
+
+void lc_state_cache_clear(struct lc_state_cache *cache)
+{
+    lc_arena_finish(&cache->arena);
+    memset(cache, 0, sizeof *cache);
+}

@@ -1,0 +1,87 @@
+/* A draw's state as the rasterizer uses it: compiled code, and the numbers that the code reads. */
+#pragma once
+
+#include "base/util.h"
+#include "device/commands.h"
+#include "device/device.h"
+#include "device/raster/vertex.h"
+
+/* Attachments are numbered: the colours, and then these. */
+enum { LC_DEPTH_TARGET = LC_MAX_COLOR_ATTACHMENTS, LC_STENCIL_TARGET, LC_TARGET_COUNT };
+
+const struct lc_attachment *lc_target_attachment(const struct lc_rendering *rendering, uint32_t target);
+
+/* Both are NULL if the rendering does not have that attachment. */
+const struct lc_image_plane *lc_target_plane(const struct lc_rendering *rendering, uint32_t target);
+const struct lc_format *lc_target_format(const struct lc_rendering *rendering, uint32_t target);
+
+/* How a program's stages hand vertices on. */
+struct lc_linkage {
+    const struct lc_program *program;
+    const struct lc_shader *last;                       /* before rasterization */
+    struct lc_vertex_layout outputs[LC_STAGE_FRAGMENT]; /* by stage */
+    struct lc_hash hash;                                /* of the layouts */
+    uint32_t attributes;                                /* a bit for each location that the vertex shader reads */
+    uint32_t clip_distances, cull_distances;            /* a bit for each that `last` writes */
+};
+
+enum { LC_SAMPLE_GRID = 16 };
+
+struct lc_sample_pattern {
+    uint32_t count;
+    int32_t positions[2][LC_MAX_SAMPLES]; /* x and y, in sixteenths of a pixel */
+    int32_t low, high;                    /* the least and the greatest of them, in subpixels */
+};
+
+/* bias = clamp(slope * m + constant + float_constant * 2^exponent(z), low, high) */
+struct lc_depth_bias {
+    float slope, constant, float_constant, low, high;
+};
+
+struct lc_stage_job;
+struct lc_cull_job;
+struct lc_tile_job;
+
+typedef void lc_stage_code(struct lc_thread_context *context, const struct lc_stage_job *job);
+typedef void lc_cull_code(struct lc_thread_context *context, const struct lc_cull_job *job);
+typedef void lc_tile_code(struct lc_thread_context *context, struct lc_tile_job *job);
+
+struct lc_draw_state {
+    const struct lc_linkage *linkage;
+    const struct lc_vertex_layout *layout; /* of the vertices that are rasterized */
+    const struct lc_render_state *render;
+    const struct lc_vertex_input *vertex_input;
+    bool paged_vertices, paged_buffers;
+
+    lc_stage_code *stages[LC_STAGE_FRAGMENT];
+    lc_cull_code *cull;
+    lc_tile_code *setup, *shade;
+
+    uint32_t corners; /* of the primitives that are rasterized: 1, 2 or 3 */
+    uint32_t varying_count;
+    uint32_t sample_mask;
+    const struct lc_sample_pattern *samples;
+    struct lc_depth_bias bias;       /* of polygons */
+    struct lc_depth_bias setup_bias; /* the same if they are filled; else none */
+};
+
+/* Whether what is rasterized are triangles that are filled. */
+static inline bool lc_draw_fills(const struct lc_draw_state *state)
+{
+    return state->corners == 3 && state->render->raster.polygon_mode == VK_POLYGON_MODE_FILL;
+}
+
+enum { LC_STATE_CACHE_SIZE = 64 };
+
+/* The states of the draws since the last flush. Zero-initialised, it is empty. */
+struct lc_state_cache {
+    struct lc_arena arena;
+    uint32_t count;
+    const struct lc_linkage *linkages[LC_STATE_CACHE_SIZE];
+    const struct lc_draw_state *states[LC_STATE_CACHE_SIZE];
+};
+
+/* NULL: out of memory, or code could not be compiled. */
+const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, struct lc_device *device,
+                                              const struct lc_rendering *rendering, const struct lc_draw *draw);
+void lc_state_cache_clear(struct lc_state_cache *cache);

@@ -1,0 +1,15 @@
+/* Indices of lc_counters' statistics: the bit numbers of VkQueryPipelineStatisticFlagBits. */
+#pragma once
+
+enum lc_statistic {
+    LC_ASSEMBLED_VERTICES,
+    LC_ASSEMBLED_PRIMITIVES,
+    LC_VERTEX_INVOCATIONS,
+    LC_GEOMETRY_INVOCATIONS,
+    LC_GEOMETRY_PRIMITIVES,
+    LC_CLIPPING_INVOCATIONS,
+    LC_CLIPPING_PRIMITIVES,
+    LC_FRAGMENT_INVOCATIONS,
+    LC_TESS_CONTROL_PATCHES,
+    LC_TESS_EVALUATION_INVOCATIONS,
+};
