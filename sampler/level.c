@@ -32,6 +32,11 @@ static lc_value block_shift(const struct lc_operation *o, lc_value level, uint32
     return lc_uconvert(o->b, LC_I32, LC_LEVEL_FIELD(o, LC_I8, level, block_shift[axis]));
 }
 
+lc_value lc_block_of_micro_tile(const struct lc_operation *o, lc_value level, uint32_t axis, lc_value tile)
+{
+    return lc_ushr(o->b, tile, lc_sub_imm(o->b, block_shift(o, level, axis), LC_MICRO_TILE_SHIFT));
+}
+
 lc_value lc_micro_tile_offset_B(const struct lc_operation *o, lc_value level, uint32_t axis, lc_value tile,
                                 enum lc_type type)
 {
@@ -39,7 +44,7 @@ lc_value lc_micro_tile_offset_B(const struct lc_operation *o, lc_value level, ui
     lc_value step_B = axis == 0 && !o->op.multisampled
                           ? lc_const(b, type, (uint64_t)LC_MICRO_TILE_EL * o->source.stored->element_B)
                           : LC_LEVEL_FIELD(o, type, level, step_B[axis]);
-    lc_value block = lc_ushr(b, tile, lc_sub_imm(b, block_shift(o, level, axis), LC_MICRO_TILE_SHIFT));
+    lc_value block = lc_block_of_micro_tile(o, level, axis, tile);
     return lc_add(b, times(b, tile, step_B), times(b, block, LC_LEVEL_FIELD(o, type, level, jump_B[axis])));
 }
 

@@ -19,6 +19,9 @@ lc_value lc_axis_offset_B(const struct lc_operation *o, lc_value level, uint32_t
 lc_value lc_micro_tile_offset_B(const struct lc_operation *o, lc_value level, uint32_t axis, lc_value tile,
                                 enum lc_type type);
 
+/* Along the same axes, the index of the 64 KiB block that holds a micro-tile. */
+lc_value lc_block_of_micro_tile(const struct lc_operation *o, lc_value level, uint32_t axis, lc_value tile);
+
 /* One texel per lane. Where `mask` holds, it is inside the level. */
 struct lc_texel_site {
     lc_value level;

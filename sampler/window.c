@@ -87,57 +87,66 @@ static lc_value tile_position(const struct lc_operation *o, const struct lc_foot
     return footprint->axes[axis].is_periodic ? lc_and(b, tile, last) : lc_clamp(b, tile, lc_i32(b, 0), last);
 }
 
-/* One lookup serves if the offsets rise from the first micro-tile to the last, and those two share a page. */
-static void translate_tiles(const struct lc_operation *o, const struct lc_region *region, const lc_value *offsets_B,
-                            lc_value rising, struct tiles *tiles)
+static lc_value tile_offset_B(const struct lc_operation *o, const struct lc_footprint *footprint,
+                              const struct lc_window *window, uint32_t axis, uint32_t index)
 {
-    struct lc_builder *b = o->b;
-    lc_value first_B = lc_add(b, region->start_B, offsets_B[0]);
-    lc_value last_B = lc_add(b, region->start_B, offsets_B[tiles->count - 1]);
-    struct lc_local *addresses[MAX_TILES], *holes = lc_variable(b, lc_i32(b, 0));
-    for (uint32_t i = 0; i < tiles->count; i++)
-        addresses[i] = lc_variable(b, lc_i64(b, 0));
-
-    lc_if(b, lc_and(b, rising, lc_ult_imm(b, lc_xor(b, first_B, last_B), LC_PAGE_B)));
-    struct lc_translation first = lc_region_translate(b, region, offsets_B[0], NULL);
-    for (uint32_t i = 0; i < tiles->count; i++)
-        lc_set(b, addresses[i], lc_add(b, lc_sub(b, first.address, offsets_B[0]), offsets_B[i]));
-    lc_set(b, holes, lc_select(b, first.bound, lc_i32(b, 0), lc_i32(b, -1)));
-    lc_else(b);
-    for (uint32_t i = 0; i < tiles->count; i++) {
-        struct lc_translation tile = lc_region_translate(b, region, offsets_B[i], NULL);
-        lc_set(b, addresses[i], tile.address);
-        lc_set(b, holes, lc_or(b, lc_get(b, holes), lc_select(b, tile.bound, lc_i32(b, 0), lc_i32(b, 1 << i))));
-    }
-    lc_end(b);
-
-    for (uint32_t i = 0; i < tiles->count; i++)
-        tiles->addresses[i] = lc_get(b, addresses[i]);
-    tiles->holes = lc_get(b, holes);
+    lc_value tile = tile_position(o, footprint, window, axis, index);
+    return (is_compressed(o) ? lc_axis_offset_B : lc_micro_tile_offset_B)(o, footprint->level, axis, tile, LC_I64);
 }
 
-static void address_tiles(const struct lc_operation *o, const struct lc_footprint *footprint,
-                          const struct lc_window *window, struct tiles *tiles)
+static void address_each_tile(const struct lc_operation *o, const struct lc_footprint *footprint,
+                              const struct lc_window *window, struct tiles *tiles)
 {
     struct lc_builder *b = o->b;
-    lc_value level = footprint->level, along_B[2][MAX_SIDE], rising = lc_bool(b, true);
-    for (uint32_t axis = 0; axis < 2; axis++) {
-        for (uint32_t i = 0; i < window->side; i++) {
-            lc_value tile = tile_position(o, footprint, window, axis, i);
-            along_B[axis][i] =
-                (is_compressed(o) ? lc_axis_offset_B : lc_micro_tile_offset_B)(o, level, axis, tile, LC_I64);
-            if (i > 0 && footprint->axes[axis].is_periodic)
-                rising = lc_and(b, rising, lc_le(b, along_B[axis][i - 1], along_B[axis][i]));
+    struct lc_region region = lc_level_region(o, footprint->level);
+    tiles->holes = lc_i32(b, 0);
+    for (uint32_t i = 0; i < tiles->count; i++) {
+        lc_value x_B = tile_offset_B(o, footprint, window, 0, i % window->side);
+        lc_value y_B = tile_offset_B(o, footprint, window, 1, i / window->side);
+        lc_value row_B = lc_add(b, lc_axis_offset_B(o, footprint->level, 2, window->slice, LC_I64), y_B);
+        if (region.host) {
+            tiles->addresses[i] = lc_add(b, lc_add(b, region.host, row_B), x_B);
+            continue;
         }
+        struct lc_translation tile = lc_region_translate(b, &region, lc_add(b, row_B, x_B), NULL);
+        tiles->addresses[i] = tile.address;
+        tiles->holes = lc_or(b, tiles->holes, lc_select(b, tile.bound, lc_i32(b, 0), lc_i32(b, 1 << i)));
+    }
+}
+
+static lc_value tile_step_B(const struct lc_operation *o, lc_value level, uint32_t axis)
+{
+    return axis == 0 ? lc_i64(o->b, (uint64_t)LC_MICRO_TILE_EL * o->source.stored->element_B)
+                     : LC_LEVEL_FIELD(o, LC_I64, level, step_B[1]);
+}
+
+/* Most windows lie within one block and one page, where micro-tiles are evenly spaced and one lookup serves them all.
+ * Opens an lc_if for that case. */
+static void if_in_one_page(const struct lc_operation *o, const struct lc_footprint *footprint,
+                           const struct lc_window *window, struct tiles *tiles)
+{
+    struct lc_builder *b = o->b;
+    lc_value level = footprint->level, steps_B[2], is_regular = lc_bool(b, true), span_B = lc_i64(b, 0);
+    lc_value offset_B = lc_axis_offset_B(o, level, 2, window->slice, LC_I64);
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        lc_value first = tile_position(o, footprint, window, axis, 0), last = lc_add_imm(b, first, window->side - 1);
+        lc_value blocks_apart = lc_block_of_micro_tile(o, level, axis, lc_xor(b, first, last));
+        is_regular = lc_and(b, is_regular, lc_eq(b, last, tile_position(o, footprint, window, axis, window->side - 1)));
+        is_regular = lc_and(b, is_regular, lc_eq_imm(b, blocks_apart, 0));
+        steps_B[axis] = tile_step_B(o, level, axis);
+        offset_B = lc_add(b, offset_B, tile_offset_B(o, footprint, window, axis, 0));
+        span_B = lc_add(b, span_B, lc_mul_imm(b, steps_B[axis], window->side - 1));
     }
     struct lc_region region = lc_level_region(o, level);
-    lc_value origin = lc_axis_offset_B(o, level, 2, window->slice, LC_I64);
-    if (region.host)
-        origin = lc_add(b, origin, region.host);
-    for (uint32_t i = 0; i < tiles->count; i++)
-        tiles->addresses[i] = lc_add(b, lc_add(b, origin, along_B[1][i / window->side]), along_B[0][i % window->side]);
-    if (!region.host)
-        translate_tiles(o, &region, tiles->addresses, rising, tiles);
+    lc_value within_B = lc_and_imm(b, lc_add(b, region.start_B, offset_B), LC_PAGE_B - 1);
+    lc_if(b, lc_and(b, is_regular, lc_ult_imm(b, lc_add(b, within_B, span_B), LC_PAGE_B)));
+    struct lc_translation first = lc_region_translate(b, &region, offset_B, NULL);
+    tiles->holes = lc_select(b, first.bound, lc_i32(b, 0), lc_i32(b, -1));
+    for (uint32_t i = 0; i < tiles->count; i++) {
+        uint32_t column = i % window->side, row = i / window->side;
+        lc_value row_start = lc_add(b, first.address, lc_mul_imm(b, steps_B[1], row));
+        tiles->addresses[i] = lc_add(b, row_start, lc_mul_imm(b, steps_B[0], column));
+    }
 }
 
 static void load_tiles(const struct lc_operation *o, struct tiles *tiles)
@@ -164,8 +173,7 @@ static void prefetch_tiles(const struct lc_operation *o, lc_value level, const s
     lc_value ahead_B = lc_i64(b, 0);
     for (uint32_t axis = 0; axis < 2; axis++) {
         lc_value ahead = lc_shr_imm(b, lc_add_imm(b, window->diagonal_px[axis], 1), LC_MICRO_TILE_SHIFT - 1);
-        lc_value step_B = axis == 0 ? lc_i64(b, tile_B) : LC_LEVEL_FIELD(o, LC_I64, level, step_B[1]);
-        ahead_B = lc_add(b, ahead_B, lc_mul(b, lc_convert(b, LC_I64, ahead), step_B));
+        ahead_B = lc_add(b, ahead_B, lc_mul(b, lc_convert(b, LC_I64, ahead), tile_step_B(o, level, axis)));
     }
     for (uint32_t row = 0; row < window->side; row++) {
         lc_value start = lc_add(b, tiles->addresses[(size_t)row * window->side], ahead_B);
@@ -193,6 +201,33 @@ static void decode_tiles(const struct lc_operation *o, struct tiles *tiles)
             tiles->words[word][i] = lc_load(b, &at, LC_I32);
         }
     }
+}
+
+static void load_paged_tiles(const struct lc_operation *o, const struct lc_footprint *footprint,
+                             const struct lc_window *window, struct tiles *tiles)
+{
+    struct lc_builder *b = o->b;
+    uint32_t word_count = lc_element_words(o->source.format), count = word_count * tiles->count;
+    struct lc_local *holes = lc_variable(b, lc_i32(b, 0)), *words[MAX_WORDS * MAX_TILES];
+    for (uint32_t i = 0; i < count; i++)
+        words[i] = lc_variable(b, lc_i32(b, 0));
+    for (uint32_t branch = 0; branch < 2; branch++) {
+        if (branch == 0) {
+            if_in_one_page(o, footprint, window, tiles);
+            prefetch_tiles(o, footprint->level, window, tiles);
+        } else {
+            lc_else(b);
+            address_each_tile(o, footprint, window, tiles);
+        }
+        load_tiles(o, tiles);
+        lc_set(b, holes, tiles->holes);
+        for (uint32_t i = 0; i < count; i++)
+            lc_set(b, words[i], tiles->words[i % word_count][i / word_count]);
+    }
+    lc_end(b);
+    tiles->holes = lc_get(b, holes);
+    for (uint32_t i = 0; i < count; i++)
+        tiles->words[i % word_count][i / word_count] = lc_get(b, words[i]);
 }
 
 /* ---- Picking ---- */
@@ -224,11 +259,14 @@ struct lc_taps lc_read_window(const struct lc_operation *o, const struct lc_foot
                               const struct lc_window *window)
 {
     struct lc_builder *b = o->b;
-    struct tiles tiles = {.count = window->side * window->side, .holes = lc_i32(b, 0)};
-    address_tiles(o, footprint, window, &tiles);
+    struct tiles tiles = {.count = window->side * window->side};
     if (is_compressed(o)) {
+        address_each_tile(o, footprint, window, &tiles);
         decode_tiles(o, &tiles);
+    } else if (o->view_class.paged) {
+        load_paged_tiles(o, footprint, window, &tiles);
     } else {
+        address_each_tile(o, footprint, window, &tiles);
         load_tiles(o, &tiles);
         prefetch_tiles(o, footprint->level, window, &tiles);
     }
