@@ -19,7 +19,9 @@ static void check_loaded(const struct test_format *format, const struct exchange
     test_color_from_shader(format, &exchange->color, actual);
     test_decode(format, element, expected);
     for (uint32_t i = 0; i < 4; i++) {
-        TEST_CHECK(fabs(actual[i] - expected[i]) < 1e-6, "%s: channel %u of element %zu loaded as %g, not %g",
+        /* The specification sets no precision for the sRGB curve. */
+        double slack = format->numeric == TEST_SRGB ? test_format_step(format, i, expected[i]) / 8 : 1e-6;
+        TEST_CHECK(fabs(actual[i] - expected[i]) < slack, "%s: channel %u of element %zu loaded as %g, not %g",
                    format->name, i, index, actual[i], expected[i]);
     }
     TEST_CHECK(exchange->resident == resident, "%s: element %zu should%s be resident", format->name, index,
