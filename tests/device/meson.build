@@ -4,3 +4,4 @@ driver_tests += {
   'device/same_bits': [],
   'device/transfer': [],
 }
+unit_tests += {'device/move': [device_dep], 'device/scheduling': [device_dep]}
