@@ -11,6 +11,8 @@
 struct submission {
     struct submission *next;
     struct lc_batch batch;
+    struct lc_range_bind *range_binds;
+    struct lc_block_bind *block_binds;
 };
 
 struct lc_queue {
@@ -55,13 +57,14 @@ void lc_queue_destroy(struct lc_queue *queue)
 }
 
 /* Once for each run of binds to one allocation. */
-static void visit_allocations(const struct lc_batch *batch, void (*visit)(struct lc_allocation *allocation))
+static void visit_allocations(const struct submission *submission, void (*visit)(struct lc_allocation *allocation))
 {
+    const struct lc_batch *batch = &submission->batch;
     const struct lc_allocation *previous = NULL;
     for (uint32_t i = 0; i < batch->range_bind_count + batch->block_bind_count; i++) {
         struct lc_allocation *allocation = i < batch->range_bind_count
-                                               ? batch->range_binds[i].allocation
-                                               : batch->block_binds[i - batch->range_bind_count].allocation;
+                                               ? submission->range_binds[i].allocation
+                                               : submission->block_binds[i - batch->range_bind_count].allocation;
         if (allocation && allocation != previous) {
             visit(allocation);
             previous = allocation;
@@ -69,17 +72,18 @@ static void visit_allocations(const struct lc_batch *batch, void (*visit)(struct
     }
 }
 
-static void run_batch(struct lc_executor *executor, const struct lc_batch *batch)
+static void run_submission(struct lc_executor *executor, const struct submission *submission)
 {
+    const struct lc_batch *batch = &submission->batch;
     for (uint32_t i = 0; i < batch->wait_count; i++)
         lc_executor_wait(executor, batch->waits[i]);
 
     lc_executor_begin(executor);
     if (!lc_executor_cancelled(executor)) {
         for (uint32_t i = 0; i < batch->range_bind_count; i++)
-            lc_bind_range(&batch->range_binds[i]);
+            lc_bind_range(&submission->range_binds[i]);
         for (uint32_t i = 0; i < batch->block_bind_count; i++)
-            lc_bind_blocks(&batch->block_binds[i]);
+            lc_bind_blocks(&submission->block_binds[i]);
     }
     for (uint32_t i = 0; i < batch->list_count && !lc_executor_cancelled(executor); i++)
         lc_executor_run(executor, batch->lists[i]);
@@ -87,7 +91,7 @@ static void run_batch(struct lc_executor *executor, const struct lc_batch *batch
         batch->callback(batch->callback_data);
     lc_executor_end(executor);
 
-    visit_allocations(batch, lc_allocation_unref);
+    visit_allocations(submission, lc_allocation_unref);
     /* The timelines of a cancelled batch may be gone. */
     if (!lc_executor_cancelled(executor))
         lc_sync_signal_all(&executor->device->sync, batch->signals, batch->signal_count);
@@ -116,7 +120,7 @@ static void run_queue(void *data)
     struct lc_executor executor;
     lc_executor_init(&executor, queue->device, &queue->stopping);
     for (struct submission *submission; (submission = take_submission(queue)); free(submission))
-        run_batch(&executor, &submission->batch);
+        run_submission(&executor, submission);
     lc_executor_finish(&executor);
 }
 
@@ -133,8 +137,8 @@ static void *append(char **end, const void *items, size_t size_B)
 static struct submission *copy_batch(const struct lc_batch *batch, struct lc_sync_point completion)
 {
     size_t waits_B = batch->wait_count * sizeof(*batch->waits);
-    size_t range_binds_B = batch->range_bind_count * sizeof(*batch->range_binds);
-    size_t block_binds_B = batch->block_bind_count * sizeof(*batch->block_binds);
+    size_t range_binds_B = batch->range_bind_count * sizeof(struct lc_range_bind);
+    size_t block_binds_B = batch->block_bind_count * sizeof(struct lc_block_bind);
     size_t lists_B = batch->list_count * sizeof(const struct lc_command_list *);
     size_t signals_B = batch->signal_count * sizeof(*batch->signals);
     struct submission *copy =
@@ -142,10 +146,12 @@ static struct submission *copy_batch(const struct lc_batch *batch, struct lc_syn
     if (!copy)
         return NULL;
     *copy = (struct submission){.batch = *batch};
-    char *end = (char *)(copy + 1);
+    copy->range_binds = (struct lc_range_bind *)(copy + 1);
+    copy->block_binds = (struct lc_block_bind *)(copy->range_binds + batch->range_bind_count);
+    if (batch->write_binds)
+        batch->write_binds(batch->bind_data, copy->range_binds, copy->block_binds);
+    char *end = (char *)(copy->block_binds + batch->block_bind_count);
     copy->batch.waits = append(&end, batch->waits, waits_B);
-    copy->batch.range_binds = append(&end, batch->range_binds, range_binds_B);
-    copy->batch.block_binds = append(&end, batch->block_binds, block_binds_B);
     copy->batch.lists = append(&end, (const void *)batch->lists, lists_B);
     copy->batch.signals = append(&end, batch->signals, signals_B);
     append(&end, &completion, sizeof(completion));
@@ -160,7 +166,7 @@ static VkResult enqueue(struct lc_queue *queue, const struct lc_batch *batch)
     struct submission *submission = copy_batch(batch, (struct lc_sync_point){&queue->completed, queue->submitted + 1});
     if (!submission)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    visit_allocations(batch, lc_allocation_ref);
+    visit_allocations(submission, lc_allocation_ref);
     pthread_mutex_lock(&queue->mutex);
     *queue->pending_end = submission;
     queue->pending_end = &submission->next;

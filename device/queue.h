@@ -9,10 +9,10 @@
 struct lc_batch {
     const struct lc_sync_point *waits;
     uint32_t wait_count;
-    const struct lc_range_bind *range_binds;
-    uint32_t range_bind_count;
-    const struct lc_block_bind *block_binds;
-    uint32_t block_bind_count;
+    /* There may be a million, so lc_queue_submit has them written straight into its copy of the batch. */
+    uint32_t range_bind_count, block_bind_count;
+    void (*write_binds)(const void *bind_data, struct lc_range_bind *ranges, struct lc_block_bind *blocks);
+    const void *bind_data;
     const struct lc_command_list *const *lists;
     uint32_t list_count;
     /* For presenting. It runs even if the device is lost, and may read memory through page tables. */

@@ -131,11 +131,12 @@ VkResult lc_vkQueueSubmit2(VkQueue queue, uint32_t count, const VkSubmitInfo2 *i
     return submit(queue, describe_submit2, infos, count, fence);
 }
 
-static void add_range_binds(struct submission *submission, struct lc_page_table *table, bool is_image,
-                            const VkSparseMemoryBind *binds, uint32_t count)
+/* This and the next return the end of what they wrote. */
+static struct lc_range_bind *write_range_binds(struct lc_range_bind *to, struct lc_page_table *table, bool is_image,
+                                               const VkSparseMemoryBind *binds, uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++) {
-        struct lc_range_bind bind = {
+        to[i] = (struct lc_range_bind){
             .table = table,
             .is_image = is_image,
             .offset_B = binds[i].resourceOffset,
@@ -143,14 +144,14 @@ static void add_range_binds(struct submission *submission, struct lc_page_table 
             .allocation = lc_vk_allocation(binds[i].memory),
             .allocation_offset_B = binds[i].memoryOffset,
         };
-        APPEND(submission, range_binds, range_bind_count, struct lc_range_bind, bind);
     }
+    return to + count;
 }
 
-static void add_block_binds(struct submission *submission, const VkSparseImageMemoryBindInfo *info)
+static struct lc_block_bind *write_block_binds(struct lc_block_bind *to, const VkSparseImageMemoryBindInfo *info)
 {
     for (uint32_t i = 0; i < info->bindCount; i++) {
-        struct lc_block_bind bind = {
+        to[i] = (struct lc_block_bind){
             .image = &lc_vk_image(info->image)->core,
             .subresource = info->pBinds[i].subresource,
             .offset_px = info->pBinds[i].offset,
@@ -158,26 +159,40 @@ static void add_block_binds(struct submission *submission, const VkSparseImageMe
             .allocation = lc_vk_allocation(info->pBinds[i].memory),
             .allocation_offset_B = info->pBinds[i].memoryOffset,
         };
-        APPEND(submission, block_binds, block_bind_count, struct lc_block_bind, bind);
     }
+    return to + info->bindCount;
+}
+
+static void write_binds(const void *data, struct lc_range_bind *ranges, struct lc_block_bind *blocks)
+{
+    const VkBindSparseInfo *info = data;
+    for (uint32_t i = 0; i < info->bufferBindCount; i++) {
+        const VkSparseBufferMemoryBindInfo *binds = &info->pBufferBinds[i];
+        ranges = write_range_binds(ranges, &lc_vk_buffer(binds->buffer)->table, false, binds->pBinds, binds->bindCount);
+    }
+    for (uint32_t i = 0; i < info->imageOpaqueBindCount; i++) {
+        const VkSparseImageOpaqueMemoryBindInfo *binds = &info->pImageOpaqueBinds[i];
+        ranges = write_range_binds(ranges, &lc_vk_image(binds->image)->bindings[0].table, true, binds->pBinds,
+                                   binds->bindCount);
+    }
+    for (uint32_t i = 0; i < info->imageBindCount; i++)
+        blocks = write_block_binds(blocks, &info->pImageBinds[i]);
 }
 
 static void describe_binds(struct submission *submission, const void *infos, uint32_t index)
 {
     const VkBindSparseInfo *info = (const VkBindSparseInfo *)infos + index;
+    struct lc_batch *batch = &submission->batch;
     add_semaphores(submission, info->pNext, info->pWaitSemaphores, info->waitSemaphoreCount, info->pSignalSemaphores,
                    info->signalSemaphoreCount);
-    for (uint32_t i = 0; i < info->bufferBindCount; i++) {
-        const VkSparseBufferMemoryBindInfo *binds = &info->pBufferBinds[i];
-        add_range_binds(submission, &lc_vk_buffer(binds->buffer)->table, false, binds->pBinds, binds->bindCount);
-    }
-    for (uint32_t i = 0; i < info->imageOpaqueBindCount; i++) {
-        const VkSparseImageOpaqueMemoryBindInfo *binds = &info->pImageOpaqueBinds[i];
-        add_range_binds(submission, &lc_vk_image(binds->image)->bindings[0].table, true, binds->pBinds,
-                        binds->bindCount);
-    }
+    for (uint32_t i = 0; i < info->bufferBindCount; i++)
+        batch->range_bind_count += info->pBufferBinds[i].bindCount;
+    for (uint32_t i = 0; i < info->imageOpaqueBindCount; i++)
+        batch->range_bind_count += info->pImageOpaqueBinds[i].bindCount;
     for (uint32_t i = 0; i < info->imageBindCount; i++)
-        add_block_binds(submission, &info->pImageBinds[i]);
+        batch->block_bind_count += info->pImageBinds[i].bindCount;
+    batch->write_binds = write_binds;
+    batch->bind_data = info;
 }
 
 VkResult lc_vkQueueBindSparse(VkQueue queue, uint32_t count, const VkBindSparseInfo *infos, VkFence fence)
