@@ -9,88 +9,103 @@ enum { SIDE = LC_MICRO_TILE_SIDE_EL };
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
-/* One row of elements, and the run of micro-tiles that it passes through. */
-struct row {
-    uint8_t *tiles, *line;
-    size_t step_B;
+/* Part of a row of micro-tiles, and the same elements as lines. */
+struct band {
+    uint8_t *tiles, *lines;
+    size_t step_B, pitch_B;
     uint32_t x, y; /* of its first element, in the first micro-tile */
-    uint32_t count;
+    uint32_t width_el, height_el;
 };
+
+/* How many lines ahead to prefetch. The processor does not foresee short runs that are a pitch apart. */
+enum { PREFETCH_LINES = 2 * SIDE };
 
 ALWAYS_INLINE void exchange(uint8_t *tiled, uint8_t *line, size_t size_B, bool to_tiles)
 {
     memcpy(to_tiles ? tiled : line, to_tiles ? line : tiled, size_B);
 }
 
-/* In a micro-tile, a row is two pairs of elements. */
-ALWAYS_INLINE void move_row_as(const struct row *row, size_t element_B, bool to_tiles)
+/* In a micro-tile, a row is two pairs of elements. `tile` is where the row starts. */
+ALWAYS_INLINE void exchange_row(uint8_t *tile, uint8_t *line, size_t element_B, bool to_tiles)
 {
-    uint8_t *tile = row->tiles + lc_micro_tile_index(0, row->y) * element_B, *line = row->line;
-    const size_t step_B = row->step_B;
-    uint32_t left = row->count;
-    if (row->x) {
-        for (uint32_t x = row->x; x < SIDE && left; x++, left--, line += element_B)
-            exchange(tile + lc_micro_tile_index(x, 0) * element_B, line, element_B, to_tiles);
-        tile += step_B;
+    exchange(tile, line, 2 * element_B, to_tiles);
+    exchange(tile + lc_micro_tile_index(2, 0) * element_B, line + 2 * element_B, 2 * element_B, to_tiles);
+}
+
+ALWAYS_INLINE void move_band_as(const struct band *given, size_t element_B, bool to_tiles)
+{
+    const struct band band = *given;
+    uint8_t *tile = band.tiles, *lines = band.lines;
+    for (uint32_t x = band.x, end = x + band.width_el; x < end; tile += band.step_B) {
+        if (x % SIDE == 0 && end - x >= SIDE && band.height_el == SIDE) {
+            __builtin_prefetch(lines + (PREFETCH_LINES + x / SIDE % SIDE) * band.pitch_B);
+#pragma GCC unroll 4
+            for (uint32_t y = 0; y < SIDE; y++)
+                exchange_row(tile + lc_micro_tile_index(0, y) * element_B, lines + y * band.pitch_B, element_B,
+                             to_tiles);
+            x += SIDE;
+            lines += SIDE * element_B;
+            continue;
+        }
+        do {
+            for (uint32_t y = 0; y < band.height_el; y++)
+                exchange(tile + lc_micro_tile_index(x, band.y + y) * element_B, lines + y * band.pitch_B, element_B,
+                         to_tiles);
+            lines += element_B;
+        } while (++x % SIDE && x < end);
     }
-    for (; left >= SIDE; left -= SIDE, tile += step_B, line += SIDE * element_B) {
-        exchange(tile, line, 2 * element_B, to_tiles);
-        exchange(tile + lc_micro_tile_index(2, 0) * element_B, line + 2 * element_B, 2 * element_B, to_tiles);
-    }
-    for (uint32_t x = 0; x < left; x++, line += element_B)
-        exchange(tile + lc_micro_tile_index(x, 0) * element_B, line, element_B, to_tiles);
 }
 
 /* With a constant size, each memcpy is a move or two. */
-ALWAYS_INLINE void move_row_one_way(const struct row *row, uint32_t element_B, bool to_tiles)
+ALWAYS_INLINE void move_band_one_way(const struct band *band, uint32_t element_B, bool to_tiles)
 {
     switch (element_B) {
-    case 1: move_row_as(row, 1, to_tiles); break;
-    case 2: move_row_as(row, 2, to_tiles); break;
-    case 4: move_row_as(row, 4, to_tiles); break;
-    case 8: move_row_as(row, 8, to_tiles); break;
-    case 16: move_row_as(row, 16, to_tiles); break;
-    default: move_row_as(row, element_B, to_tiles); break;
+    case 1: move_band_as(band, 1, to_tiles); break;
+    case 2: move_band_as(band, 2, to_tiles); break;
+    case 4: move_band_as(band, 4, to_tiles); break;
+    case 8: move_band_as(band, 8, to_tiles); break;
+    case 16: move_band_as(band, 16, to_tiles); break;
+    default: move_band_as(band, element_B, to_tiles); break;
     }
 }
 
-/* A row that is not in one piece of memory goes through `staged`. */
-static void move_row(struct row *row, const struct lc_surface *linear, uint64_t offset_B, bool to_tiles)
+/* Lines that are not in one piece of memory go through `staged`. */
+static void move_band(struct band *band, struct lc_place linear, bool to_tiles)
 {
-    uint8_t staged[LC_PAGE_B / SIDE];
-    uint64_t size_B = (uint64_t)row->count * linear->element_B;
-    struct lc_span span = lc_page_table_span(linear->table, offset_B, size_B);
+    const struct lc_surface *surface = linear.surface;
+    uint8_t staged[LC_PAGE_B];
+    uint64_t offset_B = lc_place_offset_B(linear), pitch_B = surface->step_B[1];
+    uint64_t line_B = (uint64_t)band->width_el * surface->element_B, size_B = (band->height_el - 1) * pitch_B + line_B;
+    struct lc_span span = lc_page_table_span(surface->table, offset_B, size_B);
     bool is_direct = span.data && span.size_B == size_B;
-    row->line = is_direct ? span.data : staged;
+    band->lines = is_direct ? span.data : staged;
+    band->pitch_B = is_direct ? pitch_B : line_B;
+    uint32_t staged_lines = is_direct ? 0 : band->height_el;
     if (to_tiles) {
-        if (!is_direct)
-            lc_page_table_read(linear->table, offset_B, staged, size_B);
-        move_row_one_way(row, linear->element_B, true);
+        for (uint32_t y = 0; y < staged_lines; y++)
+            lc_page_table_read(surface->table, offset_B + y * pitch_B, staged + y * line_B, line_B);
+        move_band_one_way(band, surface->element_B, true);
     } else {
-        move_row_one_way(row, linear->element_B, false);
-        if (!is_direct)
-            lc_page_table_write(linear->table, offset_B, staged, size_B);
+        move_band_one_way(band, surface->element_B, false);
+        for (uint32_t y = 0; y < staged_lines; y++)
+            lc_page_table_write(surface->table, offset_B + y * pitch_B, staged + y * line_B, line_B);
     }
 }
 
 static void move_tiled_linear(struct lc_place tiled, struct lc_place linear, const struct lc_piece *piece,
                               bool to_tiles)
 {
-    for (uint32_t y = 0, rows; y < piece->height_el; y += rows) {
-        uint32_t first_row = (tiled.at.y + y) % SIDE;
-        rows = LC_MIN(SIDE - first_row, piece->height_el - y);
-        struct row row = {.step_B = tiled.surface->step_B[0]};
-        for (uint32_t x = 0; x < piece->width_el; x += row.count) {
-            struct lc_point at = {x, y, 0};
-            struct lc_tile_run run = lc_tile_run_at(lc_place_moved(tiled, at), piece->width_el - x);
-            row.x = (tiled.at.x + x) % SIDE;
-            row.count = LC_MIN(run.count * SIDE - row.x, piece->width_el - x);
-            if (!run.data && to_tiles)
-                continue;
-            row.tiles = run.data ? run.data : (uint8_t *)lc_zero_page();
-            uint64_t offset_B = lc_place_offset_B(lc_place_moved(linear, at));
-            for (row.y = first_row; row.y < first_row + rows; row.y++, offset_B += linear.surface->step_B[1])
-                move_row(&row, linear.surface, offset_B, to_tiles);
+    struct band band = {.step_B = tiled.surface->step_B[0]};
+    for (struct lc_point at = {0}; at.y < piece->height_el; at.y += band.height_el) {
+        band.y = (tiled.at.y + at.y) % SIDE;
+        band.height_el = LC_MIN(SIDE - band.y, piece->height_el - at.y);
+        for (at.x = 0; at.x < piece->width_el; at.x += band.width_el) {
+            struct lc_tile_run run = lc_tile_run_at(lc_place_moved(tiled, at), piece->width_el - at.x);
+            band.x = (tiled.at.x + at.x) % SIDE;
+            band.width_el = LC_MIN(run.count * SIDE - band.x, piece->width_el - at.x);
+            band.tiles = run.data ? run.data : (uint8_t *)lc_zero_page();
+            if (run.data || !to_tiles)
+                move_band(&band, lc_place_moved(linear, at), to_tiles);
         }
     }
 }
@@ -107,8 +122,23 @@ static void move_linear(struct lc_place to, struct lc_place from, const struct l
     }
 }
 
+/* Whether the piece's rows of micro-tiles follow each other in memory, with nothing between. */
+static bool is_one_range(struct lc_place place, const struct lc_piece *piece)
+{
+    const struct lc_surface *surface = place.surface;
+    uint32_t shift = surface->block_shift[1];
+    return place.at.x % piece->width_el == 0 && piece->width_el / SIDE * surface->step_B[0] == surface->step_B[1] &&
+           (!surface->in_blocks || place.at.y >> shift == (place.at.y + piece->height_el - 1) >> shift);
+}
+
 static void move_whole_tiles(struct lc_place to, struct lc_place from, const struct lc_piece *piece)
 {
+    if (is_one_range(to, piece) && is_one_range(from, piece)) {
+        struct lc_buffer_range range = {to.surface->table, lc_place_offset_B(to),
+                                        piece->height_el / SIDE * to.surface->step_B[1]};
+        lc_copy_bytes(&range, from.surface->table, lc_place_offset_B(from));
+        return;
+    }
     for (uint32_t y = 0; y < piece->height_el; y += SIDE) {
         for (uint32_t x = 0, count; x < piece->width_el; x += count * SIDE) {
             struct lc_point at = {x, y, 0};
