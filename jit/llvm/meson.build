@@ -2,6 +2,8 @@ llvm_config = find_program(get_option('llvm_config'))
 llvm_include_dir = run_command(llvm_config, '--includedir', check: true).stdout().strip()
 llvm_lib_dir = run_command(llvm_config, '--libdir', check: true).stdout().strip()
 llvm_libs = run_command(llvm_config, '--link-static', '--libs', 'x86codegen', 'passes', check: true).stdout().split()
+# Debian's lld-19 has its ld.lld only in LLVM's own directory.
+use_lld = ['-B' + run_command(llvm_config, '--bindir', check: true).stdout().strip(), '-fuse-ld=lld']
 
 # LLVM is linked statically and hidden, since programs load LLVMs of their own. The library is never unloaded: that
 # would leak LLVM's global state, and cost the time to load it again.
@@ -24,7 +26,7 @@ llvm_backend = shared_module('lacuna_llvm',
   link_args: ['-L' + llvm_lib_dir] + llvm_libs + [
     '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
     '-Wl,--build-id', '-Wl,--gc-sections', '-Wl,-z,nodelete', '-Wl,-Bsymbolic',
-  ] + cc.get_supported_link_arguments(['-fuse-ld=lld']),
+  ] + (cc.has_multi_link_arguments(use_lld) ? use_lld : []),
   link_depends: 'exports.map',
   link_language: 'cpp',
   install: true,
