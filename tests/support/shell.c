@@ -16,6 +16,7 @@ static char scratch_dir[] = "/tmp/lacuna-test-XXXXXX";
 void scratch_enter(void)
 {
     cr_assert(mkdtemp(scratch_dir) && chdir(scratch_dir) == 0);
+    setenv("XDG_CACHE_HOME", scratch_dir, 1);
     setenv("SOURCE", TEST_SOURCE_DIR, 1);
     setenv("BUILD", TEST_BUILD_DIR, 1);
     setenv("LACUNA", TEST_BUILD_DIR "/lacuna", 1);

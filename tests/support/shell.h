@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* A suite's .init and .fini. Commands then find the checkout in $SOURCE, the build in $BUILD and the `lacuna`
- * command in $LACUNA, and inherit no LACUNA_* variable. */
+ * command in $LACUNA, start with an empty cache, and inherit no LACUNA_* variable. */
 void scratch_enter(void);
 void scratch_leave(void);
 
