@@ -90,6 +90,14 @@ static void read_select(struct spirv_reader *r)
     spirv_define(r, parts, type->part_count);
 }
 
+/* One that is too large to be a value is at fault only where it is used as one. */
+static void read_undefined(struct spirv_reader *r)
+{
+    const struct spirv_type *type = spirv_result_type(r);
+    if (type->part_count <= SPIRV_MAX_PARTS)
+        spirv_define(r, spirv_zero_parts(r, type), type->part_count);
+}
+
 bool spirv_read_composite(struct spirv_reader *r)
 {
     switch (r->at->opcode) {
@@ -102,9 +110,7 @@ bool spirv_read_composite(struct spirv_reader *r)
     case SpvOpSelect: read_select(r); return true;
     case SpvOpCopyObject:
     case SpvOpCopyLogical: spirv_define_copy(r, spirv_operand(r, 0)); return true;
-    case SpvOpUndef:
-        spirv_define(r, spirv_zero_parts(r, spirv_result_type(r)), spirv_result_type(r)->part_count);
-        return true;
+    case SpvOpUndef: read_undefined(r); return true;
     default: return false;
     }
 }

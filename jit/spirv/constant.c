@@ -70,11 +70,7 @@ bool spirv_read_constant(struct spirv_reader *r)
     case SpvOpSpecConstantComposite: read_as(r, SpvOpCompositeConstruct, 0); return true;
     case SpvOpSpecConstantOp: read_as(r, spirv_word(r, 0), 1); return true;
     case SpvOpConstantNull:
-    case SpvOpUndef:
-        /* A null that is too large to be a value can still initialize workgroup memory. */
-        if (spirv_result_type(r)->part_count <= SPIRV_MAX_PARTS)
-            read_as(r, SpvOpUndef, 0);
-        return true;
+    case SpvOpUndef: read_as(r, SpvOpUndef, 0); return true;
     default: return false;
     }
 }

@@ -49,6 +49,7 @@ struct spirv_id {
     const struct spirv_instruction *definition;
     const struct spirv_decoration *decorations;
     struct spirv_type *type; /* if it is a type */
+    const struct spirv_type *undecorated_type;
     const struct spirv_value *value;
     struct spirv_block *block;
     struct spirv_function *function;
@@ -73,7 +74,7 @@ struct spirv_reader {
     const struct spirv_instruction *at; /* the instruction being read */
 
     uint32_t entry_function;
-    bool has_xfb, has_invariant;
+    bool has_xfb, has_invariant, has_explicit_workgroup_layout;
     const struct spirv_variable **outputs;
     uint32_t output_count;
     struct lc_xfb_output *xfb_outputs;

@@ -118,8 +118,11 @@ enum { MAX_PRIMITIVE_COUNT = 1024 };
 
 static void read_capability(struct spirv_reader *r)
 {
+    SpvCapability capability = spirv_word(r, 0);
+    r->has_explicit_workgroup_layout |= capability >= SpvCapabilityWorkgroupMemoryExplicitLayoutKHR &&
+                                        capability <= SpvCapabilityWorkgroupMemoryExplicitLayout16BitAccessKHR;
     for (size_t i = 0; i < LC_COUNT(capabilities); i++) {
-        if (capabilities[i] == spirv_word(r, 0))
+        if (capabilities[i] == capability)
             return;
     }
     spirv_fail(r, "this capability is not supported");

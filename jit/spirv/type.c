@@ -1,5 +1,7 @@
 #include "jit/spirv/families.h"
 
+#define NO_OFFSET UINT32_MAX
+
 static uint32_t saturate(uint64_t value)
 {
     return (uint32_t)LC_MIN(value, UINT32_MAX);
@@ -130,23 +132,28 @@ static void read_vector_or_matrix(struct spirv_reader *r, struct spirv_type *typ
     type->size_B = type->length * element->size_B;
 }
 
+static void lay_out_array(struct spirv_type *type, uint32_t stride_B)
+{
+    type->stride_B = stride_B;
+    type->size_B = type->length ? saturate((uint64_t)type->length * stride_B) : UINT32_MAX;
+}
+
 static void read_array(struct spirv_reader *r, struct spirv_type *type, bool is_runtime)
 {
     type->kind = SPIRV_ARRAY;
     type->element = inner_type(r, type, 0);
     type->length = is_runtime ? 0 : spirv_constant(r, 1);
     SPIRV_REQUIRE(r, is_runtime || type->length, "the length is 0");
-    type->stride_B = type->element->size_B;
-    spirv_decoration(r, type->id, SpvDecorationArrayStride, &type->stride_B);
     type->part_count = is_runtime ? UINT32_MAX : saturate((uint64_t)type->length * type->element->part_count);
-    type->size_B = is_runtime ? UINT32_MAX : saturate((uint64_t)type->length * type->stride_B);
+
+    uint32_t stride_B = type->element->size_B;
+    spirv_decoration(r, type->id, SpvDecorationArrayStride, &stride_B);
+    lay_out_array(type, stride_B);
 }
 
-/* One walk, as a structure may have thousands of members. Offsets stay UINT32_MAX where none is given. */
+/* One walk, as a structure may have thousands of members. */
 static void decorate_members(struct spirv_reader *r, const struct spirv_type *type, struct spirv_member *members)
 {
-    for (uint32_t i = 0; i < type->length; i++)
-        members[i].offset_B = UINT32_MAX;
     for (const struct spirv_decoration *d = spirv_id(r, type->id)->decorations; d; d = d->next) {
         if (d->member >= type->length)
             continue;
@@ -170,26 +177,54 @@ static uint64_t member_size_B(const struct spirv_member *member)
     return (uint64_t)member->matrix.stride_B * (member->matrix.row_major ? type->element->length : type->length);
 }
 
+static void lay_out_struct(struct spirv_type *type, struct spirv_member *members)
+{
+    type->members = members;
+    type->size_B = 0;
+    for (struct spirv_member *member = members; member < members + type->length; member++) {
+        if (member->offset_B == NO_OFFSET)
+            member->offset_B = saturate(lc_round_up(type->size_B, member->type->alignment_B));
+        if (spirv_innermost(member->type)->kind != SPIRV_MATRIX || !member->matrix.stride_B)
+            member->matrix = (struct spirv_matrix_layout){0};
+        type->size_B = LC_MAX(type->size_B, saturate(member->offset_B + member_size_B(member)));
+    }
+    type->size_B = saturate(lc_round_up(type->size_B, type->alignment_B));
+}
+
 static void read_struct(struct spirv_reader *r, struct spirv_type *type)
 {
     type->kind = SPIRV_STRUCT;
     type->length = r->at->operand_count;
     struct spirv_member *members = LC_ARENA_NEW(r->arena, struct spirv_member, type->length + 1);
-    type->members = members;
-    decorate_members(r, type, members);
-
     for (uint32_t i = 0; i < type->length; i++) {
-        struct spirv_member *member = &members[i];
-        member->type = inner_type(r, type, i);
-        member->first_part = type->part_count;
-        if (member->offset_B == UINT32_MAX)
-            member->offset_B = saturate(lc_round_up(type->size_B, member->type->alignment_B));
-        if (spirv_innermost(member->type)->kind != SPIRV_MATRIX || !member->matrix.stride_B)
-            member->matrix = (struct spirv_matrix_layout){0};
-        type->part_count = saturate((uint64_t)type->part_count + member->type->part_count);
-        type->size_B = LC_MAX(type->size_B, saturate(member->offset_B + member_size_B(member)));
+        members[i] = (struct spirv_member){inner_type(r, type, i), type->part_count, NO_OFFSET};
+        type->part_count = saturate((uint64_t)type->part_count + members[i].type->part_count);
     }
-    type->size_B = saturate(lc_round_up(type->size_B, type->alignment_B));
+    decorate_members(r, type, members);
+    lay_out_struct(type, members);
+}
+
+/* The type as it would be without its decorations. */
+static const struct spirv_type *undecorated(struct spirv_reader *r, const struct spirv_type *type)
+{
+    if (type->kind != SPIRV_ARRAY && type->kind != SPIRV_STRUCT)
+        return type;
+    struct spirv_id *id = spirv_id(r, type->id);
+    if (id->undecorated_type)
+        return id->undecorated_type;
+
+    struct spirv_type *plain = lc_arena_copy(r->arena, type, sizeof *type);
+    if (type->kind == SPIRV_ARRAY) {
+        plain->element = undecorated(r, type->element);
+        lay_out_array(plain, plain->element->size_B);
+    } else {
+        struct spirv_member *members = LC_ARENA_NEW(r->arena, struct spirv_member, type->length + 1);
+        for (uint32_t i = 0; i < type->length; i++)
+            members[i] =
+                (struct spirv_member){undecorated(r, type->members[i].type), type->members[i].first_part, NO_OFFSET};
+        lay_out_struct(plain, members);
+    }
+    return id->undecorated_type = plain;
 }
 
 static void make_pointer(struct spirv_type *type, SpvStorageClass storage)
@@ -202,7 +237,10 @@ static void read_pointer(struct spirv_reader *r, struct spirv_type *type)
 {
     make_pointer(type, spirv_word(r, 0));
     type->element = spirv_type(r, spirv_word(r, 1));
-    spirv_decoration(r, type->id, SpvDecorationArrayStride, &type->stride_B);
+    if (type->storage == SpvStorageClassWorkgroup && !r->has_explicit_workgroup_layout)
+        type->element = undecorated(r, type->element);
+    else
+        spirv_decoration(r, type->id, SpvDecorationArrayStride, &type->stride_B);
 }
 
 static void read_image(struct spirv_reader *r, struct spirv_type *type)

@@ -80,7 +80,7 @@ static struct lc_pointer declare_shared(struct spirv_reader *r, const struct spi
 {
     const struct spirv_type *type = variable->type;
     uint32_t *shared_B = &r->info->workgroup.shared_B;
-    bool aliases = spirv_decoration(r, type->id, SpvDecorationBlock, NULL);
+    bool aliases = r->has_explicit_workgroup_layout && spirv_decoration(r, type->id, SpvDecorationBlock, NULL);
     uint64_t start_B = aliases ? 0 : lc_round_up(*shared_B, type->alignment_B);
     uint64_t end_B = lc_round_up(start_B + type->size_B, 4);
     SPIRV_REQUIRE(r, end_B <= LC_MAX_SHARED_B, "the workgroup's variables take more than %d KiB",
