@@ -117,7 +117,7 @@ DriverTest(window, gives_the_same_bits_for_every_size_of_element)
         {VK_FORMAT_R5G6B5_UNORM_PACK16, {64, 256}, 4},
         {VK_FORMAT_R16G16B16A16_SFLOAT, {256, 128}, 4},
         {VK_FORMAT_R8G8B8A8_SRGB, {64, 64, 20}, 3},
-        {VK_FORMAT_BC1_RGBA_UNORM_BLOCK, {128, 64}, 8},
+        {VK_FORMAT_BC1_RGB_UNORM_BLOCK, {128, 64}, 8},
         {VK_FORMAT_BC7_UNORM_BLOCK, {150, 37}, 8},
     };
     check_scenes(scenes, LC_COUNT(scenes));
