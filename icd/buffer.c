@@ -119,7 +119,7 @@ void lc_vkGetPhysicalDeviceExternalBufferProperties(VkPhysicalDevice handle,
                                                     const VkPhysicalDeviceExternalBufferInfo *info,
                                                     VkExternalBufferProperties *properties)
 {
-    properties->externalMemoryProperties = lc_vk_external_memory_properties(info->handleType);
+    properties->externalMemoryProperties = lc_vk_external_memory_properties(handle, info->handleType);
     /* The specification has even an unsupported type be compatible with itself. */
     properties->externalMemoryProperties.compatibleHandleTypes |= info->handleType;
 }

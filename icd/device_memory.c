@@ -3,7 +3,11 @@
 #include "base/log.h"
 #include "icd/device.h"
 
+#include "icd/dma_buf.h"
+
+#include <fcntl.h>
 #include <inttypes.h>
+#include <unistd.h>
 
 static VkResult invalid_handle_type(VkExternalMemoryHandleTypeFlags type)
 {
@@ -21,7 +25,15 @@ static VkResult check_host_pointer(VkExternalMemoryHandleTypeFlagBits type, cons
     return VK_ERROR_INVALID_EXTERNAL_HANDLE;
 }
 
-static VkResult describe_allocation(const VkMemoryAllocateInfo *info, struct lc_allocation_info *allocation)
+static bool is_file_type(const struct lc_vk_physical_device *device, VkExternalMemoryHandleTypeFlagBits type)
+{
+    return type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT ||
+           (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT &&
+            device->extensions[LC_VK_EXT_external_memory_dma_buf]);
+}
+
+static VkResult describe_allocation(const struct lc_vk_device *device, struct lc_vk_device_memory *memory,
+                                    const VkMemoryAllocateInfo *info, struct lc_allocation_info *allocation)
 {
     const VkImportMemoryFdInfoKHR *file = LC_VK_FIND(info, IMPORT_MEMORY_FD_INFO_KHR);
     const VkImportMemoryHostPointerInfoEXT *host = LC_VK_FIND(info, IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
@@ -30,7 +42,7 @@ static VkResult describe_allocation(const VkMemoryAllocateInfo *info, struct lc_
     if (file && file->handleType) {
         allocation->kind = LC_ALLOCATION_IMPORTED_FD;
         allocation->fd = file->fd;
-        if (file->handleType != VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT)
+        if (!is_file_type(device->physical_device, file->handleType))
             return invalid_handle_type(file->handleType);
     } else if (host && host->handleType) {
         allocation->kind = LC_ALLOCATION_IMPORTED_HOST;
@@ -38,20 +50,23 @@ static VkResult describe_allocation(const VkMemoryAllocateInfo *info, struct lc_
         return check_host_pointer(host->handleType, host->pHostPointer);
     } else if (exported && exported->handleTypes) {
         allocation->kind = LC_ALLOCATION_EXPORTABLE;
+        memory->wraps_on_export = exported->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
+        if (memory->wraps_on_export)
+            allocation->size_B = lc_round_up(allocation->size_B, sysconf(_SC_PAGESIZE));
     }
     return VK_SUCCESS;
 }
 
 static VkResult create_allocation(struct lc_vk_device *device, const VkMemoryAllocateInfo *info,
-                                  struct lc_allocation **allocation)
+                                  struct lc_vk_device_memory *memory)
 {
     struct lc_allocation_info description;
-    VkResult result = describe_allocation(info, &description);
+    VkResult result = describe_allocation(device, memory, info, &description);
     if (result != VK_SUCCESS)
         return result;
     if (info->allocationSize > device->physical_device->heap_B)
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    switch (lc_allocation_create(device->core.heap, &description, allocation)) {
+    switch (lc_allocation_create(device->core.heap, &description, &memory->allocation)) {
     case LC_MEMORY_OK: return VK_SUCCESS;
     case LC_MEMORY_EXHAUSTED: return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     case LC_MEMORY_BAD_HANDLE: break;
@@ -66,7 +81,7 @@ VkResult lc_vkAllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info, 
     struct lc_vk_device_memory *memory = lc_vk_child_create(device, allocator, sizeof *memory);
     if (!memory)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    VkResult result = create_allocation(lc_vk_device(device), info, &memory->allocation);
+    VkResult result = create_allocation(lc_vk_device(device), info, memory);
     if (result == VK_SUCCESS)
         *handle = lc_vk_device_memory_handle(memory);
     else
@@ -124,15 +139,25 @@ void lc_vkGetDeviceGroupPeerMemoryFeatures(VkDevice device, uint32_t heap, uint3
 
 VkResult lc_vkGetMemoryFdKHR(VkDevice device, const VkMemoryGetFdInfoKHR *info, int *fd)
 {
-    *fd = lc_allocation_export(lc_vk_allocation(info->memory));
+    const struct lc_vk_device_memory *memory = lc_vk_device_memory(info->memory);
+    *fd = lc_allocation_export(memory->allocation);
+    if (*fd >= 0 && memory->wraps_on_export) {
+        int memfd = *fd;
+        *fd = lc_vk_dma_buf_wrap(memfd, lc_allocation_size_B(memory->allocation));
+        close(memfd);
+    }
     return *fd >= 0 ? VK_SUCCESS : VK_ERROR_TOO_MANY_OBJECTS;
 }
 
 VkResult lc_vkGetMemoryFdPropertiesKHR(VkDevice device, VkExternalMemoryHandleTypeFlagBits type, int fd,
                                        VkMemoryFdPropertiesKHR *properties)
 {
-    /* VUID-vkGetMemoryFdPropertiesKHR-handleType-00674: it is not for opaque descriptors, which are the only kind. */
-    return invalid_handle_type(type);
+    /* VUID-vkGetMemoryFdPropertiesKHR-handleType-00674: it is not for opaque descriptors. */
+    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT ||
+        !is_file_type(lc_vk_device(device)->physical_device, type))
+        return invalid_handle_type(type);
+    properties->memoryTypeBits = LC_VK_MEMORY_TYPE_BITS;
+    return fcntl(fd, F_GETFD) >= 0 ? VK_SUCCESS : VK_ERROR_INVALID_EXTERNAL_HANDLE;
 }
 
 VkResult lc_vkGetMemoryHostPointerPropertiesEXT(VkDevice device, VkExternalMemoryHandleTypeFlagBits type,
@@ -142,16 +167,16 @@ VkResult lc_vkGetMemoryHostPointerPropertiesEXT(VkDevice device, VkExternalMemor
     return check_host_pointer(type, pointer);
 }
 
-VkExternalMemoryProperties lc_vk_external_memory_properties(VkExternalMemoryHandleTypeFlagBits type)
+VkExternalMemoryProperties lc_vk_external_memory_properties(VkPhysicalDevice handle,
+                                                            VkExternalMemoryHandleTypeFlagBits type)
 {
-    switch (type) {
-    case VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT:
+    if (is_file_type(lc_vk_physical_device(handle), type)) {
         return (VkExternalMemoryProperties){
             VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, type, type};
-    case VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT:
-        return (VkExternalMemoryProperties){VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, 0, type};
-    default: return (VkExternalMemoryProperties){0};
     }
+    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
+        return (VkExternalMemoryProperties){VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, 0, type};
+    return (VkExternalMemoryProperties){0};
 }
 
 VkResult lc_vk_bind_memory(struct lc_page_table *table, VkDeviceMemory memory, uint64_t offset_B)

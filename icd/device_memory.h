@@ -7,6 +7,7 @@
 struct lc_vk_device_memory {
     struct lc_vk_object object;
     struct lc_allocation *allocation;
+    bool wraps_on_export; /* it is a memfd that is exported as a dma-buf */
 };
 
 LC_VK_DEFINE_HANDLE(device_memory, VkDeviceMemory)
@@ -23,4 +24,5 @@ VkResult lc_vk_bind_memory(struct lc_page_table *table, VkDeviceMemory memory, u
 void lc_vk_fill_memory_requirements(VkMemoryRequirements2 *requirements, uint64_t size_B, uint64_t alignment_B);
 
 /* What buffers and images can do with a type of handle; all zero if it is not supported. */
-VkExternalMemoryProperties lc_vk_external_memory_properties(VkExternalMemoryHandleTypeFlagBits type);
+VkExternalMemoryProperties lc_vk_external_memory_properties(VkPhysicalDevice handle,
+                                                            VkExternalMemoryHandleTypeFlagBits type);

@@ -140,7 +140,8 @@ static VkSampleCountFlags sample_counts(const struct lc_format *format, const Vk
     return multisampled ? LC_VK_SAMPLE_COUNTS : VK_SAMPLE_COUNT_1_BIT;
 }
 
-bool lc_vk_image_limits(const VkPhysicalDeviceImageFormatInfo2 *info, VkImageFormatProperties *limits)
+/* False if no such image can be created. */
+static bool image_limits(const VkPhysicalDeviceImageFormatInfo2 *info, VkImageFormatProperties *limits)
 {
     static const VkExtent3D max_extents[] = {
         [VK_IMAGE_TYPE_1D] = {LC_VK_MAX_IMAGE_PX, 1, 1},
@@ -180,7 +181,7 @@ VkResult lc_vkGetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle,
     const VkPhysicalDeviceExternalImageFormatInfo *external =
         LC_VK_FIND(info, PHYSICAL_DEVICE_EXTERNAL_IMAGE_FORMAT_INFO);
     if (external && external->handleType) {
-        VkExternalMemoryProperties memory = lc_vk_external_memory_properties(external->handleType);
+        VkExternalMemoryProperties memory = lc_vk_external_memory_properties(handle, external->handleType);
         if (!memory.externalMemoryFeatures)
             return VK_ERROR_FORMAT_NOT_SUPPORTED;
         VkExternalImageFormatProperties *out = LC_VK_FIND(properties, EXTERNAL_IMAGE_FORMAT_PROPERTIES);
@@ -192,7 +193,7 @@ VkResult lc_vkGetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle,
         LC_VK_FIND(properties, SAMPLER_YCBCR_CONVERSION_IMAGE_FORMAT_PROPERTIES);
     if (ycbcr)
         ycbcr->combinedImageSamplerDescriptorCount = 1;
-    return lc_vk_image_limits(info, &properties->imageFormatProperties) ? VK_SUCCESS : VK_ERROR_FORMAT_NOT_SUPPORTED;
+    return image_limits(info, &properties->imageFormatProperties) ? VK_SUCCESS : VK_ERROR_FORMAT_NOT_SUPPORTED;
 }
 
 VkResult lc_vkGetPhysicalDeviceImageFormatProperties(VkPhysicalDevice handle, VkFormat format, VkImageType type,
@@ -232,7 +233,7 @@ void lc_vkGetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice handle,
         .flags = VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT,
     };
     VkImageFormatProperties limits;
-    bool supported = lc_vk_image_limits(&image, &limits) && (limits.sampleCounts & info->samples);
+    bool supported = image_limits(&image, &limits) && (limits.sampleCounts & info->samples);
     const struct lc_format *format = lc_format(info->format);
     lc_vk_enumerate(supported ? format->plane_count : 0, count, properties);
     for (uint32_t i = 0; properties && i < *count; i++)

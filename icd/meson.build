@@ -15,6 +15,7 @@ icd_sources = wsi_sources + files(
   'device.c',
   'device_memory.c',
   'dispatch.c',
+  'dma_buf.c',
   'event.c',
   'fence.c',
   'format_properties.c',

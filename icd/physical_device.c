@@ -1,5 +1,7 @@
 #include "icd/physical_device.h"
 
+#include "icd/dma_buf.h"
+
 #include <unistd.h>
 
 enum { BIND_QUEUE = VK_QUEUE_TRANSFER_BIT | VK_QUEUE_SPARSE_BINDING_BIT };
@@ -18,6 +20,7 @@ void lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, s
     physical_device->heap_B = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
     physical_device->features = lc_vk_advertised_features;
     lc_vk_offer_extensions(true, physical_device->extensions);
+    physical_device->extensions[LC_VK_EXT_external_memory_dma_buf] &= lc_vk_dma_buf_is_available();
     lc_vk_properties_init(&physical_device->properties, physical_device->heap_B);
 }
 

@@ -292,3 +292,31 @@ DriverTest(external, an_impossible_explicit_layout_is_refused, .extensions = EXT
         test_expect_log(cases[i].why);
     }
 }
+
+DriverTest(external, dma_bufs_are_offered_only_where_the_kernel_backs_them, .extensions = EXTENSIONS,
+           .breaks_rules = true)
+{
+    enum { DMA_BUF = VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT, SIZE_B = 5000 };
+    VkPhysicalDeviceExternalBufferInfo query = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_BUFFER_INFO,
+                                                .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT, .handleType = (int)DMA_BUF};
+    VkExternalBufferProperties properties = {VK_STRUCTURE_TYPE_EXTERNAL_BUFFER_PROPERTIES};
+    vkGetPhysicalDeviceExternalBufferProperties(vk->physical, &query, &properties);
+    bool offered = properties.externalMemoryProperties.externalMemoryFeatures;
+    cr_assert_eq(offered, access("/dev/udmabuf", R_OK | W_OK) == 0);
+    if (!offered)
+        return;
+
+    VkDeviceMemory exported, imported;
+    VKX_CHECK(try_memory(SIZE_B,
+                         &(VkExportMemoryAllocateInfo){VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO, NULL, DMA_BUF},
+                         &exported));
+    VkImportMemoryFdInfoKHR import = {VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, NULL, query.handleType};
+    VkMemoryGetFdInfoKHR get = {VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR, NULL, exported, query.handleType};
+    VKX_CHECK(TEST_FUNCTION(vkGetMemoryFdKHR)(vk->device, &get, &import.fd));
+    VKX_CHECK(try_memory(SIZE_B, &import, &imported));
+    uint8_t *written, *read;
+    VKX_CHECK(vkMapMemory(vk->device, exported, 0, SIZE_B, 0, (void **)&written));
+    VKX_CHECK(vkMapMemory(vk->device, imported, 0, SIZE_B, 0, (void **)&read));
+    written[SIZE_B - 1] = 77;
+    cr_assert_eq(read[SIZE_B - 1], 77);
+}

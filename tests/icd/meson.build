@@ -9,6 +9,9 @@ registry_facts = custom_target('registry_facts',
 
 driver_tests += {
   'icd/capabilities': [declare_dependency(sources: registry_facts)],
+  'icd/descriptors': [],
   'icd/external': [dependency('libdrm').partial_dependency(compile_args: true, includes: true)],
+  'icd/objects': [],
+  'icd/recording': [],
   'icd/resources': [],
 }

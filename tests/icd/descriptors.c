@@ -1,0 +1,161 @@
+/* The ways of writing descriptors, as a shader sees them. */
+#include "tests/support/harness.h"
+
+enum { WORD_STRIDE_B = 256, WORD_COUNT = 8 };
+
+static VkDescriptorSetLayout create_layout(VkDescriptorSetLayoutCreateFlags flags,
+                                           const VkDescriptorSetLayoutBinding *bindings, uint32_t count)
+{
+    VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, flags, count,
+                                            bindings};
+    VkDescriptorSetLayout layout;
+    VKX_CHECK(vkCreateDescriptorSetLayout(vk->device, &info, NULL, &layout));
+    VKX_OWN(vk, DESCRIPTOR_SET_LAYOUT, layout);
+    return layout;
+}
+
+static VkDescriptorSet create_set(VkDescriptorSetLayout layout)
+{
+    const VkDescriptorPoolSize sizes[] = {{VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 8},
+                                          {VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK, 256}};
+    VkDescriptorPoolInlineUniformBlockCreateInfo blocks = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO, NULL, 2};
+    VkDescriptorPoolCreateInfo info = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, &blocks, 0, 1, LC_COUNT(sizes), sizes};
+    VkDescriptorPool pool;
+    VkDescriptorSet set;
+    VKX_CHECK(vkCreateDescriptorPool(vk->device, &info, NULL, &pool));
+    VKX_OWN(vk, DESCRIPTOR_POOL, pool);
+    VKX_CHECK(vkAllocateDescriptorSets(
+        vk->device,
+        &(VkDescriptorSetAllocateInfo){VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, NULL, pool, 1, &layout}, &set));
+    return set;
+}
+
+static struct vkx_pipeline create_pipeline(const char *glsl, struct vkx_set set)
+{
+    return vkx_create_compute(vk, &(struct vkx_compute_info){test_glsl("comp", glsl), {set}});
+}
+
+static void dispatch(const struct vkx_pipeline *pipeline)
+{
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkx_bind(commands, pipeline);
+    vkCmdDispatch(commands, 1, 1, 1);
+    vkx_finish(vk, commands);
+}
+
+/* Ranges of one buffer; the first word of range n is 100 + n. */
+static void create_words(VkDescriptorBufferInfo ranges[WORD_COUNT])
+{
+    struct vkx_buffer buffer = test_buffer(NULL, WORD_COUNT * WORD_STRIDE_B);
+    for (uint32_t i = 0; i < WORD_COUNT; i++) {
+        ((uint32_t *)buffer.data)[i * WORD_STRIDE_B / 4] = 100 + i;
+        ranges[i] = (VkDescriptorBufferInfo){buffer.handle, i * WORD_STRIDE_B, 4};
+    }
+}
+
+static VkWriteDescriptorSet write_buffers(VkDescriptorSet set, uint32_t binding, const VkDescriptorBufferInfo *ranges,
+                                          uint32_t count)
+{
+    return (VkWriteDescriptorSet){VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, NULL, set,   binding, 0, count,
+                                  VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,      NULL, ranges};
+}
+
+#define BUFFERS(binding, count) {binding, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, count, VK_SHADER_STAGE_ALL}
+
+DriverTest(descriptors, templates_and_copies_run_on_into_the_next_binding, .breaks_rules = true)
+{
+    /* The layer does not know that updates skip empty bindings. */
+    const VkDescriptorSetLayoutBinding bindings[] = {BUFFERS(3, 2), BUFFERS(0, 1), BUFFERS(2, 0), BUFFERS(1, 2)};
+    VkDescriptorSetLayout layout = create_layout(0, bindings, LC_COUNT(bindings));
+    VkDescriptorSet source = create_set(layout), set = create_set(layout);
+    VkDescriptorBufferInfo words[WORD_COUNT];
+    create_words(words);
+
+    VkDescriptorUpdateTemplateEntry odd_words = {
+        1, 0, 4, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, sizeof *words, 2 * sizeof *words};
+    VkDescriptorUpdateTemplateCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_UPDATE_TEMPLATE_CREATE_INFO,
+                                                 NULL,
+                                                 0,
+                                                 1,
+                                                 &odd_words,
+                                                 .descriptorSetLayout = layout};
+    VkDescriptorUpdateTemplate update;
+    VKX_CHECK(vkCreateDescriptorUpdateTemplate(vk->device, &info, NULL, &update));
+    vkUpdateDescriptorSetWithTemplate(vk->device, source, update, words);
+    vkDestroyDescriptorUpdateTemplate(vk->device, update, NULL);
+
+    struct vkx_buffer out = test_buffer(NULL, 16);
+    VkWriteDescriptorSet write =
+        write_buffers(set, 0, (VkDescriptorBufferInfo[]){{out.handle, 0, VK_WHOLE_SIZE}, words[0]}, 2);
+    VkCopyDescriptorSet copy = {VK_STRUCTURE_TYPE_COPY_DESCRIPTOR_SET, NULL, source, 1, 0, set, 1, 1, 3};
+    vkUpdateDescriptorSets(vk->device, 1, &write, 1, &copy);
+    struct vkx_pipeline pipeline = create_pipeline(
+        GLSL(
+        layout(binding = 0) buffer Out { uvec4 result; };
+        layout(binding = 1) buffer A { uint word; } a[2];
+        layout(binding = 3) buffer B { uint word; } b[2];
+        void main() { result = uvec4(a[0].word, a[1].word, b[0].word, b[1].word); }), (struct vkx_set){set, layout});
+    dispatch(&pipeline);
+    test_check_words(out.data, (uint32_t[]){100, 101, 103, 105}, 4, "words");
+}
+
+DriverTest(descriptors, inline_blocks_are_written_and_copied_by_the_byte)
+{
+    const VkDescriptorSetLayoutBinding bindings[] = {
+        {0, VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK, 48, VK_SHADER_STAGE_ALL},
+        BUFFERS(1, 1),
+    };
+    VkDescriptorSetLayout layout = create_layout(0, bindings, LC_COUNT(bindings));
+    VkDescriptorSet source = create_set(layout), set = create_set(layout);
+    struct vkx_buffer out = test_buffer(NULL, 16);
+    VkWriteDescriptorSetInlineUniformBlock bytes = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK, NULL,
+                                                    16, (uint32_t[]){1, 2, 3, 4}};
+    const VkWriteDescriptorSet writes[] = {
+        write_buffers(set, 1, &(VkDescriptorBufferInfo){out.handle, 0, VK_WHOLE_SIZE}, 1),
+        {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, &bytes, source, 0, 4, 16, VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK},
+        {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, &bytes, set, 0, 32, 16, VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK},
+    };
+    VkCopyDescriptorSet copy = {VK_STRUCTURE_TYPE_COPY_DESCRIPTOR_SET, NULL, source, 0, 12, set, 0, 36, 8};
+    vkUpdateDescriptorSets(vk->device, LC_COUNT(writes), writes, 1, &copy);
+    struct vkx_pipeline pipeline = create_pipeline(GLSL(
+        layout(binding = 0) uniform Block { uvec4 rows[3]; };
+        layout(binding = 1) buffer Out { uvec4 result; };
+        void main() { result = rows[2]; }), (struct vkx_set){set, layout});
+    dispatch(&pipeline);
+    test_check_words(out.data, (uint32_t[]){1, 3, 4, 4}, 4, "ordinary addressing");
+
+    /* While a sparse buffer exists, shaders reach all buffers through page tables. */
+    vkx_create_buffer(vk, &(struct vkx_buffer_info){.size_B = 1, .flags = VK_BUFFER_CREATE_SPARSE_BINDING_BIT});
+    *(uint32_t *)out.data = 0;
+    dispatch(&pipeline);
+    test_check_words(out.data, (uint32_t[]){1, 3, 4, 4}, 4, "paged addressing");
+}
+
+DriverTest(descriptors, a_push_keeps_what_it_does_not_write_and_leaves_earlier_commands_alone,
+           .extensions = VKX_NAMES("VK_KHR_push_descriptor"))
+{
+    const VkDescriptorSetLayoutBinding bindings[] = {BUFFERS(0, 1), BUFFERS(1, 1)};
+    VkDescriptorSetLayout layout = create_layout(VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR, bindings, 2);
+    struct vkx_pipeline pipeline = create_pipeline(GLSL(
+        layout(binding = 0) buffer Out { uint total; };
+        layout(binding = 1) buffer In { uint word; };
+        void main() { total = total * 1000 + word; }), (struct vkx_set){.layout = layout});
+    VkDescriptorBufferInfo words[WORD_COUNT];
+    create_words(words);
+    struct vkx_buffer out = test_buffer(NULL, 4);
+    const VkWriteDescriptorSet writes[] = {
+        write_buffers(NULL, 0, (VkDescriptorBufferInfo[]){{out.handle, 0, 4}, words[5]}, 2),
+        write_buffers(NULL, 1, &words[2], 1),
+    };
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkCmdBindPipeline(commands, pipeline.bind_point, pipeline.handle);
+    for (size_t i = 0; i < LC_COUNT(writes); i++) {
+        TEST_FUNCTION(vkCmdPushDescriptorSetKHR)(commands, pipeline.bind_point, pipeline.layout, 0, 1, &writes[i]);
+        vkCmdDispatch(commands, 1, 1, 1);
+        vkx_barrier(commands);
+    }
+    vkx_finish(vk, commands);
+    cr_assert_eq(*(uint32_t *)out.data, 105102);
+}

@@ -1,0 +1,127 @@
+/* What all objects have in common: host memory and private data. */
+#include "tests/support/harness.h"
+
+#include <stdlib.h>
+
+/* Fails once `allowed` allocations have been made. */
+struct budget {
+    int allowed, live;
+};
+
+static void *allocate(void *data, size_t size_B, size_t alignment_B, VkSystemAllocationScope scope)
+{
+    struct budget *budget = data;
+    if (budget->allowed-- <= 0)
+        return NULL;
+    budget->live++;
+    return aligned_alloc(alignment_B, lc_round_up(size_B, alignment_B));
+}
+
+static void *reallocate(void *data, void *old, size_t size_B, size_t alignment_B, VkSystemAllocationScope scope)
+{
+    return old ? realloc(old, size_B) : allocate(data, size_B, alignment_B, scope);
+}
+
+static void release(void *data, void *memory)
+{
+    ((struct budget *)data)->live -= memory != NULL;
+    free(memory);
+}
+
+/* A set and a pipeline layout keep their set layout alive, and pools free what they hold. */
+static VkResult use_objects(VkDevice device)
+{
+    VkDescriptorSetLayout layouts[2] = {0};
+    VkDescriptorPool descriptor_pool = NULL;
+    VkPipelineLayout pipeline_layout = NULL;
+    VkCommandPool command_pool = NULL;
+    VkDescriptorSet sets[2];
+    VkCommandBuffer commands[2];
+    VkDescriptorSetLayoutCreateInfo layout = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, .bindingCount = 1,
+                                              .pBindings =
+                                                  &(VkDescriptorSetLayoutBinding){3, VK_DESCRIPTOR_TYPE_SAMPLER, 2}};
+    VkDescriptorPoolCreateInfo pool = {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, .maxSets = 2, .poolSizeCount = 1,
+                                       .pPoolSizes = &(VkDescriptorPoolSize){VK_DESCRIPTOR_TYPE_SAMPLER, 4}};
+
+    VkResult result = vkCreateDescriptorSetLayout(device, &layout, NULL, &layouts[0]);
+    layouts[1] = layouts[0];
+    if (result == VK_SUCCESS)
+        result = vkCreatePipelineLayout(
+            device, &(VkPipelineLayoutCreateInfo){VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, NULL, 0, 2, layouts},
+            NULL, &pipeline_layout);
+    if (result == VK_SUCCESS)
+        result = vkCreateDescriptorPool(device, &pool, NULL, &descriptor_pool);
+    if (result == VK_SUCCESS)
+        result = vkAllocateDescriptorSets(device,
+                                          &(VkDescriptorSetAllocateInfo){VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO,
+                                                                         NULL, descriptor_pool, 2, layouts},
+                                          sets);
+    if (result == VK_SUCCESS)
+        result = vkCreateCommandPool(device, &(VkCommandPoolCreateInfo){VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO},
+                                     NULL, &command_pool);
+    if (result == VK_SUCCESS)
+        result = vkAllocateCommandBuffers(
+            device,
+            &(VkCommandBufferAllocateInfo){VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, NULL, command_pool, 0, 2},
+            commands);
+
+    vkDestroyDescriptorSetLayout(device, layouts[0], NULL);
+    vkDestroyPipelineLayout(device, pipeline_layout, NULL);
+    vkDestroyDescriptorPool(device, descriptor_pool, NULL);
+    vkDestroyCommandPool(device, command_pool, NULL);
+    return result;
+}
+
+DriverTest(objects, any_allocation_may_fail_and_nothing_leaks, .breaks_rules = true)
+{
+    VkDeviceQueueCreateInfo queue = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, .queueCount = 1,
+                                     .pQueuePriorities = &(float){1}};
+    VkDeviceCreateInfo info = {VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, NULL, 0, 1, &queue};
+    int failures_in_objects = 0;
+    VkResult result = VK_ERROR_OUT_OF_HOST_MEMORY;
+    for (int allowed = 0; result == VK_ERROR_OUT_OF_HOST_MEMORY; allowed++) {
+        struct budget budget = {allowed};
+        VkAllocationCallbacks callbacks = {&budget, allocate, reallocate, release};
+        VkDevice device;
+        result = vkCreateDevice(vk->physical, &info, &callbacks, &device);
+        if (result == VK_SUCCESS) {
+            result = use_objects(device);
+            failures_in_objects += result != VK_SUCCESS;
+            vkDestroyDevice(device, &callbacks);
+        }
+        cr_assert_eq(budget.live, 0, "after %d allocations", allowed);
+    }
+    cr_assert_eq(result, VK_SUCCESS);
+    cr_assert_geq(failures_in_objects, 8);
+}
+
+static VkPrivateDataSlot create_slot(void)
+{
+    VkPrivateDataSlot slot;
+    VKX_CHECK(vkCreatePrivateDataSlot(
+        vk->device, &(VkPrivateDataSlotCreateInfo){VK_STRUCTURE_TYPE_PRIVATE_DATA_SLOT_CREATE_INFO}, NULL, &slot));
+    return slot;
+}
+
+static uint64_t private_value(VkFence fence, VkPrivateDataSlot slot)
+{
+    uint64_t value = UINT64_MAX;
+    vkGetPrivateData(vk->device, VK_OBJECT_TYPE_FENCE, (uintptr_t)fence, slot, &value);
+    return value;
+}
+
+DriverTest(objects, private_data_belongs_to_one_object_and_one_slot)
+{
+    VkFence fence = vkx_create_fence(vk), other = vkx_create_fence(vk);
+    VkPrivateDataSlot first = create_slot(), second = create_slot();
+    VKX_CHECK(vkSetPrivateData(vk->device, VK_OBJECT_TYPE_FENCE, (uintptr_t)fence, first, 11));
+    VKX_CHECK(vkSetPrivateData(vk->device, VK_OBJECT_TYPE_FENCE, (uintptr_t)fence, second, 22));
+    VKX_CHECK(vkSetPrivateData(vk->device, VK_OBJECT_TYPE_FENCE, (uintptr_t)fence, first, 33));
+    cr_assert(private_value(fence, first) == 33 && private_value(fence, second) == 22 && !private_value(other, first));
+
+    vkDestroyPrivateDataSlot(vk->device, first, NULL);
+    first = create_slot();
+    cr_assert_eq(private_value(fence, first), 0);
+    vkDestroyPrivateDataSlot(vk->device, first, NULL);
+    vkDestroyPrivateDataSlot(vk->device, second, NULL);
+}
