@@ -56,6 +56,5 @@ icd_library = shared_library('vulkan_lacuna', icd_sources, icd_tables,
   link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map', '-Wl,-z,nodelete'],
   link_depends: [icd_exports, llvm_backend],
   link_language: 'cpp',
-  override_options: ['b_lundef=false'],
   install: true,
 )

@@ -200,7 +200,9 @@ Test(external, an_image_rendered_in_one_process_is_sampled_in_another)
     }
     close(sockets[1]);
     cr_assert(waitpid(child, &status, 0) == child && status == 0);
-    test_open(&(struct test_info){.extensions = EXTENSIONS});
+    /* The layer does not take an image's layout from the barrier that acquires it from a foreign owner. */
+    test_open(&(struct test_info){.extensions = EXTENSIONS,
+                                  .waived = VKX_NAMES("UNASSIGNED-CoreValidation-DrawState-InvalidImageLayout")});
     receive_and_sample(sockets[0]);
     test_close();
 }
