@@ -74,7 +74,8 @@ struct spirv_reader {
     const struct spirv_instruction *at; /* the instruction being read */
 
     uint32_t entry_function;
-    bool has_xfb, has_invariant, has_explicit_workgroup_layout;
+    bool has_xfb, has_invariant;
+    bool has_workgroup_blocks, has_explicit_workgroup_layout; /* the latter takes the capability too */
     const struct spirv_variable **outputs;
     uint32_t output_count;
     struct lc_xfb_output *xfb_outputs;

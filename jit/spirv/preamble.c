@@ -119,8 +119,9 @@ enum { MAX_PRIMITIVE_COUNT = 1024 };
 static void read_capability(struct spirv_reader *r)
 {
     SpvCapability capability = spirv_word(r, 0);
-    r->has_explicit_workgroup_layout |= capability >= SpvCapabilityWorkgroupMemoryExplicitLayoutKHR &&
-                                        capability <= SpvCapabilityWorkgroupMemoryExplicitLayout16BitAccessKHR;
+    if (capability >= SpvCapabilityWorkgroupMemoryExplicitLayoutKHR &&
+        capability <= SpvCapabilityWorkgroupMemoryExplicitLayout16BitAccessKHR)
+        r->has_explicit_workgroup_layout = r->has_workgroup_blocks;
     for (size_t i = 0; i < LC_COUNT(capabilities); i++) {
         if (capabilities[i] == capability)
             return;

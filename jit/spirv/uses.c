@@ -43,6 +43,8 @@ void spirv_find_uses(struct spirv_reader *r)
     bool in_functions = false;
     for (r->at = r->instructions; r->at < r->instructions + r->instruction_count; r->at++) {
         in_functions |= r->at->opcode == SpvOpFunction;
+        if (r->at->opcode == SpvOpTypePointer && spirv_word(r, 0) == SpvStorageClassWorkgroup)
+            r->has_workgroup_blocks |= spirv_decoration(r, spirv_word(r, 1), SpvDecorationBlock, NULL);
         if (r->at->opcode == SpvOpVariable) {
             struct spirv_id *variable = spirv_id(r, r->at->result_id);
             variable->root_uses = &variable->uses;
