@@ -7,6 +7,7 @@ base_lib = static_library('base',
   'log.c',
   'map.c',
   'settings.c',
+  'text.c',
   include_directories: root_include,
   dependencies: base_deps,
 )

@@ -1,6 +1,9 @@
 #include "base/settings.h"
 
 #include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
 #include <pthread.h>
 #include <stdarg.h>
 #include <stdatomic.h>
@@ -21,7 +24,7 @@ struct word {
     size_t length;
 };
 
-/* `field` is a path's array of PATH_MAX characters, or else a 32-bit number. */
+/* `field` is a path's array of PATH_MAX characters, a struct lc_seed, or else a 32-bit number. */
 struct lc_setting_type {
     bool (*parse)(const struct lc_setting *setting, struct word word, void *field);
     void (*format)(const struct lc_setting *setting, const void *field, struct lc_setting_text *text);
@@ -147,6 +150,32 @@ static void describe_threads(const struct lc_setting *setting, struct lc_setting
 
 static const struct lc_setting_type threads_type = {parse_threads, format_threads, describe_threads};
 
+/* A seed, or none. */
+
+static bool parse_seed(const struct lc_setting *setting, struct word word, void *field)
+{
+    struct lc_seed *seed = field;
+    char *end;
+    errno = 0;
+    seed->given = !spells(word, "none");
+    seed->value = strtoull(word.start, &end, 10);
+    return !seed->given || (isdigit((unsigned char)*word.start) && end == word.start + word.length && !errno);
+}
+
+static void format_seed(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    const struct lc_seed *seed = field;
+    if (seed->given)
+        append(text, "%" PRIu64, seed->value);
+}
+
+static void describe_seed(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "none or a whole number from 0 to %" PRIu64, UINT64_MAX);
+}
+
+static const struct lc_setting_type seed_type = {parse_seed, format_seed, describe_seed};
+
 /* A CPU level that the host has. */
 
 static bool parse_cpu(const struct lc_setting *setting, struct word word, void *field)
@@ -238,6 +267,17 @@ static const struct lc_setting_choice debug_choices[] = {
     {0},
 };
 
+static const struct lc_setting_choice switch_choices[] = {
+    {"off", 0}, {"on", 1}, {"0", 0}, {"1", 1}, {"false", 0}, {"true", 1}, {"no", 0}, {"yes", 1}, {0},
+};
+
+static const struct lc_setting_choice unbound_choices[] = {
+    {"zero", LC_UNBOUND_ZERO},
+    {"poison", LC_UNBOUND_POISON},
+    {"trap", LC_UNBOUND_TRAP},
+    {0},
+};
+
 #define FIELD(name) offsetof(struct lc_settings, name)
 
 const struct lc_setting lc_setting_table[] = {
@@ -249,6 +289,13 @@ const struct lc_setting lc_setting_table[] = {
      &optional_path_type, NULL, FIELD(cache_dir)},
     {"--frames", "DIR", "LACUNA_FRAMES", "a directory that gets each presented frame, from frame-000001.png on",
      &path_type, NULL, FIELD(frames_dir)},
+    {"--unbound", "MODE", "LACUNA_UNBOUND", "what an access to a hole does; by default, a read gives zero",
+     &choice_type, unbound_choices, FIELD(unbound)},
+    {"--check", NULL, "LACUNA_CHECK", "report mistakes in the use of sparse resources", &choice_type, switch_choices,
+     FIELD(check)},
+    {"--findings", "FILE", "LACUNA_FINDINGS", "check, and append each finding to this JSON Lines file", &path_type,
+     NULL, FIELD(findings_file)},
+    {"--seed", "N", "LACUNA_SEED", "run one repeatable, legal and unfriendly schedule", &seed_type, NULL, FIELD(seed)},
     {"--log", "LEVEL", "LACUNA_LOG", "the messages to print; by default, only errors", &choice_type, log_choices,
      FIELD(log)},
     {NULL, "LIST", "LACUNA_DEBUG", "aids for Lacuna's developers", &list_type, debug_choices, FIELD(debug)},
@@ -342,6 +389,7 @@ bool lc_settings_load(void)
     }
     if (!valid)
         return false;
+    settings.check |= settings.findings_file[0] != '\0';
 
     pthread_mutex_lock(&snapshots_lock);
     const struct lc_settings *interned = intern(&settings);
@@ -356,4 +404,17 @@ const struct lc_settings *lc_settings(void)
     if (!atomic_load(&in_force))
         pthread_once(&defaults_once, enforce_defaults);
     return atomic_load(&in_force);
+}
+
+bool lc_settings_prepare_findings(void)
+{
+    const char *path = lc_settings()->findings_file;
+    if (!*path)
+        return true;
+    int file = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666);
+    if (file < 0)
+        lc_log_error("cannot write findings to %s: %s", path, strerror(errno));
+    else
+        close(file);
+    return file >= 0;
 }

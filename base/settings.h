@@ -15,6 +15,13 @@ enum lc_debug_flag {
 
 enum { LC_MAX_THREADS = 1024 };
 
+enum lc_unbound { LC_UNBOUND_ZERO, LC_UNBOUND_POISON, LC_UNBOUND_TRAP };
+
+struct lc_seed {
+    uint64_t value;
+    bool given;
+};
+
 struct lc_settings {
     uint32_t threads;      /* 1 to LC_MAX_THREADS */
     enum lc_cpu_level cpu; /* never above the host's */
@@ -22,6 +29,10 @@ struct lc_settings {
     uint32_t debug;            /* enum lc_debug_flag */
     char frames_dir[PATH_MAX]; /* absolute; empty: frames are not saved */
     char cache_dir[PATH_MAX];  /* absolute; empty: off */
+    enum lc_unbound unbound;
+    uint32_t check;               /* also set by a findings file */
+    char findings_file[PATH_MAX]; /* absolute; empty: none */
+    struct lc_seed seed;
 };
 
 /* Reads the environment; instance creation calls it. If a value is bad, logs the setting and its choices, leaves
@@ -36,10 +47,22 @@ static inline bool lc_debug(enum lc_debug_flag flag)
     return lc_settings()->debug & flag;
 }
 
+/* Whether accesses to resources are followed. Generated code depends on it. */
+static inline bool lc_settings_watch(void)
+{
+    return lc_settings()->check || lc_settings()->unbound == LC_UNBOUND_TRAP;
+}
+
+/* Creates the findings file, if one is set. Logs an error and returns false if it cannot be written. */
+bool lc_settings_prepare_findings(void);
+
+/* How `lacuna run` learns of errors in any of its descendants: it names a file, to which they append. */
+#define LC_ERROR_MARKS_VARIABLE "LACUNA_ERROR_MARKS"
+
 /* One row of the table of settings. */
 struct lc_setting {
     const char *option;   /* with its dashes; NULL: there is only the variable */
-    const char *argument; /* what help calls the value */
+    const char *argument; /* what help calls the value; NULL: the option is a switch, and needs none */
     const char *variable;
     const char *help;
     const struct lc_setting_type *type;

@@ -26,7 +26,7 @@ VkResult lc_vkEnumerateInstanceExtensionProperties(const char *layer, uint32_t *
 VkResult lc_vkCreateInstance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
                              VkInstance *handle)
 {
-    if (!lc_settings_load())
+    if (!lc_settings_load() || !lc_settings_prepare_findings())
         return VK_ERROR_INITIALIZATION_FAILED;
     struct lc_vk_instance *instance =
         lc_vk_alloc(NULL, allocator, sizeof *instance, VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE);

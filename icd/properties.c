@@ -1,5 +1,6 @@
 /* The device's properties and limits. */
 #include "base/hash.h"
+#include "base/settings.h"
 #include "device/graphics_state.h"
 #include "icd/physical_device.h"
 
@@ -29,7 +30,6 @@ static const struct lc_vk_properties constant_properties = {
     .residencyStandard2DBlockShape = true,
     .residencyStandard2DMultisampleBlockShape = true,
     .residencyStandard3DBlockShape = true,
-    .residencyNonResidentStrict = true,
 
     /* Memory and buffers. */
     .maxMemoryAllocationCount = 1 << 22,
@@ -219,6 +219,7 @@ static void derive_uuid(uint8_t uuid[VK_UUID_SIZE], const char *text)
 void lc_vk_properties_init(struct lc_vk_properties *properties, uint64_t heap_B)
 {
     *properties = constant_properties;
+    properties->residencyNonResidentStrict = lc_settings()->unbound != LC_UNBOUND_POISON;
     properties->maxMemoryAllocationSize = heap_B;
     derive_uuid(properties->deviceUUID, "Lacuna");
     derive_uuid(properties->driverUUID, "Lacuna driver " LC_VERSION);

@@ -28,15 +28,15 @@ static int print_help(void)
     puts("  lacuna --help\n  lacuna --version\n\nOptions, and the environment variables that do the same:");
     for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++) {
         struct lc_setting_text values = lc_setting_describe(setting);
+        const char *argument = setting->argument ? setting->argument : "SWITCH";
         printf("  ");
         if (setting->option)
-            printf("%s %s, ", setting->option, setting->argument);
-        printf("%s=%s\n      %s\n      %s is %s\n", setting->variable, setting->argument, setting->help,
-               setting->argument, values.chars);
+            printf(setting->argument ? "%s %s, " : "%s[=%s], ", setting->option, argument);
+        printf("%s=%s\n      %s\n      %s is %s\n", setting->variable, argument, setting->help, argument, values.chars);
     }
     puts("\nExit status: 2 for bad usage. \"run\" exits as the program does, or with 125 if it cannot be\n"
-         "prepared, 126 if it cannot be executed and 127 if it is not found. \"info\" exits with 1 if\n"
-         "the driver is unusable.");
+         "prepared, 126 if it cannot be executed and 127 if it is not found; with 3 if the program\n"
+         "gave 0 but --check found errors. \"info\" exits with 1 if the driver is unusable.");
     return EXIT_SUCCESS;
 }
 
@@ -69,12 +69,12 @@ static char **take_option(char **arguments)
         lc_log_error("there is no option %.*s" SEE_HELP, (int)length, name);
         return NULL;
     }
-    if (!name[length] && (!*arguments || strncmp(*arguments, "--", 2) == 0)) {
+    if (!name[length] && setting->argument && (!*arguments || strncmp(*arguments, "--", 2) == 0)) {
         struct lc_setting_text values = lc_setting_describe(setting);
         lc_log_error("%s needs a value: %s", name, values.chars);
         return NULL;
     }
-    const char *value = name[length] ? name + length + 1 : *arguments++;
+    const char *value = name[length] ? name + length + 1 : setting->argument ? *arguments++ : "on";
     struct lc_settings unused;
     if (!lc_setting_parse(setting, setting->option, value, &unused))
         return NULL;
