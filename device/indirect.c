@@ -4,12 +4,18 @@
 
 #include <string.h>
 
+/* Holes are zero even when they are poisoned: garbage counts would keep the device busy for ever. */
 static void read_arguments(const struct lc_buffer_range *range, uint64_t offset_B, void *to, size_t size_B)
 {
-    if (range->table && range->offset_B + offset_B + size_B <= range->table->size_B)
-        lc_page_table_read(range->table, range->offset_B + offset_B, to, size_B);
-    else
-        memset(to, 0, size_B);
+    memset(to, 0, size_B);
+    if (!range->table || range->offset_B + offset_B + size_B > range->table->size_B)
+        return;
+    for (uint64_t done_B = 0; done_B < size_B;) {
+        struct lc_span span = lc_page_table_span(range->table, range->offset_B + offset_B + done_B, size_B - done_B);
+        if (span.data)
+            memcpy((uint8_t *)to + done_B, span.data, span.size_B);
+        done_B += span.size_B;
+    }
 }
 
 uint32_t lc_read_word(const struct lc_buffer_range *range)

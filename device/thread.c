@@ -70,7 +70,7 @@ bool lc_thread_start(pthread_t *thread, const char *name, void (*run)(void *data
 void lc_thread_context_init(struct lc_thread_context *context, struct lc_device *device)
 {
     *context = (struct lc_thread_context){
-        .hole_page = lc_zero_page(),
+        .hole_page = lc_hole_page(),
         .address_directory = lc_address_space_directory(device->address_space),
     };
     lc_routine_library_attach(device->routines, context);

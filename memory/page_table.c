@@ -1,6 +1,7 @@
 #include "memory/page_table.h"
 
 #include "base/log.h"
+#include "base/settings.h"
 #include "memory/bitmap.h"
 #include "memory/heap.h"
 #include "memory/mapping.h"
@@ -219,7 +220,7 @@ void lc_page_table_read(const struct lc_page_table *table, uint64_t offset_B, vo
         if (span.data)
             memcpy((uint8_t *)to + done_B, span.data, span.size_B);
         else
-            memset((uint8_t *)to + done_B, 0, span.size_B);
+            lc_read_hole(offset_B + done_B, (uint8_t *)to + done_B, span.size_B);
         done_B += span.size_B;
     }
 }
@@ -238,4 +239,22 @@ const uint8_t *lc_zero_page(void)
 {
     static _Alignas(LC_CACHE_LINE_B) const uint8_t zeros[LC_PAGE_B];
     return zeros;
+}
+
+/* The word is magenta in RGBA8 and BGRA8, a NaN as a float, and huge as an integer. */
+const uint8_t *lc_hole_page(void)
+{
+    enum { WORDS = LC_PAGE_B / sizeof(uint32_t) };
+    static _Alignas(LC_CACHE_LINE_B) const uint32_t poison[WORDS] = {[0 ... WORDS - 1] = 0xffff00ff};
+    return lc_settings()->unbound == LC_UNBOUND_POISON ? (const uint8_t *)poison : lc_zero_page();
+}
+
+void lc_read_hole(uint64_t offset_B, void *to, uint64_t size_B)
+{
+    const uint8_t *hole = lc_hole_page();
+    for (uint64_t done_B = 0, part_B; done_B < size_B; done_B += part_B) {
+        uint64_t within_B = (offset_B + done_B) % LC_PAGE_B;
+        part_B = LC_MIN(size_B - done_B, LC_PAGE_B - within_B);
+        memcpy((uint8_t *)to + done_B, hole + within_B, part_B);
+    }
 }

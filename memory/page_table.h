@@ -65,12 +65,17 @@ static inline struct lc_span lc_page_table_span(const struct lc_page_table *tabl
 /* The first offset in [offset_B, end_B) that is bound, or end_B. Takes time by the bound pages, not the holes. */
 uint64_t lc_page_table_next_bound_B(const struct lc_page_table *table, uint64_t offset_B, uint64_t end_B);
 
-/* Copies across any number of pages. Holes read as zero, and swallow writes. */
+/* Copies across any number of pages. Holes read as the hole page, and swallow writes. */
 void lc_page_table_read(const struct lc_page_table *table, uint64_t offset_B, void *to, uint64_t size_B);
 void lc_page_table_write(const struct lc_page_table *table, uint64_t offset_B, const void *from, uint64_t size_B);
 
-/* LC_PAGE_B read-only zero bytes, aligned to a cache line: what reads of a hole see. */
+/* Each is LC_PAGE_B read-only bytes, aligned to a cache line. Reads of a hole see the second: zeros, unless holes are
+ * poisoned. */
 const uint8_t *lc_zero_page(void);
+const uint8_t *lc_hole_page(void);
+
+/* What `size_B` bytes of a hole read as, from `offset_B` in their table. */
+void lc_read_hole(uint64_t offset_B, void *to, uint64_t size_B);
 
 /* Part of a buffer. */
 struct lc_buffer_range {

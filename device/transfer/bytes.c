@@ -31,7 +31,7 @@ void lc_copy_bytes(const struct lc_buffer_range *to, const struct lc_page_table 
         if (source.data)
             memmove(target.data, source.data, source.size_B);
         else
-            memset(target.data, 0, source.size_B);
+            lc_read_hole(from_offset_B + done_B, target.data, source.size_B);
         done_B += source.size_B;
     }
 }

@@ -103,7 +103,7 @@ static void move_tiled_linear(struct lc_place tiled, struct lc_place linear, con
             struct lc_tile_run run = lc_tile_run_at(lc_place_moved(tiled, at), piece->width_el - at.x);
             band.x = (tiled.at.x + at.x) % SIDE;
             band.width_el = LC_MIN(run.count * SIDE - band.x, piece->width_el - at.x);
-            band.tiles = run.data ? run.data : (uint8_t *)lc_zero_page();
+            band.tiles = run.data ? run.data : (uint8_t *)lc_hole_page();
             if (run.data || !to_tiles)
                 move_band(&band, lc_place_moved(linear, at), to_tiles);
         }
@@ -146,7 +146,7 @@ static void move_whole_tiles(struct lc_place to, struct lc_place from, const str
             struct lc_tile_run source = lc_tile_run_at(lc_place_moved(from, at), target.count * SIDE);
             count = source.count;
             if (target.data)
-                memmove(target.data, source.data ? source.data : lc_zero_page(), count * to.surface->step_B[0]);
+                memmove(target.data, source.data ? source.data : lc_hole_page(), count * to.surface->step_B[0]);
         }
     }
 }

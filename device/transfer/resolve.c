@@ -50,7 +50,7 @@ static void resolve_piece(const void *data, const struct lc_piece *piece, struct
     for (struct lc_point at = {0}; at.y < height_el; at.y += LC_MICRO_TILE_SIDE_EL) {
         for (at.x = 0; at.x < width_el;) {
             struct lc_tile_run run = lc_tile_run_at(lc_place_moved(from, at), width_el - at.x);
-            resolve->function(context, run.data ? run.data : lc_zero_page(), to, run.count);
+            resolve->function(context, run.data ? run.data : lc_hole_page(), to, run.count);
             to += run.count * scratch.surface.step_B[0];
             at.x += run.count * LC_MICRO_TILE_SIDE_EL;
         }

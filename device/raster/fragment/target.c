@@ -90,7 +90,7 @@ static void redirect_holes(struct lc_open_target *open)
     for (uint32_t i = 0; i < LC_TILE_STAMPS; i++) {
         open->writes[i] = open->reads[i] ? open->reads[i] : open->staging;
         if (!open->reads[i])
-            open->reads[i] = (uint8_t *)lc_zero_page();
+            open->reads[i] = (uint8_t *)lc_hole_page();
     }
     open->tables.writes = open->writes;
 }

@@ -1,0 +1,71 @@
+/* What the checker tells others: the resources, their binds, the blocks that each command touched, and the findings.
+ *
+ * A device has a checker whenever lc_settings_watch() holds. Without LACUNA_CHECK it finds nothing, and only tells. */
+#pragma once
+
+#include "memory/watch.h"
+#include "sampler/image.h"
+
+struct lc_checker;
+
+/* A sparse buffer or image. A block is known by its page in the resource's table. */
+struct lc_resource_info {
+    uint64_t id;                  /* from 1, in order of creation; ordinary resources take numbers too */
+    const char *name;             /* by VK_EXT_debug_utils, or NULL */
+    const struct lc_image *image; /* NULL: a buffer. Its planes have no tables. */
+    uint64_t size_B;
+    bool sparse, partially_resident;
+    bool sparse_aliased, ordinary_aliased; /* the flags SPARSE_ALIASED and ALIAS */
+};
+
+/* Where in an image a page is. */
+struct lc_block_place {
+    enum { LC_PLACE_BLOCK, LC_PLACE_TAIL, LC_PLACE_METADATA, LC_PLACE_OPAQUE } kind;
+    uint32_t plane, layer, level; /* of a tail, its first level */
+    uint32_t position_pg[3], offset_px[3], extent_px[3];
+};
+
+struct lc_block_place lc_locate_block(const struct lc_image *image, uint64_t page);
+
+/* A batch of binds, or a submission or one of its commands. */
+struct lc_action_info {
+    uint32_t family, queue;
+    bool is_bind;
+    uint64_t batch;         /* from 1 on each queue; binds and submissions are counted apart */
+    const char *command;    /* its Vulkan name; NULL: the batch as a whole */
+    uint32_t command_index; /* from 1 in the submission */
+    const char *label;      /* the open debug labels, outermost first, with " > " between them; or NULL */
+};
+
+/* Pages that are all bound or all holes, and that one command touched in one way. */
+struct lc_touched_pages {
+    uint64_t first_pg, count_pg;
+    enum lc_touch_kind kind;
+    bool missed;
+};
+
+struct lc_finding_info {
+    const char *kind, *severity, *message;
+    const char *json;                        /* the line of the findings file, without its end */
+    const struct lc_resource_info *resource; /* NULL: it concerns none */
+    uint64_t page;                           /* UINT64_MAX: it concerns none */
+};
+
+/* Any function may be NULL. They are called one at a time, on any thread, and must not call the checker. What their
+ * arguments point to lasts for the call only. */
+struct lc_observer {
+    void *data;
+    void (*resource_described)(void *data, const struct lc_resource_info *resource); /* when made, and when named */
+    void (*resource_destroyed)(void *data, const struct lc_resource_info *resource);
+    void (*batch_begun)(void *data, const struct lc_action_info *batch); /* once its waits are over */
+    void (*batch_ended)(void *data, const struct lc_action_info *batch);
+    void (*bound)(void *data, const struct lc_action_info *batch, const struct lc_resource_info *resource,
+                  const struct lc_page_bind *bind);
+    /* When the command has ended. */
+    void (*touched)(void *data, const struct lc_action_info *command, const struct lc_resource_info *resource,
+                    const struct lc_touched_pages *pages);
+    void (*found)(void *data, const struct lc_finding_info *finding); /* not for repeats */
+};
+
+/* Copies `observer`; there is at most one. Call it before the device is used. */
+void lc_checker_observe(struct lc_checker *checker, const struct lc_observer *observer);

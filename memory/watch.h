@@ -1,0 +1,22 @@
+/* What lets generated code report the first touch of each page by each command, and no other. */
+#pragma once
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+enum lc_touch_kind {
+    LC_TOUCH_READ,
+    LC_TOUCH_AWARE_READ,  /* one that expects holes: it asks for the residency code, or loads an attachment */
+    LC_TOUCH_WRITE,       /* or an atomic */
+    LC_TOUCH_AWARE_WRITE, /* likewise: it stores an attachment, or leaves one undefined */
+    LC_TOUCH_KIND_COUNT,
+};
+
+/* Of one page table, sparse or not. The word before a table's first entry points to it, or is NULL. */
+struct lc_page_watch {
+    /* For each 64 KiB: a command's stamp, and in the low bits the kinds of touch that it has reported. */
+    _Atomic uint32_t *stamps;
+    uint64_t last_pg;
+};
+
+enum { LC_TOUCH_KIND_BITS = (1 << LC_TOUCH_KIND_COUNT) - 1 };
