@@ -45,6 +45,9 @@ union lc_image_op {
 };
 enum { LC_IMAGE_OP_BITS = 22 };
 
+/* Added to a gather's variant: only the texel (i0, j0) is wanted, so only it counts for residency. */
+enum { LC_GATHER_FIRST_TEXEL = 4 };
+
 /* Which operands are present follows from the op; the others are NULL. Coordinates and LOD are LC_F32 for SAMPLE,
  * GATHER and QUERY_LOD, else LC_I32. Projection has been divided out. */
 enum lc_image_operand {

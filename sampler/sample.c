@@ -225,8 +225,11 @@ struct lc_read lc_emit_gather(const struct lc_operation *o)
     struct lc_taps taps = lc_load_taps(o, &footprint);
     lc_value on_border[LC_MAX_TAPS];
     struct lc_read read = {.resident = classify_taps(b, &footprint, &taps, NULL, on_border)};
+    bool first_only = o->op.variant & LC_GATHER_FIRST_TEXEL;
+    if (first_only)
+        read.resident = either(b, taps.resident[0], on_border[0]);
     for (uint32_t c = 0; c < 4; c++) {
-        uint32_t tap = tap_of_component[c] % lc_tap_count(&footprint);
+        uint32_t tap = first_only ? 0 : tap_of_component[c] % lc_tap_count(&footprint);
         struct lc_color color = lc_color_of(o, &taps.bits[tap], on_border[tap]);
         struct lc_texel texel = lc_color_to_texel(o, &color);
         lc_value value = lc_swizzled(o, &texel, o->op.variant & 3);

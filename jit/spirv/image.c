@@ -286,6 +286,7 @@ static lc_value *clear_texel_operands(struct lc_builder *b, struct lc_image_acce
 static struct lc_image_result gather_four_times(struct lc_builder *b, struct request *q)
 {
     struct lc_image_result result = {.resident = lc_bool(b, true)};
+    q->access.op.variant |= LC_GATHER_FIRST_TEXEL;
     for (uint32_t i = 0; i < 4; i++) {
         for (uint32_t axis = 0; axis < 2; axis++)
             q->access.operands[LC_OPERAND_OFFSET + axis] = lc_convert(b, LC_I32, q->gather_offsets[2 * i + axis]);
