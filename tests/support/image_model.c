@@ -10,6 +10,13 @@ static struct test_image *model_aspect(const struct vkx_image *created, VkImageA
     image->element_px = image->format->numeric == TEST_BLOCKS ? 4 : 1;
     if (has_holes)
         cr_assert(vkx_sparse_requirements(vk, created, aspect, &image->sparse));
+    /* Version 1.3.239 of the layer holds binds of depth and of stencil to one block shape. */
+    if (has_holes && !lc_is_pow2(created->aspects)) {
+        test_waive("VUID-VkSparseImageMemoryBind-offset-01107");
+        test_waive("VUID-VkSparseImageMemoryBind-extent-01108");
+        test_waive("VUID-VkSparseImageMemoryBind-offset-01109");
+        test_waive("VUID-VkSparseImageMemoryBind-extent-01110");
+    }
 
     for (uint32_t i = 0; i < created->levels; i++) {
         struct test_level *level = &image->levels[i];
@@ -52,13 +59,6 @@ struct test_image *test_create_image(const struct vkx_image_info *info)
 
 struct test_image *test_stencil_of(const struct test_image *depth)
 {
-    /* Version 1.3.239 of the layer holds binds of stencil to the block shape of depth. */
-    if (depth->has_holes) {
-        test_waive("VUID-VkSparseImageMemoryBind-offset-01107");
-        test_waive("VUID-VkSparseImageMemoryBind-extent-01108");
-        test_waive("VUID-VkSparseImageMemoryBind-offset-01109");
-        test_waive("VUID-VkSparseImageMemoryBind-extent-01110");
-    }
     return model_aspect(&depth->image, VK_IMAGE_ASPECT_STENCIL_BIT, depth->has_holes);
 }
 
