@@ -24,6 +24,7 @@ struct lc_jit {
     pthread_mutex_t mutex;
     pthread_cond_t compiled;
     struct lc_map code;
+    struct lc_archives archives;
 };
 
 struct lc_code_set {
@@ -35,7 +36,9 @@ struct lc_jit *lc_jit_create(void)
 {
     struct lc_jit *jit = malloc(sizeof *jit);
     if (jit)
-        *jit = (struct lc_jit){.mutex = PTHREAD_MUTEX_INITIALIZER, .compiled = PTHREAD_COND_INITIALIZER};
+        *jit = (struct lc_jit){.mutex = PTHREAD_MUTEX_INITIALIZER,
+                               .compiled = PTHREAD_COND_INITIALIZER,
+                               .archives.mutex = PTHREAD_MUTEX_INITIALIZER};
     return jit;
 }
 
@@ -45,6 +48,11 @@ void lc_jit_destroy(struct lc_jit *jit)
         return;
     lc_map_finish(&jit->code);
     free(jit);
+}
+
+struct lc_archives *lc_jit_archives(struct lc_jit *jit)
+{
+    return &jit->archives;
 }
 
 struct lc_code_set *lc_code_set_create(struct lc_jit *jit)
@@ -91,31 +99,31 @@ static void add_to_perf_map(const struct code *code, const char *name)
 }
 
 /* Memory is never writable and executable at once. */
-static uint8_t *map_executable(const struct lc_machine_code *machine_code)
+static uint8_t *map_executable(const struct lc_code_record *record)
 {
-    uint8_t *memory = mmap(NULL, machine_code->size_B, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    uint8_t *memory = mmap(NULL, record->code_B, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (memory == MAP_FAILED)
         return NULL;
-    memcpy(memory, machine_code->bytes, machine_code->size_B);
-    if (mprotect(memory, machine_code->size_B, PROT_READ | PROT_EXEC) == 0)
+    memcpy(memory, record->code, record->code_B);
+    if (mprotect(memory, record->code_B, PROT_READ | PROT_EXEC) == 0)
         return memory;
-    munmap(memory, machine_code->size_B);
+    munmap(memory, record->code_B);
     return NULL;
 }
 
-static void compile(struct code *code, const struct lc_code_request *request)
+static void compile(struct lc_jit *jit, struct code *code, const struct lc_code_request *request)
 {
-    struct lc_machine_code machine_code;
-    if (!lc_compile(request, &machine_code))
+    struct lc_code_record *record = lc_compile(request, &jit->archives);
+    if (!record)
         return;
-    code->memory = map_executable(&machine_code);
-    code->size_B = machine_code.size_B;
-    code->entry_B = machine_code.entry_B;
+    code->memory = map_executable(record);
+    code->size_B = record->code_B;
+    code->entry_B = record->entry_B;
     if (!code->memory)
         lc_log_error("cannot map executable memory for %s code: %m", request->name);
     else if (lc_debug(LC_DEBUG_PERF_MAP))
         add_to_perf_map(code, request->name);
-    free(machine_code.bytes);
+    free(record);
 }
 
 /* Makes `set` a holder of the code for `key`, which is compiled if nobody has it. NULL: out of memory. */
@@ -137,7 +145,7 @@ static struct code *acquire(struct lc_code_set *set, struct lc_hash key, const s
     }
     if (is_new) {
         pthread_mutex_unlock(&jit->mutex);
-        compile(code, request);
+        compile(jit, code, request);
         pthread_mutex_lock(&jit->mutex);
         code->compiling = false;
         pthread_cond_broadcast(&jit->compiled);

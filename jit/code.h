@@ -11,7 +11,9 @@ struct lc_jit;
 struct lc_code_set;
 
 struct lc_jit *lc_jit_create(void);
-void lc_jit_destroy(struct lc_jit *jit); /* after its sets */
+void lc_jit_destroy(struct lc_jit *jit); /* after its sets and archives */
+
+struct lc_archives *lc_jit_archives(struct lc_jit *jit);
 
 struct lc_code_set *lc_code_set_create(struct lc_jit *jit);
 void lc_code_set_destroy(struct lc_code_set *set);

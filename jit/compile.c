@@ -1,10 +1,11 @@
 #include "jit/compile.h"
 
 #include "base/settings.h"
-#include "jit/disk_cache.h"
+#include "jit/cache/disk.h"
 #include "jit/ir/passes.h"
 #include "jit/libraries.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
@@ -58,29 +59,48 @@ static bool compile_in(struct lc_arena *arena, const struct lc_code_request *req
     return true;
 }
 
-/* The key of the request's code on disk, where code from other builds and settings may be. False: do not use it. */
-static bool disk_key(const struct lc_code_request *request, struct lc_hash *key)
+/* The key of the request's code in caches, where code from other builds and settings may be. False: use no cache. */
+static bool cache_key(const struct lc_code_request *request, struct lc_hash *key)
 {
     const struct lc_settings *settings = lc_settings();
-    if (!settings->cache_dir[0] || lc_debug(LC_DEBUG_DUMP_IR | LC_DEBUG_DUMP_ASM) || !lc_build_identity(key))
+    if (lc_debug(LC_DEBUG_DUMP_IR | LC_DEBUG_DUMP_ASM) || !lc_build_identity(key))
         return false;
     uint64_t words[] = {request->key.low, request->key.high, settings->cpu, lc_debug(LC_DEBUG_NO_FAST_PATHS)};
     *key = lc_hash_more(lc_hash_more(*key, words, sizeof words), request->name, strlen(request->name));
     return true;
 }
 
-bool lc_compile(const struct lc_code_request *request, struct lc_machine_code *code)
+static struct lc_code_record *compile_anew(const struct lc_code_request *request, struct lc_hash key)
 {
-    const char *cache_dir = lc_settings()->cache_dir;
-    struct lc_hash key;
-    bool cached = disk_key(request, &key);
-    if (cached && lc_disk_cache_load(cache_dir, key, code))
-        return true;
-
     struct lc_arena arena = {0};
-    bool compiled = compile_in(&arena, request, code);
+    struct lc_machine_code code;
+    bool compiled = compile_in(&arena, request, &code);
     lc_arena_finish(&arena);
-    if (compiled && cached)
-        lc_disk_cache_store(cache_dir, key, code);
-    return compiled;
+    if (!compiled)
+        return NULL;
+    struct lc_code_record *record = lc_code_record_create(key, &code);
+    free(code.bytes);
+    if (!record)
+        lc_log_error("cannot compile %s code: out of memory", request->name);
+    return record;
+}
+
+struct lc_code_record *lc_compile(const struct lc_code_request *request, struct lc_archives *archives)
+{
+    const char *directory = lc_settings()->cache_dir;
+    struct lc_hash key = {0};
+    if (!cache_key(request, &key))
+        return compile_anew(request, key);
+
+    struct lc_code_record *record = lc_archives_find(archives, key);
+    if (!record && directory[0])
+        record = lc_disk_cache_load(directory, key);
+    if (!record) {
+        record = compile_anew(request, key);
+        if (record && directory[0])
+            lc_disk_cache_store(directory, record);
+    }
+    if (record)
+        lc_archives_add(archives, record);
+    return record;
 }

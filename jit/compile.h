@@ -1,8 +1,9 @@
 /* From an emitter to machine code. */
 #pragma once
 
+#include "jit/cache/archive.h"
 #include "jit/code.h"
-#include "jit/llvm/backend.h"
 
-/* For the settings in force, through the disk cache. Logs why if it fails. Thread-safe. */
-bool lc_compile(const struct lc_code_request *request, struct lc_machine_code *code);
+/* The code for the settings in force: from the archives, from the disk cache, or newly compiled. NULL if that fails,
+ * after logging why. Thread-safe. */
+struct lc_code_record *lc_compile(const struct lc_code_request *request, struct lc_archives *archives);

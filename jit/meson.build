@@ -7,9 +7,11 @@ subdir('math')
 subdir('spirv')
 
 jit_sources = files(
+  'cache/archive.c',
+  'cache/disk.c',
+  'cache/record.c',
   'code.c',
   'compile.c',
-  'disk_cache.c',
   'intrinsics.c',
   'libraries.c',
   'region.c',

@@ -1,27 +1,17 @@
-/* VkPipelineCache. It holds no code: its data is only the header. */
+/* VkPipelineCache: Vulkan's header, then the records of an archive. */
 #include "icd/device.h"
+#include "jit/cache/archive.h"
 
 #include <string.h>
 
 struct lc_vk_pipeline_cache {
     struct lc_vk_object object;
+    struct lc_archive archive;
 };
 
 LC_VK_DEFINE_HANDLE(pipeline_cache, VkPipelineCache)
 
-VkResult lc_vkCreatePipelineCache(VkDevice device, const VkPipelineCacheCreateInfo *info,
-                                  const VkAllocationCallbacks *allocator, VkPipelineCache *handle)
-{
-    *handle = lc_vk_pipeline_cache_handle(lc_vk_child_create(device, allocator, sizeof(struct lc_vk_pipeline_cache)));
-    return *handle ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
-}
-
-void lc_vkDestroyPipelineCache(VkDevice device, VkPipelineCache handle, const VkAllocationCallbacks *allocator)
-{
-    lc_vk_child_destroy(device, allocator, lc_vk_pipeline_cache(handle));
-}
-
-VkResult lc_vkGetPipelineCacheData(VkDevice device, VkPipelineCache cache, size_t *size_B, void *data)
+static VkPipelineCacheHeaderVersionOne header_of(VkDevice device)
 {
     const struct lc_vk_properties *properties = &lc_vk_device(device)->physical_device->properties;
     VkPipelineCacheHeaderVersionOne header = {
@@ -31,17 +21,50 @@ VkResult lc_vkGetPipelineCacheData(VkDevice device, VkPipelineCache cache, size_
         .deviceID = properties->deviceID,
     };
     memcpy(header.pipelineCacheUUID, properties->pipelineCacheUUID, VK_UUID_SIZE);
+    return header;
+}
+
+VkResult lc_vkCreatePipelineCache(VkDevice device, const VkPipelineCacheCreateInfo *info,
+                                  const VkAllocationCallbacks *allocator, VkPipelineCache *handle)
+{
+    struct lc_vk_pipeline_cache *cache = lc_vk_child_create(device, allocator, sizeof *cache);
+    if (!cache)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    lc_archive_init(&cache->archive, lc_jit_archives(lc_vk_device(device)->core.jit));
+
+    VkPipelineCacheHeaderVersionOne header = header_of(device);
+    const uint8_t *data = info->pInitialData;
+    if (info->initialDataSize > sizeof header && memcmp(data, &header, sizeof header) == 0)
+        lc_archive_read(&cache->archive, data + sizeof header, info->initialDataSize - sizeof header);
+    *handle = lc_vk_pipeline_cache_handle(cache);
+    return VK_SUCCESS;
+}
+
+void lc_vkDestroyPipelineCache(VkDevice device, VkPipelineCache handle, const VkAllocationCallbacks *allocator)
+{
+    struct lc_vk_pipeline_cache *cache = lc_vk_pipeline_cache(handle);
+    if (cache)
+        lc_archive_finish(&cache->archive);
+    lc_vk_child_destroy(device, allocator, cache);
+}
+
+VkResult lc_vkGetPipelineCacheData(VkDevice device, VkPipelineCache handle, size_t *size_B, void *data)
+{
+    VkPipelineCacheHeaderVersionOne header = header_of(device);
     if (data && *size_B < sizeof header) {
         *size_B = 0;
         return VK_INCOMPLETE;
     }
-    if (data)
-        memcpy(data, &header, sizeof header);
-    *size_B = sizeof header;
-    return VK_SUCCESS;
+    size_t records_B = data ? *size_B - sizeof header : 0;
+    void *records = data ? mempcpy(data, &header, sizeof header) : NULL;
+    bool complete = lc_archive_write(&lc_vk_pipeline_cache(handle)->archive, records, &records_B);
+    *size_B = sizeof header + records_B;
+    return complete ? VK_SUCCESS : VK_INCOMPLETE;
 }
 
 VkResult lc_vkMergePipelineCaches(VkDevice device, VkPipelineCache to, uint32_t count, const VkPipelineCache *from)
 {
+    for (uint32_t i = 0; i < count; i++)
+        lc_archive_merge(&lc_vk_pipeline_cache(to)->archive, &lc_vk_pipeline_cache(from[i])->archive);
     return VK_SUCCESS;
 }

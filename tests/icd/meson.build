@@ -13,5 +13,6 @@ driver_tests += {
   'icd/external': [dependency('libdrm').partial_dependency(compile_args: true, includes: true)],
   'icd/objects': [],
   'icd/recording': [],
+  'icd/pipeline_cache': [],
   'icd/resources': [],
 }

@@ -1,4 +1,4 @@
-#include "jit/disk_cache.h"
+#include "jit/cache/disk.h"
 
 #include "tests/support/random.h"
 
@@ -35,14 +35,21 @@ static void tear_down(void)
 
 TestSuite(disk_cache, .init = set_up, .fini = tear_down);
 
+static void store(uint64_t key)
+{
+    struct lc_code_record *record = lc_code_record_create((struct lc_hash){key}, &code);
+    lc_disk_cache_store(directory, record);
+    free(record);
+}
+
 static bool holds(uint64_t key)
 {
-    struct lc_machine_code loaded;
-    if (!lc_disk_cache_load(directory, (struct lc_hash){key}, &loaded))
+    struct lc_code_record *record = lc_disk_cache_load(directory, (struct lc_hash){key});
+    if (!record)
         return false;
-    cr_assert(loaded.size_B == code.size_B && loaded.entry_B == code.entry_B);
-    cr_assert_arr_eq(loaded.bytes, bytes, sizeof bytes);
-    free(loaded.bytes);
+    cr_assert(record->code_B == code.size_B && record->entry_B == code.entry_B);
+    cr_assert_arr_eq(record->code, bytes, sizeof bytes);
+    free(record);
     return true;
 }
 
@@ -58,7 +65,7 @@ static glob_t list_files(void)
 Test(disk_cache, gives_back_what_was_stored_under_its_key_alone)
 {
     cr_assert_not(holds(1));
-    lc_disk_cache_store(directory, (struct lc_hash){1}, &code);
+    store(1);
     cr_assert(holds(1));
     cr_assert_not(holds(2));
 }
@@ -66,7 +73,7 @@ Test(disk_cache, gives_back_what_was_stored_under_its_key_alone)
 Test(disk_cache, a_damaged_cut_or_shared_file_is_a_miss_until_it_is_stored_again)
 {
     for (int damage = 0; damage < 4; damage++) {
-        lc_disk_cache_store(directory, (struct lc_hash){1}, &code);
+        store(1);
         cr_assert(holds(1));
         glob_t files = list_files();
         int fd = open(files.gl_pathv[0], O_WRONLY);
@@ -83,7 +90,7 @@ Test(disk_cache, a_damaged_cut_or_shared_file_is_a_miss_until_it_is_stored_again
 Test(disk_cache, a_full_folder_drops_entries_to_stay_within_its_bound)
 {
     for (uint64_t key = 0; key < 30; key++) {
-        lc_disk_cache_store(directory, (struct lc_hash){key}, &code);
+        store(key);
         cr_assert(holds(key));
     }
     glob_t files = list_files();
@@ -94,6 +101,6 @@ Test(disk_cache, a_full_folder_drops_entries_to_stay_within_its_bound)
 Test(disk_cache, a_directory_that_cannot_be_made_holds_nothing)
 {
     strcpy(directory, "/dev/null/cache");
-    lc_disk_cache_store(directory, (struct lc_hash){1}, &code);
+    store(1);
     cr_assert_not(holds(1));
 }

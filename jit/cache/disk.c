@@ -1,4 +1,4 @@
-#include "jit/disk_cache.h"
+#include "jit/cache/disk.h"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -8,18 +8,11 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/uio.h>
 #include <unistd.h>
 
 #define SUFFIX ".lacuna"
 
 enum { DISK_BLOCK_B = 4096 };
-
-/* The code follows. The format needs no version: a key stands for the build that wrote it. */
-struct header {
-    struct lc_hash checksum; /* of the key, the entry point and the code */
-    uint64_t entry_B;
-};
 
 struct path {
     char text[PATH_MAX];
@@ -32,47 +25,39 @@ static bool entry_path(struct path *path, const char *directory, struct lc_hash 
     return length > 0 && length < PATH_MAX;
 }
 
-static struct lc_hash checksum(struct lc_hash key, const struct lc_machine_code *code)
-{
-    return lc_hash_more(lc_hash_more(key, &code->entry_B, sizeof code->entry_B), code->bytes, code->size_B);
-}
-
 /* The contents will be executed, so nobody else may have been able to write them. */
 static bool is_trusted(const struct stat *status)
 {
     return S_ISREG(status->st_mode) && status->st_uid == geteuid() && !(status->st_mode & (S_IWGRP | S_IWOTH));
 }
 
-static bool read_entry(int fd, struct lc_hash key, struct lc_machine_code *code)
+static struct lc_code_record *read_record(int fd)
 {
     struct stat status;
-    struct header header;
-    if (fstat(fd, &status) != 0 || !is_trusted(&status) || status.st_size <= (off_t)sizeof header ||
-        status.st_size > LC_DISK_CACHE_FOLDER_B)
-        return false;
-    code->size_B = (size_t)status.st_size - sizeof header;
-    code->bytes = malloc(code->size_B);
-    if (code->bytes &&
-        readv(fd, (struct iovec[]){{&header, sizeof header}, {code->bytes, code->size_B}}, 2) == status.st_size) {
-        code->entry_B = header.entry_B;
-        if (code->entry_B < code->size_B && lc_hash_equal(header.checksum, checksum(key, code)))
-            return true;
-    }
-    free(code->bytes);
-    return false;
+    if (fstat(fd, &status) != 0 || !is_trusted(&status) || status.st_size > LC_DISK_CACHE_FOLDER_B)
+        return NULL;
+    void *data = malloc((size_t)status.st_size + 1);
+    ssize_t size_B = data ? read(fd, data, (size_t)status.st_size) : 0;
+    struct lc_code_record *record = size_B > 0 ? lc_code_record_parse(data, (size_t)size_B) : NULL;
+    free(data);
+    return record;
 }
 
-bool lc_disk_cache_load(const char *directory, struct lc_hash key, struct lc_machine_code *code)
+struct lc_code_record *lc_disk_cache_load(const char *directory, struct lc_hash key)
 {
     struct path path;
     int fd = entry_path(&path, directory, key, "") ? open(path.text, O_RDONLY | O_CLOEXEC | O_NONBLOCK) : -1;
     if (fd < 0)
-        return false;
-    bool found = read_entry(fd, key, code);
-    if (found)
+        return NULL;
+    struct lc_code_record *record = read_record(fd);
+    if (record && lc_hash_equal(record->key, key)) {
         futimens(fd, NULL);
+    } else {
+        free(record);
+        record = NULL;
+    }
     close(fd);
-    return found;
+    return record;
 }
 
 static bool is_older(struct timespec a, struct timespec b)
@@ -118,19 +103,17 @@ static bool prepare_folder(struct path path, uint64_t needed_B)
     return true;
 }
 
-void lc_disk_cache_store(const char *directory, struct lc_hash key, const struct lc_machine_code *code)
+void lc_disk_cache_store(const char *directory, const struct lc_code_record *record)
 {
     struct path path, draft;
-    struct header header = {checksum(key, code), code->entry_B};
-    size_t size_B = sizeof header + code->size_B;
-    if (size_B > LC_DISK_CACHE_FOLDER_B || !entry_path(&path, directory, key, "") ||
-        !entry_path(&draft, directory, key, ".XXXXXX") || !prepare_folder(path, size_B))
+    size_t size_B = lc_code_record_size_B(record);
+    if (size_B > LC_DISK_CACHE_FOLDER_B || !entry_path(&path, directory, record->key, "") ||
+        !entry_path(&draft, directory, record->key, ".XXXXXX") || !prepare_folder(path, size_B))
         return;
     int fd = mkostemp(draft.text, O_CLOEXEC);
     if (fd < 0)
         return;
-    bool written =
-        writev(fd, (struct iovec[]){{&header, sizeof header}, {code->bytes, code->size_B}}, 2) == (ssize_t)size_B;
+    bool written = write(fd, record, size_B) == (ssize_t)size_B;
     if (close(fd) != 0 || !written || rename(draft.text, path.text) != 0)
         unlink(draft.text);
 }

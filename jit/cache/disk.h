@@ -2,12 +2,12 @@
  * goes wrong with it is an error: it only costs a compile. */
 #pragma once
 
-#include "base/hash.h"
-#include "jit/llvm/backend.h"
+#include "jit/cache/record.h"
 
 /* Entries go into 256 folders by their keys, and each folder drops those that were used longest ago when it grows past
  * this. So the whole stays within 256 MiB, with no index and no lock. */
 enum { LC_DISK_CACHE_FOLDER_B = 1 << 20 };
 
-bool lc_disk_cache_load(const char *directory, struct lc_hash key, struct lc_machine_code *code);
-void lc_disk_cache_store(const char *directory, struct lc_hash key, const struct lc_machine_code *code);
+/* NULL if it is not there. */
+struct lc_code_record *lc_disk_cache_load(const char *directory, struct lc_hash key);
+void lc_disk_cache_store(const char *directory, const struct lc_code_record *record);
