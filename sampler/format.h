@@ -23,7 +23,8 @@ enum lc_compression { LC_UNCOMPRESSED, LC_COMPRESSED_BC, LC_COMPRESSED_ETC, LC_C
 struct lc_channel {
     uint8_t numeric; /* enum lc_numeric; NONE: the format lacks the channel */
     uint8_t bits;
-    uint8_t first_bit; /* within the little-endian element */
+    uint8_t first_bit;    /* within the little-endian element */
+    uint8_t padding_bits; /* of the X6 and X4 formats: the rest of the channel's 16-bit word, below it */
 };
 
 struct lc_format_plane {

@@ -23,6 +23,7 @@ class Channel:
     numeric: str
     bits: int
     first_bit: int
+    padding_bits: int = 0
 
 
 @dataclass
@@ -75,10 +76,10 @@ def add_channel(result: Format, index: int, channel: Channel) -> None:
 
 def add_uncompressed_channels(result: Format) -> None:
     numerics = numerics_of(result.name)
-    first_bit = 0
+    first_bit = padding_bits = 0
     for letter, bits in fields_of(result.name):
         if letter in CHANNEL_INDEX:
-            add_channel(result, CHANNEL_INDEX[letter], Channel(numerics[0], bits, first_bit))
+            add_channel(result, CHANNEL_INDEX[letter], Channel(numerics[0], bits, first_bit, padding_bits))
         elif letter == "D":
             add_channel(result, 0, Channel(numerics[0], bits, first_bit))
             result.planes.append(Plane(DEPTH_FORMATS[bits], "DEPTH"))
@@ -86,6 +87,7 @@ def add_uncompressed_channels(result: Format) -> None:
             add_channel(result, len(result.channels), Channel(numerics[-1], bits, first_bit))
             result.planes.append(Plane("S8_UINT", "STENCIL"))
         first_bit += bits
+        padding_bits = bits if letter == "X" else 0
     result.element_bytes = first_bit // 8
     if result.planes:
         result.aspects = [plane.aspect for plane in result.planes]
@@ -122,7 +124,9 @@ def aspect_bit(aspect: str) -> str:
 
 
 def row(entry: Format) -> str:
-    channels = ", ".join(f"[{i}] = {{LC_{c.numeric}, {c.bits}, {c.first_bit}}}" for i, c in entry.channels.items())
+    channels = ", ".join(
+        f"[{i}] = {{LC_{c.numeric}, {c.bits}, {c.first_bit}, {c.padding_bits}}}" for i, c in entry.channels.items()
+    )
     planes = ", ".join(
         f"{{{PREFIX}{p.format}, {aspect_bit(p.aspect)}, {p.width_shift}, {p.height_shift}}}" for p in entry.planes
     )

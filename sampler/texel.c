@@ -110,9 +110,10 @@ static bool is_signed(const struct lc_channel *channel)
     return channel->numeric == LC_SNORM || channel->numeric == LC_SSCALED || channel->numeric == LC_SINT;
 }
 
+/* Padding counts as a fraction, so an element survives a read and a write whatever it holds there. */
 static double largest_integer(const struct lc_channel *channel)
 {
-    return (double)lc_low_bits(channel->bits - is_signed(channel));
+    return (double)(lc_low_bits(channel->bits - is_signed(channel)) << channel->padding_bits);
 }
 
 static double smallest_integer(const struct lc_channel *channel)
@@ -132,11 +133,12 @@ static lc_value extract_field(struct lc_builder *b, const struct lc_channel *cha
     const lc_value *word = &bits->words[channel->first_bit / 32];
     if (channel->bits == 64)
         return lc_join_words(b, word[0], word[1]);
-    uint32_t below = channel->first_bit % 32, above = 32 - below - channel->bits;
+    uint32_t width = channel->bits + channel->padding_bits;
+    uint32_t below = channel->first_bit % 32 - channel->padding_bits, above = 32 - below - width;
     if (is_signed(channel))
         return lc_shr_imm(b, lc_shl_imm(b, *word, above), above + below);
     lc_value field = lc_ushr_imm(b, *word, below);
-    return above ? lc_and_imm(b, field, (double)lc_low_bits(channel->bits)) : field;
+    return above ? lc_and_imm(b, field, (double)lc_low_bits(width)) : field;
 }
 
 /* A reciprocal serves unless it would miss 1, or be too coarse for the value to pack to the same bits. */
@@ -150,7 +152,8 @@ static lc_value normalize(struct lc_builder *b, const struct lc_channel *channel
 static lc_value decode_field(struct lc_builder *b, const struct lc_channel *channel, lc_value field)
 {
     switch (channel->numeric) {
-    case LC_UNORM: return normalize(b, channel, field);
+    case LC_UNORM:
+        return normalize(b, channel, channel->padding_bits ? lc_min_imm(b, field, largest_integer(channel)) : field);
     case LC_SNORM: return lc_max_imm(b, normalize(b, channel, field), -1);
     case LC_SRGB: return srgb_to_linear(b, normalize(b, channel, field));
     case LC_USCALED:
@@ -228,7 +231,7 @@ static void insert_field(struct lc_builder *b, const struct lc_channel *channel,
     }
     if (is_signed(channel))
         field = lc_and_imm(b, field, (double)lc_low_bits(channel->bits));
-    *word = lc_or(b, *word, lc_shl_imm(b, field, channel->first_bit % 32));
+    *word = lc_or(b, *word, lc_shl_imm(b, field, channel->first_bit % 32 - channel->padding_bits));
 }
 
 struct lc_element_bits lc_texel_pack(struct lc_builder *b, const struct lc_format *format, const struct lc_texel *texel)
