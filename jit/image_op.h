@@ -76,7 +76,8 @@ struct lc_image_access {
 
 struct lc_image_result {
     /* LC_I32 bits: of floats or integers, as the format has it. A 64-bit format gives its one component as the low and
-     * the high word. A comparison that is not a gather gives one value. What is unused is 0. */
+     * the high word, and its alpha in the last. A comparison that is not a gather gives one value. What is unused is 0.
+     */
     lc_value texel[4];
     lc_value resident; /* LC_BOOL; meaningful if wants_residency */
 };

@@ -9,12 +9,14 @@ static struct lc_image_result zeros(struct lc_builder *b)
     return (struct lc_image_result){{zero, zero, zero, zero}, lc_bool(b, true)};
 }
 
-/* A value of 64 bits fills two words, and is the only one. */
+/* A value of 64 bits fills two words. Its format has no other channel, so alpha is 0 or 1 and fits in one. */
 static struct lc_image_result to_words(struct lc_builder *b, const lc_value *values, uint32_t count)
 {
     struct lc_image_result result = zeros(b);
     if (lc_type_bits(lc_type_of(values[0])) == 64) {
         lc_split_words(b, lc_bitcast(b, LC_I64, values[0]), result.texel);
+        if (count == 4)
+            result.texel[3] = lc_uconvert(b, LC_I32, lc_bitcast(b, LC_I64, values[3]));
         return result;
     }
     for (uint32_t i = 0; i < count; i++)

@@ -252,7 +252,7 @@ static lc_value from_words(struct spirv_reader *r, enum lc_type type, const lc_v
     if (lc_type_bits(type) < 64)
         return lc_convert(b, type, lc_type_is_float(type) ? lc_bitcast(b, LC_F32, words[component]) : words[component]);
     if (component > 0)
-        return lc_const(b, type, component == 3);
+        return component == 3 ? lc_uconvert(b, type, words[3]) : lc_const(b, type, 0);
     return spirv_repack(r, &(struct spirv_vector){2, LC_I32, {words[0], words[1]}}, type).at[0];
 }
 
