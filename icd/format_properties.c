@@ -128,7 +128,7 @@ static bool supports_shape(const struct lc_format *format, const VkPhysicalDevic
         return false;
     if (format->needs_ycbcr_conversion || info->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT)
         return info->type == VK_IMAGE_TYPE_2D;
-    return info->type != VK_IMAGE_TYPE_3D || !is_depth_or_stencil(format);
+    return true;
 }
 
 static VkSampleCountFlags sample_counts(const struct lc_format *format, const VkPhysicalDeviceImageFormatInfo2 *info)

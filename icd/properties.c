@@ -123,7 +123,7 @@ static const struct lc_vk_properties constant_properties = {
     .shaderRoundingModeRTEFloat32 = true,
     .shaderRoundingModeRTEFloat64 = true,
     .maxComputeSharedMemorySize = LC_MAX_SHARED_B,
-    .maxComputeWorkGroupCount = {65535, 65535, 65535},
+    .maxComputeWorkGroupCount = {1 << 24, 65535, 65535},
     .maxComputeWorkGroupInvocations = LC_MAX_WORKGROUP_INVOCATIONS,
     .maxComputeWorkGroupSize = {LC_MAX_WORKGROUP_INVOCATIONS, LC_MAX_WORKGROUP_INVOCATIONS,
                                 LC_MAX_WORKGROUP_INVOCATIONS},
