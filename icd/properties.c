@@ -198,8 +198,9 @@ static const struct lc_vk_properties constant_properties = {
     .framebufferDepthSampleCounts = LC_VK_SAMPLE_COUNTS,
     .framebufferStencilSampleCounts = LC_VK_SAMPLE_COUNTS,
     .framebufferNoAttachmentsSampleCounts = LC_VK_SAMPLE_COUNTS,
-    .supportedDepthResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT,
-    .supportedStencilResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT,
+    .supportedDepthResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT |
+                                  VK_RESOLVE_MODE_AVERAGE_BIT,
+    .supportedStencilResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT,
     .independentResolveNone = true,
     .independentResolve = true,
 

@@ -1,5 +1,6 @@
 subdir('raster')
 driver_tests += {
+  'device/commands': [],
   'device/ordering': [threads],
   'device/same_bits': [],
   'device/transfer': [],

@@ -309,3 +309,45 @@ ImageTest(transfer, blits_scale_mirror_and_convert)
             check_blit(from, to, regions[n / 2], n % 2 ? VK_FILTER_LINEAR : VK_FILTER_NEAREST);
     }
 }
+
+static void mean_of_four(const struct test_image *image, struct test_at corner, double mean[4])
+{
+    memset(mean, 0, 4 * sizeof(*mean));
+    for (int32_t i = 0; i < 4; i++) {
+        double color[4];
+        test_load(image, (struct test_at){corner.x + i % 2, corner.y + i / 2, corner.z}, color);
+        for (int c = 0; c < 4; c++)
+            mean[c] += color[c] / 4;
+    }
+}
+
+ImageTest(transfer, halving_blits_give_the_mean_of_four)
+{
+    static const VkFormat formats[] = {VK_FORMAT_R8_UNORM, VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_SRGB,
+                                       VK_FORMAT_R16G16B16A16_SFLOAT, VK_FORMAT_R32G32B32A32_SFLOAT};
+    static const VkImageSubresourceLayers layers = {VK_IMAGE_ASPECT_COLOR_BIT, .layerCount = 2};
+    struct test_random random = {7};
+    for (uint32_t i = 0; i < LC_COUNT(formats); i++) {
+        struct vkx_image_info info = {formats[i], {600, 270}, .layers = 2};
+        struct test_image *from = random_image(info, flags, 0, &random), *to = random_image(info, flags, 1, &random);
+        /* The first region is aligned to micro-tiles on both sides, and the others on neither. */
+        const VkOffset3D source = {(int32_t)i, 3 * (int32_t)i}, target = {5 * (int32_t)i, 31 * (int32_t)i};
+        const int32_t width = 296 - (int32_t)i, height = 128 - (int32_t)i;
+        VkImageBlit region = {layers,
+                              {source, {source.x + 2 * width, source.y + 2 * height, 1}},
+                              layers,
+                              {target, {target.x + width, target.y + height, 1}}};
+        VkCommandBuffer commands = vkx_begin(vk);
+        vkCmdBlitImage(commands, from->image.handle, VK_IMAGE_LAYOUT_GENERAL, to->image.handle, VK_IMAGE_LAYOUT_GENERAL,
+                       1, &region, VK_FILTER_LINEAR);
+        vkx_finish(vk, commands);
+
+        for (int32_t n = 0; n < 2 * width * height; n++) {
+            int32_t x = n % width, y = n / width % height, z = n / width / height;
+            double mean[4];
+            mean_of_four(from, (struct test_at){source.x + 2 * x, source.y + 2 * y, z}, mean);
+            test_store(to, (struct test_at){target.x + x, target.y + y, z}, mean);
+        }
+        test_check_image_near(to, 1, 1e-6, from->format->name);
+    }
+}

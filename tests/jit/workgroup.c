@@ -3,7 +3,8 @@
 
 DriverTest(workgroup, every_invocation_gets_its_own_ids)
 {
-    static const uint32_t sizes[][3] = {{1, 1, 1}, {16, 1, 1}, {5, 3, 2}, {8, 8, 1}, {2, 2, 17}, {100, 1, 1}};
+    static const uint32_t sizes[][3] = {{1, 1, 1}, {16, 1, 1}, {5, 3, 2}, {8, 8, 1},  {2, 2, 17}, {100, 1, 1},
+                                        {8, 3, 1}, {8, 3, 2},  {4, 8, 2}, {48, 3, 2}, {1, 40, 1}, {6, 8, 3}};
     static const char source[] = GLSL(
         layout(local_size_x_id = 0, local_size_y_id = 1, local_size_z_id = 2) in;
         layout(binding = 0) buffer Out { uvec4 ids[]; };

@@ -69,6 +69,8 @@ static const struct {
     VkStructureType type;
     size_t size_B;
 } extension_features[] = {
+    FEATURES("VK_EXT_conditional_rendering", CONDITIONAL_RENDERING_FEATURES_EXT,
+             VkPhysicalDeviceConditionalRenderingFeaturesEXT),
     FEATURES("VK_EXT_shader_atomic_float", SHADER_ATOMIC_FLOAT_FEATURES_EXT,
              VkPhysicalDeviceShaderAtomicFloatFeaturesEXT),
     FEATURES("VK_EXT_shader_atomic_float2", SHADER_ATOMIC_FLOAT_2_FEATURES_EXT,

@@ -1,0 +1,125 @@
+/* Conditional rendering, queries and the modes of attachment resolves. */
+#include "tests/support/image_model.h"
+
+static const char count_groups[] = GLSL(
+    layout(local_size_x = 5) in;
+    layout(binding = 0) buffer Out { uint count; };
+    void main() { if (gl_LocalInvocationIndex == 0) atomicAdd(count, 1); });
+
+static struct vkx_pipeline counting_pipeline(const struct vkx_buffer *out)
+{
+    return test_compute_pipeline(
+        &(struct test_compute_info){count_groups, .bindings = {VKX_STORAGE_BUFFER(out->handle)}});
+}
+
+DriverTest(commands, a_condition_skips_dispatches_until_it_ends,
+           .extensions = VKX_NAMES("VK_EXT_conditional_rendering"))
+{
+    static const uint32_t values[] = {0, 256};
+    struct vkx_buffer predicates = vkx_create_buffer(
+        vk, &(struct vkx_buffer_info){sizeof(values), VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT, .data = values});
+    struct vkx_buffer out = test_buffer(NULL, sizeof(uint32_t));
+    struct vkx_pipeline pipeline = counting_pipeline(&out);
+
+    /* Dispatch i has 2^i groups, so the count says which ran. */
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkx_bind(commands, &pipeline);
+    for (uint32_t i = 0; i < 4; i++) {
+        VkConditionalRenderingBeginInfoEXT info = {VK_STRUCTURE_TYPE_CONDITIONAL_RENDERING_BEGIN_INFO_EXT, NULL,
+                                                   predicates.handle, i % 2 * sizeof(uint32_t),
+                                                   i / 2 ? VK_CONDITIONAL_RENDERING_INVERTED_BIT_EXT : 0};
+        TEST_FUNCTION(vkCmdBeginConditionalRenderingEXT)(commands, &info);
+        vkCmdDispatch(commands, 1U << i, 1, 1);
+        TEST_FUNCTION(vkCmdEndConditionalRenderingEXT)(commands);
+        vkx_barrier(commands);
+    }
+    vkCmdDispatch(commands, 16, 1, 1);
+    vkx_finish(vk, commands);
+    cr_assert_eq(*(uint32_t *)out.data, 2 + 4 + 16);
+}
+
+DriverTest(commands, a_query_counts_between_its_ends_and_an_unused_one_is_not_ready)
+{
+    VkQueryPool pool;
+    VkQueryPoolCreateInfo info = {VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO,
+                                  .queryType = VK_QUERY_TYPE_PIPELINE_STATISTICS, .queryCount = 2,
+                                  .pipelineStatistics = VK_QUERY_PIPELINE_STATISTIC_VERTEX_SHADER_INVOCATIONS_BIT |
+                                                        VK_QUERY_PIPELINE_STATISTIC_COMPUTE_SHADER_INVOCATIONS_BIT};
+    VKX_CHECK(vkCreateQueryPool(vk->device, &info, NULL, &pool));
+    VKX_OWN(vk, QUERY_POOL, pool);
+    struct vkx_buffer out = test_buffer(NULL, sizeof(uint32_t));
+    struct vkx_pipeline pipeline = counting_pipeline(&out);
+
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkCmdResetQueryPool(commands, pool, 0, 2);
+    vkx_bind(commands, &pipeline);
+    vkCmdDispatch(commands, 7, 1, 1);
+    vkx_barrier(commands);
+    vkCmdBeginQuery(commands, pool, 0, 0);
+    vkCmdDispatch(commands, 2, 3, 4);
+    vkCmdEndQuery(commands, pool, 0);
+    vkx_finish(vk, commands);
+
+    uint32_t results[6] = {9, 9, 9, 9, 9, 9};
+    cr_assert_eq(vkGetQueryPoolResults(vk->device, pool, 0, 2, sizeof(results), results, sizeof(results) / 2,
+                                       VK_QUERY_RESULT_WITH_AVAILABILITY_BIT),
+                 VK_NOT_READY);
+    test_check_words(results, (uint32_t[]){0, 2 * 3 * 4 * 5, 1, 9, 9, 0}, 6, "two values and availability, twice");
+}
+
+static void render_depth(const struct vkx_image *samples, const struct vkx_image *resolved, VkResolveModeFlagBits mode,
+                         VkRect2D area)
+{
+    struct vkx_pipeline pipeline = test_draw_pipeline(&(struct test_draw_info){
+        .fragment = GLSL(void main() { gl_FragDepth = vec4(0.25, 0.75, 0.125, 0.5)[gl_SampleID]; }),
+                         .state = {.depth = samples->format,
+                                   .depth_stencil = VKX_DEPTH_LESS,
+                                   .multisample.rasterizationSamples = VK_SAMPLE_COUNT_4_BIT},
+        });
+    VkRenderingAttachmentInfo depth = {
+        VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO, .imageView = samples->view,
+        .imageLayout = VK_IMAGE_LAYOUT_GENERAL,      .resolveMode = mode,
+        .resolveImageView = resolved->view,          .resolveImageLayout = VK_IMAGE_LAYOUT_GENERAL,
+        .loadOp = VK_ATTACHMENT_LOAD_OP_CLEAR,       .clearValue.depthStencil.depth = 1,
+    };
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkCmdBeginRendering(commands, &(VkRenderingInfo){VK_STRUCTURE_TYPE_RENDERING_INFO, .renderArea = area,
+                                                     .layerCount = 1, .pDepthAttachment = &depth});
+    vkCmdSetViewport(commands, 0, 1,
+                     &(VkViewport){0, 0, (float)samples->extent_px.width, (float)samples->extent_px.height, 0, 1});
+    vkCmdSetScissor(commands, 0, 1, &area);
+    vkx_bind(commands, &pipeline);
+    vkCmdDraw(commands, 3, 1, 0, 0);
+    vkCmdEndRendering(commands);
+    vkx_finish(vk, commands);
+}
+
+ImageTest(commands, depth_resolves_by_every_mode_within_the_render_area)
+{
+    static const struct {
+        VkResolveModeFlagBits mode;
+        double depth;
+    } modes[] = {
+        {VK_RESOLVE_MODE_SAMPLE_ZERO_BIT, 0.25},
+        {VK_RESOLVE_MODE_AVERAGE_BIT, 0.40625},
+        {VK_RESOLVE_MODE_MIN_BIT, 0.125},
+        {VK_RESOLVE_MODE_MAX_BIT, 0.75},
+    };
+    struct test_random random = {1};
+    struct vkx_image_info info = {
+        VK_FORMAT_D32_SFLOAT, {270, 140}, VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, .samples = 4};
+    struct vkx_image samples = vkx_create_image(vk, &info);
+    info.samples = 1;
+    info.flags = flags;
+    struct test_image *resolved = test_random_image(&info, &random);
+    for (uint32_t i = 0; i < LC_COUNT(modes); i++) {
+        const int32_t margin = (int32_t)i;
+        render_depth(&samples, &resolved->image, modes[i].mode,
+                     (VkRect2D){{margin, margin}, {270 - 2 * i, 140 - 2 * i}});
+        TEST_FOREACH_ELEMENT (at, resolved, 0) {
+            if (at.x >= margin && at.x < 270 - margin && at.y >= margin && at.y < 140 - margin)
+                test_store(resolved, at, (double[4]){modes[i].depth});
+        }
+        test_check_image(resolved, test_text("mode %d", modes[i].mode));
+    }
+}
