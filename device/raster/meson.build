@@ -4,6 +4,7 @@ raster_sources = files(
   'emit.c',
   'fragment/access.c',
   'fragment/blend.c',
+  'fragment/coverage.c',
   'fragment/depth_stencil.c',
   'fragment/function.c',
   'fragment/inputs.c',

@@ -23,26 +23,29 @@ static struct access describe(const struct lc_fragment_emitter *e, uint32_t targ
     };
 }
 
-static lc_value quad_place(const struct access *access, uint32_t quad)
+static lc_value place_byte(const struct access *access, uint32_t index)
 {
     struct lc_builder *b = access->e->b;
-    return lc_and_imm(b, lc_convert(b, LC_I32, lc_ushr_imm(b, access->e->places, 16 * quad)), 0xffff);
+    return lc_uconvert(b, LC_I32, lc_load_field(b, LC_I8, access->e->stamp, offsetof(struct lc_stamp, places) + index));
 }
 
 static lc_value micro_tile(const struct access *access, uint32_t quad)
 {
     struct lc_builder *b = access->e->b;
-    lc_value entry = lc_element_at(b, access->table, lc_ushr_imm(b, quad_place(access, quad), 2), sizeof(uint8_t *));
+    lc_value entry = lc_element_at(b, access->table, place_byte(access, 2 * quad), sizeof(uint8_t *));
     return lc_element_at(b, lc_load_field(b, LC_I64, entry, 0), access->sample,
                          (size_t)LC_MICRO_TILE_EL * access->element_B);
 }
 
-static void quad_addresses(const struct access *access, lc_value addresses[LC_STAMP_QUADS])
+/* Every quad of lanes gets this one quad of the stamp. */
+static struct lc_address quad_address(const struct access *access, uint32_t quad)
 {
     struct lc_builder *b = access->e->b;
-    for (uint32_t quad = 0; quad < LC_STAMP_QUADS; quad++)
-        addresses[quad] = lc_element_at(b, micro_tile(access, quad), lc_and_imm(b, quad_place(access, quad), 3),
-                                        (size_t)4 * access->element_B);
+    return (struct lc_address){
+        .base = lc_element_at(b, micro_tile(access, quad), place_byte(access, 2 * quad + 1), access->element_B),
+        .offset = lc_mul_imm(b, lc_and_imm(b, lc_lane_index(b), 3), access->element_B),
+        .flags = LC_ACCESS_ALL_LANES,
+    };
 }
 
 static void load_stamp(const struct access *access, lc_value *words)
@@ -51,42 +54,46 @@ static void load_stamp(const struct access *access, lc_value *words)
     lc_load_many(access->e->b, &at, access->type, access->word_count, words);
 }
 
-static lc_value is_in_quad(struct lc_builder *b, uint32_t quad)
+/* `x`, with one of its quads taken from `y`. */
+static lc_value replace_quad(struct lc_builder *b, lc_value x, lc_value y, uint32_t quad)
 {
-    return lc_eq_imm(b, lc_ushr_imm(b, lc_lane_index(b), 2), quad);
+    int32_t sources[LC_LANES];
+    for (uint32_t lane = 0; lane < LC_LANES; lane++)
+        sources[lane] = (int32_t)(lane / 4 == quad ? LC_LANES + lane : lane);
+    return lc_shuffle(b, x, y, sources);
+}
+
+static lc_value repeat_quad(struct lc_builder *b, lc_value x, uint32_t quad)
+{
+    int32_t sources[LC_LANES];
+    for (uint32_t lane = 0; lane < LC_LANES; lane++)
+        sources[lane] = (int32_t)(4 * quad + lane % 4);
+    return lc_shuffle(b, x, NULL, sources);
 }
 
 static void load_quads(const struct access *access, lc_value *words)
 {
     struct lc_builder *b = access->e->b;
-    lc_value addresses[LC_STAMP_QUADS];
-    quad_addresses(access, addresses);
     for (uint32_t quad = 0; quad < LC_STAMP_QUADS; quad++) {
-        struct lc_address at = {
-            .base = addresses[quad],
-            .offset = lc_mul_imm(b, lc_and_imm(b, lc_lane_index(b), 3), access->element_B),
-            .flags = LC_ACCESS_ALL_LANES,
-        };
+        struct lc_address at = quad_address(access, quad);
         lc_value loaded[LC_MAX_ACCESS_COUNT];
         lc_load_many(b, &at, access->type, access->word_count, loaded);
         for (uint32_t i = 0; i < access->word_count; i++)
-            words[i] = quad ? lc_select(b, is_in_quad(b, quad), loaded[i], words[i]) : loaded[i];
+            words[i] = quad ? replace_quad(b, words[i], loaded[i], quad) : loaded[i];
     }
 }
 
-/* Two quads may share a place, so each writes its own pixels only. */
+/* Two quads may share a place, so each is merged with what the one before it has left. */
 static void store_quads(const struct access *access, const lc_value *words, lc_value mask)
 {
     struct lc_builder *b = access->e->b;
-    lc_value addresses[LC_STAMP_QUADS];
-    quad_addresses(access, addresses);
     for (uint32_t quad = 0; quad < LC_STAMP_QUADS; quad++) {
-        struct lc_address at = {
-            .base = lc_sub_imm(b, addresses[quad], 4 * quad * access->element_B),
-            .offset = lc_mul_imm(b, lc_lane_index(b), access->element_B),
-            .mask = lc_and(b, mask, is_in_quad(b, quad)),
-        };
-        lc_store_many(b, &at, access->word_count, words);
+        struct lc_address at = quad_address(access, quad);
+        lc_value merged[LC_MAX_ACCESS_COUNT];
+        lc_load_many(b, &at, access->type, access->word_count, merged);
+        for (uint32_t i = 0; i < access->word_count; i++)
+            merged[i] = repeat_quad(b, lc_select(b, mask, words[i], merged[i]), quad);
+        lc_store_many(b, &at, access->word_count, merged);
     }
 }
 

@@ -25,15 +25,16 @@ struct lc_fragment_key {
 
 /* lc_triangle_planes, with each lane's own triangle. */
 struct lc_lane_planes {
-    lc_value origin[2], weights[2][2], depth, depth_slopes[2], inverse_w[3];
+    lc_value origin[2], weights[2][2], depth, depth_slopes[2], inverse_w, w_ratios[2];
     lc_value back_facing, primitive_id;
     lc_value varyings[LC_MAX_VARYINGS][3];
 };
 
 /* A point in each lane's pixel, and the weights of the second and the third vertex there. */
 struct lc_fragment_point {
-    lc_value at[2]; /* from the tile's corner */
-    lc_value linear[2], perspective[2], inverse_w;
+    lc_value offset[2]; /* from the pixel's centre; NULL: none */
+    lc_value linear[2], perspective[2];
+    lc_value w_ratio; /* the first vertex's w over the point's */
 };
 
 struct lc_fragment_emitter {
@@ -46,10 +47,10 @@ struct lc_fragment_emitter {
     /* Of the run. */
     lc_value packed;
     struct lc_lane_planes planes;
+    lc_value centres[2]; /* of the pixels, from the `corner` of each stamp */
+    lc_value has_perspective;
 
-    /* Of the stamp. */
-    lc_value places;
-    lc_value pixel[2]; /* LC_F32: the corner, from the tile's */
+    lc_value stamp;
 
     /* Of one pass of the shader, which stands for the samples from `first_sample` up to `end_sample`. */
     lc_value first_sample, end_sample;
@@ -66,7 +67,7 @@ static inline struct lc_for lc_for_each_sample(const struct lc_fragment_emitter 
 
 /* ---- inputs.c ---- */
 
-void lc_load_lane_planes(struct lc_fragment_emitter *e, lc_value triangles);
+void lc_load_run(struct lc_fragment_emitter *e, lc_value run);
 lc_value lc_depth_at_sample(const struct lc_fragment_emitter *e, lc_value sample);
 
 /* Runs the shader in the lanes that have coverage and their helpers; sets `outputs`, and takes from `coverage`. */

@@ -93,26 +93,10 @@ static void emit_pass(struct lc_fragment_emitter *e, const struct counts *counts
     lc_end(b);
 }
 
-static void locate_pixels(struct lc_fragment_emitter *e)
-{
-    struct lc_builder *b = e->b;
-    lc_value lane = lc_lane_index(b);
-    lc_value pair = lc_select(b, lc_lt_imm(b, lane, LC_LANES / 2), lc_convert(b, LC_I32, e->places),
-                              lc_convert(b, LC_I32, lc_ushr_imm(b, e->places, 32)));
-    lc_value place = lc_ushr(b, pair, lc_mul_imm(b, lc_and_imm(b, lane, 4), 4));
-    lc_value quad[2] = {
-        lc_or(b, lc_and_imm(b, place, 0x3c), lc_and_imm(b, lc_shl_imm(b, place, 1), 2)),
-        lc_or(b, lc_and_imm(b, lc_ushr_imm(b, place, 4), 0x3c), lc_and_imm(b, place, 2)),
-    };
-    for (uint32_t axis = 0; axis < 2; axis++)
-        e->pixel[axis] = lc_convert(b, LC_F32, lc_or(b, quad[axis], lc_and_imm(b, lc_lane_in_stamp(b, axis), 1)));
-}
-
 static void emit_stamp(struct lc_fragment_emitter *e, lc_value stamp, const struct counts *counts)
 {
     struct lc_builder *b = e->b;
-    e->places = LC_FIELD(b, LC_I64, stamp, struct lc_stamp, places);
-    locate_pixels(e);
+    e->stamp = stamp;
     lc_value covered = lc_load_at(b, LC_I16, lc_row_at(b, stamp, offsetof(struct lc_stamp, coverage), 2));
     covered =
         lc_and(b, lc_uconvert(b, LC_I32, covered), LC_FIELD(b, LC_I32, e->draw, struct lc_draw_state, sample_mask));
@@ -153,8 +137,7 @@ static void emit_function(struct lc_builder *b, const void *data)
     struct lc_for runs = lc_repeat(b, LC_FIELD(b, LC_I32, e.job, struct lc_tile_job, run_count));
     lc_value run =
         lc_element_at(b, lc_add_imm(b, e.job, offsetof(struct lc_tile_job, runs)), runs.index, sizeof(struct lc_run));
-    e.packed = lc_ne_imm(b, LC_FIELD(b, LC_I16, run, struct lc_run, packed), 0);
-    lc_load_lane_planes(&e, LC_FIELD(b, LC_I32, run, struct lc_run, triangles));
+    lc_load_run(&e, run);
     lc_value first = LC_FIELD(b, LC_I64, run, struct lc_run, stamps);
     struct lc_for stamps = lc_repeat(b, lc_uconvert(b, LC_I32, LC_FIELD(b, LC_I16, run, struct lc_run, count)));
     emit_stamp(&e, lc_element_at(b, first, stamps.index, sizeof(struct lc_stamp)), &counts);

@@ -11,7 +11,7 @@ static lc_value pick(const struct lc_fragment_emitter *e, enum lc_type type, siz
     return lc_permute(e->b, lc_load(e->b, &row, type), NULL, index);
 }
 
-void lc_load_lane_planes(struct lc_fragment_emitter *e, lc_value triangles)
+static void load_planes(struct lc_fragment_emitter *e, lc_value triangles)
 {
     struct lc_builder *b = e->b;
     struct lc_lane_planes *planes = &e->planes;
@@ -25,11 +25,40 @@ void lc_load_lane_planes(struct lc_fragment_emitter *e, lc_value triangles)
     planes->depth = pick(e, LC_F32, PLANES(depth), triangle);
     planes->back_facing = lc_ne_imm(b, pick(e, LC_I32, PLANES(back_facing), triangle), 0);
     planes->primitive_id = pick(e, LC_I32, PLANES(primitive_id), triangle);
-    for (uint32_t corner = 0; corner < 3; corner++) {
-        planes->inverse_w[corner] = pick(e, LC_F32, PLANES(inverse_w[corner]), triangle);
+    planes->inverse_w = pick(e, LC_F32, PLANES(inverse_w), triangle);
+    for (uint32_t i = 0; i < 2; i++)
+        planes->w_ratios[i] = pick(e, LC_F32, PLANES(w_ratios[i]), triangle);
+    for (uint32_t corner = 0; corner < 3; corner++)
         for (uint32_t i = 0; i < e->layout->varying_count; i++)
             planes->varyings[i][corner] = pick(e, LC_F32, PLANES(varyings[i][corner]), triangle);
+}
+
+static void locate_pixels(struct lc_fragment_emitter *e, lc_value first_stamp)
+{
+    struct lc_builder *b = e->b;
+    lc_value lane = lc_lane_index(b);
+    lc_value places = lc_select(b, e->packed, LC_FIELD(b, LC_I64, first_stamp, struct lc_stamp, places),
+                                lc_i64(b, LC_FIRST_STAMP_PLACES));
+    lc_value pair = lc_select(b, lc_lt_imm(b, lane, LC_LANES / 2), lc_convert(b, LC_I32, places),
+                              lc_convert(b, LC_I32, lc_ushr_imm(b, places, 32)));
+    lc_value place = lc_ushr(b, pair, lc_mul_imm(b, lc_and_imm(b, lane, 4), 4));
+    lc_value stamps[2] = {lc_shl_imm(b, place, 2), lc_ushr_imm(b, place, 2)};
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        lc_value quad = lc_or(b, lc_and_imm(b, stamps[axis], LC_TILE_PX - LC_STAMP_PX),
+                              lc_and_imm(b, lc_ushr_imm(b, place, 9 + axis), 2));
+        lc_value pixel = lc_or(b, quad, lc_and_imm(b, lc_lane_in_stamp(b, axis), 1));
+        e->centres[axis] = lc_add_imm(b, lc_convert(b, LC_F32, pixel), 0.5);
     }
+}
+
+void lc_load_run(struct lc_fragment_emitter *e, lc_value run)
+{
+    struct lc_builder *b = e->b;
+    e->packed = lc_ne_imm(b, LC_FIELD(b, LC_I16, run, struct lc_run, packed), 0);
+    load_planes(e, LC_FIELD(b, LC_I32, run, struct lc_run, triangles));
+    locate_pixels(e, LC_FIELD(b, LC_I64, run, struct lc_run, stamps));
+    e->has_perspective =
+        lc_any(b, lc_or(b, lc_ne_imm(b, e->planes.w_ratios[0], 1), lc_ne_imm(b, e->planes.w_ratios[1], 1)));
 }
 
 /* Where a sample lies in its pixel. */
@@ -47,50 +76,87 @@ static lc_value sample_position(const struct lc_fragment_emitter *e, lc_value sa
     return lc_mul_imm(b, lc_convert(b, LC_F32, lc_load(b, &at, LC_I32)), 1.0 / LC_SAMPLE_GRID);
 }
 
-static lc_value from_origin(const struct lc_fragment_emitter *e, const lc_value at[2], uint32_t axis)
+/* From the pixel's centre; NULL if it lies there. */
+static lc_value sample_offset(const struct lc_fragment_emitter *e, lc_value sample, uint32_t axis)
 {
-    return lc_sub(e->b, at[axis], e->planes.origin[axis]);
+    return e->key->multisampled ? lc_sub_imm(e->b, sample_position(e, sample, axis), 0.5) : NULL;
 }
 
-static lc_value depth_at(const struct lc_fragment_emitter *e, const lc_value at[2])
+/* A point's coordinate, from an `origin` that is given from the tile's corner. It is exact for pixels' centres and
+ * samples, so it does not matter which part the stamp's corner has in it. */
+static lc_value coordinate(const struct lc_fragment_emitter *e, const lc_value offset[2], uint32_t axis,
+                           lc_value origin)
+{
+    struct lc_builder *b = e->b;
+    lc_value centre =
+        lc_add(b, lc_sub(b, e->centres[axis], origin), LC_FIELD(b, LC_F32, e->stamp, struct lc_stamp, corner[axis]));
+    return offset[axis] ? lc_add(b, centre, offset[axis]) : centre;
+}
+
+static lc_value from_origin(const struct lc_fragment_emitter *e, const lc_value offset[2], uint32_t axis)
+{
+    return coordinate(e, offset, axis, e->planes.origin[axis]);
+}
+
+static lc_value depth_at(const struct lc_fragment_emitter *e, const lc_value offset[2])
 {
     lc_value depth = e->planes.depth;
     for (uint32_t axis = 0; axis < 2; axis++)
-        depth = lc_fma(e->b, e->planes.depth_slopes[axis], from_origin(e, at, axis), depth);
+        depth = lc_fma(e->b, e->planes.depth_slopes[axis], from_origin(e, offset, axis), depth);
     return depth;
 }
 
 lc_value lc_depth_at_sample(const struct lc_fragment_emitter *e, lc_value sample)
 {
-    lc_value at[2];
-    for (uint32_t axis = 0; axis < 2; axis++)
-        at[axis] = lc_add(e->b, e->pixel[axis], sample_position(e, sample, axis));
-    return depth_at(e, at);
+    return depth_at(e, (lc_value[]){sample_offset(e, sample, 0), sample_offset(e, sample, 1)});
 }
 
-static struct lc_fragment_point point_in_pixel(const struct lc_fragment_emitter *e, lc_value x, lc_value y)
+static struct lc_fragment_point linear_point(const struct lc_fragment_emitter *e, lc_value x, lc_value y)
 {
     struct lc_builder *b = e->b;
-    const struct lc_lane_planes *planes = &e->planes;
-    struct lc_fragment_point point = {
-        .at = {lc_add(b, e->pixel[0], x), lc_add(b, e->pixel[1], y)},
-        .inverse_w = planes->inverse_w[0],
-    };
-    for (uint32_t i = 0; i < 2; i++) {
-        point.linear[i] = lc_fma(b, planes->weights[i][1], from_origin(e, point.at, 1),
-                                 lc_mul(b, planes->weights[i][0], from_origin(e, point.at, 0)));
-        lc_value change = lc_sub(b, planes->inverse_w[i + 1], planes->inverse_w[0]);
-        point.inverse_w = lc_fma(b, point.linear[i], change, point.inverse_w);
-    }
-    lc_value w = lc_div(b, lc_f32(b, 1), point.inverse_w);
+    struct lc_fragment_point point = {.offset = {x, y}};
     for (uint32_t i = 0; i < 2; i++)
-        point.perspective[i] = lc_mul(b, lc_mul(b, point.linear[i], planes->inverse_w[i + 1]), w);
+        point.linear[i] = lc_fma(b, e->planes.weights[i][1], from_origin(e, point.offset, 1),
+                                 lc_mul(b, e->planes.weights[i][0], from_origin(e, point.offset, 0)));
     return point;
 }
 
-static struct lc_fragment_point point_at_sample(const struct lc_fragment_emitter *e, lc_value sample)
+static void correct_perspective(const struct lc_fragment_emitter *e, struct lc_fragment_point *point)
 {
-    return point_in_pixel(e, sample_position(e, sample, 0), sample_position(e, sample, 1));
+    struct lc_builder *b = e->b;
+    point->w_ratio = lc_f32(b, 1);
+    for (uint32_t i = 0; i < 2; i++)
+        point->w_ratio = lc_fma(b, point->linear[i], lc_sub_imm(b, e->planes.w_ratios[i], 1), point->w_ratio);
+    lc_value scale = lc_div(b, lc_f32(b, 1), point->w_ratio);
+    for (uint32_t i = 0; i < 2; i++)
+        point->perspective[i] = lc_mul(b, lc_mul(b, point->linear[i], e->planes.w_ratios[i]), scale);
+}
+
+static struct lc_fragment_point point_at_offset(const struct lc_fragment_emitter *e, lc_value x, lc_value y)
+{
+    struct lc_fragment_point point = linear_point(e, x, y);
+    correct_perspective(e, &point);
+    return point;
+}
+
+/* Where most inputs are interpolated. If the vertices have one w, the correction changes no bit, and is skipped. */
+static struct lc_fragment_point main_point(const struct lc_fragment_emitter *e)
+{
+    struct lc_builder *b = e->b;
+    struct lc_fragment_point point =
+        e->key->per_sample ? linear_point(e, sample_offset(e, e->first_sample, 0), sample_offset(e, e->first_sample, 1))
+                           : linear_point(e, NULL, NULL);
+    lc_value *results[] = {&point.perspective[0], &point.perspective[1], &point.w_ratio};
+    struct lc_local *variables[] = {lc_variable(b, point.linear[0]), lc_variable(b, point.linear[1]),
+                                    lc_variable(b, lc_f32(b, 1))};
+    lc_if(b, lc_or(b, e->has_perspective, lc_bool(b, e->key->no_shortcuts)));
+    correct_perspective(e, &point);
+    for (uint32_t i = 0; i < LC_COUNT(results); i++)
+        lc_set(b, variables[i], *results[i]);
+    lc_end(b);
+    for (uint32_t i = 0; i < LC_COUNT(results); i++)
+        *results[i] = lc_get(b, variables[i]);
+    return point;
 }
 
 /* The centre, unless the triangle covers only some of the samples: then the first of those. */
@@ -101,11 +167,10 @@ static struct lc_fragment_point point_at_centroid(const struct lc_fragment_emitt
         return e->point;
     lc_value partial =
         lc_and(b, lc_ne_imm(b, e->rasterized, 0), lc_ne(b, lc_popcount(b, e->rasterized), e->sample_count));
-    lc_value position[2];
+    lc_value offset[2];
     for (uint32_t axis = 0; axis < 2; axis++)
-        position[axis] =
-            lc_select(b, partial, sample_position(e, lc_trailing_zeros(b, e->rasterized), axis), lc_f32(b, 0.5F));
-    return point_in_pixel(e, position[0], position[1]);
+        offset[axis] = lc_select(b, partial, sample_offset(e, lc_trailing_zeros(b, e->rasterized), axis), lc_f32(b, 0));
+    return point_at_offset(e, offset[0], offset[1]);
 }
 
 static lc_value varying_at(const struct lc_fragment_emitter *e, uint32_t index, const struct lc_fragment_point *point)
@@ -143,9 +208,9 @@ static lc_value interpolate(struct lc_builder *b, void *stage, uint32_t slot, en
     if (at == LC_AT_CENTROID)
         point = point_at_centroid(e);
     else if (at == LC_AT_SAMPLE)
-        point = point_at_sample(e, where[0]);
+        point = point_at_offset(e, sample_offset(e, where[0], 0), sample_offset(e, where[0], 1));
     else
-        point = point_in_pixel(e, lc_add_imm(b, where[0], 0.5), lc_add_imm(b, where[1], 0.5));
+        point = point_at_offset(e, where[0], where[1]);
     return slot_at(e, slot, &point);
 }
 
@@ -153,9 +218,9 @@ static lc_value frag_coord(const struct lc_fragment_emitter *e, uint32_t compone
 {
     struct lc_builder *b = e->b;
     if (component >= 2)
-        return component == 2 ? depth_at(e, e->point.at) : e->point.inverse_w;
+        return component == 2 ? depth_at(e, e->point.offset) : lc_mul(b, e->point.w_ratio, e->planes.inverse_w);
     lc_value origin = LC_FIELD(b, LC_I32, e->job, struct lc_tile_job, origin_px[component]);
-    return lc_add(b, e->point.at[component], lc_convert(b, LC_F32, origin));
+    return coordinate(e, e->point.offset, component, lc_convert(b, LC_F32, lc_neg(b, origin)));
 }
 
 static lc_value as_word(struct lc_builder *b, lc_value condition)
@@ -219,8 +284,7 @@ void lc_emit_fragment_shader(struct lc_fragment_emitter *e)
     for (uint32_t slot = 0; slot < LC_COUNT(e->outputs); slot++)
         if (e->shader->info.outputs[slot])
             e->outputs[slot] = lc_variable(b, lc_i32(b, 0));
-    e->point =
-        e->key->per_sample ? point_at_sample(e, e->first_sample) : point_in_pixel(e, lc_f32(b, 0.5F), lc_f32(b, 0.5F));
+    e->point = main_point(e);
 
     struct lc_shader_environment environment = {
         .ops = &ops,

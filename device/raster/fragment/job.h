@@ -8,20 +8,28 @@ enum {
     LC_TILE_SIDE_STAMPS = LC_TILE_PX / LC_STAMP_PX,
     LC_TILE_STAMPS = LC_TILE_SIDE_STAMPS * LC_TILE_SIDE_STAMPS,
     LC_STAMP_QUADS = 4,
-    /* A triangle is small if a square of this side, aligned to quads, holds its part of the tile. */
-    LC_SMALL_TRIANGLE_PX = 12,
-    LC_MAX_SMALL_QUADS = LC_LANES * LC_SMALL_TRIANGLE_PX * LC_SMALL_TRIANGLE_PX / 4,
+    /* Triangles whose part of the tile fits in these squares are tiny or small, and their quads are packed. */
+    LC_TINY_SIDE_QUADS = 4,
+    LC_SMALL_SIDE_PX = 16,
+    LC_MAX_SMALL_QUADS = LC_LANES * LC_SMALL_SIDE_PX * LC_SMALL_SIDE_PX / 4,
 };
 
 /* One vector of fragments: four 2x2 quads. */
 struct lc_stamp {
     uint64_t coverage[LC_STAMP_QUADS]; /* 16 bits a pixel, with a bit for each sample */
-    /* 16 bits a quad: four times its micro-tile's index in the tile, in row order, plus its own in the micro-tile. */
+    /* Two bytes a quad: its micro-tile's index in the tile, in row order, and its first pixel's in the micro-tile. */
     uint64_t places;
+    float corner[2]; /* in pixels from the tile's; 0 if the stamp is packed */
 };
 
 #define LC_EACH_QUAD UINT64_C(0x0001000100010001)
-#define LC_FIRST_STAMP_PLACES UINT64_C(0x0003000200010000)
+#define LC_FIRST_STAMP_PLACES UINT64_C(0x0c00080004000000)
+
+/* One quad of each tiny triangle's bounds, as in a stamp. */
+struct lc_tiny_quads {
+    uint32_t coverage[2][LC_LANES]; /* the upper and the lower two pixels */
+    uint32_t places[LC_LANES];
+};
 
 /* Stamps that take their quads from the same triangles. */
 struct lc_run {
@@ -36,7 +44,7 @@ struct lc_triangle_planes {
     float origin[2][LC_LANES];     /* the first vertex, in pixels from the tile's corner */
     float weights[2][2][LC_LANES]; /* how the second and the third vertex's weight changes with x and y */
     float depth[LC_LANES], depth_slopes[2][LC_LANES];
-    float inverse_w[3][LC_LANES];
+    float inverse_w[LC_LANES], w_ratios[2][LC_LANES]; /* of the first vertex, and its w over the others' */
     uint32_t back_facing[LC_LANES], primitive_id[LC_LANES];
     /* At the first vertex, and how much greater at the other two. A flat varying has its bits in the first row. */
     float varyings[LC_MAX_VARYINGS][3][LC_LANES];
@@ -59,8 +67,10 @@ struct lc_tile_job {
     /* Written by setup. */
     _Alignas(LC_CACHE_LINE_B) struct lc_triangle_planes planes;
     struct lc_triangle_edges edges;
-    uint32_t stamp_ends[LC_LANES]; /* how many stamps there are, up to and with each of the `walked` triangles' */
-    uint32_t walked, small, whole; /* a bit a triangle; a whole one covers all the tile, and is not walked */
+    struct lc_tiny_quads tiny_quads[LC_TINY_SIDE_QUADS * LC_TINY_SIDE_QUADS];
+    uint64_t tiny_covered[LC_LANES / 4]; /* 16 bits a triangle: which of those quads it touches */
+    uint32_t stamp_ends[LC_LANES];       /* how many stamps there are, up to and with each of the `walked` triangles' */
+    uint32_t walked, small, whole; /* a bit a triangle; one that is tiny, or covers the whole tile, is not walked */
 
     /* Added to by shading. */
     uint64_t samples_passed, invocations;
@@ -78,7 +88,7 @@ struct lc_tile_job {
     struct lc_stamp packed_stamps[LC_MAX_SMALL_QUADS];
 };
 
-/* Sets up the bin's triangles, and finds the stamps that they cover. A small triangle's are aligned only to quads. */
+/* Sets up the bin's triangles, and finds the quads and stamps that they cover. */
 lc_tile_code *lc_setup_kernel(struct lc_code_set *code, bool multisampled);
 
 /* Makes the runs, packing the quads of small triangles. `whole_tile` is all the tile's stamps, fully covered. */

@@ -23,6 +23,23 @@ static void add_covered_quads(struct quads *quads, const struct lc_stamp *stamp,
     quads->count = count;
 }
 
+/* Those of the tiny triangles from `first` up to `end`. */
+static void add_tiny_quads(struct quads *quads, const struct lc_tile_job *job, uint32_t first, uint32_t end)
+{
+    uint32_t count = quads->count;
+    for (uint32_t word_end; first < end; first = word_end) {
+        word_end = LC_MIN((first | 3) + 1, end);
+        LC_FOREACH_BIT (bit, job->tiny_covered[first / 4] >> first % 4 * 16 & lc_low_bits((word_end - first) * 16)) {
+            const struct lc_tiny_quads *tiny = &job->tiny_quads[bit % 16];
+            size_t triangle = first + bit / 16;
+            quads->coverage[count] = tiny->coverage[0][triangle] | (uint64_t)tiny->coverage[1][triangle] << 32;
+            quads->places[count] = (uint16_t)tiny->places[triangle];
+            quads->triangles[count++] = (uint8_t)triangle;
+        }
+    }
+    quads->count = count;
+}
+
 static uint64_t shared_samples(const struct quads *quads, uint32_t a, uint32_t b)
 {
     return quads->coverage[a] & quads->coverage[b] & -(uint64_t)(quads->places[a] == quads->places[b]);
@@ -68,8 +85,10 @@ void lc_make_runs(struct lc_tile_job *job, const struct lc_stamp *whole_tile)
     struct quads quads;
     quads.count = quads.stamp_count = 0;
     job->run_count = 0;
-    uint32_t next = 0;
+    uint32_t next = 0, next_triangle = 0;
     LC_FOREACH_BIT (triangle, job->walked | job->whole) {
+        add_tiny_quads(&quads, job, next_triangle, (uint32_t)triangle);
+        next_triangle = (uint32_t)triangle + 1;
         if (job->small >> triangle & 1) {
             for (uint32_t end = job->stamp_ends[triangle]; next < end; next++)
                 add_covered_quads(&quads, &job->stamps[next], (uint32_t)triangle);
@@ -87,6 +106,7 @@ void lc_make_runs(struct lc_tile_job *job, const struct lc_stamp *whole_tile)
             pack_quads(job, &quads);
         job->runs[job->run_count++] = run;
     }
+    add_tiny_quads(&quads, job, next_triangle, LC_LANES);
     if (quads.count)
         pack_quads(job, &quads);
 }

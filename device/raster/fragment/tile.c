@@ -21,7 +21,9 @@ struct lc_painter *lc_painter_create(void)
     for (uint64_t i = 0; i < LC_TILE_STAMPS; i++)
         painter->whole_tile[i] = (struct lc_stamp){
             .coverage = {UINT64_MAX, UINT64_MAX, UINT64_MAX, UINT64_MAX},
-            .places = LC_FIRST_STAMP_PLACES + i * LC_STAMP_QUADS * LC_EACH_QUAD,
+            .places = LC_FIRST_STAMP_PLACES + i * LC_EACH_QUAD,
+            .corner = {(float)(i % LC_TILE_SIDE_STAMPS * LC_STAMP_PX),
+                       (float)(i & -LC_TILE_SIDE_STAMPS) / LC_TILE_SIDE_STAMPS * LC_STAMP_PX},
         };
     return painter;
 }
@@ -67,6 +69,22 @@ static void close_targets(struct lc_painter *painter, uint32_t targets)
         lc_target_close(&painter->targets[target]);
 }
 
+/* Another core may have written the bins and their vertices, long ago. */
+__attribute__((always_inline)) static inline void prefetch_bins(const struct lc_tile_work *work, uint32_t next)
+{
+    if (next + 1 >= work->bin_count)
+        return;
+    const uint8_t *later = work->memories[work->bins[next + 1].worker] + work->bins[next + 1].offset_B;
+    for (size_t offset_B = 0; offset_B < sizeof(struct lc_bin); offset_B += LC_CACHE_LINE_B)
+        __builtin_prefetch(later + offset_B);
+
+    const uint8_t *memory = work->memories[work->bins[next].worker];
+    const struct lc_bin *bin = (const struct lc_bin *)(memory + work->bins[next].offset_B);
+    for (const struct lc_triangle *triangle = bin->triangles; triangle < bin->triangles + bin->count; triangle++)
+        for (uint32_t corner = 0; corner < 3; corner++)
+            __builtin_prefetch(memory + triangle->vertices[corner]);
+}
+
 static void paint_bin(struct lc_painter *painter, struct lc_thread_context *context, const uint8_t *memory,
                       uint32_t offset_B)
 {
@@ -94,8 +112,10 @@ void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context
     job->samples_passed = job->invocations = 0;
     for (uint32_t axis = 0; axis < 2; axis++)
         job->origin_px[axis] = area.rect.low[axis] & -LC_TILE_PX;
-    for (uint32_t i = first_bin; i < work->bin_count && work->bins[i].tile == tile; i++)
+    for (uint32_t i = first_bin; i < work->bin_count && work->bins[i].tile == tile; i++) {
+        prefetch_bins(work, i + 1);
         paint_bin(painter, context, work->memories[work->bins[i].worker], work->bins[i].offset_B);
+    }
     counters->samples_passed += job->samples_passed;
     counters->statistics[LC_FRAGMENT_INVOCATIONS] += job->invocations;
     close_targets(painter, targets);

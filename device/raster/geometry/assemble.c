@@ -3,6 +3,8 @@
 #include "device/raster/geometry/topology.h"
 #include "device/raster/statistics.h"
 
+#include <string.h>
+
 /* How far a primitive's indices can lie before and after its first; the latter also shows if it ends its strip. */
 enum { LOOK_BEHIND = 2, LOOK_AHEAD = LC_MAX_PATCH_VERTICES };
 
@@ -43,18 +45,30 @@ struct vertices {
     uint32_t *indices;
     uint32_t count;
     uint32_t first_B, size_B; /* where they will be */
+    uint32_t first_serial;
 };
 
-/* The cache is never cleared: an entry counts only if the list of vertices agrees with it. */
-static inline uint32_t find_vertex(uint32_t *cache, struct vertices *vertices, uint32_t index)
+/* Vertices are numbered across segments, so the cache's stale entries need no clearing. */
+static inline uint32_t find_vertex(struct lc_cached_vertex *cache, struct vertices *vertices, uint32_t index)
 {
-    uint32_t *entry = &cache[index % LC_VERTEX_CACHE_SIZE];
+    struct lc_cached_vertex *entry = &cache[index % LC_VERTEX_CACHE_SIZE];
+    uint32_t found = entry->serial - vertices->first_serial;
+    bool misses = (entry->index != index) | (found >= vertices->count);
+    found ^= (found ^ vertices->count) & -(uint32_t)misses;
+    *entry = (struct lc_cached_vertex){index, vertices->first_serial + found};
     vertices->indices[vertices->count] = index;
-    uint32_t found = LC_MIN(*entry, vertices->count);
-    found = vertices->indices[found] == index ? found : vertices->count;
-    vertices->count += found == vertices->count;
-    *entry = found;
+    vertices->count += misses;
     return vertices->first_B + found * vertices->size_B;
+}
+
+static uint32_t take_serials(struct lc_front *front, uint64_t count)
+{
+    if (!front->next_serial || front->next_serial + count > UINT32_MAX) {
+        memset(front->vertex_cache, 0, sizeof front->vertex_cache);
+        front->next_serial = 1;
+    }
+    front->next_serial += (uint32_t)count;
+    return front->next_serial - (uint32_t)count;
 }
 
 static void add_listed_triangles(struct lc_front *front, const uint32_t *indices, const struct lc_strip_part *part,
@@ -189,6 +203,7 @@ void lc_assemble(struct lc_front *front)
         .indices = lc_bytes_scratch(&front->vertex_indices, 4 * (uses + LC_LANES)),
         .first_B = front->memory.size_B,
         .size_B = front->state->linkage->outputs[LC_STAGE_VERTEX].size_B,
+        .first_serial = take_serials(front, uses),
     };
     uint32_t index_count = list_primitives(front, &window, &vertices);
     repeat_primitives(&front->assembled, segment->instance_count, vertices.count * vertices.size_B);

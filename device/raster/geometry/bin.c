@@ -83,21 +83,34 @@ static inline struct lc_bin *find_bin(struct lc_front *front, uint32_t tile)
     return open_bin(front, tile, entry);
 }
 
+/* The bin that the last triangle went to, if it lay in one tile: its neighbours mostly do too. */
+struct recent_bin {
+    struct lc_bin *bin; /* NULL: none */
+    struct lc_tile_range tiles;
+};
+
 static inline void bin_triangle(struct lc_front *front, const struct lc_triangle *triangle, struct lc_tile_range tiles,
-                                bool layered)
+                                bool layered, struct recent_bin *recent)
 {
+    if (recent->bin && memcmp(&recent->tiles, &tiles, sizeof tiles) == 0 && recent->bin->count < LC_LANES) {
+        recent->bin->triangles[recent->bin->count++] = *triangle;
+        return;
+    }
     uint32_t layer = front->job.view;
     if (layered)
         memcpy(&layer, lc_output_at(front, triangle->vertices[0] & ~(uint32_t)LC_BACK_FACING, LC_SLOT_LAYER),
                sizeof layer);
     if (layer >= front->framebuffer->layers)
         return;
+    struct lc_bin *bin = NULL;
     for (uint32_t row = tiles.first[1]; row <= tiles.last[1]; row++) {
         for (uint32_t column = tiles.first[0]; column <= tiles.last[0]; column++) {
-            struct lc_bin *bin = find_bin(front, lc_tile_number(front->framebuffer, column, row, layer));
+            bin = find_bin(front, lc_tile_number(front->framebuffer, column, row, layer));
             bin->triangles[bin->count++] = *triangle;
         }
     }
+    bool one_tile = !layered && memcmp(tiles.first, tiles.last, sizeof tiles.first) == 0;
+    *recent = (struct recent_bin){one_tile ? bin : NULL, tiles};
 }
 
 /* The triangles of points and lines have been culled, and know their facing. */
@@ -133,16 +146,18 @@ static void bin_batch(struct lc_front *front, struct lc_triangle *triangles, uin
     front->state->cull(front->context, &job);
 
     bool layered = lc_front_has_output(front, LC_SLOT_LAYER) && !front->framebuffer->rendering->view_mask;
+    struct recent_bin recent = {0};
     for (uint32_t first = 0; first < count; first += LC_LANES) {
         struct lc_cull_verdict verdict = verdicts[first / LC_LANES];
         LC_FOREACH_BIT (lane, verdict.visible | verdict.needs_clipping) {
             if (verdict.needs_clipping >> lane & 1) {
                 lc_draw_primitive(front, (const uint32_t *)&triangles[first + lane], 3);
+                recent.bin = NULL;
                 continue;
             }
             if (front->queued_count)
                 lc_bin_queued(front);
-            bin_triangle(front, &triangles[first + lane], tiles[first + lane], layered);
+            bin_triangle(front, &triangles[first + lane], tiles[first + lane], layered, &recent);
         }
     }
 }

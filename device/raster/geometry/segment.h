@@ -5,7 +5,7 @@
 #include "device/raster/state.h"
 
 /* What a segment may cost, counted in triangles that only have a vertex shader. */
-enum { LC_SEGMENT_COST = 1024 };
+enum { LC_SEGMENT_COST = 2048 };
 
 struct lc_segment {
     const struct lc_draw *draw;

@@ -1,0 +1,271 @@
+/* Finds the samples that a bin's triangles cover. Tiny triangles are tested together, one a lane; the others are walked
+ * one after the other, with a stamp or a pixel in each lane. */
+#include "device/raster/fragment/setup.h"
+
+static lc_value edge_change(struct lc_builder *b, const lc_value steps[2], lc_value x, lc_value y)
+{
+    return lc_add(b, lc_mul(b, steps[0], x), lc_mul(b, steps[1], y));
+}
+
+/* The least and the greatest that an edge function adds to its value at a corner, within a square of pixels. */
+static lc_value least_change(struct lc_builder *b, const lc_value steps[2], uint32_t side_px)
+{
+    return lc_mul_imm(b, lc_add(b, lc_min_imm(b, steps[0], 0), lc_min_imm(b, steps[1], 0)), side_px);
+}
+
+static lc_value greatest_change(struct lc_builder *b, const lc_value steps[2], uint32_t side_px)
+{
+    lc_value change = lc_mul_imm(b, lc_add(b, lc_max_imm(b, steps[0], 0), lc_max_imm(b, steps[1], 0)), side_px);
+    return lc_add_imm(b, change, 1); /* for the fraction that setup dropped */
+}
+
+/* Negative outside the bounds. */
+static lc_value within(struct lc_builder *b, const struct lc_bounds *bounds, uint32_t axis, lc_value pixel)
+{
+    return lc_or(b, lc_sub(b, pixel, bounds->first[axis]), lc_sub(b, bounds->last[axis], pixel));
+}
+
+static lc_value is_not_negative(struct lc_builder *b, lc_value x)
+{
+    return lc_ge(b, x, lc_i32(b, 0));
+}
+
+/* Sets a bit of a variable where `x` is not negative. */
+static void note_inside(struct lc_builder *b, struct lc_local *bits, lc_value x, lc_value bit)
+{
+    lc_value before = lc_get(b, bits);
+    lc_set(b, bits, lc_select(b, is_not_negative(b, x), lc_or(b, before, lc_shl(b, lc_i32(b, 1), bit)), before));
+}
+
+static lc_value takes_shortcuts(struct lc_builder *b, lc_value job)
+{
+    return lc_ne_imm(b, LC_FIELD(b, LC_I32, job, struct lc_tile_job, shortcuts), 0);
+}
+
+/* The index of the micro-tile that holds a pixel. */
+static lc_value stamp_index(struct lc_builder *b, const lc_value at[2])
+{
+    return lc_add(b, lc_ushr_imm(b, at[0], 2), lc_mul_imm(b, lc_ushr_imm(b, at[1], 2), LC_TILE_SIDE_STAMPS));
+}
+
+/* ---- Tiny triangles ---- */
+
+/* Stores each triangle's quad at pixel `at` as its quad number `index`. Returns where any of it is covered. */
+static lc_value cover_quad(struct lc_builder *b, const struct lc_coverage_input *input, const lc_value at[2],
+                           lc_value index)
+{
+    struct lc_local *halves[2] = {lc_variable(b, lc_i32(b, 0)), lc_variable(b, lc_i32(b, 0))};
+    lc_value changes[3], in_bounds[2][2];
+    for (uint32_t k = 0; k < 3; k++)
+        changes[k] = edge_change(b, input->steps[k], at[0], at[1]);
+    for (uint32_t i = 0; i < 4; i++)
+        in_bounds[i / 2][i % 2] = within(b, &input->bounds, i / 2, lc_add_imm(b, at[i / 2], i % 2));
+
+    struct lc_for samples = lc_repeat(b, input->sample_count);
+    lc_value starts = lc_element_at(b, input->job, samples.index, sizeof(int32_t[3][LC_LANES]));
+    lc_value first[3];
+    for (uint32_t k = 0; k < 3; k++)
+        first[k] =
+            lc_add(b, changes[k], lc_load_at(b, LC_I32, lc_row_at(b, starts, LC_IN_JOB(edges.sample_starts[0][k]), 4)));
+    for (uint32_t pixel = 0; pixel < 4; pixel++) {
+        uint32_t x = pixel % 2, y = pixel / 2;
+        lc_value inside = lc_or(b, in_bounds[0][x], in_bounds[1][y]);
+        for (uint32_t k = 0; k < 3; k++)
+            inside = lc_or(b, inside, lc_add(b, first[k], edge_change(b, input->steps[k], lc_i32(b, x), lc_i32(b, y))));
+        note_inside(b, halves[y], inside, lc_add_imm(b, samples.index, 16 * x));
+    }
+    lc_end_for(b, &samples);
+
+    lc_value rows = lc_element_at(b, input->job, index, sizeof(struct lc_tiny_quads));
+    lc_value first_pixel =
+        lc_or(b, lc_shl_imm(b, lc_and_imm(b, at[0], 2), 9), lc_shl_imm(b, lc_and_imm(b, at[1], 2), 10));
+    lc_store_at(b, lc_row_at(b, rows, LC_IN_JOB(tiny_quads[0].places), 4), lc_or(b, stamp_index(b, at), first_pixel));
+    for (uint32_t y = 0; y < 2; y++)
+        lc_store_at(b, lc_row_at(b, rows, LC_IN_JOB(tiny_quads[0].coverage[y]), 4), lc_get(b, halves[y]));
+    return lc_ne_imm(b, lc_or(b, lc_get(b, halves[0]), lc_get(b, halves[1])), 0);
+}
+
+/* One axis of the quads in the triangles' bounds. */
+struct quad_loop {
+    struct lc_for loop;
+    lc_value pixel, active;
+};
+
+static struct quad_loop for_each_quad(struct lc_builder *b, const struct lc_bounds *bounds, uint32_t axis,
+                                      lc_value active)
+{
+    struct quad_loop quads = {.loop = lc_repeat(b, lc_i32(b, UINT32_MAX))};
+    quads.pixel = lc_add(b, lc_and_imm(b, bounds->first[axis], ~1), lc_mul_imm(b, quads.loop.index, 2));
+    quads.active = lc_and(b, active, lc_le(b, quads.pixel, bounds->last[axis]));
+    lc_break_if(b, quads.loop.label, lc_not(b, lc_any(b, quads.active)));
+    return quads;
+}
+
+static void cover_tiny(struct lc_builder *b, const struct lc_coverage_input *input, lc_value tiny)
+{
+    struct lc_local *covered = lc_variable(b, lc_i32(b, 0));
+    struct quad_loop rows = for_each_quad(b, &input->bounds, 1, tiny);
+    struct quad_loop columns = for_each_quad(b, &input->bounds, 0, rows.active);
+    lc_value index = lc_add(b, lc_mul_imm(b, rows.loop.index, LC_TINY_SIDE_QUADS), columns.loop.index);
+    lc_value any = lc_and(b, columns.active, cover_quad(b, input, (lc_value[]){columns.pixel, rows.pixel}, index));
+    lc_value before = lc_get(b, covered);
+    lc_set(b, covered, lc_select(b, any, lc_or(b, before, lc_shl(b, lc_i32(b, 1), index)), before));
+    lc_end_for(b, &columns.loop);
+    lc_end_for(b, &rows.loop);
+    lc_store_at(b, lc_row_at(b, input->job, LC_IN_JOB(tiny_covered), 2), lc_convert(b, LC_I16, lc_get(b, covered)));
+}
+
+/* ---- Walked triangles ---- */
+
+struct walk {
+    struct lc_builder *b;
+    const struct lc_coverage_input *input;
+    struct lc_local *stamp_count;
+    lc_value column; /* the job's address, moved to the triangle's element of each row */
+    lc_value steps[3][2];
+    struct lc_bounds bounds;
+    lc_value lane_changes[3]; /* of the edge functions, from a stamp's corner to each of its pixels */
+};
+
+static lc_value load_element(struct lc_builder *b, lc_value column, size_t offset_B)
+{
+    return lc_load_at(b, LC_I32, lc_scalar_at(column, offset_B));
+}
+
+static void load_triangle(struct walk *walk, lc_value triangle)
+{
+    struct lc_builder *b = walk->b;
+    walk->column = lc_element_at(b, walk->input->job, triangle, 4);
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        for (uint32_t k = 0; k < 3; k++)
+            walk->steps[k][axis] = load_element(b, walk->column, LC_IN_JOB(edges.steps[k][axis]));
+        walk->bounds.first[axis] = load_element(b, walk->column, LC_IN_JOB(edges.first[axis]));
+        walk->bounds.last[axis] = load_element(b, walk->column, LC_IN_JOB(edges.last[axis]));
+    }
+    for (uint32_t k = 0; k < 3; k++)
+        walk->lane_changes[k] = edge_change(b, walk->steps[k], lc_lane_in_stamp(b, 0), lc_lane_in_stamp(b, 1));
+}
+
+/* The stamp at pixel `at` counts only if `kept`, 0 or 1, says so. */
+static void append_stamp(const struct walk *walk, const lc_value at[2], lc_value coverage, lc_value kept)
+{
+    struct lc_builder *b = walk->b;
+    lc_value count = lc_get(b, walk->stamp_count);
+    lc_value stamp = lc_element_at(b, walk->input->job, count, sizeof(struct lc_stamp));
+    lc_value in_each = lc_mul(b, lc_uconvert(b, LC_I64, stamp_index(b, at)), lc_i64(b, LC_EACH_QUAD));
+    lc_store_at(b, lc_row_at(b, stamp, LC_IN_JOB(stamps[0].coverage), 2), lc_convert(b, LC_I16, coverage));
+    lc_store_at(b, lc_scalar_at(stamp, LC_IN_JOB(stamps[0].places)),
+                lc_or(b, in_each, lc_i64(b, LC_FIRST_STAMP_PLACES)));
+    for (uint32_t axis = 0; axis < 2; axis++)
+        lc_store_at(b, lc_scalar_at(stamp, LC_IN_JOB(stamps[0].corner[axis])), lc_convert(b, LC_F32, at[axis]));
+    lc_set(b, walk->stamp_count, lc_add(b, count, kept));
+}
+
+static void cover_stamp(const struct walk *walk, const lc_value at[2])
+{
+    struct lc_builder *b = walk->b;
+    lc_value in_bounds = lc_i32(b, 0), changes[3];
+    for (uint32_t axis = 0; axis < 2; axis++)
+        in_bounds = lc_or(b, in_bounds, within(b, &walk->bounds, axis, lc_add(b, at[axis], lc_lane_in_stamp(b, axis))));
+    for (uint32_t k = 0; k < 3; k++)
+        changes[k] = lc_add(b, walk->lane_changes[k], edge_change(b, walk->steps[k], at[0], at[1]));
+
+    struct lc_local *covered = lc_variable(b, lc_i32(b, 0));
+    struct lc_for samples = lc_repeat(b, walk->input->sample_count);
+    lc_value starts = lc_element_at(b, walk->column, samples.index, sizeof(int32_t[3][LC_LANES]));
+    lc_value inside = in_bounds;
+    for (uint32_t k = 0; k < 3; k++)
+        inside = lc_or(b, inside, lc_add(b, changes[k], load_element(b, starts, LC_IN_JOB(edges.sample_starts[0][k]))));
+    note_inside(b, covered, inside, samples.index);
+    lc_end_for(b, &samples);
+
+    lc_value coverage = lc_get(b, covered);
+    append_stamp(walk, at, coverage, lc_select(b, lc_any(b, lc_ne_imm(b, coverage, 0)), lc_i32(b, 1), lc_i32(b, 0)));
+}
+
+static lc_value stamp_is_in_bounds(const struct walk *walk, uint32_t axis, lc_value first)
+{
+    struct lc_builder *b = walk->b;
+    return lc_and(b, lc_ge(b, first, walk->bounds.first[axis]),
+                  lc_le(b, lc_add_imm(b, first, LC_STAMP_PX - 1), walk->bounds.last[axis]));
+}
+
+/* Sorts a row of stamps at once, one a lane, into those outside, inside and on an edge. A small triangle has too few
+ * inside for them to be worth a loop. */
+static void walk_triangle(const struct walk *walk, lc_value small)
+{
+    struct lc_builder *b = walk->b;
+    const struct lc_bounds *bounds = &walk->bounds;
+    lc_value x = lc_mul_imm(b, lc_lane_index(b), LC_STAMP_PX), shortcuts = takes_shortcuts(b, walk->input->job);
+    lc_value in_bounds = lc_ballot(
+        b, lc_and(b, lc_ge(b, lc_add_imm(b, x, LC_STAMP_PX - 1), bounds->first[0]), lc_le(b, x, bounds->last[0])));
+    lc_value may_be_inside = lc_select(b, lc_and(b, shortcuts, lc_not(b, small)),
+                                       lc_ballot(b, stamp_is_in_bounds(walk, 0, x)), lc_i32(b, 0));
+    lc_value least[3], greatest[3];
+    for (uint32_t k = 0; k < 3; k++) {
+        lc_value start = lc_add(b, load_element(b, walk->column, LC_IN_JOB(edges.corner_starts[k])),
+                                lc_mul(b, walk->steps[k][0], x));
+        least[k] = lc_add(b, start, least_change(b, walk->steps[k], LC_STAMP_PX));
+        greatest[k] = lc_add(b, start, greatest_change(b, walk->steps[k], LC_STAMP_PX));
+    }
+
+    struct lc_for rows = lc_for(b, lc_and_imm(b, bounds->first[1], -LC_STAMP_PX), lc_add_imm(b, bounds->last[1], 1),
+                                lc_i32(b, LC_STAMP_PX));
+    lc_value all = lc_i32(b, 0), some = lc_i32(b, 0);
+    for (uint32_t k = 0; k < 3; k++) {
+        lc_value change = lc_mul(b, walk->steps[k][1], rows.index);
+        all = lc_or(b, all, lc_add(b, least[k], change));
+        some = lc_or(b, some, lc_add(b, greatest[k], change));
+    }
+    lc_value inside = lc_and(b, may_be_inside, lc_ballot(b, is_not_negative(b, all)));
+    inside = lc_select(b, stamp_is_in_bounds(walk, 1, rows.index), inside, lc_i32(b, 0));
+    lc_value touched = lc_select(b, shortcuts, lc_and(b, in_bounds, lc_ballot(b, is_not_negative(b, some))), in_bounds);
+
+    lc_value column = lc_for_each_bit(b, inside);
+    append_stamp(walk, (lc_value[]){lc_mul_imm(b, column, LC_STAMP_PX), rows.index}, lc_i32(b, -1), lc_i32(b, 1));
+    lc_end(b);
+    column = lc_for_each_bit(b, lc_and(b, touched, lc_not(b, inside)));
+    cover_stamp(walk, (lc_value[]){lc_mul_imm(b, column, LC_STAMP_PX), rows.index});
+    lc_end(b);
+    lc_end_for(b, &rows);
+}
+
+/* Whether a square of `side_px`, aligned to `alignment_px`, holds the bounds. */
+static lc_value fits(struct lc_builder *b, const struct lc_bounds *bounds, int32_t side_px, int32_t alignment_px)
+{
+    lc_value spans[2];
+    for (uint32_t axis = 0; axis < 2; axis++)
+        spans[axis] = lc_sub(b, bounds->last[axis], lc_and_imm(b, bounds->first[axis], -alignment_px));
+    return lc_lt_imm(b, lc_max(b, spans[0], spans[1]), side_px);
+}
+
+void lc_emit_coverage(struct lc_builder *b, const struct lc_coverage_input *input)
+{
+    const struct lc_bounds *bounds = &input->bounds;
+    lc_value touches = lc_and(b, input->present, lc_bounds_hold_pixels(b, bounds));
+    lc_value tiny = fits(b, bounds, 2 * LC_TINY_SIDE_QUADS, 2);
+    cover_tiny(b, input, lc_and(b, touches, tiny));
+
+    touches = lc_and(b, touches, lc_not(b, tiny));
+    lc_value whole = takes_shortcuts(b, input->job);
+    for (uint32_t axis = 0; axis < 2; axis++)
+        whole = lc_and(b, whole, lc_eq_imm(b, lc_sub(b, bounds->last[axis], bounds->first[axis]), LC_TILE_PX - 1));
+    for (uint32_t k = 0; k < 3; k++) {
+        lc_value start = input->corner_starts[k];
+        touches =
+            lc_and(b, touches, is_not_negative(b, lc_add(b, start, greatest_change(b, input->steps[k], LC_TILE_PX))));
+        whole = lc_and(b, whole, is_not_negative(b, lc_add(b, start, least_change(b, input->steps[k], LC_TILE_PX))));
+    }
+    lc_value walked = lc_ballot(b, lc_and(b, touches, lc_not(b, whole)));
+    lc_value small = lc_ballot(b, fits(b, bounds, LC_SMALL_SIDE_PX, LC_STAMP_PX));
+    lc_store_at(b, lc_scalar_at(input->job, LC_IN_JOB(walked)), walked);
+    lc_store_at(b, lc_scalar_at(input->job, LC_IN_JOB(small)), small);
+    lc_store_at(b, lc_scalar_at(input->job, LC_IN_JOB(whole)), lc_ballot(b, lc_and(b, touches, whole)));
+
+    struct walk walk = {.b = b, .input = input, .stamp_count = lc_variable(b, lc_i32(b, 0))};
+    lc_value triangle = lc_for_each_bit(b, walked);
+    load_triangle(&walk, triangle);
+    walk_triangle(&walk, lc_bit_is_set(b, small, triangle));
+    lc_store_at(b, lc_scalar_at(walk.column, LC_IN_JOB(stamp_ends)), lc_get(b, walk.stamp_count));
+    lc_end(b);
+}

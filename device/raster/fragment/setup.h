@@ -1,0 +1,18 @@
+/* What the two parts of the setup kernel's emitter share. */
+#pragma once
+
+#include "device/raster/emit.h"
+#include "device/raster/fragment/job.h"
+
+#define LC_IN_JOB(member) offsetof(struct lc_tile_job, member)
+
+/* A bin's triangles, one a lane, as coverage needs them. The job's `edges` have been stored. */
+struct lc_coverage_input {
+    lc_value job, sample_count;
+    lc_value present;
+    struct lc_bounds bounds; /* within the tile */
+    lc_value steps[3][2], corner_starts[3];
+};
+
+/* Sorts the triangles by size, and finds what each covers. */
+void lc_emit_coverage(struct lc_builder *b, const struct lc_coverage_input *input);
