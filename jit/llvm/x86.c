@@ -6,6 +6,9 @@ static const uint32_t register_bits[] = {[LC_CPU_SSE4] = 128, [LC_CPU_AVX2] = 25
 /* By CPU level. Each takes and gives one register; in all, 16 lanes of 32 bits. */
 static const char *const intrinsics[][3] = {
     [LC_OP_MUL_Q15] = {"llvm.x86.ssse3.pmul.hr.sw.128", "llvm.x86.avx2.pmul.hr.sw", "llvm.x86.avx512.pmul.hr.sw.512"},
+    [LC_OP_MIN] = {"llvm.x86.sse.min.ps", "llvm.x86.avx.min.ps.256", "llvm.x86.avx512.min.ps.512"},
+    [LC_OP_MAX] = {"llvm.x86.sse.max.ps", "llvm.x86.avx.max.ps.256", "llvm.x86.avx512.max.ps.512"},
+    [LC_OP_UMUL_HIGH] = {"llvm.x86.sse2.pmulhu.w", "llvm.x86.avx2.pmulhu.w", "llvm.x86.avx512.pmulhu.w.512"},
     [LC_OP_DOT_PAIRS] = {"llvm.x86.sse2.pmadd.wd", "llvm.x86.avx2.pmadd.wd", "llvm.x86.avx512.pmaddw.d.512"},
     [LC_OP_TRUNC_TO_I32] = {"llvm.x86.sse2.cvttps2dq", "llvm.x86.avx.cvtt.ps2dq.256",
                             "llvm.x86.avx512.mask.cvttps2dq.512"},
@@ -13,21 +16,29 @@ static const char *const intrinsics[][3] = {
                             "llvm.x86.avx512.mask.cvtps2dq.512"},
 };
 
+/* Of the operations that take many types, the instructions above have one each. */
+static bool has_type(enum lc_op op, enum lc_type type)
+{
+    return op == LC_OP_MIN || op == LC_OP_MAX ? type == LC_F32 : op != LC_OP_UMUL_HIGH || type == LC_I16X2;
+}
+
 LLVMValueRef lc_llvm_x86(struct lc_emitter *e, enum lc_op op, LLVMValueRef x, LLVMValueRef y)
 {
     enum lc_cpu_level cpu = e->request->cpu;
-    if (e->request->generic || op >= LC_COUNT(intrinsics) || !intrinsics[op][cpu] || lc_llvm_width(x) < LC_LANES)
+    if (e->request->generic || op >= LC_COUNT(intrinsics) || !intrinsics[op][cpu] || lc_llvm_width(x) < LC_LANES ||
+        !has_type(op, e->instr->type))
         return NULL;
     enum { CURRENT_ROUNDING = 4 };
     uint32_t part_count = 32 * LC_LANES / register_bits[cpu], width = lc_llvm_width(x) / part_count;
-    LLVMValueRef parts[4];
+    LLVMValueRef parts[4], rounding = lc_llvm_int(e->i32, CURRENT_ROUNDING);
     for (uint32_t i = 0; i < part_count; i++) {
-        /* Only AVX-512's conversions read the pass-through value, the mask and the rounding mode. */
+        /* Only AVX-512's float instructions read a rounding mode; its conversions, a pass-through value and a mask too.
+         */
         LLVMValueRef second = y ? lc_llvm_slice(e, y, i * width, width) : LLVMConstNull(lc_llvm_type(e, LC_I32, true));
         parts[i] = lc_llvm_intrinsic(e, (struct lc_llvm_intrinsic){
                                             .name = intrinsics[op][cpu],
                                             .args = {lc_llvm_slice(e, x, i * width, width), second,
-                                                     LLVMConstAllOnes(e->i16), lc_llvm_int(e->i32, CURRENT_ROUNDING)},
+                                                     y ? rounding : LLVMConstAllOnes(e->i16), rounding},
                                         });
     }
     return lc_llvm_concat(e, parts, part_count);
