@@ -395,20 +395,20 @@ static uint32_t seed_count(void)
     return count ? strtoul(count, NULL, 10) : SEEDS;
 }
 
-DriverTest(control_flow, random_shaders_match_the_interpreter)
+DriverTest(control_flow, random_shaders_match_the_interpreter, .timeout_s = 5 * seed_count())
 {
     for (uint32_t seed = 0; seed < seed_count(); seed++)
         check_compute(seed, false);
 }
 
-DriverTest(control_flow, optimized_random_shaders_match_the_interpreter)
+DriverTest(control_flow, optimized_random_shaders_match_the_interpreter, .timeout_s = 5 * seed_count())
 {
     for (uint32_t seed = 0; seed < seed_count(); seed++)
         check_compute(seed, true);
 }
 
 /* The target's odd height leaves helper invocations, whose stores must not happen. */
-DriverTest(control_flow, random_fragment_shaders_match_the_interpreter)
+DriverTest(control_flow, random_fragment_shaders_match_the_interpreter, .timeout_s = 5 * seed_count())
 {
     for (uint32_t seed = 0; seed < seed_count() / 4; seed++) {
         struct program program = random_program(seed);
