@@ -68,6 +68,7 @@ struct lc_shader_info {
     uint64_t system_values; /* bit n: SpvBuiltIn n, for n below 64, may be read */
     bool writes_memory;     /* buffers or images */
     bool uses_quads;        /* derivatives, implicit LOD or quad operations: helper lanes matter */
+    bool uses_subgroups;    /* results may depend on which other lanes run */
     struct {
         bool discards, early_tests, per_sample;
         bool interpolates; /* has an InterpolateAt instruction */

@@ -209,7 +209,7 @@ static void read_reduction(struct spirv_reader *r, const struct reduction *reduc
     spirv_define_vector(r, &x);
 }
 
-bool spirv_read_subgroup(struct spirv_reader *r)
+static bool read_operation(struct spirv_reader *r)
 {
     struct lc_builder *b = r->b;
     SpvOp opcode = r->at->opcode;
@@ -250,4 +250,11 @@ bool spirv_read_subgroup(struct spirv_reader *r)
     case SpvOpGroupNonUniformQuadSwap: read_shuffle(r); return true;
     default: return false;
     }
+}
+
+bool spirv_read_subgroup(struct spirv_reader *r)
+{
+    bool is_known = read_operation(r);
+    r->info->uses_subgroups |= is_known;
+    return is_known;
 }

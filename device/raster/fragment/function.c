@@ -25,8 +25,8 @@ static enum test_order test_order(const struct lc_fragment_emitter *e)
     if (!e->shader || e->shader->info.fragment.early_tests)
         return TESTS_FIRST;
     const struct lc_shader_info *info = &e->shader->info;
-    if (info->writes_memory || info->outputs[LC_SLOT_DEPTH] || info->outputs[LC_SLOT_STENCIL_REFERENCE] ||
-        e->key->no_shortcuts)
+    if (info->writes_memory || info->uses_subgroups || info->outputs[LC_SLOT_DEPTH] ||
+        info->outputs[LC_SLOT_STENCIL_REFERENCE] || e->key->no_shortcuts)
         return TESTS_LAST;
     bool takes_coverage = info->fragment.discards || info->outputs[LC_SLOT_SAMPLE_MASK] || e->key->alpha_to_coverage;
     if (!takes_coverage || (!e->key->depth_write && !e->key->stencil_write))
