@@ -90,8 +90,7 @@ VkFormatFeatureFlags2 lc_format_image_features(VkFormat vk_format)
         return ycbcr_features(format);
     if (format->aspects != VK_IMAGE_ASPECT_COLOR_BIT)
         return depth_stencil_features(format);
-    /* Scaled formats are for vertices and buffers. */
-    return is_plain_color(format) && !is_scaled(format) ? color_features(format) : 0;
+    return is_plain_color(format) ? color_features(format) : 0;
 }
 
 VkFormatFeatureFlags2 lc_format_buffer_features(VkFormat vk_format)
