@@ -52,7 +52,8 @@ ALWAYS_INLINE void move_band_as(const struct band *given, size_t element_B, bool
                 exchange(tile + lc_micro_tile_index(x, band.y + y) * element_B, lines + y * band.pitch_B, element_B,
                          to_tiles);
             lines += element_B;
-        } while (++x % SIDE && x < end);
+            x++;
+        } while (x % SIDE && x < end);
     }
 }
 

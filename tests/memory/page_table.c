@@ -2,6 +2,7 @@
 #include "tests/memory/heap_fixture.h"
 #include "tests/support/random.h"
 
+#include <pthread.h>
 #include <string.h>
 
 TestSuite(page_table, .init = create_heap, .fini = destroy_heap);
@@ -191,5 +192,53 @@ Test(page_table, sparse_address_space_runs_out_and_comes_back)
     cr_assert_not(lc_page_table_init_sparse(&other, heap, 1));
     lc_page_table_finish(&table);
     init_table(1);
+    lc_page_table_finish(&table);
+}
+
+static atomic_int binders_left;
+
+/* Each round frees memory that is still bound, of each kind in turn. */
+static void *bind_and_free(void *seed)
+{
+    struct test_random *random = seed;
+    for (int round = 0; round < 300; round++) {
+        static const enum lc_allocation_kind kinds[] = {LC_ALLOCATION_PRIVATE, LC_ALLOCATION_EXPORTABLE,
+                                                        LC_ALLOCATION_IMPORTED_HOST};
+        const uint64_t size_B = (uint64_t)POOL_PG * LC_PAGE_B;
+        void *host = mmap(NULL, size_B, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        struct lc_allocation_info info = {kinds[round % LC_COUNT(kinds)], size_B, .host_pointer = host};
+        struct lc_allocation *memory = NULL;
+        lc_allocation_create(heap, &info, &memory);
+        for (int i = 0; i < 20; i++)
+            bind(test_random_below(random, POOL_PG), 1, i % 4 ? memory : NULL, test_random_below(random, POOL_PG));
+        lc_allocation_free(memory);
+        munmap(host, size_B);
+    }
+    binders_left--;
+    return NULL;
+}
+
+Test(page_table, work_survives_binds_and_frees_on_other_threads)
+{
+    struct test_random seeds[] = {{1}, {2}};
+    pthread_t threads[LC_COUNT(seeds)];
+    init_table((uint64_t)POOL_PG * LC_PAGE_B);
+    binders_left = LC_COUNT(threads);
+    for (size_t i = 0; i < LC_COUNT(threads); i++)
+        cr_assert_eq(pthread_create(&threads[i], NULL, bind_and_free, &seeds[i]), 0);
+    uint8_t seen = 0;
+    while (binders_left) {
+        struct lc_work work;
+        lc_heap_begin_work(heap, &work);
+        for (uint64_t at_B = 0; (at_B = lc_page_table_next_bound_B(&table, at_B, table.size_B)) < table.size_B;
+             at_B += LC_PAGE_B) {
+            lc_page_table_write(&table, at_B, "\1", 1);
+            seen |= byte_at(at_B) | byte_at(at_B + 1);
+        }
+        lc_heap_end_work(heap, &work);
+    }
+    for (size_t i = 0; i < LC_COUNT(threads); i++)
+        pthread_join(threads[i], NULL);
+    cr_assert_leq(seen, 1, "only zeros and what was written may be read");
     lc_page_table_finish(&table);
 }
