@@ -113,6 +113,21 @@ static VkResult check_modifiers(const VkImageCreateInfo *info, const struct lc_f
     return list ? refuse_layout(0, "the list of modifiers lacks DRM_FORMAT_MOD_LINEAR") : VK_SUCCESS;
 }
 
+static bool is_from_one_to(uint32_t value, uint32_t most)
+{
+    return value >= 1 && value <= most;
+}
+
+static bool has_possible_shape(const VkImageCreateInfo *info)
+{
+    return is_from_one_to(info->extent.width, LC_VK_MAX_IMAGE_PX) &&
+           is_from_one_to(info->extent.height, LC_VK_MAX_IMAGE_PX) &&
+           is_from_one_to(info->extent.depth, LC_VK_MAX_3D_IMAGE_PX) &&
+           is_from_one_to(info->mipLevels, LC_MAX_LEVELS) &&
+           is_from_one_to(info->arrayLayers, LC_VK_MAX_IMAGE_LAYERS) && lc_is_pow2(info->samples) &&
+           (info->samples & LC_VK_SAMPLE_COUNTS);
+}
+
 /* Fills in all but the page tables, which is enough for queries. `image` starts as zero. */
 static VkResult describe_image(struct lc_vk_image *image, const VkImageCreateInfo *info)
 {
@@ -121,8 +136,10 @@ static VkResult describe_image(struct lc_vk_image *image, const VkImageCreateInf
         lc_log_error("images of the format %s (%d) are not supported", format ? format->name : "", info->format);
         return VK_ERROR_FORMAT_NOT_SUPPORTED;
     }
-    if (info->mipLevels > LC_MAX_LEVELS) {
-        lc_log_error("an image has at most %d mip levels, not %u", LC_MAX_LEVELS, info->mipLevels);
+    if (!has_possible_shape(info)) {
+        lc_log_error("an image of %ux%ux%u texels, %u levels, %u layers and %u samples is outside the device's limits",
+                     info->extent.width, info->extent.height, info->extent.depth, info->mipLevels, info->arrayLayers,
+                     info->samples);
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
     image->core = (struct lc_image){

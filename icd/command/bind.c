@@ -30,7 +30,7 @@ void lc_vkCmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint which, V
     const struct lc_vk_pipeline *pipeline = lc_vk_pipeline(handle);
     bind_point(commands, which)->program = &pipeline->program;
     if (which == VK_PIPELINE_BIND_POINT_GRAPHICS) {
-        lc_vk_static_state_apply(pipeline->graphics, &lc_vk_recording(commands)->state);
+        lc_vk_recording(commands)->static_state = pipeline->graphics;
         lc_vk_recording(commands)->state_changed = true;
     }
 }

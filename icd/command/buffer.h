@@ -29,7 +29,8 @@ struct lc_vk_pass_instance {
 struct lc_vk_recording_state {
     bool out_of_memory;
     struct lc_vk_bind_point graphics, compute;
-    struct lc_vk_graphics_state state;
+    const struct lc_vk_static_state *static_state; /* of the bound pipeline */
+    struct lc_vk_graphics_state dynamic_state;
     struct lc_vertex_buffers vertex_buffers;
     bool state_changed, vertex_buffers_changed; /* since `draw` captured them */
     struct lc_draw draw;                        /* the index buffer, and the state that the last draw captured */

@@ -13,14 +13,13 @@ static const void *capture(VkCommandBuffer commands, const void *last, const voi
 static void capture_state(VkCommandBuffer commands)
 {
     struct lc_vk_recording_state *recording = lc_vk_recording(commands);
-    struct lc_vk_graphics_state *state = &recording->state;
     struct lc_draw *draw = &recording->draw;
     if (recording->state_changed) {
-        if (!state->explicit_depth_clip)
-            state->render.raster.depth_clip = !state->render.raster.depth_clamp;
-        draw->state = capture(commands, draw->state, &state->render, sizeof state->render);
-        draw->viewports = capture(commands, draw->viewports, &state->viewports, sizeof state->viewports);
-        draw->vertex_input = capture(commands, draw->vertex_input, &state->vertex_input, sizeof state->vertex_input);
+        struct lc_vk_graphics_state state;
+        lc_vk_graphics_state_merge(&state, recording->static_state, &recording->dynamic_state);
+        draw->state = capture(commands, draw->state, &state.render, sizeof state.render);
+        draw->viewports = capture(commands, draw->viewports, &state.viewports, sizeof state.viewports);
+        draw->vertex_input = capture(commands, draw->vertex_input, &state.vertex_input, sizeof state.vertex_input);
     }
     if (recording->vertex_buffers_changed || !draw->vertex_buffers) {
         draw->vertex_buffers =

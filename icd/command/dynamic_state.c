@@ -7,7 +7,7 @@
 static struct lc_vk_graphics_state *change(VkCommandBuffer commands)
 {
     lc_vk_recording(commands)->state_changed = true;
-    return &lc_vk_recording(commands)->state;
+    return &lc_vk_recording(commands)->dynamic_state;
 }
 
 void lc_vkCmdSetPrimitiveTopology(VkCommandBuffer commands, VkPrimitiveTopology topology)

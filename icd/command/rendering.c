@@ -86,11 +86,8 @@ static struct lc_attachment describe_target(const struct lc_vk_pass_instance *in
     struct lc_attachment described = describe_aspect(instance, target.attachment, aspect, loading);
     if (described.view && resolve_mode)
         described.resolve_view = view_of(instance, target.resolve, aspect);
-    if (described.resolve_view) {
-        bool integer =
-            aspect == VK_IMAGE_ASPECT_COLOR_BIT && lc_format_is_integer(lc_format(described.view->info.format));
-        described.resolve_mode = integer ? VK_RESOLVE_MODE_SAMPLE_ZERO_BIT : resolve_mode;
-    }
+    if (described.resolve_view)
+        described.resolve_mode = resolve_mode;
     return described;
 }
 

@@ -295,11 +295,14 @@ void lc_vk_static_state_init(struct lc_vk_static_state *state, const VkGraphicsP
         values[i] &= ~dynamic[i];
 }
 
-void lc_vk_static_state_apply(const struct lc_vk_static_state *state, struct lc_vk_graphics_state *current)
+void lc_vk_graphics_state_merge(struct lc_vk_graphics_state *merged, const struct lc_vk_static_state *state,
+                                const struct lc_vk_graphics_state *commanded)
 {
     typedef uint32_t __attribute__((may_alias)) word;
-    word *restrict to = (word *)current;
+    word *restrict to = (word *)merged;
     const word *values = (const word *)&state->values, *dynamic = (const word *)&state->dynamic;
-    for (size_t i = 0; i < sizeof *current / sizeof *to; i++)
-        to[i] = (to[i] & dynamic[i]) | values[i];
+    for (size_t i = 0; i < sizeof *merged / sizeof *to; i++)
+        to[i] = (((const word *)commanded)[i] & dynamic[i]) | values[i];
+    if (!merged->explicit_depth_clip)
+        merged->render.raster.depth_clip = !merged->render.raster.depth_clamp;
 }

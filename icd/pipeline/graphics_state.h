@@ -19,8 +19,9 @@ struct lc_vk_static_state {
 /* Follows only the pointers that the specification says are not ignored. `state` starts as zero. */
 void lc_vk_static_state_init(struct lc_vk_static_state *state, const VkGraphicsPipelineCreateInfo *info);
 
-/* Overwrites all but the dynamic state. */
-void lc_vk_static_state_apply(const struct lc_vk_static_state *state, struct lc_vk_graphics_state *current);
+/* The state of a draw: the pipeline's own, and the rest from what commands have set. */
+void lc_vk_graphics_state_merge(struct lc_vk_graphics_state *merged, const struct lc_vk_static_state *state,
+                                const struct lc_vk_graphics_state *commanded);
 
 /* What a pipeline draws to, by its subpass or its VkPipelineRenderingCreateInfo. */
 struct lc_vk_pipeline_targets {

@@ -219,3 +219,21 @@ DriverTest(resources, residency_is_refused_where_it_has_no_block_shape)
                                                            VK_IMAGE_CREATE_SPARSE_BINDING_BIT, &limits));
     }
 }
+
+DriverTest(resources, an_image_outside_the_limits_is_refused, .breaks_rules = true)
+{
+    VkImageCreateInfo infos[6];
+    for (size_t i = 0; i < LC_COUNT(infos); i++)
+        infos[i] = sparse_image_info(VK_FORMAT_R8_UNORM, VK_IMAGE_TYPE_2D, 1);
+    infos[0].extent.width = UINT32_MAX;
+    infos[1].extent.height = 0;
+    infos[2].mipLevels = 40;
+    infos[3].arrayLayers = 0;
+    infos[4].samples = 3;
+    infos[5].samples = VK_SAMPLE_COUNT_64_BIT;
+    for (size_t i = 0; i < LC_COUNT(infos); i++) {
+        VkImage image;
+        cr_assert_eq(vkCreateImage(vk->device, &infos[i], NULL, &image), VK_ERROR_OUT_OF_DEVICE_MEMORY, "case %zu", i);
+        test_expect_log("outside the device's limits");
+    }
+}
