@@ -21,11 +21,13 @@ static void normalize_filters(struct lc_routine_key *key)
 {
     struct lc_sampler_class *sampler = &key->sampler;
     bool has_gradients = key->op.lod_mode != LC_LOD_NONE && key->op.lod_mode != LC_LOD_EXPLICIT;
-    if (key->op.kind == LC_IMAGE_GATHER || lc_format_is_integer(lc_format(key->view.format)))
+    bool is_integer = lc_format_is_integer(lc_format(key->view.format));
+    if (key->op.kind == LC_IMAGE_GATHER ||
+        (is_integer && sampler->reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE))
         sampler->linear_mag = sampler->linear_min = sampler->linear_mip = false;
     sampler->linear_mip &= key->view.mipmapped;
-    sampler->anisotropic &= sampler->linear_min && has_gradients && key->op.dim == LC_DIM_2D;
-    if (!sampler->linear_mag && !sampler->linear_min && !sampler->linear_mip)
+    sampler->anisotropic &= !is_integer && has_gradients && key->op.dim == LC_DIM_2D;
+    if (!sampler->linear_mag && !sampler->linear_min && !sampler->linear_mip && !sampler->anisotropic)
         sampler->reduction = VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
     if (!key->op.compare)
         sampler->compare_op = VK_COMPARE_OP_NEVER;

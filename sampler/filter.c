@@ -73,15 +73,18 @@ static lc_value fixed_channel(const struct lc_operation *o, const struct lc_colo
     return lc_mul_imm(b, lc_convert(b, LC_F32, fixed), 1.0F / (UINT8_MAX * FULL_WEIGHT));
 }
 
-/* ---- Floats ---- */
+/* ---- Channels: floats, or integers that are only reduced ---- */
 
 lc_value lc_emit_reduction(const struct lc_operation *o, lc_value x, lc_value y)
 {
-    return o->sampler_class.reduction == VK_SAMPLER_REDUCTION_MODE_MIN ? lc_min(o->b, x, y) : lc_max(o->b, x, y);
+    bool is_unsigned = o->source.format->channels[0].numeric == LC_UINT;
+    if (o->sampler_class.reduction == VK_SAMPLER_REDUCTION_MODE_MIN)
+        return (is_unsigned ? lc_umin : lc_min)(o->b, x, y);
+    return (is_unsigned ? lc_umax : lc_max)(o->b, x, y);
 }
 
 /* A texel of weight 0 has no say, even if it is infinite or the extreme. */
-static lc_value blend_float(const struct lc_operation *o, lc_value first, lc_value second, lc_value weight)
+static lc_value blend_channel(const struct lc_operation *o, lc_value first, lc_value second, lc_value weight)
 {
     struct lc_builder *b = o->b;
     lc_value steps = lc_and_imm(b, weight, FULL_WEIGHT - 1);
@@ -140,7 +143,7 @@ struct lc_color lc_color_blend(const struct lc_operation *o, const struct lc_col
     for (uint32_t i = 0; i < 4; i++) {
         if (first->parts[i])
             color.parts[i] = is_fixed_point(o) ? blend_fixed(o->b, first->parts[i], second->parts[i], weight)
-                                               : blend_float(o, first->parts[i], second->parts[i], weight);
+                                               : blend_channel(o, first->parts[i], second->parts[i], weight);
     }
     return color;
 }

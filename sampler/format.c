@@ -6,8 +6,8 @@
 #define FEATURE(name) VK_FORMAT_FEATURE_2_##name##_BIT
 
 #define TRANSFER_FEATURES (FEATURE(TRANSFER_SRC) | FEATURE(TRANSFER_DST))
-#define SAMPLED_FEATURES (TRANSFER_FEATURES | FEATURE(SAMPLED_IMAGE) | FEATURE(BLIT_SRC))
-#define FILTER_FEATURES (FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | FEATURE(SAMPLED_IMAGE_FILTER_MINMAX))
+#define SAMPLED_FEATURES \
+    (TRANSFER_FEATURES | FEATURE(SAMPLED_IMAGE) | FEATURE(SAMPLED_IMAGE_FILTER_MINMAX) | FEATURE(BLIT_SRC))
 #define FORMATLESS_FEATURES (FEATURE(STORAGE_READ_WITHOUT_FORMAT) | FEATURE(STORAGE_WRITE_WITHOUT_FORMAT))
 
 uint32_t lc_format_plane_index(const struct lc_format *format, VkImageAspectFlagBits aspect)
@@ -55,9 +55,9 @@ static VkFormatFeatureFlags2 color_features(const struct lc_format *format)
     if (format->channels[0].bits == 64)
         return features;
 
-    features |= FEATURE(BLIT_SRC) | FEATURE(BLIT_DST);
+    features |= SAMPLED_FEATURES | FEATURE(BLIT_DST);
     if (!lc_format_is_integer(format))
-        features |= FILTER_FEATURES;
+        features |= FEATURE(SAMPLED_IMAGE_FILTER_LINEAR);
     /* A write mask cannot spare one of the channels that share an exponent. */
     if (is_storable(format) && format->format != VK_FORMAT_E5B9G9R9_UFLOAT_PACK32)
         features |= FEATURE(COLOR_ATTACHMENT) | (lc_format_is_integer(format) ? 0 : FEATURE(COLOR_ATTACHMENT_BLEND));
@@ -68,7 +68,7 @@ static VkFormatFeatureFlags2 depth_stencil_features(const struct lc_format *form
 {
     VkFormatFeatureFlags2 features = SAMPLED_FEATURES | FEATURE(BLIT_DST) | FEATURE(DEPTH_STENCIL_ATTACHMENT);
     if (format->aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
-        features |= FILTER_FEATURES | FEATURE(SAMPLED_IMAGE_DEPTH_COMPARISON);
+        features |= FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | FEATURE(SAMPLED_IMAGE_DEPTH_COMPARISON);
     return features;
 }
 
@@ -76,7 +76,9 @@ static VkFormatFeatureFlags2 ycbcr_features(const struct lc_format *format)
 {
     return TRANSFER_FEATURES | FEATURE(SAMPLED_IMAGE) | FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) |
            FEATURE(MIDPOINT_CHROMA_SAMPLES) | FEATURE(COSITED_CHROMA_SAMPLES) |
-           FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER) | (format->plane_count > 1 ? FEATURE(DISJOINT) : 0);
+           FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER) |
+           FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_SEPARATE_RECONSTRUCTION_FILTER) |
+           (format->plane_count > 1 ? FEATURE(DISJOINT) : 0);
 }
 
 VkFormatFeatureFlags2 lc_format_image_features(VkFormat vk_format)
@@ -85,7 +87,7 @@ VkFormatFeatureFlags2 lc_format_image_features(VkFormat vk_format)
     if (!format)
         return 0;
     if (format->compression != LC_UNCOMPRESSED)
-        return lc_decoded_format(format) ? SAMPLED_FEATURES | FILTER_FEATURES : 0;
+        return lc_decoded_format(format) ? SAMPLED_FEATURES | FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) : 0;
     if (format->needs_ycbcr_conversion)
         return ycbcr_features(format);
     if (format->aspects != VK_IMAGE_ASPECT_COLOR_BIT)

@@ -2,7 +2,10 @@ unit_tests += {
   'sampler/blocks': [sampler_dep],
   'sampler/format_table': [sampler_dep],
 }
-driver_tests += {'sampler/window': []}
+driver_tests += {
+  'sampler/combining': [],
+  'sampler/window': [],
+}
 driver_tests += {
   'sampler/filters': [],
   'sampler/storage': [],
