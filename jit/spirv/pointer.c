@@ -46,13 +46,26 @@ static void move_base(struct lc_builder *b, struct lc_pointer *at, lc_value inde
     at->base = lc_add(b, at->base, lc_mul(b, lc_convert(b, LC_I64, index), lc_i64(b, stride_B)));
 }
 
-/* Lanes nearly always share a window, and then the loop runs once, with a uniform base and plain 32-bit offsets. */
+/* Leaves all of the address in the base. */
+static void collapse(struct lc_builder *b, struct spirv_pointer *pointer)
+{
+    struct lc_pointer *at = &pointer->memory;
+    if (pointer->far_index)
+        move_base(b, at, pointer->far_index, pointer->far_stride_B);
+    at->base = lc_add(b, at->base, lc_uconvert(b, LC_I64, at->offset_B));
+    at->offset_B = lc_i32(b, 0);
+    pointer->far_index = NULL;
+}
+
+/* Lanes nearly always share a window, and then the loop runs once, with a uniform base and plain 32-bit offsets. The
+ * base picks the page table, so it must stay inside the buffer: a negative index is a window of its own. */
 lc_label spirv_begin_access(struct lc_builder *b, struct spirv_pointer *pointer)
 {
     if (!pointer->far_index)
         return NULL;
     uint32_t stride_B = pointer->far_stride_B;
     lc_value window = lc_and(b, pointer->far_index, lc_i32(b, -(INT64_C(1) << lc_log2(WINDOW_B / stride_B))));
+    window = lc_select(b, lc_lt_imm(b, window, 0), pointer->far_index, window);
     lc_label loop = lc_loop(b);
     lc_value start = lc_read_first(b, window);
     lc_if(b, lc_eq(b, window, start));
@@ -79,15 +92,14 @@ const lc_value *spirv_flatten_pointer(struct spirv_reader *r, const struct spirv
 {
     struct spirv_pointer entered = *pointer;
     enter_block(r, &entered);
-    struct lc_pointer *memory = &entered.memory;
-    if (entered.far_index)
-        move_base(r->b, memory, entered.far_index, entered.far_stride_B);
+    const struct lc_pointer *memory = &entered.memory;
     SPIRV_REQUIRE(r, entered.kind == SPIRV_TO_MEMORY && memory->space != LC_SPACE_PUSH_CONSTANTS,
                   "only pointers into buffers and workgroup memory can be variable");
 
     lc_value *parts = spirv_new_parts(r, 2);
     if (memory->space == LC_SPACE_ADDRESS) {
-        parts[0] = lc_add(r->b, memory->base, lc_uconvert(r->b, LC_I64, memory->offset_B));
+        collapse(r->b, &entered);
+        parts[0] = memory->base;
     } else {
         /* Only a null pointer has the base 0. */
         parts[0] = memory->space == LC_SPACE_SHARED ? lc_i64(r->b, 1) : memory->base;
@@ -230,6 +242,8 @@ static void step_over_elements(struct spirv_reader *r, struct spirv_pointer *poi
     if (lc_is_const(spirv_scalar(r, 1, SPIRV_INT), &element) && element == 0)
         return;
     SPIRV_REQUIRE(r, pointer->kind == SPIRV_TO_MEMORY, "the base does not point into a buffer or workgroup memory");
+    if (pointer->memory.space == LC_SPACE_ADDRESS)
+        collapse(r->b, pointer);
     advance_in_memory(r, pointer, 1, pointer_stride_B(r, 0), true);
 }
 

@@ -122,25 +122,18 @@ static void read_shuffle(struct spirv_reader *r)
 /* ---- Reductions and scans ---- */
 
 static const struct reduction {
+    SpvOp opcode;
     enum spirv_class operands;
     enum lc_op op;
 } reductions[] = {
-    [SpvOpGroupNonUniformIAdd - SpvOpGroupNonUniformIAdd] = {SPIRV_INT, LC_OP_ADD},
-    [SpvOpGroupNonUniformFAdd - SpvOpGroupNonUniformIAdd] = {SPIRV_FLOAT, LC_OP_ADD},
-    [SpvOpGroupNonUniformIMul - SpvOpGroupNonUniformIAdd] = {SPIRV_INT, LC_OP_MUL},
-    [SpvOpGroupNonUniformFMul - SpvOpGroupNonUniformIAdd] = {SPIRV_FLOAT, LC_OP_MUL},
-    [SpvOpGroupNonUniformSMin - SpvOpGroupNonUniformIAdd] = {SPIRV_INT, LC_OP_MIN},
-    [SpvOpGroupNonUniformUMin - SpvOpGroupNonUniformIAdd] = {SPIRV_INT, LC_OP_UMIN},
-    [SpvOpGroupNonUniformFMin - SpvOpGroupNonUniformIAdd] = {SPIRV_FLOAT, LC_OP_MIN},
-    [SpvOpGroupNonUniformSMax - SpvOpGroupNonUniformIAdd] = {SPIRV_INT, LC_OP_MAX},
-    [SpvOpGroupNonUniformUMax - SpvOpGroupNonUniformIAdd] = {SPIRV_INT, LC_OP_UMAX},
-    [SpvOpGroupNonUniformFMax - SpvOpGroupNonUniformIAdd] = {SPIRV_FLOAT, LC_OP_MAX},
-    [SpvOpGroupNonUniformBitwiseAnd - SpvOpGroupNonUniformIAdd] = {SPIRV_INT, LC_OP_AND},
-    [SpvOpGroupNonUniformBitwiseOr - SpvOpGroupNonUniformIAdd] = {SPIRV_INT, LC_OP_OR},
-    [SpvOpGroupNonUniformBitwiseXor - SpvOpGroupNonUniformIAdd] = {SPIRV_INT, LC_OP_XOR},
-    [SpvOpGroupNonUniformLogicalAnd - SpvOpGroupNonUniformIAdd] = {SPIRV_BOOL, LC_OP_AND},
-    [SpvOpGroupNonUniformLogicalOr - SpvOpGroupNonUniformIAdd] = {SPIRV_BOOL, LC_OP_OR},
-    [SpvOpGroupNonUniformLogicalXor - SpvOpGroupNonUniformIAdd] = {SPIRV_BOOL, LC_OP_XOR},
+    {SpvOpGroupNonUniformIAdd, SPIRV_INT, LC_OP_ADD},       {SpvOpGroupNonUniformFAdd, SPIRV_FLOAT, LC_OP_ADD},
+    {SpvOpGroupNonUniformIMul, SPIRV_INT, LC_OP_MUL},       {SpvOpGroupNonUniformFMul, SPIRV_FLOAT, LC_OP_MUL},
+    {SpvOpGroupNonUniformSMin, SPIRV_INT, LC_OP_MIN},       {SpvOpGroupNonUniformUMin, SPIRV_INT, LC_OP_UMIN},
+    {SpvOpGroupNonUniformFMin, SPIRV_FLOAT, LC_OP_MIN},     {SpvOpGroupNonUniformSMax, SPIRV_INT, LC_OP_MAX},
+    {SpvOpGroupNonUniformUMax, SPIRV_INT, LC_OP_UMAX},      {SpvOpGroupNonUniformFMax, SPIRV_FLOAT, LC_OP_MAX},
+    {SpvOpGroupNonUniformBitwiseAnd, SPIRV_INT, LC_OP_AND}, {SpvOpGroupNonUniformBitwiseOr, SPIRV_INT, LC_OP_OR},
+    {SpvOpGroupNonUniformBitwiseXor, SPIRV_INT, LC_OP_XOR}, {SpvOpGroupNonUniformLogicalAnd, SPIRV_BOOL, LC_OP_AND},
+    {SpvOpGroupNonUniformLogicalOr, SPIRV_BOOL, LC_OP_OR},  {SpvOpGroupNonUniformLogicalXor, SPIRV_BOOL, LC_OP_XOR},
 };
 
 static lc_value identity(struct lc_builder *b, enum lc_op op, enum lc_type type)
@@ -213,9 +206,11 @@ static bool read_operation(struct spirv_reader *r)
 {
     struct lc_builder *b = r->b;
     SpvOp opcode = r->at->opcode;
-    if (opcode - SpvOpGroupNonUniformIAdd < LC_COUNT(reductions)) {
-        read_reduction(r, &reductions[opcode - SpvOpGroupNonUniformIAdd]);
-        return true;
+    for (size_t i = 0; i < LC_COUNT(reductions); i++) {
+        if (reductions[i].opcode == opcode) {
+            read_reduction(r, &reductions[i]);
+            return true;
+        }
     }
 
     uint32_t n = opcode >= SpvOpSubgroupBallotKHR ? 0 : AFTER_SCOPE;

@@ -3,5 +3,6 @@ driver_tests += {
   'jit/spirv/damage': [jit_dep],
   'jit/spirv/floats': [],
   'jit/spirv/integers': [],
+  'jit/spirv/pointers': [],
   'jit/spirv/subgroups': [],
 }

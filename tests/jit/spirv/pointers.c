@@ -1,0 +1,62 @@
+/* OpPtrAccessChain, which glslang does not emit. */
+#include "tests/support/harness.h"
+
+enum { COUNT = 32, MIDDLE = COUNT / 2 };
+
+/* `body` defines %middle, a pointer of type %to_element to element MIDDLE of an array that holds 100, 101 and so on.
+ * Invocation %n reads the element that is n - MIDDLE away from it. */
+static void check(const char *storage, const char *variables, const char *interface, const char *body)
+{
+    static const char source[] =
+        "OpCapability Shader OpCapability VariablePointers OpCapability PhysicalStorageBufferAddresses\n"
+        "OpMemoryModel PhysicalStorageBuffer64 GLSL450\n"
+        "OpEntryPoint GLCompute %%main \"main\" %%index %%out %s OpExecutionMode %%main LocalSize 32 1 1\n"
+        "OpDecorate %%index BuiltIn LocalInvocationIndex OpDecorate %%out DescriptorSet 0 OpDecorate %%out Binding 0\n"
+        "OpDecorate %%array ArrayStride 4 OpDecorate %%padded ArrayStride 16 OpDecorate %%to_element ArrayStride 4\n"
+        "OpDecorate %%block Block OpMemberDecorate %%block 0 Offset 0\n"
+        "OpDecorate %%pushed Block OpMemberDecorate %%pushed 0 Offset 0\n"
+        "%%void = OpTypeVoid %%signature = OpTypeFunction %%void %%u = OpTypeInt 32 0 %%c0 = OpConstant %%u 0\n"
+        "%%c2 = OpConstant %%u 2 %%c16 = OpConstant %%u 16 %%c32 = OpConstant %%u 32 %%c100 = OpConstant %%u 100\n"
+        "%%array = OpTypeArray %%u %%c32 %%padded = OpTypeArray %%u %%c32 %%block = OpTypeStruct %%array\n"
+        "%%address = OpTypePointer PhysicalStorageBuffer %%block %%pushed = OpTypeStruct %%address\n"
+        "%%to_block = OpTypePointer StorageBuffer %%block %%to_u = OpTypePointer StorageBuffer %%u\n"
+        "%%to_input = OpTypePointer Input %%u %%to_element = OpTypePointer %s %%u\n"
+        "%%out = OpVariable %%to_block StorageBuffer %%index = OpVariable %%to_input Input %s\n"
+        "%%main = OpFunction %%void None %%signature %%entry = OpLabel %%n = OpLoad %%u %%index %s\n"
+        "%%distance = OpISub %%u %%n %%c16 %%from = OpPtrAccessChain %%to_element %%middle %%distance\n"
+        "%%value = OpLoad %%u %%from Aligned 4 %%to = OpAccessChain %%to_u %%out %%c0 %%n OpStore %%to %%value\n"
+        "OpReturn OpFunctionEnd\n";
+
+    uint32_t elements[COUNT];
+    for (uint32_t i = 0; i < COUNT; i++)
+        elements[i] = 100 + i;
+    struct vkx_buffer in = vkx_create_buffer(
+        vk, &(struct vkx_buffer_info){sizeof elements, VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT, .data = elements});
+    VkDeviceAddress address = vkGetBufferDeviceAddress(
+        vk->device, &(VkBufferDeviceAddressInfo){VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, NULL, in.handle});
+
+    struct vkx_buffer out = test_buffer(NULL, sizeof elements);
+    test_compute(&(struct test_compute_info){
+        .shader = test_assemble(test_text(source, interface, storage, variables, body)),
+        .bindings = {VKX_STORAGE_BUFFER(out.handle)},
+        .push = &address,
+        .push_B = sizeof address,
+    });
+    test_check_words(out.data, elements, COUNT, "elements");
+}
+
+DriverTest(pointers, an_address_steps_back_to_the_start_of_its_buffer)
+{
+    check("PhysicalStorageBuffer",
+          "%to_pushed = OpTypePointer PushConstant %pushed %push = OpVariable %to_pushed PushConstant", "%push",
+          "%all = OpLoad %pushed %push %base = OpCompositeExtract %address %all 0\n"
+          "%middle = OpAccessChain %to_element %base %c0 %c16");
+}
+
+DriverTest(pointers, workgroup_memory_without_blocks_ignores_strides)
+{
+    check("Workgroup", "%to_padded = OpTypePointer Workgroup %padded %shared = OpVariable %to_padded Workgroup",
+          "%shared",
+          "%own = OpAccessChain %to_element %shared %n %number = OpIAdd %u %n %c100 OpStore %own %number\n"
+          "OpControlBarrier %c2 %c2 %c0 %middle = OpAccessChain %to_element %shared %c16");
+}
