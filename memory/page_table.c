@@ -117,7 +117,7 @@ static void set_page(struct lc_page_bookkeeping *pages, uint64_t page, uint8_t *
     /* Reading an untouched part of the array first would cost a second page fault. */
     bool was_bound = lc_bitmap_next(&pages->bound, page, page + 1) == page;
     uint32_t old_owner = was_bound ? pages->owners[page] : 0;
-    atomic_store_explicit(&pages->entries[page], data, memory_order_relaxed);
+    atomic_store_explicit(&pages->entries[page], data, memory_order_release);
     pages->owners[page] = owner;
     if (!owner)
         lc_bitmap_remove(&pages->bound, page);

@@ -58,7 +58,7 @@ static inline struct lc_span lc_page_table_span(const struct lc_page_table *tabl
 {
     uint64_t page_B = UINT64_C(1) << table->page_shift;
     uint64_t within_B = offset_B & (page_B - 1);
-    uint8_t *page = atomic_load_explicit(&table->entries[offset_B >> table->page_shift], memory_order_relaxed);
+    uint8_t *page = atomic_load_explicit(&table->entries[offset_B >> table->page_shift], memory_order_acquire);
     return (struct lc_span){page ? page + within_B : 0, size_B < page_B - within_B ? size_B : page_B - within_B};
 }
 
