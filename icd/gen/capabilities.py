@@ -38,7 +38,8 @@ class Flat:
         lines = [f"const struct lc_vk_structure lc_vk_{self.kind}_structures[] = {{"]
         for structure, members in self.structures:
             lines.append(f"    {{{structure.structure_type}, {len(members)}, (const struct lc_vk_member[]){{")
-            lines += [f"        MEMBER({structure.name}, {path}, {self.tag}, {name})," for path, name in members.items()]
+            for path, name in members.items():
+                lines.append(f"        MEMBER({structure.name}, {path}, {self.tag}, {name}),")
             lines.append("    }},")
         return [*lines, "    {0},", "};", ""]
 

@@ -37,7 +37,7 @@ def _prototypes(registry: Registry, interface: Interface) -> list[str]:
 
 
 def _missing(command: Command) -> list[str]:
-    results = {"void": [], "VkResult": ["    return VK_ERROR_FEATURE_NOT_PRESENT;"]}
+    results: dict[str, list[str]] = {"void": [], "VkResult": ["    return VK_ERROR_FEATURE_NOT_PRESENT;"]}
     return [
         "static " + _signature(command, f"missing_{command.name}"),
         "{",
