@@ -351,3 +351,55 @@ ImageTest(transfer, halving_blits_give_the_mean_of_four)
         test_check_image_near(to, 1, 1e-6, from->format->name);
     }
 }
+
+static void blit_to_next_level(struct test_image *image, uint32_t level)
+{
+    VkImageBlit region = {0};
+    VkImageSubresourceLayers *subresources[] = {&region.srcSubresource, &region.dstSubresource};
+    VkOffset3D *ends[] = {&region.srcOffsets[1], &region.dstOffsets[1]};
+    for (uint32_t i = 0; i < 2; i++) {
+        VkExtent3D extent_px = vkx_level_extent(&image->image, level + i);
+        *subresources[i] = (VkImageSubresourceLayers){image->aspect, level + i, 0, image->image.layers};
+        *ends[i] = (VkOffset3D){(int32_t)extent_px.width, (int32_t)extent_px.height, (int32_t)extent_px.depth};
+    }
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkCmdBlitImage(commands, image->image.handle, GENERAL, image->image.handle, GENERAL, 1, &region, VK_FILTER_LINEAR);
+    vkx_finish(vk, commands);
+
+    bool volume = image->image.type == VK_IMAGE_TYPE_3D;
+    const VkSamplerAddressMode edge = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
+    struct test_texture texture = {image,
+                                   volume ? VK_IMAGE_VIEW_TYPE_3D : VK_IMAGE_VIEW_TYPE_2D_ARRAY,
+                                   {.magFilter = VK_FILTER_LINEAR,
+                                    .minFilter = VK_FILTER_LINEAR,
+                                    .addressModeU = edge,
+                                    .addressModeV = edge,
+                                    .addressModeW = edge,
+                                    .maxLod = VK_LOD_CLAMP_NONE}};
+    TEST_FOREACH_ELEMENT (at, image, level + 1) {
+        struct test_lookup lookup = {TEST_SAMPLE,
+                                     {((float)at.x + 0.5F) / (float)ends[1]->x,
+                                      ((float)at.y + 0.5F) / (float)ends[1]->y,
+                                      volume ? ((float)at.z + 0.5F) / (float)ends[1]->z : (float)at.z},
+                                     level};
+        test_store(image, at, test_look_up(&texture, &lookup).color);
+    }
+}
+
+/* Levels of even and of odd sizes, in blocks and in the mip tail. */
+ImageTest(transfer, blits_make_the_levels_of_arrays_and_volumes)
+{
+    static const struct vkx_image_info infos[] = {
+        {VK_FORMAT_R8G8B8A8_UNORM, {520, 264}, .levels = 10, .layers = 2},
+        {VK_FORMAT_R8G8B8A8_SRGB, {260, 132}, .levels = 4},
+        {VK_FORMAT_R16G16B16A16_SFLOAT, {72, 40, 36}, .levels = 7},
+    };
+    struct test_random random = {7};
+    for (size_t i = 0; i < LC_COUNT(infos); i++) {
+        struct test_image *image = random_image(infos[i], flags, 0, &random);
+        for (uint32_t level = 0; level + 1 < image->image.levels; level++) {
+            blit_to_next_level(image, level);
+            test_check_image_near(image, 1, 3.0 / 256, test_text("from level %u", level));
+        }
+    }
+}

@@ -130,6 +130,45 @@ DriverTest(bad_binds, writes_to_freed_memory_reach_no_later_allocation, .breaks_
     }
 }
 
+/* Nothing orders the binds and frees with the dispatches, so the buffer's contents are anyone's guess. */
+DriverTest(bad_binds, racing_with_a_shader_they_harm_no_other_memory, .breaks_rules = true)
+{
+    enum { SIZE_PG = 8, DISPATCHES = 4 };
+    struct vkx_buffer buffer =
+        vkx_create_buffer(vk, &(struct vkx_buffer_info){SIZE_PG * PAGE, TEST_BUFFER_USAGE, TEST_SPARSE_BUFFER});
+    struct vkx_pipeline pipeline = test_compute_pipeline(&(struct test_compute_info) {
+        GLSL(
+        layout(local_size_x = 64) in;
+        layout(binding = 0) volatile buffer Data { uint words[]; };
+        void main() {
+            for (uint i = 0; i < 16; i++)
+                words[(gl_GlobalInvocationID.x * (i % 2 * 4098 + 1)) % words.length()] += 1;
+        }), .bindings = {VKX_STORAGE_BUFFER(buffer.handle)}
+    });
+    const struct vkx_queue *binder = &vk->queues[vk->queue_count - 1];
+
+    for (uint32_t round = 0; round < 10; round++) {
+        VkCommandBuffer commands = vkx_begin(vk);
+        vkx_bind(commands, &pipeline);
+        for (uint32_t i = 0; i < DISPATCHES; i++)
+            vkCmdDispatch(commands, SIZE_PG * PAGE / sizeof(uint32_t[64]), 1, 1);
+        VKX_CHECK(vkEndCommandBuffer(commands));
+        vkx_submit(vk, commands, &(struct vkx_sync){0});
+
+        for (uint32_t i = 0; i < 4; i++) {
+            VkDeviceMemory memory = vkx_allocate(vk, &(struct vkx_memory_info){buffer.size_B}).handle;
+            VkSparseMemoryBind bind = {0, buffer.size_B, memory};
+            vkx_bind_sparse(vk, &(struct vkx_binds){.buffer = {buffer.handle, 1, &bind}}, &(struct vkx_sync){binder});
+            VKX_CHECK(vkQueueWaitIdle(binder->handle));
+            vkx_destroy(vk, memory);
+        }
+        struct test_pool *bystanders[BYSTANDERS];
+        allocate_bystanders(bystanders, SIZE_PG);
+        VKX_CHECK(vkDeviceWaitIdle(vk->device));
+        check_bystanders(bystanders);
+    }
+}
+
 /* This is legal, as long as nothing touches those pages before they are bound again. */
 DriverTest(freed_memory, can_be_replaced_or_unbound)
 {

@@ -331,6 +331,8 @@ DriverTest(sparse_image, planes_of_a_video_image_bind_with_sparse_binding_alone)
         VkFormat format;
         uint32_t planes, chroma_B, luma_B;
     } cases[] = {
+        {VK_FORMAT_G8B8G8R8_422_UNORM, 1, 0, 2},
+        {VK_FORMAT_R12X4G12X4_UNORM_2PACK16, 1, 0, 4},
         {VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM, 3, 1, 1},
         {VK_FORMAT_G10X6_B10X6R10X6_2PLANE_420_UNORM_3PACK16, 2, 4, 2},
     };
@@ -344,8 +346,10 @@ DriverTest(sparse_image, planes_of_a_video_image_bind_with_sparse_binding_alone)
         for (uint32_t n = 0; n < cases[i].planes; n++) {
             uint32_t side_px = n ? SIDE_PX / 2 : SIDE_PX;
             size_t size_B = (size_t)side_px * side_px * (n ? cases[i].chroma_B : cases[i].luma_B);
-            planes[n] = (struct vkx_texels){test_alloc(size_B), size_B, VK_IMAGE_ASPECT_PLANE_0_BIT << n,
-                                            .extent_px = {side_px, side_px, 1}};
+            planes[n] =
+                (struct vkx_texels){test_alloc(size_B), size_B,
+                                    cases[i].planes > 1 ? VK_IMAGE_ASPECT_PLANE_0_BIT << n : VK_IMAGE_ASPECT_COLOR_BIT,
+                                    .extent_px = {side_px, side_px, 1}};
             test_random_fill(&(struct test_random){n}, planes[n].data, size_B);
             vkx_write_image(vk, &image, &planes[n]);
         }

@@ -296,3 +296,27 @@ DriverTest(coverage, a_mesh_covers_each_pixel_once)
     check_watertight(2, 30, &random);
     check_watertight(2, 1e5F, &random);
 }
+
+/* Far more triangles than the rasterizer holds at a time. Each covers the centre of one pixel. */
+DriverTest(coverage, two_million_triangles_land_in_order)
+{
+    enum { TRIANGLES = 2000000 };
+    struct test_draw_info draw = counting_draw(&(struct vertex){0}, 1);
+    draw.vertex = GLSL(
+        layout(location = 0) flat out uint id;
+        void main() {
+            id = gl_VertexIndex / 3 + 1;
+            uint pixel = (id * 2654435761u >> 8) % (203 * 141), corner = gl_VertexIndex % 3;
+            vec2 at = vec2(pixel % 203, pixel / 203) + 1.5 * vec2(corner / 2, corner % 2);
+            gl_Position = vec4(at / vec2(203, 141) * 2 - 1, 0, 1);
+        });
+    draw.state.attributes[0].format = VK_FORMAT_UNDEFINED;
+    draw.vertex_count = 3 * TRIANGLES;
+
+    struct canvas *canvas = new_canvas();
+    for (uint32_t id = 1; id <= TRIANGLES; id++) {
+        struct pixel *pixel = &canvas->pixels[(id * 2654435761U >> 8) % PIXELS];
+        *pixel = (struct pixel){.count = pixel->count + 1, .id = (float)id};
+    }
+    check_draw(canvas, &draw, "one draw");
+}

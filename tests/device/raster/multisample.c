@@ -178,3 +178,45 @@ ImageTest(multisample, coverage_and_depth_are_by_sample)
         check_samples(tested_depth, samples, expected_depth);
     }
 }
+
+static struct test_image *with_stencil(const struct test_image *depth, uint32_t phase)
+{
+    struct test_image *stencil = test_stencil_of(depth);
+    test_bind_with_holes(stencil, phase);
+    return stencil;
+}
+
+ImageTest(multisample, depth_and_stencil_resolve_to_their_first_sample)
+{
+    const VkFormat format = VK_FORMAT_D32_SFLOAT_S8_UINT;
+    const VkImageUsageFlags usage = VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
+    const VkStencilOpState replace = {
+        .passOp = VK_STENCIL_OP_REPLACE, .compareOp = VK_COMPARE_OP_ALWAYS, .writeMask = UINT8_MAX, .reference = 77};
+    for (uint32_t samples = 2; samples <= MAX_SAMPLES; samples *= 8) {
+        struct test_image *depth = create_target(format, usage, samples, flags, 0), *stencil = with_stencil(depth, 1);
+        struct test_image *resolved = create_target(format, usage, 1, flags, 2),
+                          *resolved_stencil = with_stencil(resolved, 0);
+        struct vkx_attachment attachment = {
+            depth->image.view, VK_ATTACHMENT_LOAD_OP_CLEAR, {.depthStencil = {1, 5}}, resolved->image.view};
+        test_draw(&(struct test_draw_info){
+            .fragment = GLSL(void main() {
+                if (int(gl_FragCoord.x) % 3 == 0)
+                    discard;
+                gl_FragDepth = (int(gl_FragCoord.y) * 16 + gl_SampleID) / 4096.0;
+            }),
+            .state = {.multisample.rasterizationSamples = samples,
+                      .depth_stencil = {.depthTestEnable = VK_TRUE, .depthWriteEnable = VK_TRUE, .depthCompareOp = VK_COMPARE_OP_ALWAYS,
+                                        .stencilTestEnable = VK_TRUE, .front = replace, .back = replace},
+                      .depth = format, .stencil = format},
+            .targets = {target_px, .depth = attachment, .stencil = attachment},
+        });
+        TEST_FOREACH_ELEMENT (at, resolved, 0) {
+            bool drawn = at.x % 3;
+            test_store(resolved, at, (double[4]){test_is_resident(depth, at) * (drawn ? at.y / 256.0 : 1)});
+            test_store(resolved_stencil, at,
+                       (double[4]){test_is_resident(stencil, at) * (drawn ? replace.reference : 5)});
+        }
+        test_check_image(resolved, test_text("%u samples", samples));
+        test_check_image(resolved_stencil, test_text("%u samples", samples));
+    }
+}
