@@ -114,7 +114,7 @@ static bool parse_list(const struct lc_setting *setting, struct word word, void 
 static void format_list(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
 {
     for (const struct lc_setting_choice *choice = setting->choices; choice->name; choice++)
-        if (*(const uint32_t *)field & choice->value)
+        if (lc_is_pow2(choice->value) && *(const uint32_t *)field & choice->value)
             append(text, "%s%s", text->chars[0] ? "," : "", choice->name);
 }
 
@@ -255,6 +255,34 @@ static void describe_optional_path(const struct lc_setting *setting, struct lc_s
 static const struct lc_setting_type optional_path_type = {parse_optional_path, format_optional_path,
                                                           describe_optional_path};
 
+/* Vulkan names. */
+
+static bool parse_names(const struct lc_setting *setting, struct word word, void *field)
+{
+    if (word.length >= PATH_MAX)
+        return false;
+    *(char *)mempcpy(field, word.start, word.length) = '\0';
+    return true;
+}
+
+static void describe_names(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "a comma-separated list of the Vulkan names of features and extensions");
+}
+
+static const struct lc_setting_type names_type = {parse_names, format_path, describe_names};
+
+static const struct lc_setting_choice quirk_choices[] = {
+    {"single-mip-tail", LC_QUIRK_SINGLE_MIP_TAIL},
+    {"aligned-mip-size", LC_QUIRK_ALIGNED_MIP_SIZE},
+    {"custom-shapes", LC_QUIRK_CUSTOM_SHAPES},
+    {"metadata", LC_QUIRK_METADATA},
+    {"bind-only-queue", LC_QUIRK_BIND_ONLY_QUEUE},
+    {"dirty-memory", LC_QUIRK_DIRTY_MEMORY},
+    {"all", LC_ALL_QUIRKS},
+    {0},
+};
+
 static const struct lc_setting_choice log_choices[] = {
     {"error", LC_LOG_ERROR}, {"warning", LC_LOG_WARNING}, {"info", LC_LOG_INFO}, {"debug", LC_LOG_DEBUG}, {0},
 };
@@ -291,6 +319,10 @@ const struct lc_setting lc_setting_table[] = {
      &path_type, NULL, FIELD(frames_dir)},
     {"--unbound", "MODE", "LACUNA_UNBOUND", "what an access to a hole does; by default, a read gives zero",
      &choice_type, unbound_choices, FIELD(unbound)},
+    {"--quirks", "LIST", "LACUNA_QUIRKS", "legal ways in which to behave as other devices do", &list_type,
+     quirk_choices, FIELD(quirks)},
+    {"--disable", "LIST", "LACUNA_DISABLE", "what to hide, with all that depends on it", &names_type, NULL,
+     FIELD(disabled)},
     {"--check", NULL, "LACUNA_CHECK", "report mistakes in the use of sparse resources", &choice_type, switch_choices,
      FIELD(check)},
     {"--findings", "FILE", "LACUNA_FINDINGS", "check, and append each finding to this JSON Lines file", &path_type,

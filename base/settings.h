@@ -17,6 +17,17 @@ enum { LC_MAX_THREADS = 1024 };
 
 enum lc_unbound { LC_UNBOUND_ZERO, LC_UNBOUND_POISON, LC_UNBOUND_TRAP };
 
+/* Legal ways in which other devices differ. */
+enum lc_quirk {
+    LC_QUIRK_SINGLE_MIP_TAIL = 1 << 0,
+    LC_QUIRK_ALIGNED_MIP_SIZE = 1 << 1,
+    LC_QUIRK_CUSTOM_SHAPES = 1 << 2,
+    LC_QUIRK_METADATA = 1 << 3,
+    LC_QUIRK_BIND_ONLY_QUEUE = 1 << 4,
+    LC_QUIRK_DIRTY_MEMORY = 1 << 5,
+    LC_ALL_QUIRKS = (1 << 6) - 1,
+};
+
 struct lc_seed {
     uint64_t value;
     bool given;
@@ -30,6 +41,8 @@ struct lc_settings {
     char frames_dir[PATH_MAX]; /* absolute; empty: frames are not saved */
     char cache_dir[PATH_MAX];  /* absolute; empty: off */
     enum lc_unbound unbound;
+    uint32_t quirks;              /* enum lc_quirk */
+    char disabled[PATH_MAX];      /* names of features and extensions, which the driver checks */
     uint32_t check;               /* also set by a findings file */
     char findings_file[PATH_MAX]; /* absolute; empty: none */
     struct lc_seed seed;

@@ -30,6 +30,8 @@ static const char *check_range(const struct lc_range_bind *bind)
         return "resourceOffset is outside the resource (VUID-VkSparseMemoryBind-resourceOffset-01099)";
     if (bind->size_B > resource_B - bind->offset_B)
         return "it reaches past the end of the resource (VUID-VkSparseMemoryBind-size-01100)";
+    if (bind->binds_metadata && bind->offset_B < resource_B - bind->metadata_B)
+        return "it has VK_SPARSE_MEMORY_BIND_METADATA_BIT, but is not in the metadata's mip tail";
     uint64_t memory_offset_B = bind->allocation ? bind->allocation_offset_B : 0;
     if (bind->is_image && (bind->offset_B | memory_offset_B) % LC_PAGE_B)
         return "an offset is not a multiple of 65536 (VUID-VkSparseMemoryBind-resourceOffset-09492)";
@@ -48,9 +50,14 @@ void lc_bind_range(const struct lc_range_bind *bind)
                      bind->size_B, bind->offset_B, error);
         return;
     }
+    uint64_t end_B = bind->offset_B + bind->size_B;
+    if (!bind->binds_metadata && bind->metadata_B)
+        end_B = LC_MIN(end_B, bind->table->size_B - bind->metadata_B);
+    if (end_B <= bind->offset_B)
+        return;
     lc_page_table_bind(bind->table, &(struct lc_page_bind){
                                         .first_pg = bind->offset_B / LC_PAGE_B,
-                                        .count_pg = lc_div_round_up(bind->size_B, LC_PAGE_B),
+                                        .count_pg = lc_div_round_up(end_B - bind->offset_B, LC_PAGE_B),
                                         .allocation = bind->allocation,
                                         .allocation_offset_B = bind->allocation_offset_B,
                                     });

@@ -10,6 +10,9 @@ struct lc_range_bind {
     struct lc_allocation *allocation; /* NULL: unbind */
     uint64_t allocation_offset_B;
     bool is_image; /* then the size may end inside any page */
+    /* The last bytes of the resource, which only a bind with VK_SPARSE_MEMORY_BIND_METADATA_BIT reaches. */
+    uint64_t metadata_B;
+    bool binds_metadata;
 };
 
 /* A VkSparseImageMemoryBind, likewise. */

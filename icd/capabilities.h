@@ -21,7 +21,14 @@ struct lc_vk_structure {
     const struct lc_vk_member *members;
 };
 
+/* By the names of features and extensions. */
+struct lc_vk_dependency {
+    const char *dependent; /* NULL ends a table */
+    const char *needed;
+};
+
 /* Generated. */
+extern const struct lc_vk_dependency lc_vk_registry_dependencies[];
 extern const struct lc_vk_extension lc_vk_extensions[LC_VK_EXTENSION_COUNT];
 extern const struct lc_vk_features lc_vk_advertised_features;
 extern const char *const lc_vk_feature_names[];

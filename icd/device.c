@@ -18,7 +18,8 @@ static VkResult enable_capabilities(struct lc_vk_device *device, const VkDeviceC
 
 static VkResult create_queues(struct lc_vk_device *device, const VkDeviceQueueCreateInfo *info)
 {
-    if (info->queueFamilyIndex >= LC_VK_QUEUE_FAMILY_COUNT || info->queueCount > LC_VK_MAX_QUEUES_PER_FAMILY) {
+    if (info->queueFamilyIndex >= device->physical_device->queue_family_count ||
+        info->queueCount > LC_VK_MAX_QUEUES_PER_FAMILY) {
         lc_log_error("there is no queue family %u with %u queues", info->queueFamilyIndex, info->queueCount);
         return VK_ERROR_INITIALIZATION_FAILED;
     }
@@ -26,6 +27,7 @@ static VkResult create_queues(struct lc_vk_device *device, const VkDeviceQueueCr
         struct lc_vk_queue *queue = &device->queues[info->queueFamilyIndex][i];
         lc_vk_object_init(&queue->object);
         queue->device = device;
+        queue->flags = device->physical_device->queue_families[info->queueFamilyIndex].queueFlags;
         if (!queue->core && !(queue->core = lc_queue_create(&device->core)))
             return VK_ERROR_OUT_OF_HOST_MEMORY;
     }
@@ -68,7 +70,7 @@ void lc_vkDestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
     struct lc_vk_device *device = lc_vk_device(handle);
     if (!device)
         return;
-    for (uint32_t family = 0; family < LC_VK_QUEUE_FAMILY_COUNT; family++) {
+    for (uint32_t family = 0; family < LC_VK_MAX_QUEUE_FAMILIES; family++) {
         for (uint32_t i = 0; i < LC_VK_MAX_QUEUES_PER_FAMILY && device->queues[family][i].core; i++) {
             lc_queue_destroy(device->queues[family][i].core);
             lc_vk_object_finish(&device->queues[family][i].object);
@@ -82,7 +84,7 @@ VkResult lc_vkDeviceWaitIdle(VkDevice handle)
 {
     struct lc_vk_device *device = lc_vk_device(handle);
     VkResult result = VK_SUCCESS;
-    for (uint32_t family = 0; family < LC_VK_QUEUE_FAMILY_COUNT; family++) {
+    for (uint32_t family = 0; family < LC_VK_MAX_QUEUE_FAMILIES; family++) {
         for (uint32_t i = 0; i < LC_VK_MAX_QUEUES_PER_FAMILY && device->queues[family][i].core; i++) {
             VkResult waited = lc_queue_wait_idle(device->queues[family][i].core);
             result = waited == VK_SUCCESS ? result : waited;

@@ -11,7 +11,7 @@ struct lc_vk_device {
     bool extensions[LC_VK_EXTENSION_COUNT]; /* enabled */
     struct lc_vk_features features;         /* enabled */
     struct lc_device core;
-    struct lc_vk_queue queues[LC_VK_QUEUE_FAMILY_COUNT][LC_VK_MAX_QUEUES_PER_FAMILY];
+    struct lc_vk_queue queues[LC_VK_MAX_QUEUE_FAMILIES][LC_VK_MAX_QUEUES_PER_FAMILY];
     pthread_mutex_t private_data_mutex;
     _Atomic uint64_t private_slot_count; /* ever created */
 };

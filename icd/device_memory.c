@@ -1,6 +1,7 @@
 #include "icd/device_memory.h"
 
 #include "base/log.h"
+#include "base/settings.h"
 #include "icd/device.h"
 
 #include "icd/dma_buf.h"
@@ -57,6 +58,14 @@ static VkResult describe_allocation(const struct lc_vk_device *device, struct lc
     return VK_SUCCESS;
 }
 
+/* The same in every run, and unlike any likely data: no byte is 0, and no two neighbouring words are equal. */
+static void fill_with_garbage(struct lc_allocation *allocation)
+{
+    uint8_t *data = lc_allocation_data(allocation);
+    for (uint64_t size_B = lc_allocation_size_B(allocation), i = 0; i < size_B; i++)
+        data[i] = (uint8_t)((uint32_t)i * 0x9e3779b1U >> 24 | 1);
+}
+
 static VkResult create_allocation(struct lc_vk_device *device, const VkMemoryAllocateInfo *info,
                                   struct lc_vk_device_memory *memory)
 {
@@ -67,7 +76,11 @@ static VkResult create_allocation(struct lc_vk_device *device, const VkMemoryAll
     if (info->allocationSize > device->physical_device->heap_B)
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     switch (lc_allocation_create(device->core.heap, &description, &memory->allocation)) {
-    case LC_MEMORY_OK: return VK_SUCCESS;
+    case LC_MEMORY_OK:
+        if (device->physical_device->quirks & LC_QUIRK_DIRTY_MEMORY &&
+            (description.kind == LC_ALLOCATION_PRIVATE || description.kind == LC_ALLOCATION_EXPORTABLE))
+            fill_with_garbage(memory->allocation);
+        return VK_SUCCESS;
     case LC_MEMORY_EXHAUSTED: return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     case LC_MEMORY_BAD_HANDLE: break;
     }

@@ -1,5 +1,6 @@
 #include "icd/format_properties.h"
 
+#include "base/settings.h"
 #include "icd/device_memory.h"
 #include "icd/physical_device.h"
 
@@ -141,7 +142,24 @@ static VkSampleCountFlags sample_counts(const struct lc_format *format, const Vk
 }
 
 /* False if no such image can be created. */
-static bool image_limits(const VkPhysicalDeviceImageFormatInfo2 *info, VkImageFormatProperties *limits)
+/* The sample counts that the device's features allow an image with these sparse flags. */
+static VkSampleCountFlags sparse_sample_counts(const struct lc_vk_features *features,
+                                               const VkPhysicalDeviceImageFormatInfo2 *info)
+{
+    if ((info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT && !features->sparseBinding) ||
+        (info->flags & VK_IMAGE_CREATE_SPARSE_ALIASED_BIT && !features->sparseResidencyAliased))
+        return 0;
+    if (!(info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT))
+        return LC_VK_SAMPLE_COUNTS;
+    if (info->type == VK_IMAGE_TYPE_3D)
+        return features->sparseResidencyImage3D;
+    return features->sparseResidencyImage2D | features->sparseResidency2Samples << 1 |
+           features->sparseResidency4Samples << 2 | features->sparseResidency8Samples << 3 |
+           features->sparseResidency16Samples << 4;
+}
+
+static bool image_limits(const struct lc_vk_physical_device *device, const VkPhysicalDeviceImageFormatInfo2 *info,
+                         VkImageFormatProperties *limits)
 {
     static const VkExtent3D max_extents[] = {
         [VK_IMAGE_TYPE_1D] = {LC_VK_MAX_IMAGE_PX, 1, 1},
@@ -155,16 +173,18 @@ static bool image_limits(const VkPhysicalDeviceImageFormatInfo2 *info, VkImageFo
         return false;
 
     bool one_level = format->needs_ycbcr_conversion || info->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT;
-    bool one_layer = info->type == VK_IMAGE_TYPE_3D ||
-                     (format->needs_ycbcr_conversion && !lc_vk_advertised_features.ycbcrImageArrays);
+    bool one_layer =
+        info->type == VK_IMAGE_TYPE_3D || (format->needs_ycbcr_conversion && !device->features.ycbcrImageArrays);
     *limits = (VkImageFormatProperties){
         .maxExtent = max_extents[info->type],
         .maxMipLevels = one_level ? 1 : lc_log2(max_extents[info->type].width) + 1,
         .maxArrayLayers = one_layer ? 1 : LC_VK_MAX_IMAGE_LAYERS,
-        .sampleCounts = sample_counts(format, info),
+        .sampleCounts = sample_counts(format, info) & sparse_sample_counts(&device->features, info),
         .maxResourceSize = LC_VK_MAX_IMAGE_B,
     };
-    return true;
+    if (!limits->sampleCounts)
+        *limits = (VkImageFormatProperties){0};
+    return limits->sampleCounts != 0;
 }
 
 VkResult lc_vkGetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle,
@@ -193,7 +213,9 @@ VkResult lc_vkGetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle,
         LC_VK_FIND(properties, SAMPLER_YCBCR_CONVERSION_IMAGE_FORMAT_PROPERTIES);
     if (ycbcr)
         ycbcr->combinedImageSamplerDescriptorCount = 1;
-    return image_limits(info, &properties->imageFormatProperties) ? VK_SUCCESS : VK_ERROR_FORMAT_NOT_SUPPORTED;
+    return image_limits(lc_vk_physical_device(handle), info, &properties->imageFormatProperties)
+               ? VK_SUCCESS
+               : VK_ERROR_FORMAT_NOT_SUPPORTED;
 }
 
 VkResult lc_vkGetPhysicalDeviceImageFormatProperties(VkPhysicalDevice handle, VkFormat format, VkImageType type,
@@ -209,15 +231,33 @@ VkResult lc_vkGetPhysicalDeviceImageFormatProperties(VkPhysicalDevice handle, Vk
     return result;
 }
 
-VkSparseImageFormatProperties lc_vk_sparse_format_properties(const struct lc_format *format, uint32_t plane,
-                                                             VkImageType type, uint32_t samples)
+struct lc_layout_options lc_vk_layout_options(uint32_t quirks, const struct lc_format *format, uint32_t plane,
+                                              VkImageType type, uint32_t samples)
+{
+    struct lc_extent block_el =
+        lc_block_extent_el(type + 1, lc_format(format->planes[plane].format)->element_B, samples);
+    if (quirks & LC_QUIRK_CUSTOM_SHAPES)
+        block_el = (struct lc_extent){block_el.width * 2, block_el.height / 2, block_el.depth};
+    return (struct lc_layout_options){
+        .block_el = block_el,
+        .single_tail = quirks & LC_QUIRK_SINGLE_MIP_TAIL,
+        .aligned_mip_size = quirks & LC_QUIRK_ALIGNED_MIP_SIZE,
+        .metadata = quirks & LC_QUIRK_METADATA && plane + 1 == format->plane_count,
+    };
+}
+
+VkSparseImageFormatProperties lc_vk_sparse_format_properties(uint32_t quirks, const struct lc_format *format,
+                                                             uint32_t plane, VkImageType type, uint32_t samples)
 {
     const struct lc_format *element = lc_format(format->planes[plane].format);
-    struct lc_extent block_el = lc_block_extent_el(type + 1, element->element_B, samples);
+    struct lc_layout_options options = lc_vk_layout_options(quirks, format, plane, type, samples);
     return (VkSparseImageFormatProperties){
         .aspectMask = format->planes[plane].aspect,
-        .imageGranularity = {block_el.width * element->element_width_px, block_el.height * element->element_height_px,
-                             block_el.depth},
+        .imageGranularity = {options.block_el.width * element->element_width_px,
+                             options.block_el.height * element->element_height_px, options.block_el.depth},
+        .flags = (options.single_tail ? VK_SPARSE_IMAGE_FORMAT_SINGLE_MIPTAIL_BIT : 0) |
+                 (options.aligned_mip_size ? VK_SPARSE_IMAGE_FORMAT_ALIGNED_MIP_SIZE_BIT : 0) |
+                 (quirks & LC_QUIRK_CUSTOM_SHAPES ? VK_SPARSE_IMAGE_FORMAT_NONSTANDARD_BLOCK_SIZE_BIT : 0),
     };
 }
 
@@ -233,11 +273,12 @@ void lc_vkGetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice handle,
         .flags = VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT,
     };
     VkImageFormatProperties limits;
-    bool supported = image_limits(&image, &limits) && (limits.sampleCounts & info->samples);
+    const struct lc_vk_physical_device *device = lc_vk_physical_device(handle);
+    bool supported = image_limits(device, &image, &limits) && (limits.sampleCounts & info->samples);
     const struct lc_format *format = lc_format(info->format);
     lc_vk_enumerate(supported ? format->plane_count : 0, count, properties);
     for (uint32_t i = 0; properties && i < *count; i++)
-        properties[i].properties = lc_vk_sparse_format_properties(format, i, info->type, info->samples);
+        properties[i].properties = lc_vk_sparse_format_properties(device->quirks, format, i, info->type, info->samples);
 }
 
 void lc_vkGetPhysicalDeviceSparseImageFormatProperties(VkPhysicalDevice handle, VkFormat format, VkImageType type,

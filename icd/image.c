@@ -73,6 +73,8 @@ static VkResult place_plane(struct lc_vk_image *image, uint32_t index, const VkI
     struct lc_vk_image_binding *binding = binding_of_plane(image, index);
     struct lc_image_plane *plane = &image->core.planes[index];
     struct lc_plane_info shape = describe_plane(&image->core.format->planes[index], info);
+    if (info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT && lc_is_pow2(shape.element_B) && shape.dimensions > 1)
+        shape.options = lc_vk_layout_options(image->quirks, image->core.format, index, info->imageType, info->samples);
     if (layout) {
         const char *fault = check_explicit_layout(&shape, layout);
         if (fault)
@@ -129,8 +131,10 @@ static bool has_possible_shape(const VkImageCreateInfo *info)
 }
 
 /* Fills in all but the page tables, which is enough for queries. `image` starts as zero. */
-static VkResult describe_image(struct lc_vk_image *image, const VkImageCreateInfo *info)
+static VkResult describe_image(const struct lc_vk_device *device, struct lc_vk_image *image,
+                               const VkImageCreateInfo *info)
 {
+    image->quirks = device->physical_device->quirks;
     const struct lc_format *format = lc_format(info->format);
     if (!lc_format_image_features(info->format)) {
         lc_log_error("images of the format %s (%d) are not supported", format ? format->name : "", info->format);
@@ -163,7 +167,7 @@ static VkResult describe_image(struct lc_vk_image *image, const VkImageCreateInf
 
 static VkResult init_image(struct lc_vk_device *device, struct lc_vk_image *image, const VkImageCreateInfo *info)
 {
-    VkResult result = describe_image(image, info);
+    VkResult result = describe_image(device, image, info);
     /* Only a sparse table can fail, and then it is the only one. */
     for (uint32_t i = 0; i < image->binding_count && result == VK_SUCCESS; i++) {
         struct lc_vk_image_binding *binding = &image->bindings[i];
@@ -233,9 +237,10 @@ void lc_vkGetDeviceImageMemoryRequirements(VkDevice device, const VkDeviceImageM
                                            VkMemoryRequirements2 *requirements)
 {
     struct lc_vk_image image = {0};
-    const struct lc_vk_image_binding *binding = describe_image(&image, info->pCreateInfo) == VK_SUCCESS
-                                                    ? binding_of_aspect(&image, info->planeAspect)
-                                                    : &(struct lc_vk_image_binding){.alignment_B = 1};
+    const struct lc_vk_image_binding *binding =
+        describe_image(lc_vk_device(device), &image, info->pCreateInfo) == VK_SUCCESS
+            ? binding_of_aspect(&image, info->planeAspect)
+            : &(struct lc_vk_image_binding){.alignment_B = 1};
     lc_vk_fill_memory_requirements(requirements, binding->size_B, binding->alignment_B);
 }
 
@@ -243,12 +248,24 @@ static void fill_sparse_requirements(const struct lc_vk_image *image, uint32_t *
                                      VkSparseImageMemoryRequirements2 *requirements)
 {
     const struct lc_image *core = &image->core;
-    lc_vk_enumerate(image->partially_resident ? core->format->plane_count : 0, count, requirements);
-    for (uint32_t i = 0; requirements && i < *count; i++) {
+    if (!image->partially_resident) {
+        *count = 0;
+        return;
+    }
+    const struct lc_plane_layout *metadata = lc_image_metadata(core);
+    lc_vk_enumerate(core->format->plane_count + (metadata->metadata_size_B != 0), count, requirements);
+    if (requirements && *count > core->format->plane_count)
+        requirements[core->format->plane_count].memoryRequirements = (VkSparseImageMemoryRequirements){
+            .formatProperties = {VK_IMAGE_ASPECT_METADATA_BIT, .flags = VK_SPARSE_IMAGE_FORMAT_SINGLE_MIPTAIL_BIT},
+            .imageMipTailSize = metadata->metadata_size_B,
+            .imageMipTailOffset = metadata->metadata_offset_B,
+        };
+    for (uint32_t i = 0; requirements && i < LC_MIN(*count, core->format->plane_count); i++) {
         const struct lc_plane_layout *layout = &core->planes[i].layout;
         bool has_tail = layout->tail_first_level < layout->level_count;
         requirements[i].memoryRequirements = (VkSparseImageMemoryRequirements){
-            .formatProperties = lc_vk_sparse_format_properties(core->format, i, core->type, core->samples),
+            .formatProperties =
+                lc_vk_sparse_format_properties(image->quirks, core->format, i, core->type, core->samples),
             .imageMipTailFirstLod = layout->tail_first_level,
             .imageMipTailSize = layout->tail_size_B,
             .imageMipTailOffset = has_tail ? layout->tail_offset_B : 0,
@@ -266,7 +283,7 @@ void lc_vkGetImageSparseMemoryRequirements2(VkDevice device, const VkImageSparse
 void lc_vkGetImageSparseMemoryRequirements(VkDevice device, VkImage image, uint32_t *count,
                                            VkSparseImageMemoryRequirements *requirements)
 {
-    VkSparseImageMemoryRequirements2 wide[LC_MAX_PLANES] = {0};
+    VkSparseImageMemoryRequirements2 wide[LC_MAX_PLANES + 1] = {0};
     fill_sparse_requirements(lc_vk_image(image), count, requirements ? wide : NULL);
     for (uint32_t i = 0; requirements && i < *count; i++)
         requirements[i] = wide[i].memoryRequirements;
@@ -276,7 +293,7 @@ void lc_vkGetDeviceImageSparseMemoryRequirements(VkDevice device, const VkDevice
                                                  uint32_t *count, VkSparseImageMemoryRequirements2 *requirements)
 {
     struct lc_vk_image image = {0};
-    image.partially_resident = describe_image(&image, info->pCreateInfo) == VK_SUCCESS &&
+    image.partially_resident = describe_image(lc_vk_device(device), &image, info->pCreateInfo) == VK_SUCCESS &&
                                (info->pCreateInfo->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT);
     fill_sparse_requirements(&image, count, requirements);
 }

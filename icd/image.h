@@ -8,6 +8,7 @@ struct lc_vk_image {
     struct lc_vk_object object;
     struct lc_image core;
     bool partially_resident;
+    uint32_t quirks; /* the device's */
     /* What memory is bound to: one for each plane of a disjoint image, else one. A sparse image always has one, since
      * opaque binds name no plane. */
     uint32_t binding_count;

@@ -1,6 +1,17 @@
 #include "icd/instance.h"
 
 #include "base/settings.h"
+#include "icd/hiding.h"
+
+#include <stdlib.h>
+
+/* Programs ask before there is an instance, and so before the settings are loaded and checked. */
+static void offer_extensions(bool offered[LC_VK_EXTENSION_COUNT])
+{
+    const char *hidden = secure_getenv("LACUNA_DISABLE");
+    lc_vk_offer_extensions(false, offered);
+    lc_vk_hide(hidden ? hidden : "", true, offered, &(struct lc_vk_features){0});
+}
 
 VkResult lc_vkEnumerateInstanceVersion(uint32_t *version)
 {
@@ -19,7 +30,7 @@ VkResult lc_vkEnumerateInstanceExtensionProperties(const char *layer, uint32_t *
     if (layer)
         return VK_ERROR_LAYER_NOT_PRESENT;
     bool offered[LC_VK_EXTENSION_COUNT];
-    lc_vk_offer_extensions(false, offered);
+    offer_extensions(offered);
     return lc_vk_enumerate_extensions(offered, count, properties);
 }
 
@@ -37,14 +48,15 @@ VkResult lc_vkCreateInstance(const VkInstanceCreateInfo *info, const VkAllocatio
         instance->allocator = *allocator;
 
     bool offered[LC_VK_EXTENSION_COUNT];
-    lc_vk_offer_extensions(false, offered);
+    offer_extensions(offered);
     VkResult result = lc_vk_enable_extensions(offered, info->ppEnabledExtensionNames, info->enabledExtensionCount,
                                               instance->extensions);
+    if (result == VK_SUCCESS && !lc_vk_physical_device_init(&instance->physical_device, instance))
+        result = VK_ERROR_INITIALIZATION_FAILED;
     if (result != VK_SUCCESS) {
         lc_vk_object_destroy(NULL, allocator, instance);
         return result;
     }
-    lc_vk_physical_device_init(&instance->physical_device, instance);
     *handle = lc_vk_instance_handle(instance);
     return VK_SUCCESS;
 }

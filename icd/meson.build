@@ -19,6 +19,7 @@ icd_sources = wsi_sources + files(
   'event.c',
   'fence.c',
   'format_properties.c',
+  'hiding.c',
   'image.c',
   'instance.c',
   'object.c',

@@ -1,27 +1,62 @@
 #include "icd/physical_device.h"
 
+#include "base/settings.h"
 #include "icd/dma_buf.h"
+#include "icd/hiding.h"
+#include "memory/page_table.h"
 
 #include <unistd.h>
 
-enum { BIND_QUEUE = VK_QUEUE_TRANSFER_BIT | VK_QUEUE_SPARSE_BINDING_BIT };
-
-/* The flags, the number of queues, the bits of a timestamp, and the granularity of transfers. */
-static const VkQueueFamilyProperties queue_families[LC_VK_QUEUE_FAMILY_COUNT] = {
-    {VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | BIND_QUEUE, LC_VK_MAX_QUEUES_PER_FAMILY, 64, {1, 1, 1}},
-    {VK_QUEUE_COMPUTE_BIT | BIND_QUEUE, 2, 64, {1, 1, 1}},
-    {BIND_QUEUE, 1, 64, {1, 1, 1}},
+/* The flags, the number of queues, the bits of a timestamp, and the granularity of transfers. The last family exists
+ * only where it alone binds; otherwise all the others do. */
+static const VkQueueFamilyProperties queue_families[LC_VK_MAX_QUEUE_FAMILIES] = {
+    {VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, LC_VK_MAX_QUEUES_PER_FAMILY, 64, {1, 1, 1}},
+    {VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, 2, 64, {1, 1, 1}},
+    {VK_QUEUE_TRANSFER_BIT, 1, 64, {1, 1, 1}},
+    {VK_QUEUE_SPARSE_BINDING_BIT, 1, 0, {0, 0, 0}},
 };
 
-void lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, struct lc_vk_instance *instance)
+static void offer_queues(struct lc_vk_physical_device *device)
+{
+    bool binds = device->features.sparseBinding, apart = binds && device->quirks & LC_QUIRK_BIND_ONLY_QUEUE;
+    device->queue_family_count = LC_VK_MAX_QUEUE_FAMILIES - !apart;
+    for (uint32_t i = 0; i < device->queue_family_count; i++) {
+        device->queue_families[i] = queue_families[i];
+        if (binds && !apart)
+            device->queue_families[i].queueFlags |= VK_QUEUE_SPARSE_BINDING_BIT;
+    }
+}
+
+static void describe_sparse_resources(struct lc_vk_physical_device *device)
+{
+    const struct lc_vk_features *features = &device->features;
+    struct lc_vk_properties *properties = &device->properties;
+    bool standard = !(device->quirks & LC_QUIRK_CUSTOM_SHAPES);
+    properties->residencyStandard2DBlockShape = standard && features->sparseResidencyImage2D;
+    properties->residencyStandard3DBlockShape = standard && features->sparseResidencyImage3D;
+    properties->residencyStandard2DMultisampleBlockShape =
+        standard && (features->sparseResidency2Samples || features->sparseResidency4Samples ||
+                     features->sparseResidency8Samples || features->sparseResidency16Samples);
+    properties->residencyAlignedMipSize = features->sparseBinding && device->quirks & LC_QUIRK_ALIGNED_MIP_SIZE;
+    properties->residencyNonResidentStrict = features->sparseBinding && lc_settings()->unbound != LC_UNBOUND_POISON;
+    properties->sparseAddressSpaceSize = features->sparseBinding ? LC_SPARSE_ADDRESS_SPACE_B : 0;
+}
+
+bool lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, struct lc_vk_instance *instance)
 {
     lc_vk_object_init(&physical_device->object);
     physical_device->instance = instance;
     physical_device->heap_B = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
+    physical_device->quirks = lc_settings()->quirks;
     physical_device->features = lc_vk_advertised_features;
     lc_vk_offer_extensions(true, physical_device->extensions);
     physical_device->extensions[LC_VK_EXT_external_memory_dma_buf] &= lc_vk_dma_buf_is_available();
+    if (!lc_vk_hide(lc_settings()->disabled, false, physical_device->extensions, &physical_device->features))
+        return false;
     lc_vk_properties_init(&physical_device->properties, physical_device->heap_B);
+    describe_sparse_resources(physical_device);
+    offer_queues(physical_device);
+    return true;
 }
 
 VkResult lc_vkEnumerateDeviceExtensionProperties(VkPhysicalDevice handle, const char *layer, uint32_t *count,
@@ -64,15 +99,17 @@ void lc_vkGetPhysicalDeviceProperties(VkPhysicalDevice handle, VkPhysicalDeviceP
 void lc_vkGetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice handle, uint32_t *count,
                                                   VkQueueFamilyProperties2 *properties)
 {
-    lc_vk_enumerate(LC_COUNT(queue_families), count, properties);
+    const struct lc_vk_physical_device *device = lc_vk_physical_device(handle);
+    lc_vk_enumerate(device->queue_family_count, count, properties);
     for (uint32_t i = 0; properties && i < *count; i++)
-        properties[i].queueFamilyProperties = queue_families[i];
+        properties[i].queueFamilyProperties = device->queue_families[i];
 }
 
 void lc_vkGetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice handle, uint32_t *count,
                                                  VkQueueFamilyProperties *properties)
 {
-    lc_vk_enumerate_copy(queue_families, LC_COUNT(queue_families), sizeof *properties, count, properties);
+    const struct lc_vk_physical_device *device = lc_vk_physical_device(handle);
+    lc_vk_enumerate_copy(device->queue_families, device->queue_family_count, sizeof *properties, count, properties);
 }
 
 void lc_vkGetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle, VkPhysicalDeviceMemoryProperties2 *properties)

@@ -5,7 +5,7 @@
 
 enum {
     LC_VK_API_VERSION = VK_MAKE_API_VERSION(0, 1, 3, VK_HEADER_VERSION),
-    LC_VK_QUEUE_FAMILY_COUNT = 3,
+    LC_VK_MAX_QUEUE_FAMILIES = 4,
     LC_VK_MAX_QUEUES_PER_FAMILY = 4,
     LC_VK_MEMORY_TYPE_BITS = 1, /* one type, which is everything at once */
     LC_VK_SAMPLE_COUNTS = 1 | 2 | 4 | 8 | 16,
@@ -26,11 +26,15 @@ struct lc_vk_physical_device {
     struct lc_vk_features features;
     struct lc_vk_properties properties;
     uint64_t heap_B;
+    uint32_t quirks; /* enum lc_quirk */
+    uint32_t queue_family_count;
+    VkQueueFamilyProperties queue_families[LC_VK_MAX_QUEUE_FAMILIES];
 };
 
 LC_VK_DEFINE_HANDLE(physical_device, VkPhysicalDevice)
 
-void lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, struct lc_vk_instance *instance);
+/* False, after logging why, if the settings name something that does not exist. */
+bool lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, struct lc_vk_instance *instance);
 
 /* Sets every property and limit. */
 void lc_vk_properties_init(struct lc_vk_properties *properties, uint64_t heap_B);

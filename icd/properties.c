@@ -1,6 +1,5 @@
 /* The device's properties and limits. */
 #include "base/hash.h"
-#include "base/settings.h"
 #include "device/graphics_state.h"
 #include "icd/physical_device.h"
 
@@ -26,10 +25,6 @@ static const struct lc_vk_properties constant_properties = {
     .driverVersion = VK_MAKE_API_VERSION(0, LC_VERSION_MAJOR, LC_VERSION_MINOR, LC_VERSION_PATCH),
 
     /* Sparse resources. */
-    .sparseAddressSpaceSize = LC_SPARSE_ADDRESS_SPACE_B,
-    .residencyStandard2DBlockShape = true,
-    .residencyStandard2DMultisampleBlockShape = true,
-    .residencyStandard3DBlockShape = true,
 
     /* Memory and buffers. */
     .maxMemoryAllocationCount = 1 << 22,
@@ -220,7 +215,6 @@ static void derive_uuid(uint8_t uuid[VK_UUID_SIZE], const char *text)
 void lc_vk_properties_init(struct lc_vk_properties *properties, uint64_t heap_B)
 {
     *properties = constant_properties;
-    properties->residencyNonResidentStrict = lc_settings()->unbound != LC_UNBOUND_POISON;
     properties->maxMemoryAllocationSize = heap_B;
     derive_uuid(properties->deviceUUID, "Lacuna");
     derive_uuid(properties->driverUUID, "Lacuna driver " LC_VERSION);

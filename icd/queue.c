@@ -1,6 +1,8 @@
 #include "icd/queue.h"
+#include "base/log.h"
 
 #include "base/arena.h"
+#include "base/log.h"
 #include "icd/buffer.h"
 #include "icd/command/buffer.h"
 #include "icd/device.h"
@@ -132,13 +134,15 @@ VkResult lc_vkQueueSubmit2(VkQueue queue, uint32_t count, const VkSubmitInfo2 *i
 }
 
 /* This and the next return the end of what they wrote. */
-static struct lc_range_bind *write_range_binds(struct lc_range_bind *to, struct lc_page_table *table, bool is_image,
+static struct lc_range_bind *write_range_binds(struct lc_range_bind *to, struct lc_range_bind resource,
                                                const VkSparseMemoryBind *binds, uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++) {
         to[i] = (struct lc_range_bind){
-            .table = table,
-            .is_image = is_image,
+            .table = resource.table,
+            .is_image = resource.is_image,
+            .metadata_B = resource.metadata_B,
+            .binds_metadata = binds[i].flags & VK_SPARSE_MEMORY_BIND_METADATA_BIT,
             .offset_B = binds[i].resourceOffset,
             .size_B = binds[i].size,
             .allocation = lc_vk_allocation(binds[i].memory),
@@ -168,23 +172,33 @@ static void write_binds(const void *data, struct lc_range_bind *ranges, struct l
     const VkBindSparseInfo *info = data;
     for (uint32_t i = 0; i < info->bufferBindCount; i++) {
         const VkSparseBufferMemoryBindInfo *binds = &info->pBufferBinds[i];
-        ranges = write_range_binds(ranges, &lc_vk_buffer(binds->buffer)->table, false, binds->pBinds, binds->bindCount);
+        ranges = write_range_binds(ranges, (struct lc_range_bind){.table = &lc_vk_buffer(binds->buffer)->table},
+                                   binds->pBinds, binds->bindCount);
     }
     for (uint32_t i = 0; i < info->imageOpaqueBindCount; i++) {
         const VkSparseImageOpaqueMemoryBindInfo *binds = &info->pImageOpaqueBinds[i];
-        ranges = write_range_binds(ranges, &lc_vk_image(binds->image)->bindings[0].table, true, binds->pBinds,
-                                   binds->bindCount);
+        struct lc_vk_image *image = lc_vk_image(binds->image);
+        struct lc_range_bind resource = {.table = &image->bindings[0].table,
+                                         .is_image = true,
+                                         .metadata_B = lc_image_metadata(&image->core)->metadata_size_B};
+        ranges = write_range_binds(ranges, resource, binds->pBinds, binds->bindCount);
     }
     for (uint32_t i = 0; i < info->imageBindCount; i++)
         blocks = write_block_binds(blocks, &info->pImageBinds[i]);
+}
+
+static void describe_semaphores_of_binds(struct submission *submission, const void *infos, uint32_t index)
+{
+    const VkBindSparseInfo *info = (const VkBindSparseInfo *)infos + index;
+    add_semaphores(submission, info->pNext, info->pWaitSemaphores, info->waitSemaphoreCount, info->pSignalSemaphores,
+                   info->signalSemaphoreCount);
 }
 
 static void describe_binds(struct submission *submission, const void *infos, uint32_t index)
 {
     const VkBindSparseInfo *info = (const VkBindSparseInfo *)infos + index;
     struct lc_batch *batch = &submission->batch;
-    add_semaphores(submission, info->pNext, info->pWaitSemaphores, info->waitSemaphoreCount, info->pSignalSemaphores,
-                   info->signalSemaphoreCount);
+    describe_semaphores_of_binds(submission, infos, index);
     for (uint32_t i = 0; i < info->bufferBindCount; i++)
         batch->range_bind_count += info->pBufferBinds[i].bindCount;
     for (uint32_t i = 0; i < info->imageOpaqueBindCount; i++)
@@ -197,7 +211,11 @@ static void describe_binds(struct submission *submission, const void *infos, uin
 
 VkResult lc_vkQueueBindSparse(VkQueue queue, uint32_t count, const VkBindSparseInfo *infos, VkFence fence)
 {
-    return submit(queue, describe_binds, infos, count, fence);
+    if (lc_vk_queue(queue)->flags & VK_QUEUE_SPARSE_BINDING_BIT)
+        return submit(queue, describe_binds, infos, count, fence);
+    lc_log_error("vkQueueBindSparse: the binds are skipped: the queue's family lacks VK_QUEUE_SPARSE_BINDING_BIT "
+                 "(VUID-vkQueueBindSparse-queuetype)");
+    return submit(queue, describe_semaphores_of_binds, infos, count, fence);
 }
 
 VkResult lc_vkQueueWaitIdle(VkQueue queue)

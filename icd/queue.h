@@ -7,6 +7,7 @@
 struct lc_vk_queue {
     struct lc_vk_object object;
     struct lc_vk_device *device;
+    VkQueueFlags flags;
     struct lc_queue *core; /* NULL: the program did not ask for this queue */
 };
 

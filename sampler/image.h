@@ -19,3 +19,9 @@ struct lc_image {
     uint32_t levels, layers, samples;
     struct lc_image_plane planes[LC_MAX_PLANES]; /* format->plane_count of them */
 };
+
+/* The layout that has the image's metadata, if there is any: that of its last plane. */
+static inline const struct lc_plane_layout *lc_image_metadata(const struct lc_image *image)
+{
+    return &image->planes[image->format->plane_count - 1].layout;
+}

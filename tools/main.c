@@ -16,6 +16,7 @@ static const struct command {
     const char *help;
 } commands[] = {
     {"run", true, lc_command_run, "Run a program, and its children, with Lacuna as the only Vulkan driver."},
+    {"sweep", true, lc_command_sweep, "Check a program under each quirk, poisoned holes and several seeds."},
     {"info", false, lc_command_info, "Show the device and the settings, or why the loader cannot use the driver."},
 };
 
@@ -36,7 +37,8 @@ static int print_help(void)
     }
     puts("\nExit status: 2 for bad usage. \"run\" exits as the program does, or with 125 if it cannot be\n"
          "prepared, 126 if it cannot be executed and 127 if it is not found; with 3 if the program\n"
-         "gave 0 but --check found errors. \"info\" exits with 1 if the driver is unusable.");
+         "gave 0 but --check found errors. \"sweep\" exits with 1 if a run fails, and \"info\" if the\n"
+         "driver is unusable.");
     return EXIT_SUCCESS;
 }
 

@@ -15,7 +15,7 @@ configure_file(
 install_data(meson.current_build_dir() / 'installed_icd.json', rename: 'lacuna_icd.json', install_dir: manifest_dir)
 
 command_dep = declare_dependency(
-  sources: files('environment.c', 'info.c', 'main.c', 'process.c', 'run.c'),
+  sources: files('environment.c', 'info.c', 'main.c', 'process.c', 'run.c', 'sweep.c'),
   compile_args: '-DLC_INSTALLED_MANIFEST_DIR="@0@"'.format(manifest_dir_from_bin),
   dependencies: [base_dep, vulkan_headers, dependency('dl')],
 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from registry import Interface, Registry, Structure, Variable
+from registry import Interface, Registry, Structure, Variable, holds
 
 # Members that Vulkan 1.1's summary structure calls by another name.
 FLAT_NAMES = {
@@ -71,6 +71,30 @@ def extension_id(extension: Interface) -> str:
     return f"LC_{extension.name}"
 
 
+def _feature_names(registry: Registry, interfaces: list[Interface]) -> list[str]:
+    structures = registry.structures_extending("VkPhysicalDeviceFeatures2", interfaces)
+    return [member.name for structure in structures for member in structure.members]
+
+
+def _dependencies(registry: Registry, extensions: list[Interface]) -> list[tuple[str, str]]:
+    """Pairs of what cannot be offered without something else, and that."""
+    core_features = set(_feature_names(registry, registry.versions))
+    present = {interface.name for interface in registry.versions + extensions}
+    pairs = []
+    for extension in extensions:
+        features = _feature_names(registry, [extension])
+        pairs += [(feature, extension.name) for feature in features if feature not in core_features]
+        pairs += [(extension.name, features[0])] if len(features) == 1 else []
+        pairs += [
+            (extension.name, other.name)
+            for other in extensions
+            if not other.is_in_core
+            and holds(extension.depends, present)
+            and not holds(extension.depends, present - {other.name})
+        ]
+    return pairs
+
+
 def generate(registry: Registry, advertised: dict[str, bool]) -> tuple[list[str], list[str]]:
     """The lines of the header and of the source."""
     extensions = [registry.extensions[name] for name in sorted(advertised) if name in registry.extensions]
@@ -111,6 +135,11 @@ def generate(registry: Registry, advertised: dict[str, bool]) -> tuple[list[str]
         "",
         "const char *const lc_vk_feature_names[] = {",
         *(f'    "{name}",' for name in features.declarations),
+        "};",
+        "",
+        "const struct lc_vk_dependency lc_vk_registry_dependencies[] = {",
+        *(f'    {{"{dependent}", "{needed}"}},' for dependent, needed in _dependencies(registry, extensions)),
+        "    {0},",
         "};",
         "",
         *features.source(),

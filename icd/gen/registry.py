@@ -45,6 +45,8 @@ class Interface:
     of_device: bool = False
     revision: str = ""
     guard: str | None = None  # the macro without which Vulkan's headers leave it out
+    depends: str = ""  # as holds() takes it
+    is_in_core: bool = False
 
 
 def _for_vulkan(elements: list[ET.Element], attribute: str = "api") -> Iterator[ET.Element]:
@@ -124,6 +126,8 @@ def _extension(element: ET.Element, guards: dict[str, str]) -> Interface:
         of_device=element.get("type") == "device",
         revision=_required(element, "enum")[0].attrib["value"],  # its SPEC_VERSION
         guard=guards.get(element.get("platform", "")),
+        depends=element.get("depends") or element.get("requires", "").replace(",", "+"),
+        is_in_core=element.get("promotedto") in [f"VK_VERSION_1_{minor}" for minor in range(API_VERSION[1] + 1)],
     )
 
 
