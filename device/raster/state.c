@@ -175,7 +175,7 @@ static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *
 
     state->cull = lc_cull_kernel(device->code);
     state->setup = lc_setup_kernel(device->code, state->samples->count > 1);
-    state->shade = lc_fragment_code(state, rendering);
+    lc_compile_fragment_function(state, rendering);
     return state->cull && state->setup && state->shade;
 }
 

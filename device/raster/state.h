@@ -60,6 +60,9 @@ struct lc_draw_state {
     uint32_t corners; /* of the primitives that are rasterized: 1, 2 or 3 */
     uint32_t varying_count;
     uint32_t sample_mask;
+    int32_t depth_direction; /* 1 if greater depths fail the test, -1 if lesser ones do; else 0 */
+    bool writes_depth;
+    bool skips_hidden; /* a fragment that fails it has no effect */
     const struct lc_sample_pattern *samples;
     struct lc_depth_bias bias;       /* of polygons */
     struct lc_depth_bias setup_bias; /* the same if they are filled; else none */

@@ -239,11 +239,18 @@ static lc_value fits(struct lc_builder *b, const struct lc_bounds *bounds, int32
     return lc_lt_imm(b, lc_max(b, spans[0], spans[1]), side_px);
 }
 
-void lc_emit_coverage(struct lc_builder *b, const struct lc_coverage_input *input)
+lc_value lc_emit_coverage(struct lc_builder *b, const struct lc_coverage_input *input)
 {
     const struct lc_bounds *bounds = &input->bounds;
     lc_value touches = lc_and(b, input->present, lc_bounds_hold_pixels(b, bounds));
-    lc_value tiny = fits(b, bounds, 2 * LC_TINY_SIDE_QUADS, 2);
+    lc_value tiny = fits(b, bounds, 2 * LC_TINY_SIDE_QUADS, 2), small = fits(b, bounds, LC_SMALL_SIDE_PX, LC_STAMP_PX);
+
+    /* Which quads share a vector must not depend on shortcuts, so those that are packed are dropped all or none. */
+    lc_value any_visible = lc_any(b, lc_and(b, touches, lc_not(b, input->hidden)));
+    lc_value hidden = lc_and(b, lc_and(b, touches, input->hidden), lc_not(b, lc_and(b, small, any_visible)));
+    lc_store_at(b, lc_scalar_at(input->job, LC_IN_JOB(large)), lc_ballot(b, lc_and(b, touches, lc_not(b, small))));
+    lc_store_at(b, lc_scalar_at(input->job, LC_IN_JOB(hidden)), lc_ballot(b, hidden));
+    touches = lc_and(b, touches, lc_not(b, hidden));
     cover_tiny(b, input, lc_and(b, touches, tiny));
 
     touches = lc_and(b, touches, lc_not(b, tiny));
@@ -257,15 +264,16 @@ void lc_emit_coverage(struct lc_builder *b, const struct lc_coverage_input *inpu
         whole = lc_and(b, whole, is_not_negative(b, lc_add(b, start, least_change(b, input->steps[k], LC_TILE_PX))));
     }
     lc_value walked = lc_ballot(b, lc_and(b, touches, lc_not(b, whole)));
-    lc_value small = lc_ballot(b, fits(b, bounds, LC_SMALL_SIDE_PX, LC_STAMP_PX));
+
     lc_store_at(b, lc_scalar_at(input->job, LC_IN_JOB(walked)), walked);
-    lc_store_at(b, lc_scalar_at(input->job, LC_IN_JOB(small)), small);
+
     lc_store_at(b, lc_scalar_at(input->job, LC_IN_JOB(whole)), lc_ballot(b, lc_and(b, touches, whole)));
 
     struct walk walk = {.b = b, .input = input, .stamp_count = lc_variable(b, lc_i32(b, 0))};
     lc_value triangle = lc_for_each_bit(b, walked);
     load_triangle(&walk, triangle);
-    walk_triangle(&walk, lc_bit_is_set(b, small, triangle));
+    walk_triangle(&walk, lc_bit_is_set(b, lc_ballot(b, small), triangle));
     lc_store_at(b, lc_scalar_at(walk.column, LC_IN_JOB(stamp_ends)), lc_get(b, walk.stamp_count));
     lc_end(b);
+    return any_visible;
 }

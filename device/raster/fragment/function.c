@@ -20,18 +20,18 @@ enum test_order {
     PREVIEW_FIRST, /* last, since the shader decides what is written; but what is hidden need not be shaded */
 };
 
-static enum test_order test_order(const struct lc_fragment_emitter *e)
+static enum test_order test_order(const struct lc_shader *shader, const struct lc_fragment_key *key)
 {
-    if (!e->shader || e->shader->info.fragment.early_tests)
+    if (!shader || shader->info.fragment.early_tests)
         return TESTS_FIRST;
-    const struct lc_shader_info *info = &e->shader->info;
+    const struct lc_shader_info *info = &shader->info;
     if (info->writes_memory || info->uses_subgroups || info->outputs[LC_SLOT_DEPTH] ||
-        info->outputs[LC_SLOT_STENCIL_REFERENCE] || e->key->no_shortcuts)
+        info->outputs[LC_SLOT_STENCIL_REFERENCE] || key->no_shortcuts)
         return TESTS_LAST;
-    bool takes_coverage = info->fragment.discards || info->outputs[LC_SLOT_SAMPLE_MASK] || e->key->alpha_to_coverage;
-    if (!takes_coverage || (!e->key->depth_write && !e->key->stencil_write))
+    bool takes_coverage = info->fragment.discards || info->outputs[LC_SLOT_SAMPLE_MASK] || key->alpha_to_coverage;
+    if (!takes_coverage || (!key->depth_write && !key->stencil_write))
         return TESTS_FIRST;
-    return e->key->stencil_write ? TESTS_LAST : PREVIEW_FIRST;
+    return key->stencil_write ? TESTS_LAST : PREVIEW_FIRST;
 }
 
 static void apply_shader_coverage(const struct lc_fragment_emitter *e)
@@ -70,7 +70,7 @@ static void count_samples(const struct lc_fragment_emitter *e, struct lc_local *
 static void emit_pass(struct lc_fragment_emitter *e, const struct counts *counts)
 {
     struct lc_builder *b = e->b;
-    enum test_order order = test_order(e);
+    enum test_order order = test_order(e->shader, e->key);
     e->coverage = lc_variable(b, e->rasterized);
     lc_label pass = lc_block(b);
     if (order == TESTS_FIRST)
@@ -215,7 +215,21 @@ static void set_shader_key(struct request *request, const struct lc_draw_state *
     }
 }
 
-lc_tile_code *lc_fragment_code(const struct lc_draw_state *state, const struct lc_rendering *rendering)
+static void describe_depth(struct lc_draw_state *state, const struct request *request)
+{
+    static const int8_t directions[VK_COMPARE_OP_ALWAYS + 1] = {
+        [VK_COMPARE_OP_LESS] = 1,
+        [VK_COMPARE_OP_LESS_OR_EQUAL] = 1,
+        [VK_COMPARE_OP_GREATER] = -1,
+        [VK_COMPARE_OP_GREATER_OR_EQUAL] = -1,
+    };
+    const struct lc_fragment_key *key = &request->key;
+    state->depth_direction = (int32_t)directions[key->depth_compare % LC_COUNT(directions)];
+    state->writes_depth = key->depth_write;
+    state->skips_hidden = !key->no_shortcuts && !key->stencil_write && test_order(request->shader, key) != TESTS_LAST;
+}
+
+void lc_compile_fragment_function(struct lc_draw_state *state, const struct lc_rendering *rendering)
 {
     const struct lc_program *program = state->linkage->program;
     const struct lc_render_state *render = state->render;
@@ -238,5 +252,6 @@ lc_tile_code *lc_fragment_code(const struct lc_draw_state *state, const struct l
     struct lc_hash shader = request.shader ? request.shader->hash : (struct lc_hash){0};
     struct lc_code_request code = {"fragment", lc_hash_more(shader, &request.key, sizeof request.key), emit_function,
                                    &request};
-    return (lc_tile_code *)lc_code_get(program->code, &code);
+    state->shade = (lc_tile_code *)lc_code_get(program->code, &code);
+    describe_depth(state, &request);
 }

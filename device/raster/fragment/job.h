@@ -70,7 +70,9 @@ struct lc_tile_job {
     struct lc_tiny_quads tiny_quads[LC_TINY_SIDE_QUADS * LC_TINY_SIDE_QUADS];
     uint64_t tiny_covered[LC_LANES / 4]; /* 16 bits a triangle: which of those quads it touches */
     uint32_t stamp_ends[LC_LANES];       /* how many stamps there are, up to and with each of the `walked` triangles' */
-    uint32_t walked, small, whole; /* a bit a triangle; one that is tiny, or covers the whole tile, is not walked */
+    uint32_t large, walked, whole; /* a bit a triangle; one that is tiny, or covers the whole tile, is not walked */
+
+    uint32_t hidden; /* those that are dropped for their depth */
 
     /* Added to by shading. */
     uint64_t samples_passed, invocations;
@@ -78,7 +80,8 @@ struct lc_tile_job {
     const struct lc_bin_state *state;
     const struct lc_bin *bin;
     const uint8_t *vertices;
-    uint32_t shortcuts; /* 0: take none */
+    uint32_t shortcuts;  /* 0: take none */
+    float hidden_beyond; /* a fragment fails if the state's `depth_direction` times its depth is greater */
     int32_t origin_px[2];
     struct lc_target_tables targets[LC_TARGET_COUNT];
 
@@ -94,5 +97,5 @@ lc_tile_code *lc_setup_kernel(struct lc_code_set *code, bool multisampled);
 /* Makes the runs, packing the quads of small triangles. `whole_tile` is all the tile's stamps, fully covered. */
 void lc_make_runs(struct lc_tile_job *job, const struct lc_stamp *whole_tile);
 
-/* Tests, shades and blends the runs. */
-lc_tile_code *lc_fragment_code(const struct lc_draw_state *state, const struct lc_rendering *rendering);
+/* Sets `shade`, which tests, shades and blends the runs, and the members that tell what it does with depth. */
+void lc_compile_fragment_function(struct lc_draw_state *state, const struct lc_rendering *rendering);

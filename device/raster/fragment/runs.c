@@ -86,25 +86,25 @@ void lc_make_runs(struct lc_tile_job *job, const struct lc_stamp *whole_tile)
     quads.count = quads.stamp_count = 0;
     job->run_count = 0;
     uint32_t next = 0, next_triangle = 0;
-    LC_FOREACH_BIT (triangle, job->walked | job->whole) {
+    LC_FOREACH_BIT (triangle, job->walked | job->large) {
         add_tiny_quads(&quads, job, next_triangle, (uint32_t)triangle);
         next_triangle = (uint32_t)triangle + 1;
-        if (job->small >> triangle & 1) {
+        if (!(job->large >> triangle & 1)) {
             for (uint32_t end = job->stamp_ends[triangle]; next < end; next++)
                 add_covered_quads(&quads, &job->stamps[next], (uint32_t)triangle);
             continue;
         }
-        struct lc_run run = {whole_tile, LC_TILE_STAMPS, .triangles = (uint32_t)triangle * 0x01010101U};
+        if (quads.count)
+            pack_quads(job, &quads);
+        struct lc_run run = {whole_tile, job->whole >> triangle & 1 ? LC_TILE_STAMPS : 0,
+                             .triangles = (uint32_t)triangle * 0x01010101U};
         if (job->walked >> triangle & 1) {
             run.stamps = &job->stamps[next];
             run.count = (uint16_t)(job->stamp_ends[triangle] - next);
             next += run.count;
         }
-        if (!run.count)
-            continue;
-        if (quads.count)
-            pack_quads(job, &quads);
-        job->runs[job->run_count++] = run;
+        if (run.count)
+            job->runs[job->run_count++] = run;
     }
     add_tiny_quads(&quads, job, next_triangle, LC_LANES);
     if (quads.count)

@@ -1,6 +1,8 @@
 /* The kernel that sets up a bin's triangles, one a lane, and finds their coverage. */
 #include "device/raster/fragment/setup.h"
 
+#include <float.h>
+
 /* Beyond this, an edge function has one sign all over the tile. */
 #define EDGE_LIMIT (1 << 30)
 
@@ -66,14 +68,20 @@ static lc_value depth_bias(const struct setup *setup, const lc_value z[3], const
                     LC_FIELD(b, LC_F32, bias, struct lc_depth_bias, high));
 }
 
-static void set_up_planes(const struct setup *setup, const lc_value z[3])
+/* depth = at_origin + slopes . (position - origin) */
+struct depth_plane {
+    lc_value origin[2], at_origin, slopes[2];
+};
+
+static struct depth_plane set_up_planes(const struct setup *setup, const lc_value z[3])
 {
     struct lc_builder *b = setup->b;
     lc_value scale = lc_div(b, lc_f32(b, LC_SUBPIXELS), lc_convert(b, LC_F32, lc_emit_area(b, &setup->corners)));
-    lc_value slopes[2];
+    struct depth_plane plane;
+    lc_value *slopes = plane.slopes;
     for (uint32_t axis = 0; axis < 2; axis++) {
-        lc_value origin = lc_convert(b, LC_F32, setup->corners.at[axis][0]);
-        store_row(setup, LC_IN_JOB(planes.origin[axis]), lc_mul_imm(b, origin, 1.0 / LC_SUBPIXELS));
+        plane.origin[axis] = lc_mul_imm(b, lc_convert(b, LC_F32, setup->corners.at[axis][0]), 1.0 / LC_SUBPIXELS);
+        store_row(setup, LC_IN_JOB(planes.origin[axis]), plane.origin[axis]);
 
         /* A vertex's weight is the function of the edge that faces it, over the area. */
         lc_value second = lc_mul(b, lc_convert(b, LC_F32, edge_step(setup, 2, axis)), scale);
@@ -83,7 +91,27 @@ static void set_up_planes(const struct setup *setup, const lc_value z[3])
         slopes[axis] = lc_fma(b, second, lc_sub(b, z[1], z[0]), lc_mul(b, third, lc_sub(b, z[2], z[0])));
         store_row(setup, LC_IN_JOB(planes.depth_slopes[axis]), slopes[axis]);
     }
-    store_row(setup, LC_IN_JOB(planes.depth), lc_add(b, z[0], depth_bias(setup, z, slopes)));
+    plane.at_origin = lc_add(b, z[0], depth_bias(setup, z, slopes));
+    store_row(setup, LC_IN_JOB(planes.depth), plane.at_origin);
+    return plane;
+}
+
+/* Whether even the nearest corner of the bounds is hidden. The fragment function's arithmetic is monotonic along each
+ * axis, so the same arithmetic at that corner bounds all its results. */
+static lc_value is_hidden(const struct setup *setup, const struct depth_plane *plane, const struct lc_bounds *bounds)
+{
+    struct lc_builder *b = setup->b;
+    lc_value direction = lc_convert(b, LC_F32, LC_FIELD(b, LC_I32, setup->draw, struct lc_draw_state, depth_direction));
+    lc_value depth = plane->at_origin;
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        lc_value comes_nearer = lc_lt_imm(b, lc_mul(b, plane->slopes[axis], direction), 0);
+        lc_value corner = lc_select(b, comes_nearer, lc_add_imm(b, bounds->last[axis], 1), bounds->first[axis]);
+        depth = lc_fma(b, plane->slopes[axis], lc_sub(b, lc_convert(b, LC_F32, corner), plane->origin[axis]), depth);
+    }
+    lc_value clamped = lc_clamp(b, depth, LC_FIELD(b, LC_F32, setup->state, struct lc_bin_state, min_depth),
+                                LC_FIELD(b, LC_F32, setup->state, struct lc_bin_state, max_depth));
+    lc_value limit = LC_FIELD(b, LC_F32, setup->job, struct lc_tile_job, hidden_beyond);
+    return lc_and(b, lc_lt_imm(b, lc_abs(b, depth), FLT_MAX), lc_lt(b, limit, lc_mul(b, clamped, direction)));
 }
 
 static void set_up_varyings(const struct setup *setup)
@@ -179,7 +207,7 @@ static struct lc_coverage_input set_up(struct setup *setup)
         store_row(setup, LC_IN_JOB(edges.last[axis]), bounds.last[axis]);
     }
 
-    struct lc_coverage_input input = {setup->job, setup->sample_count, present, bounds};
+    struct lc_coverage_input input = {setup->job, setup->sample_count, present, .bounds = bounds};
     struct edge edges[3];
     for (uint32_t k = 0; k < 3; k++) {
         edges[k] = set_up_edge(setup, k);
@@ -188,7 +216,8 @@ static struct lc_coverage_input set_up(struct setup *setup)
         input.corner_starts[k] = edges[k].start;
     }
     set_up_samples(setup, edges);
-    set_up_planes(setup, z);
+    struct depth_plane depth = set_up_planes(setup, z);
+    input.hidden = is_hidden(setup, &depth, &bounds);
     return input;
 }
 
@@ -202,8 +231,9 @@ static void emit_setup(struct lc_builder *b, const void *data)
     setup.sample_count =
         *multisampled ? LC_FIELD(b, LC_I32, setup.samples, struct lc_sample_pattern, count) : lc_i32(b, 1);
     struct lc_coverage_input coverage = set_up(&setup);
-    lc_emit_coverage(b, &coverage);
+    lc_if(b, lc_emit_coverage(b, &coverage));
     set_up_varyings(&setup);
+    lc_end(b);
 }
 
 lc_tile_code *lc_setup_kernel(struct lc_code_set *code, bool multisampled)

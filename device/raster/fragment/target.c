@@ -43,12 +43,6 @@ bool lc_target_may_be_bound(const struct lc_target *target, const struct lc_tile
     return lc_page_table_next_bound_B(target->plane->table, first_B, end_B) < end_B;
 }
 
-/* The index of the micro-tile that holds a pixel of the framebuffer, within its tile. */
-static uint32_t stamp_index(int32_t x, int32_t y)
-{
-    return (uint32_t)y % LC_TILE_PX / LC_STAMP_PX * LC_TILE_SIDE_STAMPS + (uint32_t)x % LC_TILE_PX / LC_STAMP_PX;
-}
-
 static int32_t stamp_start(int32_t pixel)
 {
     return pixel & -LC_STAMP_PX;
@@ -70,7 +64,7 @@ static bool translate_micro_tiles(struct lc_open_target *open)
     bool holes = false;
     for (int32_t y = top; y < rect->high[1]; y += LC_STAMP_PX) {
         uint64_t row_B = pixel_offset_B(target, open->area.layer, left, y);
-        uint8_t **entries = &open->reads[stamp_index(left, y)];
+        uint8_t **entries = &open->reads[lc_stamp_index(left, y)];
         struct lc_span span = lc_page_table_span(table, row_B, columns_B[count - 1] + 1);
         if (span.data && span.size_B > columns_B[count - 1]) {
             for (uint32_t i = 0; i < count; i++)
@@ -97,7 +91,7 @@ static void redirect_holes(struct lc_open_target *open)
 
 static uint8_t *pixel_address(const struct lc_open_target *open, int32_t x, int32_t y)
 {
-    return open->tables.writes[stamp_index(x, y)] +
+    return open->tables.writes[lc_stamp_index(x, y)] +
            (size_t)lc_micro_tile_index((uint32_t)x, (uint32_t)y) * open->target->plane->layout.element_B;
 }
 
@@ -172,7 +166,7 @@ static void fill_micro_tiles(const struct lc_open_target *open, struct lc_rect r
         repeated[i] = element[i & (layout->element_B - 1)];
     size_t count = (size_t)layout->samples * LC_MICRO_TILE_EL * layout->element_B / sizeof repeated;
     for (int32_t y = rect.low[1]; y < rect.high[1]; y += LC_STAMP_PX) {
-        uint8_t *const *entries = &open->tables.writes[stamp_index(rect.low[0], y)];
+        uint8_t *const *entries = &open->tables.writes[lc_stamp_index(rect.low[0], y)];
         for (int32_t x = rect.low[0]; x < rect.high[0]; x += LC_STAMP_PX) {
             pattern *to = (pattern *)*entries++;
 #pragma GCC unroll 4

@@ -24,6 +24,12 @@ struct lc_tile_area {
 /* False if all of the area is surely a hole. It takes time by what is bound. */
 bool lc_target_may_be_bound(const struct lc_target *target, const struct lc_tile_area *area);
 
+/* The index of the micro-tile that holds a pixel of the framebuffer, within its tile. */
+static inline uint32_t lc_stamp_index(int32_t x, int32_t y)
+{
+    return (uint32_t)y % LC_TILE_PX / LC_STAMP_PX * LC_TILE_SIDE_STAMPS + (uint32_t)x % LC_TILE_PX / LC_STAMP_PX;
+}
+
 /* Tiled planes are drawn in place. A linear plane's rows are rearranged into micro-tiles while its tile is open. */
 struct lc_open_target {
     _Alignas(LC_CACHE_LINE_B) uint8_t staging[LC_TILE_PX * LC_TILE_PX * LC_MAX_TARGET_ELEMENT_B]; /* or the waste */

@@ -1,12 +1,14 @@
 #include "device/raster/fragment/tile.h"
 
 #include "base/settings.h"
+#include "device/raster/fragment/occlusion.h"
 #include "device/raster/statistics.h"
 
 #include <sys/mman.h>
 
 struct lc_painter {
     struct lc_tile_job job;
+    struct lc_occlusion occlusion;
     struct lc_stamp whole_tile[LC_TILE_STAMPS];
     struct lc_open_target targets[LC_TARGET_COUNT];
 };
@@ -92,10 +94,12 @@ static void paint_bin(struct lc_painter *painter, struct lc_thread_context *cont
     job->vertices = memory;
     job->bin = (const struct lc_bin *)(memory + offset_B);
     job->state = (const struct lc_bin_state *)(memory + job->bin->state_B);
+    lc_occlusion_before_bin(&painter->occlusion, &painter->targets[LC_DEPTH_TARGET], job);
     job->state->draw->setup(context, job);
     lc_make_runs(job, painter->whole_tile);
     if (job->run_count)
         job->state->draw->shade(context, job);
+    lc_occlusion_after_bin(&painter->occlusion, job);
 }
 
 void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context, const struct lc_tile_work *work,
@@ -110,6 +114,7 @@ void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context
 
     struct lc_tile_job *job = &painter->job;
     job->samples_passed = job->invocations = 0;
+    painter->occlusion = (struct lc_occlusion){0};
     for (uint32_t axis = 0; axis < 2; axis++)
         job->origin_px[axis] = area.rect.low[axis] & -LC_TILE_PX;
     for (uint32_t i = first_bin; i < work->bin_count && work->bins[i].tile == tile; i++) {

@@ -49,16 +49,17 @@ struct vertices {
 };
 
 /* Vertices are numbered across segments, so the cache's stale entries need no clearing. */
-static inline uint32_t find_vertex(struct lc_cached_vertex *cache, struct vertices *vertices, uint32_t index)
+static inline uint32_t find_vertex(uint64_t *cache, struct vertices *vertices, uint32_t index)
 {
-    struct lc_cached_vertex *entry = &cache[index % LC_VERTEX_CACHE_SIZE];
-    uint32_t found = entry->serial - vertices->first_serial;
-    bool misses = (entry->index != index) | (found >= vertices->count);
-    found ^= (found ^ vertices->count) & -(uint32_t)misses;
-    *entry = (struct lc_cached_vertex){index, vertices->first_serial + found};
+    uint64_t *entry = &cache[index % LC_VERTEX_CACHE_SIZE];
+    uint64_t first = ((uint64_t)index << 32) + vertices->first_serial;
+    /* Another index, or an earlier segment's serial, makes the difference huge. */
+    uint64_t found = LC_MIN(*entry - first, (uint64_t)vertices->count);
+    bool misses = *entry - first > (UINT32_MAX - vertices->first_serial);
+    *entry = first + found;
     vertices->indices[vertices->count] = index;
     vertices->count += misses;
-    return vertices->first_B + found * vertices->size_B;
+    return vertices->first_B + (uint32_t)found * vertices->size_B;
 }
 
 static uint32_t take_serials(struct lc_front *front, uint64_t count)

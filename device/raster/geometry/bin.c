@@ -52,9 +52,8 @@ void lc_use_viewport(struct lc_front *front, uint32_t index)
         .max_depth = render->raster.depth_clamp ? LC_MAX(viewport->minDepth, viewport->maxDepth) : 1,
         .view = front->segment->view,
     };
-    /* This stands in for clipping at the viewport's sides. */
-    if (lc_draw_fills(front->state))
-        state->scissor = lc_rect_intersect(state->scissor, viewport_pixels(&front->job.projection));
+    /* This stands in for clipping triangles at the viewport's sides, and trims wide points and lines. */
+    state->scissor = lc_rect_intersect(state->scissor, viewport_pixels(&front->job.projection));
     front->bin_state_B = lc_bytes_offset_B(&front->memory, state);
     front->first_bin_ref = front->bin_refs.size_B / sizeof(struct lc_bin_ref);
 }

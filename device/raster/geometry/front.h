@@ -49,9 +49,7 @@ struct lc_front {
     struct lc_stage_job job;
     struct lc_bytes indices, vertex_indices, instances, stage_output, tessellation;
     struct lc_primitives assembled, tessellated, streams[LC_MAX_STREAMS];
-    struct lc_cached_vertex {
-        uint32_t index, serial;
-    } vertex_cache[LC_VERTEX_CACHE_SIZE];
+    uint64_t vertex_cache[LC_VERTEX_CACHE_SIZE]; /* an index, above the serial number of its vertex */
     uint32_t next_serial;
 
     /* Of the viewport, whose projection is in `job`. */
