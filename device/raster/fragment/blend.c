@@ -78,10 +78,7 @@ static lc_value float_factor(const struct blender *blender, VkBlendFactor which,
                       float_factor(blender, VK_BLEND_FACTOR_ONE_MINUS_DST_ALPHA, channel));
     const struct factor *factor = &factors[which];
     lc_value value = float_operand(blender, factor->operand, factor->alpha ? ALPHA : channel);
-    if (!factor->inverted)
-        return value;
-    value = lc_sub(b, lc_f32(b, 1), value);
-    return blender->format->channels[0].numeric == LC_SNORM ? clamp_to_format(blender, value) : value;
+    return factor->inverted ? lc_sub(b, lc_f32(b, 1), value) : value;
 }
 
 static lc_value float_term(const struct blender *blender, enum operand operand, VkBlendFactor factor, uint32_t channel)

@@ -4,4 +4,6 @@ driver_tests += {
   'device/raster/depth_stencil': [],
   'device/raster/interpolation': [],
   'device/raster/multisample': [],
+  'device/raster/primitives': [],
 }
+unit_tests += {'device/raster/tessellator': [device_dep]}
