@@ -15,6 +15,7 @@ BYTE_ORDER_MARKS = [
 ]
 COLUMN = re.compile(r"""[^\s,;|"'\ufeff\x1a]+""")
 CASE_NAME = re.compile(r"dEQP-[\w-]+(\.[\w-]+)+", re.ASCII)
+CASE_PATTERN = re.compile(r"dEQP-[\w-]+(\.[\w*-]+)+", re.ASCII)
 
 
 class CaseListError(Exception):
@@ -38,7 +39,7 @@ def read_text(path: Path) -> str:
     return text
 
 
-def read_cases(path: Path) -> dict[str, str]:
+def read_cases(path: Path, name: re.Pattern[str] = CASE_NAME) -> dict[str, str]:
     """Maps each name in the first column to the word in the second, if any.
 
     Takes deqp-vk's own listing ("TEST: name") too. Headings may precede the first case; after it, a line that is
@@ -51,7 +52,7 @@ def read_cases(path: Path) -> dict[str, str]:
             del columns[0]
         if not columns or columns[0].startswith("#") or columns[0] == "GROUP:":
             continue
-        if CASE_NAME.fullmatch(columns[0]):
+        if name.fullmatch(columns[0]):
             cases[columns[0]] = columns[1] if len(columns) > 1 else ""
         elif cases or re.search(r"dEQP-\w+\.", line, re.IGNORECASE):
             raise CaseListError(f'{path}:{number}: expected a full case name such as dEQP-VK.info.build, '

@@ -12,6 +12,7 @@ driver_tests += {
   'icd/descriptors': [],
   'icd/external': [dependency('libdrm').partial_dependency(compile_args: true, includes: true)],
   'icd/objects': [],
+  'icd/quirks': [],
   'icd/recording': [],
   'icd/pipeline_cache': [],
   'icd/resources': [],

@@ -40,6 +40,9 @@ Test(cts, succeeds_only_if_exactly_the_expected_cases_fail)
     write_file("expected.txt", "dEQP-VK.a.fail\tsome reason\ndEQP-VK.not.selected\n");
     expect_status(shell(RUN_CTS "list"), 0);
 
+    write_file("expected.txt", "dEQP-VK.*.f*\n");
+    expect_status(shell(RUN_CTS "list"), 0);
+
     write_file("expected.txt", "dEQP-VK.a.fail\ndEQP-VK.b.pass\n");
     const struct shell_result *result = shell(RUN_CTS "list");
     expect_status(result, 1);

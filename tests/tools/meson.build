@@ -1,4 +1,5 @@
 unit_tests += {
   'tools/command': [shell_dep],
   'tools/programs': [shell_dep, libpng],
+  'tools/sweep': [shell_dep],
 }
