@@ -58,6 +58,8 @@ void lc_text_add_json(struct lc_text *text, const char *string)
             lc_text_add(text, "\\ufffd");
         else if (*at == '"' || *at == '\\')
             lc_text_add(text, "\\%c", *at);
+        else if (*at == '\n')
+            lc_text_add(text, "\\n");
         else if (length == 1 && (*at < ' ' || *at == '<'))
             lc_text_add(text, "\\u%04x", *at);
         else

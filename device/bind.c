@@ -1,8 +1,25 @@
 #include "device/bind.h"
 
 #include "base/log.h"
+#include "device/check/check.h"
 
 #include <inttypes.h>
+#include <stdio.h>
+
+static void bind_pages(struct lc_page_table *table, const struct lc_page_bind *bind)
+{
+    if (table->watch)
+        lc_check_bind_pages(table, bind);
+    lc_page_table_bind(table, bind);
+}
+
+enum { DESCRIPTION_B = 160 };
+
+static void refuse(const struct lc_page_table *table, const char *which, const char *rule)
+{
+    if (!table->watch || !lc_check_refuse_bind(table, which, rule))
+        lc_log_error("vkQueueBindSparse: %s is skipped: %s", which, rule);
+}
 
 /* The checks return the rule that is broken, or NULL. */
 static const char *check_memory(const struct lc_allocation *allocation, uint64_t offset_B, uint64_t size_B)
@@ -46,8 +63,10 @@ void lc_bind_range(const struct lc_range_bind *bind)
 {
     const char *error = check_range(bind);
     if (error) {
-        lc_log_error("vkQueueBindSparse: the bind of %" PRIu64 " bytes at resourceOffset %" PRIu64 " is skipped: %s",
-                     bind->size_B, bind->offset_B, error);
+        char which[DESCRIPTION_B];
+        snprintf(which, sizeof which, "the bind of %" PRIu64 " bytes at resourceOffset %" PRIu64, bind->size_B,
+                 bind->offset_B);
+        refuse(bind->table, which, error);
         return;
     }
     uint64_t end_B = bind->offset_B + bind->size_B;
@@ -55,12 +74,12 @@ void lc_bind_range(const struct lc_range_bind *bind)
         end_B = LC_MIN(end_B, bind->table->size_B - bind->metadata_B);
     if (end_B <= bind->offset_B)
         return;
-    lc_page_table_bind(bind->table, &(struct lc_page_bind){
-                                        .first_pg = bind->offset_B / LC_PAGE_B,
-                                        .count_pg = lc_div_round_up(end_B - bind->offset_B, LC_PAGE_B),
-                                        .allocation = bind->allocation,
-                                        .allocation_offset_B = bind->allocation_offset_B,
-                                    });
+    bind_pages(bind->table, &(struct lc_page_bind){
+                                .first_pg = bind->offset_B / LC_PAGE_B,
+                                .count_pg = lc_div_round_up(end_B - bind->offset_B, LC_PAGE_B),
+                                .allocation = bind->allocation,
+                                .allocation_offset_B = bind->allocation_offset_B,
+                            });
 }
 
 /* A bind's blocks along one axis. */
@@ -96,6 +115,18 @@ static const char *check_subresource(const struct lc_block_bind *bind, const str
     return NULL;
 }
 
+#define AXIS_RULES(offset, empty, end)                                                             \
+    {"the offset is not a multiple of the block (VUID-VkSparseImageMemoryBind-offset-" offset ")", \
+     "the extent is empty (VUID-VkSparseImageMemoryBind-extent-" empty ")",                        \
+     "it ends inside a block, but not at the level's edge (VUID-VkSparseImageMemoryBind-extent-" end ")"}
+static const struct {
+    const char *offset, *empty, *end;
+} axis_rules[] = {
+    AXIS_RULES("01107", "09388", "01108"),
+    AXIS_RULES("01109", "09389", "01110"),
+    AXIS_RULES("01111", "09390", "01112"),
+};
+
 static const char *find_blocks(const struct lc_block_bind *bind, struct block_region *region)
 {
     const char *error = check_subresource(bind, &region->plane);
@@ -113,13 +144,13 @@ static const char *find_blocks(const struct lc_block_bind *bind, struct block_re
         uint32_t first_px = (uint32_t)offset_px[axis];
         uint64_t end_px = first_px + extent_px[axis];
         if (first_px % block_px)
-            return "the offset is not a multiple of the block (VUID-VkSparseImageMemoryBind-offset-01107)";
+            return axis_rules[axis].offset;
         if (extent_px[axis] == 0)
-            return "the extent is empty (VUID-VkSparseImageMemoryBind-extent-09388)";
+            return axis_rules[axis].empty;
         if (end_px > lc_round_up(level_px, block_px))
             return "it reaches outside the level";
         if (end_px % block_px && end_px != level_px)
-            return "it ends inside a block, but not at the level's edge (VUID-VkSparseImageMemoryBind-extent-01108)";
+            return axis_rules[axis].end;
         region->axes[axis] =
             (struct block_run){first_px / element_px[axis], (uint32_t)lc_div_round_up(extent_px[axis], block_px)};
         size_B *= region->axes[axis].count_pg;
@@ -146,7 +177,7 @@ static void bind_region(const struct lc_block_bind *bind, const struct block_reg
                 .level = bind->subresource.mipLevel,
             };
             row.first_pg = lc_element_offset_B(layout, corner) / LC_PAGE_B;
-            lc_page_table_bind(region->plane->table, &row);
+            bind_pages(region->plane->table, &row);
             row.allocation_offset_B += row.count_pg * LC_PAGE_B;
         }
     }
@@ -157,9 +188,10 @@ void lc_bind_blocks(const struct lc_block_bind *bind)
     struct block_region region;
     const char *error = find_blocks(bind, &region);
     if (error) {
-        lc_log_error("vkQueueBindSparse: the bind at texel (%d, %d, %d) of level %u, layer %u is skipped: %s",
-                     bind->offset_px.x, bind->offset_px.y, bind->offset_px.z, bind->subresource.mipLevel,
-                     bind->subresource.arrayLayer, error);
+        char which[DESCRIPTION_B];
+        snprintf(which, sizeof which, "the bind at texel (%d, %d, %d) of level %u, layer %u", bind->offset_px.x,
+                 bind->offset_px.y, bind->offset_px.z, bind->subresource.mipLevel, bind->subresource.arrayLayer);
+        refuse(bind->image->planes[0].table, which, error);
         return;
     }
     bind_region(bind, &region);

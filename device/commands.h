@@ -2,6 +2,7 @@
  * queues may run it at once. No size or count is VK_WHOLE_SIZE or VK_REMAINING_*. */
 #pragma once
 
+#include "device/check/check.h"
 #include "device/graphics_state.h"
 #include "device/query.h"
 
@@ -141,6 +142,7 @@ enum lc_command_kind {
     LC_COMMAND_TIMESTAMP,
     LC_COMMAND_COPY_QUERIES,
     LC_COMMAND_EXECUTE,
+    LC_COMMAND_LABEL, /* recorded only for the checker */
 };
 
 struct lc_command {
@@ -166,6 +168,7 @@ struct lc_command {
         struct lc_query_command query;
         struct lc_copy_queries copy_queries;
         const struct lc_command_list *secondary;
+        struct lc_label label;
     };
 };
 

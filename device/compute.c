@@ -166,7 +166,9 @@ void lc_run_dispatch(struct lc_executor *executor, const struct lc_dispatch *dis
     job.total = (uint64_t)job.count[0] * job.count[1] * job.count[2];
     if (job.total == 0 || !(job.function = get_function(device, dispatch->program)))
         return;
-    job.per_task = lc_div_round_up(job.total, (uint64_t)lc_pool_width(device->pool) * TASKS_PER_THREAD);
+    /* A seed orders each workgroup. */
+    uint64_t most_tasks = device->schedule ? UINT32_MAX : (uint64_t)lc_pool_width(device->pool) * TASKS_PER_THREAD;
+    job.per_task = lc_div_round_up(job.total, most_tasks);
     lc_pool_run(device->pool, &executor->context, (uint32_t)lc_div_round_up(job.total, job.per_task), run_workgroups,
                 &job);
     executor->counters.statistics[COMPUTE_INVOCATIONS_STATISTIC] +=

@@ -1,7 +1,17 @@
 #include "device/device.h"
 
 #include "base/settings.h"
+#include "device/check/check.h"
 #include "device/pool.h"
+#include "device/schedule.h"
+
+static bool init_debugging(struct lc_device *device)
+{
+    const struct lc_seed *seed = &lc_settings()->seed;
+    if (lc_settings_watch() && !(device->sync.checker = device->checker = lc_checker_create(device)))
+        return false;
+    return !seed->given || (device->sync.schedule = device->schedule = lc_schedule_create(device, seed->value));
+}
 
 bool lc_device_init(struct lc_device *device, bool robust_buffers)
 {
@@ -10,13 +20,14 @@ bool lc_device_init(struct lc_device *device, bool robust_buffers)
         return false;
     device->heap = lc_heap_create();
     device->address_space = lc_address_space_create();
-    device->pool = lc_pool_create(device, lc_settings()->threads);
+    device->pool = lc_pool_create(device, lc_settings()->seed.given ? 1 : lc_settings()->threads);
     device->jit = lc_jit_create();
     if (device->jit) {
         device->code = lc_code_set_create(device->jit);
         device->routines = lc_routine_library_create(device->jit);
     }
-    if (device->heap && device->address_space && device->pool && device->code && device->routines)
+    if (device->heap && device->address_space && device->pool && device->code && device->routines &&
+        init_debugging(device))
         return true;
     lc_device_finish(device);
     return false;
@@ -25,6 +36,8 @@ bool lc_device_init(struct lc_device *device, bool robust_buffers)
 void lc_device_finish(struct lc_device *device)
 {
     lc_pool_destroy(device->pool);
+    lc_schedule_destroy(device->schedule);
+    lc_checker_destroy(device->checker);
     if (device->routines)
         lc_routine_library_destroy(device->routines);
     if (device->code)

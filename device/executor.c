@@ -1,9 +1,11 @@
 #include "device/executor.h"
 
 #include "base/util.h"
+#include "device/check/touch.h"
 #include "device/compute.h"
 #include "device/indirect.h"
 #include "device/raster/raster.h"
+#include "device/schedule.h"
 #include "device/thread.h"
 #include "device/transfer/transfer.h"
 
@@ -23,7 +25,7 @@ void lc_executor_wait(struct lc_executor *executor, struct lc_sync_point point)
 {
     const struct lc_sync_point points[] = {point, {executor->stopping, 1}};
     if (!lc_executor_cancelled(executor))
-        lc_sync_wait(&executor->device->sync, points, LC_COUNT(points), LC_WAIT_ANY, UINT64_MAX);
+        lc_sync_block(&executor->device->sync, points, LC_COUNT(points), LC_WAIT_ANY, UINT64_MAX);
 }
 
 void lc_executor_begin(struct lc_executor *executor)
@@ -51,11 +53,18 @@ static void flush(struct lc_executor *executor)
 static void pause_until(struct lc_executor *executor, struct lc_sync_point point)
 {
     flush(executor);
-    if (point.timeline->value >= point.value)
-        return;
-    lc_executor_end(executor);
-    lc_executor_wait(executor, point);
-    lc_executor_begin(executor);
+    if (executor->node)
+        lc_check_pause(executor->node, point);
+    if (!lc_point_is_reached(point)) {
+        lc_executor_end(executor);
+        if (executor->device->schedule)
+            lc_schedule_pause(executor->device->schedule, point, (struct lc_sync_point){executor->stopping, 1});
+        else
+            lc_executor_wait(executor, point);
+        lc_executor_begin(executor);
+    }
+    if (executor->node)
+        lc_check_resume(executor->node);
 }
 
 static void begin_rendering(struct lc_executor *executor, const struct lc_rendering *rendering)
@@ -173,14 +182,25 @@ static void run_command(struct lc_executor *executor, const struct lc_command *c
     case LC_COMMAND_TIMESTAMP: run_query_command(executor, command); break;
     case LC_COMMAND_COPY_QUERIES: copy_queries(executor, &command->copy_queries); break;
     case LC_COMMAND_EXECUTE: lc_executor_run(executor, command->secondary); break;
+    case LC_COMMAND_LABEL: break;
     }
+}
+
+/* Draws do not overlap, so that each touch belongs to one command. */
+static void run_checked(struct lc_executor *executor, const struct lc_command *command)
+{
+    lc_check_begin_command(executor, command);
+    run_command(executor, command);
+    if (command->kind == LC_COMMAND_DRAW)
+        flush(executor);
+    lc_check_end_command(executor);
 }
 
 void lc_executor_run(struct lc_executor *executor, const struct lc_command_list *list)
 {
     for (const struct lc_command *command = list->first; command; command = command->next) {
         if (!is_skipped(executor, command->kind))
-            run_command(executor, command);
+            (executor->node ? run_checked : run_command)(executor, command);
         if (lc_executor_cancelled(executor))
             return;
     }

@@ -8,6 +8,7 @@ struct lc_executor {
     struct lc_device *device;
     struct lc_timeline *stopping; /* reaches 1 when the queue is destroyed */
     struct lc_work work;
+    struct lc_node *node;                 /* of the batch that runs, if it is checked */
     struct lc_raster *raster;             /* made for the first rendering */
     const struct lc_rendering *rendering; /* NULL: outside one */
     bool condition_failed;

@@ -94,6 +94,7 @@ struct lc_render_state {
 struct lc_attachment {
     const struct lc_view *view; /* NULL: unused */
     bool clear;                 /* else it is loaded; it is always stored */
+    bool load;                  /* the program asked for that; only the checker cares */
     VkClearValue clear_value;
     const struct lc_view *resolve_view; /* NULL: none */
     VkResolveModeFlagBits resolve_mode;

@@ -7,6 +7,7 @@ device_sources = files(
   'pool.c',
   'query.c',
   'queue.c',
+  'schedule.c',
   'sync.c',
   'thread.c',
   'transfer/blit.c',
@@ -20,7 +21,9 @@ device_sources = files(
   'transfer/resolve.c',
   'transfer/surface.c',
   'transfer/walk.c',
+  'wait.c',
 )
+subdir('check')
 subdir('raster')
-device_lib = static_library('device', device_sources, raster_sources, dependencies: [sampler_dep])
+device_lib = static_library('device', device_sources, check_sources, raster_sources, dependencies: [sampler_dep])
 device_dep = declare_dependency(link_with: device_lib, dependencies: [sampler_dep])

@@ -1,6 +1,7 @@
 #include "device/pool.h"
 
 #include "base/log.h"
+#include "device/schedule.h"
 #include "device/sync.h"
 #include "device/thread.h"
 
@@ -12,6 +13,7 @@ struct job {
     lc_task *task;
     void *data;
     uint32_t count;
+    struct lc_watcher watcher;
     atomic_uint helpers; /* the pool's threads that are inside it */
     _Alignas(LC_CACHE_LINE_B) _Atomic uint64_t next_index;
 };
@@ -80,6 +82,7 @@ static void help_with(struct lc_pool *pool, struct job *job, const struct lc_wor
 {
     job->helpers++;
     pthread_mutex_unlock(&pool->mutex);
+    worker->context->watcher = job->watcher;
     run_tasks(job, worker);
     pthread_mutex_lock(&pool->mutex);
     if (--job->helpers == 0)
@@ -170,9 +173,20 @@ static void withdraw(struct lc_pool *pool, struct job *job)
     pthread_mutex_unlock(&pool->mutex);
 }
 
+static void run_shuffled(struct lc_pool *pool, const struct job *job, const struct lc_worker *worker)
+{
+    struct lc_shuffle order = lc_schedule_shuffle(pool->device->schedule, job->count);
+    for (uint32_t i = 0; i < job->count; i++)
+        job->task(job->data, lc_shuffle_at(&order, i), worker);
+}
+
 void lc_pool_run(struct lc_pool *pool, struct lc_thread_context *context, uint32_t count, lc_task *task, void *data)
 {
-    struct job job = {.task = task, .data = data, .count = count};
+    struct job job = {.task = task, .data = data, .count = count, .watcher = context->watcher};
+    if (count > 1 && pool->device->schedule) {
+        run_shuffled(pool, &job, &(struct lc_worker){context, 0});
+        return;
+    }
     bool shared = count > 1 && pool->width > 1;
     if (shared)
         announce(pool, &job);

@@ -20,6 +20,7 @@ uint32_t lc_pool_width(const struct lc_pool *pool);
 
 typedef void lc_task(void *data, uint32_t index, const struct lc_worker *worker);
 
-/* Runs task(data, 0) to task(data, count - 1), started in that order, and returns when all have ended. The calling
- * queue thread, whose context is `context`, works too; one task alone wakes nobody. Several queues may call at once. */
+/* Runs task(data, 0) to task(data, count - 1), started in that order or in a seed's, and returns when all have ended.
+ * The calling queue thread, whose context is `context`, works too; one task alone wakes nobody. Several queues may call
+ * at once. */
 void lc_pool_run(struct lc_pool *pool, struct lc_thread_context *context, uint32_t count, lc_task *task, void *data);

@@ -2,28 +2,22 @@
 
 #include "base/settings.h"
 #include "device/executor.h"
+#include "device/schedule.h"
 #include "device/thread.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* A batch, followed by its arrays. */
-struct submission {
-    struct submission *next;
-    struct lc_batch batch;
-    struct lc_range_bind *range_binds;
-    struct lc_block_bind *block_binds;
-};
 
 struct lc_queue {
     struct lc_device *device;
     struct lc_timeline stopping;
     struct lc_timeline completed; /* counts submissions */
     _Atomic uint64_t submitted;
+    uint64_t call_count;
 
     pthread_mutex_t mutex;
     pthread_cond_t changed;
-    struct submission *pending, **pending_end;
+    struct lc_submission *pending, **pending_end;
     bool started;
     pthread_t thread;
 };
@@ -47,7 +41,9 @@ void lc_queue_destroy(struct lc_queue *queue)
     if (!queue)
         return;
     if (queue->started) {
-        lc_sync_signal(&queue->device->sync, (struct lc_sync_point){&queue->stopping, 1});
+        lc_sync_wake(&queue->device->sync, (struct lc_sync_point){&queue->stopping, 1});
+        if (queue->device->schedule)
+            lc_schedule_abandon(queue->device->schedule, queue);
         pthread_mutex_lock(&queue->mutex);
         pthread_cond_signal(&queue->changed);
         pthread_mutex_unlock(&queue->mutex);
@@ -57,7 +53,7 @@ void lc_queue_destroy(struct lc_queue *queue)
 }
 
 /* Once for each run of binds to one allocation. */
-static void visit_allocations(const struct submission *submission, void (*visit)(struct lc_allocation *allocation))
+static void visit_allocations(const struct lc_submission *submission, void (*visit)(struct lc_allocation *allocation))
 {
     const struct lc_batch *batch = &submission->batch;
     const struct lc_allocation *previous = NULL;
@@ -72,40 +68,66 @@ static void visit_allocations(const struct submission *submission, void (*visit)
     }
 }
 
-static void run_submission(struct lc_executor *executor, const struct submission *submission)
+static void run_binds(const struct lc_submission *submission)
+{
+    for (uint32_t i = 0; i < submission->batch.range_bind_count; i++)
+        lc_bind_range(&submission->range_binds[i]);
+    for (uint32_t i = 0; i < submission->batch.block_bind_count; i++)
+        lc_bind_blocks(&submission->block_binds[i]);
+}
+
+/* The timelines of a cancelled batch may be gone. */
+static void complete(struct lc_submission *submission, bool cancelled)
+{
+    struct lc_queue *queue = submission->queue;
+    const struct lc_batch *batch = &submission->batch;
+    visit_allocations(submission, lc_allocation_unref);
+    /* Under a seed, batches do not complete in the order in which they were counted. */
+    if (queue->device->schedule)
+        ((struct lc_sync_point *)batch->signals)[batch->signal_count - 1].value = queue->completed.value + 1;
+    if (!cancelled)
+        lc_sync_signal_all(&queue->device->sync, batch->signals, batch->signal_count);
+    lc_check_end_batch(submission->node);
+    free(submission);
+}
+
+static void run_submission(struct lc_executor *executor, struct lc_submission *submission)
 {
     const struct lc_batch *batch = &submission->batch;
     for (uint32_t i = 0; i < batch->wait_count; i++)
         lc_executor_wait(executor, batch->waits[i]);
 
+    lc_check_begin_batch(executor->node = submission->node);
     lc_executor_begin(executor);
-    if (!lc_executor_cancelled(executor)) {
-        for (uint32_t i = 0; i < batch->range_bind_count; i++)
-            lc_bind_range(&submission->range_binds[i]);
-        for (uint32_t i = 0; i < batch->block_bind_count; i++)
-            lc_bind_blocks(&submission->block_binds[i]);
-    }
+    if (!lc_executor_cancelled(executor))
+        run_binds(submission);
     for (uint32_t i = 0; i < batch->list_count && !lc_executor_cancelled(executor); i++)
         lc_executor_run(executor, batch->lists[i]);
     if (batch->callback)
         batch->callback(batch->callback_data);
     lc_executor_end(executor);
 
-    visit_allocations(submission, lc_allocation_unref);
-    /* The timelines of a cancelled batch may be gone. */
-    if (!lc_executor_cancelled(executor))
-        lc_sync_signal_all(&executor->device->sync, batch->signals, batch->signal_count);
+    complete(submission, lc_executor_cancelled(executor));
+    if (executor->device->schedule)
+        lc_schedule_end_turn(executor->device->schedule);
+}
+
+void lc_submission_bind_now(struct lc_submission *submission)
+{
+    lc_check_begin_batch(submission->node);
+    run_binds(submission);
+    complete(submission, false);
 }
 
 /* NULL: the queue stops. */
-static struct submission *take_submission(struct lc_queue *queue)
+static struct lc_submission *take_submission(struct lc_queue *queue)
 {
     for (struct lc_spin spin = {0}; queue->submitted == queue->completed.value && lc_spin(&spin);)
         ;
     pthread_mutex_lock(&queue->mutex);
     while (!queue->pending && !queue->stopping.value)
         pthread_cond_wait(&queue->changed, &queue->mutex);
-    struct submission *submission = queue->pending;
+    struct lc_submission *submission = queue->pending;
     if (submission)
         queue->pending = submission->next;
     if (!queue->pending)
@@ -119,7 +141,7 @@ static void run_queue(void *data)
     struct lc_queue *queue = data;
     struct lc_executor executor;
     lc_executor_init(&executor, queue->device, &queue->stopping);
-    for (struct submission *submission; (submission = take_submission(queue)); free(submission))
+    for (struct lc_submission *submission; (submission = take_submission(queue));)
         run_submission(&executor, submission);
     lc_executor_finish(&executor);
 }
@@ -134,18 +156,18 @@ static void *append(char **end, const void *items, size_t size_B)
 }
 
 /* The copy has one more signal, `completion`. */
-static struct submission *copy_batch(const struct lc_batch *batch, struct lc_sync_point completion)
+static struct lc_submission *copy_batch(const struct lc_batch *batch, struct lc_sync_point completion)
 {
     size_t waits_B = batch->wait_count * sizeof(*batch->waits);
     size_t range_binds_B = batch->range_bind_count * sizeof(struct lc_range_bind);
     size_t block_binds_B = batch->block_bind_count * sizeof(struct lc_block_bind);
     size_t lists_B = batch->list_count * sizeof(const struct lc_command_list *);
     size_t signals_B = batch->signal_count * sizeof(*batch->signals);
-    struct submission *copy =
+    struct lc_submission *copy =
         malloc(sizeof(*copy) + waits_B + range_binds_B + block_binds_B + lists_B + signals_B + sizeof(completion));
     if (!copy)
         return NULL;
-    *copy = (struct submission){.batch = *batch};
+    *copy = (struct lc_submission){.batch = *batch};
     copy->range_binds = (struct lc_range_bind *)(copy + 1);
     copy->block_binds = (struct lc_block_bind *)(copy->range_binds + batch->range_bind_count);
     if (batch->write_binds)
@@ -159,20 +181,34 @@ static struct submission *copy_batch(const struct lc_batch *batch, struct lc_syn
     return copy;
 }
 
-static VkResult enqueue(struct lc_queue *queue, const struct lc_batch *batch)
+void lc_submission_hand_over(struct lc_submission *submission)
 {
-    if (!queue->started && !(queue->started = lc_thread_start(&queue->thread, "lacuna-queue", run_queue, queue)))
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    struct submission *submission = copy_batch(batch, (struct lc_sync_point){&queue->completed, queue->submitted + 1});
-    if (!submission)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    visit_allocations(submission, lc_allocation_ref);
+    struct lc_queue *queue = submission->queue;
     pthread_mutex_lock(&queue->mutex);
     *queue->pending_end = submission;
     queue->pending_end = &submission->next;
     pthread_mutex_unlock(&queue->mutex);
-    queue->submitted++;
     pthread_cond_signal(&queue->changed);
+}
+
+static VkResult enqueue(struct lc_queue *queue, const struct lc_batch *batch)
+{
+    if (!queue->started && !(queue->started = lc_thread_start(&queue->thread, "lacuna-queue", run_queue, queue)))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    struct lc_submission *submission =
+        copy_batch(batch, (struct lc_sync_point){&queue->completed, queue->submitted + 1});
+    if (!submission)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    visit_allocations(submission, lc_allocation_ref);
+    submission->queue = queue;
+    submission->call = queue->call_count += !batch->continues_call;
+    if (queue->device->checker)
+        submission->node = lc_check_submit(queue->device->checker, queue, &submission->batch);
+    if (queue->device->schedule)
+        lc_schedule_hold(queue->device->schedule, submission);
+    else
+        lc_submission_hand_over(submission);
+    queue->submitted++;
     return VK_SUCCESS;
 }
 
@@ -180,13 +216,13 @@ static VkResult enqueue(struct lc_queue *queue, const struct lc_batch *batch)
 static bool is_complete_already(struct lc_queue *queue, const struct lc_batch *batch)
 {
     if (queue->completed.value != queue->submitted || batch->range_bind_count || batch->block_bind_count ||
-        batch->callback || lc_debug(LC_DEBUG_NO_FAST_PATHS))
+        batch->callback || queue->device->checker || queue->device->schedule || lc_debug(LC_DEBUG_NO_FAST_PATHS))
         return false;
     for (uint32_t i = 0; i < batch->list_count; i++) {
         if (batch->lists[i]->first)
             return false;
     }
-    return lc_sync_wait(&queue->device->sync, batch->waits, batch->wait_count, LC_WAIT_ALL, 0) == VK_SUCCESS;
+    return lc_sync_block(&queue->device->sync, batch->waits, batch->wait_count, LC_WAIT_ALL, 0) == VK_SUCCESS;
 }
 
 VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batch)

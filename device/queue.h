@@ -20,6 +20,10 @@ struct lc_batch {
     void *callback_data;
     const struct lc_sync_point *signals;
     uint32_t signal_count;
+
+    /* Of vkQueueBindSparse. Nothing orders its batches, so the fence of a call with several is in one more, which
+     * closes the call and comes after them all. */
+    bool is_bind, continues_call, closes_call;
 };
 
 struct lc_queue;

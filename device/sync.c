@@ -1,6 +1,7 @@
 #include "device/sync.h"
 
 #include "base/settings.h"
+#include "device/check/check.h"
 
 #include <time.h>
 
@@ -41,13 +42,25 @@ void lc_sync_finish(struct lc_sync *sync)
     pthread_cond_destroy(&sync->changed);
 }
 
-void lc_sync_signal_all(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count)
+static void store_all(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count)
 {
     pthread_mutex_lock(&sync->mutex);
     for (uint32_t i = 0; i < count; i++)
         atomic_store_explicit(&points[i].timeline->value, points[i].value, memory_order_release);
     pthread_mutex_unlock(&sync->mutex);
     pthread_cond_broadcast(&sync->changed);
+}
+
+void lc_sync_signal_all(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count)
+{
+    if (sync->checker)
+        lc_check_signal(sync->checker, points, count);
+    store_all(sync, points, count);
+}
+
+void lc_sync_wake(struct lc_sync *sync, struct lc_sync_point point)
+{
+    store_all(sync, &point, 1);
 }
 
 void lc_sync_signal(struct lc_sync *sync, struct lc_sync_point point)
@@ -57,7 +70,7 @@ void lc_sync_signal(struct lc_sync *sync, struct lc_sync_point point)
 
 static void wake_waiters(struct lc_sync *sync)
 {
-    lc_sync_signal_all(sync, NULL, 0);
+    store_all(sync, NULL, 0);
 }
 
 void lc_sync_begin_execution(struct lc_sync *sync)
@@ -110,8 +123,8 @@ static VkResult sleep_until(const struct wait *wait, uint64_t deadline_ns)
     return result;
 }
 
-VkResult lc_sync_wait(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count, enum lc_wait_mode mode,
-                      uint64_t timeout_ns)
+VkResult lc_sync_block(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count, enum lc_wait_mode mode,
+                       uint64_t timeout_ns)
 {
     const struct wait wait = {sync, points, count, mode};
     VkResult result = poll(&wait);

@@ -11,7 +11,9 @@ struct lc_sync {
     pthread_mutex_t mutex;
     pthread_cond_t changed;
     atomic_bool lost;
-    atomic_uint executing; /* how many queues are reading commands */
+    atomic_uint executing;      /* how many queues are reading commands */
+    struct lc_checker *checker; /* these two are the device's, or NULL */
+    struct lc_schedule *schedule;
 };
 
 bool lc_sync_init(struct lc_sync *sync);
@@ -35,16 +37,31 @@ struct lc_sync_point {
     uint64_t value;
 };
 
+static inline bool lc_point_is_reached(struct lc_sync_point point)
+{
+    return point.timeline->value >= point.value;
+}
+
 /* Sets the timeline's value. It is not touched again once a waiter can see that, so the waiter may free it. */
 void lc_sync_signal(struct lc_sync *sync, struct lc_sync_point point);
 void lc_sync_signal_all(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count); /* in order */
+
+/* A signal that is the driver's own business, and so orders nothing for the checker. */
+void lc_sync_wake(struct lc_sync *sync, struct lc_sync_point point);
 
 enum lc_wait_mode { LC_WAIT_ALL, LC_WAIT_ANY };
 
 /* Until the timelines have reached the points: VK_SUCCESS, VK_TIMEOUT or VK_ERROR_DEVICE_LOST. UINT64_MAX waits for
  * ever. */
+VkResult lc_sync_block(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count, enum lc_wait_mode mode,
+                       uint64_t timeout_ns);
+
+/* The same for the program, whose waits drive a seeded schedule and tell the checker what the host has seen. It learns
+ * of a timeline in no other way than by these three. */
 VkResult lc_sync_wait(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count, enum lc_wait_mode mode,
                       uint64_t timeout_ns);
+bool lc_sync_poll(struct lc_sync *sync, struct lc_sync_point point);
+uint64_t lc_sync_read(struct lc_sync *sync, struct lc_timeline *timeline);
 
 /* CLOCK_MONOTONIC, which timestamps use too. */
 uint64_t lc_now_ns(void);

@@ -22,6 +22,17 @@ static VkResult assign_address(struct lc_vk_device *device, struct lc_vk_buffer 
     return wanted ? VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
+static void add_to_checker(struct lc_checker *checker, struct lc_vk_buffer *buffer, VkBufferCreateFlags flags)
+{
+    const struct lc_resource_info info = {
+        .size_B = buffer->table.size_B,
+        .sparse = buffer->table.sparse,
+        .partially_resident = flags & VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT,
+        .sparse_aliased = flags & VK_BUFFER_CREATE_SPARSE_ALIASED_BIT,
+    };
+    lc_check_add_resource(checker, buffer, &buffer->table, &info);
+}
+
 VkResult lc_vkCreateBuffer(VkDevice device, const VkBufferCreateInfo *info, const VkAllocationCallbacks *allocator,
                            VkBuffer *handle)
 {
@@ -38,6 +49,8 @@ VkResult lc_vkCreateBuffer(VkDevice device, const VkBufferCreateInfo *info, cons
         return result;
     }
     lc_vk_device(device)->core.sparse_buffer_count += sparse;
+    if (lc_vk_device(device)->core.checker)
+        add_to_checker(lc_vk_device(device)->core.checker, buffer, info->flags);
 
     if (info->usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)
         result = assign_address(lc_vk_device(device), buffer, info);
@@ -53,6 +66,7 @@ void lc_vkDestroyBuffer(VkDevice device, VkBuffer handle, const VkAllocationCall
     struct lc_vk_buffer *buffer = lc_vk_buffer(handle);
     if (!buffer)
         return;
+    lc_vk_forget(device, buffer, sizeof *buffer);
     struct lc_device *core = &lc_vk_device(device)->core;
     if (buffer->address)
         lc_address_space_remove(core->address_space, buffer->address);

@@ -1,6 +1,8 @@
 #include "icd/device.h"
 
 #include "base/log.h"
+#include "device/schedule.h"
+#include "icd/debug_utils.h"
 #include "icd/instance.h"
 
 static VkResult enable_capabilities(struct lc_vk_device *device, const VkDeviceCreateInfo *info)
@@ -30,6 +32,8 @@ static VkResult create_queues(struct lc_vk_device *device, const VkDeviceQueueCr
         queue->flags = device->physical_device->queue_families[info->queueFamilyIndex].queueFlags;
         if (!queue->core && !(queue->core = lc_queue_create(&device->core)))
             return VK_ERROR_OUT_OF_HOST_MEMORY;
+        if (device->core.checker)
+            lc_check_add_queue(device->core.checker, queue, queue->core, info->queueFamilyIndex, i);
     }
     return VK_SUCCESS;
 }
@@ -56,6 +60,8 @@ VkResult lc_vkCreateDevice(VkPhysicalDevice physical_handle, const VkDeviceCreat
         return result;
     }
 
+    if (device->core.checker)
+        lc_checker_set_messenger(device->core.checker, lc_vk_send_finding, physical_device->instance);
     for (uint32_t i = 0; i < info->queueCreateInfoCount && result == VK_SUCCESS; i++)
         result = create_queues(device, &info->pQueueCreateInfos[i]);
     if (result == VK_SUCCESS)
@@ -113,6 +119,23 @@ void *lc_vk_child_create(VkDevice device, const VkAllocationCallbacks *allocator
 void lc_vk_child_destroy(VkDevice device, const VkAllocationCallbacks *allocator, void *object)
 {
     lc_vk_object_destroy(&lc_vk_device(device)->allocator, allocator, object);
+}
+
+void lc_vk_forget(VkDevice device, const void *object, size_t size_B)
+{
+    const struct lc_device *core = &lc_vk_device(device)->core;
+    if (object && core->schedule)
+        lc_schedule_settle(core->schedule, object, size_B);
+    if (object && core->checker)
+        lc_check_remove(core->checker, object);
+}
+
+void lc_vk_add_timeline(VkDevice device, const void *object, const struct lc_timeline *timeline,
+                        enum lc_timeline_use use)
+{
+    struct lc_checker *checker = lc_vk_device(device)->core.checker;
+    if (checker)
+        lc_check_add_timeline(checker, object, timeline, use);
 }
 
 VkResult lc_vk_page_table_init(struct lc_vk_device *device, struct lc_page_table *table, uint64_t size_B, bool sparse)

@@ -22,5 +22,12 @@ LC_VK_DEFINE_HANDLE(device, VkDevice)
 void *lc_vk_child_create(VkDevice device, const VkAllocationCallbacks *allocator, size_t size_B);
 void lc_vk_child_destroy(VkDevice device, const VkAllocationCallbacks *allocator, void *object);
 
+/* Before an object that the checker or a seeded schedule may know of is taken apart. It may be NULL. */
+void lc_vk_forget(VkDevice device, const void *object, size_t size_B);
+
+/* Tells the checker, if there is one, of a new semaphore, fence or event. */
+void lc_vk_add_timeline(VkDevice device, const void *object, const struct lc_timeline *timeline,
+                        enum lc_timeline_use use);
+
 /* A resource's page table. A sparse one counts against the device's sparse address space. */
 VkResult lc_vk_page_table_init(struct lc_vk_device *device, struct lc_page_table *table, uint64_t size_B, bool sparse);

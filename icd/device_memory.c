@@ -66,6 +66,14 @@ static void fill_with_garbage(struct lc_allocation *allocation)
         data[i] = (uint8_t)((uint32_t)i * 0x9e3779b1U >> 24 | 1);
 }
 
+static void add_to_checker(struct lc_checker *checker, const struct lc_vk_device_memory *memory,
+                           enum lc_allocation_kind kind)
+{
+    lc_check_add_memory(checker, memory, memory->allocation);
+    if (kind != LC_ALLOCATION_PRIVATE)
+        lc_check_expose_memory(checker, memory->allocation);
+}
+
 static VkResult create_allocation(struct lc_vk_device *device, const VkMemoryAllocateInfo *info,
                                   struct lc_vk_device_memory *memory)
 {
@@ -80,6 +88,8 @@ static VkResult create_allocation(struct lc_vk_device *device, const VkMemoryAll
         if (device->physical_device->quirks & LC_QUIRK_DIRTY_MEMORY &&
             (description.kind == LC_ALLOCATION_PRIVATE || description.kind == LC_ALLOCATION_EXPORTABLE))
             fill_with_garbage(memory->allocation);
+        if (device->core.checker)
+            add_to_checker(device->core.checker, memory, description.kind);
         return VK_SUCCESS;
     case LC_MEMORY_EXHAUSTED: return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     case LC_MEMORY_BAD_HANDLE: break;
@@ -104,6 +114,7 @@ VkResult lc_vkAllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info, 
 
 void lc_vkFreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationCallbacks *allocator)
 {
+    lc_vk_forget(device, lc_vk_device_memory(handle), sizeof(struct lc_vk_device_memory));
     if (handle)
         lc_allocation_free(lc_vk_allocation(handle));
     lc_vk_child_destroy(device, allocator, lc_vk_device_memory(handle));
@@ -112,6 +123,8 @@ void lc_vkFreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationC
 VkResult lc_vkMapMemory(VkDevice device, VkDeviceMemory memory, VkDeviceSize offset_B, VkDeviceSize size_B,
                         VkMemoryMapFlags flags, void **data)
 {
+    if (lc_vk_device(device)->core.checker)
+        lc_check_expose_memory(lc_vk_device(device)->core.checker, lc_vk_allocation(memory));
     *data = lc_allocation_data(lc_vk_allocation(memory)) + offset_B;
     return VK_SUCCESS;
 }
@@ -206,6 +219,8 @@ VkResult lc_vk_bind_memory(struct lc_page_table *table, VkDeviceMemory memory, u
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
     lc_page_table_bind_whole(table, allocation, offset_B);
+    if (table->watch)
+        lc_check_bind_whole(table, allocation, offset_B);
     return VK_SUCCESS;
 }
 

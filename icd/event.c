@@ -17,12 +17,17 @@ static struct lc_sync_point event_point(VkEvent event, bool set)
 VkResult lc_vkCreateEvent(VkDevice device, const VkEventCreateInfo *info, const VkAllocationCallbacks *allocator,
                           VkEvent *handle)
 {
-    *handle = lc_vk_event_handle(lc_vk_child_create(device, allocator, sizeof(struct lc_vk_event)));
-    return *handle ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+    struct lc_vk_event *event = lc_vk_child_create(device, allocator, sizeof *event);
+    if (!event)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    lc_vk_add_timeline(device, event, &event->timeline, LC_USE_EVENT);
+    *handle = lc_vk_event_handle(event);
+    return VK_SUCCESS;
 }
 
 void lc_vkDestroyEvent(VkDevice device, VkEvent handle, const VkAllocationCallbacks *allocator)
 {
+    lc_vk_forget(device, lc_vk_event(handle), sizeof(struct lc_vk_event));
     lc_vk_child_destroy(device, allocator, lc_vk_event(handle));
 }
 
@@ -30,7 +35,7 @@ VkResult lc_vkGetEventStatus(VkDevice device, VkEvent event)
 {
     if (lc_vk_device(device)->core.sync.lost)
         return VK_ERROR_DEVICE_LOST;
-    return lc_vk_event(event)->timeline.value ? VK_EVENT_SET : VK_EVENT_RESET;
+    return lc_sync_poll(&lc_vk_device(device)->core.sync, event_point(event, true)) ? VK_EVENT_SET : VK_EVENT_RESET;
 }
 
 VkResult lc_vkSetEvent(VkDevice device, VkEvent event)

@@ -11,12 +11,14 @@ VkResult lc_vkCreateFence(VkDevice device, const VkFenceCreateInfo *info, const 
     if (!fence)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     fence->timeline.value = (info->flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0;
+    lc_vk_add_timeline(device, fence, &fence->timeline, LC_USE_FENCE);
     *handle = lc_vk_fence_handle(fence);
     return VK_SUCCESS;
 }
 
 void lc_vkDestroyFence(VkDevice device, VkFence handle, const VkAllocationCallbacks *allocator)
 {
+    lc_vk_forget(device, lc_vk_fence(handle), sizeof(struct lc_vk_fence));
     lc_vk_child_destroy(device, allocator, lc_vk_fence(handle));
 }
 
@@ -31,7 +33,7 @@ VkResult lc_vkGetFenceStatus(VkDevice device, VkFence fence)
 {
     if (lc_vk_device(device)->core.sync.lost)
         return VK_ERROR_DEVICE_LOST;
-    return lc_vk_fence(fence)->timeline.value ? VK_SUCCESS : VK_NOT_READY;
+    return lc_sync_poll(&lc_vk_device(device)->core.sync, lc_vk_fence_point(fence)) ? VK_SUCCESS : VK_NOT_READY;
 }
 
 VkResult lc_vkWaitForFences(VkDevice device, uint32_t count, const VkFence *fences, VkBool32 all, uint64_t timeout_ns)

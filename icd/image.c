@@ -165,6 +165,21 @@ static VkResult describe_image(const struct lc_vk_device *device, struct lc_vk_i
     return result;
 }
 
+static void add_to_checker(struct lc_checker *checker, struct lc_vk_image *image, const VkImageCreateInfo *created)
+{
+    struct lc_page_table *table = &image->bindings[0].table;
+    const struct lc_resource_info info = {
+        .image = &image->core,
+        .size_B = table->size_B,
+        .sparse = table->sparse,
+        .partially_resident = image->partially_resident,
+        .linear = created->tiling != VK_IMAGE_TILING_OPTIMAL,
+        .sparse_aliased = created->flags & VK_IMAGE_CREATE_SPARSE_ALIASED_BIT,
+        .ordinary_aliased = created->flags & VK_IMAGE_CREATE_ALIAS_BIT,
+    };
+    lc_check_add_resource(checker, image, table, &info);
+}
+
 static VkResult init_image(struct lc_vk_device *device, struct lc_vk_image *image, const VkImageCreateInfo *info)
 {
     VkResult result = describe_image(device, image, info);
@@ -177,6 +192,8 @@ static VkResult init_image(struct lc_vk_device *device, struct lc_vk_image *imag
                                        info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT);
     }
     image->partially_resident = info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT;
+    if (result == VK_SUCCESS && device->core.checker)
+        add_to_checker(device->core.checker, image, info);
     return result;
 }
 
@@ -197,6 +214,7 @@ VkResult lc_vkCreateImage(VkDevice device, const VkImageCreateInfo *info, const 
 void lc_vkDestroyImage(VkDevice device, VkImage handle, const VkAllocationCallbacks *allocator)
 {
     struct lc_vk_image *image = lc_vk_image(handle);
+    lc_vk_forget(device, image, sizeof *image);
     for (uint32_t i = 0; image && i < image->binding_count; i++)
         lc_page_table_finish(&image->bindings[i].table);
     lc_vk_child_destroy(device, allocator, image);

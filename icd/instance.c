@@ -44,6 +44,7 @@ VkResult lc_vkCreateInstance(const VkInstanceCreateInfo *info, const VkAllocatio
     if (!instance)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     lc_vk_object_init(&instance->object);
+    instance->messengers_mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     if (allocator)
         instance->allocator = *allocator;
 

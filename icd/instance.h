@@ -3,11 +3,15 @@
 
 #include "icd/physical_device.h"
 
+#include <pthread.h>
+
 struct lc_vk_instance {
     struct lc_vk_object object;
     VkAllocationCallbacks allocator;
     bool extensions[LC_VK_EXTENSION_COUNT]; /* enabled */
     struct lc_vk_physical_device physical_device;
+    pthread_mutex_t messengers_mutex;
+    struct lc_vk_messenger *messengers;
 };
 
 LC_VK_DEFINE_HANDLE(instance, VkInstance)

@@ -9,6 +9,7 @@ icd_sources = wsi_sources + files(
   'command/dynamic_state.c',
   'command/rendering.c',
   'command/transfer.c',
+  'debug_utils.c',
   'descriptor/set.c',
   'descriptor/set_layout.c',
   'descriptor/update.c',

@@ -20,6 +20,8 @@ struct submission {
 /* Fills in the batch for element `index` of the array that a queue command was given. */
 typedef void describe_batch(struct submission *submission, const void *infos, uint32_t index);
 
+static describe_batch describe_binds;
+
 static VkResult lose_device(struct lc_vk_queue *queue)
 {
     lc_device_lose(&queue->device->core, "work could not be submitted to a queue");
@@ -59,9 +61,11 @@ static VkResult submit_batches(struct lc_vk_queue *queue, struct submission *sub
                                const void *infos, uint32_t count, VkFence fence)
 {
     VkResult result = VK_SUCCESS;
-    uint32_t batch_count = LC_MAX(count, fence ? 1U : 0U);
+    bool is_bind = describe == describe_binds;
+    uint32_t batch_count = count + (fence && (count == 0 || (is_bind && count > 1)));
     for (uint32_t i = 0; i < batch_count && result == VK_SUCCESS; i++) {
-        submission->batch = (struct lc_batch){0};
+        submission->batch =
+            (struct lc_batch){.is_bind = is_bind, .continues_call = i > 0, .closes_call = is_bind && i == count};
         if (i < count)
             describe(submission, infos, i);
         if (fence && i + 1 == batch_count)

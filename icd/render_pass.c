@@ -26,11 +26,17 @@ static struct lc_vk_render_pass *allocate_pass(VkDevice device, const VkAllocati
     return pass;
 }
 
+static VkImageAspectFlags aspects_with(VkAttachmentLoadOp wanted, VkAttachmentLoadOp load,
+                                       VkAttachmentLoadOp stencil_load)
+{
+    return (load == wanted ? VK_IMAGE_ASPECT_COLOR_BIT | VK_IMAGE_ASPECT_DEPTH_BIT : 0) |
+           (stencil_load == wanted ? VK_IMAGE_ASPECT_STENCIL_BIT : 0);
+}
+
 static struct lc_vk_attachment describe_attachment(VkAttachmentLoadOp load, VkAttachmentLoadOp stencil_load)
 {
-    return (struct lc_vk_attachment){
-        (load == VK_ATTACHMENT_LOAD_OP_CLEAR ? VK_IMAGE_ASPECT_COLOR_BIT | VK_IMAGE_ASPECT_DEPTH_BIT : 0) |
-        (stencil_load == VK_ATTACHMENT_LOAD_OP_CLEAR ? VK_IMAGE_ASPECT_STENCIL_BIT : 0)};
+    return (struct lc_vk_attachment){aspects_with(VK_ATTACHMENT_LOAD_OP_CLEAR, load, stencil_load),
+                                     aspects_with(VK_ATTACHMENT_LOAD_OP_LOAD, load, stencil_load)};
 }
 
 /* Notes that a subpass, whose view mask is set, uses an attachment, and returns that. Call it in subpass order. */

@@ -5,8 +5,9 @@
 #include "icd/object.h"
 
 struct lc_vk_attachment {
-    /* The aspects that the load operations clear. COLOR and DEPTH come together, since they share an operation. */
-    VkImageAspectFlags cleared;
+    /* The aspects that the load operations clear, and load. COLOR and DEPTH come together, since they share an
+     * operation. */
+    VkImageAspectFlags cleared, loaded;
 };
 
 /* Indices of attachments, or VK_ATTACHMENT_UNUSED. */

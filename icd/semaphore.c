@@ -13,12 +13,15 @@ VkResult lc_vkCreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo *info
     const VkSemaphoreTypeCreateInfo *type = LC_VK_FIND(info, SEMAPHORE_TYPE_CREATE_INFO);
     semaphore->is_binary = !type || type->semaphoreType == VK_SEMAPHORE_TYPE_BINARY;
     semaphore->timeline.value = semaphore->is_binary ? 0 : type->initialValue;
+    lc_vk_add_timeline(device, semaphore, &semaphore->timeline,
+                       semaphore->is_binary ? LC_USE_BINARY_SEMAPHORE : LC_USE_TIMELINE_SEMAPHORE);
     *handle = lc_vk_semaphore_handle(semaphore);
     return VK_SUCCESS;
 }
 
 void lc_vkDestroySemaphore(VkDevice device, VkSemaphore handle, const VkAllocationCallbacks *allocator)
 {
+    lc_vk_forget(device, lc_vk_semaphore(handle), sizeof(struct lc_vk_semaphore));
     lc_vk_child_destroy(device, allocator, lc_vk_semaphore(handle));
 }
 
@@ -42,7 +45,7 @@ struct lc_sync_point lc_vk_semaphore_signal_point(VkSemaphore handle, uint64_t v
 
 VkResult lc_vkGetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t *value)
 {
-    *value = lc_vk_semaphore(semaphore)->timeline.value;
+    *value = lc_sync_read(&lc_vk_device(device)->core.sync, &lc_vk_semaphore(semaphore)->timeline);
     return lc_vk_device(device)->core.sync.lost ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
 }
 

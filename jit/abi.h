@@ -56,10 +56,20 @@ struct lc_block_cache_entry {
     uint32_t texels[2][16]; /* by word, then in row order */
 };
 
+/* The command that a thread works for, while accesses are followed. */
+struct lc_watcher {
+    /* `kind` is an enum lc_touch_kind. */
+    void (*report)(const struct lc_watcher *watcher, struct lc_page_watch *watch, uint64_t offset_B, uint32_t kind);
+    struct lc_node *node; /* NULL: there is none */
+    uint32_t stamp;       /* its low bits, LC_TOUCH_KIND_BITS, are 0 */
+    uint32_t site;        /* a union lc_site_code */
+};
+
 /* One per thread that runs generated code; the first parameter of all of it. */
 struct lc_thread_context {
     const uint8_t *hole_page; /* what reads of an unbound page see */
     const struct lc_address_slot *address_directory;
+    struct lc_watcher watcher;
 
     /* Image routines, by sampler/routines.h: the thread's recent ones, and how to get the others. */
     const void *(*find_routine)(struct lc_thread_context *context, uint64_t key);

@@ -65,7 +65,8 @@ static bool cache_key(const struct lc_code_request *request, struct lc_hash *key
     const struct lc_settings *settings = lc_settings();
     if (lc_debug(LC_DEBUG_DUMP_IR | LC_DEBUG_DUMP_ASM) || !lc_build_identity(key))
         return false;
-    uint64_t words[] = {request->key.low, request->key.high, settings->cpu, lc_debug(LC_DEBUG_NO_FAST_PATHS)};
+    uint64_t words[] = {request->key.low, request->key.high, settings->cpu, lc_debug(LC_DEBUG_NO_FAST_PATHS),
+                        lc_settings_watch()};
     *key = lc_hash_more(lc_hash_more(*key, words, sizeof words), request->name, strlen(request->name));
     return true;
 }

@@ -23,8 +23,9 @@ enum lc_intrinsic {
 /* The instruction's `imm`. */
 union lc_intrinsic_code {
     struct {
-        uint16_t id; /* enum lc_intrinsic */
-        uint16_t variant;
+        uint8_t id; /* enum lc_intrinsic */
+        uint8_t variant;
+        uint16_t line; /* of an access to memory or an image, by lc_set_source_line */
         uint32_t detail;
     };
     uint64_t imm;

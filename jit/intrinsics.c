@@ -3,10 +3,17 @@
 
 #include <string.h>
 
+void lc_set_source_line(struct lc_builder *b, uint16_t line)
+{
+    b->source_line = line;
+}
+
 /* Completes `model` as an intrinsic with `count` results of one type, and emits it. */
 static const lc_value *emit(struct lc_builder *b, union lc_intrinsic_code code, struct lc_instr model,
                             enum lc_type type, uint32_t count)
 {
+    if (code.id == LC_INTRINSIC_LOAD || code.id == LC_INTRINSIC_STORE || code.id == LC_INTRINSIC_ATOMIC)
+        code.line = b->source_line;
     model.op = LC_OP_INTRINSIC;
     model.imm = code.imm;
     model.result_count = count;
@@ -67,7 +74,8 @@ struct lc_image_result lc_emit_image(struct lc_builder *b, const struct lc_image
     struct lc_instr model = {
         .op = LC_OP_INTRINSIC,
         .flags = LC_INSTR_COSTLY | (has_effect ? LC_INSTR_EFFECT : 0),
-        .imm = (union lc_intrinsic_code){.id = LC_INTRINSIC_IMAGE, .detail = access->op.bits}.imm,
+        .imm =
+            (union lc_intrinsic_code){.id = LC_INTRINSIC_IMAGE, .line = b->source_line, .detail = access->op.bits}.imm,
         .args = args,
         .arg_count = LC_COUNT(args),
         .result_count = LC_COUNT(types),

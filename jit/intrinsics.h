@@ -4,6 +4,9 @@
 
 #include "jit/stage.h"
 
+/* The accesses that follow are at this one of the shader's `lines`, counted from 1; or 0. */
+void lc_set_source_line(struct lc_builder *b, uint16_t line);
+
 /* ---- Memory ---- */
 
 enum lc_space {

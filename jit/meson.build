@@ -17,6 +17,7 @@ jit_sources = files(
   'region.c',
   'shader.c',
   'stage.c',
+  'watch.c',
 )
 jit_deps = [memory_dep, vulkan_headers, spirv_tools, dependency('dl')]
 jit_lib = static_library('jit', jit_sources, ir_sources, math_sources, spirv_sources, dependencies: jit_deps)

@@ -2,6 +2,7 @@
 
 #include "base/settings.h"
 #include "jit/abi.h"
+#include "jit/watch.h"
 
 /* How far apart the regions of the lanes may start and still share a lookup. With this limit an offset that overflows
  * when the distance is added cannot land in the range that find_common_page accepts. */
@@ -9,10 +10,11 @@ enum { MAX_REGION_DISTANCE_B = 1 << 28 };
 
 struct lc_region lc_buffer_region(struct lc_builder *b, lc_value descriptor, bool paged)
 {
+    lc_value entries = LC_FIELD(b, LC_I64, descriptor, struct lc_buffer_descriptor, entries);
     if (!paged)
-        return (struct lc_region){.host = LC_FIELD(b, LC_I64, descriptor, struct lc_buffer_descriptor, host)};
+        return (struct lc_region){LC_FIELD(b, LC_I64, descriptor, struct lc_buffer_descriptor, host), entries};
     return (struct lc_region){
-        .entries = LC_FIELD(b, LC_I64, descriptor, struct lc_buffer_descriptor, entries),
+        .entries = entries,
         .page_shift = LC_FIELD(b, LC_I32, descriptor, struct lc_buffer_descriptor, page_shift),
         .start_B = LC_FIELD(b, LC_I64, descriptor, struct lc_buffer_descriptor, offset_B),
     };
@@ -38,6 +40,7 @@ struct lc_translation lc_region_translate(struct lc_builder *b, const struct lc_
         lc_value bound = mask ? mask : lc_bool(b, true);
         return (struct lc_translation){lc_select(b, bound, lc_add(b, region->host, offset_B), hole), bound};
     }
+    lc_watch_touch(b, region, offset_B, mask);
     lc_value page = lc_ushr(b, lc_add(b, region->start_B, offset_B), lc_uconvert(b, LC_I64, region->page_shift));
 
     /* Work that a bind is not ordered with may see the entry before or after it, so one look is as good as many. */
@@ -105,6 +108,7 @@ static struct common_page find_common_page(struct lc_builder *b, const struct lc
         .entries = lc_read_first(b, region->entries),
         .page_shift = lc_read_first(b, region->page_shift),
         .start_B = lc_read_first(b, region->start_B),
+        .touch = region->touch,
     };
     lc_value distance_B = lc_sub(b, region->start_B, first.start_B);
     if (lc_type_of(offset_B) == LC_I64) {
@@ -150,6 +154,10 @@ static void perform_by_lane(struct lc_builder *b, const struct lc_region *region
 static void access_region(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
                           struct operation *op)
 {
+    struct lc_region written = *region;
+    written.touch = LC_TOUCH_WRITE;
+    if (op->kind != LOAD)
+        region = &written;
     for (uint32_t i = 0; i < op->count; i++)
         op->results[i] = lc_variable(b, lc_const(b, op->type, 0));
     op->all_bound = lc_variable(b, lc_bool(b, true));
@@ -157,6 +165,7 @@ static void access_region(struct lc_builder *b, const struct lc_region *region, 
         .base = region->host, .offset = access->offset_B, .mask = access->mask, .flags = access->flags};
 
     if (region->host) {
+        lc_watch_touch(b, region, access->offset_B, access->mask);
         if (lc_type_of(at.offset) == LC_I64) {
             at.base = lc_add(b, at.base, at.offset);
             at.offset = NULL;

@@ -2,14 +2,20 @@
 #pragma once
 
 #include "jit/ir/builder.h"
+#include "memory/watch.h"
 
 /* A resource's bytes from some offset on. The values may vary by lane. */
 struct lc_region {
-    /* Set where the code is known to run on ordinary resources only: the region's first byte. Nothing else is used. */
+    /* Set where the code is known to run on ordinary resources only: the region's first byte. Only a watch looks
+     * further. */
     lc_value host;
     lc_value entries;    /* LC_I64 */
     lc_value page_shift; /* LC_I32 */
     lc_value start_B;    /* LC_I64: the region's offset in the table */
+
+    /* What a watch is told of lookups. Stores and atomics set `touch` themselves. */
+    enum lc_touch_kind touch;
+    lc_value really_touched; /* if not NULL, false where a lookup is only a guess at what is needed */
 };
 
 /* The region of the `struct lc_buffer_descriptor` at `descriptor`. Unless `paged`, the buffer must be ordinary. */

@@ -89,6 +89,11 @@ struct lc_shader_info {
         const struct lc_xfb_output *outputs;
         uint32_t stride_B[LC_MAX_XFB_BUFFERS], stream[LC_MAX_XFB_BUFFERS];
     } xfb;
+    /* The module's debug lines, kept only while accesses are followed. */
+    const struct lc_source_line {
+        const char *file;
+        uint32_t number;
+    } *lines;
 };
 
 /* Where a binding's descriptors are. */

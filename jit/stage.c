@@ -2,6 +2,7 @@
 #include "jit/intrinsic_codes.h"
 #include "jit/ir/passes.h"
 #include "jit/region.h"
+#include "jit/watch.h"
 
 #include <string.h>
 
@@ -72,6 +73,12 @@ static struct lc_region locate(const struct inlining *in, const struct lc_instr 
     }
 }
 
+static void mark_site(const struct inlining *in, const struct lc_instr *instr)
+{
+    uint32_t line = (union lc_intrinsic_code){.imm = instr->imm}.line;
+    lc_watch_site(in->b, (union lc_site_code){.in_shader = true, .stage = in->shader->info.stage, .line = line});
+}
+
 static void expand_memory(const struct inlining *in, const struct lc_instr *instr, union lc_intrinsic_code code,
                           lc_value *results)
 {
@@ -81,6 +88,8 @@ static void expand_memory(const struct inlining *in, const struct lc_instr *inst
     uint32_t count = code.id == LC_INTRINSIC_STORE ? instr->arg_count - 2 : instr->result_count;
     struct lc_region_access access;
     struct lc_region region = locate(in, instr, count * lc_type_size_B(type), &access);
+    if (region.entries && (!region.host || code.id != LC_INTRINSIC_LOAD))
+        mark_site(in, instr);
     if (code.id == LC_INTRINSIC_LOAD) {
         lc_region_load(b, &region, &access, type, count, results);
         return;
@@ -103,6 +112,7 @@ static void expand_image(const struct inlining *in, const struct lc_instr *instr
     for (uint32_t i = 0; i < instr->result_count; i++)
         variables[i] = lc_variable(b, lc_const(b, instr->result_types[i], 0));
 
+    mark_site(in, instr);
     lc_if(b, access.op.kind == LC_IMAGE_WRITE || access.op.kind == LC_IMAGE_ATOMIC ? may_write(in) : lc_bool(b, true));
     lc_label loop = lc_loop(b);
     access.image = lc_read_first(b, instr->args[0]);
@@ -162,4 +172,5 @@ void lc_shader_inline(struct lc_builder *b, const struct lc_shader *shader,
                  &(struct lc_copy_options){.replace = expand,
                                            .data = &(struct inlining){b, shader, environment},
                                            .cleared_flags = LC_INSTR_CONTRACT});
+    lc_watch_site(b, (union lc_site_code){.bits = 0});
 }

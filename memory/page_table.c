@@ -17,7 +17,8 @@ struct lc_page_bookkeeping {
     struct lc_heap *heap;
     pthread_mutex_t mutex;
     uint64_t size_pg, arrays_B;
-    _Atomic(uint8_t *) *entries; /* the first of the three arrays, which are one piece of memory */
+    void *arrays; /* the next three are one piece of memory */
+    _Atomic(uint8_t *) *entries;
     struct lc_bitmap bound;
     uint32_t *owners; /* the ids of allocations; 0 in a hole */
 };
@@ -39,15 +40,26 @@ void lc_page_table_bind_whole(struct lc_page_table *table, struct lc_allocation 
         lc_allocation_expect_use(allocation, offset_B, LC_MIN(table->size_B, allocation->size_B - offset_B));
 }
 
-/* One more entry, always a hole, lets code look up the offset at which the resource ends. */
+void lc_page_table_watch(struct lc_page_table *table, struct lc_page_watch *watch)
+{
+    static_assert(offsetof(struct lc_page_table, huge_entry) == offsetof(struct lc_page_table, watch) + sizeof(void *),
+                  "");
+    table->watch = watch;
+    if (table->sparse)
+        table->entries[-1] = (uint8_t *)watch;
+}
+
+/* One more entry, always a hole, lets code look up the offset at which the resource ends. One before the first is for
+ * the watch. */
 static bool create_arrays(struct lc_page_bookkeeping *pages)
 {
     uint64_t count = pages->size_pg + 1, word_count = lc_bitmap_word_count(pages->size_pg);
-    pages->arrays_B = count * (sizeof(*pages->entries) + sizeof(*pages->owners)) + word_count * sizeof(uint64_t);
-    pages->entries =
+    pages->arrays_B = count * (sizeof(*pages->entries) + sizeof(*pages->owners)) + (word_count + 1) * sizeof(uint64_t);
+    pages->arrays =
         pages->arrays_B <= MAX_UNMAPPED_ARRAYS_B ? calloc(1, pages->arrays_B) : lc_mapping_create(pages->arrays_B);
-    if (!pages->entries)
+    if (!pages->arrays)
         return false;
+    pages->entries = (_Atomic(uint8_t *) *)pages->arrays + 1;
     _Atomic uint64_t *words = (_Atomic uint64_t *)(pages->entries + count);
     lc_bitmap_init(&pages->bound, pages->size_pg, words);
     pages->owners = (uint32_t *)(words + word_count);
@@ -57,9 +69,9 @@ static bool create_arrays(struct lc_page_bookkeeping *pages)
 static void destroy_bookkeeping(struct lc_page_bookkeeping *pages)
 {
     if (pages->arrays_B <= MAX_UNMAPPED_ARRAYS_B)
-        free((void *)pages->entries);
+        free(pages->arrays);
     else
-        lc_mapping_destroy((void *)pages->entries, pages->arrays_B);
+        lc_mapping_destroy(pages->arrays, pages->arrays_B);
     free(pages);
 }
 

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "memory/allocation.h"
+#include "memory/watch.h"
 
 #include <stdatomic.h>
 
@@ -24,6 +25,7 @@ struct lc_page_table {
     _Atomic(uint8_t *) *entries; /* NULL: unbound */
     uint32_t page_shift;
     uint64_t size_B;
+    struct lc_page_watch *watch;        /* NULL: nobody follows its accesses */
     _Atomic(uint8_t *) huge_entry;      /* what `entries` points to in an ordinary table */
     struct lc_allocation *huge_owner;   /* what that is bound to */
     struct lc_page_bookkeeping *sparse; /* which pages are bound, and to what; NULL in an ordinary table */
@@ -34,6 +36,9 @@ struct lc_page_table {
 void lc_page_table_init_ordinary(struct lc_page_table *table, uint64_t size_B);
 bool lc_page_table_init_sparse(struct lc_page_table *table, struct lc_heap *heap, uint64_t size_B);
 void lc_page_table_finish(struct lc_page_table *table);
+
+/* Before anything uses the table. */
+void lc_page_table_watch(struct lc_page_table *table, struct lc_page_watch *watch);
 
 /* Binds the one page of an ordinary table. */
 void lc_page_table_bind_whole(struct lc_page_table *table, struct lc_allocation *allocation, uint64_t offset_B);

@@ -11,10 +11,12 @@ lc_value lc_level(const struct lc_operation *o, lc_value index)
 
 struct lc_region lc_level_region(const struct lc_operation *o, lc_value level)
 {
+    lc_value entries = LC_LEVEL_FIELD(o, LC_I64, level, entries);
     if (!o->view_class.paged)
-        return (struct lc_region){.host = LC_LEVEL_FIELD(o, LC_I64, level, host)};
+        return (struct lc_region){LC_LEVEL_FIELD(o, LC_I64, level, host), entries};
     return (struct lc_region){
-        .entries = LC_LEVEL_FIELD(o, LC_I64, level, entries),
+        .entries = entries,
+        .touch = o->op.wants_residency ? LC_TOUCH_AWARE_READ : LC_TOUCH_READ,
         .page_shift = lc_i32(o->b, LC_PAGE_SHIFT),
         .start_B = LC_LEVEL_FIELD(o, LC_I64, level, start_B),
     };

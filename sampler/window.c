@@ -94,11 +94,26 @@ static lc_value tile_offset_B(const struct lc_operation *o, const struct lc_foot
     return (is_compressed(o) ? lc_axis_offset_B : lc_micro_tile_offset_B)(o, footprint->level, axis, tile, LC_I64);
 }
 
+/* A bit for each micro-tile that some lane's footprint reaches. Only a watch uses it. */
+static lc_value picked_tiles(const struct lc_operation *o, const struct lc_footprint *footprint,
+                             const struct lc_window *window)
+{
+    struct lc_builder *b = o->b;
+    lc_value bits = lc_i32(b, 0);
+    for (uint32_t tap = 0; tap < lc_tap_count(footprint); tap++) {
+        lc_value column = lc_ushr_imm(b, window->texels[0][tap & 1], LC_MICRO_TILE_SHIFT);
+        lc_value row = lc_ushr_imm(b, window->texels[1][tap >> 1], LC_MICRO_TILE_SHIFT);
+        bits = lc_or(b, bits, lc_shl(b, lc_i32(b, 1), lc_add(b, lc_mul_imm(b, row, window->side), column)));
+    }
+    return lc_reduce(b, LC_OP_OR, footprint->mask ? lc_select(b, footprint->mask, bits, lc_i32(b, 0)) : bits);
+}
+
 static void address_each_tile(const struct lc_operation *o, const struct lc_footprint *footprint,
                               const struct lc_window *window, struct tiles *tiles)
 {
     struct lc_builder *b = o->b;
     struct lc_region region = lc_level_region(o, footprint->level);
+    lc_value picked = picked_tiles(o, footprint, window);
     tiles->holes = lc_i32(b, 0);
     for (uint32_t i = 0; i < tiles->count; i++) {
         lc_value x_B = tile_offset_B(o, footprint, window, 0, i % window->side);
@@ -108,6 +123,7 @@ static void address_each_tile(const struct lc_operation *o, const struct lc_foot
             tiles->addresses[i] = lc_add(b, lc_add(b, region.host, row_B), x_B);
             continue;
         }
+        region.really_touched = lc_ne_imm(b, lc_and_imm(b, picked, 1 << i), 0);
         struct lc_translation tile = lc_region_translate(b, &region, lc_add(b, row_B, x_B), NULL);
         tiles->addresses[i] = tile.address;
         tiles->holes = lc_or(b, tiles->holes, lc_select(b, tile.bound, lc_i32(b, 0), lc_i32(b, 1 << i)));
@@ -140,6 +156,7 @@ static void if_in_one_page(const struct lc_operation *o, const struct lc_footpri
     struct lc_region region = lc_level_region(o, level);
     lc_value within_B = lc_and_imm(b, lc_add(b, region.start_B, offset_B), LC_PAGE_B - 1);
     lc_if(b, lc_and(b, is_regular, lc_ult_imm(b, lc_add(b, within_B, span_B), LC_PAGE_B)));
+    region.really_touched = footprint->mask ? lc_any(b, footprint->mask) : NULL;
     struct lc_translation first = lc_region_translate(b, &region, offset_B, NULL);
     tiles->holes = lc_select(b, first.bound, lc_i32(b, 0), lc_i32(b, -1));
     for (uint32_t i = 0; i < tiles->count; i++) {

@@ -14,7 +14,7 @@ struct lc_resource_info {
     const char *name;             /* by VK_EXT_debug_utils, or NULL */
     const struct lc_image *image; /* NULL: a buffer. Its planes have no tables. */
     uint64_t size_B;
-    bool sparse, partially_resident;
+    bool sparse, partially_resident, linear;
     bool sparse_aliased, ordinary_aliased; /* the flags SPARSE_ALIASED and ALIAS */
 };
 

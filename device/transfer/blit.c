@@ -1,5 +1,6 @@
 /* Blits. A kernel reads the source as a shader would, and packs micro-tiles into scratch memory, from where they are
  * moved. */
+#include "base/settings.h"
 #include "base/util.h"
 #include "device/transfer/halve.h"
 #include "device/transfer/move.h"
@@ -28,6 +29,7 @@ struct kernel_arguments {
     struct lc_image_descriptor source;
     struct axis axes[3]; /* the last counts layers, unless the source is 3D */
     uint32_t first_el[3], end_el[2];
+    uint32_t wanted_el[2]; /* the piece's first, where `first_el` is that of its micro-tile */
     uint8_t *tiles;
 };
 
@@ -93,8 +95,13 @@ static void emit_blit(struct lc_builder *b, const void *data)
 
     struct lc_for y = lc_for(b, argument(b, arguments, first, 1), argument(b, arguments, end, 1), side);
     struct lc_for x = lc_for(b, argument(b, arguments, first, 0), argument(b, arguments, end, 0), side);
-    const lc_value position[3] = {lc_add(b, x.index, micro_tile_lanes(b, 0)),
-                                  lc_add(b, y.index, micro_tile_lanes(b, 1)), argument(b, arguments, first, 2)};
+    lc_value position[3] = {lc_add(b, x.index, micro_tile_lanes(b, 0)), lc_add(b, y.index, micro_tile_lanes(b, 1)),
+                            argument(b, arguments, first, 2)};
+    /* Lanes outside the piece are dropped later, and must not be seen to read what the command does not. */
+    for (uint32_t axis = 0; axis < 2 && lc_settings_watch(); axis++)
+        position[axis] =
+            lc_clamp(b, position[axis], argument(b, arguments, offsetof(struct kernel_arguments, wanted_el), axis),
+                     lc_sub_imm(b, argument(b, arguments, end, axis), 1));
     struct lc_texel texel = read_source(b, key, arguments, position);
     struct lc_element_bits bits = lc_texel_pack(b, format, &texel);
     lc_value lane_B = lc_mul_imm(b, lc_lane_index(b), format->element_B);
@@ -121,6 +128,8 @@ static void blit_piece(const void *data, const struct lc_piece *piece, struct lc
     arguments.first_el[0] = to.at.x - packed.at.x;
     arguments.first_el[1] = to.at.y - packed.at.y;
     arguments.first_el[2] = to.at.z;
+    arguments.wanted_el[0] = to.at.x;
+    arguments.wanted_el[1] = to.at.y;
     arguments.end_el[0] = to.at.x + piece->width_el;
     arguments.end_el[1] = to.at.y + piece->height_el;
     arguments.tiles = scratch.bytes;

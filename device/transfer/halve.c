@@ -1,6 +1,7 @@
 #include "device/transfer/halve.h"
 
 #include "base/util.h"
+#include "device/check/touch.h"
 #include "device/transfer/combine.h"
 #include "device/transfer/move.h"
 
@@ -98,6 +99,9 @@ void lc_halve_region(struct lc_executor *executor, const struct lc_format *forma
     halving.function = (halve_function *)lc_device_get_code(executor->device, executor->device->code, &request);
     if (!halving.function)
         return;
+    if (lc_is_watched(&executor->context))
+        lc_touch_region(&executor->context, from,
+                        (struct lc_extent){2 * extent_el.width, 2 * extent_el.height, extent_el.depth}, LC_TOUCH_READ);
     lc_walk(executor, &(struct lc_walk){
                           .to = to,
                           .extent_el = extent_el,

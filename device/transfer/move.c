@@ -1,6 +1,7 @@
 #include "device/transfer/move.h"
 
 #include "base/settings.h"
+#include "device/check/touch.h"
 #include "device/transfer/bytes.h"
 
 #include <string.h>
@@ -200,6 +201,8 @@ void lc_move_region(struct lc_executor *executor, struct lc_place to, struct lc_
         lc_log_error("a copy between different sizes of element or sample counts is skipped");
         return;
     }
+    if (lc_is_watched(&executor->context))
+        lc_touch_region(&executor->context, from, extent_el, LC_TOUCH_READ);
     lc_walk(executor, &(struct lc_walk){
                           .to = to,
                           .extent_el = lc_place_clip(to, lc_place_clip(from, extent_el)),

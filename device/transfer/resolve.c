@@ -1,5 +1,6 @@
 /* Resolves. A kernel combines the samples of a run of micro-tiles into scratch memory, from where they are moved. */
 #include "base/util.h"
+#include "device/check/touch.h"
 #include "device/transfer/combine.h"
 #include "device/transfer/move.h"
 #include "device/transfer/transfer.h"
@@ -73,6 +74,8 @@ static void run_resolve(struct lc_executor *executor, struct resolve *resolve)
     resolve->function = (resolve_function *)lc_device_get_code(executor->device, executor->device->code, &request);
     if (!resolve->function)
         return;
+    if (lc_is_watched(&executor->context))
+        lc_touch_region(&executor->context, resolve->from, resolve->extent_el, LC_TOUCH_READ);
     lc_walk(executor, &(struct lc_walk){
                           .to = resolve->to,
                           .extent_el = lc_place_clip(resolve->to, lc_place_clip(resolve->from, resolve->extent_el)),

@@ -3,6 +3,7 @@
 #include "device/transfer/surface.h"
 
 #include "base/util.h"
+#include "device/check/touch.h"
 #include "device/pool.h"
 #include "device/transfer/bytes.h"
 
@@ -108,6 +109,8 @@ void lc_walk(struct lc_executor *executor, const struct lc_walk *walk)
     uint64_t cost_B = (uint64_t)extent.width * extent.height * extent.depth * walk->cost_B;
     if (cost_B == 0)
         return;
+    if (lc_is_watched(&executor->context))
+        lc_touch_region(&executor->context, walk->to, extent, LC_TOUCH_WRITE);
     struct grid grid = {
         .walk = walk,
         .first_el = {at.x, at.y, at.z},

@@ -21,6 +21,7 @@ static struct lc_attachment describe_attachment(const VkRenderingAttachmentInfo 
     return (struct lc_attachment){
         .view = lc_vk_view(info->imageView),
         .clear = info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR && !(flags & VK_RENDERING_RESUMING_BIT),
+        .load = info->loadOp == VK_ATTACHMENT_LOAD_OP_LOAD,
         .clear_value = info->clearValue,
         .resolve_view = resolves ? lc_vk_view(info->resolveImageView) : NULL,
         .resolve_mode = resolves ? info->resolveMode : VK_RESOLVE_MODE_NONE,
@@ -61,6 +62,7 @@ static struct lc_attachment describe_aspect(const struct lc_vk_pass_instance *in
                                             VkImageAspectFlagBits aspect, bool loading)
 {
     struct lc_attachment described = {.view = view_of(instance, attachment, aspect)};
+    described.load = described.view && loading && instance->pass->attachments[attachment].loaded & aspect;
     if (described.view && loading && (instance->pass->attachments[attachment].cleared & aspect)) {
         described.clear = true;
         described.clear_value = instance->clear_values[attachment];

@@ -1,5 +1,6 @@
 /* An image's round: acquired by the program, queued for presenting, shown on the queue's thread, and free again. */
 #include "base/settings.h"
+#include "device/schedule.h"
 #include "icd/device.h"
 #include "icd/fence.h"
 #include "icd/image.h"
@@ -40,6 +41,17 @@ static bool take_free_image(struct lc_vk_swapchain *swapchain, uint32_t *index)
     return false;
 }
 
+bool lc_vk_swapchain_step(struct lc_vk_swapchain *swapchain)
+{
+    struct lc_schedule *schedule = swapchain->device->core.schedule;
+    if (!schedule)
+        return false;
+    pthread_mutex_unlock(&swapchain->state_mutex);
+    bool stepped = lc_schedule_step(schedule);
+    pthread_mutex_lock(&swapchain->state_mutex);
+    return stepped;
+}
+
 static bool wait_for_free_image(struct lc_vk_swapchain *swapchain, uint64_t timeout_ns, uint32_t *index)
 {
     uint64_t now_ns = lc_now_ns();
@@ -48,6 +60,8 @@ static bool wait_for_free_image(struct lc_vk_swapchain *swapchain, uint64_t time
 
     pthread_mutex_lock(&swapchain->state_mutex);
     bool taken = take_free_image(swapchain, index);
+    for (bool stepped = true; !taken && stepped; taken = take_free_image(swapchain, index))
+        stepped = lc_vk_swapchain_step(swapchain);
     while (!taken &&
            pthread_cond_clockwait(&swapchain->image_freed, &swapchain->state_mutex, CLOCK_MONOTONIC, &deadline) == 0)
         taken = take_free_image(swapchain, index);
@@ -66,6 +80,9 @@ VkResult lc_vkAcquireNextImageKHR(VkDevice device, VkSwapchainKHR handle, uint64
         return timeout_ns ? VK_TIMEOUT : VK_NOT_READY;
 
     struct lc_sync *sync = &lc_vk_device(device)->core.sync;
+    if (sync->checker)
+        lc_sync_poll(sync,
+                     (struct lc_sync_point){&swapchain->images[*index].shown, swapchain->images[*index].shown.value});
     if (semaphore)
         lc_sync_signal(sync, lc_vk_semaphore_signal_point(semaphore, 0));
     if (fence)
@@ -108,6 +125,7 @@ static void show_and_free(void *data)
     struct lc_vk_swapchain_image *image = data;
     if (status_of(image->swapchain) >= 0)
         show(image->swapchain, &lc_vk_image(image->image)->core);
+    lc_sync_signal(&image->swapchain->device->core.sync, (struct lc_sync_point){&image->shown, image->shown.value + 1});
     set_state(image, LC_VK_IMAGE_FREE);
 }
 

@@ -100,7 +100,8 @@ static void wait_for_presents(struct lc_vk_swapchain *swapchain)
     pthread_mutex_lock(&swapchain->state_mutex);
     for (uint32_t i = 0; i < swapchain->image_count; i++)
         while (swapchain->images[i].state == LC_VK_IMAGE_QUEUED)
-            pthread_cond_wait(&swapchain->image_freed, &swapchain->state_mutex);
+            if (!lc_vk_swapchain_step(swapchain) && swapchain->images[i].state == LC_VK_IMAGE_QUEUED)
+                pthread_cond_wait(&swapchain->image_freed, &swapchain->state_mutex);
     pthread_mutex_unlock(&swapchain->state_mutex);
 }
 

@@ -1,6 +1,7 @@
 /* VkSwapchainKHR: ordinary images, which a queue's thread copies out when they are presented. */
 #pragma once
 
+#include "device/sync.h"
 #include "icd/object.h"
 #include "icd/wsi/x11.h"
 
@@ -13,6 +14,7 @@ struct lc_vk_swapchain_image {
     VkImage image;
     VkDeviceMemory memory;
     enum lc_vk_swapchain_image_state state;
+    struct lc_timeline shown; /* counts presents; it tells the checker what an acquire comes after */
 };
 
 struct lc_vk_swapchain {
@@ -36,3 +38,6 @@ struct lc_vk_swapchain {
 };
 
 LC_VK_DEFINE_HANDLE(swapchain, VkSwapchainKHR)
+
+/* With the state's mutex held. Runs one batch of a seeded schedule, which may free an image. False: none could run. */
+bool lc_vk_swapchain_step(struct lc_vk_swapchain *swapchain);

@@ -9,7 +9,8 @@ struct lc_builder {
     struct lc_open_construct *open;
     bool unreachable; /* after a break: nothing is emitted, and every value is 0 */
     bool contract;
-    lc_value *merged; /* a hash table of the instructions that equal ones are merged with */
+    uint16_t source_line; /* for intrinsics */
+    lc_value *merged;     /* a hash table of the instructions that equal ones are merged with */
     uint32_t merged_capacity, merged_count;
 };
 

@@ -354,6 +354,13 @@ static void read_phi(struct spirv_reader *r)
     spirv_define(r, spirv_load_local(r, local, type, 0, NULL), type->part_count);
 }
 
+static void emit_call_on_line(struct spirv_reader *r)
+{
+    uint16_t line = r->line;
+    emit_call(r);
+    spirv_set_line(r, line);
+}
+
 /* All but the terminator. False if a call never returns. */
 static bool emit_instructions(struct spirv_reader *r, const struct spirv_block *block)
 {
@@ -361,8 +368,10 @@ static bool emit_instructions(struct spirv_reader *r, const struct spirv_block *
         if (r->at->opcode == SpvOpPhi)
             read_phi(r);
         else if (r->at->opcode == SpvOpFunctionCall)
-            emit_call(r);
-        else if (r->at != block->merge && !spirv_is_non_semantic(r, r->at))
+            emit_call_on_line(r);
+        else if (spirv_is_non_semantic(r, r->at))
+            spirv_read_line(r);
+        else if (r->at != block->merge)
             spirv_read_instruction(r);
     }
     return r->scope != NULL;

@@ -7,6 +7,7 @@ spirv_sources = files(
   'function.c',
   'glsl_std_450.c',
   'image.c',
+  'line.c',
   'linear_algebra.c',
   'memory.c',
   'module.c',

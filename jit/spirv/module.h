@@ -57,6 +57,7 @@ struct spirv_id {
     struct spirv_uses uses;
     struct spirv_uses *root_uses; /* of a variable or an access chain: those of the variable */
     bool in_interface;
+    const char *file; /* of an OpString: a copy that lasts as long as the shader */
 };
 
 struct spirv_reader {
@@ -79,6 +80,9 @@ struct spirv_reader {
     const struct spirv_variable **outputs;
     uint32_t output_count;
     struct lc_xfb_output *xfb_outputs;
+    struct lc_source_line *lines;
+    uint32_t line_count;
+    uint16_t line; /* the one in force, from 1 */
 
     struct spirv_frame *frame;       /* the innermost call */
     const struct spirv_scope *scope; /* NULL outside functions, and where no lane can be */
@@ -125,3 +129,7 @@ static inline bool spirv_decoration(struct spirv_reader *r, uint32_t id, SpvDeco
 
 /* True of debug information and the like, which changes nothing that a shader does. */
 bool spirv_is_non_semantic(struct spirv_reader *r, const struct spirv_instruction *instruction);
+
+/* Follows the instruction being read, if it gives a source line. */
+void spirv_read_line(struct spirv_reader *r);
+void spirv_set_line(struct spirv_reader *r, uint16_t line);

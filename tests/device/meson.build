@@ -1,3 +1,4 @@
+subdir('check')
 subdir('raster')
 driver_tests += {
   'device/commands': [],

@@ -1,6 +1,7 @@
 #include "device/raster/fragment/tile.h"
 
 #include "base/settings.h"
+#include "device/check/touch.h"
 #include "device/raster/fragment/occlusion.h"
 #include "device/raster/statistics.h"
 
@@ -102,6 +103,16 @@ static void paint_bin(struct lc_painter *painter, struct lc_thread_context *cont
     lc_occlusion_after_bin(&painter->occlusion, job);
 }
 
+static void touch_tile(struct lc_thread_context *context, const struct lc_tile_work *work,
+                       const struct lc_bin_state *state, const struct lc_tile_area *area)
+{
+    struct lc_rect rect = lc_rect_intersect(area->rect, state->scissor);
+    VkExtent2D extent_px = {(uint32_t)(rect.high[0] - rect.low[0]), (uint32_t)(rect.high[1] - rect.low[1])};
+    if (!lc_rect_is_empty(rect))
+        lc_touch_drawn(context, work->framebuffer->rendering, state->draw->render,
+                       (VkRect2D){{rect.low[0], rect.low[1]}, extent_px}, area->layer);
+}
+
 void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context, const struct lc_tile_work *work,
                    uint32_t first_bin, struct lc_counters *counters)
 {
@@ -120,6 +131,8 @@ void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context
     for (uint32_t i = first_bin; i < work->bin_count && work->bins[i].tile == tile; i++) {
         prefetch_bins(work, i + 1);
         paint_bin(painter, context, work->memories[work->bins[i].worker], work->bins[i].offset_B);
+        if (lc_is_watched(context) && job->run_count)
+            touch_tile(context, work, job->state, &area);
     }
     counters->samples_passed += job->samples_passed;
     counters->statistics[LC_FRAGMENT_INVOCATIONS] += job->invocations;

@@ -1,5 +1,7 @@
 #include "device/raster/geometry/feedback.h"
 
+#include "device/check/touch.h"
+
 #include <string.h>
 
 /* The words of a list of primitives follow it. */
@@ -17,7 +19,7 @@ void lc_feedback_begin(struct lc_feedback *feedback, const struct lc_transform_f
         if (command->counters[i].table)
             lc_page_table_read(command->counters[i].table, command->counters[i].offset_B, &written_B, sizeof written_B);
         feedback->buffers[i] = command->buffers[i];
-        feedback->written_B[i] = written_B;
+        feedback->written_B[i] = feedback->touched_B[i] = written_B;
     }
 }
 
@@ -86,6 +88,18 @@ static void write_capture(struct lc_feedback *feedback, struct lc_front *front, 
         for (uint32_t corner = 0; corner < capture->size; corner++)
             write_vertex(feedback, capture->state, buffers, front->memory.data + primitive[corner]);
         front->counters.streams[capture->stream].written++;
+    }
+}
+
+void lc_feedback_touch(struct lc_feedback *feedback, struct lc_thread_context *context)
+{
+    for (uint32_t i = 0; i < LC_MAX_XFB_BUFFERS; i++) {
+        const struct lc_buffer_range *buffer = &feedback->buffers[i];
+        uint64_t size_B = feedback->written_B[i] - feedback->touched_B[i];
+        lc_touch_bytes(context,
+                       (struct lc_buffer_range){buffer->table, buffer->offset_B + feedback->touched_B[i], size_B},
+                       LC_TOUCH_WRITE);
+        feedback->touched_B[i] = feedback->written_B[i];
     }
 }
 

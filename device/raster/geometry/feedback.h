@@ -6,7 +6,7 @@
 struct lc_feedback {
     bool active;
     struct lc_buffer_range buffers[LC_MAX_XFB_BUFFERS];
-    uint64_t written_B[LC_MAX_XFB_BUFFERS];
+    uint64_t written_B[LC_MAX_XFB_BUFFERS], touched_B[LC_MAX_XFB_BUFFERS];
     bool overflowed[LC_MAX_STREAMS];
 };
 
@@ -18,3 +18,6 @@ void lc_feedback_note(struct lc_front *front, const struct lc_primitives *list, 
 
 /* Writes what lies from `begin_B` up to `end_B` in them, and counts it in the front's counters. */
 void lc_feedback_write(struct lc_feedback *feedback, struct lc_front *front, uint32_t begin_B, uint32_t end_B);
+
+/* Tells the checker what has been written since the last call. */
+void lc_feedback_touch(struct lc_feedback *feedback, struct lc_thread_context *context);

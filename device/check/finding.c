@@ -1,0 +1,208 @@
+#include "device/check/finding.h"
+
+#include "base/settings.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+struct lc_reporter {
+    const struct lc_settings *settings;
+    void (*send)(void *data, const struct lc_message *message);
+    void *send_data;
+
+    struct lc_finding held[LC_MISTAKE_COUNT]; /* with references; no resource: none is held */
+    uint64_t held_end_pg[LC_MISTAKE_COUNT];   /* where the blocks that were counted last end */
+    struct lc_map seen;
+    uint64_t error_count, warning_count, repeat_count;
+    bool file_failed;
+};
+
+struct lc_reporter *lc_reporter_create(void)
+{
+    struct lc_reporter *reporter = calloc(1, sizeof *reporter);
+    if (reporter)
+        reporter->settings = lc_settings();
+    return reporter;
+}
+
+void lc_reporter_destroy(struct lc_reporter *reporter)
+{
+    if (reporter->repeat_count && reporter->settings->check)
+        fprintf(stderr, "lacuna: findings: errors %" PRIu64 ", warnings %" PRIu64 ", repeats not shown %" PRIu64 "\n",
+                reporter->error_count, reporter->warning_count, reporter->repeat_count);
+    lc_map_finish(&reporter->seen);
+    free(reporter);
+}
+
+void lc_checker_set_messenger(struct lc_checker *checker, void (*send)(void *data, const struct lc_message *message),
+                              void *data)
+{
+    checker->reporter->send = send;
+    checker->reporter->send_data = data;
+}
+
+/* One write, so that the lines of several processes do not mix. */
+static bool append_to(const char *path, int flags, const char *bytes, size_t size_B)
+{
+    int file = open(path, O_WRONLY | O_APPEND | O_CLOEXEC | flags, 0666);
+    if (file < 0)
+        return false;
+    errno = ENOSPC;
+    bool written = write(file, bytes, size_B) == (ssize_t)size_B;
+    close(file);
+    return written;
+}
+
+static void store(struct lc_reporter *reporter, struct lc_text *record)
+{
+    const char *path = reporter->settings->findings_file;
+    lc_text_add(record, "\n");
+    if (!*path || record->failed || append_to(path, O_CREAT, record->chars, record->length))
+        return;
+    if (!reporter->file_failed)
+        lc_log_error("cannot write findings to %s: %s", path, strerror(errno));
+    reporter->file_failed = true;
+}
+
+static void count(struct lc_reporter *reporter, bool is_error)
+{
+    const char *marks = secure_getenv(LC_ERROR_MARKS_VARIABLE);
+    if (is_error && !reporter->error_count && marks)
+        append_to(marks, 0, "!", 1);
+    reporter->error_count += is_error;
+    reporter->warning_count += !is_error;
+}
+
+static void send(const struct lc_reporter *reporter, struct lc_message message, const struct lc_object *object)
+{
+    VkDebugUtilsObjectNameInfoEXT named = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT};
+    if (object && object->handle) {
+        named.objectType = object->type;
+        named.objectHandle = (uintptr_t)object->handle;
+        named.pObjectName = object->name;
+        message.object = &named;
+    }
+    if (reporter->send)
+        reporter->send(reporter->send_data, &message);
+}
+
+static void publish(struct lc_checker *checker, const struct lc_finding *finding)
+{
+    struct lc_reporter *reporter = checker->reporter;
+    const struct lc_mistake_facts *facts = lc_mistake_facts(finding->mistake);
+    const char *severity = facts->is_error ? "error" : "warning";
+    struct lc_text message = {0}, record = {0};
+    lc_write_message(&message, finding);
+    lc_write_record(&record, finding, lc_text_chars(&message));
+
+    const struct lc_finding_info info = {
+        .kind = facts->kind,
+        .severity = severity,
+        .message = lc_text_chars(&message),
+        .json = lc_text_chars(&record),
+        .resource = finding->resource ? &finding->resource->info : NULL,
+        .page = finding->count_pg ? finding->page : UINT64_MAX,
+    };
+    if (!record.failed)
+        LC_TELL(checker, found, &info);
+    store(reporter, &record);
+    count(reporter, facts->is_error);
+    fprintf(stderr, "lacuna: %s: %s: %s\n", severity, facts->kind, info.message);
+    fflush(stderr);
+    send(reporter, (struct lc_message){facts->kind, info.message, facts->is_error},
+         finding->resource ? &finding->resource->object : NULL);
+    lc_text_finish(&message);
+    lc_text_finish(&record);
+}
+
+/* A repeat is the same mistake with the same resource, by the same kind of command or the same line of a shader. */
+static struct lc_hash identify(const struct lc_finding *finding)
+{
+    const struct lc_party *work = &finding->work;
+    const uint64_t facts[] = {
+        finding->mistake,
+        finding->resource ? finding->resource->object.id : 0,
+        work->action ? (uintptr_t)work->action->info.command : 0,
+        (uintptr_t)work->site.file,
+        work->site.line,
+        work->site.shader,
+        (uintptr_t)finding->rule,
+    };
+    return lc_hash(facts, sizeof facts);
+}
+
+static bool is_on(const struct lc_checker *checker)
+{
+    return checker->reporter->settings->check && !checker->failed;
+}
+
+void lc_findings_force(struct lc_checker *checker, const struct lc_finding *finding)
+{
+    struct lc_reporter *reporter = checker->reporter;
+    struct lc_hash identity = identify(finding);
+    if (lc_map_get(&reporter->seen, identity))
+        reporter->repeat_count++;
+    else if (lc_checker_require(checker, lc_map_put(&reporter->seen, identity, reporter)))
+        publish(checker, finding);
+}
+
+bool lc_findings_report(struct lc_checker *checker, const struct lc_finding *finding)
+{
+    if (!is_on(checker))
+        return false;
+    lc_findings_force(checker, finding);
+    return true;
+}
+
+static void release_held(struct lc_checker *checker, struct lc_finding *held)
+{
+    if (!held->resource)
+        return;
+    lc_findings_report(checker, held);
+    lc_resource_unref(held->resource);
+    lc_resource_unref(held->other.resource);
+    lc_action_unref(held->work.action);
+    lc_action_unref(held->other.action);
+    lc_memory_unref(held->memory);
+    held->resource = NULL;
+}
+
+void lc_findings_add(struct lc_checker *checker, const struct lc_finding *finding)
+{
+    if (!is_on(checker))
+        return;
+    struct lc_finding *held = &checker->reporter->held[finding->mistake];
+    uint64_t *end_pg = &checker->reporter->held_end_pg[finding->mistake];
+    if (held->resource == finding->resource && held->work.action == finding->work.action) {
+        if (finding->page >= *end_pg || finding->page < held->page)
+            held->count_pg += finding->count_pg;
+        *end_pg = LC_MAX(*end_pg, finding->page + finding->count_pg);
+        return;
+    }
+    release_held(checker, held);
+    *held = *finding;
+    *end_pg = finding->page + finding->count_pg;
+    lc_resource_ref(held->resource);
+    lc_resource_ref(held->other.resource);
+    lc_action_ref(held->work.action);
+    lc_action_ref(held->other.action);
+    lc_memory_ref(held->memory);
+}
+
+void lc_findings_flush(struct lc_checker *checker)
+{
+    for (int mistake = 0; mistake < LC_MISTAKE_COUNT; mistake++)
+        release_held(checker, &checker->reporter->held[mistake]);
+}
+
+void lc_findings_remark(struct lc_checker *checker, const char *text)
+{
+    fprintf(stderr, "lacuna: note: %s\n", text);
+    fflush(stderr);
+    send(checker->reporter, (struct lc_message){"long-wait", text}, NULL);
+}

@@ -1,0 +1,13 @@
+check_sources = files(
+  'checker.c',
+  'clock.c',
+  'finding.c',
+  'graph.c',
+  'operands.c',
+  'place.c',
+  'resource.c',
+  'rules.c',
+  'stall.c',
+  'touch.c',
+  'wording.c',
+)

@@ -1,0 +1,256 @@
+#include "device/check/resource.h"
+
+#include <stdlib.h>
+
+/* Neighbours share one state until they differ, so that a clear or an unbind of a vast, empty range stays cheap. */
+enum { GROUP_PG = 128 };
+
+struct lc_block_group {
+    struct lc_block all;
+    struct lc_block *blocks; /* NULL: `all` stands for each */
+};
+
+static uint64_t group_count(const struct lc_resource *resource)
+{
+    return resource->watch.last_pg / GROUP_PG + 1;
+}
+
+/* ---- Uses ---- */
+
+static void release_use(struct lc_use *use, bool keeps_resource)
+{
+    lc_action_unref(use->action);
+    if (keeps_resource)
+        lc_resource_unref(use->resource);
+}
+
+static void clear_uses(struct lc_use **list, bool keeps_resource)
+{
+    while (*list) {
+        struct lc_use *first = *list;
+        *list = first->next;
+        release_use(first, keeps_resource);
+        free(first);
+    }
+}
+
+void lc_uses_add(struct lc_use **list, const struct lc_use *use, bool keeps_resource)
+{
+    while (*list && (*list)->action->queue != use->action->queue)
+        list = &(*list)->next;
+    if (*list && (*list)->action == use->action)
+        return;
+    if (*list)
+        release_use(*list, keeps_resource);
+    else if (!(*list = lc_checker_alloc(use->resource->checker, 1, sizeof **list)))
+        return;
+    struct lc_use *next = (*list)->next;
+    **list = *use;
+    (*list)->next = next;
+    lc_action_ref(use->action);
+    if (keeps_resource)
+        lc_resource_ref(use->resource);
+}
+
+/* ---- Blocks ---- */
+
+void lc_block_clear(struct lc_block *block)
+{
+    lc_action_unref(block->bind);
+    clear_uses(&block->uses, false);
+    lc_memory_unref(block->memory);
+    *block = (struct lc_block){0};
+}
+
+static bool split_group(struct lc_checker *checker, struct lc_block_group *group)
+{
+    group->blocks = lc_checker_alloc(checker, GROUP_PG, sizeof *group->blocks);
+    if (!group->blocks)
+        return false;
+    for (struct lc_block *block = group->blocks; block < group->blocks + GROUP_PG; block++) {
+        block->bind = lc_action_ref(group->all.bind);
+        for (const struct lc_use *use = group->all.uses; use; use = use->next)
+            lc_uses_add(&block->uses, use, false);
+    }
+    lc_block_clear(&group->all);
+    return true;
+}
+
+struct lc_block *lc_resource_blocks(struct lc_resource *resource, uint64_t first_pg, uint64_t *count_pg)
+{
+    struct lc_block_group *group = &resource->groups[first_pg / GROUP_PG];
+    bool whole = !group->blocks && first_pg % GROUP_PG == 0 && *count_pg >= GROUP_PG;
+    *count_pg = whole ? GROUP_PG : 1;
+    if (whole)
+        return &group->all;
+    return group->blocks || split_group(resource->checker, group) ? &group->blocks[first_pg % GROUP_PG] : NULL;
+}
+
+/* ---- Resources ---- */
+
+uint64_t lc_resource_required_pg(const struct lc_resource *resource, uint64_t first_pg, uint64_t count_pg)
+{
+    const struct lc_image *image = resource->info.image;
+    if (!resource->info.partially_resident)
+        return count_pg;
+    uint64_t required_pg = 0;
+    for (uint32_t i = 0; image && i < image->format->plane_count; i++) {
+        const struct lc_plane_layout *layout = &image->planes[i].layout;
+        uint64_t begin_pg = LC_MAX(layout->metadata_offset_B / LC_PAGE_B, first_pg);
+        uint64_t end_pg =
+            LC_MIN((layout->metadata_offset_B + layout->metadata_size_B) / LC_PAGE_B, first_pg + count_pg);
+        required_pg += begin_pg < end_pg ? end_pg - begin_pg : 0;
+    }
+    return required_pg;
+}
+
+static bool init_resource(struct lc_resource *resource)
+{
+    struct lc_checker *checker = resource->checker;
+    if (resource->info.image) {
+        *resource->image = *resource->info.image;
+        for (uint32_t i = 0; i < LC_MAX_PLANES; i++)
+            resource->image->planes[i].table = NULL;
+        resource->info.image = resource->image;
+    }
+    uint64_t size_pg = LC_MAX(lc_div_round_up(resource->info.size_B, LC_PAGE_B), 1);
+    resource->watch = (struct lc_page_watch){lc_checker_alloc(checker, size_pg, sizeof(uint32_t)), size_pg - 1};
+    if (resource->info.sparse) {
+        resource->groups = lc_checker_alloc(checker, group_count(resource), sizeof *resource->groups);
+        resource->required_pg = resource->missing_pg = lc_resource_required_pg(resource, 0, size_pg);
+    }
+    return resource->watch.stamps && (resource->groups || !resource->info.sparse);
+}
+
+void lc_check_add_resource(struct lc_checker *checker, const void *handle, struct lc_page_table *table,
+                           const struct lc_resource_info *info)
+{
+    pthread_mutex_lock(&checker->mutex);
+    struct lc_resource *resource =
+        lc_checker_alloc(checker, 1, sizeof *resource + (info->image ? sizeof *info->image : 0));
+    if (resource) {
+        *resource = (struct lc_resource){
+            .object = {info->image ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER, handle, ++checker->resource_count},
+            .checker = checker,
+            .references = 1,
+            .info = *info,
+            .table = table,
+        };
+        resource->info.id = resource->object.id;
+        if (init_resource(resource)) {
+            lc_page_table_watch(table, &resource->watch);
+            lc_checker_register(checker, &resource->object);
+            lc_resource_announce(resource);
+        } else {
+            resource->info.sparse = false;
+            lc_resource_retire(resource);
+        }
+    }
+    pthread_mutex_unlock(&checker->mutex);
+}
+
+void lc_resource_announce(struct lc_resource *resource)
+{
+    resource->info.name = resource->object.name;
+    if (resource->info.sparse)
+        LC_TELL(resource->checker, resource_described, &resource->info);
+}
+
+void lc_resource_retire(struct lc_resource *resource)
+{
+    if (resource->info.sparse)
+        LC_TELL(resource->checker, resource_destroyed, &resource->info);
+    for (uint64_t i = 0; resource->groups && i < group_count(resource); i++) {
+        struct lc_block_group *group = &resource->groups[i];
+        if (group->all.bind || group->all.uses)
+            lc_block_clear(&group->all);
+        for (uint32_t block = 0; group->blocks && block < GROUP_PG; block++)
+            lc_block_clear(&group->blocks[block]);
+        free(group->blocks);
+    }
+    free(resource->groups);
+    free((void *)resource->watch.stamps);
+    clear_uses(&resource->uses, false);
+    lc_clock_finish(&resource->completed_by);
+    lc_action_unref(resource->last_filler);
+    lc_memory_unref(resource->memory);
+    lc_resource_unref(resource);
+}
+
+struct lc_resource *lc_resource_ref(struct lc_resource *resource)
+{
+    if (resource)
+        resource->references++;
+    return resource;
+}
+
+void lc_resource_unref(struct lc_resource *resource)
+{
+    if (!resource || --resource->references)
+        return;
+    free(resource->object.name);
+    free(resource);
+}
+
+/* ---- Memory ---- */
+
+struct lc_memory *lc_find_memory(struct lc_checker *checker, const struct lc_allocation *allocation)
+{
+    return allocation ? lc_map_get(&checker->memories, lc_address_key(allocation)) : NULL;
+}
+
+/* Binds that wait may name freed memory, so it stays in the map until another allocation has the address. */
+void lc_check_add_memory(struct lc_checker *checker, const void *handle, const struct lc_allocation *allocation)
+{
+    pthread_mutex_lock(&checker->mutex);
+    struct lc_memory *previous = lc_find_memory(checker, allocation);
+    struct lc_memory *memory = lc_checker_alloc(checker, 1, sizeof *memory);
+    if (memory && lc_checker_require(checker, lc_map_put(&checker->memories, lc_address_key(allocation), memory))) {
+        lc_memory_unref(previous);
+        *memory = (struct lc_memory){
+            .object = {VK_OBJECT_TYPE_DEVICE_MEMORY, handle, ++checker->memory_count},
+            .references = 1,
+            .size_pg = lc_div_round_up(lc_allocation_size_B(allocation), LC_PAGE_B),
+        };
+        memory->pages = lc_checker_alloc(checker, memory->size_pg, sizeof *memory->pages);
+        lc_checker_register(checker, &memory->object);
+    } else {
+        free(memory);
+    }
+    pthread_mutex_unlock(&checker->mutex);
+}
+
+void lc_check_expose_memory(struct lc_checker *checker, const struct lc_allocation *allocation)
+{
+    pthread_mutex_lock(&checker->mutex);
+    struct lc_memory *memory = lc_find_memory(checker, allocation);
+    if (memory)
+        memory->is_exposed = true;
+    pthread_mutex_unlock(&checker->mutex);
+}
+
+struct lc_memory *lc_memory_ref(struct lc_memory *memory)
+{
+    if (memory)
+        memory->references++;
+    return memory;
+}
+
+void lc_memory_unref(struct lc_memory *memory)
+{
+    if (!memory || --memory->references)
+        return;
+    free(memory->object.name);
+    free(memory);
+}
+
+void lc_memory_clear(struct lc_memory *memory)
+{
+    for (uint64_t i = 0; memory->pages && i < memory->size_pg; i++) {
+        lc_resource_unref(memory->pages[i].writer);
+        lc_action_unref(memory->pages[i].action);
+    }
+    free(memory->pages);
+    memory->pages = NULL;
+    clear_uses(&memory->uses, true);
+}

@@ -1,0 +1,255 @@
+/* Gathers a command's touches, and hands them to the rules when it ends. */
+#include "device/check/touch.h"
+
+#include "base/settings.h"
+#include "device/check/finding.h"
+#include "jit/watch.h"
+
+#include <signal.h>
+#include <stdlib.h>
+
+struct lc_touch {
+    struct lc_resource *resource;
+    uint64_t offset_B, end_B;
+    enum lc_touch_kind kind;
+    uint32_t site;
+};
+
+static const char *command_name(const struct lc_command *command)
+{
+    switch (command->kind) {
+    case LC_COMMAND_COPY_BUFFER: return "vkCmdCopyBuffer";
+    case LC_COMMAND_FILL_BUFFER: return "vkCmdFillBuffer";
+    case LC_COMMAND_UPDATE_BUFFER: return "vkCmdUpdateBuffer";
+    case LC_COMMAND_COPY_BUFFER_IMAGE:
+        return command->copy_buffer_image.to_image ? "vkCmdCopyBufferToImage" : "vkCmdCopyImageToBuffer";
+    case LC_COMMAND_COPY_IMAGE: return "vkCmdCopyImage";
+    case LC_COMMAND_BLIT_IMAGE: return "vkCmdBlitImage";
+    case LC_COMMAND_RESOLVE_IMAGE: return "vkCmdResolveImage";
+    case LC_COMMAND_CLEAR_IMAGE:
+        return command->clear_image.range.aspectMask & VK_IMAGE_ASPECT_COLOR_BIT ? "vkCmdClearColorImage"
+                                                                                 : "vkCmdClearDepthStencilImage";
+    case LC_COMMAND_DISPATCH: return command->dispatch.indirect.table ? "vkCmdDispatchIndirect" : "vkCmdDispatch";
+    case LC_COMMAND_BEGIN_RENDERING: return "the start of a rendering or subpass";
+    case LC_COMMAND_END_RENDERING: return "the end of a rendering or subpass";
+    case LC_COMMAND_DRAW:
+        if (command->draw.source == LC_DRAW_DIRECT)
+            return command->draw.index_B ? "vkCmdDrawIndexed" : "vkCmdDraw";
+        return command->draw.index_B ? "vkCmdDrawIndexedIndirect" : "vkCmdDrawIndirect";
+    case LC_COMMAND_CLEAR_ATTACHMENT: return "vkCmdClearAttachments";
+    case LC_COMMAND_BEGIN_TRANSFORM_FEEDBACK: return "vkCmdBeginTransformFeedbackEXT";
+    case LC_COMMAND_END_TRANSFORM_FEEDBACK: return "vkCmdEndTransformFeedbackEXT";
+    case LC_COMMAND_CONDITION: return "vkCmdBeginConditionalRenderingEXT";
+    case LC_COMMAND_COPY_QUERIES: return "vkCmdCopyQueryPoolResults";
+    default: return "a command";
+    }
+}
+
+static struct lc_site resolve_site(struct lc_node *node, uint32_t code)
+{
+    static const char *const stage_names[LC_STAGE_COUNT] = {
+        [LC_STAGE_VERTEX] = "vertex",
+        [LC_STAGE_TESS_CONTROL] = "tessellation control",
+        [LC_STAGE_TESS_EVALUATION] = "tessellation evaluation",
+        [LC_STAGE_GEOMETRY] = "geometry",
+        [LC_STAGE_FRAGMENT] = "fragment",
+        [LC_STAGE_COMPUTE] = "compute",
+    };
+    const struct lc_command *command = node->command;
+    union lc_site_code site = {.bits = code};
+    if (!site.in_shader || (command->kind != LC_COMMAND_DRAW && command->kind != LC_COMMAND_DISPATCH))
+        return (struct lc_site){0};
+    const struct lc_program *program =
+        command->kind == LC_COMMAND_DRAW ? command->draw.program : command->dispatch.program;
+    const struct lc_shader *shader = program->shaders[site.stage];
+    struct lc_site resolved = {.stage = stage_names[site.stage], .shader = shader->hash.low};
+    if (site.line) {
+        const struct lc_source_line *line = &shader->info.lines[site.line - 1];
+        resolved.file = lc_checker_intern(node->checker, line->file);
+        resolved.line = line->number;
+    }
+    return resolved;
+}
+
+static struct lc_use use_of(struct lc_node *node, struct lc_action *action, const struct lc_touch *touch)
+{
+    return (struct lc_use){NULL,        action,          resolve_site(node, touch->site),
+                           touch->kind, touch->resource, touch->offset_B / LC_PAGE_B};
+}
+
+/* ---- Gathering ---- */
+
+static void append(struct lc_node *node, const struct lc_touch *touch)
+{
+    struct lc_touch *last = node->touch_count ? &node->touches[node->touch_count - 1] : NULL;
+    if (last && last->resource == touch->resource && last->kind == touch->kind && last->site == touch->site &&
+        touch->offset_B >= last->offset_B && touch->offset_B / LC_PAGE_B <= lc_div_round_up(last->end_B, LC_PAGE_B) &&
+        (touch->resource->info.sparse || touch->offset_B < last->end_B + LC_PAGE_B)) {
+        last->end_B = LC_MAX(last->end_B, touch->end_B);
+        return;
+    }
+    if (node->touch_count == node->touch_capacity) {
+        struct lc_touch *touches = realloc(node->touches, (2 * node->touch_capacity + 16) * sizeof *touches);
+        if (!lc_checker_require(node->checker, touches != NULL))
+            return;
+        node->touches = touches;
+        node->touch_capacity = 2 * node->touch_capacity + 16;
+    }
+    node->touches[node->touch_count++] = *touch;
+}
+
+/* Reports the touch if it is the device's first plain one of a hole, and then returns true. */
+static bool springs_trap(struct lc_node *node, const struct lc_touch *touch)
+{
+    if (node->checker->has_trapped || !lc_touch_is_plain(touch->kind) || !touch->resource->info.sparse)
+        return false;
+    uint64_t page = touch->offset_B / LC_PAGE_B;
+    while (page * LC_PAGE_B < touch->end_B && touch->resource->table->entries[page])
+        page++;
+    struct lc_action *action =
+        page * LC_PAGE_B < touch->end_B ? lc_action_of_command(node, command_name(node->command)) : NULL;
+    if (!action)
+        return false;
+    struct lc_use use = use_of(node, action, touch);
+    use.page = page;
+    lc_report_trap(&use);
+    lc_action_unref(action);
+    return node->checker->has_trapped = true;
+}
+
+static void record(const struct lc_watcher *watcher, const struct lc_touch *touch)
+{
+    struct lc_node *node = watcher->node;
+    pthread_mutex_lock(&node->checker->mutex);
+    append(node, touch);
+    bool traps = lc_settings()->unbound == LC_UNBOUND_TRAP && springs_trap(node, touch);
+    pthread_mutex_unlock(&node->checker->mutex);
+    if (traps)
+        raise(SIGTRAP);
+}
+
+/* True if the command had not yet touched the page in this way. Threads may undo each other's marks, which only makes
+ * them report again. */
+static bool mark(const struct lc_watcher *watcher, _Atomic uint32_t *stamp, enum lc_touch_kind kind)
+{
+    uint32_t before = atomic_load_explicit(stamp, memory_order_relaxed);
+    uint32_t after = ((before & ~LC_TOUCH_KIND_BITS) == watcher->stamp ? before : watcher->stamp) | 1U << kind;
+    if (after != before)
+        atomic_store_explicit(stamp, after, memory_order_relaxed);
+    return after != before;
+}
+
+static bool matters(const struct lc_resource *resource, enum lc_touch_kind kind)
+{
+    return resource->info.sparse || lc_touch_writes(kind);
+}
+
+static void report_from_code(const struct lc_watcher *watcher, struct lc_page_watch *watch, uint64_t offset_B,
+                             uint32_t kind)
+{
+    struct lc_resource *resource = lc_resource_of(watch);
+    mark(watcher, &watch->stamps[LC_MIN(offset_B / LC_PAGE_B, watch->last_pg)], kind);
+    if (watcher->node && offset_B < resource->info.size_B && matters(resource, kind))
+        record(watcher, &(struct lc_touch){resource, offset_B, offset_B + 1, kind, watcher->site});
+}
+
+void lc_touch_bytes(struct lc_thread_context *context, struct lc_buffer_range range, enum lc_touch_kind kind)
+{
+    struct lc_page_watch *watch = range.table ? range.table->watch : NULL;
+    if (!watch || !matters(lc_resource_of(watch), kind) || !range.size_B || range.offset_B >= range.table->size_B)
+        return;
+    uint64_t end_B = range.offset_B + LC_MIN(range.size_B, range.table->size_B - range.offset_B);
+    uint64_t page = range.offset_B / LC_PAGE_B;
+    if (page != (end_B - 1) / LC_PAGE_B || mark(&context->watcher, &watch->stamps[page], kind))
+        record(&context->watcher, &(struct lc_touch){lc_resource_of(watch), range.offset_B, end_B, kind});
+}
+
+/* Offsets rise with x, and a row of a block or of micro-tiles leaves out no page between its ends. */
+void lc_touch_region(struct lc_thread_context *context, struct lc_place place, struct lc_extent extent_el,
+                     enum lc_touch_kind kind)
+{
+    const struct lc_surface *surface = place.surface;
+    extent_el = lc_place_clip(place, extent_el);
+    if (!surface->table->watch || !matters(lc_resource_of(surface->table->watch), kind) || !extent_el.width)
+        return;
+    uint32_t rows = surface->in_blocks ? 1U << surface->block_shift[1] : surface->tiled ? LC_MICRO_TILE_SIDE_EL : 1;
+    uint32_t slices = surface->in_blocks ? 1U << surface->block_shift[2] : 1;
+    const struct lc_point low = place.at;
+    for (uint32_t z = low.z; z < low.z + extent_el.depth; z = (z | (slices - 1)) + 1) {
+        for (uint32_t y = low.y; y < low.y + extent_el.height; y = (y | (rows - 1)) + 1) {
+            uint64_t first_B = lc_place_offset_B((struct lc_place){surface, {low.x, y, z}});
+            uint64_t last_B = lc_place_offset_B((struct lc_place){surface, {low.x + extent_el.width - 1, y, z}});
+            lc_touch_bytes(context,
+                           (struct lc_buffer_range){surface->table, first_B, last_B + surface->element_B - first_B},
+                           kind);
+        }
+    }
+}
+
+/* ---- Commands ---- */
+
+void lc_check_begin_command(struct lc_executor *executor, const struct lc_command *command)
+{
+    struct lc_node *node = executor->node;
+    if (command->kind == LC_COMMAND_LABEL) {
+        lc_label_stack_apply(&node->queue->command_labels, &command->label);
+        return;
+    }
+    node->command = command;
+    node->command_index++;
+    /* No page has been touched by a command whose stamp is 0. */
+    uint32_t stamp = 0;
+    while (!stamp)
+        stamp = ++node->checker->last_stamp << LC_TOUCH_KIND_COUNT;
+    executor->context.watcher = (struct lc_watcher){report_from_code, node, stamp};
+    lc_touch_operands(executor, command);
+}
+
+/* A command's writes to a resource come before its reads, which may have seen them. */
+static int compare_touches(const void *first, const void *second)
+{
+    const struct lc_touch *touches[] = {first, second};
+    uint64_t keys[2][5];
+    for (int i = 0; i < 2; i++) {
+        keys[i][0] = touches[i]->resource->object.id;
+        keys[i][1] = !lc_touch_writes(touches[i]->kind);
+        keys[i][2] = touches[i]->offset_B / LC_PAGE_B;
+        keys[i][3] = touches[i]->kind;
+        keys[i][4] = touches[i]->site;
+    }
+    for (size_t i = 0; i < LC_COUNT(keys[0]); i++) {
+        if (keys[0][i] != keys[1][i])
+            return keys[0][i] < keys[1][i] ? -1 : 1;
+    }
+    return 0;
+}
+
+static void judge_touches(struct lc_node *node, struct lc_action *action)
+{
+    for (const struct lc_touch *touch = node->touches; touch < node->touches + node->touch_count; touch++) {
+        struct lc_use use = use_of(node, action, touch);
+        if (touch->resource->info.sparse)
+            lc_check_use(node, &use, lc_div_round_up(touch->end_B, LC_PAGE_B) - use.page);
+        else
+            lc_check_ordinary_write(&use, touch->offset_B, touch->end_B - touch->offset_B);
+    }
+    lc_findings_flush(node->checker);
+}
+
+void lc_check_end_command(struct lc_executor *executor)
+{
+    struct lc_node *node = executor->node;
+    executor->context.watcher.node = NULL;
+    if (lc_executor_cancelled(executor))
+        node->touch_count = 0;
+    if (!node->touch_count)
+        return;
+    qsort(node->touches, node->touch_count, sizeof *node->touches, compare_touches);
+    pthread_mutex_lock(&node->checker->mutex);
+    struct lc_action *action = node->checker->failed ? NULL : lc_action_of_command(node, command_name(node->command));
+    if (action)
+        judge_touches(node, action);
+    lc_action_unref(action);
+    node->touch_count = 0;
+    pthread_mutex_unlock(&node->checker->mutex);
+}

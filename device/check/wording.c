@@ -1,0 +1,241 @@
+/* A finding as text for people, and as a record. docs/debugging.md describes the record, whose fields must keep their
+ * meaning for as long as its version does. */
+#include "device/check/finding.h"
+
+#include <inttypes.h>
+
+enum { RECORD_VERSION = 1 };
+
+#define ORDER_FIX                                                                                                      \
+    "let the one signal a semaphore that the other waits for, or wait for it on the host first; sharing a queue does " \
+    "not order a bind"
+#define WRITE_FIX "write the block through this image before reading it"
+
+static const struct lc_mistake_facts facts[LC_MISTAKE_COUNT] = {
+    [LC_MISTAKE_BIND_AGAINST_WORK] = {"bind-race", true, "a block is used, and a bind of it is not ordered with that",
+                                      ORDER_FIX},
+    [LC_MISTAKE_BIND_AGAINST_BIND] = {"bind-race", true, "two binds of a block are not ordered", ORDER_FIX},
+    [LC_MISTAKE_FREED_MEMORY] =
+        {"freed-memory", true, "a block is used, and its memory is freed before that is known to have ended",
+         "wait for the work before vkFreeMemory, and unbind or rebind the block before it is used again"},
+    [LC_MISTAKE_ALIAS_WITHOUT_FLAG] = {"unflagged-alias", true,
+                                       "a block is read whose memory was last written through another block",
+                                       WRITE_FIX ", or give both VK_IMAGE_CREATE_SPARSE_ALIASED_BIT"},
+    [LC_MISTAKE_ALIAS_OF_BUFFER] = {"unflagged-alias", true,
+                                    "a block is read whose memory was last written through a buffer",
+                                    WRITE_FIX ", with vkCmdCopyBufferToImage for instance"},
+    [LC_MISTAKE_ALIAS_OF_OTHER_SHAPE] = {"unflagged-alias", true,
+                                         "a block is read whose memory was last written in another format or shape",
+                                         WRITE_FIX ", or give the images compatible formats and one block shape"},
+    [LC_MISTAKE_ALIAS_IN_TAIL] = {"unflagged-alias", true, "memory is aliased in a mip tail, where that is not defined",
+                                  "give each mip tail memory of its own, or " WRITE_FIX},
+    [LC_MISTAKE_INCOMPLETE_RESOURCE] = {"incomplete-binding", true,
+                                        "it has no residency flag, and is used while not all of it is surely bound",
+                                        "bind all of it and wait for that first, or create it with SPARSE_RESIDENCY"},
+    [LC_MISTAKE_UNBOUND_METADATA] = {"incomplete-binding", true, "it is used while its metadata is not surely bound",
+                                     "bind the metadata aspect's mip tail with VK_SPARSE_MEMORY_BIND_METADATA_BIT, and "
+                                     "wait for that first"},
+    [LC_MISTAKE_BROKEN_RULE] =
+        {"invalid-bind", true, "a bind is skipped",
+         "take sizes and alignments from the resource's memory requirements, and bind a mip tail "
+         "with an opaque bind at imageMipTailOffset"},
+    [LC_MISTAKE_BOUND_TWICE] = {"invalid-bind", true, "a block is bound twice in one batch; the last bind holds",
+                                "drop the earlier bind, or move it to a batch that this one waits for"},
+    [LC_MISTAKE_UNSIGNALED_SEMAPHORE] =
+        {"endless-wait", true, "a queue waits for a binary semaphore that nothing signals, so the device is lost",
+         "submit one signal before each wait for the semaphore"},
+    [LC_MISTAKE_ENDLESS_WAIT] = {"endless-wait", true, "a wait can never be satisfied, so the device is lost",
+                                 "submit or make the missing signal before the host waits, ahead of any batch that "
+                                 "waits for it on the same queue"},
+    [LC_MISTAKE_UNBOUND_READ] = {"unbound-read", false, "a hole is read without asking for the residency code",
+                                 "bind the block first, keep the read away from it, or use a sparse image instruction "
+                                 "and test its code"},
+    [LC_MISTAKE_UNBOUND_WRITE] = {"unbound-write", false, "a write to a hole is discarded",
+                                  "bind the block first, or keep the write away from it"},
+    [LC_MISTAKE_UNINITIALIZED_READ] = {"uninitialized-read", false, "a block is read whose memory nothing has written",
+                                       "fill or clear the block after binding it"},
+};
+
+const struct lc_mistake_facts *lc_mistake_facts(enum lc_mistake mistake)
+{
+    return &facts[mistake];
+}
+
+/* Only an image with the residency flag has blocks that the program knows; else there are just bytes. */
+static struct lc_block_place place_of(const struct lc_resource *resource, uint64_t page)
+{
+    if (resource->info.image && resource->info.partially_resident)
+        return lc_locate_block(resource->info.image, page);
+    return (struct lc_block_place){.kind = LC_PLACE_OPAQUE};
+}
+
+static const char *aspect_name(const struct lc_resource *resource, const struct lc_block_place *place)
+{
+    if (place->kind == LC_PLACE_METADATA)
+        return "metadata";
+    switch (resource->info.image->format->planes[place->plane].aspect) {
+    case VK_IMAGE_ASPECT_DEPTH_BIT: return "depth";
+    case VK_IMAGE_ASPECT_STENCIL_BIT: return "stencil";
+    case VK_IMAGE_ASPECT_PLANE_0_BIT: return "plane 0";
+    case VK_IMAGE_ASPECT_PLANE_1_BIT: return "plane 1";
+    case VK_IMAGE_ASPECT_PLANE_2_BIT: return "plane 2";
+    default: return "color";
+    }
+}
+
+static uint64_t page_size_B(const struct lc_resource *resource, uint64_t page)
+{
+    return LC_MIN((uint64_t)LC_PAGE_B, resource->info.size_B - page * LC_PAGE_B);
+}
+
+/* ---- Text ---- */
+
+static void describe_block(struct lc_text *text, const struct lc_resource *resource, uint64_t page)
+{
+    struct lc_block_place place = place_of(resource, page);
+    const uint32_t *at = place.position_pg, *low = place.offset_px, *size = place.extent_px;
+    if (place.kind != LC_PLACE_OPAQUE)
+        lc_text_add(text, "%s, layer %u, ", aspect_name(resource, &place), place.layer);
+    if (place.kind == LC_PLACE_BLOCK) {
+        lc_text_add(text, "level %u, block (%u, %u, %u), texels (%u, %u, %u) to (%u, %u, %u)", place.level, at[0],
+                    at[1], at[2], low[0], low[1], low[2], low[0] + size[0] - 1, low[1] + size[1] - 1,
+                    low[2] + size[2] - 1);
+        return;
+    }
+    if (place.kind == LC_PLACE_TAIL)
+        lc_text_add(text, "the mip tail from level %u, ", place.level);
+    lc_text_add(text, "block %" PRIu64 ", bytes %" PRIu64 " to %" PRIu64, page, page * LC_PAGE_B,
+                page * LC_PAGE_B + page_size_B(resource, page) - 1);
+}
+
+static void describe_party(struct lc_text *text, const struct lc_party *party)
+{
+    if (!party->action)
+        return;
+    lc_text_add(text, "\n    %s by: ", party->deed);
+    lc_describe_action(text, party->action);
+    if (party->site.stage)
+        lc_text_add(text, "\n    in: the %s shader", party->site.stage);
+    if (party->site.file)
+        lc_text_add(text, ", %s:%u", party->site.file, party->site.line);
+    if (party->resource) {
+        lc_text_add(text, "\n    through: ");
+        lc_describe_object(text, &party->resource->object);
+        lc_text_add(text, ", ");
+        describe_block(text, party->resource, party->page);
+    }
+}
+
+void lc_write_message(struct lc_text *text, const struct lc_finding *finding)
+{
+    if (finding->resource) {
+        lc_describe_object(text, &finding->resource->object);
+        lc_text_add(text, ": ");
+    }
+    lc_text_add(text, "%s", facts[finding->mistake].problem);
+    if (finding->rule)
+        lc_text_add(text, ": %s", finding->rule);
+    if (finding->detail)
+        lc_text_add(text, "\n    %s", finding->detail);
+    if (finding->resource && finding->count_pg) {
+        lc_text_add(text, "\n    at: ");
+        describe_block(text, finding->resource, finding->page);
+    }
+    if (finding->count_pg > 1)
+        lc_text_add(text, "; and %" PRIu64 " more", finding->count_pg - 1);
+    describe_party(text, &finding->work);
+    describe_party(text, &finding->other);
+    if (finding->memory) {
+        lc_text_add(text, "\n    backed by: ");
+        lc_describe_object(text, &finding->memory->object);
+    }
+    lc_text_add(text, "\n    fix: %s", facts[finding->mistake].fix);
+}
+
+/* ---- The record. Each of these adds members to an object that has one already. ---- */
+
+static void add_string(struct lc_text *json, const char *key, const char *value)
+{
+    if (!value)
+        return;
+    lc_text_add(json, ", \"%s\": ", key);
+    lc_text_add_json(json, value);
+}
+
+static void add_triple(struct lc_text *json, const char *key, const uint32_t values[3])
+{
+    lc_text_add(json, ", \"%s\": [%u, %u, %u]", key, values[0], values[1], values[2]);
+}
+
+static void add_object(struct lc_text *json, const char *key, const struct lc_object *object)
+{
+    lc_text_add(json, ", \"%s\": {\"id\": %" PRIu64, key, object->id);
+    if (object->type != VK_OBJECT_TYPE_DEVICE_MEMORY)
+        add_string(json, "type", object->type == VK_OBJECT_TYPE_IMAGE ? "image" : "buffer");
+    add_string(json, "name", object->name);
+    lc_text_add(json, "}");
+}
+
+static void add_block(struct lc_text *json, const struct lc_resource *resource, uint64_t page)
+{
+    struct lc_block_place place = place_of(resource, page);
+    lc_text_add(json, ", \"block\": {\"byte_offset\": %" PRIu64 ", \"byte_size\": %" PRIu64, page * LC_PAGE_B,
+                page_size_B(resource, page));
+    if (place.kind != LC_PLACE_OPAQUE) {
+        add_string(json, "aspect", aspect_name(resource, &place));
+        lc_text_add(json, ", \"layer\": %u, \"level\": %u, \"mip_tail\": %s", place.layer, place.level,
+                    place.kind == LC_PLACE_BLOCK ? "false" : "true");
+    }
+    if (place.kind == LC_PLACE_BLOCK) {
+        add_triple(json, "position", place.position_pg);
+        add_triple(json, "texel_offset", place.offset_px);
+        add_triple(json, "texel_extent", place.extent_px);
+    }
+    lc_text_add(json, "}");
+}
+
+static void add_party(struct lc_text *json, const char *key, const struct lc_party *party)
+{
+    if (!party->action)
+        return;
+    const struct lc_action_info *info = &party->action->info;
+    lc_text_add(json, ", \"%s\": {\"family\": %u, \"queue\": %u, \"%s\": %" PRIu64, key, info->family, info->queue,
+                info->is_bind ? "bind_batch" : "submission", info->batch);
+    add_string(json, "queue_name", party->action->queue->object.name);
+    add_string(json, "access", party->deed);
+    add_string(json, "command", info->command);
+    if (info->command)
+        lc_text_add(json, ", \"command_index\": %u", info->command_index);
+    add_string(json, "label", info->label);
+    add_string(json, "stage", party->site.stage);
+    add_string(json, "file", party->site.file);
+    if (party->site.file)
+        lc_text_add(json, ", \"line\": %u", party->site.line);
+    if (party->resource) {
+        add_object(json, "resource", &party->resource->object);
+        add_block(json, party->resource, party->page);
+    }
+    lc_text_add(json, "}");
+}
+
+void lc_write_record(struct lc_text *json, const struct lc_finding *finding, const char *message)
+{
+    const struct lc_mistake_facts *own = &facts[finding->mistake];
+    lc_text_add(json, "{\"version\": %d", RECORD_VERSION);
+    add_string(json, "kind", own->kind);
+    add_string(json, "severity", own->is_error ? "error" : "warning");
+    add_string(json, "message", message);
+    if (finding->resource)
+        add_object(json, "resource", &finding->resource->object);
+    if (finding->resource && finding->count_pg) {
+        add_block(json, finding->resource, finding->page);
+        lc_text_add(json, ", \"block_count\": %" PRIu64, finding->count_pg);
+    }
+    add_party(json, "work", &finding->work);
+    add_party(json, "conflict", &finding->other);
+    if (finding->memory)
+        add_object(json, "memory", &finding->memory->object);
+    add_string(json, "rule", finding->rule);
+    add_string(json, "fix", own->fix);
+    lc_text_add(json, "}");
+}

@@ -1,0 +1,7 @@
+/* VK_EXT_debug_utils: messengers, which get the checker's findings, and the names and labels that those use. */
+#pragma once
+
+#include "device/check/check.h"
+
+/* The checker's messenger. `instance` is a struct lc_vk_instance. */
+void lc_vk_send_finding(void *instance, const struct lc_message *message);

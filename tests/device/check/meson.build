@@ -1,0 +1,9 @@
+check_fixture = declare_dependency(sources: files('fixture.c'), dependencies: threads)
+driver_tests += {
+  'device/check/mistakes': [check_fixture],
+  'device/check/order': [check_fixture],
+  'device/check/reports': [check_fixture],
+}
+
+executable('subject', 'subject.c', vkx_glsl.process('subject.comp'), dependencies: vkx_dep)
+unit_tests += {'device/check/command': [shell_dep]}
