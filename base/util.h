@@ -18,10 +18,9 @@
 #define LC_UNREACHABLE(why) (assert(!(why)), __builtin_unreachable())
 
 /* Visits the index of each set bit of `mask`, lowest first. */
-#define LC_FOREACH_BIT(index, mask)                                                 \
-    for (uint64_t index##_rest = (mask), index = 0;                                 \
-         index##_rest && ((index) = (uint64_t)__builtin_ctzll(index##_rest), true); \
-         index##_rest &= index##_rest - 1)
+#define LC_FOREACH_BIT(index, mask)                 \
+    for (uint64_t index##_rest = (mask), index = 0; \
+         index##_rest && ((index) = (uint64_t)__builtin_ctzll(index##_rest), true); index##_rest &= index##_rest - 1)
 
 enum { LC_CACHE_LINE_B = 64 };
 

@@ -75,7 +75,8 @@ static void fill_compound(struct statement *statement, struct scope scope)
     scope.may_break |= statement->kind != IF;
     if (statement->kind == SWITCH) {
         block_count = CASES;
-        statement->number = test_random_u32(scope.random) & test_random_u32(scope.random);
+        statement->number = test_random_u32(scope.random);
+        statement->number &= test_random_u32(scope.random);
         scope.depth++;
     } else if (statement->kind != IF) {
         statement->number = scope.loops++;

@@ -5,6 +5,8 @@
 
 #include <criterion/criterion.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -44,9 +46,10 @@ static inline enum host_page host_page_at(uint8_t *data)
 
 static inline uint64_t resident_B(void)
 {
-    unsigned long total_pages, resident_pages;
+    char line[128];
     FILE *file = fopen("/proc/self/statm", "r");
-    cr_assert(file && fscanf(file, "%lu %lu", &total_pages, &resident_pages) == 2);
+    cr_assert(file && fgets(line, sizeof line, file));
     fclose(file);
-    return resident_pages * (uint64_t)getpagesize();
+    /* The second number is the resident pages. */
+    return strtoull(line + strcspn(line, " "), NULL, 10) * (uint64_t)getpagesize();
 }

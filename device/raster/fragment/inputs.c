@@ -39,7 +39,7 @@ static void locate_pixels(struct lc_fragment_emitter *e, lc_value first_stamp)
     lc_value lane = lc_lane_index(b);
     lc_value places = lc_select(b, e->packed, LC_FIELD(b, LC_I64, first_stamp, struct lc_stamp, places),
                                 lc_i64(b, LC_FIRST_STAMP_PLACES));
-    lc_value pair = lc_select(b, lc_lt_imm(b, lane, LC_LANES / 2), lc_convert(b, LC_I32, places),
+    lc_value pair = lc_select(b, lc_lt_imm(b, lane, LC_LANES >> 1), lc_convert(b, LC_I32, places),
                               lc_convert(b, LC_I32, lc_ushr_imm(b, places, 32)));
     lc_value place = lc_ushr(b, pair, lc_mul_imm(b, lc_and_imm(b, lane, 4), 4));
     lc_value stamps[2] = {lc_shl_imm(b, place, 2), lc_ushr_imm(b, place, 2)};
