@@ -72,6 +72,7 @@ struct lc_shader_info {
     struct {
         bool discards, early_tests, per_sample;
         bool interpolates; /* has an InterpolateAt instruction */
+        bool reads_attachments;
     } fragment;
     struct {
         uint32_t size[3];

@@ -121,8 +121,10 @@ static struct lc_depth_bias depth_bias(const struct lc_render_state *render, con
         .low = clamp < 0 ? clamp : -INFINITY,
         .high = clamp > 0 ? clamp : INFINITY,
     };
+    /* One step of 24 bits can be lost when a float is converted, so the unit is two of them. */
     if (format && format->channels[0].numeric == LC_UNORM)
-        bias.constant = render->raster.depth_bias_constant / (float)lc_low_bits(format->channels[0].bits);
+        bias.constant =
+            render->raster.depth_bias_constant * (format->channels[0].bits == 16 ? 1.0F / UINT16_MAX : 0x1p-23F);
     else
         bias.float_constant = render->raster.depth_bias_constant * 0x1p-23F;
     return bias;

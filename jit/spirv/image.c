@@ -121,6 +121,7 @@ static void read_coordinate(struct spirv_reader *r, struct request *q)
     bool has_layer = op.arrayed && op.kind != LC_IMAGE_QUERY_LOD && (filters(q) || op.dim != LC_DIM_CUBE);
     read_components(r, COORDINATE, filters(q) ? LC_F32 : LC_I32, q->axes + has_layer,
                     &q->access.operands[LC_OPERAND_COORD]);
+    r->info->fragment.reads_attachments |= q->image_type->image.dim == SpvDimSubpassData;
     if (q->image_type->image.dim == SpvDimSubpassData)
         place_at_fragment(r, q);
 }

@@ -17,7 +17,7 @@ struct counts {
 enum test_order {
     TESTS_FIRST,
     TESTS_LAST,
-    PREVIEW_FIRST, /* last, since the shader decides what is written; but what is hidden need not be shaded */
+    PREVIEW_FIRST, /* last, since their writes must wait; but what is hidden need not be shaded */
 };
 
 static enum test_order test_order(const struct lc_shader *shader, const struct lc_fragment_key *key)
@@ -29,7 +29,9 @@ static enum test_order test_order(const struct lc_shader *shader, const struct l
         info->outputs[LC_SLOT_STENCIL_REFERENCE] || key->no_shortcuts)
         return TESTS_LAST;
     bool takes_coverage = info->fragment.discards || info->outputs[LC_SLOT_SAMPLE_MASK] || key->alpha_to_coverage;
-    if (!takes_coverage || (!key->depth_write && !key->stencil_write))
+    /* An input attachment may be the very depth or stencil that the tests write. */
+    bool must_precede_writes = takes_coverage || info->fragment.reads_attachments;
+    if (!must_precede_writes || (!key->depth_write && !key->stencil_write))
         return TESTS_FIRST;
     return key->stencil_write ? TESTS_LAST : PREVIEW_FIRST;
 }
