@@ -33,10 +33,13 @@ static struct division divide(SpvExecutionMode spacing, float level)
     return (struct division){count + (count % 2 != odd), level};
 }
 
-/* Unless the whole patch is one cell, an inner level of 1 counts as slightly more. */
+/* Unless the whole patch is one cell, an inner level of 1 counts as more by next to nothing. */
 static struct division divide_inner(SpvExecutionMode spacing, float level)
 {
-    return divide(spacing, level > 1 ? level : 1.001F);
+    struct division division = divide(spacing, level);
+    if (division.count > 1)
+        return division;
+    return spacing == SpvExecutionModeSpacingFractionalOdd ? (struct division){3, 1} : (struct division){2, 2};
 }
 
 static int32_t cut_position(struct division division, uint32_t index)
@@ -147,13 +150,15 @@ static void add_quad_border(const struct tessellator *t, const struct lc_tess_le
     close_ring(sides, 4);
 }
 
-static void add_cell(const struct tessellator *t, const uint16_t corners[4])
+/* The diagonal starts at corner `first`. */
+static void add_cell(const struct tessellator *t, const uint16_t corners[4], uint32_t first)
 {
-    add_triangle(t, corners[0], corners[1], corners[2]);
-    add_triangle(t, corners[0], corners[2], corners[3]);
+    add_triangle(t, corners[first], corners[first + 1], corners[first + 2]);
+    add_triangle(t, corners[first], corners[first + 2], corners[(first + 3) % 4]);
 }
 
-/* The points inside a quad and the cells between them. `sides` gets the grid's border. */
+/* The points inside a quad and the cells between them, whose diagonals point to the middle. `sides` gets the grid's
+ * border. */
 static void add_quad_grid(const struct tessellator *t, struct division u, struct division v, struct side sides[4])
 {
     uint32_t first = t->out->point_count, columns = u.count - 1, rows = v.count - 1;
@@ -161,8 +166,10 @@ static void add_quad_grid(const struct tessellator *t, struct division u, struct
         for (uint32_t column = 0; column < columns; column++) {
             uint16_t point = add_point(t, (int32_t[]){cut_position(u, column + 1), cut_position(v, row + 1), 0});
             if (row && column)
-                add_cell(t, (uint16_t[]){(uint16_t)(point - columns - 1), (uint16_t)(point - columns), point,
-                                         (uint16_t)(point - 1)});
+                add_cell(t,
+                         (uint16_t[]){(uint16_t)(point - columns - 1), (uint16_t)(point - columns), point,
+                                      (uint16_t)(point - 1)},
+                         (2 * column < columns) != (2 * row < rows));
         }
     }
     const uint32_t steps[4] = {1, columns, -1U, -columns};
@@ -181,7 +188,7 @@ static void tessellate_quad(const struct tessellator *t, const struct lc_tess_le
     add_quad_border(t, levels, outer);
     if (t->out->point_count == 4 && divide(spacing, levels->inner[0]).count == 1 &&
         divide(spacing, levels->inner[1]).count == 1) {
-        add_cell(t, (uint16_t[]){0, 1, 2, 3});
+        add_cell(t, (uint16_t[]){0, 1, 2, 3}, 0);
         return;
     }
     add_quad_grid(t, divide_inner(spacing, levels->inner[0]), divide_inner(spacing, levels->inner[1]), inner);
