@@ -107,7 +107,7 @@ static const char *check_subresource(const struct lc_block_bind *bind, const str
     }
     if (!plane)
         return "aspectMask is not one aspect of the image (VUID-VkSparseImageMemoryBindInfo-subresource-01106)";
-    if (!plane->table->sparse || !plane->layout.tiled)
+    if (bind->lacks_residency_flag || !plane->table->sparse || !plane->layout.tiled)
         return "the image is not partially resident (VUID-VkSparseImageMemoryBindInfo-image-02901)";
     if (subresource->mipLevel >= plane->layout.tail_first_level)
         return "the level is in the mip tail, which only an opaque bind can address";

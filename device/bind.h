@@ -23,6 +23,7 @@ struct lc_block_bind {
     VkExtent3D extent_px;
     struct lc_allocation *allocation;
     uint64_t allocation_offset_B;
+    bool lacks_residency_flag;
 };
 
 /* A bind that is out of range or misaligned is skipped, with a logged error that names the rule. */

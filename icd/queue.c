@@ -161,6 +161,7 @@ static struct lc_block_bind *write_block_binds(struct lc_block_bind *to, const V
     for (uint32_t i = 0; i < info->bindCount; i++) {
         to[i] = (struct lc_block_bind){
             .image = &lc_vk_image(info->image)->core,
+            .lacks_residency_flag = !lc_vk_image(info->image)->partially_resident,
             .subresource = info->pBinds[i].subresource,
             .offset_px = info->pBinds[i].offset,
             .extent_px = info->pBinds[i].extent,
@@ -217,8 +218,10 @@ VkResult lc_vkQueueBindSparse(VkQueue queue, uint32_t count, const VkBindSparseI
 {
     if (lc_vk_queue(queue)->flags & VK_QUEUE_SPARSE_BINDING_BIT)
         return submit(queue, describe_binds, infos, count, fence);
-    lc_log_error("vkQueueBindSparse: the binds are skipped: the queue's family lacks VK_QUEUE_SPARSE_BINDING_BIT "
-                 "(VUID-vkQueueBindSparse-queuetype)");
+    const char *rule = "the queue's family lacks VK_QUEUE_SPARSE_BINDING_BIT (VUID-vkQueueBindSparse-queuetype)";
+    struct lc_checker *checker = lc_vk_queue(queue)->device->core.checker;
+    if (!checker || !lc_check_refuse_queue(checker, lc_vk_queue(queue)->core, rule))
+        lc_log_error("vkQueueBindSparse: the binds are skipped: %s", rule);
     return submit(queue, describe_semaphores_of_binds, infos, count, fence);
 }
 

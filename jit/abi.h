@@ -12,9 +12,9 @@ enum {
 
 /* All zero, it is a null descriptor. */
 struct lc_buffer_descriptor {
-    uint8_t *host;               /* the range's first byte; NULL in a sparse buffer */
     _Atomic(uint8_t *) *entries; /* of the buffer's page table */
     uint64_t offset_B;           /* of the range, in that table */
+    uint8_t *host;               /* the range's first byte; NULL in a sparse buffer */
     uint32_t size_B;             /* at most INT32_MAX */
     uint32_t page_shift;
 };

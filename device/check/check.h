@@ -84,6 +84,9 @@ void lc_check_bind_pages(const struct lc_page_table *table, const struct lc_page
 /* False: findings are off, so nobody has been told. */
 bool lc_check_refuse_bind(const struct lc_page_table *table, const char *which, const char *rule);
 
+/* The same for a whole call of vkQueueBindSparse. */
+bool lc_check_refuse_queue(struct lc_checker *checker, const struct lc_queue *queue, const char *rule);
+
 /* ---- The host's waits ---- */
 
 struct lc_host_wait {

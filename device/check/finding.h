@@ -16,6 +16,7 @@ enum lc_mistake {
     LC_MISTAKE_INCOMPLETE_RESOURCE,
     LC_MISTAKE_UNBOUND_METADATA,
     LC_MISTAKE_BROKEN_RULE,
+    LC_MISTAKE_WRONG_QUEUE,
     LC_MISTAKE_BOUND_TWICE,
     LC_MISTAKE_UNSIGNALED_SEMAPHORE,
     LC_MISTAKE_ENDLESS_WAIT,
@@ -36,7 +37,7 @@ struct lc_party {
 
 struct lc_finding {
     enum lc_mistake mistake;
-    struct lc_resource *resource; /* NULL: it is about a wait */
+    struct lc_resource *resource; /* NULL: it is about a wait or a queue */
     uint64_t page, count_pg;      /* the first block, and how many there are; 0: it is about none */
     struct lc_party work, other;
     struct lc_memory *memory;

@@ -318,3 +318,16 @@ bool lc_check_refuse_bind(const struct lc_page_table *table, const char *which, 
     pthread_mutex_unlock(&checker->mutex);
     return reported;
 }
+
+bool lc_check_refuse_queue(struct lc_checker *checker, const struct lc_queue *queue, const char *rule)
+{
+    pthread_mutex_lock(&checker->mutex);
+    const struct lc_checked_queue *checked = lc_checker_queue(checker, queue);
+    struct lc_text which = {0};
+    lc_text_add(&which, "all binds of a call on queue %u.%u", checked->family, checked->index);
+    bool reported =
+        lc_findings_report(checker, &(struct lc_finding){LC_MISTAKE_WRONG_QUEUE, .detail = which.chars, .rule = rule});
+    pthread_mutex_unlock(&checker->mutex);
+    lc_text_finish(&which);
+    return reported;
+}

@@ -39,6 +39,7 @@ static const struct lc_mistake_facts facts[LC_MISTAKE_COUNT] = {
         {"invalid-bind", true, "a bind is skipped",
          "take sizes and alignments from the resource's memory requirements, and bind a mip tail "
          "with an opaque bind at imageMipTailOffset"},
+    [LC_MISTAKE_WRONG_QUEUE] = {"invalid-bind", true, "binds are skipped", "choose a queue by its family's flags"},
     [LC_MISTAKE_BOUND_TWICE] = {"invalid-bind", true, "a block is bound twice in one batch; the last bind holds",
                                 "drop the earlier bind, or move it to a batch that this one waits for"},
     [LC_MISTAKE_UNSIGNALED_SEMAPHORE] =

@@ -175,7 +175,11 @@ void lc_vk_descriptors_init(const struct lc_vk_descriptors *descriptors)
         for (uint32_t element = 0; binding->immutable_samplers && element < length; element++)
             set_sampler(&first[element], binding->immutable_samplers[element]);
         if (is_inline(binding)) {
-            /* The block is an ordinary buffer, whose one page-table entry is `host`. */
+            /* The block is an ordinary buffer, whose one page-table entry is `host`. The word before that, where a
+             * table has its watch, is the offset, and so 0. */
+            static_assert(offsetof(struct lc_buffer_descriptor, host) ==
+                              offsetof(struct lc_buffer_descriptor, offset_B) + sizeof(void *),
+                          "");
             first->buffer = (struct lc_buffer_descriptor){
                 .host = (uint8_t *)(first + 1),
                 .entries = (_Atomic(uint8_t *) *)&first->buffer.host,

@@ -214,6 +214,21 @@ CheckTest(incomplete_binding, is_found_though_the_touched_block_is_bound)
     try_ways(complete_without_waiting, "incomplete-binding", WRITE_BY_COPY, WRITE_BY_COPY + 1);
 }
 
+static void use_without_metadata(enum way way, bool mended)
+{
+    struct vkx_image image = new_image(RESIDENT);
+    if (mended)
+        vkx_bind_tails(vk, &image);
+    bind_block(&image, BLOCK,
+               vkx_allocate(vk, &(struct vkx_memory_info){BLOCK_B, .properties = VKX_HOST_MEMORY}).handle, NULL);
+    use_block(way, &image, BLOCK);
+}
+
+CheckTest(incomplete_binding, is_found_for_metadata, "LACUNA_QUIRKS=metadata")
+{
+    try_ways(use_without_metadata, "incomplete-binding", 0, WAY_COUNT);
+}
+
 /* ---- invalid-bind ---- */
 
 static void bind_pair(const struct vkx_image *image, VkSparseImageMemoryBind first, VkSparseImageMemoryBind second)
@@ -249,6 +264,20 @@ CheckTest(invalid_bind, names_the_rule)
         bind_pair(&image, (VkSparseImageMemoryBind){color, {0}, block}, cases[i % LC_COUNT(cases)].bind);
         expect_part(expect_findings(words ? "invalid-bind" : NULL, "a pair of binds"), words ? words : "");
     }
+}
+
+CheckTest(invalid_bind, blocks_need_the_residency_flag)
+{
+    struct vkx_image image = new_image(0);
+    bind_block(&image, BLOCK, new_memory(1), NULL);
+    expect_part(expect_findings("invalid-bind", "a block"), "VUID-VkSparseImageMemoryBindInfo-image-02901");
+}
+
+CheckTest(invalid_bind, needs_a_queue_that_can_bind, "LACUNA_QUIRKS=bind-only-queue")
+{
+    struct vkx_image image = new_image(RESIDENT);
+    bind_block(&image, BLOCK, new_memory(1), &(struct vkx_sync){.queue = vk->queue});
+    expect_part(expect_findings("invalid-bind", "the main queue"), "VUID-vkQueueBindSparse-queuetype");
 }
 
 CheckTest(invalid_bind, of_two_binds_of_a_block_the_last_holds)
