@@ -2,7 +2,6 @@
 #include "base/log.h"
 
 #include "base/arena.h"
-#include "base/log.h"
 #include "icd/buffer.h"
 #include "icd/command/buffer.h"
 #include "icd/device.h"
