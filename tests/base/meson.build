@@ -3,4 +3,5 @@ unit_tests += {
   'base/cpu': [shell_dep],
   'base/map': [base_dep],
   'base/settings': [shell_dep],
+  'base/text': [base_dep],
 }

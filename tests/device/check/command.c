@@ -17,6 +17,7 @@ Test(run, exits_with_3_for_errors_only_where_the_program_gave_0)
     const struct shell_result *result = shell("$LACUNA run --check" SUBJECT "hole");
     expect_status(result, 0);
     expect_output(result, "lacuna: warning: unbound-read");
+    expect_output(result, "subject.comp:13");
     result = shell("$LACUNA run --check" SUBJECT "mended");
     expect_status(result, 0);
     cr_expect_null(strstr(result->output, "lacuna"), "%s", result->output);

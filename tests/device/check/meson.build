@@ -5,5 +5,5 @@ driver_tests += {
   'device/check/reports': [check_fixture],
 }
 
-executable('subject', 'subject.c', vkx_glsl.process('subject.comp'), dependencies: vkx_dep)
-unit_tests += {'device/check/command': [shell_dep]}
+executable('subject', 'subject.c', vkx_glsl.process('subject.comp', extra_args: '-gV'), dependencies: vkx_dep)
+unit_tests += {'device/check/command': [shell_dep], 'device/check/parts': [device_dep]}
