@@ -306,6 +306,19 @@ static const struct lc_setting_choice unbound_choices[] = {
     {0},
 };
 
+static const struct lc_setting_choice measure_choices[] = {{"all", LC_MEASURE_ALL}, {"times", LC_MEASURE_TIMES}, {0}};
+
+static const struct lc_setting_choice translate_choices[LC_TRANSLATE_COUNT + 1] = {
+    [LC_TRANSLATE_SPARSE] = {"sparse", LC_TRANSLATE_SPARSE},
+    [LC_TRANSLATE_ALL] = {"all", LC_TRANSLATE_ALL},
+    [LC_TRANSLATE_NONE] = {"none", LC_TRANSLATE_NONE},
+};
+
+const char *lc_translate_name(enum lc_translate translate)
+{
+    return translate_choices[translate].name;
+}
+
 #define FIELD(name) offsetof(struct lc_settings, name)
 
 const struct lc_setting lc_setting_table[] = {
@@ -328,6 +341,13 @@ const struct lc_setting lc_setting_table[] = {
     {"--findings", "FILE", "LACUNA_FINDINGS", "check, and append each finding to this JSON Lines file", &path_type,
      NULL, FIELD(findings_file)},
     {"--seed", "N", "LACUNA_SEED", "run one repeatable, legal and unfriendly schedule", &seed_type, NULL, FIELD(seed)},
+    {"--trace", "FILE", "LACUNA_TRACE", "a trace of queues, binds, waits and compiles, for Perfetto", &path_type, NULL,
+     FIELD(trace_file)},
+    {"--translate", "MODE", "LACUNA_TRANSLATE", "which resources have 64 KiB pages; by default, the sparse ones",
+     &choice_type, translate_choices, FIELD(translate)},
+    {"--stats", "FILE", "LACUNA_STATS", "a JSON file of times and counters", &path_type, NULL, FIELD(stats_file)},
+    {"--measure", "WHAT", "LACUNA_MEASURE", "what --stats holds; by default also the counters, which slow shaders down",
+     &choice_type, measure_choices, FIELD(measure)},
     {"--log", "LEVEL", "LACUNA_LOG", "the messages to print; by default, only errors", &choice_type, log_choices,
      FIELD(log)},
     {NULL, "LIST", "LACUNA_DEBUG", "aids for Lacuna's developers", &list_type, debug_choices, FIELD(debug)},

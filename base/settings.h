@@ -28,6 +28,10 @@ enum lc_quirk {
     LC_ALL_QUIRKS = (1 << 6) - 1,
 };
 
+enum lc_translate { LC_TRANSLATE_SPARSE, LC_TRANSLATE_ALL, LC_TRANSLATE_NONE, LC_TRANSLATE_COUNT };
+
+enum lc_measure { LC_MEASURE_ALL, LC_MEASURE_TIMES };
+
 struct lc_seed {
     uint64_t value;
     bool given;
@@ -46,6 +50,10 @@ struct lc_settings {
     uint32_t check;               /* also set by a findings file */
     char findings_file[PATH_MAX]; /* absolute; empty: none */
     struct lc_seed seed;
+    char trace_file[PATH_MAX]; /* absolute; empty: none */
+    char stats_file[PATH_MAX]; /* likewise */
+    enum lc_measure measure;
+    enum lc_translate translate;
 };
 
 /* Reads the environment; instance creation calls it. If a value is bad, logs the setting and its choices, leaves
@@ -60,10 +68,19 @@ static inline bool lc_debug(enum lc_debug_flag flag)
     return lc_settings()->debug & flag;
 }
 
+const char *lc_translate_name(enum lc_translate translate);
+
+/* Whether generated code counts its lookups. */
+static inline bool lc_settings_count(void)
+{
+    return lc_settings()->stats_file[0] && lc_settings()->measure == LC_MEASURE_ALL;
+}
+
 /* Whether accesses to resources are followed. Generated code depends on it. */
 static inline bool lc_settings_watch(void)
 {
-    return lc_settings()->check || lc_settings()->unbound == LC_UNBOUND_TRAP;
+    return lc_settings()->check || lc_settings()->unbound == LC_UNBOUND_TRAP || lc_settings()->trace_file[0] ||
+           lc_settings_count();
 }
 
 /* Creates the findings file, if one is set. Logs an error and returns false if it cannot be written. */

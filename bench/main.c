@@ -9,12 +9,14 @@
 #include <string.h>
 
 static const struct workload *const workloads[] = {
-    &fill_workload, &texture_workload, &mesh_workload, &matmul_workload, &divergent_workload, &sparse_texture_workload,
+    &fill_workload,           &texture_workload,    &mesh_workload,    &matmul_workload, &divergent_workload,
+    &sparse_texture_workload, &sequential_workload, &strided_workload, &random_workload,
 };
 
 static const char usage[] = "Usage: bench [OPTION]... [WORKLOAD]...\n"
-                            "Times the workloads, or all of them, on the first Vulkan device.\n"
-                            "  --list         name the workloads\n"
+                            "Times the workloads, or the usual ones, on the first Vulkan device.\n"
+                            "  --list         name the usual workloads\n"
+                            "  --list-all     name the others too\n"
                             "  --repeats N    the median is of N runs, after one to warm up (default: 7)\n"
                             "  --shrink N     divide the side of every problem by N, for a quick check\n"
                             "  --cpu-time     also print the process's CPU time\n"
@@ -127,27 +129,24 @@ static const struct workload *find_workload(const char *name)
         if (strcmp(workloads[i]->name, name) == 0)
             return workloads[i];
     }
-    vkx_fail("there is no workload \"%s\"; --list names them", name);
+    vkx_fail("there is no workload \"%s\"; --list-all names them", name);
 }
 
-static void list_workloads(void)
+static void list_workloads(bool all)
 {
     for (size_t i = 0; i < VKX_COUNT(workloads); i++)
-        printf("%-16s %s\n", workloads[i]->name, workloads[i]->summary);
+        if (all || !workloads[i]->only_if_named)
+            printf("%-16s %s\n", workloads[i]->name, workloads[i]->summary);
 }
 
 static struct options parse_options(int argc, char **argv)
 {
     static const struct option known[] = {
-        {"list", no_argument, NULL, 'l'},
-        {"repeats", required_argument, NULL, 'r'},
-        {"shrink", required_argument, NULL, 'k'},
-        {"cpu-time", no_argument, NULL, 't'},
-        {"save", required_argument, NULL, 's'},
-        {"compare", required_argument, NULL, 'c'},
-        {"json", no_argument, NULL, 'j'},
-        {"help", no_argument, NULL, 'h'},
-        {0},
+        {"list", no_argument, NULL, 'l'},          {"list-all", no_argument, NULL, 'a'},
+        {"repeats", required_argument, NULL, 'r'}, {"shrink", required_argument, NULL, 'k'},
+        {"cpu-time", no_argument, NULL, 't'},      {"save", required_argument, NULL, 's'},
+        {"compare", required_argument, NULL, 'c'}, {"json", no_argument, NULL, 'j'},
+        {"help", no_argument, NULL, 'h'},          {0},
     };
     struct options options = {.repeats = 7, .shrink = 1};
     for (int option; (option = getopt_long(argc, argv, "h", known, NULL)) != -1;) {
@@ -158,7 +157,8 @@ static struct options parse_options(int argc, char **argv)
         case 's': options.save_dir = optarg; break;
         case 'c': options.compare_dir = optarg; break;
         case 'j': options.json = true; break;
-        case 'l': list_workloads(); exit(EXIT_SUCCESS);
+        case 'a':
+        case 'l': list_workloads(option == 'a'); exit(EXIT_SUCCESS);
         case 'h': fputs(usage, stdout); exit(EXIT_SUCCESS);
         default: fputs(usage, stderr); exit(2);
         }
@@ -179,6 +179,7 @@ int main(int argc, char **argv)
 
     bool all_agree = true;
     for (size_t i = 0; i < count; i++)
-        all_agree &= run_workload(chosen[i], &options);
+        if (named_count || !chosen[i]->only_if_named)
+            all_agree &= run_workload(chosen[i], &options);
     return all_agree ? EXIT_SUCCESS : EXIT_FAILURE;
 }

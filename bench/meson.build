@@ -1,8 +1,10 @@
 executable('bench',
   'main.c', 'measure.c', 'output.c', 'workload.c',
+  'workloads/access.c',
   'workloads/divergent.c', 'workloads/fill.c', 'workloads/matmul.c', 'workloads/mesh.c', 'workloads/texture.c',
   vkx_glsl.process(
     vkx_screen_vert,
+    'workloads/access.comp',
     'workloads/divergent.comp',
     'workloads/fill.frag',
     'workloads/matmul.comp',

@@ -28,13 +28,14 @@ struct workload {
     const char *summary;
     VkPhysicalDeviceFeatures features; /* a driver without them does not run it */
     struct tolerance tolerance;
+    bool only_if_named; /* it is outside the usual set, and its mean */
 
     /* Makes the inputs and the output, and records the commands. Not timed. */
     void (*prepare)(struct job *job);
 };
 
 extern const struct workload fill_workload, texture_workload, mesh_workload, matmul_workload, divergent_workload,
-    sparse_texture_workload;
+    sparse_texture_workload, sequential_workload, strided_workload, random_workload;
 
 #define PICTURE_FORMAT VK_FORMAT_R8G8B8A8_UNORM
 

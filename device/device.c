@@ -4,11 +4,14 @@
 #include "device/check/check.h"
 #include "device/pool.h"
 #include "device/schedule.h"
+#include "device/trace/recorder.h"
 
 static bool init_debugging(struct lc_device *device)
 {
     const struct lc_seed *seed = &lc_settings()->seed;
     if (lc_settings_watch() && !(device->sync.checker = device->checker = lc_checker_create(device)))
+        return false;
+    if (!lc_recorder_attach(device))
         return false;
     return !seed->given || (device->sync.schedule = device->schedule = lc_schedule_create(device, seed->value));
 }
@@ -38,6 +41,7 @@ void lc_device_finish(struct lc_device *device)
     lc_pool_destroy(device->pool);
     lc_schedule_destroy(device->schedule);
     lc_checker_destroy(device->checker);
+    lc_recorder_detach(device);
     if (device->routines)
         lc_routine_library_destroy(device->routines);
     if (device->code)
@@ -57,7 +61,8 @@ void lc_device_lose(struct lc_device *device, const char *why)
 
 bool lc_device_needs_paged_buffers(const struct lc_device *device)
 {
-    return device->sparse_buffer_count > 0 || lc_debug(LC_DEBUG_NO_FAST_PATHS);
+    return device->sparse_buffer_count > 0 || lc_settings()->translate == LC_TRANSLATE_ALL ||
+           lc_debug(LC_DEBUG_NO_FAST_PATHS);
 }
 
 const void *lc_device_get_code(struct lc_device *device, struct lc_code_set *set, const struct lc_code_request *request)

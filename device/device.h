@@ -13,8 +13,9 @@ struct lc_device {
     struct lc_code_set *code; /* of transfers, clears and resolves */
     struct lc_routine_library *routines;
     struct lc_pool *pool;
-    struct lc_checker *checker;   /* NULL: accesses are not followed */
-    struct lc_schedule *schedule; /* NULL: there is no seed, and queues run freely */
+    struct lc_checker *checker;     /* NULL: accesses are not followed */
+    struct lc_schedule *schedule;   /* NULL: there is no seed, and queues run freely */
+    struct lc_stopwatch *stopwatch; /* NULL: there is neither a trace nor statistics */
     struct lc_sync sync;
     bool robust_buffers;
     /* How many sparse buffers exist. While there is none, commands run code that skips the lookup for buffers. */

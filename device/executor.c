@@ -24,8 +24,11 @@ void lc_executor_finish(struct lc_executor *executor)
 void lc_executor_wait(struct lc_executor *executor, struct lc_sync_point point)
 {
     const struct lc_sync_point points[] = {point, {executor->stopping, 1}};
-    if (!lc_executor_cancelled(executor))
-        lc_sync_block(&executor->device->sync, points, LC_COUNT(points), LC_WAIT_ANY, UINT64_MAX);
+    if (lc_executor_cancelled(executor) || lc_point_is_reached(point))
+        return;
+    struct lc_lap lap = lc_lap_start(executor->device->stopwatch, LC_ACTIVITY_QUEUE_WAIT, NULL);
+    lc_sync_block(&executor->device->sync, points, LC_COUNT(points), LC_WAIT_ANY, UINT64_MAX);
+    lc_lap_stop(&lap);
 }
 
 void lc_executor_begin(struct lc_executor *executor)

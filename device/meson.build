@@ -25,5 +25,6 @@ device_sources = files(
 )
 subdir('check')
 subdir('raster')
-device_lib = static_library('device', device_sources, check_sources, raster_sources, dependencies: [sampler_dep])
+subdir('trace')
+device_lib = static_library('device', device_sources, check_sources, raster_sources, trace_sources, dependencies: [sampler_dep])
 device_dep = declare_dependency(link_with: device_lib, dependencies: [sampler_dep])

@@ -70,10 +70,24 @@ static void visit_allocations(const struct lc_submission *submission, void (*vis
 
 static void run_binds(const struct lc_submission *submission)
 {
+    if (!submission->batch.range_bind_count && !submission->batch.block_bind_count)
+        return;
+    struct lc_lap lap = lc_lap_start(submission->queue->device->stopwatch, LC_ACTIVITY_BIND, NULL);
     for (uint32_t i = 0; i < submission->batch.range_bind_count; i++)
         lc_bind_range(&submission->range_binds[i]);
     for (uint32_t i = 0; i < submission->batch.block_bind_count; i++)
         lc_bind_blocks(&submission->block_binds[i]);
+    lc_lap_stop(&lap);
+}
+
+static void run_lists(struct lc_executor *executor, const struct lc_batch *batch)
+{
+    if (!batch->list_count)
+        return;
+    struct lc_lap lap = lc_lap_start(executor->device->stopwatch, LC_ACTIVITY_EXECUTE, NULL);
+    for (uint32_t i = 0; i < batch->list_count && !lc_executor_cancelled(executor); i++)
+        lc_executor_run(executor, batch->lists[i]);
+    lc_lap_stop(&lap);
 }
 
 /* The timelines of a cancelled batch may be gone. */
@@ -101,8 +115,7 @@ static void run_submission(struct lc_executor *executor, struct lc_submission *s
     lc_executor_begin(executor);
     if (!lc_executor_cancelled(executor))
         run_binds(submission);
-    for (uint32_t i = 0; i < batch->list_count && !lc_executor_cancelled(executor); i++)
-        lc_executor_run(executor, batch->lists[i]);
+    run_lists(executor, batch);
     if (batch->callback)
         batch->callback(batch->callback_data);
     lc_executor_end(executor);

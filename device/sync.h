@@ -12,8 +12,9 @@ struct lc_sync {
     pthread_cond_t changed;
     atomic_bool lost;
     atomic_uint executing;      /* how many queues are reading commands */
-    struct lc_checker *checker; /* these two are the device's, or NULL */
+    struct lc_checker *checker; /* these three are the device's, or NULL */
     struct lc_schedule *schedule;
+    struct lc_stopwatch *stopwatch;
 };
 
 bool lc_sync_init(struct lc_sync *sync);

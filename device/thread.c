@@ -71,6 +71,7 @@ void lc_thread_context_init(struct lc_thread_context *context, struct lc_device 
 {
     *context = (struct lc_thread_context){
         .hole_page = lc_hole_page(),
+        .count = lc_page_table_count,
         .address_directory = lc_address_space_directory(device->address_space),
     };
     lc_routine_library_attach(device->routines, context);

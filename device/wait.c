@@ -1,4 +1,5 @@
 /* The host's waits and polls, which are where a seeded schedule runs and where the checker learns what the host saw. */
+#include "base/stopwatch.h"
 #include "base/util.h"
 #include "device/check/check.h"
 #include "device/schedule.h"
@@ -27,8 +28,8 @@ static VkResult supervise(struct lc_sync *sync, struct lc_host_wait *wait)
     return result;
 }
 
-VkResult lc_sync_wait(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count, enum lc_wait_mode mode,
-                      uint64_t timeout_ns)
+static VkResult wait_for(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count,
+                         enum lc_wait_mode mode, uint64_t timeout_ns)
 {
     if (!sync->checker && !sync->schedule)
         return lc_sync_block(sync, points, count, mode, timeout_ns);
@@ -38,6 +39,16 @@ VkResult lc_sync_wait(struct lc_sync *sync, const struct lc_sync_point *points, 
     VkResult result = supervise(sync, &wait);
     if (sync->checker)
         lc_check_end_wait(sync->checker, &wait, result == VK_SUCCESS);
+    return result;
+}
+
+VkResult lc_sync_wait(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count, enum lc_wait_mode mode,
+                      uint64_t timeout_ns)
+{
+    bool is_timed = sync->stopwatch && timeout_ns && lc_sync_block(sync, points, count, mode, 0) == VK_TIMEOUT;
+    struct lc_lap lap = lc_lap_start(is_timed ? sync->stopwatch : NULL, LC_ACTIVITY_HOST_WAIT, NULL);
+    VkResult result = wait_for(sync, points, count, mode, timeout_ns);
+    lc_lap_stop(&lap);
     return result;
 }
 

@@ -1,6 +1,7 @@
 #include "icd/device.h"
 
 #include "base/log.h"
+#include "base/settings.h"
 #include "device/schedule.h"
 #include "icd/debug_utils.h"
 #include "icd/instance.h"
@@ -142,6 +143,8 @@ VkResult lc_vk_page_table_init(struct lc_vk_device *device, struct lc_page_table
 {
     if (sparse)
         return lc_page_table_init_sparse(table, device->core.heap, size_B) ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    if (lc_settings()->translate == LC_TRANSLATE_ALL)
+        return lc_page_table_init_paged(table, size_B) ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
     lc_page_table_init_ordinary(table, size_B);
     return VK_SUCCESS;
 }

@@ -183,7 +183,6 @@ static void add_to_checker(struct lc_checker *checker, struct lc_vk_image *image
 static VkResult init_image(struct lc_vk_device *device, struct lc_vk_image *image, const VkImageCreateInfo *info)
 {
     VkResult result = describe_image(device, image, info);
-    /* Only a sparse table can fail, and then it is the only one. */
     for (uint32_t i = 0; i < image->binding_count && result == VK_SUCCESS; i++) {
         struct lc_vk_image_binding *binding = &image->bindings[i];
         if (binding->size_B > LC_VK_MAX_IMAGE_B)
@@ -207,7 +206,7 @@ VkResult lc_vkCreateImage(VkDevice device, const VkImageCreateInfo *info, const 
     if (result == VK_SUCCESS)
         *handle = lc_vk_image_handle(image);
     else
-        lc_vk_child_destroy(device, allocator, image);
+        lc_vkDestroyImage(device, lc_vk_image_handle(image), allocator);
     return result;
 }
 

@@ -1,5 +1,6 @@
 #include "icd/instance.h"
 
+#include "base/journal.h"
 #include "base/settings.h"
 #include "icd/hiding.h"
 
@@ -37,7 +38,7 @@ VkResult lc_vkEnumerateInstanceExtensionProperties(const char *layer, uint32_t *
 VkResult lc_vkCreateInstance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
                              VkInstance *handle)
 {
-    if (!lc_settings_load() || !lc_settings_prepare_findings())
+    if (!lc_settings_load() || !lc_settings_prepare_findings() || !lc_journals_prepare())
         return VK_ERROR_INITIALIZATION_FAILED;
     struct lc_vk_instance *instance =
         lc_vk_alloc(NULL, allocator, sizeof *instance, VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE);

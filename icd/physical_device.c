@@ -53,6 +53,8 @@ bool lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, s
     physical_device->extensions[LC_VK_EXT_external_memory_dma_buf] &= lc_vk_dma_buf_is_available();
     if (!lc_vk_hide(lc_settings()->disabled, false, physical_device->extensions, &physical_device->features))
         return false;
+    if (lc_settings()->translate == LC_TRANSLATE_NONE)
+        lc_vk_hide("sparseBinding", false, physical_device->extensions, &physical_device->features);
     lc_vk_properties_init(&physical_device->properties, physical_device->heap_B);
     describe_sparse_resources(physical_device);
     offer_queues(physical_device);

@@ -70,6 +70,7 @@ struct lc_thread_context {
     const uint8_t *hole_page; /* what reads of an unbound page see */
     const struct lc_address_slot *address_directory;
     struct lc_watcher watcher;
+    void (*count)(_Atomic(uint8_t *) *entries, uint32_t counter, uint32_t lanes); /* lc_page_table_count */
 
     /* Image routines, by sampler/routines.h: the thread's recent ones, and how to get the others. */
     const void *(*find_routine)(struct lc_thread_context *context, uint64_t key);

@@ -25,6 +25,7 @@ struct lc_jit {
     pthread_cond_t compiled;
     struct lc_map code;
     struct lc_archives archives;
+    struct lc_stopwatch *stopwatch;
 };
 
 struct lc_code_set {
@@ -48,6 +49,11 @@ void lc_jit_destroy(struct lc_jit *jit)
         return;
     lc_map_finish(&jit->code);
     free(jit);
+}
+
+void lc_jit_set_stopwatch(struct lc_jit *jit, struct lc_stopwatch *stopwatch)
+{
+    jit->stopwatch = stopwatch;
 }
 
 struct lc_archives *lc_jit_archives(struct lc_jit *jit)
@@ -113,7 +119,7 @@ static uint8_t *map_executable(const struct lc_code_record *record)
 
 static void compile(struct lc_jit *jit, struct code *code, const struct lc_code_request *request)
 {
-    struct lc_code_record *record = lc_compile(request, &jit->archives);
+    struct lc_code_record *record = lc_compile(request, &jit->archives, jit->stopwatch);
     if (!record)
         return;
     code->memory = map_executable(record);

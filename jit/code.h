@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/hash.h"
+#include "base/stopwatch.h"
 #include "jit/ir/builder.h"
 
 /* A device's compiler and the code that is in use. Thread-safe. LLVM is loaded when something is first compiled. */
@@ -12,6 +13,9 @@ struct lc_code_set;
 
 struct lc_jit *lc_jit_create(void);
 void lc_jit_destroy(struct lc_jit *jit); /* after its sets and archives */
+
+/* Before any code is asked for. */
+void lc_jit_set_stopwatch(struct lc_jit *jit, struct lc_stopwatch *stopwatch);
 
 struct lc_archives *lc_jit_archives(struct lc_jit *jit);
 

@@ -30,13 +30,18 @@ static double thread_time_ms(void)
     return (double)now.tv_sec * 1e3 + (double)now.tv_nsec / 1e6;
 }
 
-static bool compile_in(struct lc_arena *arena, const struct lc_code_request *request, struct lc_machine_code *code)
+static bool compile_in(struct lc_arena *arena, const struct lc_code_request *request, struct lc_machine_code *code,
+                       struct lc_stopwatch *stopwatch)
 {
+    struct lc_lap lap = lc_lap_start(stopwatch, LC_ACTIVITY_LOAD_LLVM, NULL);
     const struct lc_backend *backend = lc_load_backend();
+    lc_lap_stop(&lap);
     if (!backend)
         return false;
     double start_ms = thread_time_ms();
+    lap = lc_lap_start(stopwatch, LC_ACTIVITY_BUILD_IR, request->name);
     const struct lc_function *function = build_function(request, arena);
+    lc_lap_stop(&lap);
     if (function && lc_debug(LC_DEBUG_DUMP_IR))
         lc_print_function(stderr, request->name, function);
 
@@ -50,7 +55,10 @@ static bool compile_in(struct lc_arena *arena, const struct lc_code_request *req
         .dump_asm = lc_debug(LC_DEBUG_DUMP_ASM),
     };
     struct lc_backend_error error = {"out of memory"};
-    if (!function || !backend->compile(&translation, code, &error)) {
+    lap = lc_lap_start(stopwatch, LC_ACTIVITY_RUN_LLVM, request->name);
+    bool compiled = function && backend->compile(&translation, code, &error);
+    lc_lap_stop(&lap);
+    if (!compiled) {
         lc_log_error("cannot compile %s code: %s", request->name, error.message);
         return false;
     }
@@ -65,17 +73,23 @@ static bool cache_key(const struct lc_code_request *request, struct lc_hash *key
     const struct lc_settings *settings = lc_settings();
     if (lc_debug(LC_DEBUG_DUMP_IR | LC_DEBUG_DUMP_ASM) || !lc_build_identity(key))
         return false;
-    uint64_t words[] = {request->key.low, request->key.high, settings->cpu, lc_debug(LC_DEBUG_NO_FAST_PATHS),
-                        lc_settings_watch()};
+    uint64_t words[] = {request->key.low,
+                        request->key.high,
+                        settings->cpu,
+                        lc_debug(LC_DEBUG_NO_FAST_PATHS),
+                        lc_settings_watch(),
+                        lc_settings_count(),
+                        settings->translate == LC_TRANSLATE_NONE};
     *key = lc_hash_more(lc_hash_more(*key, words, sizeof words), request->name, strlen(request->name));
     return true;
 }
 
-static struct lc_code_record *compile_anew(const struct lc_code_request *request, struct lc_hash key)
+static struct lc_code_record *compile_anew(const struct lc_code_request *request, struct lc_hash key,
+                                           struct lc_stopwatch *stopwatch)
 {
     struct lc_arena arena = {0};
     struct lc_machine_code code;
-    bool compiled = compile_in(&arena, request, &code);
+    bool compiled = compile_in(&arena, request, &code, stopwatch);
     lc_arena_finish(&arena);
     if (!compiled)
         return NULL;
@@ -86,18 +100,21 @@ static struct lc_code_record *compile_anew(const struct lc_code_request *request
     return record;
 }
 
-struct lc_code_record *lc_compile(const struct lc_code_request *request, struct lc_archives *archives)
+struct lc_code_record *lc_compile(const struct lc_code_request *request, struct lc_archives *archives,
+                                  struct lc_stopwatch *stopwatch)
 {
     const char *directory = lc_settings()->cache_dir;
     struct lc_hash key = {0};
     if (!cache_key(request, &key))
-        return compile_anew(request, key);
+        return compile_anew(request, key, stopwatch);
 
+    struct lc_lap lap = lc_lap_start(stopwatch, LC_ACTIVITY_READ_CACHE, request->name);
     struct lc_code_record *record = lc_archives_find(archives, key);
     if (!record && directory[0])
         record = lc_disk_cache_load(directory, key);
+    lc_lap_stop(&lap);
     if (!record) {
-        record = compile_anew(request, key);
+        record = compile_anew(request, key, stopwatch);
         if (record && directory[0])
             lc_disk_cache_store(directory, record);
     }

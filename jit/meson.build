@@ -12,6 +12,7 @@ jit_sources = files(
   'cache/record.c',
   'code.c',
   'compile.c',
+  'count.c',
   'intrinsics.c',
   'libraries.c',
   'region.c',

@@ -2,6 +2,7 @@
 
 #include "base/settings.h"
 #include "jit/abi.h"
+#include "jit/count.h"
 #include "jit/watch.h"
 
 /* How far apart the regions of the lanes may start and still share a lookup. With this limit an offset that overflows
@@ -51,6 +52,7 @@ struct lc_translation lc_region_translate(struct lc_builder *b, const struct lc_
                                      .flags = LC_ACCESS_CONSTANT},
                 LC_I64);
     lc_value bound = lc_ne_imm(b, entry, 0), within_B = within_page_B(b, region, offset_B);
+    lc_count_lookup(b, region, mask, page, bound);
     return (struct lc_translation){
         .address =
             lc_select(b, bound, lc_add(b, entry, within_B), lc_add(b, hole, lc_and_imm(b, within_B, LC_PAGE_B - 1))),
@@ -143,6 +145,7 @@ static struct common_page find_common_page(struct lc_builder *b, const struct lc
 static void perform_by_lane(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
                             const struct operation *op)
 {
+    lc_count_access(b, region, access->mask, LC_COUNTER_CROSSINGS);
     for (uint32_t i = 0; i < op->count; i++) {
         lc_value offset_B = lc_add_imm(b, access->offset_B, i * lc_type_size_B(op->type));
         struct lc_translation found = lc_region_translate(b, region, offset_B, access->mask);
@@ -178,6 +181,7 @@ static void access_region(struct lc_builder *b, const struct lc_region *region, 
         lc_if(b, lc_any(b, both(b, access->mask, lc_not(b, page.holds))));
         perform_by_lane(b, region, access, op);
         lc_else(b);
+        lc_count_access(b, region, access->mask, LC_COUNTER_ONE_PAGE);
         at.base = page.base;
         at.offset = page.offset_B;
         perform(b, op, at, page.bound, 0, op->count);

@@ -1,4 +1,5 @@
 /* Inlines a shader, and expands its intrinsics for the environment. */
+#include "base/settings.h"
 #include "jit/intrinsic_codes.h"
 #include "jit/ir/passes.h"
 #include "jit/region.h"
@@ -32,11 +33,17 @@ static struct lc_region address_region(struct lc_builder *b, lc_value address)
     lc_value directory = LC_FIELD(b, LC_I64, lc_thread_context(b), struct lc_thread_context, address_directory);
     lc_value index = lc_and_imm(b, lc_ushr_imm(b, address, LC_ADDRESS_OFFSET_BITS), (1 << LC_ADDRESS_SLOT_BITS) - 1);
     lc_value slot = lc_add(b, directory, lc_mul_imm(b, index, sizeof(struct lc_address_slot)));
-    return (struct lc_region){
+    struct lc_region region = {
         .entries = LC_FIELD(b, LC_I64, slot, struct lc_address_slot, entries),
         .page_shift = lc_uconvert(b, LC_I32, LC_FIELD(b, LC_I64, slot, struct lc_address_slot, page_shift)),
         .start_B = lc_and(b, address, lc_i64(b, lc_low_bits(LC_ADDRESS_OFFSET_BITS))),
     };
+    if (lc_settings()->translate == LC_TRANSLATE_NONE) {
+        struct lc_address entry = {region.entries, .mask = lc_ne_imm(b, region.entries, 0),
+                                   .flags = LC_ACCESS_CONSTANT};
+        region.host = lc_add(b, lc_load(b, &entry, LC_I64), region.start_B);
+    }
+    return region;
 }
 
 /* Where a memory intrinsic's `size_B` bytes are, and which lanes may touch them. */

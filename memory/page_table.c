@@ -28,12 +28,31 @@ void lc_page_table_init_ordinary(struct lc_page_table *table, uint64_t size_B)
     *table = (struct lc_page_table){.entries = &table->huge_entry, .page_shift = LC_HUGE_PAGE_SHIFT, .size_B = size_B};
 }
 
+static bool is_paged_ordinary(const struct lc_page_table *table)
+{
+    return !table->sparse && table->page_shift == LC_PAGE_SHIFT;
+}
+
+/* As in a sparse table, the entries have one more at each end. */
+bool lc_page_table_init_paged(struct lc_page_table *table, uint64_t size_B)
+{
+    lc_page_table_init_ordinary(table, size_B);
+    _Atomic(uint8_t *) *array = calloc(lc_div_round_up(size_B, LC_PAGE_B) + 2, sizeof *array);
+    if (!array)
+        return false;
+    table->entries = array + 1;
+    table->page_shift = LC_PAGE_SHIFT;
+    return true;
+}
+
 void lc_page_table_bind_whole(struct lc_page_table *table, struct lc_allocation *allocation, uint64_t offset_B)
 {
     struct lc_allocation *previous = table->huge_owner;
     lc_allocation_ref(allocation);
     table->huge_owner = allocation;
     table->huge_entry = allocation->data + offset_B;
+    for (uint64_t page = 0; is_paged_ordinary(table) && page * LC_PAGE_B < table->size_B; page++)
+        atomic_store_explicit(&table->entries[page], table->huge_entry + page * LC_PAGE_B, memory_order_relaxed);
     if (previous)
         lc_allocation_unref(previous);
     if (offset_B < allocation->size_B)
@@ -45,8 +64,15 @@ void lc_page_table_watch(struct lc_page_table *table, struct lc_page_watch *watc
     static_assert(offsetof(struct lc_page_table, huge_entry) == offsetof(struct lc_page_table, watch) + sizeof(void *),
                   "");
     table->watch = watch;
-    if (table->sparse)
+    if (table->page_shift == LC_PAGE_SHIFT)
         table->entries[-1] = (uint8_t *)watch;
+}
+
+void lc_page_table_count(_Atomic(uint8_t *) *entries, uint32_t counter, uint32_t lanes)
+{
+    struct lc_page_watch *watch = (struct lc_page_watch *)entries[-1];
+    if (watch)
+        atomic_fetch_add_explicit(&watch->counters[counter], __builtin_popcount(lanes), memory_order_relaxed);
 }
 
 /* One more entry, always a hole, lets code look up the offset at which the resource ends. One before the first is for
@@ -152,6 +178,8 @@ void lc_page_table_finish(struct lc_page_table *table)
 {
     if (table->huge_owner)
         lc_allocation_unref(table->huge_owner);
+    if (is_paged_ordinary(table))
+        free((void *)(table->entries - 1));
     struct lc_page_bookkeeping *pages = table->sparse;
     if (!pages)
         return;

@@ -37,10 +37,16 @@ void lc_page_table_init_ordinary(struct lc_page_table *table, uint64_t size_B);
 bool lc_page_table_init_sparse(struct lc_page_table *table, struct lc_heap *heap, uint64_t size_B);
 void lc_page_table_finish(struct lc_page_table *table);
 
+/* An ordinary table that has 64 KiB pages all the same, to measure what they cost. False: out of memory. */
+bool lc_page_table_init_paged(struct lc_page_table *table, uint64_t size_B);
+
 /* Before anything uses the table. */
 void lc_page_table_watch(struct lc_page_table *table, struct lc_page_watch *watch);
 
-/* Binds the one page of an ordinary table. */
+/* For generated code. Adds to a counter of the table's watch, if it has one, 1 for each bit of `lanes`. */
+void lc_page_table_count(_Atomic(uint8_t *) *entries, uint32_t counter, uint32_t lanes);
+
+/* Binds all of an ordinary table. */
 void lc_page_table_bind_whole(struct lc_page_table *table, struct lc_allocation *allocation, uint64_t offset_B);
 
 struct lc_page_bind {

@@ -12,11 +12,15 @@ enum lc_touch_kind {
     LC_TOUCH_KIND_COUNT,
 };
 
+/* What generated code counts for the statistics; docs/overhead.md defines them. */
+enum lc_counter { LC_COUNTER_LOOKUPS, LC_COUNTER_HOLES, LC_COUNTER_ONE_PAGE, LC_COUNTER_CROSSINGS, LC_COUNTER_COUNT };
+
 /* Of one page table, sparse or not. The word before a table's first entry points to it, or is NULL. */
 struct lc_page_watch {
     /* For each 64 KiB: a command's stamp, and in the low bits the kinds of touch that it has reported. */
     _Atomic uint32_t *stamps;
     uint64_t last_pg;
+    _Atomic uint64_t counters[LC_COUNTER_COUNT];
 };
 
 enum { LC_TOUCH_KIND_BITS = (1 << LC_TOUCH_KIND_COUNT) - 1 };

@@ -1,5 +1,7 @@
 #include "sampler/window.h"
 
+#include "jit/count.h"
+
 #include "base/settings.h"
 
 enum { MAX_SIDE = 3, MAX_TILES = MAX_SIDE * MAX_SIDE, MAX_WORDS = 2 };
@@ -228,6 +230,7 @@ static void load_paged_tiles(const struct lc_operation *o, const struct lc_footp
     struct lc_local *holes = lc_variable(b, lc_i32(b, 0)), *words[MAX_WORDS * MAX_TILES];
     for (uint32_t i = 0; i < count; i++)
         words[i] = lc_variable(b, lc_i32(b, 0));
+    const struct lc_region region = lc_level_region(o, footprint->level);
     for (uint32_t branch = 0; branch < 2; branch++) {
         if (branch == 0) {
             if_in_one_page(o, footprint, window, tiles);
@@ -236,6 +239,7 @@ static void load_paged_tiles(const struct lc_operation *o, const struct lc_footp
             lc_else(b);
             address_each_tile(o, footprint, window, tiles);
         }
+        lc_count_access(b, &region, footprint->mask, branch == 0 ? LC_COUNTER_ONE_PAGE : LC_COUNTER_CROSSINGS);
         load_tiles(o, tiles);
         lc_set(b, holes, tiles->holes);
         for (uint32_t i = 0; i < count; i++)

@@ -13,4 +13,5 @@ enum {
 /* `program` is a name and its arguments, and ends with NULL. */
 int lc_command_run(char **program);
 int lc_command_sweep(char **program);
+int lc_command_overhead(char **program);
 int lc_command_info(char **program);

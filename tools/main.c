@@ -1,6 +1,7 @@
 /* The `lacuna` command: its options, its help, and the choice of subcommand. */
 #include "base/settings.h"
 #include "tools/commands.h"
+#include "tools/options.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -17,6 +18,7 @@ static const struct command {
 } commands[] = {
     {"run", true, lc_command_run, "Run a program, and its children, with Lacuna as the only Vulkan driver."},
     {"sweep", true, lc_command_sweep, "Check a program under each quirk, poisoned holes and several seeds."},
+    {"overhead", true, lc_command_overhead, "Measure what address translation costs a program."},
     {"info", false, lc_command_info, "Show the device and the settings, or why the loader cannot use the driver."},
 };
 
@@ -35,6 +37,8 @@ static int print_help(void)
             printf(setting->argument ? "%s %s, " : "%s[=%s], ", setting->option, argument);
         printf("%s=%s\n      %s\n      %s is %s\n", setting->variable, argument, setting->help, argument, values.chars);
     }
+    for (const struct lc_option *option = lc_option_table; option->name; option++)
+        printf("  %s %s, for \"%s\" only\n      %s\n", option->name, option->argument, option->command, option->help);
     puts("\nExit status: 2 for bad usage. \"run\" exits as the program does, or with 125 if it cannot be\n"
          "prepared, 126 if it cannot be executed and 127 if it is not found; with 3 if the program\n"
          "gave 0 but --check found errors. \"sweep\" exits with 1 if a run fails, and \"info\" if the\n"
@@ -58,6 +62,19 @@ static const struct lc_setting *find_option(const char *name, size_t length)
     for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++)
         if (setting->option && strlen(setting->option) == length && strncmp(setting->option, name, length) == 0)
             return setting;
+    return NULL;
+}
+
+/* Returns what follows the option, or NULL if it is bad. */
+static char **take_own_option(const struct command *command, const struct lc_option *option, char **arguments)
+{
+    const char *equals = strchr(*arguments++, '=');
+    if (strcmp(option->command, command->name) != 0)
+        lc_log_error("%s is an option of \"%s\" only", option->name, option->command);
+    else if (!equals && (!*arguments || strncmp(*arguments, "--", 2) == 0))
+        lc_log_error("%s needs a value" SEE_HELP, option->name);
+    else if (option->take(equals ? equals + 1 : *arguments++))
+        return arguments;
     return NULL;
 }
 
@@ -96,7 +113,8 @@ static int run_command(const struct command *command, char **arguments)
         }
         if (asks_for_help(*arguments))
             return print_help();
-        arguments = take_option(arguments);
+        const struct lc_option *own = lc_option_find(*arguments, strcspn(*arguments, "="));
+        arguments = own ? take_own_option(command, own, arguments) : take_option(arguments);
         if (!arguments)
             return LC_EXIT_USAGE;
     }

@@ -14,8 +14,19 @@ configure_file(
 )
 install_data(meson.current_build_dir() / 'installed_icd.json', rename: 'lacuna_icd.json', install_dir: manifest_dir)
 
+report_page = custom_target(
+  input: ['report/page.html', 'report/style.css', 'report/history.js', 'report/maps.js', 'report/view.js'],
+  output: 'report_page.h',
+  command: [python, files('report/bundle.py'), '@OUTPUT@', '@INPUT@'],
+)
+
+json_c = dependency('json-c')
 command_dep = declare_dependency(
-  sources: files('environment.c', 'info.c', 'main.c', 'process.c', 'run.c', 'sweep.c'),
+  sources: [
+    files('environment.c', 'info.c', 'main.c', 'options.c', 'outputs.c', 'overhead.c', 'process.c'),
+    files('report/report.c', 'run.c', 'sweep.c'),
+    report_page,
+  ],
   compile_args: '-DLC_INSTALLED_MANIFEST_DIR="@0@"'.format(manifest_dir_from_bin),
-  dependencies: [base_dep, vulkan_headers, dependency('dl')],
+  dependencies: [base_dep, json_c, vulkan_headers, dependency('dl')],
 )

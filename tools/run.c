@@ -1,17 +1,18 @@
-/* `lacuna run`. It becomes the program, so that signals and the exit status need no forwarding, unless it has to
- * learn afterwards whether the checker found errors. */
+/* `lacuna run`. It becomes the program, so that signals and the exit status need no forwarding, unless it has work
+ * to do afterwards: to learn whether the checker found errors, to mend the trace, or to write the report. */
 #include "base/directory.h"
+#include "base/journal.h"
 #include "base/settings.h"
 #include "tools/commands.h"
 #include "tools/environment.h"
+#include "tools/options.h"
+#include "tools/outputs.h"
 #include "tools/process.h"
+#include "tools/report/report.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 static bool prepare_outputs(const struct lc_settings *settings)
@@ -23,28 +24,32 @@ static bool prepare_outputs(const struct lc_settings *settings)
     return lc_settings_prepare_findings();
 }
 
-/* Each driver that finds an error adds a byte to this file, which has no name to be left behind. */
-static int create_error_marks(void)
+/* An empty report shows that its file can be written, and takes the place of an earlier run's. */
+static bool prepare_trace(const char *report)
 {
-    char path[64];
-    int marks = memfd_create("lacuna-errors", MFD_CLOEXEC);
-    snprintf(path, sizeof path, "/proc/%d/fd/%d", getpid(), marks);
-    if (marks >= 0 && setenv(LC_ERROR_MARKS_VARIABLE, path, 1) == 0)
-        return marks;
-    lc_log_error("cannot prepare to count errors: %s", strerror(errno));
-    return -1;
+    if (report && !*lc_settings()->trace_file && lc_outputs_create_nameless("LACUNA_TRACE") < 0)
+        return false;
+    return lc_outputs_begin_run() && (!report || lc_report_write(report));
 }
 
 int lc_command_run(char **program)
 {
-    if (!lc_environment_prepare() || !prepare_outputs(lc_settings()))
+    const char *report = lc_options()->report_file;
+    if (!lc_environment_prepare() || !prepare_outputs(lc_settings()) || !prepare_trace(report))
         return LC_EXIT_CANNOT_PREPARE;
-    if (!lc_settings()->check)
+    if (!lc_settings()->check && !*lc_settings()->trace_file)
         return lc_process_become(program);
 
-    int marks = create_error_marks();
+    /* Each driver that finds an error adds a byte to this file. */
+    int marks = lc_outputs_create_nameless(LC_ERROR_MARKS_VARIABLE);
     if (marks < 0)
         return LC_EXIT_CANNOT_PREPARE;
-    int status = lc_process_pass_on(lc_process_run(program));
-    return status == 0 && lseek(marks, 0, SEEK_END) > 0 ? LC_EXIT_ERRORS_FOUND : status;
+    int ending = lc_process_run(program);
+    bool written = lc_journals_prepare() && (!report || lc_report_write(report));
+    int status = lc_process_pass_on(ending);
+    if (status != 0)
+        return status;
+    if (lseek(marks, 0, SEEK_END) > 0)
+        return LC_EXIT_ERRORS_FOUND;
+    return written ? EXIT_SUCCESS : LC_EXIT_CANNOT_PREPARE;
 }

@@ -8,14 +8,15 @@
 
 struct lc_checker;
 
-/* A sparse buffer or image. A block is known by its page in the resource's table. */
+/* A buffer or image. A block is known by its page in the resource's table. */
 struct lc_resource_info {
-    uint64_t id;                  /* from 1, in order of creation; ordinary resources take numbers too */
+    uint64_t id;                  /* from 1, in order of creation */
     const char *name;             /* by VK_EXT_debug_utils, or NULL */
     const struct lc_image *image; /* NULL: a buffer. Its planes have no tables. */
     uint64_t size_B;
     bool sparse, partially_resident, linear;
     bool sparse_aliased, ordinary_aliased; /* the flags SPARSE_ALIASED and ALIAS */
+    const struct lc_page_watch *watch;     /* lasts until the resource is destroyed */
 };
 
 /* Where in an image a page is. */

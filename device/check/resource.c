@@ -137,6 +137,7 @@ void lc_check_add_resource(struct lc_checker *checker, const void *handle, struc
             .table = table,
         };
         resource->info.id = resource->object.id;
+        resource->info.watch = &resource->watch;
         if (init_resource(resource)) {
             lc_page_table_watch(table, &resource->watch);
             lc_checker_register(checker, &resource->object);
@@ -152,14 +153,12 @@ void lc_check_add_resource(struct lc_checker *checker, const void *handle, struc
 void lc_resource_announce(struct lc_resource *resource)
 {
     resource->info.name = resource->object.name;
-    if (resource->info.sparse)
-        LC_TELL(resource->checker, resource_described, &resource->info);
+    LC_TELL(resource->checker, resource_described, &resource->info);
 }
 
 void lc_resource_retire(struct lc_resource *resource)
 {
-    if (resource->info.sparse)
-        LC_TELL(resource->checker, resource_destroyed, &resource->info);
+    LC_TELL(resource->checker, resource_destroyed, &resource->info);
     for (uint64_t i = 0; resource->groups && i < group_count(resource); i++) {
         struct lc_block_group *group = &resource->groups[i];
         if (group->all.bind || group->all.uses)

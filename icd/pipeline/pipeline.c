@@ -62,7 +62,10 @@ static VkResult add_shader(struct lc_vk_device *device, struct lc_vk_pipeline *p
         .robust_buffers = device->core.robust_buffers,
         .multiview = info->graphics && lc_vk_pipeline_targets(info->graphics).view_mask,
     };
-    return lc_shader_create(&source, &pipeline->program.shaders[source.stage]);
+    struct lc_lap lap = lc_lap_start(device->core.stopwatch, LC_ACTIVITY_READ_SPIRV, source.entry_point);
+    VkResult result = lc_shader_create(&source, &pipeline->program.shaders[source.stage]);
+    lc_lap_stop(&lap);
+    return result;
 }
 
 static VkResult init_pipeline(struct lc_vk_device *device, struct lc_vk_pipeline *pipeline,

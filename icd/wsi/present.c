@@ -123,8 +123,10 @@ static void show(struct lc_vk_swapchain *swapchain, const struct lc_image *image
 static void show_and_free(void *data)
 {
     struct lc_vk_swapchain_image *image = data;
+    struct lc_lap lap = lc_lap_start(image->swapchain->device->core.stopwatch, LC_ACTIVITY_PRESENT, NULL);
     if (status_of(image->swapchain) >= 0)
         show(image->swapchain, &lc_vk_image(image->image)->core);
+    lc_lap_stop(&lap);
     lc_sync_signal(&image->swapchain->device->core.sync, (struct lc_sync_point){&image->shown, image->shown.value + 1});
     set_state(image, LC_VK_IMAGE_FREE);
 }

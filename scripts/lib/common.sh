@@ -7,8 +7,9 @@ cd "$root" || exit 1
 declare -A packages=(
     [build]="meson ninja-build gcc g++ pkg-config python3 llvm-19-dev lld-19 libzstd-dev zlib1g-dev libvulkan-dev
              spirv-headers spirv-tools glslang-tools libpng-dev libxxhash-dev libxcb1-dev libx11-dev
-             libx11-xcb-dev libdrm-dev libcriterion-dev"
+             libx11-xcb-dev libdrm-dev libcriterion-dev libjson-c-dev"
     [test]="vulkan-tools vulkan-validationlayers xvfb xauth"
+    [browser]="chromium"
     [lint]="git clang-format-19 clang-tidy-19 shellcheck mypy flake8"
 )
 

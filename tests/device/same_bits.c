@@ -168,3 +168,8 @@ DriverTest(same_bits, without_fast_paths)
 {
     check_same("LACUNA_DEBUG=no-fast-paths", reference_scene());
 }
+
+DriverTest(same_bits, with_ordinary_resources_in_pages)
+{
+    check_same("LACUNA_TRANSLATE=all", reference_scene());
+}

@@ -45,12 +45,25 @@ static void check(const char *storage, const char *variables, const char *interf
     test_check_words(out.data, elements, COUNT, "elements");
 }
 
-DriverTest(pointers, an_address_steps_back_to_the_start_of_its_buffer)
+static void check_address(void)
 {
     check("PhysicalStorageBuffer",
           "%to_pushed = OpTypePointer PushConstant %pushed %push = OpVariable %to_pushed PushConstant", "%push",
           "%all = OpLoad %pushed %push %base = OpCompositeExtract %address %all 0\n"
           "%middle = OpAccessChain %to_element %base %c0 %c16");
+}
+
+DriverTest(pointers, an_address_steps_back_to_the_start_of_its_buffer)
+{
+    check_address();
+}
+
+DriverTest(pointers, addresses_work_under_any_translation)
+{
+    test_reopen(VKX_NAMES("LACUNA_TRANSLATE=none"));
+    check_address();
+    test_reopen(VKX_NAMES("LACUNA_TRANSLATE=all"));
+    check_address();
 }
 
 DriverTest(pointers, workgroup_memory_without_blocks_ignores_strides)

@@ -1,0 +1,1 @@
+trace_sources = files('describe.c', 'recorder.c', 'stats.c', 'trace.c')

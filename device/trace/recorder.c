@@ -1,0 +1,163 @@
+#include "device/trace/recorder.h"
+
+#include "base/settings.h"
+#include "device/device.h"
+#include "device/trace/stats.h"
+#include "device/trace/trace.h"
+
+#include <stdlib.h>
+#include <sys/queue.h>
+#include <unistd.h>
+
+struct recorder {
+    struct lc_stopwatch stopwatch; /* first, so that a lap leads here */
+    pthread_mutex_t mutex;
+    struct lc_trace trace;
+    struct lc_stats stats;
+    pid_t process;
+    LIST_ENTRY(recorder) in_attached;
+};
+
+/* Many programs exit without destroying their devices. */
+static LIST_HEAD(, recorder) attached;
+static pthread_mutex_t attached_mutex = PTHREAD_MUTEX_INITIALIZER;
+
+/* The time of this thread's laps that have stopped. With it, a lap's own time leaves out the laps inside it. */
+static _Thread_local uint64_t counted_ns;
+
+static struct recorder *enter(void *data)
+{
+    struct recorder *recorder = data;
+    pthread_mutex_lock(&recorder->mutex);
+    return recorder;
+}
+
+static void leave(struct recorder *recorder)
+{
+    pthread_mutex_unlock(&recorder->mutex);
+}
+
+static void start_lap(struct lc_lap *lap, const char *subject)
+{
+    struct recorder *recorder = enter(lap->stopwatch);
+    lc_trace_begin_activity(&recorder->trace, lap->activity, subject);
+    leave(recorder);
+    lap->counted_ns = counted_ns;
+    lap->started_ns = lc_now_ns();
+}
+
+static void stop_lap(const struct lc_lap *lap)
+{
+    uint64_t own_ns = lc_now_ns() - lap->started_ns - (counted_ns - lap->counted_ns);
+    counted_ns += own_ns;
+    struct recorder *recorder = enter(lap->stopwatch);
+    lc_stats_add_time(&recorder->stats, lap->activity, own_ns);
+    lc_trace_end(&recorder->trace);
+    leave(recorder);
+}
+
+static void resource_described(void *data, const struct lc_resource_info *resource)
+{
+    struct recorder *recorder = enter(data);
+    lc_trace_resource(&recorder->trace, resource);
+    lc_stats_follow(&recorder->stats, resource);
+    leave(recorder);
+}
+
+static void resource_destroyed(void *data, const struct lc_resource_info *resource)
+{
+    struct recorder *recorder = enter(data);
+    lc_trace_destruction(&recorder->trace, resource);
+    lc_stats_retire(&recorder->stats, resource);
+    leave(recorder);
+}
+
+static void batch_begun(void *data, const struct lc_action_info *batch)
+{
+    struct recorder *recorder = enter(data);
+    lc_trace_begin_batch(&recorder->trace, batch);
+    leave(recorder);
+}
+
+static void batch_ended(void *data, const struct lc_action_info *batch)
+{
+    struct recorder *recorder = enter(data);
+    lc_trace_end(&recorder->trace);
+    leave(recorder);
+}
+
+static void bound(void *data, const struct lc_action_info *batch, const struct lc_resource_info *resource,
+                  const struct lc_page_bind *bind)
+{
+    struct recorder *recorder = enter(data);
+    lc_trace_blocks(&recorder->trace, batch, resource, bind->allocation ? LC_BLOCKS_BOUND : LC_BLOCKS_UNBOUND,
+                    (struct lc_page_run){bind->first_pg, bind->count_pg});
+    lc_stats_add_bind(&recorder->stats, resource, bind);
+    leave(recorder);
+}
+
+static void touched(void *data, const struct lc_action_info *command, const struct lc_resource_info *resource,
+                    const struct lc_touched_pages *pages)
+{
+    struct recorder *recorder = enter(data);
+    lc_trace_blocks(&recorder->trace, command, resource, pages->missed ? LC_BLOCKS_MISSED : LC_BLOCKS_TOUCHED,
+                    (struct lc_page_run){pages->first_pg, pages->count_pg});
+    leave(recorder);
+}
+
+static void found(void *data, const struct lc_finding_info *finding)
+{
+    struct recorder *recorder = enter(data);
+    lc_trace_finding(&recorder->trace, finding);
+    leave(recorder);
+}
+
+bool lc_recorder_attach(struct lc_device *device)
+{
+    if (!*lc_settings()->trace_file && !*lc_settings()->stats_file)
+        return true;
+    struct recorder *recorder = malloc(sizeof *recorder);
+    if (!recorder)
+        return false;
+    *recorder = (struct recorder){{start_lap, stop_lap}, PTHREAD_MUTEX_INITIALIZER, .process = getpid()};
+    lc_trace_init(&recorder->trace, device);
+    lc_stats_init(&recorder->stats);
+    pthread_mutex_lock(&attached_mutex);
+    LIST_INSERT_HEAD(&attached, recorder, in_attached);
+    pthread_mutex_unlock(&attached_mutex);
+
+    device->sync.stopwatch = device->stopwatch = &recorder->stopwatch;
+    lc_jit_set_stopwatch(device->jit, device->stopwatch);
+    if (device->checker) {
+        lc_checker_observe(device->checker, &(struct lc_observer){recorder, resource_described, resource_destroyed,
+                                                                  batch_begun, batch_ended, bound, touched, found});
+    }
+    return true;
+}
+
+void lc_recorder_detach(struct lc_device *device)
+{
+    struct recorder *recorder = (struct recorder *)device->stopwatch;
+    if (!recorder)
+        return;
+    pthread_mutex_lock(&attached_mutex);
+    LIST_REMOVE(recorder, in_attached);
+    pthread_mutex_unlock(&attached_mutex);
+    lc_stats_finish(&recorder->stats);
+    lc_trace_finish(&recorder->trace);
+    free(recorder);
+}
+
+/* A forked child has its parent's recorders, and perhaps their mutexes locked for good. */
+__attribute__((destructor)) static void write_stats_at_exit(void)
+{
+    if (pthread_mutex_trylock(&attached_mutex) != 0)
+        return;
+    for (struct recorder *recorder = LIST_FIRST(&attached); recorder; recorder = LIST_NEXT(recorder, in_attached)) {
+        if (recorder->process == getpid()) {
+            lc_stats_finish(&enter(recorder)->stats);
+            leave(recorder);
+        }
+    }
+    pthread_mutex_unlock(&attached_mutex);
+}

@@ -1,0 +1,229 @@
+#include "device/trace/trace.h"
+
+#include "base/settings.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <unistd.h>
+
+enum { NS_PER_US = 1000, QUEUE_BITS_PER_FAMILY = 8, MAX_UNWRITTEN_B = 1 << 16 };
+
+/* Up to the members of "args". Times are printed as integers, since the program's locale may have a decimal comma. */
+static void open_event(struct lc_text *text, char phase, const char *category, const char *name)
+{
+    uint64_t now_ns = lc_now_ns();
+    lc_text_add(text, ",{\"ph\":\"%c\",\"ts\":%" PRIu64 ".%03" PRIu64 ",\"pid\":%d,\"tid\":%d", phase,
+                now_ns / NS_PER_US, now_ns % NS_PER_US, getpid(), gettid());
+    lc_describe_string(text, "cat", category);
+    lc_describe_string(text, "name", name);
+    lc_text_add(text, ",\"args\":{");
+}
+
+static void close_event(struct lc_text *text)
+{
+    lc_text_add(text, "}}\n");
+}
+
+static void add_name(struct lc_text *text, const char *kind, const char *name)
+{
+    open_event(text, 'M', NULL, kind);
+    lc_text_add(text, "\"name\":");
+    lc_text_add_json(text, name);
+    close_event(text);
+}
+
+/* ---- Blocks ---- */
+
+static void spell_last_run(struct lc_page_list *list)
+{
+    if (list->last.count_pg)
+        lc_text_add(&list->text, "%s%" PRIu64, list->text.length ? "," : "", list->last.first_pg);
+    if (list->last.count_pg > 1)
+        lc_text_add(&list->text, "-%" PRIu64, list->last.first_pg + list->last.count_pg - 1);
+    list->last.count_pg = 0;
+}
+
+static void add_run(struct lc_page_list *list, struct lc_page_run run)
+{
+    struct lc_page_run *last = &list->last;
+    if (last->count_pg && run.first_pg >= last->first_pg && run.first_pg <= last->first_pg + last->count_pg) {
+        last->count_pg = LC_MAX(last->count_pg, run.first_pg + run.count_pg - last->first_pg);
+        return;
+    }
+    spell_last_run(list);
+    *last = run;
+}
+
+static void close_blocks(struct lc_trace *trace)
+{
+    static const char *const keys[LC_BLOCK_EVENT_COUNT] = {"bound", "unbound", "touched", "missed"};
+    struct lc_gathered_blocks *blocks = &trace->blocks;
+    if (!blocks->thread)
+        return;
+    trace->events.failed |= blocks->head.failed;
+    lc_text_add(&trace->events, "%s", lc_text_chars(&blocks->head));
+    for (enum lc_block_event event = 0; event < LC_BLOCK_EVENT_COUNT; event++) {
+        struct lc_page_list *list = &blocks->lists[event];
+        spell_last_run(list);
+        trace->events.failed |= list->text.failed;
+        if (list->text.length)
+            lc_text_add(&trace->events, ",\"%s\":\"%s\"", keys[event], list->text.chars);
+        lc_text_truncate(&list->text, 0);
+    }
+    close_event(&trace->events);
+    lc_text_truncate(&blocks->head, 0);
+    blocks->thread = 0;
+}
+
+void lc_trace_blocks(struct lc_trace *trace, const struct lc_action_info *action,
+                     const struct lc_resource_info *resource, enum lc_block_event event, struct lc_page_run run)
+{
+    struct lc_gathered_blocks *blocks = &trace->blocks;
+    if (!trace->journal.path)
+        return;
+    /* Readers apply an event's binds before its unbinds, so a bind after an unbind needs an event of its own. */
+    bool is_out_of_order = event == LC_BLOCKS_BOUND && blocks->lists[LC_BLOCKS_UNBOUND].last.count_pg;
+    pid_t thread = gettid();
+    if (blocks->thread != thread || blocks->resource != resource->id ||
+        blocks->command_index != action->command_index || is_out_of_order) {
+        close_blocks(trace);
+        if (trace->events.length > MAX_UNWRITTEN_B)
+            lc_journal_append(&trace->journal, &trace->events);
+        blocks->thread = thread;
+        blocks->resource = resource->id;
+        blocks->command_index = action->command_index;
+        open_event(&blocks->head, 'i', "blocks", action->command ? action->command : "vkQueueBindSparse");
+        lc_text_add(&blocks->head, "\"device\":%" PRIu64 ",\"resource\":%" PRIu64, trace->device_id, resource->id);
+        lc_describe_string(&blocks->head, "label", action->label);
+    }
+    add_run(&blocks->lists[event], run);
+}
+
+/* ---- Events that are written at once ---- */
+
+static void note_memory(struct lc_trace *trace)
+{
+    uint64_t allocated_B = lc_heap_used_B(trace->device->heap);
+    if (allocated_B == trace->allocated_B)
+        return;
+    char name[64];
+    snprintf(name, sizeof name, "memory of device %" PRIu64, trace->device_id);
+    open_event(&trace->events, 'C', "memory", name);
+    lc_text_add(&trace->events, "\"allocated_B\":%" PRIu64, trace->allocated_B = allocated_B);
+    close_event(&trace->events);
+}
+
+/* Returns the text that takes further members of "args", or NULL if there is no trace. */
+static struct lc_text *begin(struct lc_trace *trace, char phase, const char *category, const char *name)
+{
+    if (!trace->journal.path)
+        return NULL;
+    close_blocks(trace);
+    note_memory(trace);
+    open_event(&trace->events, phase, category, name);
+    lc_text_add(&trace->events, "\"device\":%" PRIu64, trace->device_id);
+    return &trace->events;
+}
+
+static void commit(struct lc_trace *trace)
+{
+    close_event(&trace->events);
+    lc_journal_append(&trace->journal, &trace->events);
+}
+
+void lc_trace_init(struct lc_trace *trace, const struct lc_device *device)
+{
+    /* A count would start again whenever the loader unloads the driver. */
+    *trace = (struct lc_trace){.device = device, .device_id = lc_now_ns() / NS_PER_US};
+    lc_journal_open(&trace->journal, LC_JOURNAL_TRACE);
+    if (!trace->journal.path)
+        return;
+    add_name(&trace->events, "process_name", program_invocation_short_name);
+    lc_text_add(begin(trace, 'i', "device", "create device"), ",\"check\":%s", lc_settings()->check ? "true" : "false");
+    commit(trace);
+}
+
+void lc_trace_finish(struct lc_trace *trace)
+{
+    if (begin(trace, 'i', "device", "destroy device"))
+        commit(trace);
+    lc_journal_close(&trace->journal);
+    for (enum lc_block_event event = 0; event < LC_BLOCK_EVENT_COUNT; event++)
+        lc_text_finish(&trace->blocks.lists[event].text);
+    lc_text_finish(&trace->blocks.head);
+    lc_text_finish(&trace->events);
+}
+
+void lc_trace_begin_activity(struct lc_trace *trace, enum lc_activity activity, const char *subject)
+{
+    struct lc_text *args = begin(trace, 'B', lc_activity_names[activity].category, lc_activity_names[activity].name);
+    if (!args)
+        return;
+    lc_describe_string(args, "subject", subject);
+    commit(trace);
+}
+
+/* Under a seed, a batch of binds runs on whichever thread steps the schedule. */
+static void name_queue_thread(struct lc_trace *trace, const struct lc_action_info *batch)
+{
+    uint64_t bit = UINT64_C(1) << (batch->family * QUEUE_BITS_PER_FAMILY + batch->queue);
+    if ((trace->named_queues & bit) || (batch->is_bind && trace->device->schedule))
+        return;
+    trace->named_queues |= bit;
+    char name[64];
+    snprintf(name, sizeof name, "queue %u of family %u", batch->queue, batch->family);
+    add_name(&trace->events, "thread_name", name);
+}
+
+void lc_trace_begin_batch(struct lc_trace *trace, const struct lc_action_info *batch)
+{
+    if (!trace->journal.path)
+        return;
+    name_queue_thread(trace, batch);
+    struct lc_text *args = begin(trace, 'B', "batch", batch->is_bind ? "bind batch" : "submission");
+    lc_text_add(args, ",\"family\":%u,\"queue\":%u,\"number\":%" PRIu64, batch->family, batch->queue, batch->batch);
+    lc_describe_string(args, "label", batch->label);
+    commit(trace);
+}
+
+void lc_trace_end(struct lc_trace *trace)
+{
+    if (begin(trace, 'E', NULL, NULL))
+        commit(trace);
+}
+
+void lc_trace_resource(struct lc_trace *trace, const struct lc_resource_info *resource)
+{
+    struct lc_text *args = resource->sparse ? begin(trace, 'i', "resource", "describe resource") : NULL;
+    if (!args)
+        return;
+    lc_text_add(args, ",\"resource\":%" PRIu64, resource->id);
+    lc_describe_resource(args, resource);
+    if (resource->image)
+        lc_describe_layout(args, resource->image);
+    commit(trace);
+}
+
+void lc_trace_destruction(struct lc_trace *trace, const struct lc_resource_info *resource)
+{
+    struct lc_text *args = resource->sparse ? begin(trace, 'i', "resource", "destroy resource") : NULL;
+    if (!args)
+        return;
+    lc_text_add(args, ",\"resource\":%" PRIu64, resource->id);
+    commit(trace);
+}
+
+void lc_trace_finding(struct lc_trace *trace, const struct lc_finding_info *finding)
+{
+    struct lc_text *args = begin(trace, 'i', "finding", finding->kind);
+    if (!args)
+        return;
+    lc_describe_string(args, "severity", finding->severity);
+    lc_describe_string(args, "message", finding->message);
+    if (finding->resource)
+        lc_text_add(args, ",\"resource\":%" PRIu64, finding->resource->id);
+    if (finding->page != UINT64_MAX)
+        lc_text_add(args, ",\"page\":%" PRIu64, finding->page);
+    commit(trace);
+}

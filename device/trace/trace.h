@@ -1,0 +1,51 @@
+/* One device's events in Chrome's trace format. For one thread at a time; events belong to the thread that calls. */
+#pragma once
+
+#include "base/journal.h"
+#include "device/device.h"
+#include "device/trace/describe.h"
+
+enum lc_block_event { LC_BLOCKS_BOUND, LC_BLOCKS_UNBOUND, LC_BLOCKS_TOUCHED, LC_BLOCKS_MISSED, LC_BLOCK_EVENT_COUNT };
+
+struct lc_page_run {
+    uint64_t first_pg, count_pg;
+};
+
+/* What one command or bind batch has done to one resource, gathered into one event. */
+struct lc_gathered_blocks {
+    pid_t thread; /* 0: nothing has been gathered */
+    uint64_t resource;
+    uint32_t command_index;
+    struct lc_text head;
+    struct lc_page_list {
+        struct lc_text text;
+        struct lc_page_run last; /* not yet in the text */
+    } lists[LC_BLOCK_EVENT_COUNT];
+};
+
+struct lc_trace {
+    struct lc_journal journal;
+    const struct lc_device *device;
+    uint64_t device_id, allocated_B;
+    uint64_t named_queues; /* a bit for each */
+    struct lc_gathered_blocks blocks;
+    struct lc_text events; /* not yet written */
+};
+
+/* Without a file in the settings, the other functions do nothing. */
+void lc_trace_init(struct lc_trace *trace, const struct lc_device *device);
+void lc_trace_finish(struct lc_trace *trace);
+
+void lc_trace_begin_activity(struct lc_trace *trace, enum lc_activity activity, const char *subject);
+void lc_trace_begin_batch(struct lc_trace *trace, const struct lc_action_info *batch);
+void lc_trace_end(struct lc_trace *trace); /* of the thread's innermost batch or activity */
+
+/* Ordinary resources are left out. */
+void lc_trace_resource(struct lc_trace *trace, const struct lc_resource_info *resource);
+void lc_trace_destruction(struct lc_trace *trace, const struct lc_resource_info *resource);
+
+void lc_trace_finding(struct lc_trace *trace, const struct lc_finding_info *finding);
+
+/* These reach the file with the next event of another kind; all others do at once. */
+void lc_trace_blocks(struct lc_trace *trace, const struct lc_action_info *action,
+                     const struct lc_resource_info *resource, enum lc_block_event event, struct lc_page_run run);

@@ -1,0 +1,101 @@
+/* --stats, --translate and `lacuna overhead`. */
+#include "tests/tools/subject.h"
+
+static json_object *document;
+
+static void leave(void)
+{
+    json_object_put(document);
+    scratch_leave();
+}
+
+TestSuite(stats, .init = scratch_enter, .fini = leave);
+TestSuite(overhead, .init = scratch_enter, .fini = scratch_leave);
+
+static json_object *device_stats(const char *options, const char *steps)
+{
+    expect_status(shell("\"$LACUNA\" run --stats stats.json %s" SUBJECT "%s", options, steps), 0);
+    json_object_put(document);
+    document = read_json("stats.json");
+    EXPECT_AT(document, "/version", "1");
+    cr_assert_eq(json_object_array_length(at(document, "/devices")), 1);
+    return at(document, "/devices/0");
+}
+
+/* Each read starts with one lookup, for its first lane. The one that is spread over 16 pages then needs 16 more. */
+static json_object *expect_two_reads(json_object *device)
+{
+    json_object *values = find_where(at(device, "/resources"), "/name", "values");
+    EXPECT_AT(values, "/lookups", "18");
+    EXPECT_AT(values, "/one_page_accesses", "1");
+    EXPECT_AT(values, "/page_crossings", "1");
+    EXPECT_AT(values, "/one_page_share", "0.500000");
+    return values;
+}
+
+Test(stats, count_what_each_resource_went_through_even_if_the_device_is_not_destroyed)
+{
+    static const char *const endings[] = {"buffer", "buffer exit"};
+    for (size_t i = 0; i < LC_COUNT(endings); i++) {
+        json_object *device = device_stats("", endings[i]), *values = expect_two_reads(device);
+        EXPECT_AT(values, "/holes_hit", "14");
+        EXPECT_AT(values, "/binds", "1");
+        EXPECT_AT(values, "/pages_bound", "2");
+        EXPECT_AT(device, "/holes_hit", "14");
+        EXPECT_AT(device, "/occurrences/execute", "2");
+        EXPECT_AT(device, "/occurrences/compile_llvm", i == 0 ? "1" : "0");
+        cr_expect_gt(json_object_get_int64(at(device, "/time_ns/execute")), 0);
+        cr_expect_gt(json_object_get_int64(at(device, "/time_ns/compile_spirv")), 0);
+    }
+}
+
+Test(stats, ordinary_buffers_are_looked_up_only_when_all_is_translated)
+{
+    EXPECT_AT(device_stats("--translate none", "ordinary"), "/lookups", "0");
+    EXPECT_AT(device_stats("--translate sparse", "ordinary"), "/lookups", "0");
+    EXPECT_AT(expect_two_reads(device_stats("--translate all", "ordinary")), "/holes_hit", "0");
+}
+
+Test(stats, can_hold_times_alone)
+{
+    json_object *device = device_stats("--measure times", "buffer");
+    EXPECT_AT(device, "/occurrences/bind", "1");
+    cr_expect_null(at(device, "/lookups"));
+}
+
+Test(overhead, without_translation_there_are_no_sparse_features)
+{
+    expect_output(shell("\"$LACUNA\" run --translate none vulkaninfo 2>&1 | grep sparseBinding | tr -s ' '"),
+                  "sparseBinding = false");
+}
+
+Test(overhead, alternates_the_three_modes)
+{
+    const struct shell_result *result =
+        shell("\"$LACUNA\" overhead --rounds 2 sh -c "
+              "'echo $LACUNA_TRANSLATE:$LACUNA_MEASURE >>runs; \"$BUILD/tests/tools/subject\" ordinary' >table; "
+              "tr -s ' ' <table; tail -n 6 runs | xargs");
+    expect_output(result, "Ratios are to \"none\"");
+    expect_output(result, "\n 18 1 0 0 50.00% buffer \"values\"\n");
+    expect_output(result, "none:times sparse:times all:times sparse:times all:times none:times\n");
+    cr_expect_str_eq(shell("grep -cE '^(none|sparse|all)( +[0-9.]+){3} to [0-9.]+$' table")->output, "3\n");
+}
+
+Test(overhead, compares_the_rest_where_sparse_resources_are_needed)
+{
+    const struct shell_result *result = shell("\"$LACUNA\" overhead --rounds=1" SUBJECT "buffer");
+    expect_status(result, 0);
+    expect_output(result, "none     cannot run: the program needs sparse resources\n");
+    expect_output(result, "Ratios are to \"sparse\"");
+}
+
+Test(overhead, refuses_what_it_cannot_measure)
+{
+    expect_status(shell("\"$LACUNA\" overhead sh -c 'exit 7'"), 7);
+    const struct shell_result *result = shell("\"$LACUNA\" overhead true");
+    expect_status(result, 1);
+    expect_output(result, "ran no commands");
+    expect_status(shell("\"$LACUNA\" overhead --rounds 0 true"), 2);
+    expect_status(shell("\"$LACUNA\" overhead --check true"), 2);
+    expect_status(shell("\"$LACUNA\" run --rounds 3 true"), 2);
+}

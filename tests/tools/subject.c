@@ -1,0 +1,146 @@
+/* A program whose every bind and access is known, for the tests of traces, statistics and reports. Each argument is
+ * the name of a step. */
+#include "examples/common/vkx.h"
+
+#include "subject.comp.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define BLOCK_B UINT64_C(65536)
+#define SPARSE_BUFFER (VK_BUFFER_CREATE_SPARSE_BINDING_BIT | VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT)
+
+static void give_name(struct vkx *vk, VkObjectType type, const void *handle, const char *name)
+{
+    PFN_vkSetDebugUtilsObjectNameEXT set_name =
+        (PFN_vkSetDebugUtilsObjectNameEXT)vkGetInstanceProcAddr(vk->instance, "vkSetDebugUtilsObjectNameEXT");
+    VkDebugUtilsObjectNameInfoEXT info = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, NULL, type,
+                                          (uintptr_t)handle, name};
+    VKX_CHECK(set_name(vk->device, &info));
+}
+
+static VkDeviceMemory allocate_blocks(struct vkx *vk, uint32_t count)
+{
+    struct vkx_memory_info info = {count * BLOCK_B, .properties = VKX_HOST_MEMORY};
+    return vkx_allocate(vk, &info).handle;
+}
+
+/* Two dispatches of 16 reads from a buffer of 16 blocks: all in the first block, and then one in each. */
+static void read_buffer(struct vkx *vk, VkBufferCreateFlags flags)
+{
+    struct vkx_buffer values =
+        vkx_create_buffer(vk, &(struct vkx_buffer_info){16 * BLOCK_B, VK_BUFFER_USAGE_STORAGE_BUFFER_BIT, flags});
+    give_name(vk, VK_OBJECT_TYPE_BUFFER, values.handle, "values");
+    if (flags) {
+        VkSparseMemoryBind bind = {0, 2 * BLOCK_B, allocate_blocks(vk, 2)};
+        vkx_bind_sparse(vk, &(struct vkx_binds){.buffer = {values.handle, 1, &bind}}, NULL);
+    }
+    struct vkx_buffer copies = vkx_create_buffer(vk, &(struct vkx_buffer_info){64, VK_BUFFER_USAGE_STORAGE_BUFFER_BIT});
+    struct vkx_set_info set = {{VKX_STORAGE_BUFFER(values.handle), VKX_STORAGE_BUFFER(copies.handle)}};
+    struct vkx_compute_info info = {VKX_SHADER(subject_comp), {vkx_create_set(vk, &set)}};
+    struct vkx_pipeline pipeline = vkx_create_compute(vk, &info);
+    const uint32_t strides[] = {1, BLOCK_B / sizeof(uint32_t)};
+    for (size_t i = 0; i < VKX_COUNT(strides); i++) {
+        VkCommandBuffer commands = vkx_begin(vk);
+        vkx_bind(commands, &pipeline);
+        vkx_push(commands, &pipeline, &strides[i], sizeof strides[i]);
+        vkCmdDispatch(commands, 1, 1, 1);
+        vkx_finish(vk, commands);
+    }
+}
+
+static void read_ordinary_buffer(struct vkx *vk)
+{
+    read_buffer(vk, 0);
+}
+
+/* Its first two blocks are bound. */
+static void read_sparse_buffer(struct vkx *vk)
+{
+    read_buffer(vk, SPARSE_BUFFER);
+}
+
+/* In level 1 of layer 5, binds block (1, 2), and copies from it and from the hole at (2, 2). */
+static void read_sparse_image(struct vkx *vk)
+{
+    enum { SIDE_PX = 128, LEVEL = 1, LAYER = 5 };
+    struct vkx_image_info info = {
+        .format = VK_FORMAT_R8G8B8A8_UNORM,
+        .extent_px = {8 * SIDE_PX, 8 * SIDE_PX, 0},
+        .flags = VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT,
+        .levels = 5,
+        .layers = 6,
+    };
+    struct vkx_image image = vkx_create_image(vk, &info);
+    give_name(vk, VK_OBJECT_TYPE_IMAGE, image.handle, "</script><img src=x>\"\\\n\xff");
+    VkSparseImageMemoryBind bind = vkx_block_bind(&image, (VkExtent3D){SIDE_PX, SIDE_PX, 1}, LEVEL, (VkOffset3D){1, 2});
+    bind.subresource.arrayLayer = LAYER;
+    bind.memory = allocate_blocks(vk, 1);
+    vkx_bind_sparse(vk, &(struct vkx_binds){.image = {image.handle, 1, &bind}}, NULL);
+
+    static uint8_t bytes[2 * BLOCK_B];
+    struct vkx_texels texels = {bytes,
+                                sizeof bytes,
+                                .level = LEVEL,
+                                .layer = LAYER,
+                                .offset_px = bind.offset,
+                                .extent_px = {2 * SIDE_PX, SIDE_PX, 1}};
+    vkx_read_image(vk, &image, &texels);
+}
+
+/* Binds 100,000 blocks, 100 scattered ones in each of 1,000 batches. */
+static void bind_many_blocks(struct vkx *vk)
+{
+    enum { BATCHES = 1000, BLOCKS = 100 };
+    struct vkx_buffer_info info = {BLOCK_B * BATCHES * BLOCKS, VK_BUFFER_USAGE_STORAGE_BUFFER_BIT, SPARSE_BUFFER};
+    VkBuffer buffer = vkx_create_buffer(vk, &info).handle;
+    VkDeviceMemory memory = allocate_blocks(vk, 1);
+    for (uint32_t batch = 0; batch < BATCHES; batch++) {
+        VkSparseMemoryBind binds[BLOCKS];
+        for (uint32_t i = 0; i < BLOCKS; i++)
+            binds[i] = (VkSparseMemoryBind){(i * BATCHES + batch) * BLOCK_B, BLOCK_B, memory};
+        vkx_bind_sparse(vk, &(struct vkx_binds){.buffer = {buffer, BLOCKS, binds}}, NULL);
+    }
+}
+
+static void be_killed(struct vkx *vk)
+{
+    raise(SIGKILL);
+}
+
+static void exit_at_once(struct vkx *vk)
+{
+    exit(EXIT_SUCCESS);
+}
+
+static const struct step {
+    const char *name;
+    void (*take)(struct vkx *vk);
+} steps[] = {
+    {"ordinary", read_ordinary_buffer},
+    {"buffer", read_sparse_buffer},
+    {"image", read_sparse_image},
+    {"many", bind_many_blocks},
+    {"kill", be_killed},
+    {"exit", exit_at_once},
+};
+
+static const struct step *find_step(const char *name)
+{
+    for (const struct step *step = steps; step < steps + VKX_COUNT(steps); step++) {
+        if (strcmp(step->name, name) == 0)
+            return step;
+    }
+    vkx_fail("there is no step \"%s\"", name);
+}
+
+int main(int argc, char **argv)
+{
+    struct vkx *vk = vkx_open(&(struct vkx_info){
+        .name = "subject", .instance_extensions = VKX_NAMES("VK_EXT_debug_utils"), .all_features = true});
+    for (int i = 1; i < argc; i++)
+        find_step(argv[i])->take(vk);
+    vkx_close(vk);
+    return EXIT_SUCCESS;
+}
