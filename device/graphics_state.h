@@ -17,7 +17,7 @@ enum {
     LC_MAX_FRAMEBUFFER_LAYERS = 2048,
     LC_SUBPIXEL_BITS = 8,
     LC_MAX_POINT_SIZE_PX = 1024,
-    LC_MAX_LINE_WIDTH_PX = 64,
+    LC_MAX_LINE_WIDTH_PX = 256,
 };
 
 /* A pipeline's shaders, and the code that has been compiled from them. */
