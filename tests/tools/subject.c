@@ -104,6 +104,13 @@ static void bind_many_blocks(struct vkx *vk)
     }
 }
 
+static void wait_in_vain(struct vkx *vk)
+{
+    VkFence fence = vkx_create_fence(vk);
+    if (vkWaitForFences(vk->device, 1, &fence, VK_TRUE, 1000) != VK_TIMEOUT)
+        vkx_fail("a wait for a fence that nothing signals did not time out");
+}
+
 static void be_killed(struct vkx *vk)
 {
     raise(SIGKILL);
@@ -122,6 +129,7 @@ static const struct step {
     {"buffer", read_sparse_buffer},
     {"image", read_sparse_image},
     {"many", bind_many_blocks},
+    {"wait", wait_in_vain},
     {"kill", be_killed},
     {"exit", exit_at_once},
 };

@@ -29,9 +29,9 @@ static void expect_buffer_events(json_object *events)
     EXPECT_AT(find_where(events, "/args/missed", "2-15"), "/args/touched", "0-1");
 }
 
-Test(trace, shows_queues_batches_blocks_and_compiles)
+Test(trace, shows_queues_batches_blocks_waits_and_compiles)
 {
-    const struct shell_result *result = shell("\"$LACUNA\" run --trace trace.json" SUBJECT "buffer");
+    const struct shell_result *result = shell("\"$LACUNA\" run --trace trace.json" SUBJECT "buffer wait");
     expect_status(result, 0);
     cr_expect_str_empty(result->output);
     json_object *events = read_events();

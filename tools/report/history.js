@@ -66,15 +66,16 @@ class Recording {
   resources = [];
   findings = [];
   steps = {frame: [], batch: []};
+  memoryAtChange = null; /* null: nothing has changed since the last step */
 
   constructor(events) {
-    Object.assign(this, {start_us: events[0]?.ts, allocated_B: 0, bound_B: 0, isEventful: false});
+    Object.assign(this, {start_us: events[0]?.ts, allocated_B: 0, bound_B: 0});
     this.programs = new Map();
     this.allocations = new Map();
     this.openSpans = new Map();
     events.forEach((event, moment) => this.take(event, moment));
     const last = events.length - 1;
-    if (this.isEventful || !this.steps.batch.length)
+    if (this.memoryAtChange || !this.steps.batch.length)
       this.endStep("batch", events[last], last);
     const lastFrame = this.steps.frame.at(-1), lastBatch = this.steps.batch.at(-1);
     if (lastFrame?.last < lastBatch.last)
@@ -91,6 +92,11 @@ class Recording {
       allocated_B: this.allocated_B,
       bound_B: this.bound_B,
     });
+  }
+
+  /* A batch's step has the memory as it was at its last change: the program may free it before the batch ends. */
+  noteChange() {
+    this.memoryAtChange = {allocated_B: this.allocated_B, bound_B: this.bound_B};
   }
 
   take(event, moment) {
@@ -122,10 +128,10 @@ class Recording {
       resource.changes.push({...args, source, moment});
       resource.seek(moment);
       this.bound_B += (resource.bound_pg - before_pg) * PAGE_B;
-      this.isEventful = true;
+      this.noteChange();
     } else if (event.cat === "finding") {
       this.findings.push({...args, kind: event.name, resource, moment});
-      this.isEventful = true;
+      this.noteChange();
     }
   }
 
@@ -135,18 +141,17 @@ class Recording {
     if (!this.openSpans.has(thread))
       this.openSpans.set(thread, []);
     if (event.ph === "B") {
-      this.openSpans.get(thread).push({...event, allocated_B: this.allocated_B});
+      this.openSpans.get(thread).push(event);
       return;
     }
     const begun = this.openSpans.get(thread).pop();
     if (begun?.name === "present") {
       this.endStep("frame", event, moment);
-    } else if (begun?.cat === "batch" && this.isEventful) {
+    } else if (begun?.cat === "batch" && this.memoryAtChange) {
       const {number, queue, family} = begun.args;
       this.endStep("batch", event, moment, `${begun.name} ${number} on queue ${queue} of family ${family}`);
-      /* The program may free memory as soon as the batch has signalled, which is before it ends. */
-      this.steps.batch.at(-1).allocated_B = Math.max(begun.allocated_B, this.allocated_B);
-      this.isEventful = false;
+      Object.assign(this.steps.batch.at(-1), this.memoryAtChange);
+      this.memoryAtChange = null;
     }
   }
 }
