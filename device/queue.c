@@ -204,9 +204,34 @@ void lc_submission_hand_over(struct lc_submission *submission)
     pthread_cond_signal(&queue->changed);
 }
 
-static VkResult enqueue(struct lc_queue *queue, const struct lc_batch *batch)
+/* Whether the caller's thread may do the batch: it has no commands and few binds, and nothing is left to wait for.
+ * That costs less than waking the queue's thread, and programs that forget to wait for their binds still work. */
+static bool can_finish_at_once(struct lc_queue *queue, const struct lc_batch *batch)
 {
-    if (!queue->started && !(queue->started = lc_thread_start(&queue->thread, "lacuna-queue", run_queue, queue)))
+    enum { FEW_BINDS = 64 };
+    if (queue->completed.value != queue->submitted || batch->range_bind_count + batch->block_bind_count > FEW_BINDS ||
+        batch->callback || queue->device->checker || queue->device->schedule || lc_debug(LC_DEBUG_NO_FAST_PATHS))
+        return false;
+    for (uint32_t i = 0; i < batch->list_count; i++) {
+        if (batch->lists[i]->first)
+            return false;
+    }
+    return lc_sync_block(&queue->device->sync, batch->waits, batch->wait_count, LC_WAIT_ALL, 0) == VK_SUCCESS;
+}
+
+static bool start_thread(struct lc_queue *queue)
+{
+    return queue->started || (queue->started = lc_thread_start(&queue->thread, "lacuna-queue", run_queue, queue));
+}
+
+VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batch)
+{
+    bool at_once = can_finish_at_once(queue, batch);
+    if (at_once && !batch->range_bind_count && !batch->block_bind_count) {
+        lc_sync_signal_all(&queue->device->sync, batch->signals, batch->signal_count);
+        return VK_SUCCESS;
+    }
+    if (!at_once && !start_thread(queue))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     struct lc_submission *submission =
         copy_batch(batch, (struct lc_sync_point){&queue->completed, queue->submitted + 1});
@@ -217,32 +242,13 @@ static VkResult enqueue(struct lc_queue *queue, const struct lc_batch *batch)
     submission->call = queue->call_count += !batch->continues_call;
     if (queue->device->checker)
         submission->node = lc_check_submit(queue->device->checker, queue, &submission->batch);
-    if (queue->device->schedule)
+    if (at_once)
+        lc_submission_bind_now(submission);
+    else if (queue->device->schedule)
         lc_schedule_hold(queue->device->schedule, submission);
     else
         lc_submission_hand_over(submission);
     queue->submitted++;
-    return VK_SUCCESS;
-}
-
-/* Whether the queue's thread would do nothing but signal, at once. */
-static bool is_complete_already(struct lc_queue *queue, const struct lc_batch *batch)
-{
-    if (queue->completed.value != queue->submitted || batch->range_bind_count || batch->block_bind_count ||
-        batch->callback || queue->device->checker || queue->device->schedule || lc_debug(LC_DEBUG_NO_FAST_PATHS))
-        return false;
-    for (uint32_t i = 0; i < batch->list_count; i++) {
-        if (batch->lists[i]->first)
-            return false;
-    }
-    return lc_sync_block(&queue->device->sync, batch->waits, batch->wait_count, LC_WAIT_ALL, 0) == VK_SUCCESS;
-}
-
-VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batch)
-{
-    if (!is_complete_already(queue, batch))
-        return enqueue(queue, batch);
-    lc_sync_signal_all(&queue->device->sync, batch->signals, batch->signal_count);
     return VK_SUCCESS;
 }
 

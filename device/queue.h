@@ -33,6 +33,6 @@ struct lc_queue *lc_queue_create(struct lc_device *device);
 /* Stops the thread, even if it waits for something that will never come. */
 void lc_queue_destroy(struct lc_queue *queue);
 
-/* Copies the batch and its arrays, takes references to its allocations, and returns at once. */
+/* Copies the batch and its arrays, takes references to its allocations, and never waits. */
 VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batch);
 VkResult lc_queue_wait_idle(struct lc_queue *queue);

@@ -144,6 +144,19 @@ DriverTest(ordering, a_bind_returns_at_once_and_happens_after_its_wait)
     test_check_words(out.data, expected, 2, "before and after");
 }
 
+/* Vulkan does not promise this, but Zink in Mesa 22 uses a buffer without waiting for its binds. */
+DriverTest(ordering, a_small_bind_with_nothing_to_wait_for_is_done_when_the_call_returns)
+{
+    enum { PAGES = 50 };
+    struct test_sparse_buffer *buffer = unbound_buffer(PAGES, PAGES);
+    for (uint32_t page = 0; page < PAGES; page++) {
+        VkFence fence = vkx_create_fence(vk);
+        queue_bind(buffer, page, (int32_t)page, &(struct vkx_sync){.fence = fence});
+        cr_assert_eq(vkGetFenceStatus(vk->device, fence), VK_SUCCESS, "page %u", page);
+    }
+    test_check_buffer(buffer, "after the binds");
+}
+
 DriverTest(ordering, the_batches_of_a_queue_run_in_order)
 {
     enum { BATCHES = 50 };
