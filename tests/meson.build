@@ -5,12 +5,19 @@ subdir('support')
 # "memory/page_table" becomes the program build/tests/memory_page_table.
 unit_tests = {}   # these link the layer that they test
 driver_tests = {} # these reach the driver through the loader, with support/harness.h
+program_tests = {} # these need large packages, so only `meson test --suite programs` runs them
 
-foreach folder : ['base', 'memory', 'jit', 'sampler', 'device', 'icd', 'tools', 'scripts', 'examples', 'bench']
+foreach folder : ['base', 'memory', 'jit', 'sampler', 'device', 'icd', 'tools', 'scripts', 'examples', 'bench', 'programs']
   subdir(folder)
 endforeach
 
-foreach kind : [['unit', unit_tests, unit_support_dep], ['driver', driver_tests, harness_dep]]
+add_test_setup('default', exclude_suites: 'programs', is_default: true)
+
+foreach kind : [
+  ['unit', unit_tests, unit_support_dep],
+  ['driver', driver_tests, harness_dep],
+  ['programs', program_tests, unit_support_dep],
+]
   foreach path, dependencies : kind[1]
     program = executable(path.underscorify(), path + '.c', dependencies: [kind[2], dependencies])
     # Meson already runs a program on each CPU.

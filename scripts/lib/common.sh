@@ -10,6 +10,7 @@ declare -A packages=(
              libx11-xcb-dev libdrm-dev libcriterion-dev libjson-c-dev"
     [test]="vulkan-tools vulkan-validationlayers xvfb xauth"
     [browser]="chromium"
+    [programs]="libgl1-mesa-dri mesa-utils glmark2-x11 piglit ffmpeg vkd3d-demos gfxreconstruct"
     [lint]="git clang-format-19 clang-tidy-19 shellcheck mypy flake8"
 )
 

@@ -14,6 +14,10 @@ void scratch_leave(void);
 /* Creates the directories on the way. */
 void write_file(const char *path, const char *text);
 
+/* Put before a command, gives it an X server. Programs look for Wayland too, and complain without a runtime
+ * directory. */
+#define WITH_X "env -u WAYLAND_DISPLAY XDG_RUNTIME_DIR=\"$PWD\" xvfb-run --auto-servernum "
+
 struct shell_result {
     int status;         /* 128 + N: ended by signal N */
     char output[65536]; /* standard output and error; what does not fit is dropped */

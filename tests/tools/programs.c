@@ -11,9 +11,6 @@
 #define PROGRAM "timeout 100 "
 #endif
 
-/* Wayland is looked for too, with a complaint if there is no runtime directory. */
-#define WITH_X "env -u WAYLAND_DISPLAY XDG_RUNTIME_DIR=\"$PWD\" xvfb-run --auto-servernum "
-
 enum { CUBE_SIDE_PX = 500, CUBE_PIXELS = CUBE_SIDE_PX * CUBE_SIDE_PX };
 
 TestSuite(programs, .init = scratch_enter, .fini = scratch_leave);
