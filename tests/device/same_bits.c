@@ -1,7 +1,13 @@
-/* One scene gives the same bytes for any number of threads, any CPU level, and with the fast paths off. */
+/* One scene gives the same bytes for any number of threads, any CPU level, with the fast paths off, with or without
+ * the cache, and from one version to the next. */
 #include "tests/support/image_model.h"
 
+#include <inttypes.h>
 #include <string.h>
+
+#define XXH_INLINE_ALL
+#define XXH_NO_INLINE_HINTS 1
+#include <xxhash.h>
 
 enum { WIDTH = 200, HEIGHT = 150, PIXELS = WIDTH * HEIGHT, TRIANGLES = 1500, VALUES = 2048 };
 
@@ -172,4 +178,28 @@ DriverTest(same_bits, without_fast_paths)
 DriverTest(same_bits, with_ordinary_resources_in_pages)
 {
     check_same("LACUNA_TRANSLATE=all", reference_scene());
+}
+
+DriverTest(same_bits, with_and_without_the_cache)
+{
+    const struct output *expected = reference_scene(); /* this fills the cache */
+    check_same("LACUNA_THREADS=1", expected);
+    check_same("LACUNA_CACHE=off", expected);
+}
+
+static void check_hash(const char *what, const void *data, size_t size_B, uint64_t pinned)
+{
+    uint64_t hash = XXH64(data, size_B, 0);
+    cr_expect_eq(hash, pinned, "the hash of %s is now 0x%016" PRIx64, what, hash);
+}
+
+/* The hashes are of Lacuna's own output, so they show drift, not correctness. Users keep frames to compare with: change
+ * a hash only on purpose, together with docs/arithmetic.md. */
+DriverTest(same_bits, as_in_earlier_versions)
+{
+    const struct output *output = reference_scene();
+    check_hash("depth", output->depth, sizeof(output->depth), 0x8671c25a36e247a6);
+    check_hash("colour", output->color, sizeof(output->color), 0x0533e1113e624d58);
+    check_hash("lighting", output->lit, sizeof(output->lit), 0x0ba13bf1a08b2323);
+    check_hash("values", output->computed, sizeof(output->computed), 0x37a683f90bf1a008);
 }
