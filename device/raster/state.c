@@ -51,9 +51,10 @@ static uint32_t cache_index(uintptr_t address)
     return (uint32_t)(address * UINT64_C(0x9e3779b97f4a7c15) >> 40) % LC_STATE_CACHE_SIZE;
 }
 
-static void link_program(struct lc_linkage *linkage, const struct lc_program *program)
+static void link_program(struct lc_linkage *linkage, const struct lc_program *program, bool smooth_lines)
 {
     linkage->program = program;
+    linkage->smooth_lines = smooth_lines;
     for (uint32_t stage = 0; stage < LC_STAGE_FRAGMENT; stage++) {
         if (!program->shaders[stage])
             continue;
@@ -63,6 +64,8 @@ static void link_program(struct lc_linkage *linkage, const struct lc_program *pr
     }
     const struct lc_shader_info *last = &linkage->last->info;
     lc_vertex_layout_init(&linkage->outputs[last->stage], program->shaders[LC_STAGE_FRAGMENT]);
+    if (smooth_lines)
+        lc_vertex_layout_add_line_sides(&linkage->outputs[last->stage]);
     lc_vertex_layout_add_fixed_function(&linkage->outputs[last->stage], linkage->last);
     linkage->hash = lc_hash(linkage->outputs, sizeof linkage->outputs);
 
@@ -75,14 +78,15 @@ static void link_program(struct lc_linkage *linkage, const struct lc_program *pr
     }
 }
 
-static const struct lc_linkage *get_linkage(struct lc_state_cache *cache, const struct lc_program *program)
+static const struct lc_linkage *get_linkage(struct lc_state_cache *cache, const struct lc_program *program,
+                                            bool smooth_lines)
 {
     const struct lc_linkage **entry = &cache->linkages[cache_index((uintptr_t)program)];
-    if (*entry && (*entry)->program == program)
+    if (*entry && (*entry)->program == program && (*entry)->smooth_lines == smooth_lines)
         return *entry;
     struct lc_linkage *linkage = LC_ARENA_NEW(&cache->arena, struct lc_linkage, 1);
     if (linkage)
-        link_program(linkage, program);
+        link_program(linkage, program, smooth_lines);
     return *entry = linkage;
 }
 
@@ -111,6 +115,15 @@ static uint32_t rasterized_corners(const struct lc_program *program, const struc
     return lc_topology(render).corners;
 }
 
+static bool draws_lines_in_mode(const struct lc_program *program, const struct lc_render_state *render,
+                                VkLineRasterizationModeEXT mode)
+{
+    if (render->raster.line_mode != mode)
+        return false;
+    uint32_t corners = rasterized_corners(program, render);
+    return corners == 2 || (corners == 3 && render->raster.polygon_mode == VK_POLYGON_MODE_LINE);
+}
+
 static struct lc_depth_bias depth_bias(const struct lc_render_state *render, const struct lc_format *format)
 {
     if (!render->raster.depth_bias)
@@ -130,13 +143,13 @@ static struct lc_depth_bias depth_bias(const struct lc_render_state *render, con
     return bias;
 }
 
-/* A Bresenham line covers all of a pixel's samples or none, as if they lay at its centre. */
+/* A Bresenham or smooth line covers all of a pixel's samples or none, as if they lay at its centre. */
 static const struct lc_sample_pattern *sample_pattern(struct lc_arena *arena, const struct lc_draw_state *state)
 {
     const struct lc_render_state *render = state->render;
     uint32_t count = LC_CLAMP(render->multisample.samples, 1U, (uint32_t)LC_MAX_SAMPLES);
-    bool lines = state->corners == 2 || (state->corners == 3 && render->raster.polygon_mode == VK_POLYGON_MODE_LINE);
-    if (count == 1 || !lines || render->raster.line_mode != VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT)
+    bool bresenham = draws_lines_in_mode(state->linkage->program, render, VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT);
+    if (count == 1 || !(bresenham || state->linkage->smooth_lines))
         return &standard_patterns[lc_log2(count)];
 
     struct lc_sample_pattern *centred = lc_arena_copy(arena, &standard_patterns[0], sizeof *centred);
@@ -184,7 +197,9 @@ static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *
 const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, struct lc_device *device,
                                               const struct lc_rendering *rendering, const struct lc_draw *draw)
 {
-    const struct lc_linkage *linkage = get_linkage(cache, draw->program);
+    bool smooth_lines =
+        draws_lines_in_mode(draw->program, draw->state, VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT);
+    const struct lc_linkage *linkage = get_linkage(cache, draw->program, smooth_lines);
     if (!linkage)
         return NULL;
     bool paged_vertices = has_paged_vertices(linkage, draw);

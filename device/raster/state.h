@@ -18,6 +18,7 @@ const struct lc_format *lc_target_format(const struct lc_rendering *rendering, u
 /* How a program's stages hand vertices on. */
 struct lc_linkage {
     const struct lc_program *program;
+    bool smooth_lines;
     const struct lc_shader *last;                       /* before rasterization */
     struct lc_vertex_layout outputs[LC_STAGE_FRAGMENT]; /* by stage */
     struct lc_hash hash;                                /* of the layouts */

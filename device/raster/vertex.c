@@ -50,6 +50,14 @@ void lc_vertex_layout_init(struct lc_vertex_layout *layout, const struct lc_shad
     set_size(layout);
 }
 
+void lc_vertex_layout_add_line_sides(struct lc_vertex_layout *layout)
+{
+    layout->line_sides_B = add_varying(layout, LC_SLOT_NO_PERSPECTIVE);
+    for (uint32_t side = 1; side < 4; side++)
+        add_varying(layout, LC_SLOT_NO_PERSPECTIVE);
+    set_size(layout);
+}
+
 void lc_vertex_layout_add_fixed_function(struct lc_vertex_layout *layout, const struct lc_shader *last)
 {
     uint16_t end_B = end_of_words_B(layout);

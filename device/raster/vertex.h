@@ -10,8 +10,8 @@ enum {
     LC_GUARD_CENTRE_PX = LC_MAX_FRAMEBUFFER_PX / 2,
     LC_GUARD_RADIUS_PX = 15000,
     LC_POSITION_RADIUS_PX = 16000, /* wide points and lines stick out of the guard band */
-    /* Locations, clip and cull distances, the layer, the viewport and the point coordinate. */
-    LC_MAX_VARYINGS = 4 * LC_MAX_LOCATIONS + 2 * LC_MAX_CLIP_DISTANCES + 4,
+    /* Locations, clip and cull distances, the layer, the viewport, the point coordinate and a line's sides. */
+    LC_MAX_VARYINGS = 4 * LC_MAX_LOCATIONS + 2 * LC_MAX_CLIP_DISTANCES + 8,
     LC_VERTEX_ALIGNMENT_B = 16,
 };
 
@@ -29,12 +29,16 @@ struct lc_vertex_layout {
     uint16_t offset_B[LC_SLOT_COUNT]; /* 0: not stored. Slots of a patch lie in a record of their own. */
     uint16_t size_B, patch_size_B;
     uint16_t point_coord_B; /* two varyings that points fill in; 0: not read */
+    uint16_t line_sides_B;  /* four varyings: how many pixels inside each side of a smooth line; 0: not smooth */
     uint16_t varying_count;
     uint8_t varying_flags[LC_MAX_VARYINGS]; /* enum lc_slot_flag */
 };
 
 /* The layout of what `fragment` reads, which may be NULL. Fragment code depends on this much only. */
 void lc_vertex_layout_init(struct lc_vertex_layout *layout, const struct lc_shader *fragment);
+
+/* For smooth lines. It must come next. */
+void lc_vertex_layout_add_line_sides(struct lc_vertex_layout *layout);
 
 /* Adds what clipping, binning and transform feedback read from the last stage before them. */
 void lc_vertex_layout_add_fixed_function(struct lc_vertex_layout *layout, const struct lc_shader *last);

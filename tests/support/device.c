@@ -77,6 +77,8 @@ static const struct {
              VkPhysicalDeviceShaderAtomicFloat2FeaturesEXT),
     FEATURES("VK_EXT_shader_image_atomic_int64", SHADER_IMAGE_ATOMIC_INT64_FEATURES_EXT,
              VkPhysicalDeviceShaderImageAtomicInt64FeaturesEXT),
+    FEATURES("VK_EXT_line_rasterization", LINE_RASTERIZATION_FEATURES_EXT,
+             VkPhysicalDeviceLineRasterizationFeaturesEXT),
     FEATURES("VK_EXT_transform_feedback", TRANSFORM_FEEDBACK_FEATURES_EXT,
              VkPhysicalDeviceTransformFeedbackFeaturesEXT),
 };

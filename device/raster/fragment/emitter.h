@@ -20,7 +20,7 @@ struct lc_fragment_key {
     struct lc_stencil_key stencil[2]; /* front and back */
     bool has_logic_op, depth_write, depth_bounds, stencil_write;
     bool multisampled, per_sample, alpha_to_coverage, alpha_to_one;
-    bool paged_buffers, no_shortcuts;
+    bool smooth_lines, paged_buffers, no_shortcuts;
 };
 
 /* lc_triangle_planes, with each lane's own triangle. */
@@ -69,6 +69,9 @@ static inline struct lc_for lc_for_each_sample(const struct lc_fragment_emitter 
 
 void lc_load_run(struct lc_fragment_emitter *e, lc_value run);
 lc_value lc_depth_at_sample(const struct lc_fragment_emitter *e, lc_value sample);
+
+/* The share of each pixel that a smooth line covers, taking the pixel as a square that is turned with the line. */
+lc_value lc_line_coverage(const struct lc_fragment_emitter *e);
 
 /* Runs the shader in the lanes that have coverage and their helpers; sets `outputs`, and takes from `coverage`. */
 void lc_emit_fragment_shader(struct lc_fragment_emitter *e);

@@ -51,6 +51,15 @@ static void apply_shader_coverage(const struct lc_fragment_emitter *e)
     lc_set(b, e->coverage, coverage);
 }
 
+static void apply_line_coverage(const struct lc_fragment_emitter *e)
+{
+    struct lc_builder *b = e->b;
+    struct lc_local *alpha = e->outputs[LC_SLOT_LOCATION + 3];
+    if (!e->key->smooth_lines || !alpha || !e->key->formats[0] || lc_format_is_integer(lc_format(e->key->formats[0])))
+        return;
+    lc_set(b, alpha, lc_bitcast(b, LC_I32, lc_mul(b, lc_bitcast(b, LC_F32, lc_get(b, alpha)), lc_line_coverage(e))));
+}
+
 static lc_value covered_lanes(const struct lc_fragment_emitter *e)
 {
     return lc_ballot(e->b, lc_ne_imm(e->b, lc_get(e->b, e->coverage), 0));
@@ -84,6 +93,7 @@ static void emit_pass(struct lc_fragment_emitter *e, const struct counts *counts
         lc_break_if(b, pass, lc_eq_imm(b, covered_lanes(e), 0));
         count_bits(b, counts->invocations, covered_lanes(e));
         lc_emit_fragment_shader(e);
+        apply_line_coverage(e);
         apply_shader_coverage(e);
     }
     if (order != TESTS_FIRST)
@@ -207,6 +217,7 @@ static void set_shader_key(struct request *request, const struct lc_draw_state *
     key->per_sample = key->multisampled && (asked || request->shader->info.fragment.per_sample);
     key->alpha_to_coverage = render->multisample.alpha_to_coverage;
     key->alpha_to_one = render->multisample.alpha_to_one;
+    key->smooth_lines = state->linkage->smooth_lines;
     key->paged_buffers = state->paged_buffers;
     key->has_logic_op = render->blend.logic_op_enabled;
     key->logic_op = key->has_logic_op ? render->blend.logic_op : 0;

@@ -184,6 +184,17 @@ static lc_value varying_at(const struct lc_fragment_emitter *e, uint32_t index, 
     return lc_bitcast(e->b, LC_I32, value);
 }
 
+lc_value lc_line_coverage(const struct lc_fragment_emitter *e)
+{
+    struct lc_builder *b = e->b;
+    lc_value inside[4];
+    for (uint32_t side = 0; side < 4; side++) {
+        lc_value distance = varying_at(e, lc_varying_index(e->layout->line_sides_B) + side, &e->point);
+        inside[side] = lc_clamp(b, lc_bitcast(b, LC_F32, distance), lc_f32(b, -0.5F), lc_f32(b, 0.5F));
+    }
+    return lc_mul(b, lc_add(b, inside[0], inside[1]), lc_add(b, inside[2], inside[3]));
+}
+
 static lc_value slot_at(const struct lc_fragment_emitter *e, uint32_t slot, const struct lc_fragment_point *point)
 {
     if (slot == LC_SLOT_PRIMITIVE_ID)

@@ -75,6 +75,11 @@ struct line {
     double pixel;               /* the share that one bit of a stipple pattern takes, before its factor */
 };
 
+static float line_width_px(const struct lc_render_state *render)
+{
+    return render->raster.line_width > 0 ? LC_MIN(render->raster.line_width, LC_MAX_LINE_WIDTH_PX) : 1;
+}
+
 static void shape_rectangle(struct line *line, float width_px)
 {
     double length = sqrt(line->extent[0] * line->extent[0] + line->extent[1] * line->extent[1]);
@@ -118,22 +123,54 @@ static void shape_bresenham(struct line *line, float width_px)
     line->pixel = LC_SUBPIXELS / fabs(line->extent[major]);
 }
 
-static void draw_line_part(const struct drawing *drawing, const struct line *line, const double places[2])
+/* The corners at each end get the attributes of a place. */
+static void add_line_corners(const struct drawing *drawing, const struct line *line, const double places[2],
+                             uint32_t corners[4])
 {
     struct lc_front *front = drawing->front;
-    uint32_t corners[4];
     for (size_t end = 0; end < 2; end++) {
         double near = places[end] * line->ends[0].position[3], far = (1 - places[end]) * line->ends[1].position[3];
         struct lc_point point = lc_point_between(&line->ends[0], &line->ends[1], near / (near + far));
         corners[2 * end] = add_biased_vertex(drawing, &point);
         corners[2 * end + 1] = copy_vertex(front, corners[2 * end]);
     }
+}
+
+static void place_line_corners(struct lc_front *front, const struct line *line, const double places[2], double widening,
+                               const uint32_t corners[4])
+{
     for (uint32_t i = 0; i < 4; i++) {
-        double side = i & 1 ? 1 : -1;
+        double side = i & 1 ? widening : -widening;
         struct lc_vertex *vertex = lc_vertex_at(front, corners[i]);
         vertex->x = lc_snap(line->start[0] + places[i / 2] * line->extent[0] + side * line->half_width[0]);
         vertex->y = lc_snap(line->start[1] + places[i / 2] * line->extent[1] + side * line->half_width[1]);
     }
+}
+
+/* A smooth line reaches half a pixel past each of its sides, and its corners tell where those are. */
+static void place_smooth_corners(struct lc_front *front, const struct line *line, const double places[2],
+                                 const uint32_t corners[4])
+{
+    double width_px = line_width_px(front->state->render), length_px = (places[1] - places[0]) / line->pixel;
+    place_line_corners(front, line, (double[]){places[0] - line->pixel / 2, places[1] + line->pixel / 2},
+                       (width_px + 1) / width_px, corners);
+    for (uint32_t i = 0; i < 4; i++) {
+        float inside_px[4] = {-0.5F, -0.5F, -0.5F, -0.5F};
+        inside_px[i & 1] = (float)(width_px + 0.5);
+        inside_px[2 + i / 2] = (float)(length_px + 0.5);
+        memcpy((uint8_t *)lc_vertex_at(front, corners[i]) + front->state->layout->line_sides_B, inside_px,
+               sizeof inside_px);
+    }
+}
+
+static void draw_line_part(const struct drawing *drawing, const struct line *line, const double places[2])
+{
+    uint32_t corners[4];
+    add_line_corners(drawing, line, places, corners);
+    if (drawing->front->state->linkage->smooth_lines)
+        place_smooth_corners(drawing->front, line, places, corners);
+    else
+        place_line_corners(drawing->front, line, places, 1, corners);
     queue_quad(drawing, corners);
 }
 
@@ -190,7 +227,7 @@ static void draw_line(const struct drawing *drawing, uint32_t from, uint32_t to)
     struct line line = {shape.points, {start[0], start[1]}, {end[0] - start[0], end[1] - start[1]}};
     if (line.extent[0] == 0 && line.extent[1] == 0)
         return;
-    float width_px = render->raster.line_width > 0 ? LC_MIN(render->raster.line_width, LC_MAX_LINE_WIDTH_PX) : 1;
+    float width_px = line_width_px(render);
     (render->raster.line_mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT ? shape_bresenham
                                                                           : shape_rectangle)(&line, width_px);
     if (line.first >= line.last)

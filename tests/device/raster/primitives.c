@@ -187,6 +187,44 @@ DriverTest(primitives, a_line_is_a_rectangle_between_its_ends)
     check_counts(&draw, expected, "lines");
 }
 
+/* How much of the pixel from `low` to `low + 1` lies between two places. */
+static float overlap(uint32_t low, float from, float to)
+{
+    return fmaxf(fminf((float)low + 1, fmaxf(from, to)) - fmaxf((float)low, fminf(from, to)), 0);
+}
+
+DriverTest(primitives, a_smooth_line_scales_alpha_by_the_area_that_it_covers,
+           .extensions = VKX_NAMES("VK_EXT_line_rasterization"))
+{
+    const float width = 2.5F;
+    struct test_random random = {5};
+    struct vertex ends[60];
+    float *expected = test_alloc(PIXELS * sizeof(float));
+    for (uint32_t i = 0; i < LC_COUNT(ends); i += 2) {
+        float from = random_quarters(&random, -20, SIDE + 20), to = random_quarters(&random, -20, SIDE + 20);
+        float across = random_quarters(&random, 1, SIDE - 1);
+        bool upright = test_random_one_in(&random, 2);
+        ends[i] = upright ? at_pixel(across, from, 0) : at_pixel(from, across, 0);
+        ends[i + 1] = upright ? at_pixel(across, to, 0) : at_pixel(to, across, 0);
+        for (uint32_t pixel = 0; pixel < PIXELS; pixel++) {
+            uint32_t at[2] = {pixel % SIDE, pixel / SIDE};
+            expected[pixel] +=
+                overlap(at[upright], from, to) * overlap(at[!upright], across - width / 2, across + width / 2);
+        }
+    }
+    struct test_draw_info draw = counting_draw(ends, LC_COUNT(ends));
+    draw.state.assembly = &(VkPipelineInputAssemblyStateCreateInfo){.topology = VK_PRIMITIVE_TOPOLOGY_LINE_LIST};
+    draw.state.blend[0].srcColorBlendFactor = VK_BLEND_FACTOR_SRC_ALPHA;
+    draw.state.raster.lineWidth = width;
+    draw.state.raster.pNext = &(VkPipelineRasterizationLineStateCreateInfoEXT){
+        VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_LINE_STATE_CREATE_INFO_EXT,
+        .lineRasterizationMode = VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT};
+    const float *actual = test_render(VK_FORMAT_R32_SFLOAT, (VkExtent2D){SIDE, SIDE}, &draw);
+    for (uint32_t i = 0; i < PIXELS; i++)
+        TEST_CHECK(fabsf(actual[i] - expected[i]) < 1e-3F, "(%u, %u) is covered by %g, not %g", i % SIDE, i / SIDE,
+                   actual[i], expected[i]);
+}
+
 /* Any of them may cover anything, but none a pixel twice, and the draw must go on after them. */
 DriverTest(primitives, extreme_coordinates_are_harmless)
 {
