@@ -1,5 +1,6 @@
 #include "device/pool.h"
 #include "device/queue.h"
+#include "device/thread.h"
 #include "tests/device/device_fixture.h"
 
 TestSuite(scheduling, .init = create_device, .fini = destroy_device, .timeout = 120);
@@ -26,10 +27,12 @@ static void count_run(void *data, uint32_t index, const struct lc_worker *worker
 
 static void run_jobs(void *failed)
 {
+    struct lc_thread_context context;
+    lc_thread_context_init(&context, &device);
     for (uint32_t round = 0; round < 200; round++) {
         struct tally tally = {0};
         uint32_t count = round % MAX_TASKS;
-        lc_pool_run(device.pool, NULL, count, count_run, &tally);
+        lc_pool_run(device.pool, &context, count, count_run, &tally);
         for (uint32_t i = 0; i < MAX_TASKS; i++)
             *(bool *)failed |= tally.failed || tally.runs[i] != (i < count);
     }
