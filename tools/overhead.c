@@ -22,7 +22,7 @@ struct mode {
     double *times_ms;     /* one for each round */
 };
 
-struct session {
+struct trial {
     char **program;
     int status; /* of the last run, as waitpid() gives it */
     struct mode modes[LC_TRANSLATE_COUNT];
@@ -77,69 +77,68 @@ static int run_without_output(char **program)
 }
 
 /* Returns the run's statistics, or NULL if it has failed. */
-static json_object *run(struct session *session, const struct mode *mode, bool counts)
+static json_object *run(struct trial *trial, const struct mode *mode, bool counts)
 {
-    session->status = W_EXITCODE(LC_EXIT_CANNOT_PREPARE, 0);
+    trial->status = W_EXITCODE(LC_EXIT_CANNOT_PREPARE, 0);
     if (setenv("LACUNA_TRANSLATE", lc_translate_name(mode->translate), 1) != 0 ||
         setenv("LACUNA_MEASURE", counts ? "all" : "times", 1) != 0 || !lc_outputs_begin_run())
         return NULL;
-    session->status = run_without_output(session->program);
-    return session->status == 0 ? json_object_from_file(lc_settings()->stats_file) : NULL;
+    trial->status = run_without_output(trial->program);
+    return trial->status == 0 ? json_object_from_file(lc_settings()->stats_file) : NULL;
 }
 
-static bool report_failure(const struct session *session, const struct mode *mode)
+static bool report_failure(const struct trial *trial, const struct mode *mode)
 {
     const char *name = lc_translate_name(mode->translate);
-    if (WIFSIGNALED(session->status))
-        lc_log_error("with --translate %s, the program was ended by signal %d", name, WTERMSIG(session->status));
-    else if (session->status)
-        lc_log_error("with --translate %s, the program exited with %d", name, WEXITSTATUS(session->status));
+    if (WIFSIGNALED(trial->status))
+        lc_log_error("with --translate %s, the program was ended by signal %d", name, WTERMSIG(trial->status));
+    else if (trial->status)
+        lc_log_error("with --translate %s, the program exited with %d", name, WEXITSTATUS(trial->status));
     else
         lc_log_error("with --translate %s, the program ran no commands on a device", name);
     return false;
 }
 
 /* 0: the run has failed, or there was nothing to time. */
-static double time_run_ms(struct session *session, const struct mode *mode)
+static double time_run_ms(struct trial *trial, const struct mode *mode)
 {
-    json_object *stats = run(session, mode, false);
+    json_object *stats = run(trial, mode, false);
     double time_ms = device_time_ms(stats);
     json_object_put(stats);
     return time_ms;
 }
 
-static bool was_interrupted(const struct session *session)
+static bool was_interrupted(const struct trial *trial)
 {
-    return WIFSIGNALED(session->status) &&
-           (WTERMSIG(session->status) == SIGINT || WTERMSIG(session->status) == SIGTERM);
+    return WIFSIGNALED(trial->status) && (WTERMSIG(trial->status) == SIGINT || WTERMSIG(trial->status) == SIGTERM);
 }
 
 /* Counts, and then fills the cache of compiled code for each mode. */
-static bool prepare(struct session *session)
+static bool prepare(struct trial *trial)
 {
-    struct mode *none = &session->modes[0], *all = &session->modes[LC_TRANSLATE_COUNT - 1];
-    session->counted = run(session, all, true);
-    if (device_time_ms(session->counted) <= 0)
-        return report_failure(session, all);
+    struct mode *none = &trial->modes[0], *all = &trial->modes[LC_TRANSLATE_COUNT - 1];
+    trial->counted = run(trial, all, true);
+    if (device_time_ms(trial->counted) <= 0)
+        return report_failure(trial, all);
     for (const struct mode *mode = none + 1; mode <= all; mode++) {
-        if (time_run_ms(session, mode) <= 0)
-            return report_failure(session, mode);
+        if (time_run_ms(trial, mode) <= 0)
+            return report_failure(trial, mode);
     }
-    if (total(session->counted, NULL, "sparse_resources"))
+    if (total(trial->counted, NULL, "sparse_resources"))
         none->obstacle = "the program needs sparse resources";
-    else if (time_run_ms(session, none) <= 0)
+    else if (time_run_ms(trial, none) <= 0)
         none->obstacle = "the program fails without the sparse features";
-    return !was_interrupted(session);
+    return !was_interrupted(trial);
 }
 
 /* Each round starts with another mode, so that none always follows the same one. */
-static bool measure(struct session *session, uint32_t rounds)
+static bool measure(struct trial *trial, uint32_t rounds)
 {
     for (uint32_t round = 0; round < rounds; round++) {
         for (uint32_t i = 0; i < LC_TRANSLATE_COUNT; i++) {
-            struct mode *mode = &session->modes[(round + i) % LC_TRANSLATE_COUNT];
-            if (!mode->obstacle && (mode->times_ms[round] = time_run_ms(session, mode)) <= 0)
-                return report_failure(session, mode);
+            struct mode *mode = &trial->modes[(round + i) % LC_TRANSLATE_COUNT];
+            if (!mode->obstacle && (mode->times_ms[round] = time_run_ms(trial, mode)) <= 0)
+                return report_failure(trial, mode);
         }
     }
     return true;
@@ -159,13 +158,13 @@ static double sort_for_median(double *values, uint32_t count)
     return (values[(count - 1) / 2] + values[count / 2]) / 2;
 }
 
-static void print_times(const struct session *session, uint32_t rounds)
+static void print_times(const struct trial *trial, uint32_t rounds)
 {
-    const struct mode *base = &session->modes[session->modes[0].obstacle ? 1 : 0];
+    const struct mode *base = &trial->modes[trial->modes[0].obstacle ? 1 : 0];
     printf("Device time, as the median of %u round%s. Ratios are to \"%s\" in the same round.\n\n", rounds,
            rounds == 1 ? "" : "s", lc_translate_name(base->translate));
     printf("%-8s %12s %8s  %s\n", "mode", "time (ms)", "ratio", "spread");
-    for (const struct mode *mode = session->modes; mode < session->modes + LC_TRANSLATE_COUNT; mode++) {
+    for (const struct mode *mode = trial->modes; mode < trial->modes + LC_TRANSLATE_COUNT; mode++) {
         printf("%-8s ", lc_translate_name(mode->translate));
         if (mode->obstacle) {
             printf("cannot run: %s\n", mode->obstacle);
@@ -250,19 +249,19 @@ int lc_command_overhead(char **program)
 
     uint32_t rounds = lc_options()->rounds;
     double times_ms[LC_TRANSLATE_COUNT][rounds];
-    struct session session = {
+    struct trial trial = {
         .program = program,
         .modes = {{LC_TRANSLATE_NONE, NULL, times_ms[0]},
                   {LC_TRANSLATE_SPARSE, NULL, times_ms[1]},
                   {LC_TRANSLATE_ALL, NULL, times_ms[2]}},
     };
-    bool measured = prepare(&session) && measure(&session, rounds);
+    bool measured = prepare(&trial) && measure(&trial, rounds);
     if (measured) {
-        print_times(&session, rounds);
-        print_counters(session.counted);
+        print_times(&trial, rounds);
+        print_counters(trial.counted);
     }
-    json_object_put(session.counted);
+    json_object_put(trial.counted);
     if (measured)
         return EXIT_SUCCESS;
-    return session.status ? lc_process_pass_on(session.status) : EXIT_FAILURE;
+    return trial.status ? lc_process_pass_on(trial.status) : EXIT_FAILURE;
 }

@@ -244,9 +244,10 @@ DriverTest(primitives, extreme_coordinates_are_harmless)
             .topology = corners == 3 ? VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST : corners - 1};
         draw.state.raster.depthClampEnable = corners != 2;
         const float *counts = test_render(VK_FORMAT_R32_SFLOAT, (VkExtent2D){SIDE, SIDE}, &draw);
+        size_t vertex_count = LC_COUNT(vertices);
         float total = 0;
         for (uint32_t i = 0; i < PIXELS; i++) {
-            TEST_CHECK(counts[i] * (float)corners <= LC_COUNT(vertices), "pixel %u has %g fragments", i, counts[i]);
+            TEST_CHECK(counts[i] * (float)corners <= (float)vertex_count, "pixel %u has %g fragments", i, counts[i]);
             total += counts[i];
         }
         cr_assert(total > PIXELS / 2.0F, "the ordinary primitives among those of %u corners are missing", corners);
