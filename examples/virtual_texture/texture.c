@@ -47,14 +47,15 @@ struct texture texture_create(struct vkx *vk, const struct landscape *landscape)
     texture.block_px = sparse.formatProperties.imageGranularity;
     texture.block_B = texture.image.requirements.alignment;
     texture.tails_B = vkx_bind_tails(vk, &texture.image);
-    if (texture.tails_B + texture.block_B > TEXTURE_BUDGET_B || texture.block_B > TEXTURE_STAGING_B)
+    VkDeviceSize set_aside_B = (texture.tails_B / TEXTURE_TAILS_STEP_B + 1) * TEXTURE_TAILS_STEP_B;
+    if (set_aside_B + texture.block_B > TEXTURE_BUDGET_B || texture.block_B > TEXTURE_STAGING_B)
         vkx_fail("this device's mip tail and blocks are too large for the budget");
 
     uint32_t tail_level = sparse.imageMipTailFirstLod < TEXTURE_LEVELS ? sparse.imageMipTailFirstLod : TEXTURE_LEVELS;
     for (uint32_t level = tail_level; level < TEXTURE_LEVELS; level++)
         paint_tail_level(&texture, level);
 
-    uint32_t slot_count = (uint32_t)((TEXTURE_BUDGET_B - texture.tails_B) / texture.block_B);
+    uint32_t slot_count = (uint32_t)((TEXTURE_BUDGET_B - set_aside_B) / texture.block_B);
     struct vkx_memory_info pool = {slot_count * texture.block_B, texture.image.requirements.memoryTypeBits};
     texture.pool = vkx_allocate(vk, &pool).handle;
     texture.cache = cache_create(&texture.image, texture.block_px, tail_level, slot_count);

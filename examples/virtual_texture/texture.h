@@ -7,6 +7,9 @@
 enum {
     TEXTURE_BUDGET_B = 32 << 20, /* for blocks, mip tail and metadata together */
     TEXTURE_STAGING_B = 4 << 20, /* limits what one update uploads */
+    /* Tail and metadata get whole steps of the budget, so that devices which differ only in these draw the same frames.
+     */
+    TEXTURE_TAILS_STEP_B = 256 << 10,
 };
 
 struct texture {

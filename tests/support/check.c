@@ -25,13 +25,13 @@ char *test_text(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    size_t size_B = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    char *formatted;
+    int length = vasprintf(&formatted, format, arguments);
     va_end(arguments);
+    TEST_CHECK(length >= 0, "out of memory");
 
-    char *text = test_alloc(size_B);
-    va_start(arguments, format);
-    vsnprintf(text, size_B, format, arguments);
-    va_end(arguments);
+    char *text = memcpy(test_alloc((size_t)length + 1), formatted, (size_t)length);
+    free(formatted);
     return text;
 }
 

@@ -6,6 +6,14 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
+/* Goes before a program that is not ours. A driver that is built with AddressSanitizer needs its runtime in the
+ * program from the start. */
+#ifdef __SANITIZE_ADDRESS__
+#define PROGRAM "timeout 100 env LD_PRELOAD=$(cc -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 "
+#else
+#define PROGRAM "timeout 100 "
+#endif
+
 /* A suite's .init and .fini. Commands then find the checkout in $SOURCE, the build in $BUILD and the `lacuna`
  * command in $LACUNA, start with an empty cache, and inherit no LACUNA_* variable. */
 void scratch_enter(void);

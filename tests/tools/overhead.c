@@ -65,7 +65,7 @@ Test(stats, can_hold_times_alone)
 
 Test(overhead, without_translation_there_are_no_sparse_features)
 {
-    expect_output(shell("\"$LACUNA\" run --translate none vulkaninfo 2>&1 | grep sparseBinding | tr -s ' '"),
+    expect_output(shell("\"$LACUNA\" run --translate none " PROGRAM "vulkaninfo 2>&1 | grep sparseBinding | tr -s ' '"),
                   "sparseBinding = false");
 }
 

@@ -4,13 +4,6 @@
 #include <png.h>
 #include <stdio.h>
 
-/* A driver that is built with AddressSanitizer needs its runtime in the program from the start. */
-#ifdef __SANITIZE_ADDRESS__
-#define PROGRAM "timeout 100 env LD_PRELOAD=$(cc -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 "
-#else
-#define PROGRAM "timeout 100 "
-#endif
-
 enum { CUBE_SIDE_PX = 500, CUBE_PIXELS = CUBE_SIDE_PX * CUBE_SIDE_PX };
 
 TestSuite(programs, .init = scratch_enter, .fini = scratch_leave);
