@@ -205,20 +205,6 @@ VkImageView vkx_create_view(struct vkx *vk, const struct vkx_image *image, const
     return view;
 }
 
-VkBufferView vkx_create_buffer_view(struct vkx *vk, const struct vkx_buffer *buffer, VkFormat format)
-{
-    VkBufferViewCreateInfo create = {
-        .sType = VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO,
-        .buffer = buffer->handle,
-        .format = format,
-        .range = VK_WHOLE_SIZE,
-    };
-    VkBufferView view;
-    VKX_CHECK(vkCreateBufferView(vk->device, &create, NULL, &view));
-    VKX_OWN(vk, BUFFER_VIEW, view);
-    return view;
-}
-
 VkSampler vkx_create_sampler(struct vkx *vk, const VkSamplerCreateInfo *info)
 {
     VkSamplerCreateInfo create = *info;

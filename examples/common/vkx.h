@@ -180,7 +180,6 @@ struct vkx_view_info {
     VkImageSubresourceRange range; /* all aspects; the remaining levels and layers */
 };
 VkImageView vkx_create_view(struct vkx *vk, const struct vkx_image *image, const struct vkx_view_info *info);
-VkBufferView vkx_create_buffer_view(struct vkx *vk, const struct vkx_buffer *buffer, VkFormat format);
 
 /* Fills in sType. A maxLod of 0 means 0, as in Vulkan. */
 VkSampler vkx_create_sampler(struct vkx *vk, const VkSamplerCreateInfo *info);
