@@ -100,6 +100,7 @@ void vkx_begin_rendering(VkCommandBuffer commands, const struct vkx_rendering_in
         .sType = VK_STRUCTURE_TYPE_RENDERING_INFO,
         .renderArea.extent = info->extent_px,
         .layerCount = info->layers ? info->layers : 1,
+        .viewMask = info->view_mask,
         .colorAttachmentCount = color_count,
         .pColorAttachments = colors,
         .pDepthAttachment = depth.imageView ? &depth : NULL,

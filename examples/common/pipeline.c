@@ -152,16 +152,16 @@ static VkPipelineVertexInputStateCreateInfo vertex_input(const struct vkx_graphi
 /* A copy of `info` with its defaults and structure types filled in. */
 static struct vkx_graphics_info with_defaults(const struct vkx_graphics_info *info)
 {
-    static const VkPipelineInputAssemblyStateCreateInfo triangles = {
-        .sType = VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO,
-        .topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST,
-    };
+    static const VkPipelineInputAssemblyStateCreateInfo triangles = {.topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST};
+    static const VkPipelineInputAssemblyStateCreateInfo patches = {.topology = VK_PRIMITIVE_TOPOLOGY_PATCH_LIST};
     struct vkx_graphics_info full = *info;
     full.raster.sType = VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_CREATE_INFO;
     full.multisample.sType = VK_STRUCTURE_TYPE_PIPELINE_MULTISAMPLE_STATE_CREATE_INFO;
     full.depth_stencil.sType = VK_STRUCTURE_TYPE_PIPELINE_DEPTH_STENCIL_STATE_CREATE_INFO;
     if (!full.assembly)
-        full.assembly = &triangles;
+        full.assembly = full.patch_size ? &patches : &triangles;
+    if (!full.viewport_count)
+        full.viewport_count = 1;
     if (full.raster.lineWidth == 0)
         full.raster.lineWidth = 1;
     if (!full.multisample.rasterizationSamples)
@@ -198,8 +198,12 @@ static VkPipeline create_with_state(struct vkx *vk, const struct vkx_graphics_in
     VkPipelineColorBlendStateCreateInfo blend = color_blend(info);
     VkPipelineViewportStateCreateInfo viewport = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_STATE_CREATE_INFO,
-        .viewportCount = 1,
-        .scissorCount = 1,
+        .viewportCount = info->viewport_count,
+        .scissorCount = info->viewport_count,
+    };
+    VkPipelineTessellationStateCreateInfo tessellation = {
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_STATE_CREATE_INFO,
+        .patchControlPoints = info->patch_size,
     };
     VkDynamicState states[info->dynamic_count + 2];
     states[0] = VK_DYNAMIC_STATE_VIEWPORT;
@@ -213,6 +217,7 @@ static VkPipeline create_with_state(struct vkx *vk, const struct vkx_graphics_in
     };
     VkPipelineRenderingCreateInfo rendering = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO,
+        .viewMask = info->view_mask,
         .colorAttachmentCount = blend.attachmentCount,
         .pColorAttachmentFormats = info->colors,
         .depthAttachmentFormat = info->depth,
@@ -222,6 +227,7 @@ static VkPipeline create_with_state(struct vkx *vk, const struct vkx_graphics_in
     create.pNext = info->render_pass ? NULL : &rendering;
     create.pVertexInputState = &input;
     create.pInputAssemblyState = &assembly;
+    create.pTessellationState = info->patch_size ? &tessellation : NULL;
     create.pViewportState = &viewport;
     create.pRasterizationState = &info->raster;
     create.pMultisampleState = &info->multisample;
@@ -235,12 +241,15 @@ static VkPipeline create_with_state(struct vkx *vk, const struct vkx_graphics_in
 
 struct vkx_pipeline vkx_create_graphics(struct vkx *vk, const struct vkx_graphics_info *info)
 {
-    struct constants constants[2];
-    VkPipelineShaderStageCreateInfo stages[2];
+    /* In the order of the stages' bits. */
+    const struct vkx_shader shaders[] = {info->vertex, info->control, info->evaluation, info->geometry, info->fragment};
+    struct constants constants[VKX_COUNT(shaders)];
+    VkPipelineShaderStageCreateInfo stages[VKX_COUNT(shaders)];
     uint32_t stage_count = 0;
-    stages[stage_count++] = create_stage(vk, VK_SHADER_STAGE_VERTEX_BIT, &info->vertex, &constants[0]);
-    if (info->fragment.code)
-        stages[stage_count++] = create_stage(vk, VK_SHADER_STAGE_FRAGMENT_BIT, &info->fragment, &constants[1]);
+    for (uint32_t i = 0; i < VKX_COUNT(shaders); i++) {
+        if (shaders[i].code)
+            stages[stage_count++] = create_stage(vk, VK_SHADER_STAGE_VERTEX_BIT << i, &shaders[i], &constants[i]);
+    }
 
     struct vkx_pipeline pipeline = create_layout(vk, VK_PIPELINE_BIND_POINT_GRAPHICS, info->sets);
     VkGraphicsPipelineCreateInfo create = {

@@ -279,6 +279,10 @@ struct vkx_graphics_info {
     uint32_t dynamic_count;
     VkRenderPass render_pass; /* dynamic rendering */
     uint32_t subpass;
+    uint32_t view_mask;
+    uint32_t viewport_count;                         /* 1 */
+    struct vkx_shader control, evaluation, geometry; /* optional */
+    uint32_t patch_size;                             /* with tessellation; `assembly` then defaults to patches */
 };
 struct vkx_pipeline vkx_create_graphics(struct vkx *vk, const struct vkx_graphics_info *info);
 
@@ -313,6 +317,7 @@ struct vkx_rendering_info {
     VkExtent2D extent_px;
     uint32_t layers; /* 1 */
     struct vkx_attachment colors[VKX_MAX_COLORS], depth, stencil;
+    uint32_t view_mask;
 };
 
 /* Also sets viewport and scissor to the whole extent. End with vkCmdEndRendering(). */

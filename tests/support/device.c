@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { DEFAULT_TIMEOUT_S = 120 };
+enum { DEFAULT_TIMEOUT_S = 120, MAX_FEATURES_B = 256 };
 
 struct vkx *vk;
 static struct test_info opened_with;
@@ -63,24 +63,36 @@ static void on_timeout(int signal_number)
     abort();
 }
 
-#define FEATURES(extension, type, structure) {extension, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_##type, sizeof(structure)}
+#define FEATURES(extension, type) {"VK_EXT_" #extension, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_##type##_FEATURES_EXT}
 static const struct {
     const char *extension;
     VkStructureType type;
-    size_t size_B;
 } extension_features[] = {
-    FEATURES("VK_EXT_conditional_rendering", CONDITIONAL_RENDERING_FEATURES_EXT,
-             VkPhysicalDeviceConditionalRenderingFeaturesEXT),
-    FEATURES("VK_EXT_shader_atomic_float", SHADER_ATOMIC_FLOAT_FEATURES_EXT,
-             VkPhysicalDeviceShaderAtomicFloatFeaturesEXT),
-    FEATURES("VK_EXT_shader_atomic_float2", SHADER_ATOMIC_FLOAT_2_FEATURES_EXT,
-             VkPhysicalDeviceShaderAtomicFloat2FeaturesEXT),
-    FEATURES("VK_EXT_shader_image_atomic_int64", SHADER_IMAGE_ATOMIC_INT64_FEATURES_EXT,
-             VkPhysicalDeviceShaderImageAtomicInt64FeaturesEXT),
-    FEATURES("VK_EXT_line_rasterization", LINE_RASTERIZATION_FEATURES_EXT,
-             VkPhysicalDeviceLineRasterizationFeaturesEXT),
-    FEATURES("VK_EXT_transform_feedback", TRANSFORM_FEEDBACK_FEATURES_EXT,
-             VkPhysicalDeviceTransformFeedbackFeaturesEXT),
+    FEATURES(border_color_swizzle, BORDER_COLOR_SWIZZLE),
+    FEATURES(color_write_enable, COLOR_WRITE_ENABLE),
+    FEATURES(conditional_rendering, CONDITIONAL_RENDERING),
+    FEATURES(custom_border_color, CUSTOM_BORDER_COLOR),
+    FEATURES(depth_clip_control, DEPTH_CLIP_CONTROL),
+    FEATURES(depth_clip_enable, DEPTH_CLIP_ENABLE),
+    FEATURES(extended_dynamic_state2, EXTENDED_DYNAMIC_STATE_2),
+    FEATURES(extended_dynamic_state3, EXTENDED_DYNAMIC_STATE_3),
+    FEATURES(image_2d_view_of_3d, IMAGE_2D_VIEW_OF_3D),
+    FEATURES(image_view_min_lod, IMAGE_VIEW_MIN_LOD),
+    FEATURES(index_type_uint8, INDEX_TYPE_UINT8),
+    FEATURES(line_rasterization, LINE_RASTERIZATION),
+    FEATURES(multi_draw, MULTI_DRAW),
+    FEATURES(mutable_descriptor_type, MUTABLE_DESCRIPTOR_TYPE),
+    FEATURES(non_seamless_cube_map, NON_SEAMLESS_CUBE_MAP),
+    FEATURES(primitive_topology_list_restart, PRIMITIVE_TOPOLOGY_LIST_RESTART),
+    FEATURES(primitives_generated_query, PRIMITIVES_GENERATED_QUERY),
+    FEATURES(provoking_vertex, PROVOKING_VERTEX),
+    FEATURES(robustness2, ROBUSTNESS_2),
+    FEATURES(shader_atomic_float, SHADER_ATOMIC_FLOAT),
+    FEATURES(shader_atomic_float2, SHADER_ATOMIC_FLOAT_2),
+    FEATURES(shader_image_atomic_int64, SHADER_IMAGE_ATOMIC_INT64),
+    FEATURES(transform_feedback, TRANSFORM_FEEDBACK),
+    FEATURES(vertex_attribute_divisor, VERTEX_ATTRIBUTE_DIVISOR),
+    FEATURES(vertex_input_dynamic_state, VERTEX_INPUT_DYNAMIC_STATE),
 };
 
 /* Links the supported features of the test's extensions in front of `next`. */
@@ -89,7 +101,7 @@ static void *chain_extension_features(void *next)
     for (size_t i = 0; i < LC_COUNT(extension_features); i++) {
         if (!is_listed(opened_with.extensions, extension_features[i].extension))
             continue;
-        VkBaseOutStructure *features = test_alloc(extension_features[i].size_B);
+        VkBaseOutStructure *features = test_alloc(MAX_FEATURES_B);
         features->sType = extension_features[i].type;
         vkGetPhysicalDeviceFeatures2(
             vk->physical, &(VkPhysicalDeviceFeatures2){VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, features});

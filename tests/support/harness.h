@@ -107,6 +107,12 @@ struct vkx_buffer test_buffer(const void *data, size_t size_B);
      VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_INDEX_BUFFER_BIT | \
      VK_BUFFER_USAGE_VERTEX_BUFFER_BIT | VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT)
 
+/* The queries are reset. `statistics` is for a pool of pipeline statistics. */
+VkQueryPool test_query_pool(VkQueryType type, uint32_t count, VkQueryPipelineStatisticFlags statistics);
+
+/* The values of one query. */
+const uint32_t *test_query_result(VkQueryPool pool, uint32_t query);
+
 struct test_compute_info {
     const char *glsl;
     struct vkx_shader shader;                      /* in place of `glsl`; its constants apply to both */
@@ -132,7 +138,18 @@ struct test_draw_info {
     /* Called in place of vkCmdDraw(), with all of the above bound. */
     void (*record)(VkCommandBuffer commands, const void *data);
     const void *data;
+    const char *control, *evaluation, *geometry; /* GLSL; none */
 };
+
+/* Members of `state`: TEST_DYNAMIC(VK_DYNAMIC_STATE_LINE_WIDTH), TEST_TOPOLOGY(POINT_LIST). */
+#define TEST_DYNAMIC(...) \
+    .dynamic = (VkDynamicState[]){__VA_ARGS__}, .dynamic_count = LC_COUNT(((VkDynamicState[]){__VA_ARGS__}))
+#define TEST_TOPOLOGY(name)                               \
+    .assembly = &(VkPipelineInputAssemblyStateCreateInfo) \
+    {                                                     \
+        .topology = VK_PRIMITIVE_TOPOLOGY_##name          \
+    }
+
 struct vkx_pipeline test_draw_pipeline(const struct test_draw_info *info);
 void test_draw(const struct test_draw_info *info);
 

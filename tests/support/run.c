@@ -3,11 +3,29 @@
 
 #include <string.h>
 
-enum { MAX_TEXEL_B = 16 };
+enum { MAX_TEXEL_B = 16, MAX_QUERY_B = 64 };
 
 struct vkx_buffer test_buffer(const void *data, size_t size_B)
 {
     return vkx_create_buffer(vk, &(struct vkx_buffer_info){size_B, TEST_BUFFER_USAGE, .data = data});
+}
+
+VkQueryPool test_query_pool(VkQueryType type, uint32_t count, VkQueryPipelineStatisticFlags statistics)
+{
+    VkQueryPoolCreateInfo create = {VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, NULL, 0, type, count, statistics};
+    VkQueryPool pool;
+    VKX_CHECK(vkCreateQueryPool(vk->device, &create, NULL, &pool));
+    VKX_OWN(vk, QUERY_POOL, pool);
+    vkResetQueryPool(vk->device, pool, 0, count);
+    return pool;
+}
+
+const uint32_t *test_query_result(VkQueryPool pool, uint32_t query)
+{
+    uint32_t *values = test_alloc(MAX_QUERY_B);
+    VKX_CHECK(
+        vkGetQueryPoolResults(vk->device, pool, query, 1, MAX_QUERY_B, values, MAX_QUERY_B, VK_QUERY_RESULT_WAIT_BIT));
+    return values;
 }
 
 static struct vkx_set create_set(const struct vkx_binding *bindings)
@@ -54,6 +72,9 @@ struct vkx_pipeline test_draw_pipeline(const struct test_draw_info *info)
 
     struct vkx_graphics_info state = info->state;
     compile_into(&state.vertex, "vert", info->vertex || state.vertex.code ? info->vertex : cover);
+    compile_into(&state.control, "tesc", info->control);
+    compile_into(&state.evaluation, "tese", info->evaluation);
+    compile_into(&state.geometry, "geom", info->geometry);
     compile_into(&state.fragment, "frag", info->fragment);
     if (!state.sets[0].layout)
         state.sets[0] = create_set(info->bindings);
