@@ -9,23 +9,28 @@
 #include <string.h>
 
 static const struct workload *const workloads[] = {
-    &fill_workload,           &texture_workload,    &mesh_workload,    &matmul_workload, &divergent_workload,
-    &sparse_texture_workload, &sequential_workload, &strided_workload, &random_workload,
+    &fill_workload,           &texture_workload,      &bc_texture_workload,    &mesh_workload,   &scene_workload,
+    &multisample_workload,    &draws_workload,        &interface_workload,     &matmul_workload, &nbody_workload,
+    &divergent_workload,      &histogram_workload,    &blur_workload,          &saxpy_workload,  &upload_workload,
+    &sparse_texture_workload, &sparse_saxpy_workload, &half_resident_workload, &binds_workload,  &sequential_workload,
+    &strided_workload,        &random_workload,
 };
 
-static const char usage[] = "Usage: bench [OPTION]... [WORKLOAD]...\n"
-                            "Times the workloads, or the usual ones, on the first Vulkan device.\n"
-                            "  --list         name the usual workloads\n"
-                            "  --list-all     name the others too\n"
-                            "  --repeats N    the median is of N runs, after one to warm up (default: 7)\n"
-                            "  --shrink N     divide the side of every problem by N, for a quick check\n"
-                            "  --cpu-time     also print the process's CPU time\n"
-                            "  --save DIR     write the outputs to DIR\n"
-                            "  --compare DIR  compare the outputs with those in DIR; exit 1 if they differ\n"
-                            "  --json         print one JSON object for each workload\n";
+static const char usage[] =
+    "Usage: bench [OPTION]... [WORKLOAD]...\n"
+    "Times the workloads, or the usual ones, on the first Vulkan device.\n"
+    "  --list         name the usual workloads\n"
+    "  --list-all     name the others too\n"
+    "  --repeats N    the median is of N runs, after one to warm up (default: 7)\n"
+    "  --shrink N     divide the side of every problem by N, for a quick check\n"
+    "  --scale N      multiply the triangles of mesh, the draws of draws and the blocks of binds\n"
+    "  --cpu-time     also print the process's CPU time\n"
+    "  --save DIR     write the outputs to DIR\n"
+    "  --compare DIR  compare the outputs with those in DIR; exit 1 if they differ\n"
+    "  --json         print one JSON object for each workload\n";
 
 struct options {
-    uint32_t repeats, shrink;
+    uint32_t repeats, shrink, scale;
     bool cpu_time, json;
     const char *save_dir, *compare_dir;
 };
@@ -50,13 +55,17 @@ static struct result run_job(struct vkx *vk, const struct workload *workload, co
     struct job job = {
         .vk = vk,
         .shrink = options->shrink,
+        .scale = options->scale,
         .frame_px = {1920 / options->shrink, 1080 / options->shrink},
         .commands = vkx_begin(vk),
+        .afterwards = vkx_begin(vk),
     };
     workload->prepare(&job);
     vkx_barrier(job.commands);
     VKX_CHECK(vkEndCommandBuffer(job.commands));
     struct result result = {.supported = true, .timing = measure(&job, options->repeats), .outlier_share = -1};
+    vkx_finish(vk, job.afterwards);
+    free(job.run_data);
 
     struct output output = output_fetch(&job, workload->name);
     if (options->compare_dir)
@@ -136,23 +145,30 @@ static void list_workloads(bool all)
 {
     for (size_t i = 0; i < VKX_COUNT(workloads); i++)
         if (all || !workloads[i]->only_if_named)
-            printf("%-16s %s\n", workloads[i]->name, workloads[i]->summary);
+            printf("%-16s %-9s %s\n", workloads[i]->name, workloads[i]->kind, workloads[i]->summary);
 }
 
 static struct options parse_options(int argc, char **argv)
 {
     static const struct option known[] = {
-        {"list", no_argument, NULL, 'l'},          {"list-all", no_argument, NULL, 'a'},
-        {"repeats", required_argument, NULL, 'r'}, {"shrink", required_argument, NULL, 'k'},
-        {"cpu-time", no_argument, NULL, 't'},      {"save", required_argument, NULL, 's'},
-        {"compare", required_argument, NULL, 'c'}, {"json", no_argument, NULL, 'j'},
-        {"help", no_argument, NULL, 'h'},          {0},
+        {"list", no_argument, NULL, 'l'},
+        {"list-all", no_argument, NULL, 'a'},
+        {"repeats", required_argument, NULL, 'r'},
+        {"shrink", required_argument, NULL, 'k'},
+        {"cpu-time", no_argument, NULL, 't'},
+        {"save", required_argument, NULL, 's'},
+        {"compare", required_argument, NULL, 'c'},
+        {"json", no_argument, NULL, 'j'},
+        {"scale", required_argument, NULL, 'x'},
+        {"help", no_argument, NULL, 'h'},
+        {0},
     };
-    struct options options = {.repeats = 7, .shrink = 1};
+    struct options options = {.repeats = 7, .shrink = 1, .scale = 1};
     for (int option; (option = getopt_long(argc, argv, "h", known, NULL)) != -1;) {
         switch (option) {
         case 'r': options.repeats = vkx_parse_count("--repeats", optarg, 100000); break;
         case 'k': options.shrink = vkx_parse_count("--shrink", optarg, 16); break;
+        case 'x': options.scale = vkx_parse_count("--scale", optarg, 100); break;
         case 't': options.cpu_time = true; break;
         case 's': options.save_dir = optarg; break;
         case 'c': options.compare_dir = optarg; break;

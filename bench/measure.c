@@ -25,6 +25,10 @@ static double median(double *values, uint32_t count)
 
 static void run_once(const struct job *job)
 {
+    if (job->run) {
+        job->run(job);
+        return;
+    }
     vkx_submit(job->vk, job->commands, &(struct vkx_sync){0});
     VKX_CHECK(vkQueueWaitIdle(job->vk->queue->handle));
 }

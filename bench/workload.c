@@ -1,21 +1,35 @@
 #include "bench/workload.h"
 
-void job_begin_picture(struct job *job, VkFormat depth)
+void job_begin_multisampled(struct job *job, VkFormat depth, VkSampleCountFlagBits samples)
 {
-    VkExtent3D extent_px = {job->frame_px.width, job->frame_px.height};
-    struct vkx_image_info picture = {PICTURE_FORMAT, extent_px, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT};
-    job->picture = vkx_create_image(job->vk, &picture);
+    struct vkx_image_info info = {
+        .format = PICTURE_FORMAT,
+        .extent_px = {job->frame_px.width, job->frame_px.height},
+        .usage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT,
+    };
+    job->picture = vkx_create_image(job->vk, &info);
 
     struct vkx_rendering_info rendering = {
         .extent_px = job->frame_px,
         .colors = {{job->picture.view, VK_ATTACHMENT_LOAD_OP_CLEAR, {.color = {{0.2F, 0.4F, 0.6F, 1}}}}},
         .depth = {.load = VK_ATTACHMENT_LOAD_OP_CLEAR, .clear.depthStencil.depth = 1},
     };
+    info.samples = samples;
+    if (samples != VK_SAMPLE_COUNT_1_BIT) {
+        rendering.colors[0].view = vkx_create_image(job->vk, &info).view;
+        rendering.colors[0].resolve = job->picture.view;
+    }
     if (depth != VK_FORMAT_UNDEFINED) {
-        struct vkx_image_info depth_buffer = {depth, extent_px, VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT};
-        rendering.depth.view = vkx_create_image(job->vk, &depth_buffer).view;
+        info.format = depth;
+        info.usage = VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
+        rendering.depth.view = vkx_create_image(job->vk, &info).view;
     }
     vkx_begin_rendering(job->commands, &rendering);
+}
+
+void job_begin_picture(struct job *job, VkFormat depth)
+{
+    job_begin_multisampled(job, depth, VK_SAMPLE_COUNT_1_BIT);
 }
 
 void job_create_floats(struct job *job, size_t count)
@@ -34,4 +48,15 @@ uint32_t random_bits(uint64_t *state)
 float random_unit(uint64_t *state)
 {
     return (float)(random_bits(state) >> 8) * 0x1p-24F;
+}
+
+uint32_t *random_order(uint32_t count, uint64_t seed)
+{
+    uint32_t *order = vkx_calloc(count, sizeof(*order));
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t other = random_bits(&seed) % (i + 1);
+        order[i] = order[other];
+        order[other] = i;
+    }
+    return order;
 }

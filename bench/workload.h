@@ -8,9 +8,15 @@
 struct job {
     struct vkx *vk;
     uint32_t shrink;     /* divides the side of every problem; 1 for a real measurement */
+    uint32_t scale;      /* multiplies the triangles, draws or blocks of a workload that counts them */
     VkExtent2D frame_px; /* 1920x1080 over `shrink` */
 
-    VkCommandBuffer commands; /* what is timed; every submission of it must give the same output */
+    VkCommandBuffer commands;   /* what is timed; every submission of it must give the same output */
+    VkCommandBuffer afterwards; /* submitted once, untimed, to gather the output */
+
+    /* If set, this is timed in place of a submission of `commands`. */
+    void (*run)(const struct job *job);
+    void *run_data; /* for free() */
 
     /* The output is one of these. */
     struct vkx_image picture; /* RGBA, 8 bits a channel */
@@ -25,6 +31,7 @@ struct tolerance {
 
 struct workload {
     const char *name;
+    const char *kind; /* "graphics", "compute", "transfer", "sparse", "latency" or "access" */
     const char *summary;
     VkPhysicalDeviceFeatures features; /* a driver without them does not run it */
     struct tolerance tolerance;
@@ -34,17 +41,33 @@ struct workload {
     void (*prepare)(struct job *job);
 };
 
-extern const struct workload fill_workload, texture_workload, mesh_workload, matmul_workload, divergent_workload,
-    sparse_texture_workload, sequential_workload, strided_workload, random_workload;
+extern const struct workload fill_workload, texture_workload, bc_texture_workload, mesh_workload, scene_workload,
+    multisample_workload, draws_workload, interface_workload;
+extern const struct workload matmul_workload, nbody_workload, divergent_workload, histogram_workload, blur_workload,
+    saxpy_workload, upload_workload;
+extern const struct workload sparse_texture_workload, sparse_saxpy_workload, half_resident_workload, binds_workload;
+extern const struct workload sequential_workload, strided_workload, random_workload;
 
 #define PICTURE_FORMAT VK_FORMAT_R8G8B8A8_UNORM
 
 /* Makes the job's picture and begins rendering to it, cleared. `depth` is VK_FORMAT_UNDEFINED for no depth buffer. */
 void job_begin_picture(struct job *job, VkFormat depth);
 
+/* The same, but renders to attachments of `samples`, which are resolved into the picture. */
+void job_begin_multisampled(struct job *job, VkFormat depth, VkSampleCountFlagBits samples);
+
 /* Makes the job's floats, as a storage buffer. */
 void job_create_floats(struct job *job, size_t count);
+
+/* How many workgroups of `group_size` it takes to cover `count`. */
+static inline uint32_t groups_for(uint32_t count, uint32_t group_size)
+{
+    return (count + group_size - 1) / group_size;
+}
 
 /* The same numbers on every machine. `state` starts as any seed. */
 uint32_t random_bits(uint64_t *state);
 float random_unit(uint64_t *state); /* in [0, 1) */
+
+/* The numbers below `count` in shuffled order, for free(). */
+uint32_t *random_order(uint32_t count, uint64_t seed);

@@ -49,6 +49,7 @@ static void prepare_random(struct job *job)
 
 const struct workload sequential_workload = {
     .name = "sequential",
+    .kind = "access",
     .summary = "reads of a 64 MiB buffer, where neighbours read neighbouring words",
     .only_if_named = true,
     .prepare = prepare_sequential,
@@ -56,6 +57,7 @@ const struct workload sequential_workload = {
 
 const struct workload strided_workload = {
     .name = "strided",
+    .kind = "access",
     .summary = "reads of a 64 MiB buffer, where neighbours read 1028 bytes apart",
     .only_if_named = true,
     .prepare = prepare_strided,
@@ -63,6 +65,7 @@ const struct workload strided_workload = {
 
 const struct workload random_workload = {
     .name = "random",
+    .kind = "access",
     .summary = "reads of a 64 MiB buffer, anywhere",
     .only_if_named = true,
     .prepare = prepare_random,

@@ -15,12 +15,12 @@ static void prepare(struct job *job)
 
     vkx_bind(job->commands, &pipeline);
     vkx_push(job->commands, &pipeline, constants, sizeof(constants));
-    vkCmdDispatch(job->commands, (size_px.width + GROUP_PX - 1) / GROUP_PX, (size_px.height + GROUP_PX - 1) / GROUP_PX,
-                  1);
+    vkCmdDispatch(job->commands, groups_for(size_px.width, GROUP_PX), groups_for(size_px.height, GROUP_PX), 1);
 }
 
 const struct workload divergent_workload = {
     .name = "divergent",
+    .kind = "compute",
     .summary = "the edge of the Mandelbrot set, where neighbours leave a loop after different numbers of steps",
     /* Near the set, one rounding changes the number of steps. */
     .tolerance = {.difference = 0.5, .outlier_share = 0.02},

@@ -30,6 +30,7 @@ static void prepare(struct job *job)
 
 const struct workload fill_workload = {
     .name = "fill",
+    .kind = "graphics",
     .summary = "16 layers of blended gradients, each over the whole frame",
     /* Every layer rounds again. */
     .tolerance = {.difference = 3},

@@ -34,6 +34,7 @@ static void prepare(struct job *job)
 
 const struct workload matmul_workload = {
     .name = "matmul",
+    .kind = "compute",
     .summary = "the product of two 512x512 matrices, by 16x16 tiles in shared memory",
     /* Drivers may fuse a multiplication with an addition. */
     .tolerance = {.difference = 1e-3},

@@ -38,7 +38,7 @@ static struct vkx_buffer create_vertices(struct vkx *vk, uint32_t cells)
 
 static void prepare(struct job *job)
 {
-    uint32_t cells = CELLS / job->shrink;
+    uint32_t cells = (uint32_t)(CELLS * sqrt(job->scale)) / job->shrink;
     struct vkx_buffer vertices = create_vertices(job->vk, cells);
     struct vkx_buffer indices = vkx_create_grid_indices(job->vk, cells);
     struct vkx_graphics_info info = {
@@ -75,6 +75,7 @@ static void prepare(struct job *job)
 
 const struct workload mesh_workload = {
     .name = "mesh",
+    .kind = "graphics",
     .summary = "half a million small triangles, indexed, lit and depth tested",
     /* Drivers snap vertices to grids of different fineness, which moves outlines. */
     .tolerance = {.difference = 3, .outlier_share = 0.002},
