@@ -159,10 +159,25 @@ static struct code *acquire(struct lc_code_set *set, struct lc_hash key, const s
     return code;
 }
 
+static struct lc_hash key_of(const struct lc_code_request *request)
+{
+    return lc_hash_more(request->key, request->name, strlen(request->name));
+}
+
+const void *lc_code_find(struct lc_code_set *set, const struct lc_code_request *request)
+{
+    struct lc_hash key = key_of(request);
+    pthread_mutex_lock(&set->jit->mutex);
+    const struct code *code = lc_map_get(&set->code, key);
+    const void *function = code && !code->compiling && code->memory ? code->memory + code->entry_B : NULL;
+    pthread_mutex_unlock(&set->jit->mutex);
+    return function;
+}
+
 const void *lc_code_get(struct lc_code_set *set, const struct lc_code_request *request)
 {
     struct lc_jit *jit = set->jit;
-    struct lc_hash key = lc_hash_more(request->key, request->name, strlen(request->name));
+    struct lc_hash key = key_of(request);
     pthread_mutex_lock(&jit->mutex);
     struct code *code = lc_map_get(&set->code, key);
     if (!code)

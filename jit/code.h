@@ -32,3 +32,6 @@ struct lc_code_request {
 /* The function's address, valid as long as the set; or NULL, after logging why it could not be compiled. Run it only on
  * threads that are set up for it (device/thread.h). */
 const void *lc_code_get(struct lc_code_set *set, const struct lc_code_request *request);
+
+/* The same if the set already has the function; else NULL, at once. */
+const void *lc_code_find(struct lc_code_set *set, const struct lc_code_request *request);

@@ -10,7 +10,8 @@
 #include <time.h>
 
 /* NULL: out of memory. */
-static const struct lc_function *build_function(const struct lc_code_request *request, struct lc_arena *arena)
+static const struct lc_function *build_function(const struct lc_code_request *request, enum lc_cpu_level cpu,
+                                                struct lc_arena *arena)
 {
     jmp_buf escape;
     arena->escape = &escape;
@@ -20,7 +21,7 @@ static const struct lc_function *build_function(const struct lc_code_request *re
     request->emit(b, request->data);
     const struct lc_function *function = lc_optimise(b->function);
     /* Only afterwards, so that all CPU levels make the same decisions about unrolling and folding. */
-    return lc_settings()->cpu == LC_CPU_SSE4 ? lc_optimise(lc_emulate_missing_instructions(function)) : function;
+    return cpu == LC_CPU_SSE4 ? lc_optimise(lc_emulate_missing_instructions(function)) : function;
 }
 
 static double thread_time_ms(void)
@@ -30,8 +31,8 @@ static double thread_time_ms(void)
     return (double)now.tv_sec * 1e3 + (double)now.tv_nsec / 1e6;
 }
 
-static bool compile_in(struct lc_arena *arena, const struct lc_code_request *request, struct lc_machine_code *code,
-                       struct lc_stopwatch *stopwatch)
+static bool compile_in(struct lc_arena *arena, const struct lc_code_request *request, enum lc_cpu_level cpu,
+                       struct lc_machine_code *code, struct lc_stopwatch *stopwatch)
 {
     struct lc_lap lap = lc_lap_start(stopwatch, LC_ACTIVITY_LOAD_LLVM, NULL);
     const struct lc_backend *backend = lc_load_backend();
@@ -40,7 +41,7 @@ static bool compile_in(struct lc_arena *arena, const struct lc_code_request *req
         return false;
     double start_ms = thread_time_ms();
     lap = lc_lap_start(stopwatch, LC_ACTIVITY_BUILD_IR, request->name);
-    const struct lc_function *function = build_function(request, arena);
+    const struct lc_function *function = build_function(request, cpu, arena);
     lc_lap_stop(&lap);
     if (function && lc_debug(LC_DEBUG_DUMP_IR))
         lc_print_function(stderr, request->name, function);
@@ -49,7 +50,7 @@ static bool compile_in(struct lc_arena *arena, const struct lc_code_request *req
     struct lc_backend_request translation = {
         .name = request->name,
         .function = function,
-        .cpu = lc_settings()->cpu,
+        .cpu = cpu,
         .generic = lc_debug(LC_DEBUG_NO_FAST_PATHS),
         .dump_ir = lc_debug(LC_DEBUG_DUMP_IR),
         .dump_asm = lc_debug(LC_DEBUG_DUMP_ASM),
@@ -65,6 +66,15 @@ static bool compile_in(struct lc_arena *arena, const struct lc_code_request *req
     lc_log_debug("compiled %s: %u instructions in %.1f ms, %zu bytes by LLVM in %.1f ms", request->name,
                  function->body_count, built_ms - start_ms, code->size_B, thread_time_ms() - built_ms);
     return true;
+}
+
+bool lc_compile_for(const struct lc_code_request *request, enum lc_cpu_level cpu, struct lc_machine_code *code,
+                    struct lc_stopwatch *stopwatch)
+{
+    struct lc_arena arena = {0};
+    bool compiled = compile_in(&arena, request, cpu, code, stopwatch);
+    lc_arena_finish(&arena);
+    return compiled;
 }
 
 /* The key of the request's code in caches, where code from other builds and settings may be. False: use no cache. */
@@ -87,11 +97,8 @@ static bool cache_key(const struct lc_code_request *request, struct lc_hash *key
 static struct lc_code_record *compile_anew(const struct lc_code_request *request, struct lc_hash key,
                                            struct lc_stopwatch *stopwatch)
 {
-    struct lc_arena arena = {0};
     struct lc_machine_code code;
-    bool compiled = compile_in(&arena, request, &code, stopwatch);
-    lc_arena_finish(&arena);
-    if (!compiled)
+    if (!lc_compile_for(request, lc_settings()->cpu, &code, stopwatch))
         return NULL;
     struct lc_code_record *record = lc_code_record_create(key, &code);
     free(code.bytes);

@@ -8,3 +8,7 @@
  * after logging why. `stopwatch` may be NULL. Thread-safe. */
 struct lc_code_record *lc_compile(const struct lc_code_request *request, struct lc_archives *archives,
                                   struct lc_stopwatch *stopwatch);
+
+/* Compiles for any CPU level, past all caches. False if that fails, after logging why. */
+bool lc_compile_for(const struct lc_code_request *request, enum lc_cpu_level cpu, struct lc_machine_code *code,
+                    struct lc_stopwatch *stopwatch);

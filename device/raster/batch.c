@@ -48,6 +48,7 @@ void lc_batch_runner_finish(struct lc_batch_runner *runner)
         free(runner->workers[i].front);
         lc_painter_destroy(runner->workers[i].painter);
     }
+    lc_arena_finish(&runner->orders.arena);
     free(runner->workers);
     free((void *)runner->memories);
     lc_bytes_finish(&runner->sorting[0]);
@@ -254,6 +255,36 @@ static uint32_t run_round(struct lc_batch_runner *runner, uint32_t first_chunk)
     return round.next_chunk;
 }
 
+static void pack_clear(struct lc_batch_runner *runner, struct lc_thread_context *context, struct lc_clear *clear)
+{
+    const struct lc_format *format = lc_target_format(runner->framebuffer.rendering, clear->target);
+    lc_pack_clear_value(runner->device, context, format, &clear->value, &clear->element);
+}
+
+static void prepare_piece(void *data, uint32_t index, const struct lc_worker *worker)
+{
+    struct lc_batch_runner *runner = data;
+    if (index < runner->orders.distinct_count)
+        lc_orders_compile(&runner->orders, index);
+    else
+        pack_clear(runner, worker->context, &runner->clears[index - runner->orders.distinct_count]);
+}
+
+/* Gets the draws' code, and packs the clears, which may need code too. False: the device is lost. */
+static bool prepare(struct lc_batch_runner *runner)
+{
+    if (runner->orders.distinct_count) {
+        lc_pool_run(runner->device->pool, runner->context, runner->orders.distinct_count + runner->clear_count,
+                    prepare_piece, runner);
+    } else {
+        for (uint32_t i = 0; i < runner->clear_count; i++)
+            pack_clear(runner, runner->context, &runner->clears[i]);
+    }
+    if (!lc_orders_deliver(&runner->orders))
+        lc_device_lose(runner->device, "a draw's code could not be compiled");
+    return !runner->device->sync.lost;
+}
+
 static void run_rounds(struct lc_batch_runner *runner)
 {
     for (uint32_t next = 0; next < runner->chunk_count || runner->clear_count;)
@@ -265,7 +296,7 @@ void lc_batch_run(struct lc_batch_runner *runner)
     if (setjmp(runner->escape)) {
         take_results(runner);
         lc_device_lose(runner->device, "out of memory while drawing");
-    } else {
+    } else if (prepare(runner)) {
         run_rounds(runner);
     }
     runner->clear_count = runner->chunk_count = runner->segment_count = 0;

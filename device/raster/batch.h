@@ -28,6 +28,7 @@ struct lc_batch_runner {
     struct lc_framebuffer framebuffer;
     struct lc_target targets[LC_TARGET_COUNT];
     struct lc_feedback feedback;
+    struct lc_orders orders;
 
     uint32_t clear_count, chunk_count, segment_count;
     struct lc_clear clears[LC_MAX_CLEARS];

@@ -1,23 +1,19 @@
 raster_sources = files(
   'batch.c',
   'bytes.c',
-  'emit.c',
   'fragment/access.c',
   'fragment/blend.c',
-  'fragment/coverage.c',
   'fragment/depth_stencil.c',
   'fragment/function.c',
   'fragment/inputs.c',
   'fragment/occlusion.c',
   'fragment/runs.c',
-  'fragment/setup.c',
   'fragment/target.c',
   'fragment/tile.c',
   'geometry/amplify.c',
   'geometry/assemble.c',
   'geometry/bin.c',
   'geometry/clip.c',
-  'geometry/cull.c',
   'geometry/feedback.c',
   'geometry/front.c',
   'geometry/geometry_code.c',
@@ -28,7 +24,17 @@ raster_sources = files(
   'geometry/tessellator.c',
   'geometry/topology.c',
   'geometry/vertex_code.c',
+  'orders.c',
   'raster.c',
   'state.c',
   'vertex.c',
 )
+
+kernel_sources = files(
+  'emit.c',
+  'fragment/coverage.c',
+  'fragment/setup.c',
+  'geometry/cull.c',
+  'kernels/requests.c',
+)
+precompile_source = files('kernels/precompile.c')

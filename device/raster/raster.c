@@ -40,12 +40,12 @@ static void clear_target(struct lc_raster *raster, uint32_t target, const VkClea
     const struct lc_format *format = lc_target_format(framebuffer->rendering, target);
     struct lc_clear clear = {
         .target = target,
+        .value = *value,
         .rect = lc_rect_intersect(lc_rect_from_vk(rect->rect), framebuffer->area),
         .first_layer = rect->baseArrayLayer,
         .end_layer = LC_MIN(rect->baseArrayLayer + rect->layerCount, framebuffer->layers),
     };
-    if (!format || lc_rect_is_empty(clear.rect) ||
-        !lc_pack_clear_value(runner->device, runner->context, format, value, &clear.element))
+    if (!format || lc_rect_is_empty(clear.rect))
         return;
     if (!framebuffer->rendering->view_mask && clear.first_layer < clear.end_layer)
         lc_batch_add_clear(runner, &clear);
@@ -95,9 +95,10 @@ void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const 
         return;
     if (raster->states.count >= MAX_STATES)
         lc_raster_flush(raster);
-    const struct lc_draw_state *state = lc_draw_state_get(&raster->states, runner->device, rendering, draw);
+    const struct lc_draw_state *state =
+        lc_draw_state_get(&raster->states, &runner->orders, runner->device, rendering, draw);
     if (!state) {
-        lc_device_lose(runner->device, "a draw's code could not be compiled");
+        lc_device_lose(runner->device, "out of memory while drawing");
         return;
     }
     LC_FOREACH_BIT (view, rendering->view_mask ? rendering->view_mask : 1) {

@@ -158,25 +158,33 @@ static const struct lc_sample_pattern *sample_pattern(struct lc_arena *arena, co
     return centred;
 }
 
-static bool compile_geometry(struct lc_draw_state *state)
+static void order_stages(struct lc_orders *orders, struct lc_draw_state *state)
 {
-    static lc_stage_code *(*const compilers[])(const struct lc_draw_state *) = {
-        [LC_STAGE_VERTEX] = lc_vertex_code,
-        [LC_STAGE_TESS_CONTROL] = lc_tess_control_code,
-        [LC_STAGE_TESS_EVALUATION] = lc_tess_evaluation_code,
-        [LC_STAGE_GEOMETRY] = lc_geometry_code,
+    static struct lc_code_request (*const requests[])(const struct lc_draw_state *) = {
+        [LC_STAGE_VERTEX] = lc_vertex_request,
+        [LC_STAGE_TESS_CONTROL] = lc_tess_control_request,
+        [LC_STAGE_TESS_EVALUATION] = lc_tess_evaluation_request,
+        [LC_STAGE_GEOMETRY] = lc_geometry_request,
     };
+    const struct lc_program *program = state->linkage->program;
     for (uint32_t stage = 0; stage < LC_STAGE_FRAGMENT; stage++) {
-        if (!state->linkage->program->shaders[stage])
+        if (!program->shaders[stage])
             continue;
-        state->stages[stage] = compilers[stage](state);
-        if (!state->stages[stage])
-            return false;
+        struct lc_code_request request = requests[stage](state);
+        lc_order_code(orders, program->code, &request, 0, (void *)&state->stages[stage]);
     }
-    return true;
 }
 
-static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *arena, struct lc_device *device,
+static void order_kernels(struct lc_orders *orders, struct lc_code_set *set, struct lc_draw_state *state)
+{
+    uint32_t samples = state->samples->count;
+    enum lc_kernel setup = samples == 1 ? LC_KERNEL_SETUP_1 : samples == 4 ? LC_KERNEL_SETUP_4 : LC_KERNEL_SETUP_ANY;
+    lc_order_kernel(orders, set, LC_KERNEL_CULL, (void *)&state->cull);
+    lc_order_kernel(orders, set, setup, (void *)&state->setup);
+    lc_order_kernel(orders, set, LC_KERNEL_VARYINGS, (void *)&state->set_up_varyings);
+}
+
+static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *arena,
                                   const struct lc_rendering *rendering)
 {
     state->samples = sample_pattern(arena, state);
@@ -187,15 +195,12 @@ static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *
     state->bias = depth_bias(state->render, lc_target_format(rendering, LC_DEPTH_TARGET));
     if (lc_draw_fills(state))
         state->setup_bias = state->bias;
-
-    state->cull = lc_cull_kernel(device->code);
-    state->setup = lc_setup_kernel(device->code, state->samples->count > 1);
-    lc_compile_fragment_function(state, rendering);
-    return state->cull && state->setup && state->shade;
+    return true;
 }
 
-const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, struct lc_device *device,
-                                              const struct lc_rendering *rendering, const struct lc_draw *draw)
+const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, struct lc_orders *orders,
+                                              struct lc_device *device, const struct lc_rendering *rendering,
+                                              const struct lc_draw *draw)
 {
     bool smooth_lines =
         draws_lines_in_mode(draw->program, draw->state, VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT);
@@ -224,10 +229,14 @@ const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, stru
         .paged_buffers = paged_buffers,
         .corners = rasterized_corners(draw->program, draw->state),
     };
-    if (!compile_geometry(state))
+    bool rasterizes = !draw->state->raster.discard;
+    if (rasterizes && !prepare_rasterization(state, &cache->arena, rendering))
         return NULL;
-    if (!draw->state->raster.discard && !prepare_rasterization(state, &cache->arena, device, rendering))
-        return NULL;
+    order_stages(orders, state);
+    if (rasterizes) {
+        order_kernels(orders, device->code, state);
+        lc_order_fragment_function(orders, state, rendering);
+    }
     return *entry = state;
 }
 

@@ -4,6 +4,7 @@
 #include "base/util.h"
 #include "device/commands.h"
 #include "device/device.h"
+#include "device/raster/orders.h"
 #include "device/raster/vertex.h"
 
 /* Attachments are numbered: the colours, and then these. */
@@ -56,7 +57,7 @@ struct lc_draw_state {
 
     lc_stage_code *stages[LC_STAGE_FRAGMENT];
     lc_cull_code *cull;
-    lc_tile_code *setup, *shade;
+    lc_tile_code *setup, *set_up_varyings, *shade;
 
     uint32_t corners; /* of the primitives that are rasterized: 1, 2 or 3 */
     uint32_t varying_count;
@@ -85,7 +86,8 @@ struct lc_state_cache {
     const struct lc_draw_state *states[LC_STATE_CACHE_SIZE];
 };
 
-/* NULL: out of memory, or code could not be compiled. */
-const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, struct lc_device *device,
-                                              const struct lc_rendering *rendering, const struct lc_draw *draw);
+/* The state has its code once the orders have been delivered. NULL: out of memory. */
+const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, struct lc_orders *orders,
+                                              struct lc_device *device, const struct lc_rendering *rendering,
+                                              const struct lc_draw *draw);
 void lc_state_cache_clear(struct lc_state_cache *cache);

@@ -239,7 +239,7 @@ static lc_value fits(struct lc_builder *b, const struct lc_bounds *bounds, int32
     return lc_lt_imm(b, lc_max(b, spans[0], spans[1]), side_px);
 }
 
-lc_value lc_emit_coverage(struct lc_builder *b, const struct lc_coverage_input *input)
+void lc_emit_coverage(struct lc_builder *b, const struct lc_coverage_input *input)
 {
     const struct lc_bounds *bounds = &input->bounds;
     lc_value touches = lc_and(b, input->present, lc_bounds_hold_pixels(b, bounds));
@@ -275,5 +275,4 @@ lc_value lc_emit_coverage(struct lc_builder *b, const struct lc_coverage_input *
     walk_triangle(&walk, lc_bit_is_set(b, lc_ballot(b, small), triangle));
     lc_store_at(b, lc_scalar_at(walk.column, LC_IN_JOB(stamp_ends)), lc_get(b, walk.stamp_count));
     lc_end(b);
-    return any_visible;
 }

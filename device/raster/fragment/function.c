@@ -242,7 +242,8 @@ static void describe_depth(struct lc_draw_state *state, const struct request *re
     state->skips_hidden = !key->no_shortcuts && !key->stencil_write && test_order(request->shader, key) != TESTS_LAST;
 }
 
-void lc_compile_fragment_function(struct lc_draw_state *state, const struct lc_rendering *rendering)
+void lc_order_fragment_function(struct lc_orders *orders, struct lc_draw_state *state,
+                                const struct lc_rendering *rendering)
 {
     const struct lc_program *program = state->linkage->program;
     const struct lc_render_state *render = state->render;
@@ -265,6 +266,6 @@ void lc_compile_fragment_function(struct lc_draw_state *state, const struct lc_r
     struct lc_hash shader = request.shader ? request.shader->hash : (struct lc_hash){0};
     struct lc_code_request code = {"fragment", lc_hash_more(shader, &request.key, sizeof request.key), emit_function,
                                    &request};
-    state->shade = (lc_tile_code *)lc_code_get(program->code, &code);
+    lc_order_code(orders, program->code, &code, sizeof request, (void *)&state->shade);
     describe_depth(state, &request);
 }

@@ -30,7 +30,7 @@ static void load_planes(struct lc_fragment_emitter *e, lc_value triangles)
         planes->w_ratios[i] = pick(e, LC_F32, PLANES(w_ratios[i]), triangle);
     for (uint32_t corner = 0; corner < 3; corner++)
         for (uint32_t i = 0; i < e->layout->varying_count; i++)
-            planes->varyings[i][corner] = pick(e, LC_F32, PLANES(varyings[i][corner]), triangle);
+            planes->varyings[i][corner] = pick(e, LC_F32, offsetof(struct lc_tile_job, varyings[i][corner]), triangle);
 }
 
 static void locate_pixels(struct lc_fragment_emitter *e, lc_value first_stamp)

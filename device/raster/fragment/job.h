@@ -46,8 +46,7 @@ struct lc_triangle_planes {
     float depth[LC_LANES], depth_slopes[2][LC_LANES];
     float inverse_w[LC_LANES], w_ratios[2][LC_LANES]; /* of the first vertex, and its w over the others' */
     uint32_t back_facing[LC_LANES], primitive_id[LC_LANES];
-    /* At the first vertex, and how much greater at the other two. A flat varying has its bits in the first row. */
-    float varyings[LC_MAX_VARYINGS][3][LC_LANES];
+    uint32_t vertices[3][LC_LANES];
 };
 
 /* An edge function is `start + x * steps[0] + y * steps[1]` at pixel (x, y) of the tile, and negative outside. */
@@ -66,6 +65,8 @@ struct lc_target_tables {
 struct lc_tile_job {
     /* Written by setup. */
     _Alignas(LC_CACHE_LINE_B) struct lc_triangle_planes planes;
+    /* At the first vertex, and how much greater at the other two. A flat varying has its bits in the first row. */
+    float varyings[LC_MAX_VARYINGS][3][LC_LANES];
     struct lc_triangle_edges edges;
     struct lc_tiny_quads tiny_quads[LC_TINY_SIDE_QUADS * LC_TINY_SIDE_QUADS];
     uint64_t tiny_covered[LC_LANES / 4]; /* 16 bits a triangle: which of those quads it touches */
@@ -91,11 +92,14 @@ struct lc_tile_job {
     struct lc_stamp packed_stamps[LC_MAX_SMALL_QUADS];
 };
 
-/* Sets up the bin's triangles, and finds the quads and stamps that they cover. */
-lc_tile_code *lc_setup_kernel(struct lc_code_set *code, bool multisampled);
+/* Each is an lc_tile_code. The first sets up the bin's triangles, and finds the quads and stamps that they cover;
+ * `sample_count` points to a uint32_t, or is NULL for any. The second then sets up their varyings. */
+void lc_emit_setup(struct lc_builder *b, const void *sample_count);
+void lc_emit_varyings(struct lc_builder *b, const void *unused);
 
 /* Makes the runs, packing the quads of small triangles. `whole_tile` is all the tile's stamps, fully covered. */
 void lc_make_runs(struct lc_tile_job *job, const struct lc_stamp *whole_tile);
 
-/* Sets `shade`, which tests, shades and blends the runs, and the members that tell what it does with depth. */
-void lc_compile_fragment_function(struct lc_draw_state *state, const struct lc_rendering *rendering);
+/* Orders `shade`, which tests, shades and blends the runs, and sets the members that tell what it does with depth. */
+void lc_order_fragment_function(struct lc_orders *orders, struct lc_draw_state *state,
+                                const struct lc_rendering *rendering);

@@ -1,4 +1,4 @@
-/* The kernel that sets up a bin's triangles, one a lane, and finds their coverage. */
+/* The kernels that set up a bin's triangles, one a lane, and find their coverage. */
 #include "device/raster/fragment/setup.h"
 
 #include <float.h>
@@ -41,8 +41,10 @@ static lc_value load_triangles(struct setup *setup)
     store_row(setup, LC_IN_JOB(planes.back_facing), lc_and_imm(b, words[0], LC_BACK_FACING));
     store_row(setup, LC_IN_JOB(planes.primitive_id), words[3]);
     words[0] = lc_and_imm(b, words[0], ~LC_BACK_FACING);
-    for (uint32_t corner = 0; corner < 3; corner++)
+    for (uint32_t corner = 0; corner < 3; corner++) {
         setup->vertices[corner] = lc_select(b, present, words[corner], lc_i32(b, 0));
+        store_row(setup, LC_IN_JOB(planes.vertices[corner]), setup->vertices[corner]);
+    }
     return present;
 }
 
@@ -128,7 +130,7 @@ static void set_up_varyings(const struct setup *setup)
             lc_value row = words[corner][i];
             if (corner)
                 row = lc_sub(b, lc_bitcast(b, LC_F32, row), lc_bitcast(b, LC_F32, words[0][i]));
-            lc_store_at(b, lc_row_at(b, rows, LC_IN_JOB(planes.varyings[i][corner]), 4), row);
+            lc_store_at(b, lc_row_at(b, rows, LC_IN_JOB(varyings[i][corner]), 4), row);
         }
     }
     lc_end_for(b, &loop);
@@ -221,23 +223,28 @@ static struct lc_coverage_input set_up(struct setup *setup)
     return input;
 }
 
-static void emit_setup(struct lc_builder *b, const void *data)
+static struct setup begin_setup(struct lc_builder *b)
 {
-    const bool *multisampled = data;
     struct setup setup = {.b = b, .job = lc_uniform_param(b, LC_I64)};
     setup.state = LC_FIELD(b, LC_I64, setup.job, struct lc_tile_job, state);
     setup.draw = LC_FIELD(b, LC_I64, setup.state, struct lc_bin_state, draw);
-    setup.samples = LC_FIELD(b, LC_I64, setup.draw, struct lc_draw_state, samples);
-    setup.sample_count =
-        *multisampled ? LC_FIELD(b, LC_I32, setup.samples, struct lc_sample_pattern, count) : lc_i32(b, 1);
-    struct lc_coverage_input coverage = set_up(&setup);
-    lc_if(b, lc_emit_coverage(b, &coverage));
-    set_up_varyings(&setup);
-    lc_end(b);
+    return setup;
 }
 
-lc_tile_code *lc_setup_kernel(struct lc_code_set *code, bool multisampled)
+void lc_emit_setup(struct lc_builder *b, const void *sample_count)
 {
-    struct lc_code_request request = {"setup", {.low = multisampled}, emit_setup, &multisampled};
-    return (lc_tile_code *)lc_code_get(code, &request);
+    struct setup setup = begin_setup(b);
+    setup.samples = LC_FIELD(b, LC_I64, setup.draw, struct lc_draw_state, samples);
+    setup.sample_count = sample_count ? lc_i32(b, *(const uint32_t *)sample_count)
+                                      : LC_FIELD(b, LC_I32, setup.samples, struct lc_sample_pattern, count);
+    struct lc_coverage_input coverage = set_up(&setup);
+    lc_emit_coverage(b, &coverage);
+}
+
+void lc_emit_varyings(struct lc_builder *b, const void *unused)
+{
+    struct setup setup = begin_setup(b);
+    for (uint32_t corner = 0; corner < 3; corner++)
+        setup.vertices[corner] = lc_load_at(b, LC_I32, lc_row_at(b, setup.job, LC_IN_JOB(planes.vertices[corner]), 4));
+    set_up_varyings(&setup);
 }

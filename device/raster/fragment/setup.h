@@ -14,5 +14,5 @@ struct lc_coverage_input {
     lc_value steps[3][2], corner_starts[3];
 };
 
-/* Sorts the triangles by size, and finds what each covers. Returns false if that is surely nothing. */
-lc_value lc_emit_coverage(struct lc_builder *b, const struct lc_coverage_input *input);
+/* Sorts the triangles by size, and finds what each covers. */
+void lc_emit_coverage(struct lc_builder *b, const struct lc_coverage_input *input);

@@ -98,8 +98,10 @@ static void paint_bin(struct lc_painter *painter, struct lc_thread_context *cont
     lc_occlusion_before_bin(&painter->occlusion, &painter->targets[LC_DEPTH_TARGET], job);
     job->state->draw->setup(context, job);
     lc_make_runs(job, painter->whole_tile);
-    if (job->run_count)
+    if (job->run_count) {
+        job->state->draw->set_up_varyings(context, job);
         job->state->draw->shade(context, job);
+    }
     lc_occlusion_after_bin(&painter->occlusion, job);
 }
 

@@ -7,7 +7,8 @@ struct lc_clear {
     uint32_t target;
     struct lc_rect rect;
     uint32_t first_layer, end_layer;
-    struct lc_packed_element element;
+    VkClearValue value;
+    struct lc_packed_element element; /* the same, once its batch runs */
 };
 
 /* What is to be done to all tiles. The clears come before every bin. */

@@ -86,15 +86,10 @@ static void cull_vector(struct lc_builder *b, lc_value job, lc_value first)
                 lc_or(b, lc_ballot(b, visible), lc_shl_imm(b, lc_ballot(b, needs_clipping), 16)));
 }
 
-static void emit_cull(struct lc_builder *b, const void *data)
+void lc_emit_cull(struct lc_builder *b, const void *unused)
 {
     lc_value job = lc_uniform_param(b, LC_I64);
     struct lc_for loop = lc_for(b, lc_i32(b, 0), JOB_FIELD(LC_I32, count), lc_i32(b, LC_LANES));
     cull_vector(b, job, loop.index);
     lc_end_for(b, &loop);
-}
-
-lc_cull_code *lc_cull_kernel(struct lc_code_set *code)
-{
-    return (lc_cull_code *)lc_code_get(code, &(struct lc_code_request){.name = "cull", .emit = emit_cull});
 }

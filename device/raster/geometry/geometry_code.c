@@ -81,7 +81,7 @@ static void emit_geometry_stage(struct lc_builder *b, const void *state)
     lc_store_at(b, lc_row_at(b, LC_STAGE_FIELD(&e.stage, LC_I64, emitted), 0, 4), lc_get(b, e.emitted));
 }
 
-lc_stage_code *lc_geometry_code(const struct lc_draw_state *state)
+struct lc_code_request lc_geometry_request(const struct lc_draw_state *state)
 {
-    return lc_stage_compile(state, LC_STAGE_GEOMETRY, emit_geometry_stage, (struct lc_hash){0});
+    return lc_stage_request(state, LC_STAGE_GEOMETRY, emit_geometry_stage, (struct lc_hash){0});
 }

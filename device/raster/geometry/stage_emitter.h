@@ -17,8 +17,8 @@ struct lc_stage_emitter {
 #define LC_STAGE_FIELD(e, type, member) LC_FIELD((e)->b, type, (e)->job, struct lc_stage_job, member)
 
 /* `emit` gets the draw's state. `extra` is all that it depends on, but the shader, the layouts and `paged_buffers`. */
-lc_stage_code *lc_stage_compile(const struct lc_draw_state *state, enum lc_stage stage,
-                                void (*emit)(struct lc_builder *b, const void *state), struct lc_hash extra);
+struct lc_code_request lc_stage_request(const struct lc_draw_state *state, enum lc_stage stage,
+                                        void (*emit)(struct lc_builder *b, const void *state), struct lc_hash extra);
 
 /* Declares the function's parameter. */
 void lc_stage_begin(struct lc_stage_emitter *e, struct lc_builder *b, const struct lc_draw_state *state,

@@ -37,11 +37,12 @@ struct lc_stage_job {
 /* A geometry shader leaves these in the `x` of each vertex that it emits. */
 enum { LC_EMITTED_STREAM = 0xff, LC_EMITTED_STARTS_STRIP = 0x100 };
 
-/* Each is NULL if it could not be compiled. A last vertex or evaluation shader also projects its vertices. */
-lc_stage_code *lc_vertex_code(const struct lc_draw_state *state);
-lc_stage_code *lc_tess_control_code(const struct lc_draw_state *state);
-lc_stage_code *lc_tess_evaluation_code(const struct lc_draw_state *state);
-lc_stage_code *lc_geometry_code(const struct lc_draw_state *state);
+/* Each is for an lc_stage_code, and refers to the state. A last vertex or evaluation shader also projects its vertices.
+ */
+struct lc_code_request lc_vertex_request(const struct lc_draw_state *state);
+struct lc_code_request lc_tess_control_request(const struct lc_draw_state *state);
+struct lc_code_request lc_tess_evaluation_request(const struct lc_draw_state *state);
+struct lc_code_request lc_geometry_request(const struct lc_draw_state *state);
 
 /* The execution modes of both tessellation shaders together. */
 struct lc_tessellation_mode {
@@ -74,4 +75,5 @@ struct lc_cull_job {
     struct lc_tile_range *tiles;
 };
 
-lc_cull_code *lc_cull_kernel(struct lc_code_set *code);
+/* An lc_cull_code. */
+void lc_emit_cull(struct lc_builder *b, const void *unused);

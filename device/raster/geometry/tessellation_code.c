@@ -132,12 +132,12 @@ static struct lc_hash patch_key(const struct lc_draw_state *state)
     return (struct lc_hash){.low = lc_tessellation_mode(state->linkage->program).patch_vertices};
 }
 
-lc_stage_code *lc_tess_control_code(const struct lc_draw_state *state)
+struct lc_code_request lc_tess_control_request(const struct lc_draw_state *state)
 {
-    return lc_stage_compile(state, LC_STAGE_TESS_CONTROL, emit_control_stage, patch_key(state));
+    return lc_stage_request(state, LC_STAGE_TESS_CONTROL, emit_control_stage, patch_key(state));
 }
 
-lc_stage_code *lc_tess_evaluation_code(const struct lc_draw_state *state)
+struct lc_code_request lc_tess_evaluation_request(const struct lc_draw_state *state)
 {
-    return lc_stage_compile(state, LC_STAGE_TESS_EVALUATION, emit_evaluation_stage, patch_key(state));
+    return lc_stage_request(state, LC_STAGE_TESS_EVALUATION, emit_evaluation_stage, patch_key(state));
 }

@@ -106,7 +106,7 @@ static void emit_vertex_stage(struct lc_builder *b, const void *state)
     lc_stage_shade_vertices(&e.stage, &ops, prepare);
 }
 
-lc_stage_code *lc_vertex_code(const struct lc_draw_state *state)
+struct lc_code_request lc_vertex_request(const struct lc_draw_state *state)
 {
     uint32_t key[1 + 2 * LC_MAX_VERTEX_ATTRIBUTES] = {state->paged_vertices}, count = 1;
     LC_FOREACH_BIT (location, state->linkage->attributes) {
@@ -114,5 +114,5 @@ lc_stage_code *lc_vertex_code(const struct lc_draw_state *state)
         key[count++] = format;
         key[count++] = format ? attribute_rate(state->vertex_input, (uint32_t)location) : PER_VERTEX;
     }
-    return lc_stage_compile(state, LC_STAGE_VERTEX, emit_vertex_stage, lc_hash(key, count * sizeof key[0]));
+    return lc_stage_request(state, LC_STAGE_VERTEX, emit_vertex_stage, lc_hash(key, count * sizeof key[0]));
 }

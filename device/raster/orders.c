@@ -1,0 +1,80 @@
+#include "device/raster/orders.h"
+
+#include "base/settings.h"
+
+#include <string.h>
+
+struct lc_order {
+    struct lc_order *next;
+    struct lc_code_set *set;
+    struct lc_code_request request;
+    void *function;
+};
+
+static void set_function(void *function, const void *code)
+{
+    memcpy(function, (const void *)&code, sizeof code);
+}
+
+/* A worker that took a repeated order would only wait for another. */
+static void note_if_distinct(struct lc_orders *orders, struct lc_order *order)
+{
+    for (uint32_t i = 0; i < orders->distinct_count; i++) {
+        const struct lc_code_request *known = &orders->distinct[i]->request;
+        if (lc_hash_equal(known->key, order->request.key) && strcmp(known->name, order->request.name) == 0)
+            return;
+    }
+    if (orders->distinct_count < LC_MAX_DISTINCT_ORDERS)
+        orders->distinct[orders->distinct_count++] = order;
+}
+
+void lc_order_code(struct lc_orders *orders, struct lc_code_set *set, const struct lc_code_request *request,
+                   size_t data_B, void *function)
+{
+    const void *code = lc_code_find(set, request);
+    if (code) {
+        set_function(function, code);
+        return;
+    }
+    struct lc_order *order = LC_ARENA_NEW(&orders->arena, struct lc_order, 1);
+    const void *copy = lc_arena_copy(&orders->arena, request->data, data_B);
+    if (!order || !copy) {
+        orders->failed = true;
+        return;
+    }
+    *order = (struct lc_order){orders->all, set, *request, function};
+    if (data_B)
+        order->request.data = copy;
+    orders->all = order;
+    note_if_distinct(orders, order);
+}
+
+void lc_order_kernel(struct lc_orders *orders, struct lc_code_set *set, enum lc_kernel kernel, void *function)
+{
+    if (lc_debug(LC_DEBUG_NO_FAST_PATHS | LC_DEBUG_DUMP_IR | LC_DEBUG_DUMP_ASM))
+        lc_order_code(orders, set, &lc_kernel_requests[kernel], 0, function);
+    else
+        set_function(function, lc_precompiled_kernels[lc_settings()->cpu][kernel]);
+}
+
+/* The newest comes first: that is a fragment function, which tends to take longest. */
+void lc_orders_compile(const struct lc_orders *orders, uint32_t index)
+{
+    const struct lc_order *order = orders->distinct[orders->distinct_count - 1 - index];
+    lc_code_get(order->set, &order->request);
+}
+
+bool lc_orders_deliver(struct lc_orders *orders)
+{
+    bool complete = !orders->failed;
+    for (const struct lc_order *order = orders->all; order && complete; order = order->next) {
+        const void *code = lc_code_get(order->set, &order->request);
+        set_function(order->function, code);
+        complete = code;
+    }
+    lc_arena_finish(&orders->arena);
+    orders->all = NULL;
+    orders->distinct_count = 0;
+    orders->failed = false;
+    return complete;
+}
