@@ -14,11 +14,16 @@ struct lc_arena_chunk {
     alignas(max_align_t) char data[];
 };
 
+static void *allocate(const struct lc_allocator *allocator, size_t size_B)
+{
+    return allocator ? allocator->allocate(allocator, size_B) : malloc(size_B);
+}
+
 static bool add_chunk(struct lc_arena *arena, size_t needed_B)
 {
     size_t size_B = arena->chunks ? LC_MIN(arena->chunks->size_B * 2, (size_t)LARGEST_CHUNK_B) : FIRST_CHUNK_B;
     size_B = LC_MAX(size_B, needed_B);
-    struct lc_arena_chunk *chunk = size_B < SIZE_MAX / 2 ? malloc(sizeof *chunk + size_B) : NULL;
+    struct lc_arena_chunk *chunk = size_B < SIZE_MAX / 2 ? allocate(arena->allocator, sizeof *chunk + size_B) : NULL;
     if (!chunk)
         return false;
     chunk->previous = arena->chunks;
@@ -61,7 +66,10 @@ void lc_arena_finish(struct lc_arena *arena)
 {
     while (arena->chunks) {
         struct lc_arena_chunk *previous = arena->chunks->previous;
-        free(arena->chunks);
+        if (arena->allocator)
+            arena->allocator->release(arena->allocator, arena->chunks);
+        else
+            free(arena->chunks);
         arena->chunks = previous;
     }
     arena->next = arena->end = NULL;

@@ -4,6 +4,12 @@
 #include <setjmp.h>
 #include <stddef.h>
 
+/* A source of memory other than the C library. */
+struct lc_allocator {
+    void *(*allocate)(const struct lc_allocator *allocator, size_t size_B); /* aligned for any scalar type */
+    void (*release)(const struct lc_allocator *allocator, void *data);
+};
+
 /* Zero-initialised, it is empty and ready. Not thread-safe. */
 struct lc_arena {
     struct lc_arena_chunk *chunks;
@@ -11,6 +17,7 @@ struct lc_arena {
     /* If set, running out of memory jumps here instead of returning NULL, so that a compiler's many small
      * allocations need no error paths. */
     jmp_buf *escape;
+    const struct lc_allocator *allocator; /* of its chunks; NULL: malloc */
 };
 
 /* Zeroed, and aligned for any scalar type. */

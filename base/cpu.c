@@ -1,12 +1,9 @@
 #include "base/cpu.h"
 
+#include "base/cgroup.h"
 #include "base/util.h"
 
-#include <limits.h>
 #include <sched.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 enum { MAX_KERNEL_CPUS = 8192 };
@@ -24,78 +21,20 @@ const char *lc_cpu_level_name(enum lc_cpu_level level)
     return names[level];
 }
 
-/* The number in column `column` of a one-line file. Not positive if there is none, as with "max" and "-1". */
-static long read_number(const char *dir, const char *name, int column)
+static uint64_t group_quota(const struct lc_cgroup *group)
 {
-    char path[PATH_MAX], line[64];
-    if (snprintf(path, sizeof path, "%s/%s", dir, name) >= (int)sizeof path)
-        return 0;
-    FILE *file = fopen(path, "re");
-    if (!file)
-        return 0;
-    char *next = fgets(line, sizeof line, file);
-    fclose(file);
-    long number = 0;
-    for (int i = 0; next && i <= column; i++)
-        number = strtol(next, &next, 10);
-    return number;
-}
-
-static uint32_t group_quota(const char *dir, bool is_v2)
-{
-    long quota_us = read_number(dir, is_v2 ? "cpu.max" : "cpu.cfs_quota_us", 0);
-    if (quota_us <= 0)
-        return UINT32_MAX;
-    long period_us = is_v2 ? read_number(dir, "cpu.max", 1) : read_number(dir, "cpu.cfs_period_us", 0);
-    if (period_us <= 0)
-        return UINT32_MAX;
-    return (uint32_t)LC_MIN(lc_div_round_up((uint64_t)quota_us, (uint64_t)period_us), UINT32_MAX);
-}
-
-/* A container may see its own group as the root, so levels that do not exist are passed over. */
-static uint32_t lineage_quota(const char *mount_dir, const char *group, bool is_v2)
-{
-    char dir[PATH_MAX];
-    if (snprintf(dir, sizeof dir, "%s%s%s/", mount_dir, is_v2 ? "" : "/cpu", group) >= (int)sizeof dir)
-        return UINT32_MAX;
-    uint32_t tightest = UINT32_MAX;
-    for (char *slash; (slash = strrchr(dir + strlen(mount_dir), '/'));) {
-        *slash = '\0';
-        uint32_t quota = group_quota(dir, is_v2);
-        tightest = LC_MIN(tightest, quota);
-    }
-    return tightest;
-}
-
-static bool lists_cpu(char *controllers)
-{
-    for (const char *name; (name = strsep(&controllers, ","));)
-        if (strcmp(name, "cpu") == 0)
-            return true;
-    return false;
+    uint64_t quota_us = lc_read_number(group->dir, group->is_v2 ? "cpu.max" : "cpu.cfs_quota_us", "", 0);
+    if (!quota_us)
+        return UINT64_MAX;
+    uint64_t period_us = group->is_v2 ? lc_read_number(group->dir, "cpu.max", "", 1)
+                                      : lc_read_number(group->dir, "cpu.cfs_period_us", "", 0);
+    return period_us ? lc_div_round_up(quota_us, period_us) : UINT64_MAX;
 }
 
 uint32_t lc_cpu_quota(const char *membership_path, const char *mount_dir)
 {
-    uint32_t tightest = UINT32_MAX;
-    FILE *file = fopen(membership_path, "re");
-    if (!file)
-        return tightest;
-
-    /* Each line is "id:controllers:group". Version 2 lists no controllers. */
-    for (char line[PATH_MAX]; fgets(line, sizeof line, file);) {
-        char *rest = line;
-        strsep(&rest, ":");
-        char *controllers = strsep(&rest, ":");
-        const char *group = strsep(&rest, "\n");
-        bool is_v2 = group && !*controllers;
-        if (is_v2 || (group && lists_cpu(controllers))) {
-            uint32_t quota = lineage_quota(mount_dir, group, is_v2);
-            tightest = LC_MIN(tightest, quota);
-        }
-    }
-    fclose(file);
-    return tightest;
+    uint64_t quota = lc_cgroup_tightest(&(struct lc_cgroup_paths){membership_path, mount_dir}, "cpu", group_quota);
+    return (uint32_t)LC_MIN(quota, UINT32_MAX);
 }
 
 static uint32_t affinity_count(void)
@@ -109,6 +48,6 @@ static uint32_t affinity_count(void)
 uint32_t lc_cpu_count(void)
 {
     uint32_t allowed = affinity_count();
-    uint32_t quota = lc_cpu_quota("/proc/self/cgroup", "/sys/fs/cgroup");
+    uint32_t quota = lc_cpu_quota(lc_own_cgroups.membership, lc_own_cgroups.mount_dir);
     return LC_MIN(allowed, quota);
 }

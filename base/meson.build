@@ -1,6 +1,7 @@
 base_deps = [threads, libm, dependency('libxxhash').partial_dependency(compile_args: true, includes: true)]
 base_lib = static_library('base',
   'arena.c',
+  'cgroup.c',
   'cpu.c',
   'directory.c',
   'hash.c',

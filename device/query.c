@@ -2,7 +2,6 @@
 
 #include "base/util.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 struct query {
@@ -50,20 +49,19 @@ static uint32_t sample(const struct lc_query_pool *pool, uint32_t stream, const 
     return count;
 }
 
-struct lc_query_pool *lc_query_pool_create(struct lc_sync *sync, VkQueryType type, uint32_t count,
-                                           VkQueryPipelineStatisticFlags statistics)
+struct lc_query_pool *lc_query_pool_init(void *memory, struct lc_sync *sync, const VkQueryPoolCreateInfo *info)
 {
-    struct lc_query_pool header = {.sync = sync, .type = type, .statistics = statistics};
-    header.value_count = sample(&header, 0, &(struct lc_counters){0}, (uint64_t[LC_MAX_QUERY_VALUES]){0});
-    struct lc_query_pool *pool = calloc(1, sizeof(*pool) + count * query_size_B(header.value_count));
-    if (pool)
-        *pool = header;
+    struct lc_query_pool *pool = memory;
+    *pool = (struct lc_query_pool){.sync = sync, .type = info->queryType, .statistics = info->pipelineStatistics};
+    pool->value_count = sample(pool, 0, &(struct lc_counters){0}, (uint64_t[LC_MAX_QUERY_VALUES]){0});
     return pool;
 }
 
-void lc_query_pool_destroy(struct lc_query_pool *pool)
+size_t lc_query_pool_size_B(const VkQueryPoolCreateInfo *info)
 {
-    free(pool);
+    struct lc_query_pool header;
+    lc_query_pool_init(&header, NULL, info);
+    return sizeof header + info->queryCount * query_size_B(header.value_count);
 }
 
 void lc_query_pool_reset(struct lc_query_pool *pool, uint32_t first, uint32_t count)

@@ -16,9 +16,10 @@ struct lc_counters {
 
 struct lc_query_pool;
 
-struct lc_query_pool *lc_query_pool_create(struct lc_sync *sync, VkQueryType type, uint32_t count,
-                                           VkQueryPipelineStatisticFlags statistics);
-void lc_query_pool_destroy(struct lc_query_pool *pool);
+/* A pool lives in zeroed memory of its owner's, aligned to 8 bytes, and needs no taking apart. */
+size_t lc_query_pool_size_B(const VkQueryPoolCreateInfo *info);
+struct lc_query_pool *lc_query_pool_init(void *memory, struct lc_sync *sync, const VkQueryPoolCreateInfo *info);
+
 void lc_query_pool_reset(struct lc_query_pool *pool, uint32_t first, uint32_t count);
 
 struct lc_query_range {

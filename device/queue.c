@@ -194,6 +194,23 @@ static struct lc_submission *copy_batch(const struct lc_batch *batch, struct lc_
     return copy;
 }
 
+/* A list of all, or NULL. */
+static struct lc_submission *copy_batches(struct lc_queue *queue, const struct lc_batch *batches, uint32_t count)
+{
+    struct lc_submission *first = NULL, **end = &first;
+    for (uint32_t i = 0; i < count; i++, end = &(*end)->next) {
+        *end = copy_batch(&batches[i], (struct lc_sync_point){&queue->completed, queue->submitted + i + 1});
+        if (*end)
+            continue;
+        for (struct lc_submission *next; first; first = next) {
+            next = first->next;
+            free(first);
+        }
+        break;
+    }
+    return first;
+}
+
 void lc_submission_hand_over(struct lc_submission *submission)
 {
     struct lc_queue *queue = submission->queue;
@@ -224,22 +241,12 @@ static bool start_thread(struct lc_queue *queue)
     return queue->started || (queue->started = lc_thread_start(&queue->thread, "lacuna-queue", run_queue, queue));
 }
 
-VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batch)
+static void commit(struct lc_queue *queue, struct lc_submission *submission, bool at_once)
 {
-    bool at_once = can_finish_at_once(queue, batch);
-    if (at_once && !batch->range_bind_count && !batch->block_bind_count) {
-        lc_sync_signal_all(&queue->device->sync, batch->signals, batch->signal_count);
-        return VK_SUCCESS;
-    }
-    if (!at_once && !start_thread(queue))
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    struct lc_submission *submission =
-        copy_batch(batch, (struct lc_sync_point){&queue->completed, queue->submitted + 1});
-    if (!submission)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
     visit_allocations(submission, lc_allocation_ref);
+    submission->next = NULL;
     submission->queue = queue;
-    submission->call = queue->call_count += !batch->continues_call;
+    submission->call = queue->call_count += !submission->batch.continues_call;
     if (queue->device->checker)
         submission->node = lc_check_submit(queue->device->checker, queue, &submission->batch);
     if (at_once)
@@ -249,6 +256,25 @@ VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batch)
     else
         lc_submission_hand_over(submission);
     queue->submitted++;
+}
+
+VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batches, uint32_t count)
+{
+    if (!count)
+        return VK_SUCCESS;
+    /* Whether a later batch needs the thread is not known until the earlier ones have had their effect. */
+    bool threadless = count == 1 && can_finish_at_once(queue, batches);
+    if (threadless && !batches->range_bind_count && !batches->block_bind_count) {
+        lc_sync_signal_all(&queue->device->sync, batches->signals, batches->signal_count);
+        return VK_SUCCESS;
+    }
+    struct lc_submission *submission = threadless || start_thread(queue) ? copy_batches(queue, batches, count) : NULL;
+    if (!submission)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    for (struct lc_submission *next; submission; submission = next) {
+        next = submission->next;
+        commit(queue, submission, threadless || can_finish_at_once(queue, &submission->batch));
+    }
     return VK_SUCCESS;
 }
 

@@ -33,6 +33,7 @@ struct lc_queue *lc_queue_create(struct lc_device *device);
 /* Stops the thread, even if it waits for something that will never come. */
 void lc_queue_destroy(struct lc_queue *queue);
 
-/* Copies the batch and its arrays, takes references to its allocations, and never waits. */
-VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batch);
+/* Copies the batches and their arrays, takes references to their allocations, and never waits. If memory or threads run
+ * out, none of the batches is submitted. */
+VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batches, uint32_t count);
 VkResult lc_queue_wait_idle(struct lc_queue *queue);

@@ -4,6 +4,8 @@
 #include "device/device.h"
 #include "icd/queue.h"
 
+#include <sys/queue.h>
+
 struct lc_vk_device {
     struct lc_vk_object object;
     VkAllocationCallbacks allocator;
@@ -13,7 +15,8 @@ struct lc_vk_device {
     struct lc_device core;
     struct lc_vk_queue queues[LC_VK_MAX_QUEUE_FAMILIES][LC_VK_MAX_QUEUES_PER_FAMILY];
     pthread_mutex_t private_data_mutex;
-    _Atomic uint64_t private_slot_count; /* ever created */
+    LIST_HEAD(, lc_vk_private_data_slot) private_slots;
+    uint64_t private_slot_count; /* ever created */
 };
 
 LC_VK_DEFINE_HANDLE(device, VkDevice)

@@ -3,7 +3,6 @@
 #include "base/log.h"
 #include "base/settings.h"
 #include "icd/device.h"
-
 #include "icd/dma_buf.h"
 
 #include <fcntl.h>
@@ -74,6 +73,24 @@ static void add_to_checker(struct lc_checker *checker, const struct lc_vk_device
         lc_check_expose_memory(checker, memory->allocation);
 }
 
+/* The kernel would grant more than the heap, and kill the process when it used that. */
+static bool charge(struct lc_vk_physical_device *device, struct lc_vk_device_memory *memory, uint64_t size_B)
+{
+    uint64_t used_B = device->heap_used_B;
+    do {
+        if (size_B > device->heap_B - used_B)
+            return false;
+    } while (!atomic_compare_exchange_weak(&device->heap_used_B, &used_B, used_B + size_B));
+    memory->charged_B = size_B;
+    return true;
+}
+
+static void destroy_memory(VkDevice device, const VkAllocationCallbacks *allocator, struct lc_vk_device_memory *memory)
+{
+    lc_vk_device(device)->physical_device->heap_used_B -= memory->charged_B;
+    lc_vk_child_destroy(device, allocator, memory);
+}
+
 static VkResult create_allocation(struct lc_vk_device *device, const VkMemoryAllocateInfo *info,
                                   struct lc_vk_device_memory *memory)
 {
@@ -81,12 +98,13 @@ static VkResult create_allocation(struct lc_vk_device *device, const VkMemoryAll
     VkResult result = describe_allocation(device, memory, info, &description);
     if (result != VK_SUCCESS)
         return result;
-    if (info->allocationSize > device->physical_device->heap_B)
+    bool is_ours = description.kind == LC_ALLOCATION_PRIVATE || description.kind == LC_ALLOCATION_EXPORTABLE;
+    if (info->allocationSize > device->physical_device->heap_B ||
+        (is_ours && !charge(device->physical_device, memory, info->allocationSize)))
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     switch (lc_allocation_create(device->core.heap, &description, &memory->allocation)) {
     case LC_MEMORY_OK:
-        if (device->physical_device->quirks & LC_QUIRK_DIRTY_MEMORY &&
-            (description.kind == LC_ALLOCATION_PRIVATE || description.kind == LC_ALLOCATION_EXPORTABLE))
+        if (device->physical_device->quirks & LC_QUIRK_DIRTY_MEMORY && is_ours)
             fill_with_garbage(memory->allocation);
         if (device->core.checker)
             add_to_checker(device->core.checker, memory, description.kind);
@@ -108,16 +126,18 @@ VkResult lc_vkAllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info, 
     if (result == VK_SUCCESS)
         *handle = lc_vk_device_memory_handle(memory);
     else
-        lc_vk_child_destroy(device, allocator, memory);
+        destroy_memory(device, allocator, memory);
     return result;
 }
 
 void lc_vkFreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationCallbacks *allocator)
 {
-    lc_vk_forget(device, lc_vk_device_memory(handle), sizeof(struct lc_vk_device_memory));
-    if (handle)
-        lc_allocation_free(lc_vk_allocation(handle));
-    lc_vk_child_destroy(device, allocator, lc_vk_device_memory(handle));
+    struct lc_vk_device_memory *memory = lc_vk_device_memory(handle);
+    if (!memory)
+        return;
+    lc_vk_forget(device, memory, sizeof *memory);
+    lc_allocation_free(memory->allocation);
+    destroy_memory(device, allocator, memory);
 }
 
 VkResult lc_vkMapMemory(VkDevice device, VkDeviceMemory memory, VkDeviceSize offset_B, VkDeviceSize size_B,

@@ -2,8 +2,6 @@
 
 #include "icd/device.h"
 
-#include <stdlib.h>
-
 VkResult lc_vkCreateFence(VkDevice device, const VkFenceCreateInfo *info, const VkAllocationCallbacks *allocator,
                           VkFence *handle)
 {
@@ -38,14 +36,16 @@ VkResult lc_vkGetFenceStatus(VkDevice device, VkFence fence)
 
 VkResult lc_vkWaitForFences(VkDevice device, uint32_t count, const VkFence *fences, VkBool32 all, uint64_t timeout_ns)
 {
-    struct lc_sync_point *points = calloc(count, sizeof *points);
+    const VkAllocationCallbacks *allocator = &lc_vk_device(device)->allocator;
+    struct lc_sync_point *points =
+        lc_vk_alloc(allocator, NULL, count * sizeof *points, VK_SYSTEM_ALLOCATION_SCOPE_COMMAND);
     if (!points)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     for (uint32_t i = 0; i < count; i++)
         points[i] = lc_vk_fence_point(fences[i]);
     VkResult result =
         lc_sync_wait(&lc_vk_device(device)->core.sync, points, count, all ? LC_WAIT_ALL : LC_WAIT_ANY, timeout_ns);
-    free(points);
+    lc_vk_free(allocator, NULL, points);
     return result;
 }
 

@@ -25,6 +25,26 @@ void lc_vk_free(const VkAllocationCallbacks *parent, const VkAllocationCallbacks
         callbacks->pfnFree(callbacks->pUserData, data);
 }
 
+static void *allocate(const struct lc_allocator *core, size_t size_B)
+{
+    const struct lc_vk_allocator *allocator = LC_CONTAINER_OF(core, const struct lc_vk_allocator, core);
+    const VkAllocationCallbacks *callbacks = &allocator->callbacks;
+    if (!callbacks->pfnAllocation)
+        return malloc(size_B);
+    return callbacks->pfnAllocation(callbacks->pUserData, size_B, alignof(max_align_t), allocator->scope);
+}
+
+static void release(const struct lc_allocator *core, void *data)
+{
+    lc_vk_free(&LC_CONTAINER_OF(core, const struct lc_vk_allocator, core)->callbacks, NULL, data);
+}
+
+struct lc_vk_allocator lc_vk_allocator(const VkAllocationCallbacks *parent, const VkAllocationCallbacks *given,
+                                       VkSystemAllocationScope scope)
+{
+    return (struct lc_vk_allocator){{allocate, release}, given ? *given : *parent, scope};
+}
+
 void lc_vk_object_init(struct lc_vk_object *object)
 {
     *object = (struct lc_vk_object){.loader_data.loaderMagic = ICD_LOADER_MAGIC};
@@ -34,7 +54,7 @@ void lc_vk_object_finish(struct lc_vk_object *object)
 {
     while (object->private_values) {
         struct lc_vk_private_value *next = object->private_values->next;
-        free(object->private_values);
+        lc_vk_free(object->private_values->allocator, NULL, object->private_values);
         object->private_values = next;
     }
 }

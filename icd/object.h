@@ -1,6 +1,7 @@
 /* What all Vulkan objects have in common: their first member, their handles and their memory. */
 #pragma once
 
+#include "base/arena.h"
 #include "base/util.h"
 #include "icd/entry_points.h"
 
@@ -29,6 +30,16 @@ struct lc_vk_object {
 void *lc_vk_alloc(const VkAllocationCallbacks *parent, const VkAllocationCallbacks *given, size_t size_B,
                   VkSystemAllocationScope scope);
 void lc_vk_free(const VkAllocationCallbacks *parent, const VkAllocationCallbacks *given, void *data);
+
+/* The same choice of callbacks, for arenas. */
+struct lc_vk_allocator {
+    struct lc_allocator core;
+    VkAllocationCallbacks callbacks;
+    VkSystemAllocationScope scope;
+};
+
+struct lc_vk_allocator lc_vk_allocator(const VkAllocationCallbacks *parent, const VkAllocationCallbacks *given,
+                                       VkSystemAllocationScope scope);
 
 /* A zeroed object of `size_B` bytes that starts with a struct lc_vk_object, or NULL. */
 void *lc_vk_object_create(const VkAllocationCallbacks *parent, const VkAllocationCallbacks *given, size_t size_B);

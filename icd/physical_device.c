@@ -3,9 +3,8 @@
 #include "base/settings.h"
 #include "icd/dma_buf.h"
 #include "icd/hiding.h"
+#include "memory/host.h"
 #include "memory/page_table.h"
-
-#include <unistd.h>
 
 /* The flags, the number of queues, the bits of a timestamp, and the granularity of transfers. The last family exists
  * only where it alone binds; otherwise all the others do. */
@@ -46,7 +45,7 @@ bool lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, s
 {
     lc_vk_object_init(&physical_device->object);
     physical_device->instance = instance;
-    physical_device->heap_B = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
+    physical_device->heap_B = lc_host_memory_B();
     physical_device->quirks = lc_settings()->quirks;
     physical_device->features = lc_vk_advertised_features;
     lc_vk_offer_extensions(true, physical_device->extensions);
@@ -114,6 +113,18 @@ void lc_vkGetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice handle, uint32
     lc_vk_enumerate_copy(device->queue_families, device->queue_family_count, sizeof *properties, count, properties);
 }
 
+/* A budget may not be 0. */
+static void fill_budget(const struct lc_vk_physical_device *device, VkPhysicalDeviceMemoryBudgetPropertiesEXT *budget)
+{
+    uint64_t used_B = device->heap_used_B, room_B = used_B + lc_host_available_B();
+    *budget = (VkPhysicalDeviceMemoryBudgetPropertiesEXT){
+        .sType = budget->sType,
+        .pNext = budget->pNext,
+        .heapBudget = {LC_CLAMP(room_B, 1, device->heap_B)},
+        .heapUsage = {used_B},
+    };
+}
+
 void lc_vkGetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle, VkPhysicalDeviceMemoryProperties2 *properties)
 {
     properties->memoryProperties = (VkPhysicalDeviceMemoryProperties){
@@ -123,6 +134,10 @@ void lc_vkGetPhysicalDeviceMemoryProperties2(VkPhysicalDevice handle, VkPhysical
         .memoryHeapCount = 1,
         .memoryHeaps = {{lc_vk_physical_device(handle)->heap_B, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}},
     };
+    VkPhysicalDeviceMemoryBudgetPropertiesEXT *budget =
+        LC_VK_FIND(properties, PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT);
+    if (budget)
+        fill_budget(lc_vk_physical_device(handle), budget);
 }
 
 void lc_vkGetPhysicalDeviceMemoryProperties(VkPhysicalDevice handle, VkPhysicalDeviceMemoryProperties *properties)

@@ -26,7 +26,8 @@ struct lc_vk_physical_device {
     struct lc_vk_features features;
     struct lc_vk_properties properties;
     uint64_t heap_B;
-    uint32_t quirks; /* enum lc_quirk */
+    _Atomic uint64_t heap_used_B; /* by all its devices; imported memory is not ours */
+    uint32_t quirks;              /* enum lc_quirk */
     uint32_t queue_family_count;
     VkQueueFamilyProperties queue_families[LC_VK_MAX_QUEUE_FAMILIES];
 };

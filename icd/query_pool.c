@@ -5,7 +5,7 @@
 
 struct lc_vk_query_pool {
     struct lc_vk_object object;
-    struct lc_query_pool *core;
+    struct lc_query_pool *core; /* it follows */
 };
 
 LC_VK_DEFINE_HANDLE(query_pool, VkQueryPool)
@@ -13,25 +13,17 @@ LC_VK_DEFINE_HANDLE(query_pool, VkQueryPool)
 VkResult lc_vkCreateQueryPool(VkDevice device, const VkQueryPoolCreateInfo *info,
                               const VkAllocationCallbacks *allocator, VkQueryPool *handle)
 {
-    struct lc_vk_query_pool *pool = lc_vk_child_create(device, allocator, sizeof *pool);
+    struct lc_vk_query_pool *pool = lc_vk_child_create(device, allocator, sizeof *pool + lc_query_pool_size_B(info));
     if (!pool)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    pool->core = lc_query_pool_create(&lc_vk_device(device)->core.sync, info->queryType, info->queryCount,
-                                      info->pipelineStatistics);
-    if (!pool->core) {
-        lc_vk_child_destroy(device, allocator, pool);
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    }
+    pool->core = lc_query_pool_init(pool + 1, &lc_vk_device(device)->core.sync, info);
     *handle = lc_vk_query_pool_handle(pool);
     return VK_SUCCESS;
 }
 
 void lc_vkDestroyQueryPool(VkDevice device, VkQueryPool handle, const VkAllocationCallbacks *allocator)
 {
-    struct lc_vk_query_pool *pool = lc_vk_query_pool(handle);
-    if (pool)
-        lc_query_pool_destroy(pool->core);
-    lc_vk_child_destroy(device, allocator, pool);
+    lc_vk_child_destroy(device, allocator, lc_vk_query_pool(handle));
 }
 
 void lc_vkResetQueryPool(VkDevice device, VkQueryPool pool, uint32_t first, uint32_t count)

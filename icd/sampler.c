@@ -1,5 +1,6 @@
 #include "icd/sampler.h"
 
+#include "base/float_mode.h"
 #include "icd/device.h"
 
 static VkClearColorValue border_color(const VkSamplerCreateInfo *info)
@@ -38,7 +39,10 @@ VkResult lc_vkCreateSampler(VkDevice device, const VkSamplerCreateInfo *info, co
         .border = border_color(info),
     };
     struct lc_vk_sampler *sampler = lc_vk_child_create(device, allocator, sizeof *sampler);
-    if (!sampler || !lc_sampler_init(&sampler->core, lc_vk_device(device)->core.routines, &description)) {
+    fenv_t callers = lc_float_mode_enter();
+    bool ready = sampler && lc_sampler_init(&sampler->core, lc_vk_device(device)->core.routines, &description);
+    lc_float_mode_leave(&callers);
+    if (!ready) {
         lc_vk_child_destroy(device, allocator, sampler);
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     }

@@ -2,8 +2,6 @@
 
 #include "icd/device.h"
 
-#include <stdlib.h>
-
 VkResult lc_vkCreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo *info,
                               const VkAllocationCallbacks *allocator, VkSemaphore *handle)
 {
@@ -43,6 +41,18 @@ struct lc_sync_point lc_vk_semaphore_signal_point(VkSemaphore handle, uint64_t v
     return (struct lc_sync_point){&semaphore->timeline, semaphore->is_binary ? ++semaphore->last_signal : value};
 }
 
+struct lc_vk_semaphore_state lc_vk_semaphore_save(VkSemaphore handle)
+{
+    struct lc_vk_semaphore *semaphore = lc_vk_semaphore(handle);
+    return (struct lc_vk_semaphore_state){semaphore, semaphore->last_signal, semaphore->last_wait};
+}
+
+void lc_vk_semaphore_restore(const struct lc_vk_semaphore_state *state)
+{
+    state->semaphore->last_signal = state->last_signal;
+    state->semaphore->last_wait = state->last_wait;
+}
+
 VkResult lc_vkGetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t *value)
 {
     *value = lc_sync_read(&lc_vk_device(device)->core.sync, &lc_vk_semaphore(semaphore)->timeline);
@@ -57,14 +67,16 @@ VkResult lc_vkSignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo *info
 
 VkResult lc_vkWaitSemaphores(VkDevice device, const VkSemaphoreWaitInfo *info, uint64_t timeout_ns)
 {
-    struct lc_sync_point *points = calloc(info->semaphoreCount, sizeof *points);
+    const VkAllocationCallbacks *allocator = &lc_vk_device(device)->allocator;
+    struct lc_sync_point *points =
+        lc_vk_alloc(allocator, NULL, info->semaphoreCount * sizeof *points, VK_SYSTEM_ALLOCATION_SCOPE_COMMAND);
     if (!points)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     for (uint32_t i = 0; i < info->semaphoreCount; i++)
         points[i] = lc_vk_semaphore_wait_point(info->pSemaphores[i], info->pValues[i]);
     enum lc_wait_mode mode = info->flags & VK_SEMAPHORE_WAIT_ANY_BIT ? LC_WAIT_ANY : LC_WAIT_ALL;
     VkResult result = lc_sync_wait(&lc_vk_device(device)->core.sync, points, info->semaphoreCount, mode, timeout_ns);
-    free(points);
+    lc_vk_free(allocator, NULL, points);
     return result;
 }
 

@@ -17,3 +17,12 @@ LC_VK_DEFINE_HANDLE(semaphore, VkSemaphore)
  * signals. A binary semaphore ignores `value`. */
 struct lc_sync_point lc_vk_semaphore_wait_point(VkSemaphore handle, uint64_t value);
 struct lc_sync_point lc_vk_semaphore_signal_point(VkSemaphore handle, uint64_t value);
+
+/* What those two change, so that a submission which fails can be taken back. */
+struct lc_vk_semaphore_state {
+    struct lc_vk_semaphore *semaphore;
+    uint64_t last_signal, last_wait;
+};
+
+struct lc_vk_semaphore_state lc_vk_semaphore_save(VkSemaphore handle);
+void lc_vk_semaphore_restore(const struct lc_vk_semaphore_state *state);

@@ -1,5 +1,6 @@
 #include "icd/view.h"
 
+#include "base/float_mode.h"
 #include "icd/buffer.h"
 #include "icd/device.h"
 #include "icd/image.h"
@@ -32,7 +33,10 @@ VkResult lc_vkCreateImageView(VkDevice device, const VkImageViewCreateInfo *info
         description.ycbcr = lc_vk_ycbcr_conversion(ycbcr->conversion)->core;
 
     struct lc_vk_image_view *view = lc_vk_child_create(device, allocator, sizeof *view);
-    if (!view || !lc_view_init(&view->core, lc_vk_device(device)->core.routines, &description)) {
+    fenv_t callers = lc_float_mode_enter();
+    bool ready = view && lc_view_init(&view->core, lc_vk_device(device)->core.routines, &description);
+    lc_float_mode_leave(&callers);
+    if (!ready) {
         lc_vk_child_destroy(device, allocator, view);
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     }
@@ -50,7 +54,10 @@ VkResult lc_vkCreateBufferView(VkDevice device, const VkBufferViewCreateInfo *in
 {
     struct lc_buffer_range range = lc_vk_buffer_range(info->buffer, info->offset, info->range);
     struct lc_vk_buffer_view *view = lc_vk_child_create(device, allocator, sizeof *view);
-    if (!view || !lc_view_init_buffer(&view->core, lc_vk_device(device)->core.routines, info->format, &range)) {
+    fenv_t callers = lc_float_mode_enter();
+    bool ready = view && lc_view_init_buffer(&view->core, lc_vk_device(device)->core.routines, info->format, &range);
+    lc_float_mode_leave(&callers);
+    if (!ready) {
         lc_vk_child_destroy(device, allocator, view);
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     }

@@ -1,11 +1,11 @@
 #include "jit/shader.h"
 
+#include "base/float_mode.h"
 #include "base/log.h"
 #include "jit/intrinsic_codes.h"
 #include "jit/ir/passes.h"
 #include "jit/spirv/reader.h"
 
-#include <fenv.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -70,15 +70,14 @@ VkResult lc_shader_create(const struct lc_shader_source *source, struct lc_shade
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     shader->hash = hash_source(source);
     shader->robust_buffers = source->robust_buffers;
+    shader->arena.allocator = source->allocator;
 
-    /* Constants are folded on the program's thread, whose rounding mode and exception flags are its own business. */
-    fenv_t callers;
-    fegetenv(&callers);
-    fesetenv(FE_DFL_ENV);
+    /* Constants are folded on the program's thread. */
+    fenv_t callers = lc_float_mode_enter();
     struct lc_arena scratch = {0};
     VkResult result = translate(source, shader, &scratch);
     lc_arena_finish(&scratch);
-    fesetenv(&callers);
+    lc_float_mode_leave(&callers);
 
     shader->arena.escape = NULL;
     if (result == VK_SUCCESS)

@@ -114,6 +114,7 @@ struct lc_shader_source {
     uint32_t binding_count;
     bool robust_buffers; /* out-of-range reads give 0, and writes are dropped, as robustBufferAccess2 has it */
     bool multiview;      /* input attachments are read at the view's layer */
+    const struct lc_allocator *allocator; /* of what the shader keeps, and lasting as long; or NULL */
 };
 
 /* Read-only once it is made, and independent of its source. */

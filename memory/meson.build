@@ -3,6 +3,7 @@ memory_sources = files(
   'allocation.c',
   'bitmap.c',
   'heap.c',
+  'host.c',
   'image_layout.c',
   'mapping.c',
   'page_table.c',

@@ -76,7 +76,7 @@ static void describe_tallies(struct lc_text *text, const uint64_t tallies[LC_TAL
         lc_text_add(text, ",\"%s\":%" PRIu64, keys[i], tallies[i]);
     uint64_t accesses = tallies[LC_COUNTER_ONE_PAGE] + tallies[LC_COUNTER_CROSSINGS];
     if (accesses) {
-        uint32_t share = (uint32_t)((double)tallies[LC_COUNTER_ONE_PAGE] / (double)accesses * MILLION);
+        uint32_t share = (uint32_t)((unsigned __int128)tallies[LC_COUNTER_ONE_PAGE] * MILLION / accesses);
         lc_text_add(text, ",\"one_page_share\":%u.%06u", share / MILLION, share % MILLION);
     }
 }

@@ -7,7 +7,7 @@
 
 struct lc_vk_command_pool {
     struct lc_vk_object object;
-    VkAllocationCallbacks allocator;
+    struct lc_vk_allocator allocator;
     LIST_HEAD(, lc_vk_command_buffer) buffers;
 };
 
@@ -24,7 +24,7 @@ static void destroy_buffer(struct lc_vk_command_pool *pool, struct lc_vk_command
 {
     reset(buffer);
     LIST_REMOVE(buffer, link);
-    lc_vk_object_destroy(&pool->allocator, NULL, buffer);
+    lc_vk_object_destroy(&pool->allocator.callbacks, NULL, buffer);
 }
 
 VkResult lc_vkCreateCommandPool(VkDevice device, const VkCommandPoolCreateInfo *info,
@@ -33,7 +33,7 @@ VkResult lc_vkCreateCommandPool(VkDevice device, const VkCommandPoolCreateInfo *
     struct lc_vk_command_pool *pool = lc_vk_child_create(device, allocator, sizeof *pool);
     if (!pool)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    pool->allocator = allocator ? *allocator : lc_vk_device(device)->allocator;
+    pool->allocator = lc_vk_allocator(&lc_vk_device(device)->allocator, allocator, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
     *handle = lc_vk_command_pool_handle(pool);
     return VK_SUCCESS;
 }
@@ -63,12 +63,13 @@ VkResult lc_vkAllocateCommandBuffers(VkDevice device, const VkCommandBufferAlloc
 {
     struct lc_vk_command_pool *pool = lc_vk_command_pool(info->commandPool);
     for (uint32_t i = 0; i < info->commandBufferCount; i++) {
-        struct lc_vk_command_buffer *buffer = lc_vk_object_create(&pool->allocator, NULL, sizeof *buffer);
+        struct lc_vk_command_buffer *buffer = lc_vk_object_create(&pool->allocator.callbacks, NULL, sizeof *buffer);
         if (!buffer) {
             lc_vkFreeCommandBuffers(device, info->commandPool, i, handles);
             memset(handles, 0, info->commandBufferCount * sizeof *handles);
             return VK_ERROR_OUT_OF_HOST_MEMORY;
         }
+        buffer->arena.allocator = &pool->allocator.core;
         reset(buffer);
         LIST_INSERT_HEAD(&pool->buffers, buffer, link);
         handles[i] = lc_vk_command_buffer_handle(buffer);

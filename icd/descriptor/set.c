@@ -7,9 +7,9 @@
 static VkResult create_set(struct lc_vk_descriptor_pool *pool, VkDescriptorSetLayout layout, uint32_t variable_count,
                            VkDescriptorSet *handle)
 {
-    if (!pool->sets_left)
-        return VK_ERROR_OUT_OF_POOL_MEMORY;
     uint32_t count = lc_vk_set_descriptor_count(lc_vk_set_layout(layout), variable_count);
+    if (!pool->sets_left || count > pool->descriptors_left)
+        return VK_ERROR_OUT_OF_POOL_MEMORY;
     struct lc_vk_set *set = lc_vk_object_create(&pool->allocator, NULL, sizeof *set + count * sizeof set->array[0]);
     if (!set)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -17,6 +17,7 @@ static VkResult create_set(struct lc_vk_descriptor_pool *pool, VkDescriptorSetLa
     lc_vk_descriptors_init(&set->descriptors);
     LIST_INSERT_HEAD(&pool->sets, set, link);
     pool->sets_left--;
+    pool->descriptors_left -= count;
     *handle = lc_vk_set_handle(set);
     return VK_SUCCESS;
 }
@@ -25,6 +26,7 @@ static void destroy_set(VkDevice device, struct lc_vk_descriptor_pool *pool, str
 {
     LIST_REMOVE(set, link);
     pool->sets_left++;
+    pool->descriptors_left += set->descriptors.count;
     lc_vk_set_layout_unref(device, (struct lc_vk_set_layout *)set->descriptors.layout);
     lc_vk_object_destroy(&pool->allocator, NULL, set);
 }
@@ -55,6 +57,17 @@ VkResult lc_vkFreeDescriptorSets(VkDevice device, VkDescriptorPool pool, uint32_
     return VK_SUCCESS;
 }
 
+/* Beside its bytes, an inline uniform block takes a descriptor that points to them, and up to one more as padding. */
+static uint64_t capacity_of(const VkDescriptorPoolCreateInfo *info)
+{
+    const VkDescriptorPoolInlineUniformBlockCreateInfo *blocks =
+        LC_VK_FIND(info, DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO);
+    uint64_t capacity = blocks ? 2 * (uint64_t)blocks->maxInlineUniformBlockBindings : 0;
+    for (uint32_t i = 0; i < info->poolSizeCount; i++)
+        capacity += lc_vk_array_length(info->pPoolSizes[i].type, info->pPoolSizes[i].descriptorCount);
+    return capacity;
+}
+
 VkResult lc_vkCreateDescriptorPool(VkDevice device, const VkDescriptorPoolCreateInfo *info,
                                    const VkAllocationCallbacks *allocator, VkDescriptorPool *handle)
 {
@@ -63,6 +76,7 @@ VkResult lc_vkCreateDescriptorPool(VkDevice device, const VkDescriptorPoolCreate
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     pool->allocator = allocator ? *allocator : lc_vk_device(device)->allocator;
     pool->sets_left = info->maxSets;
+    pool->descriptors_left = capacity_of(info);
     *handle = lc_vk_descriptor_pool_handle(pool);
     return VK_SUCCESS;
 }

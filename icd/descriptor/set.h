@@ -12,11 +12,13 @@ struct lc_vk_set {
     union lc_descriptor array[];
 };
 
-/* Each set is an allocation of its own, so a pool never fragments, and runs out only of sets. */
+/* Each set is an allocation of its own, so a pool never fragments. Descriptors of all types are alike, so it
+ * counts them together. */
 struct lc_vk_descriptor_pool {
     struct lc_vk_object object;
     VkAllocationCallbacks allocator;
     uint32_t sets_left;
+    uint64_t descriptors_left; /* elements of sets' arrays */
     LIST_HEAD(, lc_vk_set) sets;
 };
 

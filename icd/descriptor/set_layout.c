@@ -5,8 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* How many elements of a set's array a binding takes. */
-static uint64_t array_length(VkDescriptorType type, uint32_t count)
+uint64_t lc_vk_array_length(VkDescriptorType type, uint32_t count)
 {
     if (type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
         return 1 + lc_div_round_up(count, sizeof(union lc_descriptor));
@@ -61,7 +60,7 @@ static void place_bindings(struct lc_vk_set_layout *layout, bool dynamic)
         struct lc_vk_binding *binding = &layout->bindings[i];
         if (lc_vk_is_dynamic(binding->type) == dynamic) {
             binding->first = layout->descriptor_count;
-            layout->descriptor_count += array_length(binding->type, binding->count);
+            layout->descriptor_count += lc_vk_array_length(binding->type, binding->count);
         }
     }
 }
@@ -72,7 +71,7 @@ void lc_vkGetDescriptorSetLayoutSupport(VkDevice device, const VkDescriptorSetLa
     uint64_t total = 0, fixed = 0;
     const VkDescriptorSetLayoutBinding *variable = NULL;
     for (uint32_t i = 0; i < info->bindingCount; i++) {
-        uint64_t length = array_length(info->pBindings[i].descriptorType, info->pBindings[i].descriptorCount);
+        uint64_t length = lc_vk_array_length(info->pBindings[i].descriptorType, info->pBindings[i].descriptorCount);
         total += length;
         if (has_variable_count(info, i))
             variable = &info->pBindings[i];
@@ -154,5 +153,5 @@ uint32_t lc_vk_set_descriptor_count(const struct lc_vk_set_layout *layout, uint3
     const struct lc_vk_binding *last = layout->binding_count ? &layout->bindings[layout->binding_count - 1] : NULL;
     if (!last || !last->variable_count)
         return layout->descriptor_count;
-    return last->first + array_length(last->type, LC_MIN(variable_count, last->count));
+    return last->first + lc_vk_array_length(last->type, LC_MIN(variable_count, last->count));
 }

@@ -32,6 +32,9 @@ void lc_vk_set_layout_unref(VkDevice device, struct lc_vk_set_layout *layout);
 /* The first binding whose number is at least `number`; the end of `bindings` if there is none. */
 const struct lc_vk_binding *lc_vk_find_binding(const struct lc_vk_set_layout *layout, uint32_t number);
 
+/* How many elements of a set's array a binding takes. */
+uint64_t lc_vk_array_length(VkDescriptorType type, uint32_t count);
+
 /* The length of a set's array. */
 uint32_t lc_vk_set_descriptor_count(const struct lc_vk_set_layout *layout, uint32_t variable_count);
 

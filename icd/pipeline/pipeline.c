@@ -61,6 +61,7 @@ static VkResult add_shader(struct lc_vk_device *device, struct lc_vk_pipeline *p
         .binding_count = layout->binding_count,
         .robust_buffers = device->core.robust_buffers,
         .multiview = info->graphics && lc_vk_pipeline_targets(info->graphics).view_mask,
+        .allocator = &pipeline->allocator.core,
     };
     struct lc_lap lap = lc_lap_start(device->core.stopwatch, LC_ACTIVITY_READ_SPIRV, source.entry_point);
     VkResult result = lc_shader_create(&source, &pipeline->program.shaders[source.stage]);
@@ -102,6 +103,8 @@ static VkResult create_pipeline(VkDevice device, const struct description *info,
         lc_vk_child_create(device, allocator, sizeof *pipeline + (info->graphics ? sizeof pipeline->graphics[0] : 0));
     if (!pipeline)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    pipeline->allocator =
+        lc_vk_allocator(&lc_vk_device(device)->allocator, allocator, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
     VkResult result = init_pipeline(lc_vk_device(device), pipeline, info);
     if (result == VK_SUCCESS)
         *handle = lc_vk_pipeline_handle(pipeline);

@@ -5,6 +5,7 @@
 
 struct lc_vk_pipeline {
     struct lc_vk_object object;
+    struct lc_vk_allocator allocator; /* of its shaders */
     struct lc_program program;
     struct lc_vk_static_state graphics[]; /* one in a graphics pipeline */
 };

@@ -131,30 +131,40 @@ static void show_and_free(void *data)
     set_state(image, LC_VK_IMAGE_FREE);
 }
 
-static VkResult queue_image(struct lc_vk_queue *queue, struct lc_vk_swapchain *swapchain, uint32_t index)
+/* NULL: the swapchain has no image with the index that is given for it. */
+static struct lc_vk_swapchain_image *presented_image(const VkPresentInfoKHR *info, uint32_t index)
 {
-    if (index >= swapchain->image_count) {
-        lc_log_error("vkQueuePresentKHR: the swapchain has %u images, so none with index %u", swapchain->image_count,
-                     index);
-        return VK_ERROR_OUT_OF_DATE_KHR;
-    }
-    struct lc_vk_swapchain_image *image = &swapchain->images[index];
-    set_state(image, LC_VK_IMAGE_QUEUED);
-    VkResult result = lc_vk_queue_submit(queue, &(struct lc_batch){.callback = show_and_free, .callback_data = image});
-    if (result == VK_SUCCESS)
-        return status_of(swapchain);
-    set_state(image, LC_VK_IMAGE_FREE);
-    return result;
+    struct lc_vk_swapchain *swapchain = lc_vk_swapchain(info->pSwapchains[index]);
+    return info->pImageIndices[index] < swapchain->image_count ? &swapchain->images[info->pImageIndices[index]] : NULL;
 }
 
-static VkResult queue_waits(struct lc_vk_queue *queue, const VkSemaphore *semaphores, uint32_t count)
+static void set_states(const VkPresentInfoKHR *info, enum lc_vk_swapchain_image_state state)
 {
-    VkResult result = VK_SUCCESS;
-    for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++) {
-        struct lc_sync_point point = lc_vk_semaphore_wait_point(semaphores[i], 0);
-        result = lc_vk_queue_submit(queue, &(struct lc_batch){.waits = &point, .wait_count = 1});
+    for (uint32_t i = 0; i < info->swapchainCount; i++) {
+        struct lc_vk_swapchain_image *image = presented_image(info, i);
+        if (image)
+            set_state(image, state);
     }
-    return result;
+}
+
+/* A batch for each swapchain, of which the first waits. */
+static void describe_present(struct lc_vk_submission *submission, const void *data, uint32_t index)
+{
+    const VkPresentInfoKHR *info = data;
+    for (uint32_t i = 0; index == 0 && i < info->waitSemaphoreCount; i++)
+        lc_vk_add_wait(submission, info->pWaitSemaphores[i], 0);
+    submission->batch->callback_data = presented_image(info, index);
+    submission->batch->callback = submission->batch->callback_data ? show_and_free : NULL;
+}
+
+static VkResult result_of_present(const VkPresentInfoKHR *info, uint32_t index)
+{
+    struct lc_vk_swapchain *swapchain = lc_vk_swapchain(info->pSwapchains[index]);
+    if (presented_image(info, index))
+        return status_of(swapchain);
+    lc_log_error("vkQueuePresentKHR: the swapchain has %u images, so none with index %u", swapchain->image_count,
+                 info->pImageIndices[index]);
+    return VK_ERROR_OUT_OF_DATE_KHR;
 }
 
 /* Of several swapchains' results, the call returns the one that the specification lists first. */
@@ -167,15 +177,15 @@ static VkResult worse_result(VkResult a, VkResult b)
     return a < 0 || b == VK_SUCCESS ? a : b;
 }
 
-VkResult lc_vkQueuePresentKHR(VkQueue handle, const VkPresentInfoKHR *info)
+VkResult lc_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info)
 {
-    struct lc_vk_queue *queue = lc_vk_queue(handle);
-    VkResult waited = queue_waits(queue, info->pWaitSemaphores, info->waitSemaphoreCount);
-    VkResult overall = waited;
+    set_states(info, LC_VK_IMAGE_QUEUED);
+    VkResult submitted = lc_vk_submit(queue, describe_present, info, info->swapchainCount, VK_NULL_HANDLE);
+    if (submitted != VK_SUCCESS)
+        set_states(info, LC_VK_IMAGE_ACQUIRED);
+    VkResult overall = submitted;
     for (uint32_t i = 0; i < info->swapchainCount; i++) {
-        VkResult result = waited;
-        if (result == VK_SUCCESS)
-            result = queue_image(queue, lc_vk_swapchain(info->pSwapchains[i]), info->pImageIndices[i]);
+        VkResult result = submitted == VK_SUCCESS ? result_of_present(info, i) : submitted;
         if (info->pResults)
             info->pResults[i] = result;
         overall = worse_result(overall, result);

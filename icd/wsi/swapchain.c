@@ -5,8 +5,6 @@
 #include "icd/device.h"
 #include "icd/wsi/surface.h"
 
-#include <stdlib.h>
-
 static bool is_possible(const struct lc_vk_device *device, const VkSwapchainCreateInfoKHR *info)
 {
     VkExtent2D extent_px = info->imageExtent;
@@ -58,7 +56,8 @@ static VkResult init_swapchain(struct lc_vk_swapchain *swapchain, const VkSwapch
 {
     struct lc_frame *frame = &swapchain->frame;
     frame->extent_px = info->imageExtent;
-    frame->pixels = malloc((size_t)frame->extent_px.width * frame->extent_px.height * sizeof *frame->pixels);
+    size_t frame_B = (size_t)frame->extent_px.width * frame->extent_px.height * sizeof *frame->pixels;
+    frame->pixels = lc_vk_alloc(&swapchain->device->allocator, allocator, frame_B, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
     if (!frame->pixels)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
@@ -117,7 +116,7 @@ void lc_vkDestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle, const VkAl
     }
     if (swapchain->painter.window.connection)
         lc_x11_painter_finish(&swapchain->painter);
-    free(swapchain->frame.pixels);
+    lc_vk_free(&swapchain->device->allocator, allocator, swapchain->frame.pixels);
     pthread_cond_destroy(&swapchain->image_freed);
     pthread_mutex_destroy(&swapchain->state_mutex);
     pthread_mutex_destroy(&swapchain->output_mutex);

@@ -44,8 +44,9 @@ Test(scheduling, queues_share_the_pool_and_each_task_runs_once)
     bool failed[LC_COUNT(queues)] = {0};
     for (size_t i = 0; i < LC_COUNT(queues); i++) {
         queues[i] = lc_queue_create(&device);
-        cr_assert_eq(lc_queue_submit(queues[i], &(struct lc_batch){.callback = run_jobs, .callback_data = &failed[i]}),
-                     VK_SUCCESS);
+        cr_assert_eq(
+            lc_queue_submit(queues[i], &(struct lc_batch){.callback = run_jobs, .callback_data = &failed[i]}, 1),
+            VK_SUCCESS);
     }
     for (size_t i = 0; i < LC_COUNT(queues); i++) {
         cr_assert_eq(lc_queue_wait_idle(queues[i]), VK_SUCCESS);
@@ -57,7 +58,7 @@ Test(scheduling, queues_share_the_pool_and_each_task_runs_once)
 static void submit_between(struct lc_queue *queue, struct lc_sync_point wait, struct lc_sync_point signal)
 {
     struct lc_batch batch = {.waits = &wait, .wait_count = 1, .signals = &signal, .signal_count = 1};
-    cr_assert_eq(lc_queue_submit(queue, &batch), VK_SUCCESS);
+    cr_assert_eq(lc_queue_submit(queue, &batch, 1), VK_SUCCESS);
 }
 
 Test(scheduling, empty_batch_does_not_overtake_one_that_waits)
@@ -95,7 +96,7 @@ Test(scheduling, loss_ends_waits_once_the_queues_have_let_go)
     struct lc_queue *queue = lc_queue_create(&device);
     struct lc_timeline never = {0};
     bool let_go = false;
-    lc_queue_submit(queue, &(struct lc_batch){.callback = lose_device, .callback_data = &let_go});
+    lc_queue_submit(queue, &(struct lc_batch){.callback = lose_device, .callback_data = &let_go}, 1);
     cr_assert_eq(lc_sync_wait(&device.sync, &(struct lc_sync_point){&never, 1}, 1, LC_WAIT_ALL, UINT64_MAX),
                  VK_ERROR_DEVICE_LOST);
     cr_assert(let_go);
