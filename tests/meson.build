@@ -11,6 +11,11 @@ foreach folder : ['base', 'memory', 'jit', 'sampler', 'device', 'icd', 'tools', 
   subdir(folder)
 endforeach
 
+subdir('fuzz')
+foreach name, dependencies : fuzz_targets
+  executable('fuzz_' + name, 'fuzz' / name + '.c', dependencies: [fuzz_dep, dependencies])
+endforeach
+
 add_test_setup('default', exclude_suites: 'programs', is_default: true)
 
 foreach kind : [

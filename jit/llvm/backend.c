@@ -133,6 +133,8 @@ static void dump_assembly(LLVMModuleRef module, LLVMTargetMachineRef machine, st
 static bool compile_module(struct lc_emitter *e, LLVMTargetMachineRef machine, struct lc_machine_code *code,
                            struct lc_backend_error *error)
 {
+    if (e->request->only_verify)
+        return translate(e, error);
     bool valid = translate(e, error) && run_passes(e->module, machine, error);
     if (e->request->dump_ir)
         LLVMDumpModule(e->module);

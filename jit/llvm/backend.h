@@ -10,6 +10,7 @@ struct lc_backend_request {
     enum lc_cpu_level cpu;
     bool generic; /* use the generic twins of target intrinsics, and no shortcut for regular addresses */
     bool dump_ir, dump_asm;
+    bool only_verify; /* stop at LLVM IR, and give no code */
 };
 
 /* Code and its constants. It refers to nothing outside itself, and runs at any address aligned to a cache line. */

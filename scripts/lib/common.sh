@@ -11,6 +11,7 @@ declare -A packages=(
     [test]="vulkan-tools vulkan-validationlayers xvfb xauth"
     [browser]="chromium"
     [programs]="libgl1-mesa-dri mesa-utils glmark2-x11 piglit ffmpeg vkd3d-demos gfxreconstruct"
+    [fuzz]="clang-19 libclang-rt-19-dev procps"
     [lint]="git clang-format-19 clang-tidy-19 shellcheck mypy flake8"
 )
 
