@@ -147,6 +147,8 @@ static void add_attributes(struct lc_emitter *e)
         {"min-legal-vector-width", "512"},
         {"prefer-vector-width", "512"},
         {"no-builtins", ""},
+        /* Without a frame pointer LLVM leaves spilled vectors unaligned, so that most of them straddle cache lines. */
+        {"frame-pointer", "all"},
         {"denormal-fp-math", "preserve-sign,preserve-sign"},
     };
     for (size_t i = 0; i < LC_COUNT(flags); i++)
