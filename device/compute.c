@@ -4,6 +4,7 @@
 #include "device/indirect.h"
 #include "device/pool.h"
 #include "jit/stage.h"
+#include "jit/sums.h"
 
 /* Enough that uneven workgroups even out, and few enough that neighbours share a cache. */
 enum { TASKS_PER_THREAD = 32 };
@@ -156,6 +157,8 @@ static void run_workgroups(void *data, uint32_t task, const struct lc_worker *wo
         y = 0;
         z++;
     }
+    if (job->dispatch->program->shaders[LC_STAGE_COMPUTE]->info.workgroup.defers_sums)
+        lc_flush_sums(&worker->context->pending_sums);
 }
 
 void lc_run_dispatch(struct lc_executor *executor, const struct lc_dispatch *dispatch)

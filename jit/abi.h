@@ -56,6 +56,16 @@ struct lc_block_cache_entry {
     uint32_t texels[2][16]; /* by word, then in row order */
 };
 
+enum { LC_PENDING_SUM_COUNT = 1024 };
+
+/* Atomic additions that the thread has yet to make; see jit/sums.h. An address picks its entry. */
+struct lc_pending_sums {
+    struct lc_pending_sum {
+        _Atomic uint32_t *target; /* NULL: free */
+        uint32_t sum;
+    } entries[LC_PENDING_SUM_COUNT];
+};
+
 /* The command that a thread works for, while accesses are followed. */
 struct lc_watcher {
     /* `kind` is an enum lc_touch_kind. */
@@ -71,6 +81,7 @@ struct lc_thread_context {
     const struct lc_address_slot *address_directory;
     struct lc_watcher watcher;
     void (*count)(_Atomic(uint8_t *) *entries, uint32_t counter, uint32_t lanes); /* lc_page_table_count */
+    struct lc_pending_sums pending_sums;
 
     /* Image routines, by sampler/routines.h: the thread's recent ones, and how to get the others. */
     const void *(*find_routine)(struct lc_thread_context *context, uint64_t key);

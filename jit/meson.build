@@ -18,6 +18,7 @@ jit_sources = files(
   'region.c',
   'shader.c',
   'stage.c',
+  'sums.c',
   'watch.c',
 )
 jit_deps = [memory_dep, vulkan_headers, spirv_tools, dependency('dl')]

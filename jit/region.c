@@ -95,16 +95,51 @@ static void perform(struct lc_builder *b, const struct operation *op, struct lc_
         lc_set(b, op->results[0], lc_atomic(b, &at, op->atomic_op, op->values[0], op->comparator));
 }
 
-/* The page of the first lane, and which lanes' accesses lie wholly inside it. */
+/* One lookup that may do for all lanes. */
 struct common_page {
     lc_value base, offset_B, bound;
-    lc_value holds;
+    lc_value misses; /* uniform: some lane's access does not lie wholly inside the page */
 };
 
+/* Whether the compiler knows where the lanes lie relative to the lowest. Their page can then be found and tested in
+ * scalar code, without a look at which of them take part. A watch must hear only of lanes that do. */
+static lc_value is_regular(struct lc_builder *b, const struct lc_region *region, lc_value offset_B)
+{
+    if (!region->safe_B || lc_settings_watch() || lc_settings_count())
+        return lc_bool(b, false);
+    lc_value regions = lc_or(b, lc_spread(b, region->entries), lc_spread(b, region->start_B));
+    return lc_and(b, lc_eq_imm(b, regions, 0), lc_lt_imm(b, lc_spread(b, offset_B), LC_PAGE_B / 2));
+}
+
+/* Whether a regular access of `size_B` bytes, whose lowest lane is at `within_B` in its page, leaves that page. */
+static lc_value regular_misses(struct lc_builder *b, const struct lc_region *first, lc_value spread_B,
+                               lc_value within_B, lc_value is_safe, const struct operation *op)
+{
+    lc_value reach_B = lc_uconvert(b, LC_I64, lc_add_imm(b, spread_B, op->count * lc_type_size_B(op->type)));
+    lc_value leaves = lc_ult(b, lc_sub(b, page_size_B(b, first), reach_B), within_B);
+    /* One value never straddles, which lets a uniform access be seen to need no other path. */
+    lc_value is_one_value = op->count == 1 ? lc_eq_imm(b, spread_B, 0) : lc_bool(b, false);
+    return lc_and(b, lc_or(b, leaves, lc_not(b, is_safe)), lc_not(b, is_one_value));
+}
+
+/* Which lanes' accesses lie wholly inside the page that `first_B` is in, at `within_B`. */
+static lc_value lanes_inside(struct lc_builder *b, const struct lc_region *first, lc_value offset_B, lc_value first_B,
+                             lc_value within_B, const struct operation *op)
+{
+    lc_value lowest_B = lc_sub(b, lc_convert(b, LC_I64, first_B), within_B);
+    lc_value highest_B =
+        lc_add(b, lowest_B, lc_sub_imm(b, page_size_B(b, first), op->count * lc_type_size_B(op->type)));
+    lc_value inside =
+        lc_and(b, lc_le(b, lc_convert(b, LC_I32, lc_max_imm(b, lowest_B, -MAX_REGION_DISTANCE_B)), offset_B),
+               lc_le(b, offset_B, lc_convert(b, LC_I32, lc_min_imm(b, highest_B, INT32_MAX))));
+    return op->count == 1 ? lc_or(b, inside, lc_eq(b, offset_B, first_B)) : inside;
+}
+
+/* The page of the lowest lane if the access is regular, else that of the first active one. */
 static struct common_page find_common_page(struct lc_builder *b, const struct lc_region *region,
                                            const struct lc_region_access *access, const struct operation *op)
 {
-    lc_value mask = access->mask, offset_B = access->offset_B;
+    lc_value mask = access->mask ? access->mask : lc_bool(b, true), offset_B = access->offset_B;
     lc_value first_B = lc_read_first(b, offset_B);
     struct lc_region first = {
         .entries = lc_read_first(b, region->entries),
@@ -114,31 +149,29 @@ static struct common_page find_common_page(struct lc_builder *b, const struct lc
     };
     lc_value distance_B = lc_sub(b, region->start_B, first.start_B);
     if (lc_type_of(offset_B) == LC_I64) {
+        assert(!region->safe_B);
         /* Measured from the first lane's, wide offsets become narrow ones. */
         first.start_B = lc_add(b, first.start_B, first_B);
         distance_B = lc_add(b, distance_B, lc_sub(b, offset_B, first_B));
         first_B = offset_B = lc_i32(b, 0);
     }
-    lc_value first_takes_part = mask ? lc_read_first(b, mask) : lc_bool(b, true);
-    struct lc_translation found = lc_region_translate(b, &first, first_B, first_takes_part);
+    lc_value regular = is_regular(b, region, offset_B), spread_B = lc_spread(b, offset_B);
+    first_B = lc_select(b, regular, lc_lowest(b, offset_B), first_B);
+    lc_value is_safe = region->safe_B ? lc_ult(b, first_B, lc_read_first(b, region->safe_B)) : lc_bool(b, false);
+    lc_value looks = lc_select(b, regular, is_safe, lc_read_first(b, mask));
+    struct lc_translation found = lc_region_translate(b, &first, first_B, looks);
+    lc_value within_B = within_page_B(b, &first, first_B);
     offset_B = lc_add(b, offset_B, lc_convert(b, LC_I32, distance_B));
 
-    lc_value lowest_B = lc_sub(b, lc_convert(b, LC_I64, first_B), within_page_B(b, &first, first_B));
-    lc_value highest_B =
-        lc_add(b, lowest_B, lc_sub_imm(b, page_size_B(b, &first), op->count * lc_type_size_B(op->type)));
-    lc_value inside =
-        lc_and(b, lc_le(b, lc_convert(b, LC_I32, lc_max_imm(b, lowest_B, -MAX_REGION_DISTANCE_B)), offset_B),
-               lc_le(b, offset_B, lc_convert(b, LC_I32, lc_min_imm(b, highest_B, INT32_MAX))));
-    /* One value never straddles, which lets a uniform access be seen to need no other path. */
-    if (op->count == 1)
-        inside = lc_or(b, inside, lc_eq(b, offset_B, first_B));
     lc_value near = lc_ult_imm(b, lc_add_imm(b, distance_B, MAX_REGION_DISTANCE_B), 2 * MAX_REGION_DISTANCE_B);
-    lc_value same = lc_and(b, lc_and(b, near, lc_eq(b, region->entries, first.entries)), first_takes_part);
+    lc_value same = lc_and(b, lc_and(b, near, lc_eq(b, region->entries, first.entries)), looks);
+    lc_value holds = lc_and(b, same, lanes_inside(b, &first, offset_B, first_B, within_B, op));
     return (struct common_page){
         .base = lc_sub(b, found.address, lc_convert(b, LC_I64, first_B)),
         .offset_B = offset_B,
         .bound = found.bound,
-        .holds = lc_and(b, same, inside),
+        .misses = lc_select(b, regular, regular_misses(b, &first, spread_B, within_B, is_safe, op),
+                            lc_any(b, lc_and(b, mask, lc_not(b, holds)))),
     };
 }
 
@@ -178,13 +211,16 @@ static void access_region(struct lc_builder *b, const struct lc_region *region, 
         perform_by_lane(b, region, access, op);
     } else {
         struct common_page page = find_common_page(b, region, access, op);
-        lc_if(b, lc_any(b, both(b, access->mask, lc_not(b, page.holds))));
+        lc_if_rarely(b, page.misses);
         perform_by_lane(b, region, access, op);
         lc_else(b);
         lc_count_access(b, region, access->mask, LC_COUNTER_ONE_PAGE);
         at.base = page.base;
         at.offset = page.offset_B;
-        perform(b, op, at, page.bound, 0, op->count);
+        /* A branch costs less than a mask. */
+        lc_if(b, op->kind == LOAD ? lc_bool(b, true) : page.bound);
+        perform(b, op, at, op->kind == LOAD ? page.bound : lc_bool(b, true), 0, op->count);
+        lc_end(b);
         lc_end(b);
     }
 }

@@ -12,6 +12,8 @@ struct lc_region {
     lc_value entries;    /* LC_I64 */
     lc_value page_shift; /* LC_I32 */
     lc_value start_B;    /* LC_I64: the region's offset in the table */
+    /* Optional, LC_I32: offsets from 0 up to this can be looked up even for a lane that takes no part. */
+    lc_value safe_B;
 
     /* What a watch is told of lookups. Stores and atomics set `touch` themselves. */
     enum lc_touch_kind touch;

@@ -5,6 +5,7 @@
 #include "jit/intrinsic_codes.h"
 #include "jit/ir/passes.h"
 #include "jit/spirv/reader.h"
+#include "jit/sums.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -54,7 +55,8 @@ static VkResult translate(const struct lc_shader_source *source, struct lc_shade
         lc_log_error("cannot compile shader '%s': %s", source->entry_point, error.message);
         return VK_ERROR_UNKNOWN;
     }
-    const struct lc_function *optimised = lc_optimise(b->function);
+    struct lc_function *optimised = lc_optimise(b->function);
+    shader->info.workgroup.defers_sums = source->stage == LC_STAGE_COMPUTE && lc_defer_sums(optimised);
     unmark_unused_inputs(&shader->info, optimised);
 
     struct lc_builder *kept = lc_builder_create(&shader->arena);

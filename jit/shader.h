@@ -77,6 +77,7 @@ struct lc_shader_info {
     struct {
         uint32_t size[3];
         uint32_t shared_B;
+        bool defers_sums; /* see jit/sums.h */
     } workgroup;
     /* Geometry and tessellation execution modes; SpvExecutionModeMax or 0 where the shader has none. */
     struct {

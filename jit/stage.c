@@ -56,16 +56,22 @@ static struct lc_region locate(const struct inlining *in, const struct lc_instr 
     *access = (struct lc_region_access){
         .offset_B = instr->args[1],
         .mask = lc_bool(b, true),
-        .flags = instr->flags & (LC_ACCESS_CONSTANT | LC_ACCESS_VOLATILE),
+        .flags = (instr->flags & (LC_ACCESS_CONSTANT | LC_ACCESS_VOLATILE | LC_ACCESS_DEFERRED)) |
+                 (in->shader->info.stage == LC_STAGE_COMPUTE ? LC_ACCESS_OFTEN_IN_ROWS : 0),
     };
     switch ((enum lc_space)(union lc_intrinsic_code){.imm = instr->imm}.detail) {
-    case LC_SPACE_BUFFER:
+    case LC_SPACE_BUFFER: {
+        struct lc_region region = lc_buffer_region(b, base, in->environment->paged_buffers);
+        region.safe_B = lc_emit_buffer_size(b, base);
         if (robust)
-            access->mask = fits(b, access->offset_B, size_B, lc_emit_buffer_size(b, base));
-        return lc_buffer_region(b, base, in->environment->paged_buffers);
+            access->mask = fits(b, access->offset_B, size_B, region.safe_B);
+        return region;
+    }
     case LC_SPACE_ADDRESS: {
         struct lc_region region = address_region(b, base);
         access->mask = lc_ne_imm(b, region.entries, 0);
+        /* The lowest lane lies between the address and a lane that takes part. */
+        region.safe_B = lc_select(b, access->mask, lc_i32(b, INT32_MAX), lc_i32(b, 0));
         return region;
     }
     case LC_SPACE_SHARED:

@@ -80,6 +80,11 @@ void lc_if(struct lc_builder *b, lc_value condition)
     }
 }
 
+void lc_if_rarely(struct lc_builder *b, lc_value condition)
+{
+    lc_if(b, lc_unary(b, LC_OP_RARELY, condition));
+}
+
 void lc_else(struct lc_builder *b)
 {
     struct lc_open_construct *open = b->open;

@@ -177,6 +177,17 @@ lc_value lc_reduce(struct lc_builder *b, enum lc_op op, lc_value x)
     return lc_build(b, &(struct lc_instr){.op = LC_OP_REDUCE, .type = x->type, .imm = op, LC_ARGS(x)});
 }
 
+lc_value lc_spread(struct lc_builder *b, lc_value x)
+{
+    return lc_build(b, &(struct lc_instr){.op = LC_OP_SPREAD, .type = LC_I32, LC_ARGS(x)});
+}
+
+lc_value lc_lowest(struct lc_builder *b, lc_value x)
+{
+    assert(x->type == LC_I32);
+    return lc_build(b, &(struct lc_instr){.op = LC_OP_LOWEST, .type = LC_I32, LC_ARGS(x)});
+}
+
 lc_value lc_from_bits(struct lc_builder *b, lc_value bits)
 {
     assert(bits->type == LC_I32);

@@ -177,6 +177,11 @@ lc_value lc_all(struct lc_builder *b, lc_value condition);
 lc_value lc_reduce(struct lc_builder *b, enum lc_op op,
                    lc_value x); /* integer ADD, MUL, (U)MIN, (U)MAX, AND, OR, XOR */
 
+/* What the compiler knows about all sixteen lanes, active or not, for choosing a fast path. The spread is a constant
+ * LC_I32: the highest value less the lowest, or INT32_MAX if that is not known. Then the lowest is any number. */
+lc_value lc_spread(struct lc_builder *b, lc_value x);
+lc_value lc_lowest(struct lc_builder *b, lc_value x); /* LC_I32 */
+
 /* The reverse of lc_ballot: true in the lanes whose bit is set in the uniform LC_I32 `bits`. */
 lc_value lc_from_bits(struct lc_builder *b, lc_value bits);
 
@@ -187,6 +192,7 @@ lc_value lc_from_bits(struct lc_builder *b, lc_value bits);
 typedef struct lc_instr *lc_label;
 
 void lc_if(struct lc_builder *b, lc_value condition);
+void lc_if_rarely(struct lc_builder *b, lc_value condition); /* keeps the first arm out of the second's way */
 void lc_else(struct lc_builder *b);
 lc_label lc_block(struct lc_builder *b); /* runs once */
 lc_label lc_loop(struct lc_builder *b);  /* repeats until it is left */
@@ -231,6 +237,13 @@ enum lc_access_flag {
     LC_ACCESS_VOLATILE = 1 << 2,
     /* No other thread touches it, so atomics need no lock. */
     LC_ACCESS_ONE_THREAD = 1 << 3,
+    /* Lanes often access neighbouring elements, in ways that the compiler cannot see: worth a test at run time. */
+    LC_ACCESS_OFTEN_IN_ROWS = 1 << 4,
+    /* The shader does not write through this variable; and it may write the same memory through another. */
+    LC_ACCESS_READ_ONLY = 1 << 5,
+    LC_ACCESS_ALIASED = 1 << 6,
+    /* An atomic LC_I32 addition, its result unused, that may wait in the thread's `struct lc_pending_sums`. */
+    LC_ACCESS_DEFERRED = 1 << 7,
 };
 
 /* Each active lane accesses `base + offset + displacement_B`, which need not be aligned unless the access is atomic. */

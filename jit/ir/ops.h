@@ -66,6 +66,9 @@ enum lc_op_trait {
     OP(SHUFFLE, LC_PURE)                         \
     OP(PERMUTE, LC_PURE)                         \
     OP(READ_LANE, LC_PURE | LC_UNIFORM_RESULT)   \
+    OP(SPREAD, LC_PURE | LC_UNIFORM_RESULT)      \
+    OP(LOWEST, LC_PURE | LC_UNIFORM_RESULT)      \
+    OP(RARELY, LC_PURE)                          \
     OP(FROM_BITS, LC_PURE)                       \
     OP(READ_FIRST, LC_UNIFORM_RESULT)            \
     OP(BALLOT, LC_UNIFORM_RESULT)                \

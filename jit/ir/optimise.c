@@ -12,7 +12,8 @@ static bool is_needless_vote(const struct lc_instr *instr)
 {
     bool idempotent =
         instr->op == LC_OP_REDUCE && instr->imm != LC_OP_ADD && instr->imm != LC_OP_MUL && instr->imm != LC_OP_XOR;
-    return (instr->op == LC_OP_READ_FIRST || instr->op == LC_OP_READ_LANE || instr->op == LC_OP_ANY || idempotent) &&
+    bool picks = instr->op == LC_OP_READ_FIRST || instr->op == LC_OP_READ_LANE || instr->op == LC_OP_LOWEST;
+    return (picks || instr->op == LC_OP_ANY || instr->op == LC_OP_SPREAD || idempotent) &&
            instr->args[0]->shape == LC_SHAPE_UNIFORM;
 }
 
@@ -21,7 +22,7 @@ static bool drop_needless_vote(struct lc_builder *b, const struct lc_instr *inst
 {
     const bool *needless = data;
     if (needless[instr->index])
-        results[0] = instr->args[0];
+        results[0] = instr->op == LC_OP_SPREAD ? lc_i32(b, 0) : instr->args[0];
     return needless[instr->index];
 }
 

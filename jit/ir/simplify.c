@@ -224,6 +224,9 @@ lc_value lc_simplify(struct lc_builder *b, const struct lc_instr *instr)
     switch (instr->op) {
     case LC_OP_SHUFFLE: return simplify_shuffle(b, instr);
     case LC_OP_PERMUTE: return simplify_permute(b, args[0], args[1], args[2]);
+    case LC_OP_SPREAD: return args[0]->op == LC_OP_CONST ? lc_i32(b, 0) : NULL;
+    case LC_OP_LOWEST:
+    case LC_OP_RARELY:
     case LC_OP_READ_LANE:
     case LC_OP_READ_FIRST:
     case LC_OP_ANY: return args[0]->op == LC_OP_CONST ? args[0] : NULL;

@@ -150,7 +150,7 @@ static void emit_load(struct lc_emitter *e)
     struct lc_access access = lc_llvm_describe_access(e, e->instr->result_types[0], e->instr->result_count);
     if (lc_llvm_has_one_address(&access))
         load_one_address(e, &access);
-    else
+    else if (!lc_llvm_access_rows(e, &access))
         load_lanes(e, &access);
     memcpy(e->values[e->instr->index].results, access.values, access.count * sizeof(LLVMValueRef));
 }
@@ -165,7 +165,8 @@ static void emit_store(struct lc_emitter *e)
     }
     for (uint32_t i = 0; i < access.count; i++)
         access.values[i] = lc_llvm_vector(e, values[i]);
-    store_lanes(e, &access);
+    if (!lc_llvm_access_rows(e, &access))
+        store_lanes(e, &access);
 }
 
 /* A slot of a local array holds the values of all lanes, as one vector. A Boolean takes 32 bits. */

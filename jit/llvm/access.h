@@ -41,6 +41,13 @@ LLVMValueRef lc_llvm_sink(struct lc_emitter *e);
 bool lc_llvm_load_pattern(struct lc_emitter *e, struct lc_access *access);
 bool lc_llvm_store_pattern(struct lc_emitter *e, const struct lc_access *access);
 
+/* Whether lanes `stride_B` apart would lend themselves, under any mask. */
+bool lc_llvm_suits_stride(struct lc_emitter *e, const struct lc_access *access, uint64_t stride_B);
+
+/* access_rows.c: loads or stores as a pattern if a test at run time allows, else scattered. False if it is not worth
+ * the test. */
+bool lc_llvm_access_rows(struct lc_emitter *e, struct lc_access *access);
+
 /* access_scattered.c: at any addresses. */
 void lc_llvm_gather(struct lc_emitter *e, struct lc_access *access);
 void lc_llvm_scatter(struct lc_emitter *e, const struct lc_access *access);

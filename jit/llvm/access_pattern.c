@@ -139,6 +139,13 @@ static bool can_mask(const struct lc_emitter *e, const struct lc_access *access)
     return e->request->cpu == LC_CPU_AVX512 || (e->request->cpu == LC_CPU_AVX2 && access->element_B >= 4);
 }
 
+bool lc_llvm_suits_stride(struct lc_emitter *e, const struct lc_access *access, uint64_t stride_B)
+{
+    return can_mask(e, access) && !e->request->generic && !(access->flags & LC_ACCESS_VOLATILE) &&
+           stride_B % access->element_B == 0 && stride_B / access->element_B >= access->count &&
+           stride_B / access->element_B <= LC_MAX_ACCESS_COUNT;
+}
+
 bool lc_llvm_load_pattern(struct lc_emitter *e, struct lc_access *access)
 {
     struct plan plan;

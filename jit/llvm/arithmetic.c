@@ -161,8 +161,8 @@ static LLVMValueRef to_i32_or_minimum(struct lc_emitter *e, enum lc_op op, LLVMV
     if (op == LC_OP_ROUND_TO_I32)
         x = emit_direct(e, LC_OP_ROUND_EVEN, x, NULL, NULL);
     LLVMValueRef fits = LLVMBuildFCmp(b, LLVMRealOLT, emit_direct(e, LC_OP_ABS, x, NULL, NULL),
-                                      lc_llvm_real(LLVMTypeOf(x), 0x1p31), "");
-    x = LLVMBuildSelect(b, fits, x, lc_llvm_real(LLVMTypeOf(x), -0x1p31), "");
+                                      LLVMConstReal(LLVMTypeOf(x), 0x1p31), "");
+    x = LLVMBuildSelect(b, fits, x, LLVMConstReal(LLVMTypeOf(x), -0x1p31), "");
     return LLVMBuildFPToSI(b, x, ints_like(e, 32, x), "");
 }
 
@@ -171,9 +171,9 @@ static LLVMValueRef saturate_to_integer(struct lc_emitter *e, bool is_signed, LL
     LLVMBuilderRef b = e->builder;
     LLVMTypeRef real = LLVMTypeOf(x), integer = ints_like(e, bits, x);
     double limit = ldexp(1, (int)bits - is_signed);
-    LLVMValueRef too_large = LLVMBuildFCmp(b, LLVMRealOGE, x, lc_llvm_real(real, limit), "");
-    LLVMValueRef convertible = LLVMBuildFCmp(b, LLVMRealOLT, x, lc_llvm_real(real, limit), "");
-    x = lc_llvm_binary(e, LC_OP_MAX, x, lc_llvm_real(real, is_signed ? -limit : 0));
+    LLVMValueRef too_large = LLVMBuildFCmp(b, LLVMRealOGE, x, LLVMConstReal(real, limit), "");
+    LLVMValueRef convertible = LLVMBuildFCmp(b, LLVMRealOLT, x, LLVMConstReal(real, limit), "");
+    x = lc_llvm_binary(e, LC_OP_MAX, x, LLVMConstReal(real, is_signed ? -limit : 0));
     x = LLVMBuildSelect(b, convertible, x, LLVMConstNull(real), "");
     x = LLVMBuildCast(b, is_signed ? LLVMFPToSI : LLVMFPToUI, x, integer, "");
     return LLVMBuildSelect(b, too_large, lc_llvm_int(integer, lc_low_bits(bits - is_signed)), x, "");

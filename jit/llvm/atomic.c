@@ -1,4 +1,5 @@
 /* Atomics: a loop over the lanes that take part. */
+#include "jit/abi.h"
 #include "jit/llvm/access.h"
 
 static const struct {
@@ -45,8 +46,41 @@ static LLVMValueRef update_unlocked(struct lc_emitter *e, LLVMValueRef pointer, 
     return old;
 }
 
+/* Adds to the thread's pending sum for `target`. Another target's sum, in the same entry, is added to memory first. */
+static void defer_sum(struct lc_emitter *e, LLVMValueRef target, LLVMValueRef term)
+{
+    LLVMBuilderRef b = e->builder;
+    LLVMValueRef word = LLVMBuildLShr(b, LLVMBuildPtrToInt(b, target, e->i64, ""), lc_llvm_int(e->i64, 2), "");
+    LLVMValueRef index = LLVMBuildAnd(b, word, lc_llvm_int(e->i64, LC_PENDING_SUM_COUNT - 1), "");
+    LLVMValueRef entry =
+        lc_llvm_offset_pointer(e, LLVMBuildIntToPtr(b, LLVMGetParam(e->function, 0), e->pointer, ""),
+                               LLVMBuildMul(b, index, lc_llvm_int(e->i64, sizeof(struct lc_pending_sum)), ""),
+                               offsetof(struct lc_thread_context, pending_sums));
+    LLVMValueRef sum = lc_llvm_offset_pointer(e, entry, NULL, offsetof(struct lc_pending_sum, sum));
+    LLVMValueRef owner = LLVMBuildLoad2(b, e->pointer, entry, "");
+
+    LLVMBasicBlockRef foreign = lc_llvm_block(e), evict = lc_llvm_block(e), take = lc_llvm_block(e);
+    LLVMBasicBlockRef owned = lc_llvm_block(e);
+    lc_llvm_mark_rare(e, LLVMBuildCondBr(b, LLVMBuildICmp(b, LLVMIntNE, owner, target, ""), foreign, owned));
+    lc_llvm_enter(e, foreign);
+    LLVMBuildCondBr(b, LLVMBuildIsNotNull(b, owner, ""), evict, take);
+    lc_llvm_enter(e, evict);
+    update_locked(e, owner, (LLVMValueRef[2]){LLVMBuildLoad2(b, e->i32, sum, "")});
+    LLVMBuildBr(b, take);
+    lc_llvm_enter(e, take);
+    LLVMBuildStore(b, target, entry);
+    LLVMBuildStore(b, LLVMConstNull(e->i32), sum);
+    LLVMBuildBr(b, owned);
+    lc_llvm_enter(e, owned);
+    LLVMBuildStore(b, LLVMBuildAdd(b, LLVMBuildLoad2(b, e->i32, sum, ""), term, ""), sum);
+}
+
 static LLVMValueRef update(struct lc_emitter *e, LLVMValueRef pointer, const LLVMValueRef *operands)
 {
+    if (e->instr->flags & LC_ACCESS_DEFERRED && !e->instr->live && !e->request->generic) {
+        defer_sum(e, pointer, operands[0]);
+        return NULL;
+    }
     return e->instr->flags & LC_ACCESS_ONE_THREAD ? update_unlocked(e, pointer, operands)
                                                   : update_locked(e, pointer, operands);
 }
@@ -110,9 +144,12 @@ LLVMValueRef lc_llvm_atomic(struct lc_emitter *e)
     if (instr->live || op == LC_OP_NOP || lc_type_is_float(instr->type) || !lc_llvm_has_one_address(&access) ||
         e->request->generic)
         return update_each_lane(e, &access);
-    LLVMValueRef pointer =
-        LLVMBuildSelect(e->builder, lc_llvm_any(e, access.mask),
-                        lc_llvm_offset_pointer(e, access.base, access.offset, 0), lc_llvm_sink(e), "");
-    update(e, pointer, (LLVMValueRef[2]){lc_llvm_reduce(e, op, access.values[0], access.mask)});
+    LLVMBasicBlockRef body = lc_llvm_block(e), done = lc_llvm_block(e);
+    LLVMBuildCondBr(e->builder, lc_llvm_any(e, access.mask), body, done);
+    lc_llvm_enter(e, body);
+    update(e, lc_llvm_offset_pointer(e, access.base, access.offset, 0),
+           (LLVMValueRef[2]){lc_llvm_reduce(e, op, access.values[0], access.mask)});
+    LLVMBuildBr(e->builder, done);
+    lc_llvm_enter(e, done);
     return NULL;
 }

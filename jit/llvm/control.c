@@ -122,7 +122,9 @@ static void begin_if(struct lc_emitter *e, const struct lc_construct *construct,
         begin_arm(e, flow, 0, lc_llvm_both(e, e->mask, condition));
     } else {
         LLVMBasicBlockRef first_arm = lc_llvm_block(e);
-        LLVMBuildCondBr(e->builder, condition, first_arm, flow->second_arm);
+        LLVMValueRef branch = LLVMBuildCondBr(e->builder, condition, first_arm, flow->second_arm);
+        if (e->instr->args[0]->op == LC_OP_RARELY)
+            lc_llvm_mark_rare(e, branch);
         lc_llvm_enter(e, first_arm);
     }
 }

@@ -64,7 +64,6 @@ uint32_t lc_llvm_width(LLVMValueRef value); /* 1 for a scalar */
 
 /* A constant of a scalar or vector type. */
 LLVMValueRef lc_llvm_int(LLVMTypeRef type, uint64_t bits);
-LLVMValueRef lc_llvm_real(LLVMTypeRef type, double value);
 LLVMValueRef lc_llvm_ints(LLVMTypeRef element, uint32_t count, const int32_t *values);
 
 enum { LC_LLVM_MAX_WIDTH = 128 };
@@ -109,6 +108,9 @@ LLVMBasicBlockRef lc_llvm_block(struct lc_emitter *e);
 
 /* Moves on to `block`, which goes after all blocks so far. */
 void lc_llvm_enter(struct lc_emitter *e, LLVMBasicBlockRef block);
+
+/* Says that a conditional branch seldom takes its first way. */
+void lc_llvm_mark_rare(struct lc_emitter *e, LLVMValueRef branch);
 
 /* ---- One file for each family of instructions. They emit `e->instr`. ---- */
 

@@ -80,6 +80,27 @@ LLVMValueRef lc_llvm_reduce(struct lc_emitter *e, enum lc_op op, LLVMValueRef ve
     return lc_llvm_intrinsic(e, (struct lc_llvm_intrinsic){reductions[op].name, {LLVMTypeOf(vector)}, {vector}});
 }
 
+/* The extremes of the constants that the lanes of `value` add. */
+static void pattern_range(lc_value value, int64_t *lowest, int64_t *highest)
+{
+    *lowest = *highest = value->shape == LC_SHAPE_PATTERN ? value->pattern[0] : 0;
+    for (uint32_t lane = 1; value->shape == LC_SHAPE_PATTERN && lane < LC_LANES; lane++) {
+        *lowest = LC_MIN(*lowest, (int64_t)value->pattern[lane]);
+        *highest = LC_MAX(*highest, (int64_t)value->pattern[lane]);
+    }
+}
+
+static LLVMValueRef describe_range(struct lc_emitter *e, lc_value value)
+{
+    int64_t lowest, highest;
+    if (value->shape == LC_SHAPE_VARYING)
+        return lc_llvm_int(e->i32, INT32_MAX);
+    pattern_range(value, &lowest, &highest);
+    if (e->instr->op == LC_OP_SPREAD)
+        return lc_llvm_int(e->i32, (uint64_t)LC_MIN(highest - lowest, (int64_t)INT32_MAX));
+    return LLVMBuildAdd(e->builder, lc_llvm_value(e, value), lc_llvm_int(e->i32, (uint64_t)lowest), "");
+}
+
 LLVMValueRef lc_llvm_lanes(struct lc_emitter *e)
 {
     lc_value instr = e->instr, x = instr->args[0];
@@ -90,6 +111,9 @@ LLVMValueRef lc_llvm_lanes(struct lc_emitter *e)
         return lc_llvm_shuffle(e, lc_llvm_vector(e, x), lc_llvm_vector(e, instr->args[1]), LC_LANES, instr->data);
     case LC_OP_PERMUTE: return permute(e, instr->args);
     case LC_OP_READ_LANE: return read_lane(e, x, wrap_lane(e, lc_llvm_scalar(e, instr->args[1]), LC_LANES));
+    case LC_OP_SPREAD:
+    case LC_OP_LOWEST: return describe_range(e, x);
+    case LC_OP_RARELY: return lc_llvm_value(e, x);
     case LC_OP_READ_FIRST: return lc_llvm_scalar(e, x);
     case LC_OP_FROM_BITS: return lc_llvm_from_bits(e, LLVMBuildTrunc(e->builder, lc_llvm_scalar(e, x), e->i16, ""));
     case LC_OP_BALLOT:

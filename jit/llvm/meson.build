@@ -10,6 +10,7 @@ use_lld = ['-B' + run_command(llvm_config, '--bindir', check: true).stdout().str
 llvm_backend = shared_module('lacuna_llvm',
   'access.c',
   'access_pattern.c',
+  'access_rows.c',
   'access_scattered.c',
   'arithmetic.c',
   'atomic.c',

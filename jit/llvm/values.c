@@ -46,11 +46,6 @@ LLVMValueRef lc_llvm_int(LLVMTypeRef type, uint64_t bits)
     return LLVMConstInt(type, bits & lc_low_bits(LLVMGetIntTypeWidth(type)), false);
 }
 
-LLVMValueRef lc_llvm_real(LLVMTypeRef type, double value)
-{
-    return LLVMConstReal(type, value);
-}
-
 LLVMValueRef lc_llvm_ints(LLVMTypeRef element, uint32_t count, const int32_t *values)
 {
     LLVMValueRef elements[LC_LLVM_MAX_WIDTH];
@@ -253,4 +248,16 @@ void lc_llvm_enter(struct lc_emitter *e, LLVMBasicBlockRef block)
     if (last != block)
         LLVMMoveBasicBlockAfter(block, last);
     LLVMPositionBuilderAtEnd(e->builder, block);
+}
+
+void lc_llvm_mark_rare(struct lc_emitter *e, LLVMValueRef branch)
+{
+    static const char kind[] = "prof", name[] = "branch_weights";
+    LLVMMetadataRef weights[] = {
+        LLVMMDStringInContext2(e->context, name, sizeof name - 1),
+        LLVMValueAsMetadata(lc_llvm_int(e->i32, 1)),
+        LLVMValueAsMetadata(lc_llvm_int(e->i32, 1000)),
+    };
+    LLVMSetMetadata(branch, LLVMGetMDKindIDInContext(e->context, kind, sizeof kind - 1),
+                    LLVMMetadataAsValue(e->context, LLVMMDNodeInContext2(e->context, weights, LC_COUNT(weights))));
 }

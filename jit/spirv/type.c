@@ -82,7 +82,10 @@ uint32_t spirv_access_flags(struct spirv_reader *r, uint32_t id, uint32_t member
 {
     bool is_shared = spirv_member_decoration(r, id, member, SpvDecorationVolatile, NULL) ||
                      spirv_member_decoration(r, id, member, SpvDecorationCoherent, NULL);
-    return is_shared ? LC_ACCESS_VOLATILE : 0;
+    bool is_read_only = spirv_member_decoration(r, id, member, SpvDecorationNonWritable, NULL);
+    bool is_aliased = spirv_member_decoration(r, id, member, SpvDecorationAliased, NULL);
+    return (is_shared ? LC_ACCESS_VOLATILE : 0) | (is_read_only ? LC_ACCESS_READ_ONLY : 0) |
+           (is_aliased ? LC_ACCESS_ALIASED : 0);
 }
 
 /* ---- Declarations ---- */

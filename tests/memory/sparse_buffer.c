@@ -34,10 +34,8 @@ static struct subject create_subject(struct test_pool *pool, uint32_t size_pg)
         layout(push_constant) uniform Run { Words pointer; uint first, stride, count, value, access; };
         layout(binding = 0) buffer Data { uint words[]; };
         layout(binding = 1) buffer Out { uint results[]; };
-        void main() {
-            uint i = gl_GlobalInvocationID.x, at = first + i * stride, result = 0;
-            if (i >= count)
-                return;
+        void run(uint i, uint at) {
+            uint result = 0;
             if (uint64_t(pointer) == 0) {
                 if (access == 1 || access == 3) words[at] = value + i;
                 if (access == 0 || access == 3) result = words[at];
@@ -48,6 +46,14 @@ static struct subject create_subject(struct test_pool *pool, uint32_t size_pg)
                 if (access == 2) result = atomicAdd(pointer.words[at], value);
             }
             results[i] = result;
+        }
+        void main() {
+            /* The compiler sees some strides, and not others. */
+            uint i = gl_GlobalInvocationID.x;
+            if (i >= count) return;
+            if (stride == 1 && value % 3 != 0) run(i, first + i);
+            else if (stride == 3) run(i, first + i * 3);
+            else run(i, first + i * stride);
         }), .bindings = {VKX_STORAGE_BUFFER(subject.buffer->buffer.handle), VKX_STORAGE_BUFFER(subject.results.handle)}
     });
     return subject;

@@ -4,12 +4,13 @@
 
 #include <string.h>
 
-enum { DATA_B = 16384, SEEDS = 120 };
+enum { DATA_B = 16384, SEEDS = 160 };
 
 struct trial {
     enum lc_type type;
     uint32_t count;
     int32_t pattern[LC_LANES];
+    uint32_t row_stride_B; /* if not 0, the pattern is hidden, in multiples of this, and often two rows */
     bool hides_pattern, has_mask, in_branch;
 };
 
@@ -32,6 +33,10 @@ static void emit_trial(struct lc_builder *b, const void *data)
         .displacement_B = offsetof(struct memory, data),
         .mask = trial->has_mask ? lc_from_bits(b, LC_FIELD(b, LC_I32, memory, struct memory, mask)) : NULL,
     };
+    if (trial->row_stride_B) {
+        at.offset = lc_mul_imm(b, lc_div_imm(b, at.offset, trial->row_stride_B), trial->row_stride_B);
+        at.flags = LC_ACCESS_OFTEN_IN_ROWS;
+    }
     lc_if(b, trial->in_branch ? lc_from_bits(b, LC_FIELD(b, LC_I32, memory, struct memory, branch)) : lc_bool(b, true));
     lc_load_many(b, &at, trial->type, trial->count, values);
     for (uint32_t i = 0; i < trial->count; i++) {
@@ -56,6 +61,13 @@ static struct trial random_trial(struct test_random *random)
     };
     int32_t width = 1 << test_random_below(random, 5), across = test_random_between(random, -1, 5);
     int32_t down = test_random_between(random, -2, 40);
+    if (test_random_one_in(random, 3)) {
+        across = trial.count <= 2 ? 1 << test_random_between(random, (int32_t)trial.count - 1, 2) : 4;
+        width = 4 << test_random_below(random, 3);
+        down *= across;
+        trial.hides_pattern = true;
+        trial.row_stride_B = (uint32_t)across * lc_type_size_B(trial.type);
+    }
     for (int32_t lane = 0; lane < LC_LANES; lane++)
         trial.pattern[lane] = (lane % width * across + lane / width * down) * (int32_t)lc_type_size_B(trial.type);
     return trial;
