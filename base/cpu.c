@@ -3,10 +3,15 @@
 #include "base/cgroup.h"
 #include "base/util.h"
 
+#include <fenv.h>
 #include <sched.h>
 #include <unistd.h>
 
 enum { MAX_KERNEL_CPUS = 8192 };
+
+#ifdef __x86_64__
+
+#include <pmmintrin.h>
 
 enum lc_cpu_level lc_cpu_host_level(void)
 {
@@ -15,10 +20,39 @@ enum lc_cpu_level lc_cpu_host_level(void)
     return __builtin_cpu_supports("x86-64-v3") ? LC_CPU_AVX2 : LC_CPU_SSE4;
 }
 
+static void flush_denormals(void)
+{
+    _mm_setcsr(_mm_getcsr() | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
+}
+
+#else
+
+enum lc_cpu_level lc_cpu_host_level(void)
+{
+    return LC_CPU_NEON;
+}
+
+static void flush_denormals(void)
+{
+    enum { FLUSH_TO_ZERO = 1 << 24 };
+    uint64_t control;
+    __asm__ volatile("mrs %0, fpcr" : "=r"(control));
+    __asm__ volatile("msr fpcr, %0" : : "r"(control | FLUSH_TO_ZERO));
+}
+
+#endif
+
 const char *lc_cpu_level_name(enum lc_cpu_level level)
 {
-    static const char *const names[] = {[LC_CPU_SSE4] = "sse4", [LC_CPU_AVX2] = "avx2", [LC_CPU_AVX512] = "avx512"};
+    static const char *const names[] = {
+        [LC_CPU_NEON] = "neon", [LC_CPU_SSE4] = "sse4", [LC_CPU_AVX2] = "avx2", [LC_CPU_AVX512] = "avx512"};
     return names[level];
+}
+
+void lc_cpu_set_float_mode(void)
+{
+    fesetenv(FE_DFL_ENV);
+    flush_denormals();
 }
 
 static uint64_t group_quota(const struct lc_cgroup *group)

@@ -3,17 +3,30 @@
 
 #include <stdint.h>
 
-/* Instruction sets that code is generated for, in rising order. All give the same results. */
+/* Instruction sets that code is generated for, from the poorest to the richest. */
 enum lc_cpu_level {
+    LC_CPU_NEON,   /* AArch64 */
     LC_CPU_SSE4,   /* x86-64-v2 */
     LC_CPU_AVX2,   /* x86-64-v3, with FMA and F16C */
     LC_CPU_AVX512, /* x86-64-v4 */
 };
 
+/* The levels of the architecture that Lacuna is built for. All give the same results. */
+#if defined(__x86_64__)
+enum { LC_CPU_FIRST = LC_CPU_SSE4, LC_CPU_LAST = LC_CPU_AVX512 };
+#elif defined(__aarch64__)
+enum { LC_CPU_FIRST = LC_CPU_NEON, LC_CPU_LAST = LC_CPU_NEON };
+#else
+#error "Lacuna generates code for x86-64 and AArch64 only"
+#endif
+
 enum lc_cpu_level lc_cpu_host_level(void);
 
 /* As LACUNA_CPU spells it. */
 const char *lc_cpu_level_name(enum lc_cpu_level level);
+
+/* Gives the calling thread the mode that generated code needs: rounding to nearest, no traps, denormals flushed. */
+void lc_cpu_set_float_mode(void);
 
 /* The CPUs that this process may use, by its affinity and its cgroup's quota. At least 1. */
 uint32_t lc_cpu_count(void);

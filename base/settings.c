@@ -29,6 +29,7 @@ struct lc_setting_type {
     bool (*parse)(const struct lc_setting *setting, struct word word, void *field);
     void (*format)(const struct lc_setting *setting, const void *field, struct lc_setting_text *text);
     void (*describe)(const struct lc_setting *setting, struct lc_setting_text *text);
+    void (*suggest)(struct lc_setting_text *text); /* NULL: no words but the setting's choices */
 };
 
 static void append(struct lc_setting_text *text, const char *format, ...) LC_PRINTF(2, 3);
@@ -181,7 +182,7 @@ static const struct lc_setting_type seed_type = {parse_seed, format_seed, descri
 static bool parse_cpu(const struct lc_setting *setting, struct word word, void *field)
 {
     enum lc_cpu_level host = lc_cpu_host_level();
-    for (int level = (int)host; level >= 0; level--) {
+    for (int level = (int)host; level >= LC_CPU_FIRST; level--) {
         if (spells(word, "native") || spells(word, lc_cpu_level_name((enum lc_cpu_level)level))) {
             *(uint32_t *)field = (uint32_t)level;
             return true;
@@ -198,12 +199,19 @@ static void format_cpu(const struct lc_setting *setting, const void *field, stru
 static void describe_cpu(const struct lc_setting *setting, struct lc_setting_text *text)
 {
     append(text, "native");
-    for (int level = LC_CPU_AVX512; level >= 0; level--)
-        append(text, "%s%s%s", level ? ", " : " or ", lc_cpu_level_name((enum lc_cpu_level)level),
-               level > (int)lc_cpu_host_level() ? " (not on this CPU)" : "");
+    for (int level = LC_CPU_LAST; level >= LC_CPU_FIRST; level--)
+        append(text, "%s%s", level > LC_CPU_FIRST ? ", " : " or ", lc_cpu_level_name((enum lc_cpu_level)level));
+    append(text, ", if this CPU has it");
 }
 
-static const struct lc_setting_type cpu_type = {parse_cpu, format_cpu, describe_cpu};
+static void suggest_cpu(struct lc_setting_text *text)
+{
+    append(text, "native");
+    for (int level = LC_CPU_LAST; level >= LC_CPU_FIRST; level--)
+        append(text, " %s", lc_cpu_level_name((enum lc_cpu_level)level));
+}
+
+static const struct lc_setting_type cpu_type = {parse_cpu, format_cpu, describe_cpu, suggest_cpu};
 
 /* A path. It is made absolute at once, since the program may change its directory. */
 
@@ -376,6 +384,16 @@ struct lc_setting_text lc_setting_describe(const struct lc_setting *setting)
 {
     struct lc_setting_text text = {0};
     setting->type->describe(setting, &text);
+    return text;
+}
+
+struct lc_setting_text lc_setting_words(const struct lc_setting *setting)
+{
+    struct lc_setting_text text = {0};
+    if (setting->type->suggest)
+        setting->type->suggest(&text);
+    for (const struct lc_setting_choice *choice = setting->choices; choice && choice->name; choice++)
+        append(&text, "%s%s", text.chars[0] ? " " : "", choice->name);
     return text;
 }
 

@@ -117,3 +117,6 @@ struct lc_setting_text lc_setting_format(const struct lc_setting *setting, const
 
 /* The values that it takes, as a phrase: "error, warning, info or debug". */
 struct lc_setting_text lc_setting_describe(const struct lc_setting *setting);
+
+/* The words among those values, for a shell to complete: "error warning info debug". */
+struct lc_setting_text lc_setting_words(const struct lc_setting *setting);

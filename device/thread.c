@@ -1,35 +1,22 @@
 #include "device/thread.h"
 
+#include "base/cpu.h"
 #include "base/util.h"
 #include "device/device.h"
 
-#include <fenv.h>
 #include <signal.h>
 #include <stdlib.h>
-
-#ifdef __x86_64__
-#include <pmmintrin.h>
-#endif
 
 struct start {
     void (*run)(void *data);
     void *data;
 };
 
-/* A new thread inherits whatever mode the program had set. */
-static void set_float_mode(void)
-{
-    fesetenv(FE_DFL_ENV);
-#ifdef __x86_64__
-    _mm_setcsr(_mm_getcsr() | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
-#endif
-}
-
 static void *enter(void *argument)
 {
     struct start start = *(struct start *)argument;
     free(argument);
-    set_float_mode();
+    lc_cpu_set_float_mode(); /* a new thread inherits whatever mode the program had set */
     start.run(start.data);
     return NULL;
 }

@@ -111,6 +111,7 @@ static uint8_t *map_executable(const struct lc_code_record *record)
     if (memory == MAP_FAILED)
         return NULL;
     memcpy(memory, record->code, record->code_B);
+    __builtin___clear_cache((char *)memory, (char *)memory + record->code_B);
     if (mprotect(memory, record->code_B, PROT_READ | PROT_EXEC) == 0)
         return memory;
     munmap(memory, record->code_B);

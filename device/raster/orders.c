@@ -54,7 +54,7 @@ void lc_order_kernel(struct lc_orders *orders, struct lc_code_set *set, enum lc_
     if (lc_debug(LC_DEBUG_NO_FAST_PATHS | LC_DEBUG_DUMP_IR | LC_DEBUG_DUMP_ASM))
         lc_order_code(orders, set, &lc_kernel_requests[kernel], 0, function);
     else
-        set_function(function, lc_precompiled_kernels[lc_settings()->cpu][kernel]);
+        set_function(function, lc_precompiled_kernels[lc_settings()->cpu - LC_CPU_FIRST][kernel]);
 }
 
 /* The newest comes first: that is a fragment function, which tends to take longest. */

@@ -10,7 +10,15 @@
 #include <pthread.h>
 #include <stdio.h>
 
+#ifdef __x86_64__
 #define TRIPLE "x86_64-unknown-linux-gnu"
+#define TARGET "x86-64"
+#define INITIALIZE(part) LLVMInitializeX86##part()
+#else
+#define TRIPLE "aarch64-unknown-linux-gnu"
+#define TARGET "aarch64"
+#define INITIALIZE(part) LLVMInitializeAArch64##part()
+#endif
 
 /* Our own passes have folded, merged and unrolled. What is left is to make phis of the slots, and to tidy up. */
 #define PASSES "function(mem2reg,early-cse,simplifycfg,loop-mssa(licm),early-cse)"
@@ -25,6 +33,7 @@ enum {
 static const struct {
     const char *cpu, *features;
 } targets[] = {
+    [LC_CPU_NEON] = {"generic", "+neon"},
     [LC_CPU_SSE4] = {"x86-64-v2", ""},
     [LC_CPU_AVX2] = {"x86-64-v3", "+fast-gather,+fast-variable-crosslane-shuffle,+fast-variable-perlane-shuffle"},
     [LC_CPU_AVX512] = {"x86-64-v4", "-prefer-256-bit"},
@@ -43,11 +52,11 @@ static struct {
 
 static void set_up_llvm(void)
 {
-    LLVMInitializeX86TargetInfo();
-    LLVMInitializeX86Target();
-    LLVMInitializeX86TargetMC();
-    LLVMInitializeX86AsmPrinter();
-    llvm.target = LLVMGetTargetFromName("x86-64");
+    INITIALIZE(TargetInfo);
+    INITIALIZE(Target);
+    INITIALIZE(TargetMC);
+    INITIALIZE(AsmPrinter);
+    llvm.target = LLVMGetTargetFromName(TARGET);
 }
 
 static LLVMTargetMachineRef take_machine(enum lc_cpu_level cpu)

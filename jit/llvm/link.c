@@ -27,6 +27,48 @@ static Elf64_Sym symbol_at(const struct object *object, const Elf64_Shdr *table,
     return symbol;
 }
 
+/* Replaces `bits` bits of the 32 at `place`, from `first_bit` up. */
+static void set_field(uint8_t *place, uint32_t first_bit, uint32_t bits, uint64_t value)
+{
+    uint32_t word, mask = (uint32_t)lc_low_bits(bits) << first_bit;
+    memcpy(&word, place, sizeof word);
+    word = (word & ~mask) | ((uint32_t)value << first_bit & mask);
+    memcpy(place, &word, sizeof word);
+}
+
+/* AArch64 finds a constant in two steps: its 4 KiB page, relative to the instruction's, then the offset in that. */
+enum { PAGE_BITS = 12 };
+
+static void set_page_distance(uint8_t *place, uint64_t distance_pg)
+{
+    set_field(place, 29, 2, distance_pg);
+    set_field(place, 5, 19, distance_pg >> 2);
+}
+
+static void set_offset_in_page(uint8_t *place, uint64_t target_B, uint32_t access_B)
+{
+    set_field(place, 10, PAGE_BITS, (target_B & lc_low_bits(PAGE_BITS)) / access_B);
+}
+
+/* Makes the code at `place_B` refer to `target_B`. False for a type that needs to know where the code is loaded. */
+static bool patch(uint32_t type, uint8_t *code, uint64_t place_B, uint64_t target_B)
+{
+    uint8_t *place = code + place_B;
+    switch (type) {
+    case R_X86_64_PC32:
+    case R_AARCH64_PREL32: set_field(place, 0, 32, target_B - place_B); break;
+    case R_AARCH64_ADR_PREL_PG_HI21: set_page_distance(place, (target_B >> PAGE_BITS) - (place_B >> PAGE_BITS)); break;
+    case R_AARCH64_ADD_ABS_LO12_NC:
+    case R_AARCH64_LDST8_ABS_LO12_NC: set_offset_in_page(place, target_B, 1); break;
+    case R_AARCH64_LDST16_ABS_LO12_NC: set_offset_in_page(place, target_B, 2); break;
+    case R_AARCH64_LDST32_ABS_LO12_NC: set_offset_in_page(place, target_B, 4); break;
+    case R_AARCH64_LDST64_ABS_LO12_NC: set_offset_in_page(place, target_B, 8); break;
+    case R_AARCH64_LDST128_ABS_LO12_NC: set_offset_in_page(place, target_B, 16); break;
+    default: return false;
+    }
+    return true;
+}
+
 static bool relocate(const struct object *object, const Elf64_Shdr *relocations, uint8_t *code,
                      struct lc_backend_error *error)
 {
@@ -35,16 +77,13 @@ static bool relocate(const struct object *object, const Elf64_Shdr *relocations,
         Elf64_Rela relocation;
         memcpy(&relocation, object->bytes + relocations->sh_offset + at_B, sizeof relocation);
         Elf64_Sym symbol = symbol_at(object, symbols, ELF64_R_SYM(relocation.r_info));
-        if (ELF64_R_TYPE(relocation.r_info) != R_X86_64_PC32 || symbol.st_shndx == SHN_UNDEF ||
-            symbol.st_shndx >= object->section_count) {
+        if (symbol.st_shndx == SHN_UNDEF || symbol.st_shndx >= object->section_count ||
+            !patch(ELF64_R_TYPE(relocation.r_info), code, object->places_B[relocations->sh_info] + relocation.r_offset,
+                   object->places_B[symbol.st_shndx] + symbol.st_value + (uint64_t)relocation.r_addend)) {
             snprintf(error->message, sizeof error->message, "the code refers to '%s', outside itself",
                      object->bytes + object->sections[symbols->sh_link].sh_offset + symbol.st_name);
             return false;
         }
-        size_t place_B = object->places_B[relocations->sh_info] + relocation.r_offset;
-        uint32_t distance_B =
-            (uint32_t)(object->places_B[symbol.st_shndx] + symbol.st_value + (size_t)relocation.r_addend - place_B);
-        memcpy(code + place_B, &distance_B, sizeof distance_B);
     }
     return true;
 }

@@ -1,7 +1,7 @@
 llvm_config = find_program(get_option('llvm_config'))
 llvm_include_dir = run_command(llvm_config, '--includedir', check: true).stdout().strip()
 llvm_lib_dir = run_command(llvm_config, '--libdir', check: true).stdout().strip()
-llvm_libs = run_command(llvm_config, '--link-static', '--libs', 'x86codegen', 'passes', check: true).stdout().split()
+llvm_libs = run_command(llvm_config, '--link-static', '--libs', 'nativecodegen', 'passes', check: true).stdout().split()
 # Debian's lld-19 has its ld.lld only in LLVM's own directory.
 use_lld = ['-B' + run_command(llvm_config, '--bindir', check: true).stdout().strip(), '-fuse-ld=lld']
 

@@ -94,12 +94,21 @@ LLVMValueRef lc_llvm_splat(struct lc_emitter *e, LLVMValueRef scalar, uint32_t c
     return lc_llvm_shuffle(e, first, NULL, count, (const int32_t[LC_LLVM_MAX_WIDTH]){0});
 }
 
+/* From LLVM 22 on, a masked access takes no alignment after its address, and assumes none. */
+static void drop_alignment(struct lc_emitter *e, LLVMValueRef args[4])
+{
+    uint32_t at = LLVMTypeOf(args[1]) == e->i32 ? 1 : 2;
+    memmove(&args[at], &args[at + 1], (3 - at) * sizeof(LLVMValueRef));
+}
+
 LLVMValueRef lc_llvm_intrinsic(struct lc_emitter *e, struct lc_llvm_intrinsic call)
 {
     unsigned id = LLVMLookupIntrinsicID(call.name, strlen(call.name));
     assert(id);
     size_t overload_count = call.overloads[1] ? 2 : call.overloads[0] ? 1 : 0;
     LLVMValueRef function = LLVMGetIntrinsicDeclaration(e->module, id, call.overloads, overload_count);
+    if (strstr(call.name, "llvm.masked.") && call.args[3] && LLVMCountParams(function) == 3)
+        drop_alignment(e, call.args);
     return LLVMBuildCall2(e->builder, LLVMGlobalGetValueType(function), function, call.args, LLVMCountParams(function),
                           "");
 }

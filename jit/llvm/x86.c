@@ -3,7 +3,7 @@
 
 static const uint32_t register_bits[] = {[LC_CPU_SSE4] = 128, [LC_CPU_AVX2] = 256, [LC_CPU_AVX512] = 512};
 
-/* By CPU level. Each takes and gives one register; in all, 16 lanes of 32 bits. */
+/* By CPU level, from SSE4. Each takes and gives one register; in all, 16 lanes of 32 bits. */
 static const char *const intrinsics[][3] = {
     [LC_OP_MUL_Q15] = {"llvm.x86.ssse3.pmul.hr.sw.128", "llvm.x86.avx2.pmul.hr.sw", "llvm.x86.avx512.pmul.hr.sw.512"},
     [LC_OP_MIN] = {"llvm.x86.sse.min.ps", "llvm.x86.avx.min.ps.256", "llvm.x86.avx512.min.ps.512"},
@@ -25,8 +25,8 @@ static bool has_type(enum lc_op op, enum lc_type type)
 LLVMValueRef lc_llvm_x86(struct lc_emitter *e, enum lc_op op, LLVMValueRef x, LLVMValueRef y)
 {
     enum lc_cpu_level cpu = e->request->cpu;
-    if (e->request->generic || op >= LC_COUNT(intrinsics) || !intrinsics[op][cpu] || lc_llvm_width(x) < LC_LANES ||
-        !has_type(op, e->instr->type))
+    if (e->request->generic || cpu < LC_CPU_SSE4 || op >= LC_COUNT(intrinsics) || !intrinsics[op][0] ||
+        lc_llvm_width(x) < LC_LANES || !has_type(op, e->instr->type))
         return NULL;
     enum { CURRENT_ROUNDING = 4 };
     uint32_t part_count = 32 * LC_LANES / register_bits[cpu], width = lc_llvm_width(x) / part_count;
@@ -36,7 +36,7 @@ LLVMValueRef lc_llvm_x86(struct lc_emitter *e, enum lc_op op, LLVMValueRef x, LL
          */
         LLVMValueRef second = y ? lc_llvm_slice(e, y, i * width, width) : LLVMConstNull(lc_llvm_type(e, LC_I32, true));
         parts[i] = lc_llvm_intrinsic(e, (struct lc_llvm_intrinsic){
-                                            .name = intrinsics[op][cpu],
+                                            .name = intrinsics[op][cpu - LC_CPU_SSE4],
                                             .args = {lc_llvm_slice(e, x, i * width, width), second,
                                                      y ? rounding : LLVMConstAllOnes(e->i16), rounding},
                                         });
@@ -59,7 +59,7 @@ static LLVMValueRef permute_avx2(struct lc_emitter *e, const LLVMValueRef *table
 
 LLVMValueRef lc_llvm_x86_permute(struct lc_emitter *e, LLVMValueRef x, LLVMValueRef y, LLVMValueRef source)
 {
-    if (e->request->generic || e->request->cpu == LC_CPU_SSE4)
+    if (e->request->generic || e->request->cpu < LC_CPU_AVX2)
         return NULL;
     if (e->request->cpu == LC_CPU_AVX512)
         return lc_llvm_intrinsic(

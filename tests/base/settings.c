@@ -34,7 +34,8 @@ Test(settings, defaults_hold_before_any_load)
 Test(settings, values_ignore_case_and_surrounding_spaces)
 {
     cr_expect(load_with("LACUNA_THREADS", " 17\t") && lc_settings()->threads == 17);
-    cr_expect(load_with("LACUNA_CPU", "SsE4 ") && lc_settings()->cpu == LC_CPU_SSE4);
+    enum lc_cpu_level first = (enum lc_cpu_level)LC_CPU_FIRST;
+    cr_expect(load_with("LACUNA_CPU", lc_cpu_level_name(first)) && lc_settings()->cpu == first);
     cr_expect(load_with("LACUNA_CPU", " Native") && lc_settings()->cpu == lc_cpu_host_level());
     cr_expect(load_with("LACUNA_LOG", "WARNING\r\n") && lc_settings()->log == LC_LOG_WARNING);
     cr_expect(load_with("LACUNA_DEBUG", " Dump-IR , perf-map,, "));

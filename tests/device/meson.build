@@ -3,7 +3,7 @@ subdir('raster')
 driver_tests += {
   'device/commands': [],
   'device/ordering': [threads],
-  'device/same_bits': [],
+  'device/same_bits': [base_dep],
   'device/transfer': [],
 }
 unit_tests += {'device/move': [device_dep], 'device/scheduling': [device_dep]}

@@ -1,5 +1,6 @@
 /* One scene gives the same bytes for any number of threads, any CPU level, with the fast paths off, with or without
  * the cache, and from one version to the next. */
+#include "base/cpu.h"
 #include "tests/support/image_model.h"
 
 #include <inttypes.h>
@@ -165,9 +166,8 @@ DriverTest(same_bits, for_any_number_of_threads)
 DriverTest(same_bits, for_any_cpu_level)
 {
     const struct output *expected = reference_scene();
-    check_same("LACUNA_CPU=sse4", expected);
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-        check_same("LACUNA_CPU=avx2", expected);
+    for (uint32_t level = LC_CPU_FIRST; level < lc_cpu_host_level(); level++)
+        check_same(test_text("LACUNA_CPU=%s", lc_cpu_level_name(level)), expected);
 }
 
 DriverTest(same_bits, without_fast_paths)

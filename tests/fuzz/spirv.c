@@ -134,7 +134,7 @@ static void compile(const struct lc_shader *shader, union options options)
     struct lc_backend_request request = {
         .name = "fuzz",
         .function = lc_optimise(b->function),
-        .cpu = LC_MIN((enum lc_cpu_level)options.cpu, LC_CPU_AVX512),
+        .cpu = (enum lc_cpu_level)LC_MIN(LC_CPU_FIRST + (int)options.cpu, LC_CPU_LAST),
         .generic = options.generic,
         .only_verify = shader->hash.low % INPUTS_PER_MACHINE_CODE != 0,
     };

@@ -4,7 +4,7 @@ unit_tests += {
 }
 driver_tests += {
   'sampler/combining': [],
-  'sampler/window': [],
+  'sampler/window': [base_dep],
 }
 driver_tests += {
   'sampler/filters': [],

@@ -1,4 +1,5 @@
 /* Neighbouring lanes that sample neighbouring texels take the window, which must not change a bit of the result. */
+#include "base/cpu.h"
 #include "tests/support/image_model.h"
 
 enum { STAMPS = 512, STAMP_LANES = 16, LANES = STAMPS * STAMP_LANES };
@@ -83,9 +84,10 @@ static struct lane *sample_stamps(const struct scene *scene)
 
 static void check_scenes(const struct scene *scenes, size_t count)
 {
-    static const char *const settings[] = {"LACUNA_DEBUG=no-fast-paths", "LACUNA_CPU=native", "LACUNA_CPU=avx2"};
+    const char *settings[] = {"LACUNA_DEBUG=no-fast-paths", "LACUNA_CPU=native", "LACUNA_CPU=avx2"};
+    size_t run_count = LC_COUNT(settings) - (lc_cpu_host_level() <= LC_CPU_AVX2);
     struct lane **expected = test_alloc(count * sizeof *expected);
-    for (size_t run = 0; run < LC_COUNT(settings); run++) {
+    for (size_t run = 0; run < run_count; run++) {
         test_reopen(VKX_NAMES(settings[run]));
         for (size_t i = 0; i < count; i++) {
             struct lane *lanes = sample_stamps(&scenes[i]);

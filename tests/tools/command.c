@@ -1,6 +1,8 @@
+#include "base/cpu.h"
 #include "tests/support/shell.h"
 
 #include <signal.h>
+#include <stdio.h>
 
 TestSuite(command, .init = scratch_enter, .fini = scratch_leave);
 
@@ -38,7 +40,7 @@ Test(command, bad_usage_is_explained_and_runs_nothing)
     }
     const struct shell_result *result = shell("LACUNA_CPU=arm \"$LACUNA\" run touch ran");
     expect_status(result, 2);
-    expect_output(result, "LACUNA_CPU cannot be \"arm\": it takes native, avx512");
+    expect_output(result, "LACUNA_CPU cannot be \"arm\": it takes native");
     expect_status(shell("test -e ran"), 1);
 }
 
@@ -59,9 +61,9 @@ Test(command, arguments_after_the_program_are_its_own)
 Test(command, options_become_variables_and_override_them)
 {
     const struct shell_result *result =
-        shell("LACUNA_THREADS=bad LACUNA_CPU=SSE4 LACUNA_FRAMES=out \"$LACUNA\" run --threads ' 3' --log=Info "
-              "--frames '' -- sh -c 'echo $LACUNA_THREADS $LACUNA_CPU $LACUNA_LOG [$LACUNA_FRAMES]'");
-    cr_expect_str_eq(result->output, "3 sse4 info []\n");
+        shell("LACUNA_THREADS=bad LACUNA_UNBOUND=POISON LACUNA_FRAMES=out \"$LACUNA\" run --threads ' 3' --log=Info "
+              "--frames '' -- sh -c 'echo $LACUNA_THREADS $LACUNA_UNBOUND $LACUNA_LOG [$LACUNA_FRAMES]'");
+    cr_expect_str_eq(result->output, "3 poison info []\n");
 }
 
 Test(command, relative_frames_dir_survives_a_change_of_directory)
@@ -90,9 +92,12 @@ Test(command, run_hides_other_drivers_even_when_called_through_a_link)
 
 Test(command, info_shows_the_device_and_the_settings)
 {
-    const struct shell_result *result = shell("\"$LACUNA\" info --threads 5 --cpu sse4 | tr -s ' '");
+    const char *level = lc_cpu_level_name((enum lc_cpu_level)LC_CPU_FIRST);
+    const struct shell_result *result = shell("\"$LACUNA\" info --threads 5 --cpu %s | tr -s ' '", level);
     expect_output(result, "Device Lacuna, Vulkan 1.3.");
-    expect_output(result, "CPU level sse4");
+    char line[32];
+    snprintf(line, sizeof line, "CPU level %s", level);
+    expect_output(result, line);
     expect_output(result, "LACUNA_THREADS 5\n");
     expect_output(result, "residencyNonResidentStrict yes\n");
 }

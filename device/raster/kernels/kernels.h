@@ -14,9 +14,9 @@ enum lc_kernel {
     LC_KERNEL_COUNT,
 };
 
-enum { LC_CPU_LEVEL_COUNT = LC_CPU_AVX512 + 1 };
+enum { LC_CPU_LEVEL_COUNT = LC_CPU_LAST - LC_CPU_FIRST + 1 };
 
 extern const struct lc_code_request lc_kernel_requests[LC_KERNEL_COUNT];
 
-/* In the assembly that precompile.c writes. */
+/* In the assembly that precompile.c writes. The first row is for LC_CPU_FIRST. */
 extern const void *const lc_precompiled_kernels[LC_CPU_LEVEL_COUNT][LC_KERNEL_COUNT];

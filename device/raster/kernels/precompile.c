@@ -12,7 +12,7 @@ enum { BYTES_PER_LINE = 32 };
 /* The symbol is for profilers. */
 static void print_code(const char *symbol, const struct lc_machine_code *code)
 {
-    printf("\t.balign %d\n\t.type %s, @function\n%s:", LC_CACHE_LINE_B, symbol, symbol);
+    printf("\t.balign %d\n\t.type %s, @function\n%s:", LC_CODE_ALIGNMENT_B, symbol, symbol);
     for (size_t i = 0; i < code->size_B; i++)
         printf("%s%u", i % BYTES_PER_LINE ? "," : "\n\t.byte ", code->bytes[i]);
     printf("\n\t.size %s, %zu\n", symbol, code->size_B);
@@ -40,7 +40,7 @@ int main(void)
          "\t.globl lc_precompiled_kernels\n"
          "\t.hidden lc_precompiled_kernels\n"
          "lc_precompiled_kernels:");
-    for (uint32_t cpu = 0; cpu < LC_CPU_LEVEL_COUNT; cpu++)
+    for (uint32_t cpu = LC_CPU_FIRST; cpu <= LC_CPU_LAST; cpu++)
         for (uint32_t kernel = 0; kernel < LC_KERNEL_COUNT; kernel++)
             if (!print_kernel(&lc_kernel_requests[kernel], (enum lc_cpu_level)cpu))
                 return EXIT_FAILURE;
