@@ -4,5 +4,6 @@ wsi_sources = files(
   'surface.c',
   'swapchain.c',
   'x11.c',
+  'xcb.c',
 )
-wsi_deps = [libpng, dependency('xcb'), dependency('x11-xcb')]
+wsi_deps = [libpng, dependency('x11-xcb').partial_dependency(compile_args: true, includes: true)]

@@ -4,8 +4,8 @@
 #include "icd/wsi/surface.h"
 
 #include "icd/instance.h"
+#include "icd/wsi/xcb.h"
 
-#include <X11/Xlib-xcb.h>
 #include <string.h>
 
 static const VkSurfaceFormatKHR formats[] = {
@@ -26,7 +26,7 @@ struct lc_x11_window lc_vk_surface_window(VkSurfaceKHR surface)
     switch (((const VkIcdSurfaceBase *)surface)->platform) {
     case VK_ICD_WSI_PLATFORM_XCB: return (struct lc_x11_window){xcb->connection, xcb->window};
     case VK_ICD_WSI_PLATFORM_XLIB:
-        return (struct lc_x11_window){XGetXCBConnection(xlib->dpy), (xcb_window_t)xlib->window};
+        return (struct lc_x11_window){lc_xcb_connection(xlib->dpy), (xcb_window_t)xlib->window};
     default: return (struct lc_x11_window){0};
     }
 }
@@ -85,15 +85,15 @@ VkBool32 lc_vkGetPhysicalDeviceXcbPresentationSupportKHR(VkPhysicalDevice physic
 VkBool32 lc_vkGetPhysicalDeviceXlibPresentationSupportKHR(VkPhysicalDevice physical_device, uint32_t family,
                                                           Display *display, VisualID visual)
 {
-    return lc_x11_visual_fits_frames(XGetXCBConnection(display), (xcb_visualid_t)visual);
+    return lc_x11_visual_fits_frames(lc_xcb_connection(display), (xcb_visualid_t)visual);
 }
 
 VkResult lc_vkGetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice physical_device, uint32_t family,
                                                  VkSurfaceKHR surface, VkBool32 *supported)
 {
     struct lc_x11_window window = lc_vk_surface_window(surface);
-    *supported = !window.connection;
-    return window.connection ? lc_x11_window_fits_frames(window, supported) : VK_SUCCESS;
+    *supported = !window.id;
+    return window.id ? lc_x11_window_fits_frames(window, supported) : VK_SUCCESS;
 }
 
 VkResult lc_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice physical_device, VkSurfaceKHR surface,
@@ -114,7 +114,7 @@ VkResult lc_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice physical_
                                VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT,
     };
     struct lc_x11_window window = lc_vk_surface_window(surface);
-    if (!window.connection)
+    if (!window.id)
         return VK_SUCCESS;
 
     /* The specification gives XCB and Xlib surfaces one extent only, the window's. */

@@ -3,7 +3,7 @@
 
 #include "icd/wsi/x11.h"
 
-/* A headless surface has no connection. */
+/* For a headless surface, the window is 0. */
 struct lc_x11_window lc_vk_surface_window(VkSurfaceKHR surface);
 
 bool lc_vk_surface_has_format(VkFormat format);

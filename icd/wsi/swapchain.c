@@ -62,7 +62,7 @@ static VkResult init_swapchain(struct lc_vk_swapchain *swapchain, const VkSwapch
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     struct lc_x11_window window = lc_vk_surface_window(info->surface);
-    VkResult result = window.connection ? lc_x11_painter_init(&swapchain->painter, window) : VK_SUCCESS;
+    VkResult result = window.id ? lc_x11_painter_init(&swapchain->painter, window) : VK_SUCCESS;
     while (result == VK_SUCCESS && swapchain->image_count < info->minImageCount) {
         struct lc_vk_swapchain_image *image = &swapchain->images[swapchain->image_count++];
         image->swapchain = swapchain;

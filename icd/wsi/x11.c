@@ -1,15 +1,23 @@
 #include "icd/wsi/x11.h"
 
 #include "base/util.h"
+#include "icd/wsi/xcb.h"
 
 #include <stdlib.h>
 
 /* The length of a big request takes four more bytes. */
 enum { PUT_IMAGE_HEADER_B = sizeof(xcb_put_image_request_t) + 4 };
 
+/* An Xlib display has no connection if the library that gives it is missing. */
+static bool is_usable(const xcb_connection_t *connection)
+{
+    return connection && lc_xcb();
+}
+
 static bool depth_has_32_bit_pixels(const xcb_setup_t *setup, uint8_t depth)
 {
-    for (xcb_format_iterator_t format = xcb_setup_pixmap_formats_iterator(setup); format.rem; xcb_format_next(&format))
+    for (xcb_format_iterator_t format = lc_xcb()->setup_pixmap_formats_iterator(setup); format.rem;
+         lc_xcb()->format_next(&format))
         if (format.data->depth == depth)
             return format.data->bits_per_pixel == 32 && format.data->scanline_pad <= 32;
     return false;
@@ -17,7 +25,7 @@ static bool depth_has_32_bit_pixels(const xcb_setup_t *setup, uint8_t depth)
 
 static bool depth_has_rgb_visual(const xcb_depth_t *depth, xcb_visualid_t id)
 {
-    const xcb_visualtype_t *visuals = xcb_depth_visuals(depth);
+    const xcb_visualtype_t *visuals = lc_xcb()->depth_visuals(depth);
     for (const xcb_visualtype_t *visual = visuals; visual < visuals + depth->visuals_len; visual++)
         if (visual->visual_id == id)
             return visual->red_mask == 0xff0000 && visual->green_mask == 0xff00 && visual->blue_mask == 0xff;
@@ -26,12 +34,13 @@ static bool depth_has_rgb_visual(const xcb_depth_t *depth, xcb_visualid_t id)
 
 bool lc_x11_visual_fits_frames(xcb_connection_t *connection, xcb_visualid_t visual)
 {
-    const xcb_setup_t *setup = xcb_get_setup(connection);
+    const xcb_setup_t *setup = is_usable(connection) ? lc_xcb()->get_setup(connection) : NULL;
     if (!setup || setup->image_byte_order != XCB_IMAGE_ORDER_LSB_FIRST)
         return false;
-    for (xcb_screen_iterator_t screen = xcb_setup_roots_iterator(setup); screen.rem; xcb_screen_next(&screen)) {
-        xcb_depth_iterator_t depth = xcb_screen_allowed_depths_iterator(screen.data);
-        for (; depth.rem; xcb_depth_next(&depth))
+    for (xcb_screen_iterator_t screen = lc_xcb()->setup_roots_iterator(setup); screen.rem;
+         lc_xcb()->screen_next(&screen)) {
+        xcb_depth_iterator_t depth = lc_xcb()->screen_allowed_depths_iterator(screen.data);
+        for (; depth.rem; lc_xcb()->depth_next(&depth))
             if (depth_has_rgb_visual(depth.data, visual))
                 return depth_has_32_bit_pixels(setup, depth.data->depth);
     }
@@ -40,9 +49,11 @@ bool lc_x11_visual_fits_frames(xcb_connection_t *connection, xcb_visualid_t visu
 
 VkResult lc_x11_window_fits_frames(struct lc_x11_window window, VkBool32 *fits)
 {
-    xcb_get_window_attributes_cookie_t cookie = xcb_get_window_attributes(window.connection, window.id);
+    if (!is_usable(window.connection))
+        return VK_ERROR_SURFACE_LOST_KHR;
+    xcb_get_window_attributes_cookie_t cookie = lc_xcb()->get_window_attributes(window.connection, window.id);
     xcb_generic_error_t *error = NULL;
-    xcb_get_window_attributes_reply_t *reply = xcb_get_window_attributes_reply(window.connection, cookie, &error);
+    xcb_get_window_attributes_reply_t *reply = lc_xcb()->get_window_attributes_reply(window.connection, cookie, &error);
     free(error);
     if (!reply)
         return VK_ERROR_SURFACE_LOST_KHR;
@@ -53,9 +64,11 @@ VkResult lc_x11_window_fits_frames(struct lc_x11_window window, VkBool32 *fits)
 
 static VkResult get_geometry(struct lc_x11_window window, xcb_get_geometry_reply_t *geometry)
 {
-    xcb_get_geometry_cookie_t cookie = xcb_get_geometry(window.connection, window.id);
+    if (!is_usable(window.connection))
+        return VK_ERROR_SURFACE_LOST_KHR;
+    xcb_get_geometry_cookie_t cookie = lc_xcb()->get_geometry(window.connection, window.id);
     xcb_generic_error_t *error = NULL;
-    xcb_get_geometry_reply_t *reply = xcb_get_geometry_reply(window.connection, cookie, &error);
+    xcb_get_geometry_reply_t *reply = lc_xcb()->get_geometry_reply(window.connection, cookie, &error);
     free(error);
     if (!reply)
         return VK_ERROR_SURFACE_LOST_KHR;
@@ -76,7 +89,7 @@ VkResult lc_x11_window_extent(struct lc_x11_window window, VkExtent2D *extent_px
 /* For requests whose failure the next query of the window reveals. */
 static void ignore_error(xcb_connection_t *connection, xcb_void_cookie_t cookie)
 {
-    xcb_discard_reply(connection, cookie.sequence);
+    lc_xcb()->discard_reply(connection, cookie.sequence);
 }
 
 VkResult lc_x11_painter_init(struct lc_x11_painter *painter, struct lc_x11_window window)
@@ -85,16 +98,17 @@ VkResult lc_x11_painter_init(struct lc_x11_painter *painter, struct lc_x11_windo
     VkResult result = get_geometry(window, &geometry);
     if (result != VK_SUCCESS)
         return result;
-    *painter = (struct lc_x11_painter){window, xcb_generate_id(window.connection), geometry.depth};
-    ignore_error(window.connection, xcb_create_gc_checked(window.connection, painter->context, window.id, 0, NULL));
+    *painter = (struct lc_x11_painter){window, lc_xcb()->generate_id(window.connection), geometry.depth};
+    ignore_error(window.connection,
+                 lc_xcb()->create_gc_checked(window.connection, painter->context, window.id, 0, NULL));
     return VK_SUCCESS;
 }
 
 void lc_x11_painter_finish(const struct lc_x11_painter *painter)
 {
     xcb_connection_t *connection = painter->window.connection;
-    ignore_error(connection, xcb_free_gc_checked(connection, painter->context));
-    xcb_flush(connection);
+    ignore_error(connection, lc_xcb()->free_gc_checked(connection, painter->context));
+    lc_xcb()->flush(connection);
 }
 
 VkResult lc_x11_paint(const struct lc_x11_painter *painter, const struct lc_frame *frame)
@@ -102,7 +116,7 @@ VkResult lc_x11_paint(const struct lc_x11_painter *painter, const struct lc_fram
     xcb_connection_t *connection = painter->window.connection;
     VkExtent2D extent_px = frame->extent_px;
     uint64_t row_B = extent_px.width * sizeof *frame->pixels;
-    uint64_t request_B = (uint64_t)xcb_get_maximum_request_length(connection) * 4;
+    uint64_t request_B = (uint64_t)lc_xcb()->get_maximum_request_length(connection) * 4;
     if (request_B < PUT_IMAGE_HEADER_B + row_B)
         return VK_ERROR_SURFACE_LOST_KHR;
 
@@ -111,9 +125,9 @@ VkResult lc_x11_paint(const struct lc_x11_painter *painter, const struct lc_fram
         uint32_t rows = LC_MIN(rows_per_request, extent_px.height - top);
         const uint8_t *data = (const uint8_t *)frame->pixels + top * row_B;
         ignore_error(connection,
-                     xcb_put_image_checked(connection, XCB_IMAGE_FORMAT_Z_PIXMAP, painter->window.id, painter->context,
-                                           (uint16_t)extent_px.width, (uint16_t)rows, 0, (int16_t)top, 0,
-                                           painter->depth, (uint32_t)(rows * row_B), data));
+                     lc_xcb()->put_image_checked(connection, XCB_IMAGE_FORMAT_Z_PIXMAP, painter->window.id,
+                                                 painter->context, (uint16_t)extent_px.width, (uint16_t)rows, 0,
+                                                 (int16_t)top, 0, painter->depth, (uint32_t)(rows * row_B), data));
     }
 
     VkExtent2D window_px;

@@ -1,0 +1,47 @@
+#include "icd/wsi/xcb.h"
+
+#include "base/log.h"
+
+#include <dlfcn.h>
+#include <pthread.h>
+
+static pthread_once_t xcb_once = PTHREAD_ONCE_INIT, xlib_once = PTHREAD_ONCE_INIT;
+static struct lc_xcb xcb;
+static bool has_xcb;
+static __typeof__(XGetXCBConnection) *get_connection;
+
+static void *open_library(const char *name)
+{
+    void *library = dlopen(name, RTLD_NOW | RTLD_LOCAL);
+    if (!library)
+        lc_log_error("cannot present to an X window: %s", dlerror());
+    return library;
+}
+
+static void load_xcb(void)
+{
+    void *library = open_library("libxcb.so.1");
+    has_xcb = library;
+#define LOAD(name) xcb.name = dlsym(library, "xcb_" #name);
+    if (library) {
+        LC_XCB_FUNCTIONS(LOAD)
+    }
+}
+
+static void load_xlib(void)
+{
+    void *library = open_library("libX11-xcb.so.1");
+    get_connection = library ? dlsym(library, "XGetXCBConnection") : NULL;
+}
+
+const struct lc_xcb *lc_xcb(void)
+{
+    pthread_once(&xcb_once, load_xcb);
+    return has_xcb ? &xcb : NULL;
+}
+
+xcb_connection_t *lc_xcb_connection(Display *display)
+{
+    pthread_once(&xlib_once, load_xlib);
+    return get_connection ? get_connection(display) : NULL;
+}

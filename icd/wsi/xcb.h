@@ -1,0 +1,36 @@
+/* XCB, opened on first use: a machine without X needs none of its libraries, and a program that has a connection gets
+ * the library that made it. */
+#pragma once
+
+#include <X11/Xlib-xcb.h>
+
+#define LC_XCB_FUNCTIONS(X)           \
+    X(create_gc_checked)              \
+    X(depth_next)                     \
+    X(depth_visuals)                  \
+    X(discard_reply)                  \
+    X(flush)                          \
+    X(format_next)                    \
+    X(free_gc_checked)                \
+    X(generate_id)                    \
+    X(get_geometry)                   \
+    X(get_geometry_reply)             \
+    X(get_maximum_request_length)     \
+    X(get_setup)                      \
+    X(get_window_attributes)          \
+    X(get_window_attributes_reply)    \
+    X(put_image_checked)              \
+    X(screen_allowed_depths_iterator) \
+    X(screen_next)                    \
+    X(setup_pixmap_formats_iterator)  \
+    X(setup_roots_iterator)
+
+struct lc_xcb {
+#define LC_XCB_MEMBER(name) __typeof__(xcb_##name) *(name);
+    LC_XCB_FUNCTIONS(LC_XCB_MEMBER)
+#undef LC_XCB_MEMBER
+};
+
+/* These give NULL if a library is missing, and log that once. */
+const struct lc_xcb *lc_xcb(void);
+xcb_connection_t *lc_xcb_connection(Display *display);
