@@ -48,6 +48,27 @@ lacuna_manifest = configure_file(
   configuration: {'library_dir': meson.project_build_root() / 'icd'},
 )
 
+# "ninja product" builds just what is installed.
+product = [lacuna_command, icd_library, llvm_backend]
+if meson.can_run_host_binaries()
+  product += custom_target(output: 'lacuna.1', command: [lacuna_command, '--man-page'], capture: true,
+    install: true, install_dir: get_option('mandir') / 'man1')
+  product += custom_target(output: 'lacuna.bash', command: [lacuna_command, '--bash-completion'], capture: true,
+    install: true, install_dir: get_option('datadir') / 'bash-completion/completions')
+endif
+alias_target('product', product)
+install_data('CONTRIBUTING.md', 'LICENSE', 'README.md', install_dir: get_option('datadir') / 'doc/lacuna')
+install_subdir('docs', install_dir: get_option('datadir') / 'doc/lacuna')
+
+# scripts/features copies it to docs/, and scripts/lint compares the two.
+custom_target(
+  input: [vk_xml, 'icd/advertised.txt', icd_library],
+  output: 'features.md',
+  command: [python, '-B', files('icd/gen/features_page.py'), '@INPUT@'],
+  depend_files: files('icd/gen/registry.py'),
+  capture: true,
+)
+
 subdir('examples')
 subdir('bench')
 if get_option('tests')

@@ -1,6 +1,7 @@
-/* The `lacuna` command: its options, its help, and the choice of subcommand. */
+/* The `lacuna` command: its options, and the choice of subcommand. */
 #include "base/settings.h"
 #include "tools/commands.h"
+#include "tools/help.h"
 #include "tools/options.h"
 
 #include <errno.h>
@@ -10,45 +11,21 @@
 
 #define SEE_HELP "; see \"lacuna --help\""
 
-static const struct command {
-    const char *name;
-    bool takes_program;
-    int (*run)(char **program);
-    const char *help;
-} commands[] = {
-    {"run", true, lc_command_run, "Run a program, and its children, with Lacuna as the only Vulkan driver."},
-    {"sweep", true, lc_command_sweep, "Check a program under each quirk, poisoned holes and several seeds."},
-    {"overhead", true, lc_command_overhead, "Measure what address translation costs a program."},
-    {"info", false, lc_command_info, "Show the device and the settings, or why the loader cannot use the driver."},
+const struct lc_command lc_command_table[] = {
+    {"run", "Run a program, and its children, with Lacuna as the only Vulkan driver.", lc_command_run, true},
+    {"sweep", "Check a program under each quirk, poisoned holes and several seeds.", lc_command_sweep, true},
+    {"overhead", "Measure what address translation costs a program.", lc_command_overhead, true},
+    {"info", "Show the device and the settings, or why the loader cannot use the driver.", lc_command_info},
+    {"--help", "Print the commands and their options.", .print = lc_print_help},
+    {"--version", "Print the version.", .print = lc_print_version},
+    {"--man-page", "Print the source of the manual page.", .print = lc_print_man_page},
+    {"--bash-completion", "Print a script that makes Bash complete this command.", .print = lc_print_bash_completion},
+    {0},
 };
 
-static int print_help(void)
+static int print(void (*text)(void))
 {
-    puts("Lacuna is a Vulkan device on the CPU, with sparse resources.\n\nUsage:");
-    for (const struct command *command = commands; command < commands + LC_COUNT(commands); command++)
-        printf("  lacuna %s [OPTION]...%s\n      %s\n", command->name,
-               command->takes_program ? " [--] PROGRAM [ARGUMENT]..." : "", command->help);
-    puts("  lacuna --help\n  lacuna --version\n\nOptions, and the environment variables that do the same:");
-    for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++) {
-        struct lc_setting_text values = lc_setting_describe(setting);
-        const char *argument = setting->argument ? setting->argument : "SWITCH";
-        printf("  ");
-        if (setting->option)
-            printf(setting->argument ? "%s %s, " : "%s[=%s], ", setting->option, argument);
-        printf("%s=%s\n      %s\n      %s is %s\n", setting->variable, argument, setting->help, argument, values.chars);
-    }
-    for (const struct lc_option *option = lc_option_table; option->name; option++)
-        printf("  %s %s, for \"%s\" only\n      %s\n", option->name, option->argument, option->command, option->help);
-    puts("\nExit status: 2 for bad usage. \"run\" exits as the program does, or with 125 if it cannot be\n"
-         "prepared, 126 if it cannot be executed and 127 if it is not found; with 3 if the program\n"
-         "gave 0 but --check found errors. \"sweep\" exits with 1 if a run fails, and \"info\" if the\n"
-         "driver is unusable.");
-    return EXIT_SUCCESS;
-}
-
-static int print_version(void)
-{
-    puts("lacuna " LC_VERSION);
+    text();
     return EXIT_SUCCESS;
 }
 
@@ -66,7 +43,7 @@ static const struct lc_setting *find_option(const char *name, size_t length)
 }
 
 /* Returns what follows the option, or NULL if it is bad. */
-static char **take_own_option(const struct command *command, const struct lc_option *option, char **arguments)
+static char **take_own_option(const struct lc_command *command, const struct lc_option *option, char **arguments)
 {
     const char *equals = strchr(*arguments++, '=');
     if (strcmp(option->command, command->name) != 0)
@@ -104,7 +81,7 @@ static char **take_option(char **arguments)
     return arguments;
 }
 
-static int run_command(const struct command *command, char **arguments)
+static int run_command(const struct lc_command *command, char **arguments)
 {
     while (*arguments && **arguments == '-') {
         if (strcmp(*arguments, "--") == 0) {
@@ -112,7 +89,7 @@ static int run_command(const struct command *command, char **arguments)
             break;
         }
         if (asks_for_help(*arguments))
-            return print_help();
+            return print(lc_print_help);
         const struct lc_option *own = lc_option_find(*arguments, strcspn(*arguments, "="));
         arguments = own ? take_own_option(command, own, arguments) : take_option(arguments);
         if (!arguments)
@@ -133,12 +110,10 @@ static int dispatch(char **arguments)
 {
     const char *name = arguments[0];
     if (asks_for_help(name) || strcmp(name, "help") == 0)
-        return print_help();
-    if (strcmp(name, "--version") == 0)
-        return print_version();
-    for (const struct command *command = commands; command < commands + LC_COUNT(commands); command++)
+        return print(lc_print_help);
+    for (const struct lc_command *command = lc_command_table; command->name; command++)
         if (strcmp(name, command->name) == 0)
-            return run_command(command, arguments + 1);
+            return command->run ? run_command(command, arguments + 1) : print(command->print);
     if (*name == '-')
         lc_log_error("expected a command before %s" SEE_HELP, name);
     else

@@ -23,7 +23,7 @@ report_page = custom_target(
 json_c = dependency('json-c')
 command_dep = declare_dependency(
   sources: [
-    files('environment.c', 'info.c', 'main.c', 'options.c', 'outputs.c', 'overhead.c', 'process.c'),
+    files('environment.c', 'help.c', 'info.c', 'main.c', 'options.c', 'outputs.c', 'overhead.c', 'process.c'),
     files('report/report.c', 'run.c', 'sweep.c'),
     report_page,
   ],

@@ -8,10 +8,12 @@ declare -A packages=(
     [build]="meson ninja-build gcc g++ pkg-config python3 llvm-19-dev lld-19 libzstd-dev zlib1g-dev libvulkan-dev
              spirv-headers spirv-tools glslang-tools libpng-dev libxxhash-dev libxcb1-dev libx11-dev
              libx11-xcb-dev libdrm-dev libcriterion-dev libjson-c-dev"
-    [test]="vulkan-tools vulkan-validationlayers xvfb xauth"
+    [test]="vulkan-tools vulkan-validationlayers xvfb xauth bash-completion groff-base"
     [browser]="chromium"
     [programs]="libgl1-mesa-dri mesa-utils glmark2-x11 piglit ffmpeg vkd3d-demos gfxreconstruct"
     [fuzz]="clang-19 libclang-rt-19-dev procps"
+    [package]="dpkg-dev patchelf xz-utils"
+    [toolchains]="clang-19 llvm-16-dev llvm-22-dev qemu-user"
     [lint]="git clang-format-19 clang-tidy-19 shellcheck mypy flake8"
 )
 
@@ -62,6 +64,12 @@ install_packages() {
     # One broken source fails the update, though the others may have all that is needed.
     "${apt[@]}" update || say "could not update every package list"
     "${apt[@]}" install --no-install-recommends "${missing[@]}" || fail "could not install: ${missing[*]}"
+}
+
+# Builds only these targets, in build/.
+build_targets() {
+    [[ -f build/build.ninja ]] || meson setup build
+    ninja -C build "$@"
 }
 
 # Builds in directory $1. The remaining arguments configure it, if it is new.

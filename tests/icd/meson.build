@@ -17,3 +17,10 @@ driver_tests += {
   'icd/pipeline_cache': [],
   'icd/resources': [],
 }
+
+shared_module('mock_gpu', 'mock_gpu.c',
+  c_args: '-DTEST_LACUNA="@0@"'.format(icd_library.full_path()),
+  include_directories: root_include,
+  dependencies: [vulkan_headers, dependency('dl')],
+)
+unit_tests += {'icd/beside_gpu': [shell_dep]}

@@ -1,4 +1,6 @@
 unit_tests += {
+  'scripts/ci': [shell_dep],
   'scripts/count_tests': [shell_dep],
   'scripts/cts': [shell_dep],
 }
+program_tests += {'scripts/package': [shell_dep]}
