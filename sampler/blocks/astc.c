@@ -230,12 +230,26 @@ static bool is_srgb(const struct lc_block *block)
     return block->format->channels[0].numeric == LC_SRGB;
 }
 
+/* The mode decode_float16: all ones are 1, and the others are 65536ths, rounded towards zero. */
+static uint32_t to_half(uint32_t channel)
+{
+    enum { HALF_ONE = 0x3c00, MANTISSA_BITS = 10, LEAST_NORMAL_LOG2 = 2 };
+    if (channel == UINT16_MAX)
+        return HALF_ONE;
+    uint32_t log2 = lc_log2(channel | 1 << LEAST_NORMAL_LOG2);
+    return ((log2 - LEAST_NORMAL_LOG2) << MANTISSA_BITS) + (channel << MANTISSA_BITS >> log2);
+}
+
 /* `color` has four channels of 16 bits, of which sRGB keeps the upper halves. */
 static void store_texel(const struct lc_block *block, uint64_t color, uint32_t i, uint32_t texels[2][LC_BLOCK_TEXELS])
 {
-    texels[1][i] = (uint32_t)(color >> 32);
-    texels[0][i] = is_srgb(block) ? lc_rgba8(color >> 8 & 255, color >> 24 & 255, color >> 40 & 255, color >> 56)
-                                  : (uint32_t)color;
+    if (is_srgb(block)) {
+        texels[0][i] = lc_rgba8(color >> 8 & 255, color >> 24 & 255, color >> 40 & 255, color >> 56);
+        texels[1][i] = 0;
+        return;
+    }
+    for (uint32_t word = 0; word < 2; word++, color >>= 32)
+        texels[word][i] = to_half((uint16_t)color) | to_half((uint16_t)(color >> 16)) << 16;
 }
 
 static uint64_t color_at(const struct lc_block *block, const struct contents *contents, uint32_t x, uint32_t y)

@@ -55,7 +55,7 @@ static const struct codec codecs[] = {
 };
 
 /* For all block sizes. */
-static const struct codec astc_unorm = {lc_decode_astc, DECODED(8, RGB(LC_UNORM, 16), CHANNEL(LC_UNORM, 16, 3))};
+static const struct codec astc_unorm = {lc_decode_astc, DECODED(8, RGB(LC_SFLOAT, 16), CHANNEL(LC_SFLOAT, 16, 3))};
 static const struct codec astc_srgb = {lc_decode_astc, RGBA8(LC_SRGB)};
 
 static const struct codec *codec_of(const struct lc_format *format)

@@ -82,9 +82,14 @@ Test(blocks, astc_interpolates_and_marks_errors)
         BLOCK(ASTC_4x4_SRGB, {11, 0x42}, {2, 0}, {4, 0}, {8, 10}, {8, 200}, {63, 0}, {30, 0}, {2, 3});
     cr_assert_eq(texel_of(grey, 0), lc_rgba8(200, 200, 200, 255));
     cr_assert_eq(texel_of(grey, 1), lc_rgba8(10, 10, 10, 255));
-    struct lc_block constant = BLOCK(ASTC_8x6_UNORM, {64, 0xfffffffffffffdfc}, {64, 0x4444333322221111});
-    cr_assert_eq(texel_of(constant, 5), 0x4444333322221111);
     cr_assert_eq(texel_of(BLOCK(ASTC_4x4_SRGB, {11, 0}), 0), lc_rgba8(255, 0, 255, 255));
+}
+
+Test(blocks, linear_astc_decodes_to_halves_rounded_towards_zero)
+{
+    /* All ones are 1. The next below is the greatest half under 1, 0x801f is still 1/2, and 3 is subnormal. */
+    struct lc_block constant = BLOCK(ASTC_8x6_UNORM, {64, 0xfffffffffffffdfc}, {64, 0xfffffffe801f0003});
+    cr_assert_eq(texel_of(constant, 5), 0x3c003bff38000300);
 }
 
 Test(blocks, the_cache_follows_memory_and_format_through_any_bits)
