@@ -69,6 +69,34 @@ static lc_value atomic_operand(struct spirv_reader *r, const struct atomic *atom
     return spirv_operand_as(r, n, type)[0];
 }
 
+/* The CPU has no such instruction, so it is a loop of exchanges. A NaN loses against a number. */
+static lc_value update_half(struct spirv_reader *r, const struct spirv_pointer *pointer, enum lc_atomic_op op,
+                            lc_value operand)
+{
+    struct lc_builder *b = r->b;
+    struct lc_local *found = lc_variable(b, lc_const(b, LC_I16, 0));
+    lc_label loop = lc_loop(b);
+    lc_value guess = lc_get(b, found), old = lc_bitcast(b, LC_F16, guess), updated = lc_add(b, operand, old);
+    if (op != LC_ATOMIC_ADD)
+        updated = lc_select(b, lc_ne(b, old, old), operand, (op == LC_ATOMIC_MIN ? lc_min : lc_max)(b, operand, old));
+    lc_set(b, found,
+           lc_emit_atomic(b, &pointer->memory, LC_ATOMIC_COMPARE_EXCHANGE, lc_bitcast(b, LC_I16, updated), guess));
+    lc_break_if(b, loop, lc_eq(b, lc_get(b, found), guess));
+    lc_end(b);
+    return lc_bitcast(b, LC_F16, lc_get(b, found));
+}
+
+static lc_value update(struct spirv_reader *r, const struct spirv_pointer *pointer, enum lc_atomic_op op,
+                       lc_value value, lc_value comparator)
+{
+    enum lc_type type = pointer->pointee->scalar;
+    if (pointer->kind == SPIRV_TO_TEXEL)
+        return spirv_texel_atomic(r, pointer->texel, type, op, value, comparator);
+    if (type == LC_F16 && op != LC_ATOMIC_EXCHANGE)
+        return update_half(r, pointer, op, value);
+    return lc_emit_atomic(r->b, &pointer->memory, op, value, comparator);
+}
+
 /* An atomic that changes memory orders all accesses around it, whatever its semantics ask for. */
 static void read_atomic(struct spirv_reader *r, const struct atomic *atomic)
 {
@@ -88,9 +116,7 @@ static void read_atomic(struct spirv_reader *r, const struct atomic *atomic)
 
     spirv_note_write(r, &pointer);
     lc_label access = spirv_begin_access(b, &pointer);
-    lc_value old = pointer.kind == SPIRV_TO_TEXEL
-                       ? spirv_texel_atomic(r, pointer.texel, type->scalar, atomic->op, value, comparator)
-                       : lc_emit_atomic(b, &pointer.memory, atomic->op, value, comparator);
+    lc_value old = update(r, &pointer, atomic->op, value, comparator);
     spirv_end_access(b, access);
     if (r->at->result_id)
         spirv_define_scalar(r, old);

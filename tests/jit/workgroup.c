@@ -222,6 +222,29 @@ DriverTest(workgroup, shared_atomics_lose_no_update)
         }), ATOMIC_GROUP_SIZE);
 }
 
+DriverTest(workgroup, half_atomics_lose_no_update_and_spare_their_neighbours,
+           .extensions = VKX_NAMES("VK_EXT_shader_atomic_float", "VK_EXT_shader_atomic_float2"))
+{
+    enum { GROUPS = 8, COUNT = 32 * GROUPS, NOT_A_NUMBER = 0x7e00 };
+    struct vkx_buffer halves = test_buffer((uint16_t[]){0, NOT_A_NUMBER, 0, 0x1234}, sizeof(uint16_t[4]));
+    struct vkx_buffer tickets = test_buffer(NULL, sizeof(uint32_t[COUNT]));
+    test_compute(&(struct test_compute_info) {
+        GLSL(layout(local_size_x = 32) in;
+             layout(binding = 0) buffer Halves { float16_t sum, least, most; };
+             layout(binding = 1) buffer Tickets { uint taken[]; };
+             void main() {
+                 float16_t id = float16_t(gl_GlobalInvocationID.x);
+                 atomicAdd(taken[uint(atomicAdd(sum, 1.0hf))], 1u);
+                 atomicMin(least, 253.0hf - id);
+                 atomicMax(most, id + 1.0hf);
+             }),
+        .bindings = {VKX_STORAGE_BUFFER(halves.handle), VKX_STORAGE_BUFFER(tickets.handle)}, .groups = {GROUPS}
+    });
+    test_check_bytes(halves.data, (uint16_t[]){0x5c00, 0xc000, 0x5c00, 0x1234}, sizeof(uint16_t[4]), "256, -2, 256");
+    for (uint32_t i = 0; i < COUNT; i++)
+        cr_assert_eq(((uint32_t *)tickets.data)[i], 1, "ticket %u", i);
+}
+
 DriverTest(workgroup, one_counter_hands_out_each_ticket_once)
 {
     enum { GROUPS = 300, COUNT = GROUPS * 50, TICKETS = COUNT - COUNT / 3 };
