@@ -18,6 +18,7 @@ struct lc_device {
     struct lc_stopwatch *stopwatch; /* NULL: there is neither a trace nor statistics */
     struct lc_sync sync;
     bool robust_buffers;
+    bool unrestricted_depth; /* floating-point depths are not clamped to [0, 1] */
     /* How many sparse buffers exist. While there is none, commands run code that skips the lookup for buffers. */
     atomic_uint sparse_buffer_count;
 };

@@ -16,6 +16,8 @@ enum {
     LC_MAX_FRAMEBUFFER_PX = 16384,
     LC_MAX_FRAMEBUFFER_LAYERS = 2048,
     LC_SUBPIXEL_BITS = 8,
+    LC_SAMPLE_GRID_BITS = 4, /* of a sample's place in its pixel */
+    LC_SAMPLE_GRID = 1 << LC_SAMPLE_GRID_BITS,
     LC_MAX_POINT_SIZE_PX = 1024,
     LC_MAX_LINE_WIDTH_PX = 256,
 };
@@ -48,6 +50,12 @@ struct lc_viewports {
     VkRect2D scissors[LC_MAX_VIEWPORTS];
 };
 
+/* A straight colour is one that is not premultiplied by its alpha. */
+struct lc_advanced_blend {
+    bool straight_source, straight_destination;
+    uint8_t overlap; /* a VkBlendOverlapEXT */
+};
+
 struct lc_render_state {
     struct {
         VkPrimitiveTopology topology;
@@ -70,11 +78,13 @@ struct lc_render_state {
     } raster;
     struct {
         uint32_t samples, mask;
-        bool sample_shading, alpha_to_coverage, alpha_to_one;
+        bool sample_shading, alpha_to_coverage, alpha_to_one, custom_locations;
         float min_sample_shading;
+        uint8_t locations[2][LC_MAX_SAMPLES]; /* x and y, on the LC_SAMPLE_GRID */
     } multisample;
     struct {
         bool test, write, bounds_test;
+        bool feedback_loop; /* the fragment shader may sample the depth or stencil attachment */
         VkCompareOp compare;
         float min_bound, max_bound;
     } depth;
@@ -84,6 +94,7 @@ struct lc_render_state {
     } stencil;
     struct {
         bool logic_op_enabled;
+        struct lc_advanced_blend advanced;
         VkLogicOp logic_op;
         float constants[4];
         uint32_t write_enables; /* a bit per attachment */

@@ -19,6 +19,18 @@ static VkResult enable_capabilities(struct lc_vk_device *device, const VkDeviceC
     return lc_vk_enable_features(&physical_device->features, &features, &device->features);
 }
 
+/* Queues run at the priority of their process. A program that could not ask may still hint at a lower one. */
+static VkResult check_global_priority(const struct lc_vk_device *device, const VkDeviceQueueCreateInfo *info)
+{
+    const VkDeviceQueueGlobalPriorityCreateInfoKHR *asked =
+        LC_VK_FIND(info, DEVICE_QUEUE_GLOBAL_PRIORITY_CREATE_INFO_KHR);
+    if (!asked || asked->globalPriority == VK_QUEUE_GLOBAL_PRIORITY_MEDIUM_KHR)
+        return VK_SUCCESS;
+    if (device->features.globalPriorityQuery)
+        return VK_ERROR_INITIALIZATION_FAILED;
+    return asked->globalPriority < VK_QUEUE_GLOBAL_PRIORITY_MEDIUM_KHR ? VK_SUCCESS : VK_ERROR_NOT_PERMITTED_KHR;
+}
+
 static VkResult create_queues(struct lc_vk_device *device, const VkDeviceQueueCreateInfo *info)
 {
     if (info->queueFamilyIndex >= device->physical_device->queue_family_count ||
@@ -61,10 +73,14 @@ VkResult lc_vkCreateDevice(VkPhysicalDevice physical_handle, const VkDeviceCreat
         return result;
     }
 
+    device->core.unrestricted_depth = device->extensions[LC_VK_EXT_depth_range_unrestricted];
     if (device->core.checker)
         lc_checker_set_messenger(device->core.checker, lc_vk_send_finding, physical_device->instance);
-    for (uint32_t i = 0; i < info->queueCreateInfoCount && result == VK_SUCCESS; i++)
-        result = create_queues(device, &info->pQueueCreateInfos[i]);
+    for (uint32_t i = 0; i < info->queueCreateInfoCount && result == VK_SUCCESS; i++) {
+        result = check_global_priority(device, &info->pQueueCreateInfos[i]);
+        if (result == VK_SUCCESS)
+            result = create_queues(device, &info->pQueueCreateInfos[i]);
+    }
     if (result == VK_SUCCESS)
         *handle = lc_vk_device_handle(device);
     else

@@ -165,6 +165,11 @@ VkResult lc_vkInvalidateMappedMemoryRanges(VkDevice device, uint32_t count, cons
     return VK_SUCCESS;
 }
 
+void lc_vkSetDeviceMemoryPriorityEXT(VkDevice device, VkDeviceMemory memory, float priority)
+{
+    /* The kernel pages memory, by how it is used. */
+}
+
 void lc_vkGetDeviceMemoryCommitment(VkDevice device, VkDeviceMemory memory, VkDeviceSize *size_B)
 {
     *size_B = lc_allocation_size_B(lc_vk_allocation(memory));

@@ -48,11 +48,3 @@ VkResult lc_vkWaitForFences(VkDevice device, uint32_t count, const VkFence *fenc
     lc_vk_free(allocator, NULL, points);
     return result;
 }
-
-void lc_vkGetPhysicalDeviceExternalFenceProperties(VkPhysicalDevice handle,
-                                                   const VkPhysicalDeviceExternalFenceInfo *info,
-                                                   VkExternalFenceProperties *properties)
-{
-    /* No type of handle is supported. */
-    *properties = (VkExternalFenceProperties){properties->sType, properties->pNext};
-}

@@ -36,6 +36,7 @@ icd_sources = wsi_sources + files(
   'render_pass.c',
   'sampler.c',
   'semaphore.c',
+  'sync_file.c',
   'view.c',
 )
 

@@ -102,8 +102,15 @@ void lc_vkGetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice handle, uint3
 {
     const struct lc_vk_physical_device *device = lc_vk_physical_device(handle);
     lc_vk_enumerate(device->queue_family_count, count, properties);
-    for (uint32_t i = 0; properties && i < *count; i++)
+    for (uint32_t i = 0; properties && i < *count; i++) {
         properties[i].queueFamilyProperties = device->queue_families[i];
+        VkQueueFamilyGlobalPriorityPropertiesKHR *global =
+            LC_VK_FIND(&properties[i], QUEUE_FAMILY_GLOBAL_PRIORITY_PROPERTIES_KHR);
+        if (global) {
+            global->priorityCount = 1;
+            global->priorities[0] = VK_QUEUE_GLOBAL_PRIORITY_MEDIUM_KHR;
+        }
+    }
 }
 
 void lc_vkGetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice handle, uint32_t *count,
@@ -145,6 +152,14 @@ void lc_vkGetPhysicalDeviceMemoryProperties(VkPhysicalDevice handle, VkPhysicalD
     VkPhysicalDeviceMemoryProperties2 wide = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PROPERTIES_2};
     lc_vkGetPhysicalDeviceMemoryProperties2(handle, &wide);
     *properties = wide.memoryProperties;
+}
+
+void lc_vkGetPhysicalDeviceMultisamplePropertiesEXT(VkPhysicalDevice handle, VkSampleCountFlagBits samples,
+                                                    VkMultisamplePropertiesEXT *properties)
+{
+    const struct lc_vk_properties *limits = &lc_vk_physical_device(handle)->properties;
+    properties->maxSampleLocationGridSize =
+        samples & limits->sampleLocationSampleCounts ? limits->maxSampleLocationGridSize : (VkExtent2D){0};
 }
 
 VkResult lc_vkGetPhysicalDeviceToolProperties(VkPhysicalDevice handle, uint32_t *count,

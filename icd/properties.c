@@ -24,8 +24,6 @@ static const struct lc_vk_properties constant_properties = {
     .driverInfo = "Lacuna " LC_VERSION,
     .driverVersion = VK_MAKE_API_VERSION(0, LC_VERSION_MAJOR, LC_VERSION_MINOR, LC_VERSION_PATCH),
 
-    /* Sparse resources. */
-
     /* Memory and buffers. */
     .maxMemoryAllocationCount = 1 << 22,
     .bufferImageGranularity = LC_CACHE_LINE_B,
@@ -98,6 +96,10 @@ static const struct lc_vk_properties constant_properties = {
     .maxInlineUniformBlockSize = MAX_INLINE_BLOCK_B,
     .maxInlineUniformTotalSize = MAX_INLINE_BLOCKS * MAX_INLINE_BLOCK_B,
     .robustBufferAccessUpdateAfterBind = true,
+    .defaultRobustnessStorageBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT,
+    .defaultRobustnessUniformBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT,
+    .defaultRobustnessVertexInputs = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_2_EXT,
+    .defaultRobustnessImages = VK_PIPELINE_ROBUSTNESS_IMAGE_BEHAVIOR_ROBUST_IMAGE_ACCESS_2_EXT,
 
     /* Shaders. */
     .subgroupSize = SUBGROUP_SIZE,
@@ -108,7 +110,8 @@ static const struct lc_vk_properties constant_properties = {
                                    VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
                                    VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
                                    VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT,
-    .requiredSubgroupSizeStages = VK_SHADER_STAGE_COMPUTE_BIT,
+    .subgroupQuadOperationsInAllStages = true,
+    .requiredSubgroupSizeStages = VK_SHADER_STAGE_COMPUTE_BIT | VK_SHADER_STAGE_ALL_GRAPHICS,
     .denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
     .roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
     .shaderSignedZeroInfNanPreserveFloat16 = true,
@@ -158,6 +161,7 @@ static const struct lc_vk_properties constant_properties = {
     .maxTransformFeedbackBufferDataStride = 2048,
     .transformFeedbackQueries = true,
     .transformFeedbackDraw = true,
+    .transformFeedbackRasterizationStreamSelect = true,
     .provokingVertexModePerPipeline = true,
     .maxMultiviewViewCount = LC_MAX_VIEWS,
     .maxMultiviewInstanceIndex = INT32_MAX,
@@ -175,6 +179,11 @@ static const struct lc_vk_properties constant_properties = {
     .lineWidthGranularity = 0.125F,
     .strictLines = true,
     .standardSampleLocations = true,
+    .sampleLocationSampleCounts = LC_VK_SAMPLE_COUNTS & ~VK_SAMPLE_COUNT_1_BIT,
+    .maxSampleLocationGridSize = {1, 1},
+    .sampleLocationCoordinateRange = {0, 1 - 1.0F / LC_SAMPLE_GRID},
+    .sampleLocationSubPixelBits = LC_SAMPLE_GRID_BITS,
+    .variableSampleLocations = true,
     .maxSampleMaskWords = 1,
     .minInterpolationOffset = -0.5F,
     .maxInterpolationOffset = 0.5F,
@@ -198,6 +207,12 @@ static const struct lc_vk_properties constant_properties = {
     .supportedStencilResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT,
     .independentResolveNone = true,
     .independentResolve = true,
+    .advancedBlendMaxColorAttachments = LC_MAX_COLOR_ATTACHMENTS,
+    .advancedBlendIndependentBlend = true,
+    .advancedBlendNonPremultipliedSrcColor = true,
+    .advancedBlendNonPremultipliedDstColor = true,
+    .advancedBlendCorrelatedOverlap = true,
+    .advancedBlendAllOperations = true,
 
     /* Queues. */
     .discreteQueuePriorities = 2,

@@ -26,6 +26,10 @@ void lc_vkDestroySemaphore(VkDevice device, VkSemaphore handle, const VkAllocati
 struct lc_sync_point lc_vk_semaphore_wait_point(VkSemaphore handle, uint64_t value)
 {
     struct lc_vk_semaphore *semaphore = lc_vk_semaphore(handle);
+    if (semaphore->has_imported_signal) {
+        semaphore->has_imported_signal = false;
+        return (struct lc_sync_point){&semaphore->timeline, 0};
+    }
     if (semaphore->is_binary) {
         /* The last signal that was submitted; or the next, if a wait has used that one up. */
         uint64_t last_signal = semaphore->last_signal;
@@ -44,13 +48,15 @@ struct lc_sync_point lc_vk_semaphore_signal_point(VkSemaphore handle, uint64_t v
 struct lc_vk_semaphore_state lc_vk_semaphore_save(VkSemaphore handle)
 {
     struct lc_vk_semaphore *semaphore = lc_vk_semaphore(handle);
-    return (struct lc_vk_semaphore_state){semaphore, semaphore->last_signal, semaphore->last_wait};
+    return (struct lc_vk_semaphore_state){semaphore, semaphore->last_signal, semaphore->last_wait,
+                                          semaphore->has_imported_signal};
 }
 
 void lc_vk_semaphore_restore(const struct lc_vk_semaphore_state *state)
 {
     state->semaphore->last_signal = state->last_signal;
     state->semaphore->last_wait = state->last_wait;
+    state->semaphore->has_imported_signal = state->has_imported_signal;
 }
 
 VkResult lc_vkGetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t *value)
@@ -78,12 +84,4 @@ VkResult lc_vkWaitSemaphores(VkDevice device, const VkSemaphoreWaitInfo *info, u
     VkResult result = lc_sync_wait(&lc_vk_device(device)->core.sync, points, info->semaphoreCount, mode, timeout_ns);
     lc_vk_free(allocator, NULL, points);
     return result;
-}
-
-void lc_vkGetPhysicalDeviceExternalSemaphoreProperties(VkPhysicalDevice handle,
-                                                       const VkPhysicalDeviceExternalSemaphoreInfo *info,
-                                                       VkExternalSemaphoreProperties *properties)
-{
-    /* No type of handle is supported. */
-    *properties = (VkExternalSemaphoreProperties){properties->sType, properties->pNext};
 }

@@ -8,6 +8,7 @@ struct lc_vk_semaphore {
     struct lc_vk_object object;
     struct lc_timeline timeline;
     bool is_binary;
+    bool has_imported_signal;                /* it stands in for the semaphore's own state until the next wait */
     _Atomic uint64_t last_signal, last_wait; /* binary: the values of the last operations that were submitted */
 };
 
@@ -22,6 +23,7 @@ struct lc_sync_point lc_vk_semaphore_signal_point(VkSemaphore handle, uint64_t v
 struct lc_vk_semaphore_state {
     struct lc_vk_semaphore *semaphore;
     uint64_t last_signal, last_wait;
+    bool has_imported_signal;
 };
 
 struct lc_vk_semaphore_state lc_vk_semaphore_save(VkSemaphore handle);

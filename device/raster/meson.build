@@ -2,6 +2,7 @@ raster_sources = files(
   'batch.c',
   'bytes.c',
   'fragment/access.c',
+  'fragment/advanced_blend.c',
   'fragment/blend.c',
   'fragment/depth_stencil.c',
   'fragment/function.c',

@@ -143,14 +143,31 @@ static struct lc_depth_bias depth_bias(const struct lc_render_state *render, con
     return bias;
 }
 
+static const struct lc_sample_pattern *custom_pattern(struct lc_arena *arena, const struct lc_render_state *render,
+                                                      uint32_t count)
+{
+    struct lc_sample_pattern pattern = {.count = count, .low = INT32_MAX};
+    for (uint32_t i = 0; i < count; i++) {
+        for (uint32_t axis = 0; axis < 2; axis++) {
+            int32_t position = pattern.positions[axis][i] = render->multisample.locations[axis][i];
+            pattern.low = LC_MIN(pattern.low, position << (LC_SUBPIXEL_BITS - LC_SAMPLE_GRID_BITS));
+            pattern.high = LC_MAX(pattern.high, position << (LC_SUBPIXEL_BITS - LC_SAMPLE_GRID_BITS));
+        }
+    }
+    return lc_arena_copy(arena, &pattern, sizeof pattern);
+}
+
 /* A Bresenham or smooth line covers all of a pixel's samples or none, as if they lay at its centre. */
 static const struct lc_sample_pattern *sample_pattern(struct lc_arena *arena, const struct lc_draw_state *state)
 {
     const struct lc_render_state *render = state->render;
     uint32_t count = LC_CLAMP(render->multisample.samples, 1U, (uint32_t)LC_MAX_SAMPLES);
     bool bresenham = draws_lines_in_mode(state->linkage->program, render, VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT);
-    if (count == 1 || !(bresenham || state->linkage->smooth_lines))
-        return &standard_patterns[lc_log2(count)];
+    if (count == 1)
+        return &standard_patterns[0];
+    if (!bresenham && !state->linkage->smooth_lines)
+        return render->multisample.custom_locations ? custom_pattern(arena, render, count)
+                                                    : &standard_patterns[lc_log2(count)];
 
     struct lc_sample_pattern *centred = lc_arena_copy(arena, &standard_patterns[0], sizeof *centred);
     for (; centred && centred->count < count; centred->count++)
@@ -184,7 +201,7 @@ static void order_kernels(struct lc_orders *orders, struct lc_code_set *set, str
     lc_order_kernel(orders, set, LC_KERNEL_VARYINGS, (void *)&state->set_up_varyings);
 }
 
-static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *arena,
+static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *arena, const struct lc_device *device,
                                   const struct lc_rendering *rendering)
 {
     state->samples = sample_pattern(arena, state);
@@ -192,7 +209,9 @@ static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *
         return false;
     state->varying_count = state->layout->varying_count;
     state->sample_mask = state->render->multisample.mask & (uint32_t)lc_low_bits(state->samples->count);
-    state->bias = depth_bias(state->render, lc_target_format(rendering, LC_DEPTH_TARGET));
+    const struct lc_format *depth = lc_target_format(rendering, LC_DEPTH_TARGET);
+    state->unrestricted_depth = device->unrestricted_depth && depth && depth->channels[0].numeric == LC_SFLOAT;
+    state->bias = depth_bias(state->render, depth);
     if (lc_draw_fills(state))
         state->setup_bias = state->bias;
     return true;
@@ -230,7 +249,7 @@ const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, stru
         .corners = rasterized_corners(draw->program, draw->state),
     };
     bool rasterizes = !draw->state->raster.discard;
-    if (rasterizes && !prepare_rasterization(state, &cache->arena, rendering))
+    if (rasterizes && !prepare_rasterization(state, &cache->arena, device, rendering))
         return NULL;
     order_stages(orders, state);
     if (rasterizes) {

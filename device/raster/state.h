@@ -27,8 +27,6 @@ struct lc_linkage {
     uint32_t clip_distances, cull_distances;            /* a bit for each that `last` writes */
 };
 
-enum { LC_SAMPLE_GRID = 16 };
-
 struct lc_sample_pattern {
     uint32_t count;
     int32_t positions[2][LC_MAX_SAMPLES]; /* x and y, in sixteenths of a pixel */
@@ -63,7 +61,7 @@ struct lc_draw_state {
     uint32_t varying_count;
     uint32_t sample_mask;
     int32_t depth_direction; /* 1 if greater depths fail the test, -1 if lesser ones do; else 0 */
-    bool writes_depth;
+    bool writes_depth, unrestricted_depth;
     bool skips_hidden; /* a fragment that fails it has no effect */
     const struct lc_sample_pattern *samples;
     struct lc_depth_bias bias;       /* of polygons */

@@ -125,6 +125,7 @@ struct vkx_pipeline vkx_create_compute(struct vkx *vk, const struct vkx_compute_
     struct constants constants;
     VkComputePipelineCreateInfo create = {
         .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
+        .pNext = info->next,
         .stage = create_stage(vk, VK_SHADER_STAGE_COMPUTE_BIT, &info->shader, &constants),
         .layout = pipeline.layout,
     };
@@ -196,6 +197,7 @@ static VkPipeline create_with_state(struct vkx *vk, const struct vkx_graphics_in
     VkPipelineInputAssemblyStateCreateInfo assembly = *info->assembly;
     assembly.sType = VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO;
     VkPipelineColorBlendStateCreateInfo blend = color_blend(info);
+    blend.pNext = info->blend_next;
     VkPipelineViewportStateCreateInfo viewport = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_STATE_CREATE_INFO,
         .viewportCount = info->viewport_count,
@@ -254,6 +256,7 @@ struct vkx_pipeline vkx_create_graphics(struct vkx *vk, const struct vkx_graphic
     struct vkx_pipeline pipeline = create_layout(vk, VK_PIPELINE_BIND_POINT_GRAPHICS, info->sets);
     VkGraphicsPipelineCreateInfo create = {
         .sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
+        .flags = info->flags,
         .stageCount = stage_count,
         .pStages = stages,
         .layout = pipeline.layout,

@@ -249,6 +249,7 @@ struct vkx_pipeline {
 struct vkx_compute_info {
     struct vkx_shader shader;
     struct vkx_set sets[VKX_MAX_SETS];
+    const void *next; /* more structures for VkComputePipelineCreateInfo */
 };
 struct vkx_pipeline vkx_create_compute(struct vkx *vk, const struct vkx_compute_info *info);
 
@@ -283,6 +284,8 @@ struct vkx_graphics_info {
     uint32_t viewport_count;                         /* 1 */
     struct vkx_shader control, evaluation, geometry; /* optional */
     uint32_t patch_size;                             /* with tessellation; `assembly` then defaults to patches */
+    VkPipelineCreateFlags flags;
+    const void *blend_next; /* more structures for VkPipelineColorBlendStateCreateInfo */
 };
 struct vkx_pipeline vkx_create_graphics(struct vkx *vk, const struct vkx_graphics_info *info);
 

@@ -95,6 +95,16 @@ void lc_vkCmdSetRasterizationSamplesEXT(VkCommandBuffer commands, VkSampleCountF
     change(commands)->render.multisample.samples = samples;
 }
 
+void lc_vkCmdSetSampleLocationsEnableEXT(VkCommandBuffer commands, VkBool32 enable)
+{
+    change(commands)->render.multisample.custom_locations = enable;
+}
+
+void lc_vkCmdSetSampleLocationsEXT(VkCommandBuffer commands, const VkSampleLocationsInfoEXT *info)
+{
+    lc_vk_set_sample_locations(&change(commands)->render, info);
+}
+
 void lc_vkCmdSetAlphaToCoverageEnableEXT(VkCommandBuffer commands, VkBool32 enable)
 {
     change(commands)->render.multisample.alpha_to_coverage = enable;

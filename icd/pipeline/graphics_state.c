@@ -55,6 +55,8 @@ static const struct dynamic_field dynamic_fields[] = {
 
     FIELD(RASTERIZATION_SAMPLES_EXT, render.multisample.samples),
     FIELD(SAMPLE_MASK_EXT, render.multisample.mask),
+    FIELD(SAMPLE_LOCATIONS_ENABLE_EXT, render.multisample.custom_locations),
+    FIELD(SAMPLE_LOCATIONS_EXT, render.multisample.locations),
     FIELD(ALPHA_TO_COVERAGE_ENABLE_EXT, render.multisample.alpha_to_coverage),
     FIELD(ALPHA_TO_ONE_ENABLE_EXT, render.multisample.alpha_to_one),
 
@@ -185,6 +187,19 @@ static void read_viewports(struct lc_vk_static_state *state, const VkPipelineVie
     state->values.render.raster.depth_minus_one_to_one = control && control->negativeOneToOne;
 }
 
+static uint8_t snap_to_sample_grid(float position)
+{
+    return position > 0 ? (uint8_t)LC_MIN(position * LC_SAMPLE_GRID + 0.5F, LC_SAMPLE_GRID - 1.0F) : 0;
+}
+
+void lc_vk_set_sample_locations(struct lc_render_state *render, const VkSampleLocationsInfoEXT *info)
+{
+    for (uint32_t i = 0; i < LC_MIN(info->sampleLocationsCount, (uint32_t)LC_MAX_SAMPLES); i++) {
+        render->multisample.locations[0][i] = snap_to_sample_grid(info->pSampleLocations[i].x);
+        render->multisample.locations[1][i] = snap_to_sample_grid(info->pSampleLocations[i].y);
+    }
+}
+
 static void read_multisample(struct lc_vk_static_state *state, const VkPipelineMultisampleStateCreateInfo *info)
 {
     struct lc_render_state *render = &state->values.render;
@@ -195,6 +210,13 @@ static void read_multisample(struct lc_vk_static_state *state, const VkPipelineM
     render->multisample.alpha_to_one = info->alphaToOneEnable;
     if (!IS_DYNAMIC(state, render.multisample.mask) && info->pSampleMask)
         render->multisample.mask = info->pSampleMask[0];
+
+    const VkPipelineSampleLocationsStateCreateInfoEXT *locations =
+        LC_VK_FIND(info, PIPELINE_SAMPLE_LOCATIONS_STATE_CREATE_INFO_EXT);
+    render->multisample.custom_locations = locations && locations->sampleLocationsEnable;
+    bool may_use = render->multisample.custom_locations || IS_DYNAMIC(state, render.multisample.custom_locations);
+    if (locations && may_use && !IS_DYNAMIC(state, render.multisample.locations))
+        lc_vk_set_sample_locations(render, &locations->sampleLocationsInfo);
 }
 
 static void read_depth_stencil(struct lc_render_state *render, const VkPipelineDepthStencilStateCreateInfo *info)
@@ -218,6 +240,13 @@ static void read_blend(struct lc_vk_static_state *state, const VkPipelineColorBl
     memcpy(render->blend.constants, info->blendConstants, sizeof info->blendConstants);
     for (uint32_t i = 0; !IS_DYNAMIC(state, render.blend.attachments) && i < info->attachmentCount; i++)
         render->blend.attachments[i] = info->pAttachments[i];
+
+    const VkPipelineColorBlendAdvancedStateCreateInfoEXT *advanced =
+        LC_VK_FIND(info, PIPELINE_COLOR_BLEND_ADVANCED_STATE_CREATE_INFO_EXT);
+    if (advanced) {
+        render->blend.advanced = (struct lc_advanced_blend){!advanced->srcPremultiplied, !advanced->dstPremultiplied,
+                                                            (uint8_t)advanced->blendOverlap};
+    }
 
     const VkPipelineColorWriteCreateInfoEXT *writes = LC_VK_FIND(info, PIPELINE_COLOR_WRITE_CREATE_INFO_EXT);
     for (uint32_t i = 0; writes && !IS_DYNAMIC(state, render.blend.write_enables) && i < writes->attachmentCount; i++)
@@ -258,6 +287,7 @@ static void read_state(struct lc_vk_static_state *state, const VkGraphicsPipelin
     render->multisample.samples = 1;
     render->multisample.mask = UINT32_MAX;
     render->blend.write_enables = UINT32_MAX;
+    render->depth.feedback_loop = info->flags & VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
 
     if (!IS_DYNAMIC(state, vertex_input) && info->pVertexInputState)
         read_vertex_input(&state->values.vertex_input, info->pVertexInputState);

@@ -23,6 +23,8 @@ void lc_vk_static_state_init(struct lc_vk_static_state *state, const VkGraphicsP
 void lc_vk_graphics_state_merge(struct lc_vk_graphics_state *merged, const struct lc_vk_static_state *state,
                                 const struct lc_vk_graphics_state *commanded);
 
+void lc_vk_set_sample_locations(struct lc_render_state *render, const VkSampleLocationsInfoEXT *info);
+
 /* What a pipeline draws to, by its subpass or its VkPipelineRenderingCreateInfo. */
 struct lc_vk_pipeline_targets {
     uint32_t view_mask;

@@ -41,6 +41,25 @@ struct description {
     const VkGraphicsPipelineCreateInfo *graphics; /* NULL: a compute pipeline */
 };
 
+/* A stage's wish outranks its pipeline's, and that the device's. Images and vertex inputs are always robust. */
+static bool has_robust_buffers(const struct lc_vk_device *device, const struct description *info,
+                               const VkPipelineShaderStageCreateInfo *stage)
+{
+    const VkPipelineRobustnessCreateInfoEXT *wish = LC_VK_FIND(stage, PIPELINE_ROBUSTNESS_CREATE_INFO_EXT);
+    if (!wish)
+        wish = lc_vk_find(info->chain, VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO_EXT);
+    if (!wish)
+        return device->core.robust_buffers;
+    const VkPipelineRobustnessBufferBehaviorEXT kinds[] = {wish->storageBuffers, wish->uniformBuffers};
+    bool robust = false;
+    for (size_t i = 0; i < LC_COUNT(kinds); i++) {
+        robust |= kinds[i] == VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DEVICE_DEFAULT_EXT
+                      ? device->core.robust_buffers
+                      : kinds[i] != VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT;
+    }
+    return robust;
+}
+
 static VkResult add_shader(struct lc_vk_device *device, struct lc_vk_pipeline *pipeline, const struct description *info,
                            const VkPipelineShaderStageCreateInfo *stage)
 {
@@ -59,7 +78,7 @@ static VkResult add_shader(struct lc_vk_device *device, struct lc_vk_pipeline *p
         .specialization = stage->pSpecializationInfo,
         .bindings = layout->bindings,
         .binding_count = layout->binding_count,
-        .robust_buffers = device->core.robust_buffers,
+        .robust_buffers = has_robust_buffers(device, info, stage),
         .multiview = info->graphics && lc_vk_pipeline_targets(info->graphics).view_mask,
         .allocator = &pipeline->allocator.core,
     };

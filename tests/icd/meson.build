@@ -16,6 +16,8 @@ driver_tests += {
   'icd/recording': [],
   'icd/pipeline_cache': [],
   'icd/resources': [],
+  'icd/sync_files': [],
+  'icd/wishes': [],
 }
 
 shared_module('mock_gpu', 'mock_gpu.c',

@@ -68,6 +68,8 @@ static const struct {
     const char *extension;
     VkStructureType type;
 } extension_features[] = {
+    FEATURES(attachment_feedback_loop_layout, ATTACHMENT_FEEDBACK_LOOP_LAYOUT),
+    FEATURES(blend_operation_advanced, BLEND_OPERATION_ADVANCED),
     FEATURES(border_color_swizzle, BORDER_COLOR_SWIZZLE),
     FEATURES(color_write_enable, COLOR_WRITE_ENABLE),
     FEATURES(conditional_rendering, CONDITIONAL_RENDERING),
@@ -83,6 +85,8 @@ static const struct {
     FEATURES(multi_draw, MULTI_DRAW),
     FEATURES(mutable_descriptor_type, MUTABLE_DESCRIPTOR_TYPE),
     FEATURES(non_seamless_cube_map, NON_SEAMLESS_CUBE_MAP),
+    FEATURES(pipeline_protected_access, PIPELINE_PROTECTED_ACCESS),
+    FEATURES(pipeline_robustness, PIPELINE_ROBUSTNESS),
     FEATURES(primitive_topology_list_restart, PRIMITIVE_TOPOLOGY_LIST_RESTART),
     FEATURES(primitives_generated_query, PRIMITIVES_GENERATED_QUERY),
     FEATURES(provoking_vertex, PROVOKING_VERTEX),

@@ -1,4 +1,5 @@
 /* Blending, logic operations and write masks. docs/arithmetic.md defines the results. */
+#include "device/raster/fragment/advanced_blend.h"
 #include "device/raster/fragment/emitter.h"
 
 enum operand { ZERO, SOURCE, SECOND_SOURCE, DESTINATION, CONSTANT, OPERAND_COUNT };
@@ -111,6 +112,17 @@ static struct lc_element_bits blend_floats(struct blender *blender)
     struct lc_texel result;
     for (uint32_t channel = 0; channel < 4; channel++)
         result.channels[channel] = blend_float_channel(blender, channel);
+    return lc_texel_pack(blender->b, blender->format, &result);
+}
+
+static struct lc_element_bits blend_advanced(const struct blender *blender, const struct lc_advanced_blend *options)
+{
+    struct lc_texel source;
+    for (uint32_t channel = 0; channel < 4; channel++)
+        source.channels[channel] = float_operand(blender, SOURCE, channel);
+    struct lc_texel destination = lc_texel_unpack(blender->b, blender->format, &blender->bits[DESTINATION]);
+    struct lc_texel result =
+        lc_emit_advanced_blend(blender->b, blender->state->colorBlendOp, options, source, destination);
     return lc_texel_pack(blender->b, blender->format, &result);
 }
 
@@ -285,6 +297,8 @@ void lc_emit_color_output(const struct lc_fragment_emitter *e, uint32_t target)
     struct lc_element_bits result = blender.bits[SOURCE];
     if (logic)
         result = apply_logic_op(&blender, e->key->logic_op);
+    else if (lc_is_advanced_blend(blender.state->colorBlendOp))
+        result = blend_advanced(&blender, &e->key->advanced_blend);
     else if (blender.state->blendEnable)
         result = is_four_unorm_bytes(blender.format) ? blend_bytes(&blender) : blend_floats(&blender);
     apply_write_mask(&blender, &result);

@@ -36,11 +36,14 @@ static struct lc_element_bits fragment_depth(const struct lc_fragment_emitter *e
 static lc_value is_within_bounds(const struct lc_fragment_emitter *e, lc_value stored)
 {
     struct lc_builder *b = e->b;
-    lc_value low =
-        comparable(e, pack_depth(e, LC_FIELD(b, LC_F32, e->render, struct lc_render_state, depth.min_bound)));
-    lc_value high =
-        comparable(e, pack_depth(e, LC_FIELD(b, LC_F32, e->render, struct lc_render_state, depth.max_bound)));
-    return lc_and(b, lc_le(b, low, stored), lc_le(b, stored, high));
+    lc_value low = LC_FIELD(b, LC_F32, e->render, struct lc_render_state, depth.min_bound);
+    lc_value high = LC_FIELD(b, LC_F32, e->render, struct lc_render_state, depth.max_bound);
+    lc_value within = lc_and(b, lc_le(b, comparable(e, pack_depth(e, low)), stored),
+                             lc_le(b, stored, comparable(e, pack_depth(e, high))));
+    if (depth_format(e)->channels[0].numeric == LC_SFLOAT)
+        return within;
+    /* Packing has clamped the bounds, which may both lie on one side of [0, 1]. */
+    return lc_and(b, within, lc_and(b, lc_le_imm(b, low, 1), lc_ge(b, high, lc_f32(b, 0))));
 }
 
 /* A member of the VkStencilOpState of each lane's face. */

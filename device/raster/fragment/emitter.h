@@ -20,7 +20,8 @@ struct lc_fragment_key {
     struct lc_stencil_key stencil[2]; /* front and back */
     bool has_logic_op, depth_write, depth_bounds, stencil_write;
     bool multisampled, per_sample, alpha_to_coverage, alpha_to_one;
-    bool smooth_lines, paged_buffers, no_shortcuts;
+    struct lc_advanced_blend advanced_blend;
+    bool depth_feedback_loop, smooth_lines, paged_buffers, no_shortcuts;
 };
 
 /* lc_triangle_planes, with each lane's own triangle. */

@@ -30,7 +30,7 @@ static enum test_order test_order(const struct lc_shader *shader, const struct l
         return TESTS_LAST;
     bool takes_coverage = info->fragment.discards || info->outputs[LC_SLOT_SAMPLE_MASK] || key->alpha_to_coverage;
     /* An input attachment may be the very depth or stencil that the tests write. */
-    bool must_precede_writes = takes_coverage || info->fragment.reads_attachments;
+    bool must_precede_writes = takes_coverage || info->fragment.reads_attachments || key->depth_feedback_loop;
     if (!must_precede_writes || (!key->depth_write && !key->stencil_write))
         return TESTS_FIRST;
     return key->stencil_write ? TESTS_LAST : PREVIEW_FIRST;
@@ -220,6 +220,8 @@ static void set_shader_key(struct request *request, const struct lc_draw_state *
     key->smooth_lines = state->linkage->smooth_lines;
     key->paged_buffers = state->paged_buffers;
     key->has_logic_op = render->blend.logic_op_enabled;
+    key->advanced_blend = render->blend.advanced;
+    key->depth_feedback_loop = render->depth.feedback_loop;
     key->logic_op = key->has_logic_op ? render->blend.logic_op : 0;
     for (uint32_t target = 0; target < LC_MAX_COLOR_ATTACHMENTS; target++) {
         const struct lc_format *format = usable_format(state, rendering, target);

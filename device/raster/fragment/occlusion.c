@@ -53,6 +53,8 @@ static float measure(const struct lc_open_target *depth, int32_t direction)
     int32_t extreme = find_extreme(depth, channel->bits, direction < 0 ? -1 : 0);
     if (channel->numeric == LC_UNORM) /* two steps further, since a fragment's depth is rounded */
         return (float)((double)(direction * (int64_t)extreme + 2) / (double)lc_low_bits(channel->bits));
+    if (extreme < 0)
+        return INFINITY;
     float value;
     memcpy(&value, &extreme, sizeof value);
     return (float)direction * value;

@@ -33,6 +33,11 @@ static struct lc_rect viewport_pixels(const struct lc_projection *projection)
     return rect;
 }
 
+static float storable_depth(const struct lc_draw_state *state, float depth)
+{
+    return state->unrestricted_depth ? depth : LC_CLAMP(depth, 0.0F, 1.0F);
+}
+
 void lc_use_viewport(struct lc_front *front, uint32_t index)
 {
     lc_bin_queued(front);
@@ -48,8 +53,10 @@ void lc_use_viewport(struct lc_front *front, uint32_t index)
         .draw = front->state,
         .bindings = draw->bindings,
         .scissor = lc_rect_intersect(lc_rect_from_vk(draw->viewports->scissors[index]), front->framebuffer->area),
-        .min_depth = render->raster.depth_clamp ? LC_MIN(viewport->minDepth, viewport->maxDepth) : 0,
-        .max_depth = render->raster.depth_clamp ? LC_MAX(viewport->minDepth, viewport->maxDepth) : 1,
+        .min_depth = storable_depth(
+            front->state, render->raster.depth_clamp ? LC_MIN(viewport->minDepth, viewport->maxDepth) : -INFINITY),
+        .max_depth = storable_depth(
+            front->state, render->raster.depth_clamp ? LC_MAX(viewport->minDepth, viewport->maxDepth) : INFINITY),
         .view = front->segment->view,
     };
     /* This stands in for clipping triangles at the viewport's sides, and trims wide points and lines. */
