@@ -1,6 +1,7 @@
 /* Times workloads on whichever Vulkan driver the loader offers. scripts/bench runs this once for each driver. */
 #include "bench/measure.h"
 #include "bench/output.h"
+#include "bench/pipeline_cache.h"
 #include "examples/common/program.h"
 
 #include <getopt.h>
@@ -9,35 +10,43 @@
 #include <string.h>
 
 static const struct workload *const workloads[] = {
-    &fill_workload,           &texture_workload,      &bc_texture_workload,    &mesh_workload,   &scene_workload,
-    &multisample_workload,    &draws_workload,        &interface_workload,     &matmul_workload, &nbody_workload,
-    &divergent_workload,      &histogram_workload,    &blur_workload,          &saxpy_workload,  &upload_workload,
-    &sparse_texture_workload, &sparse_saxpy_workload, &half_resident_workload, &binds_workload,  &sequential_workload,
-    &strided_workload,        &random_workload,
+    &fill_workload,         &texture_workload,       &bc_texture_workload,   &mesh_workload,
+    &scene_workload,        &multisample_workload,   &draws_workload,        &interface_workload,
+    &matmul_workload,       &nbody_workload,         &divergent_workload,    &histogram_workload,
+    &blur_workload,         &saxpy_workload,         &upload_workload,       &sparse_texture_workload,
+    &sparse_saxpy_workload, &half_resident_workload, &binds_workload,        &startup_workload,
+    &first_draw_workload,   &next_draw_workload,     &empty_submit_workload, &tiny_submit_workload,
+    &sequential_workload,   &strided_workload,       &random_workload,
 };
 
 static const char usage[] =
     "Usage: bench [OPTION]... [WORKLOAD]...\n"
     "Times the workloads, or the usual ones, on the first Vulkan device.\n"
-    "  --list         name the usual workloads\n"
-    "  --list-all     name the others too\n"
-    "  --repeats N    the median is of N runs, after one to warm up (default: 7)\n"
-    "  --shrink N     divide the side of every problem by N, for a quick check\n"
-    "  --scale N      multiply the triangles of mesh, the draws of draws and the blocks of binds\n"
-    "  --cpu-time     also print the process's CPU time\n"
-    "  --save DIR     write the outputs to DIR\n"
-    "  --compare DIR  compare the outputs with those in DIR; exit 1 if they differ\n"
-    "  --json         print one JSON object for each workload\n";
+    "  --list                 name the usual workloads\n"
+    "  --list-all             name the others too\n"
+    "  --describe             name the device and its driver\n"
+    "  --repeats N            the median is of N runs, after one to warm up (default: 7)\n"
+    "  --paced                instead, print \"ready\", then run once and print the times for each line of input\n"
+    "  --shrink N             divide the side of every problem by N, for a quick check\n"
+    "  --scale N              multiply the triangles of mesh, the draws of draws and the blocks of binds\n"
+    "  --pipeline-cache FILE  first-draw loads a VkPipelineCache from FILE, if that exists, and saves it there\n"
+    "  --cpu-time             also print the process's CPU time\n"
+    "  --save DIR             write the outputs to DIR, raw and as PNG files\n"
+    "  --no-png               only raw\n"
+    "  --compare DIR          compare the outputs with those in DIR; exit 1 if they differ\n"
+    "  --json                 print one JSON object for each workload\n";
 
 struct options {
     uint32_t repeats, shrink, scale;
-    bool cpu_time, json;
-    const char *save_dir, *compare_dir;
+    bool paced, cpu_time, no_png, json;
+    const char *save_dir, *compare_dir, *cache_path;
 };
 
 struct result {
     bool supported;
     struct timing timing;
+    double growth_MiB; /* of the process's peak memory, over what it had before the first run */
+    double operations, traffic_B;
     double outlier_share; /* negative: not compared */
 };
 
@@ -48,6 +57,37 @@ static bool has_features(const VkPhysicalDeviceFeatures *supported, const VkPhys
             return false;
     }
     return true;
+}
+
+static struct timing measure_first_run(struct job *job, const char *cache_path)
+{
+    struct saved_cache saved = saved_cache_read(cache_path);
+    struct timing start = timing_now();
+    if (cache_path)
+        job->pipeline_cache = saved_cache_open(job->vk, &saved);
+    job->run(job);
+    struct timing timing = timing_since(start);
+    if (cache_path)
+        saved_cache_write(job->vk, job->pipeline_cache, cache_path);
+    free(saved.data);
+    return timing;
+}
+
+/* Returns the share of outliers. */
+static double check_output(const struct job *job, const struct workload *workload, const struct options *options)
+{
+    double outlier_share = -1;
+    if (!job->picture.handle && !job->floats.handle)
+        return outlier_share;
+    struct output output = output_fetch(job, workload->name);
+    if (options->compare_dir)
+        outlier_share = output_outlier_share(&output, options->compare_dir, workload->tolerance.difference);
+    if (options->save_dir)
+        output_save(&output, options->save_dir);
+    if (options->save_dir && !options->no_png)
+        output_save_picture(&output, options->save_dir);
+    free(output.data);
+    return outlier_share;
 }
 
 static struct result run_job(struct vkx *vk, const struct workload *workload, const struct options *options)
@@ -63,16 +103,18 @@ static struct result run_job(struct vkx *vk, const struct workload *workload, co
     workload->prepare(&job);
     vkx_barrier(job.commands);
     VKX_CHECK(vkEndCommandBuffer(job.commands));
-    struct result result = {.supported = true, .timing = measure(&job, options->repeats), .outlier_share = -1};
+
+    struct result result = {.supported = true, .operations = job.operations, .traffic_B = job.traffic_B};
+    double before_MiB = process_memory_MiB("VmRSS:");
+    if (workload->timed == TIMED_FIRST_RUN)
+        result.timing = measure_first_run(&job, options->cache_path);
+    else
+        result.timing = options->paced ? measure_paced(&job) : measure(&job, options->repeats);
+    result.growth_MiB = process_memory_MiB("VmHWM:") - before_MiB;
+
     vkx_finish(vk, job.afterwards);
     free(job.run_data);
-
-    struct output output = output_fetch(&job, workload->name);
-    if (options->compare_dir)
-        result.outlier_share = output_outlier_share(&output, options->compare_dir, workload->tolerance.difference);
-    if (options->save_dir)
-        output_save(&output, options->save_dir);
-    free(output.data);
+    result.outlier_share = check_output(&job, workload, options);
     return result;
 }
 
@@ -84,8 +126,11 @@ static bool differs(const struct workload *workload, const struct result *result
 static void print_json(const struct workload *workload, const struct result *result)
 {
     printf("{\"workload\": \"%s\", \"supported\": %s", workload->name, result->supported ? "true" : "false");
-    if (result->supported)
+    if (result->supported) {
         printf(", \"wall_ms\": %.6g, \"cpu_ms\": %.6g", result->timing.wall_ms, result->timing.cpu_ms);
+        printf(", \"growth_MiB\": %.1f, \"operations\": %g, \"traffic_B\": %g", result->growth_MiB, result->operations,
+               result->traffic_B);
+    }
     if (result->outlier_share >= 0) {
         printf(", \"agrees\": %s, \"outlier_share\": %g, \"allowed_share\": %g, \"difference\": %g",
                differs(workload, result) ? "false" : "true", result->outlier_share, workload->tolerance.outlier_share,
@@ -116,11 +161,15 @@ static void print_text(const struct workload *workload, const struct result *res
 static bool run_workload(const struct workload *workload, const struct options *options)
 {
     struct vkx_info info = {.name = "bench", .features.core = workload->features};
+    struct timing start = timing_now();
     struct vkx *vk = vkx_open_instance(&info);
     struct result result = {.outlier_share = -1};
     if (has_features(&vk->supported.core, &workload->features)) {
         vkx_open_device(vk, &info);
-        result = run_job(vk, workload, options);
+        if (workload->timed == TIMED_OPENING)
+            result = (struct result){.supported = true, .timing = timing_since(start), .outlier_share = -1};
+        else
+            result = run_job(vk, workload, options);
     }
     vkx_close(vk);
 
@@ -148,18 +197,32 @@ static void list_workloads(bool all)
             printf("%-16s %-9s %s\n", workloads[i]->name, workloads[i]->kind, workloads[i]->summary);
 }
 
+static void describe_device(void)
+{
+    struct vkx *vk = vkx_open_instance(&(struct vkx_info){.name = "bench"});
+    VkPhysicalDeviceDriverProperties driver = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
+    VkPhysicalDeviceProperties2 properties = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &driver};
+    vkGetPhysicalDeviceProperties2(vk->physical, &properties);
+    printf("%s%s%s\n", vk->properties.deviceName, driver.driverInfo[0] ? ", " : "", driver.driverInfo);
+    vkx_close(vk);
+}
+
 static struct options parse_options(int argc, char **argv)
 {
     static const struct option known[] = {
         {"list", no_argument, NULL, 'l'},
         {"list-all", no_argument, NULL, 'a'},
+        {"describe", no_argument, NULL, 'd'},
         {"repeats", required_argument, NULL, 'r'},
+        {"paced", no_argument, NULL, 'p'},
         {"shrink", required_argument, NULL, 'k'},
+        {"scale", required_argument, NULL, 'x'},
+        {"pipeline-cache", required_argument, NULL, 'f'},
         {"cpu-time", no_argument, NULL, 't'},
         {"save", required_argument, NULL, 's'},
+        {"no-png", no_argument, NULL, 'n'},
         {"compare", required_argument, NULL, 'c'},
         {"json", no_argument, NULL, 'j'},
-        {"scale", required_argument, NULL, 'x'},
         {"help", no_argument, NULL, 'h'},
         {0},
     };
@@ -169,10 +232,14 @@ static struct options parse_options(int argc, char **argv)
         case 'r': options.repeats = vkx_parse_count("--repeats", optarg, 100000); break;
         case 'k': options.shrink = vkx_parse_count("--shrink", optarg, 16); break;
         case 'x': options.scale = vkx_parse_count("--scale", optarg, 100); break;
+        case 'p': options.paced = true; break;
+        case 'f': options.cache_path = optarg; break;
+        case 'n': options.no_png = true; break;
         case 't': options.cpu_time = true; break;
         case 's': options.save_dir = optarg; break;
         case 'c': options.compare_dir = optarg; break;
         case 'j': options.json = true; break;
+        case 'd': describe_device(); exit(EXIT_SUCCESS);
         case 'a':
         case 'l': list_workloads(option == 'a'); exit(EXIT_SUCCESS);
         case 'h': fputs(usage, stdout); exit(EXIT_SUCCESS);

@@ -2,6 +2,7 @@ bench_workloads = files(
   'workloads/access.c', 'workloads/binds.c', 'workloads/blur.c', 'workloads/divergent.c', 'workloads/draws.c',
   'workloads/fill.c', 'workloads/histogram.c', 'workloads/interface.c', 'workloads/matmul.c', 'workloads/mesh.c',
   'workloads/nbody.c', 'workloads/saxpy.c', 'workloads/scene.c', 'workloads/texture.c', 'workloads/upload.c',
+  'workloads/latency.c',
 )
 
 bench_shaders = vkx_glsl.process(
@@ -22,8 +23,15 @@ bench_shaders = vkx_glsl.process(
 )
 
 executable('bench',
-  'main.c', 'measure.c', 'output.c', 'workload.c',
+  'main.c', 'measure.c', 'output.c', 'pipeline_cache.c', 'workload.c',
   'assets/compress.c', 'assets/shapes.c', 'assets/textures.c',
   bench_workloads, bench_shaders,
   dependencies: vkx_dep,
 )
+
+if host_machine.cpu_family() == 'x86_64'
+  executable('peak', 'peak.c',
+    c_args: '-ffp-contract=fast',
+    dependencies: [vkx_dep, dependency('threads')],
+  )
+endif

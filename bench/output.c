@@ -37,9 +37,12 @@ void output_save(const struct output *output, const char *directory)
     FILE *file = fopen(path.text, "wb");
     if (!file || fwrite(output->data, output->size_B, 1, file) != 1 || fclose(file) != 0)
         vkx_fail("cannot write %s: %s", path.text, strerror(errno));
+}
 
+void output_save_picture(const struct output *output, const char *directory)
+{
     if (output->picture_px.width) {
-        path = output_path(output, directory, "png");
+        struct path path = output_path(output, directory, "png");
         vkx_write_png(path.text, output->data, output->picture_px);
     }
 }

@@ -12,8 +12,11 @@ struct output {
 
 struct output output_fetch(const struct job *job, const char *name);
 
-/* Writes NAME.raw, and NAME.png too for a picture. */
+/* Writes NAME.raw. */
 void output_save(const struct output *output, const char *directory);
+
+/* Writes NAME.png, if the output is a picture. */
+void output_save_picture(const struct output *output, const char *directory);
 
 /* The share of values that are further than `difference` from those that output_save() left in `directory`.
  * Negative if that has no output of this name. */

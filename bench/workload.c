@@ -1,6 +1,6 @@
 #include "bench/workload.h"
 
-void job_begin_multisampled(struct job *job, VkFormat depth, VkSampleCountFlagBits samples)
+struct vkx_rendering_info job_create_picture(struct job *job, VkFormat depth, VkSampleCountFlagBits samples)
 {
     struct vkx_image_info info = {
         .format = PICTURE_FORMAT,
@@ -24,12 +24,13 @@ void job_begin_multisampled(struct job *job, VkFormat depth, VkSampleCountFlagBi
         info.usage = VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
         rendering.depth.view = vkx_create_image(job->vk, &info).view;
     }
-    vkx_begin_rendering(job->commands, &rendering);
+    return rendering;
 }
 
 void job_begin_picture(struct job *job, VkFormat depth)
 {
-    job_begin_multisampled(job, depth, VK_SAMPLE_COUNT_1_BIT);
+    struct vkx_rendering_info rendering = job_create_picture(job, depth, VK_SAMPLE_COUNT_1_BIT);
+    vkx_begin_rendering(job->commands, &rendering);
 }
 
 void job_create_floats(struct job *job, size_t count)

@@ -18,7 +18,10 @@ struct job {
     void (*run)(const struct job *job);
     void *run_data; /* for free() */
 
-    /* The output is one of these. */
+    VkPipelineCache pipeline_cache; /* that of --pipeline-cache, made as the first step of the timed run, or none */
+    double operations, traffic_B;   /* of one run, where they can be set beside the machine's peak */
+
+    /* The output, if there is one, is one of these. */
     struct vkx_image picture; /* RGBA, 8 bits a channel */
     struct vkx_buffer floats;
 };
@@ -29,12 +32,19 @@ struct tolerance {
     double outlier_share; /* of the values, which may differ by more */
 };
 
+enum timed {
+    TIMED_LATER_RUNS, /* the first is left out, since drivers compile code and touch memory on first use */
+    TIMED_FIRST_RUN,
+    TIMED_OPENING, /* of the instance and the device; nothing is prepared or run */
+};
+
 struct workload {
     const char *name;
     const char *kind; /* "graphics", "compute", "transfer", "sparse", "latency" or "access" */
     const char *summary;
     VkPhysicalDeviceFeatures features; /* a driver without them does not run it */
     struct tolerance tolerance;
+    enum timed timed;
     bool only_if_named; /* it is outside the usual set, and its mean */
 
     /* Makes the inputs and the output, and records the commands. Not timed. */
@@ -46,15 +56,18 @@ extern const struct workload fill_workload, texture_workload, bc_texture_workloa
 extern const struct workload matmul_workload, nbody_workload, divergent_workload, histogram_workload, blur_workload,
     saxpy_workload, upload_workload;
 extern const struct workload sparse_texture_workload, sparse_saxpy_workload, half_resident_workload, binds_workload;
+extern const struct workload startup_workload, first_draw_workload, next_draw_workload, empty_submit_workload,
+    tiny_submit_workload;
 extern const struct workload sequential_workload, strided_workload, random_workload;
 
 #define PICTURE_FORMAT VK_FORMAT_R8G8B8A8_UNORM
 
-/* Makes the job's picture and begins rendering to it, cleared. `depth` is VK_FORMAT_UNDEFINED for no depth buffer. */
-void job_begin_picture(struct job *job, VkFormat depth);
+/* Makes the job's picture, and describes a rendering that clears its attachments and ends up in that picture. `depth`
+ * is VK_FORMAT_UNDEFINED for no depth buffer. */
+struct vkx_rendering_info job_create_picture(struct job *job, VkFormat depth, VkSampleCountFlagBits samples);
 
-/* The same, but renders to attachments of `samples`, which are resolved into the picture. */
-void job_begin_multisampled(struct job *job, VkFormat depth, VkSampleCountFlagBits samples);
+/* The same with one sample, and begins that rendering in the job's commands. */
+void job_begin_picture(struct job *job, VkFormat depth);
 
 /* Makes the job's floats, as a storage buffer. */
 void job_create_floats(struct job *job, size_t count);

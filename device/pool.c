@@ -4,6 +4,7 @@
 #include "device/schedule.h"
 #include "device/sync.h"
 #include "device/thread.h"
+#include "device/trace/recorder.h"
 
 #include <stdlib.h>
 
@@ -187,10 +188,13 @@ void lc_pool_run(struct lc_pool *pool, struct lc_thread_context *context, uint32
         run_shuffled(pool, &job, &(struct lc_worker){context, 0});
         return;
     }
+    uint64_t started_ns = count > 1 && pool->device->stopwatch ? lc_now_ns() : 0;
     bool shared = count > 1 && pool->width > 1;
     if (shared)
         announce(pool, &job);
     run_tasks(&job, &(struct lc_worker){context, 0});
     if (shared)
         withdraw(pool, &job);
+    if (started_ns)
+        lc_recorder_add_divisible(pool->device, lc_now_ns() - started_ns);
 }

@@ -89,6 +89,6 @@ const struct workload draws_workload = {
     .kind = "graphics",
     .summary = "10,000 draws of a small cube, each with its own uniforms and one of 32 textures",
     /* Drivers differ in the level of detail, and at outlines. */
-    .tolerance = {.difference = 6, .outlier_share = 0.01},
+    .tolerance = {.difference = 4, .outlier_share = 0.005},
     .prepare = prepare,
 };

@@ -19,6 +19,7 @@ static void prepare(struct job *job)
     uint32_t tiles = SIDE / TILE / job->shrink;
     uint32_t side = tiles * TILE;
     job_create_floats(job, side * side);
+    job->operations = 2.0 * side * side * side;
     struct vkx_set_info set = {{
         VKX_STORAGE_BUFFER(random_matrix(job->vk, side, 1)),
         VKX_STORAGE_BUFFER(random_matrix(job->vk, side, 2)),

@@ -44,6 +44,7 @@ static void prepare_with(struct job *job, VkBufferCreateFlags flags)
         float a;
     } constants = {COUNT / (job->shrink * job->shrink), 0.7F};
     job_create_floats(job, constants.count);
+    job->traffic_B = 3 * (double)job->floats.size_B;
     struct vkx_set_info set = {0};
     for (uint32_t i = 0; i < 3; i++)
         set.bindings[i] = (struct vkx_binding)VKX_STORAGE_BUFFER(create_vector(job, flags, i));

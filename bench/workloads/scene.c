@@ -1,12 +1,14 @@
 /* Spheres and rings on a floor, drawn in no particular order: fully lit with a shadow map, or plainly with
- * multisampling. */
+ * multisampling. The lit shaders also serve to time a first draw. */
 #include "bench/assets/shapes.h"
 #include "bench/assets/textures.h"
 
+#include "fill.frag.h"
 #include "scene.frag.h"
 #include "scene.vert.h"
 #include "scene_plain.frag.h"
 #include "scene_shadow.vert.h"
+#include "screen.vert.h"
 
 #include <stdlib.h>
 
@@ -65,11 +67,11 @@ static VkBuffer create_frame(struct vkx *vk)
     return vkx_create_buffer(vk, &info).handle;
 }
 
-static struct scene create_scene(struct vkx *vk)
+static struct scene create_scene(struct vkx *vk, uint32_t side_px)
 {
-    VkExtent2D texture_px = {TEXTURE_PX, TEXTURE_PX};
-    VkImageView albedo = create_texture(vk, VK_FORMAT_R8G8B8A8_SRGB, TEXTURE_PX, paint_bricks(texture_px, 1));
-    VkImageView surface = create_texture(vk, VK_FORMAT_R8G8B8A8_UNORM, TEXTURE_PX, paint_bumps(texture_px));
+    VkExtent2D texture_px = {side_px, side_px};
+    VkImageView albedo = create_texture(vk, VK_FORMAT_R8G8B8A8_SRGB, side_px, paint_bricks(texture_px, 1));
+    VkImageView surface = create_texture(vk, VK_FORMAT_R8G8B8A8_UNORM, side_px, paint_bumps(texture_px));
     VkSampler sampler = create_trilinear_sampler(vk);
     return (struct scene){
         .ground = create_ground(vk, 16),
@@ -109,6 +111,20 @@ static void draw_scene(VkCommandBuffer commands, const struct vkx_pipeline *pipe
     vkCmdEndRendering(commands);
 }
 
+static struct vkx_binding shadow_binding(struct vkx *vk, VkImageView map)
+{
+    VkSamplerCreateInfo comparing = {
+        .magFilter = VK_FILTER_LINEAR,
+        .minFilter = VK_FILTER_LINEAR,
+        .addressModeU = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER,
+        .addressModeV = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER,
+        .compareEnable = VK_TRUE,
+        .compareOp = VK_COMPARE_OP_LESS_OR_EQUAL,
+        .borderColor = VK_BORDER_COLOR_FLOAT_OPAQUE_WHITE,
+    };
+    return (struct vkx_binding)VKX_TEXTURE(map, vkx_create_sampler(vk, &comparing));
+}
+
 static struct vkx_binding record_shadow_map(struct job *job, const struct scene *scene)
 {
     struct vkx_graphics_info info = {
@@ -128,50 +144,103 @@ static struct vkx_binding record_shadow_map(struct job *job, const struct scene 
     vkx_begin_rendering(job->commands, &rendering);
     draw_scene(job->commands, &pipeline, scene);
     vkx_barrier(job->commands);
+    return shadow_binding(job->vk, map);
+}
 
-    VkSamplerCreateInfo comparing = {
-        .magFilter = VK_FILTER_LINEAR,
-        .minFilter = VK_FILTER_LINEAR,
-        .addressModeU = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER,
-        .addressModeV = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER,
-        .compareEnable = VK_TRUE,
-        .compareOp = VK_COMPARE_OP_LESS_OR_EQUAL,
-        .borderColor = VK_BORDER_COLOR_FLOAT_OPAQUE_WHITE,
+static struct vkx_graphics_info describe_view(struct vkx *vk, const struct scene *scene, struct vkx_shader fragment)
+{
+    struct vkx_graphics_info info = {
+        .vertex = VKX_SHADER(scene_vert),
+        .fragment = fragment,
+        .sets = {vkx_create_set(vk, &scene->inputs)},
+        .colors = {PICTURE_FORMAT},
     };
-    return (struct vkx_binding)VKX_TEXTURE(map, vkx_create_sampler(job->vk, &comparing));
+    use_shapes(&info);
+    return info;
 }
 
 static void record_view(struct job *job, const struct scene *scene, struct vkx_shader fragment,
                         VkSampleCountFlagBits samples)
 {
-    struct vkx_graphics_info info = {
-        .vertex = VKX_SHADER(scene_vert),
-        .fragment = fragment,
-        .sets = {vkx_create_set(job->vk, &scene->inputs)},
-        .multisample.rasterizationSamples = samples,
-        .colors = {PICTURE_FORMAT},
-    };
-    use_shapes(&info);
+    struct vkx_graphics_info info = describe_view(job->vk, scene, fragment);
+    info.multisample.rasterizationSamples = samples;
     struct vkx_pipeline pipeline = vkx_create_graphics(job->vk, &info);
-    job_begin_multisampled(job, info.depth, samples);
+    struct vkx_rendering_info rendering = job_create_picture(job, info.depth, samples);
+    vkx_begin_rendering(job->commands, &rendering);
     draw_scene(job->commands, &pipeline, scene);
 }
 
 static void prepare_lit(struct job *job)
 {
-    struct scene scene = create_scene(job->vk);
+    struct scene scene = create_scene(job->vk, TEXTURE_PX);
     scene.inputs.bindings[3] = record_shadow_map(job, &scene);
     record_view(job, &scene, (struct vkx_shader)VKX_SHADER(scene_frag), VK_SAMPLE_COUNT_1_BIT);
 }
 
 static void prepare_multisampled(struct job *job)
 {
-    struct scene scene = create_scene(job->vk);
+    struct scene scene = create_scene(job->vk, TEXTURE_PX);
     record_view(job, &scene, (struct vkx_shader)VKX_SHADER(scene_plain_frag), VK_SAMPLE_COUNT_4_BIT);
 }
 
+/* One sphere in a small picture, so that drawing costs next to nothing. */
+struct first_draw {
+    struct vkx_graphics_info pipeline;
+    struct vkx_rendering_info rendering;
+    struct shape sphere;
+};
+
+static void draw_with_new_pipeline(struct vkx *vk, const struct first_draw *draw)
+{
+    struct vkx_pipeline pipeline = vkx_create_graphics(vk, &draw->pipeline);
+    struct object object = {place_shape((struct vkx_vec3){-1.5F, -6, 1.8F}, 1, 0, 0), {1, 1, 1, 1}, .roughness = 1};
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkx_begin_rendering(commands, &draw->rendering);
+    vkx_bind(commands, &pipeline);
+    draw_object(commands, &pipeline, &draw->sphere, &object);
+    vkCmdEndRendering(commands);
+    vkx_finish(vk, commands);
+}
+
+static void run_first_draw(const struct job *job)
+{
+    struct first_draw *draw = job->run_data;
+    draw->pipeline.cache = job->pipeline_cache;
+    draw_with_new_pipeline(job->vk, draw);
+}
+
+static void prepare_first_draw(struct job *job)
+{
+    struct scene scene = create_scene(job->vk, 64);
+    struct vkx_image_info map_info = {VK_FORMAT_D32_SFLOAT, {1, 1}, VK_IMAGE_USAGE_SAMPLED_BIT};
+    struct vkx_image map = vkx_create_image(job->vk, &map_info);
+    vkx_write_image(job->vk, &map, &(struct vkx_texels){&(float){1}, sizeof(float)});
+    scene.inputs.bindings[3] = shadow_binding(job->vk, map.view);
+
+    struct first_draw *draw = vkx_calloc(1, sizeof(*draw));
+    job->frame_px = (VkExtent2D){128, 72};
+    draw->pipeline = describe_view(job->vk, &scene, (struct vkx_shader)VKX_SHADER(scene_frag));
+    draw->rendering = job_create_picture(job, draw->pipeline.depth, VK_SAMPLE_COUNT_1_BIT);
+    draw->sphere = scene.shapes[0];
+    job->run = run_first_draw;
+    job->run_data = draw;
+}
+
+/* The earlier pipeline shares no shader with the timed one. */
+static void prepare_next_draw(struct job *job)
+{
+    prepare_first_draw(job);
+    struct first_draw earlier = *(const struct first_draw *)job->run_data;
+    earlier.pipeline.vertex = (struct vkx_shader)VKX_SHADER(screen_vert);
+    earlier.pipeline.fragment = (struct vkx_shader)VKX_SHADER(fill_frag);
+    earlier.pipeline.raster.cullMode = VK_CULL_MODE_NONE;
+    earlier.pipeline.depth_stencil.depthTestEnable = VK_FALSE;
+    earlier.sphere.index_count = 6;
+    draw_with_new_pipeline(job->vk, &earlier);
+}
+
 /* Drivers differ in the level of detail, and at outlines. */
-#define TOLERANCE {.difference = 6, .outlier_share = 0.01}
+#define TOLERANCE {.difference = 4, .outlier_share = 0.005}
 
 const struct workload scene_workload = {
     .name = "scene",
@@ -187,4 +256,22 @@ const struct workload multisample_workload = {
     .summary = "the same triangles, textured and plainly lit, with 4 samples a pixel, resolved",
     .tolerance = TOLERANCE,
     .prepare = prepare_multisampled,
+};
+
+const struct workload first_draw_workload = {
+    .name = "first-draw",
+    .kind = "latency",
+    .summary = "from the SPIR-V of the scene's two shaders to the end of a small draw, as a process's first pipeline",
+    .tolerance = TOLERANCE,
+    .timed = TIMED_FIRST_RUN,
+    .prepare = prepare_first_draw,
+};
+
+const struct workload next_draw_workload = {
+    .name = "next-draw",
+    .kind = "latency",
+    .summary = "the same after a draw with another pipeline, which has loaded and started the compiler",
+    .tolerance = TOLERANCE,
+    .timed = TIMED_FIRST_RUN,
+    .prepare = prepare_next_draw,
 };

@@ -15,8 +15,17 @@ static uint8_t *bricks(void)
     return paint_bricks((VkExtent2D){TEXTURE_PX, TEXTURE_PX}, 1);
 }
 
-/* Binds blocks so that neighbours in the texture are far apart in memory. A random half of the blocks of the first
- * `patchy_levels` levels stay unbound. */
+/* Each of the first `patchy_levels` levels lacks a fifth of its blocks, and all that the next level lacks. */
+static bool is_resident(VkOffset3D position_pg, uint32_t level, uint32_t patchy_levels)
+{
+    for (uint32_t up = 0; level + up < patchy_levels; up++) {
+        if (((position_pg.x >> up) + 2 * (position_pg.y >> up)) % 5 == 1)
+            return false;
+    }
+    return true;
+}
+
+/* Neighbours in the texture are far apart in memory. */
 static void bind_shuffled(struct vkx *vk, const struct vkx_image *texture, uint32_t patchy_levels)
 {
     VkSparseImageMemoryRequirements sparse;
@@ -31,13 +40,12 @@ static void bind_shuffled(struct vkx *vk, const struct vkx_image *texture, uint3
     VkSparseImageMemoryBind *binds = vkx_calloc(most, sizeof(*binds));
     uint32_t *order = random_order(most, 1);
     uint32_t count = 0;
-    uint64_t seed = 1;
     for (uint32_t level = 0; level < texture->levels && level < sparse.imageMipTailFirstLod; level++) {
         VkExtent3D level_pg = vkx_level_blocks(texture, block_px, level);
         for (uint32_t i = 0; i < level_pg.width * level_pg.height; i++) {
-            if (level < patchy_levels && random_unit(&seed) < 0.5F)
-                continue;
             VkOffset3D position_pg = {(int32_t)(i % level_pg.width), (int32_t)(i / level_pg.width)};
+            if (!is_resident(position_pg, level, patchy_levels))
+                continue;
             binds[count] = vkx_block_bind(texture, block_px, level, position_pg);
             binds[count].memory = memory;
             binds[count].memoryOffset = order[count] * block_B;
@@ -129,7 +137,7 @@ static void prepare_half_resident(struct job *job)
 }
 
 /* Drivers may approximate the level of detail. */
-#define TOLERANCE {.difference = 6, .outlier_share = 0.01}
+#define TOLERANCE {.difference = 4, .outlier_share = 0.005}
 
 const struct workload texture_workload = {
     .name = "texture",
@@ -160,8 +168,9 @@ const struct workload sparse_texture_workload = {
 const struct workload half_resident_workload = {
     .name = "half-resident",
     .kind = "sparse",
-    .summary = "the same with half of the first three levels unbound, and coarser levels tried by residency code",
+    .summary = "the same with half of the finest level unbound, and coarser levels tried by residency code",
     .features = {.sparseBinding = VK_TRUE, .sparseResidencyImage2D = VK_TRUE, .shaderResourceResidency = VK_TRUE},
-    .tolerance = TOLERANCE,
+    /* At the edge of a hole, a slightly different level of detail decides whether a pixel falls back. */
+    .tolerance = {.difference = 4, .outlier_share = 0.01},
     .prepare = prepare_half_resident,
 };

@@ -13,12 +13,10 @@ layout(location = 0) out vec4 color;
 
 void main()
 {
+    vec2 across = dFdx(uv), down = dFdy(uv);
     vec4 texel;
-    float lod = floor(textureQueryLod(bricks, uv).x);
     int residency = sparseTextureARB(bricks, uv, texel);
-    while (!sparseTexelsResidentARB(residency) && lod < float(textureQueryLevels(bricks))) {
-        lod += 1.0;
-        residency = sparseTextureLodARB(bricks, uv, lod, texel);
-    }
+    for (float scale = 2.0; !sparseTexelsResidentARB(residency) && scale < 4096.0; scale *= 2.0)
+        residency = sparseTextureGradARB(bricks, uv, across * scale, down * scale, texel);
     color = vec4(texel.rgb, texel.a * opacity);
 }

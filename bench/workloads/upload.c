@@ -73,7 +73,7 @@ const struct workload upload_workload = {
     .name = "upload",
     .kind = "transfer",
     .summary = "two 2048x2048 textures, one sRGB, copied from buffers, with all their levels made by blitting",
-    /* Every level rounds again. */
-    .tolerance = {.difference = 3},
+    /* Every level rounds again, so the last few drift furthest. */
+    .tolerance = {.difference = 3, .outlier_share = 0.0001},
     .prepare = prepare,
 };

@@ -56,6 +56,13 @@ static void stop_lap(const struct lc_lap *lap)
     leave(recorder);
 }
 
+void lc_recorder_add_divisible(struct lc_device *device, uint64_t time_ns)
+{
+    struct recorder *recorder = enter(device->stopwatch);
+    recorder->stats.divisible_ns += time_ns;
+    leave(recorder);
+}
+
 static void resource_described(void *data, const struct lc_resource_info *resource)
 {
     struct recorder *recorder = enter(data);

@@ -123,6 +123,7 @@ static void write_record(struct lc_stats *stats)
     lc_describe_string(&record, "translate", lc_translate_name(stats->settings->translate));
     describe_activities(&record, "time_ns", stats->times_ns);
     describe_activities(&record, "occurrences", stats->laps);
+    lc_text_add(&record, ",\"divisible_ns\":%" PRIu64, stats->divisible_ns);
     if (stats->is_counting) {
         lc_text_add(&record, ",\"sparse_resources\":%" PRIu64, stats->sparse_resource_count);
         describe_tallies(&record, stats->totals);

@@ -13,6 +13,7 @@ struct lc_stats {
     const struct lc_settings *settings;
     bool is_counting;
     uint64_t times_ns[LC_ACTIVITY_COUNT], laps[LC_ACTIVITY_COUNT];
+    uint64_t divisible_ns;
     uint64_t sparse_resource_count;
     struct lc_map resources; /* those that exist, by id */
 

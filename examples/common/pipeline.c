@@ -237,7 +237,7 @@ static VkPipeline create_with_state(struct vkx *vk, const struct vkx_graphics_in
     create.pColorBlendState = &blend;
     create.pDynamicState = &dynamic;
     VkPipeline handle;
-    VKX_CHECK(vkCreateGraphicsPipelines(vk->device, VK_NULL_HANDLE, 1, &create, NULL, &handle));
+    VKX_CHECK(vkCreateGraphicsPipelines(vk->device, info->cache, 1, &create, NULL, &handle));
     return handle;
 }
 

@@ -280,6 +280,7 @@ struct vkx_graphics_info {
     uint32_t dynamic_count;
     VkRenderPass render_pass; /* dynamic rendering */
     uint32_t subpass;
+    VkPipelineCache cache; /* none */
     uint32_t view_mask;
     uint32_t viewport_count;                         /* 1 */
     struct vkx_shader control, evaluation, geometry; /* optional */

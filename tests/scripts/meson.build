@@ -1,5 +1,6 @@
 unit_tests += {
   'scripts/ci': [shell_dep],
+  'scripts/bench': [shell_dep],
   'scripts/count_tests': [shell_dep],
   'scripts/cts': [shell_dep],
 }
