@@ -17,6 +17,7 @@ struct output {
     float lit[PIXELS][4];
     float depth[PIXELS];
     float computed[VALUES][12];
+    const void *tessellated, *extruded; /* as `lit` */
 };
 
 static struct vkx_binding random_texture(VkFormat format, VkImageCreateFlags flags, struct test_random *random)
@@ -100,6 +101,68 @@ static void draw_scene(struct output *output, struct test_random *random)
     vkx_read_image(vk, &depth, &(struct vkx_texels){output->depth, sizeof(output->depth)});
 }
 
+/* Blends the vertices of the last stage, which give their colour at location 0. */
+static const void *draw_amplified(struct test_draw_info draw, struct test_random *random)
+{
+    draw.vertex = GLSL(layout(location = 0) in vec4 position; void main() { gl_Position = position; });
+    draw.fragment = GLSL(layout(location = 0) in vec4 tint; layout(location = 0) out vec4 color; void main() { color = tint; });
+    draw.state.attributes[0].format = VK_FORMAT_R32G32B32A32_SFLOAT;
+    draw.state.vertex_buffers[0].stride = sizeof(float[6]);
+    draw.state.blend[0] = (VkPipelineColorBlendAttachmentState)VKX_BLEND_OVER;
+    draw.vertices = random_vertices(random);
+    const float(*pixels)[4] = test_render(VK_FORMAT_R32G32B32A32_SFLOAT, (VkExtent2D){WIDTH, HEIGHT}, &draw);
+    uint32_t drawn = 0;
+    for (uint32_t i = 0; i < PIXELS; i++)
+        drawn += pixels[i][3] > 0;
+    cr_assert_gt(drawn, PIXELS / 4);
+    return pixels;
+}
+
+static const void *draw_tessellated(struct test_random *random)
+{
+    struct test_draw_info draw = {
+        .control = GLSL(
+            layout(vertices = 3) out;
+            void main() {
+                int i = gl_InvocationID;
+                gl_out[gl_InvocationID].gl_Position = gl_in[i].gl_Position;
+                gl_TessLevelOuter[i] = 30 * distance(gl_in[(i + 1) % 3].gl_Position, gl_in[(i + 2) % 3].gl_Position);
+                gl_TessLevelInner[0] = 1.3 + gl_PrimitiveID % 7;
+            }),
+        .evaluation = GLSL(
+            layout(triangles, fractional_odd_spacing) in;
+            layout(location = 0) out vec4 tint;
+            void main() {
+                gl_Position = mat3x4(gl_in[0].gl_Position, gl_in[1].gl_Position, gl_in[2].gl_Position) * gl_TessCoord;
+                gl_Position.xy += 0.02 * sin(9 * gl_TessCoord.yz);
+                tint = vec4(gl_TessCoord * gl_TessCoord, 0.6);
+            }),
+        .state.patch_size = 3,
+        .vertex_count = TRIANGLES,
+    };
+    return draw_amplified(draw, random);
+}
+
+static const void *draw_extruded(struct test_random *random)
+{
+    struct test_draw_info draw = {
+        .geometry = GLSL(
+            layout(triangles, invocations = 2) in;
+            layout(triangle_strip, max_vertices = 8) out;
+            layout(location = 0) out vec4 tint;
+            void main() {
+                vec3 normal = normalize(cross(gl_in[1].gl_Position.xyw, gl_in[2].gl_Position.xyw));
+                for (int i = 0; i < 4 + gl_PrimitiveIDIn % 5; i++) {
+                    gl_Position = gl_in[(i / 2 + gl_InvocationID) % 3].gl_Position + vec4(i % 2 * 0.03 * normal, 0);
+                    tint = vec4(normal * i, 0.6);
+                    EmitVertex();
+                }
+            }),
+        .vertex_count = TRIANGLES,
+    };
+    return draw_amplified(draw, random);
+}
+
 /* Half of the inputs are any bits at all: huge, denormal, infinite. Results that Vulkan leaves undefined must agree
  * too. */
 static void compute_values(struct output *output, struct test_random *random)
@@ -133,6 +196,8 @@ static const struct output *run_scene(const char *const *settings)
     struct test_random random = {1};
     draw_scene(output, &random);
     compute_values(output, &random);
+    output->tessellated = draw_tessellated(&random);
+    output->extruded = draw_extruded(&random);
     return output;
 }
 
@@ -144,6 +209,10 @@ static void check_same(const char *setting, const struct output *expected)
     test_check_bytes(actual->lit, expected->lit, sizeof(actual->lit), test_text("lighting with %s", setting));
     test_check_bytes(actual->computed, expected->computed, sizeof(actual->computed),
                      test_text("values with %s", setting));
+    test_check_bytes(actual->tessellated, expected->tessellated, sizeof(actual->lit),
+                     test_text("tessellation with %s", setting));
+    test_check_bytes(actual->extruded, expected->extruded, sizeof(actual->lit),
+                     test_text("extrusion with %s", setting));
 }
 
 static const struct output *reference_scene(void)
@@ -202,4 +271,6 @@ DriverTest(same_bits, as_in_earlier_versions)
     check_hash("colour", output->color, sizeof(output->color), 0x0533e1113e624d58);
     check_hash("lighting", output->lit, sizeof(output->lit), 0x0ba13bf1a08b2323);
     check_hash("values", output->computed, sizeof(output->computed), 0x37a683f90bf1a008);
+    check_hash("tessellation", output->tessellated, sizeof(output->lit), 0xa97521053ac2c0da);
+    check_hash("extrusion", output->extruded, sizeof(output->lit), 0x93d6918b6979d588);
 }
