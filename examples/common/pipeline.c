@@ -33,7 +33,8 @@ struct vkx_set vkx_create_set(struct vkx *vk, const struct vkx_set_info *info)
         VkDescriptorType type = info->bindings[count].type;
         VkShaderStageFlags stages =
             type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT ? VK_SHADER_STAGE_FRAGMENT_BIT : VK_SHADER_STAGE_ALL;
-        bindings[count] = (VkDescriptorSetLayoutBinding){count, type, 1, stages};
+        const VkSampler *immutable = info->bindings[count].immutable ? &info->bindings[count].sampler : NULL;
+        bindings[count] = (VkDescriptorSetLayoutBinding){count, type, 1, stages, immutable};
         sizes[count] = (VkDescriptorPoolSize){type, 1};
     }
 

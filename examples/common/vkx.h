@@ -164,6 +164,7 @@ struct vkx_image_info {
     uint32_t levels, layers;       /* 1 */
     VkSampleCountFlagBits samples; /* 1 */
     VkImageTiling tiling;          /* optimal */
+    bool no_view;
 };
 
 /* The image comes in the general layout. So does a sparse one, unless it lacks the residency flag or has metadata:
@@ -208,6 +209,7 @@ struct vkx_binding {
     VkImageView view;
     VkSampler sampler;
     VkBufferView buffer_view;
+    bool immutable; /* the sampler is part of the layout */
 };
 
 #define VKX_UNIFORM_BUFFER(handle) {.type = VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, .buffer = (handle)}

@@ -1,4 +1,4 @@
-/* Conditional rendering, queries and the modes of attachment resolves. */
+/* Conditional rendering, secondary command buffers, queries and the modes of attachment resolves. */
 #include "tests/support/image_model.h"
 
 static const char count_groups[] = GLSL(
@@ -40,13 +40,9 @@ DriverTest(commands, a_condition_skips_dispatches_until_it_ends,
 
 DriverTest(commands, a_query_counts_between_its_ends_and_an_unused_one_is_not_ready)
 {
-    VkQueryPool pool;
-    VkQueryPoolCreateInfo info = {VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO,
-                                  .queryType = VK_QUERY_TYPE_PIPELINE_STATISTICS, .queryCount = 2,
-                                  .pipelineStatistics = VK_QUERY_PIPELINE_STATISTIC_VERTEX_SHADER_INVOCATIONS_BIT |
-                                                        VK_QUERY_PIPELINE_STATISTIC_COMPUTE_SHADER_INVOCATIONS_BIT};
-    VKX_CHECK(vkCreateQueryPool(vk->device, &info, NULL, &pool));
-    VKX_OWN(vk, QUERY_POOL, pool);
+    VkQueryPool pool = test_query_pool(VK_QUERY_TYPE_PIPELINE_STATISTICS, 2,
+                                       VK_QUERY_PIPELINE_STATISTIC_VERTEX_SHADER_INVOCATIONS_BIT |
+                                           VK_QUERY_PIPELINE_STATISTIC_COMPUTE_SHADER_INVOCATIONS_BIT);
     struct vkx_buffer out = test_buffer(NULL, sizeof(uint32_t));
     struct vkx_pipeline pipeline = counting_pipeline(&out);
 
@@ -65,6 +61,71 @@ DriverTest(commands, a_query_counts_between_its_ends_and_an_unused_one_is_not_re
                                        VK_QUERY_RESULT_WITH_AVAILABILITY_BIT),
                  VK_NOT_READY);
     test_check_words(results, (uint32_t[]){0, 2 * 3 * 4 * 5, 1, 9, 9, 0}, 6, "two values and availability, twice");
+}
+
+DriverTest(commands, an_empty_dispatch_runs_nothing)
+{
+    struct vkx_buffer out = test_buffer(NULL, sizeof(uint32_t));
+    struct vkx_pipeline pipeline = counting_pipeline(&out);
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkx_bind(commands, &pipeline);
+    for (uint32_t empty_axis = 0; empty_axis <= 3; empty_axis++)
+        vkCmdDispatch(commands, empty_axis == 0 ? 0 : 2, empty_axis == 1 ? 0 : 3, empty_axis == 2 ? 0 : 4);
+    vkx_finish(vk, commands);
+    cr_assert_eq(*(uint32_t *)out.data, 2 * 3 * 4);
+}
+
+DriverTest(commands, a_secondary_buffer_runs_each_time_within_the_query_that_it_inherits)
+{
+    const VkQueryPipelineStatisticFlags counted = VK_QUERY_PIPELINE_STATISTIC_COMPUTE_SHADER_INVOCATIONS_BIT;
+    struct vkx_buffer out = test_buffer(NULL, sizeof(uint32_t));
+    struct vkx_pipeline pipeline = counting_pipeline(&out);
+    VkCommandBuffer secondary;
+    VKX_CHECK(
+        vkAllocateCommandBuffers(vk->device,
+                                 &(VkCommandBufferAllocateInfo){VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, NULL,
+                                                                vk->queue->pool, VK_COMMAND_BUFFER_LEVEL_SECONDARY, 1},
+                                 &secondary));
+    VkCommandBufferInheritanceInfo inherited = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_INFO,
+                                                .pipelineStatistics = counted};
+    VKX_CHECK(vkBeginCommandBuffer(
+        secondary, &(VkCommandBufferBeginInfo){VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO, NULL,
+                                               VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT, &inherited}));
+    vkx_bind(secondary, &pipeline);
+    vkCmdDispatch(secondary, 7, 1, 1);
+    VKX_CHECK(vkEndCommandBuffer(secondary));
+
+    VkQueryPool pool = test_query_pool(VK_QUERY_TYPE_PIPELINE_STATISTICS, 1, counted);
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkCmdBeginQuery(commands, pool, 0, 0);
+    vkCmdExecuteCommands(commands, 2, (VkCommandBuffer[]){secondary, secondary});
+    vkCmdEndQuery(commands, pool, 0);
+    vkx_finish(vk, commands);
+    cr_assert_eq(*(uint32_t *)out.data, 2 * 7);
+    cr_assert_eq(*test_query_result(pool, 0), 2 * 7 * 5);
+}
+
+static uint64_t device_time(void)
+{
+    VkCalibratedTimestampInfoEXT domain = {VK_STRUCTURE_TYPE_CALIBRATED_TIMESTAMP_INFO_EXT, NULL,
+                                           VK_TIME_DOMAIN_DEVICE_EXT};
+    uint64_t time = 0, deviation = 0;
+    VKX_CHECK(TEST_FUNCTION(vkGetCalibratedTimestampsEXT)(vk->device, 1, &domain, &time, &deviation));
+    return time;
+}
+
+DriverTest(commands, timestamps_lie_in_order_between_two_readings_of_the_clock,
+           .extensions = VKX_NAMES("VK_EXT_calibrated_timestamps"))
+{
+    VkQueryPool pool = test_query_pool(VK_QUERY_TYPE_TIMESTAMP, 2, 0);
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkCmdWriteTimestamp(commands, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT, pool, 0);
+    vkCmdWriteTimestamp(commands, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, pool, 1);
+    uint64_t before = device_time(), stamps[2];
+    vkx_finish(vk, commands);
+    VKX_CHECK(
+        vkGetQueryPoolResults(vk->device, pool, 0, 2, sizeof(stamps), stamps, sizeof(*stamps), VK_QUERY_RESULT_64_BIT));
+    cr_assert(before <= stamps[0] && stamps[0] <= stamps[1] && stamps[1] <= device_time());
 }
 
 static void render_depth(const struct vkx_image *samples, const struct vkx_image *resolved, VkResolveModeFlagBits mode,

@@ -3,15 +3,28 @@
 
 enum { WORD_STRIDE_B = 256, WORD_COUNT = 8 };
 
-static VkDescriptorSetLayout create_layout(VkDescriptorSetLayoutCreateFlags flags,
+static VkDescriptorSetLayout create_layout(const void *next, VkDescriptorSetLayoutCreateFlags flags,
                                            const VkDescriptorSetLayoutBinding *bindings, uint32_t count)
 {
-    VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, flags, count,
+    VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, next, flags, count,
                                             bindings};
     VkDescriptorSetLayout layout;
     VKX_CHECK(vkCreateDescriptorSetLayout(vk->device, &info, NULL, &layout));
     VKX_OWN(vk, DESCRIPTOR_SET_LAYOUT, layout);
     return layout;
+}
+
+/* From a pool of its own. */
+static VkDescriptorSet allocate_set(VkDescriptorSetLayout layout, const VkDescriptorPoolCreateInfo *pool,
+                                    const void *next)
+{
+    VkDescriptorSetAllocateInfo allocate = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, next, VK_NULL_HANDLE, 1,
+                                            &layout};
+    VkDescriptorSet set;
+    VKX_CHECK(vkCreateDescriptorPool(vk->device, pool, NULL, &allocate.descriptorPool));
+    VKX_OWN(vk, DESCRIPTOR_POOL, allocate.descriptorPool);
+    VKX_CHECK(vkAllocateDescriptorSets(vk->device, &allocate, &set));
+    return set;
 }
 
 static VkDescriptorSet create_set(VkDescriptorSetLayout layout)
@@ -22,14 +35,7 @@ static VkDescriptorSet create_set(VkDescriptorSetLayout layout)
         VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO, NULL, 2};
     VkDescriptorPoolCreateInfo info = {
         VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, &blocks, 0, 1, LC_COUNT(sizes), sizes};
-    VkDescriptorPool pool;
-    VkDescriptorSet set;
-    VKX_CHECK(vkCreateDescriptorPool(vk->device, &info, NULL, &pool));
-    VKX_OWN(vk, DESCRIPTOR_POOL, pool);
-    VKX_CHECK(vkAllocateDescriptorSets(
-        vk->device,
-        &(VkDescriptorSetAllocateInfo){VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, NULL, pool, 1, &layout}, &set));
-    return set;
+    return allocate_set(layout, &info, NULL);
 }
 
 static struct vkx_pipeline create_pipeline(const char *glsl, struct vkx_set set)
@@ -68,7 +74,7 @@ DriverTest(descriptors, templates_and_copies_run_on_into_the_next_binding, .brea
 {
     /* The layer does not know that updates skip empty bindings. */
     const VkDescriptorSetLayoutBinding bindings[] = {BUFFERS(3, 2), BUFFERS(0, 1), BUFFERS(2, 0), BUFFERS(1, 2)};
-    VkDescriptorSetLayout layout = create_layout(0, bindings, LC_COUNT(bindings));
+    VkDescriptorSetLayout layout = create_layout(NULL, 0, bindings, LC_COUNT(bindings));
     VkDescriptorSet source = create_set(layout), set = create_set(layout);
     VkDescriptorBufferInfo words[WORD_COUNT];
     create_words(words);
@@ -107,7 +113,7 @@ DriverTest(descriptors, inline_blocks_are_written_and_copied_by_the_byte)
         {0, VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK, 48, VK_SHADER_STAGE_ALL},
         BUFFERS(1, 1),
     };
-    VkDescriptorSetLayout layout = create_layout(0, bindings, LC_COUNT(bindings));
+    VkDescriptorSetLayout layout = create_layout(NULL, 0, bindings, LC_COUNT(bindings));
     VkDescriptorSet source = create_set(layout), set = create_set(layout);
     struct vkx_buffer out = test_buffer(NULL, 16);
     VkWriteDescriptorSetInlineUniformBlock bytes = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK, NULL,
@@ -137,7 +143,8 @@ DriverTest(descriptors, a_push_keeps_what_it_does_not_write_and_leaves_earlier_c
            .extensions = VKX_NAMES("VK_KHR_push_descriptor"))
 {
     const VkDescriptorSetLayoutBinding bindings[] = {BUFFERS(0, 1), BUFFERS(1, 1)};
-    VkDescriptorSetLayout layout = create_layout(VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR, bindings, 2);
+    VkDescriptorSetLayout layout =
+        create_layout(NULL, VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR, bindings, 2);
     struct vkx_pipeline pipeline = create_pipeline(GLSL(
         layout(binding = 0) buffer Out { uint total; };
         layout(binding = 1) buffer In { uint word; };
@@ -158,4 +165,81 @@ DriverTest(descriptors, a_push_keeps_what_it_does_not_write_and_leaves_earlier_c
     }
     vkx_finish(vk, commands);
     cr_assert_eq(*(uint32_t *)out.data, 105102);
+}
+
+enum { MILLION = 1000000, LOOKUPS = 4096, LOOKUP_STRIDE = 7919 };
+
+/* Binding 0 is a buffer, and binding 1 an array that is partly bound, sized by the set and updated after binding. */
+static struct vkx_set create_heap(VkDescriptorType type, const void *next)
+{
+    const VkDescriptorBindingFlags flags[] = {0, VK_DESCRIPTOR_BINDING_UPDATE_AFTER_BIND_BIT |
+                                                     VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT |
+                                                     VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT};
+    VkDescriptorSetLayoutBindingFlagsCreateInfo binding_flags = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO, next, 2, flags};
+    const VkDescriptorSetLayoutBinding bindings[] = {BUFFERS(0, 1),
+                                                     {1, type, MILLION + 1, VK_SHADER_STAGE_COMPUTE_BIT}};
+    struct vkx_set set = {.layout = create_layout(
+                              &binding_flags, VK_DESCRIPTOR_SET_LAYOUT_CREATE_UPDATE_AFTER_BIND_POOL_BIT, bindings, 2)};
+    const VkDescriptorPoolSize sizes[] = {{VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1}, {type, MILLION}};
+    set.handle = allocate_set(
+        set.layout,
+        &(VkDescriptorPoolCreateInfo){VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, NULL,
+                                      VK_DESCRIPTOR_POOL_CREATE_UPDATE_AFTER_BIND_BIT, 1, 2, sizes},
+        &(VkDescriptorSetVariableDescriptorCountAllocateInfo){
+            VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_ALLOCATE_INFO, NULL, 1, &(uint32_t){MILLION}});
+    return set;
+}
+
+/* Descriptor n is word n % 7, or null if n % 11 is 0. With `mutates`, the odd ones are uniform buffers. */
+static void check_heap(struct vkx_set heap, bool mutates)
+{
+    struct vkx_buffer out = test_buffer(NULL, sizeof(uint32_t[LOOKUPS]));
+    VkWriteDescriptorSet write =
+        write_buffers(heap.handle, 0, &(VkDescriptorBufferInfo){out.handle, 0, VK_WHOLE_SIZE}, 1);
+    vkUpdateDescriptorSets(vk->device, 1, &write, 0, NULL);
+    const char *odd = mutates ? "layout(binding = 1) uniform Uniform { uint word; } uniforms[];\n#define ODD uniforms\n"
+                              : "#define ODD buffers\n";
+    struct vkx_pipeline pipeline = create_pipeline(test_text("%s%s", odd, GLSL(
+        layout(local_size_x = 64) in;
+        layout(binding = 0) buffer Out { uint seen[]; };
+        layout(binding = 1) buffer Storage { uint word; } buffers[];
+        void main() {
+            uint i = gl_GlobalInvocationID.x, n = 999999 - i * 7919 % 1000000;
+            seen[i] = n % 2 == 1 ? ODD[nonuniformEXT(n)].word : buffers[nonuniformEXT(n)].word;
+        })), heap);
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkx_bind(commands, &pipeline);
+    vkCmdDispatch(commands, LOOKUPS / 64, 1, 1);
+
+    VkDescriptorBufferInfo words[WORD_COUNT], null = {.range = VK_WHOLE_SIZE};
+    create_words(words);
+    for (uint32_t n = 0; n < MILLION; n++) {
+        write = write_buffers(heap.handle, 1, n % 11 ? &words[n % 7] : &null, 1);
+        write.dstArrayElement = n;
+        if (mutates && n % 2)
+            write.descriptorType = VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER;
+        vkUpdateDescriptorSets(vk->device, 1, &write, 0, NULL);
+    }
+    vkx_finish(vk, commands);
+    for (uint32_t i = 0; i < LOOKUPS; i++) {
+        uint32_t n = MILLION - 1 - i * LOOKUP_STRIDE % MILLION, seen = ((uint32_t *)out.data)[i];
+        TEST_CHECK(seen == (n % 11 ? 100 + n % 7 : 0), "descriptor %u gave %u", n, seen);
+    }
+}
+
+DriverTest(descriptors, a_million_are_written_after_they_are_bound, .robust = true, .measures_memory = true,
+           .extensions = VKX_NAMES("VK_EXT_robustness2"))
+{
+    check_heap(create_heap(VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, NULL), false);
+}
+
+DriverTest(descriptors, a_million_mutable_ones_take_the_type_that_is_written, .robust = true, .measures_memory = true,
+           .extensions = VKX_NAMES("VK_EXT_robustness2", "VK_EXT_mutable_descriptor_type"))
+{
+    const VkDescriptorType types[] = {VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER,
+                                      VK_DESCRIPTOR_TYPE_STORAGE_BUFFER};
+    VkMutableDescriptorTypeCreateInfoEXT lists = {VK_STRUCTURE_TYPE_MUTABLE_DESCRIPTOR_TYPE_CREATE_INFO_EXT, NULL, 2,
+                                                  (VkMutableDescriptorTypeListEXT[]){{0}, {LC_COUNT(types), types}}};
+    check_heap(create_heap(VK_DESCRIPTOR_TYPE_MUTABLE_EXT, &lists), true);
 }

@@ -461,13 +461,7 @@ DriverTest(sparse_buffer, query_results_skip_holes)
 {
     enum { QUERIES = 4 };
     struct test_sparse_buffer *buffer = test_buffer_with_holes("#.#", 0, &(struct test_random){12});
-    VkQueryPool pool;
-    VKX_CHECK(vkCreateQueryPool(
-        vk->device,
-        &(VkQueryPoolCreateInfo){VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, NULL, 0, VK_QUERY_TYPE_OCCLUSION, QUERIES},
-        NULL, &pool));
-    VKX_OWN(vk, QUERY_POOL, pool);
-
+    VkQueryPool pool = test_query_pool(VK_QUERY_TYPE_OCCLUSION, QUERIES, 0);
     VkCommandBuffer commands = vkx_begin(vk);
     vkCmdResetQueryPool(commands, pool, 0, QUERIES);
     for (uint32_t i = 0; i < QUERIES; i++) {

@@ -181,31 +181,6 @@ DriverTest(holes, read_as_zeros_in_each_size_and_kind_of_format)
     }
 }
 
-/* With all indices 0, a BC4 block has its first endpoint everywhere, so an image of bytes models it. */
-DriverTest(holes, of_compressed_images_decode_as_zeroed_blocks)
-{
-    struct test_random random = {8};
-    struct vkx_image_info info = {
-        VK_FORMAT_BC4_UNORM_BLOCK, {1040, 520}, VK_IMAGE_USAGE_SAMPLED_BIT, TEST_SPARSE_IMAGE};
-    struct test_image *blocks = test_create_image(&info);
-    test_bind_with_holes(blocks, 0);
-    TEST_FOREACH_ELEMENT (at, blocks, 0)
-        test_set_element(blocks, at, &(uint64_t){test_random_below(&random, 256)});
-    test_upload_image(blocks);
-
-    struct test_image decoded = *blocks;
-    size_t count = (size_t)info.extent_px.width * info.extent_px.height;
-    decoded.format = test_format(VK_FORMAT_R8_UNORM, 0);
-    decoded.levels[0] = (struct test_level){blocks->image.extent_px, count, test_alloc(count), test_alloc(count)};
-    TEST_FOREACH_ELEMENT (at, &decoded, 0) {
-        struct test_at block = {at.x / 4, at.y / 4};
-        decoded.levels[0].resident[test_element_index(&decoded, at)] = test_is_resident(blocks, block);
-        test_set_element(&decoded, at, test_element(blocks, block));
-    }
-    test_check_sampling(&(struct test_texture){&decoded, VK_IMAGE_VIEW_TYPE_2D, trilinear},
-                        TEST_EXPLICIT_LOD | TEST_FETCHES | TEST_GATHERS, &random);
-}
-
 DriverTest(filters, every_sampled_format_decodes_and_filters)
 {
     struct test_random random = {9};

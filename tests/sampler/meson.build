@@ -4,9 +4,9 @@ unit_tests += {
 }
 driver_tests += {
   'sampler/combining': [],
-  'sampler/window': [base_dep],
-}
-driver_tests += {
+  'sampler/compressed': [],
   'sampler/filters': [],
+  'sampler/options': [],
   'sampler/storage': [],
+  'sampler/window': [base_dep],
 }

@@ -153,5 +153,9 @@ struct test_draw_info {
 struct vkx_pipeline test_draw_pipeline(const struct test_draw_info *info);
 void test_draw(const struct test_draw_info *info);
 
+/* Also sets viewport and scissor. `views` ends with a null handle. `clear` is for the first of them, or NULL. */
+void test_begin_render_pass(VkCommandBuffer commands, VkRenderPass pass, VkExtent2D extent_px, const VkImageView *views,
+                            const VkClearValue *clear);
+
 /* Draws with a new colour attachment 0, cleared to `targets.colors[0].clear`, and returns its tightly packed texels. */
 void *test_render(VkFormat format, VkExtent2D extent_px, const struct test_draw_info *info);

@@ -16,7 +16,7 @@ endforeach
 harness_dep = declare_dependency(
   link_whole: static_library('harness',
     'buffer_model.c', 'check.c', 'device.c', 'format_model.c', 'image_model.c', 'log.c', 'run.c',
-    'sampling_check.c', 'sampling_model.c', 'shader.c',
+    'picture.c', 'sampling_check.c', 'sampling_model.c', 'shader.c',
     c_args: harness_args,
     dependencies: harness_deps,
   ),

@@ -99,6 +99,27 @@ void test_draw(const struct test_draw_info *info)
     vkx_finish(vk, commands);
 }
 
+void test_begin_render_pass(VkCommandBuffer commands, VkRenderPass pass, VkExtent2D extent_px, const VkImageView *views,
+                            const VkClearValue *clear)
+{
+    VkFramebufferCreateInfo create = {
+        VK_STRUCTURE_TYPE_FRAMEBUFFER_CREATE_INFO, NULL, 0, pass, 0, views, extent_px.width, extent_px.height, 1};
+    while (views[create.attachmentCount])
+        create.attachmentCount++;
+    VkRenderPassBeginInfo begin = {VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO,
+                                   NULL,
+                                   pass,
+                                   VK_NULL_HANDLE,
+                                   {.extent = extent_px},
+                                   clear != NULL,
+                                   clear};
+    VKX_CHECK(vkCreateFramebuffer(vk->device, &create, NULL, &begin.framebuffer));
+    VKX_OWN(vk, FRAMEBUFFER, begin.framebuffer);
+    vkCmdBeginRenderPass(commands, &begin, VK_SUBPASS_CONTENTS_INLINE);
+    vkCmdSetViewport(commands, 0, 1, &(VkViewport){0, 0, (float)extent_px.width, (float)extent_px.height, 0, 1});
+    vkCmdSetScissor(commands, 0, 1, &begin.renderArea);
+}
+
 void *test_render(VkFormat format, VkExtent2D extent_px, const struct test_draw_info *info)
 {
     struct vkx_image target = vkx_create_image(

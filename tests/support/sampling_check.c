@@ -34,6 +34,7 @@ static const struct instruction all_instructions[] = {
     {TEST_OTHER_SAMPLES, "textureClamp", ", p.min_lod", IMPLICIT | CLAMP | BIAS},
     {TEST_OTHER_SAMPLES, "textureLodOffset", ", p.lod, OFFSET", OFFSET},
     {TEST_OTHER_SAMPLES, "textureGrad", ", DX, DY", GRADIENTS},
+    {TEST_OTHER_SAMPLES, "textureGradClamp", ", DX, DY, p.min_lod", GRADIENTS | CLAMP},
     {TEST_OTHER_SAMPLES, "textureGradOffsetClamp", ", DX, DY, OFFSET, p.min_lod", GRADIENTS | OFFSET | CLAMP},
 };
 
@@ -67,7 +68,7 @@ struct check {
 static bool applies(const struct test_texture *texture, const struct instruction *instruction)
 {
     bool cube = test_view_is_cube(texture->type);
-    if (cube && (instruction->operands || instruction->group == TEST_FETCHES))
+    if (cube && ((instruction->operands & (OFFSET | OFFSETS)) || instruction->group == TEST_FETCHES))
         return false;
     if (instruction->group == TEST_FETCHES)
         return !texture->sampler.compareEnable;
@@ -218,6 +219,21 @@ static struct probe random_probe(const struct test_texture *texture, struct test
             return probe;
 }
 
+/* Turns gradients on a face into those of the direction. These also get a part along it, which moves no point. */
+static void turn_gradients_to_cube(struct probe *probe, struct test_random *random)
+{
+            const double given[] = {probe->coordinates[0], probe->coordinates[1], probe->coordinates[2]};
+            double st[2], length = fmax(fabs(given[0]), fmax(fabs(given[1]), fabs(given[2])));
+            uint32_t face = test_cube_face(given, st);
+            float *gradients[] = {probe->dx, probe->dy};
+            for (uint32_t i = 0; i < LC_COUNT(gradients); i++) {
+                double moved[3], outwards = test_random_float(random, -0.3F, 0.3F);
+                test_cube_direction(face, st[0] + gradients[i][0], st[1] + gradients[i][1], moved);
+                for (uint32_t axis = 0; axis < 3; axis++)
+                    gradients[i][axis] = (float)(moved[axis] * length - given[axis] + outwards * given[axis]);
+            }
+}
+
 /* Half of the probes are scattered. The others come in clusters a few texels wide, as in a real picture. */
 static void choose_probes(struct check *check, struct test_random *random)
 {
@@ -233,6 +249,8 @@ static void choose_probes(struct check *check, struct test_random *random)
                 for (uint32_t axis = 0; axis < LC_MIN(test_view_axes(texture->type), 2); axis++)
                     probe->coordinates[axis] += texel * test_random_float(random, -1.5F, 1.5F);
             }
+            for (uint32_t i = 0; i < PROBES && test_view_is_cube(texture->type); i++)
+                turn_gradients_to_cube(&check->probes[i], random);
 }
 
 /* ---- The comparison ---- */
@@ -270,7 +288,7 @@ static double tolerance_of(const struct test_texture *texture, const struct inst
                 return 0;
             bool weighted = filtered && texture->reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
             bool weighs_levels = weighted && texture->sampler.mipmapMode == VK_SAMPLER_MIPMAP_MODE_LINEAR;
-            double conversion = test_format_step(format, 0, 1) / (filtered ? 1 : 2) + 1e-6;
+            double conversion = test_format_step(format, 0, 1) / (filtered ? 1 : 2) + 1e-6 + texture->slack;
             return conversion + (weighted ? 4.0 / 256 : 0) +
                    (weighs_levels && instruction->operands & (IMPLICIT | GRADIENTS) ? 1.0 / 16 : 0);
 }

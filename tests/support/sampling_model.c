@@ -44,7 +44,7 @@ static double along(const int8_t axis[3], const double direction[3])
     return axis[0] * direction[0] + axis[1] * direction[1] + axis[2] * direction[2];
 }
 
-static uint32_t select_face(const double direction[3], double st[2])
+uint32_t test_cube_face(const double direction[3], double st[2])
 {
     uint32_t face = 0;
     for (uint32_t i = 1; i < FACES; i++) {
@@ -105,7 +105,7 @@ static struct test_at cube_texel(struct walk *walk, uint32_t level, const int32_
     double direction[3];
     double st[2];
     test_cube_direction(walk->layer % FACES, (index[0] + 0.5) / size, (index[1] + 0.5) / size, direction);
-    int32_t layer = walk->layer / FACES * FACES + (int32_t)select_face(direction, st);
+    int32_t layer = walk->layer / FACES * FACES + (int32_t)test_cube_face(direction, st);
     return (struct test_at){LC_MIN((int32_t)(st[0] * size), size - 1), LC_MIN((int32_t)(st[1] * size), size - 1), layer,
                             level};
 }
@@ -251,7 +251,7 @@ struct test_result test_look_up(const struct test_texture *texture, const struct
     }
     if (cube) {
         const double direction[] = {given[0], given[1], given[2]};
-        walk.layer = walk.layer * FACES + (int32_t)select_face(direction, walk.position);
+        walk.layer = walk.layer * FACES + (int32_t)test_cube_face(direction, walk.position);
         walk.axes = 2;
     }
 

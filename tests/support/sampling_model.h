@@ -9,6 +9,7 @@ struct test_texture {
     VkImageViewType type;
     VkSamplerCreateInfo sampler;
     VkSamplerReductionMode reduction;
+    double slack; /* how far a texel may be from the model's, where a decoder has a choice */
 };
 
 enum test_lookup_kind { TEST_SAMPLE, TEST_FETCH, TEST_GATHER };
@@ -40,3 +41,6 @@ bool test_view_is_array(VkImageViewType type);
 
 /* The direction of the point (s, t), in [0, 1] or somewhat outside, of a cube's face. */
 void test_cube_direction(uint32_t face, double s, double t, double direction[3]);
+
+/* The face that a direction points to, and the point on it. */
+uint32_t test_cube_face(const double direction[3], double st[2]);

@@ -297,20 +297,6 @@ static VkRenderPass create_two_subpasses(VkFormat format)
     return pass;
 }
 
-static void begin_render_pass(VkCommandBuffer commands, VkRenderPass pass, const VkImageView views[2],
-                              const VkClearValue *clear)
-{
-    VkFramebufferCreateInfo create = {
-        VK_STRUCTURE_TYPE_FRAMEBUFFER_CREATE_INFO, NULL, 0, pass, 2, views, target_px.width, target_px.height, 1};
-    VkRenderPassBeginInfo begin = {
-        VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO, NULL, pass, VK_NULL_HANDLE, whole_target, 1, clear};
-    VKX_CHECK(vkCreateFramebuffer(vk->device, &create, NULL, &begin.framebuffer));
-    VKX_OWN(vk, FRAMEBUFFER, begin.framebuffer);
-    vkCmdBeginRenderPass(commands, &begin, VK_SUBPASS_CONTENTS_INLINE);
-    vkCmdSetViewport(commands, 0, 1, &(VkViewport){0, 0, (float)target_px.width, (float)target_px.height, 0, 1});
-    vkCmdSetScissor(commands, 0, 1, &whole_target);
-}
-
 ImageTest(color, a_subpass_reads_what_the_one_before_it_left)
 {
     const VkFormat format = VK_FORMAT_R16G16B16A16_UINT;
@@ -333,8 +319,9 @@ ImageTest(color, a_subpass_reads_what_the_one_before_it_left)
     const struct test_rectangle read = {.area = {{7, 9}, {260, 130}}, .target_px = target_px};
 
     VkCommandBuffer commands = vkx_begin(vk);
-    begin_render_pass(commands, pass, (VkImageView[]){first->image.view, second->image.view},
-                      &(VkClearValue){{.uint32 = {5, 6, 7, 8}}});
+    test_begin_render_pass(commands, pass, target_px,
+                           (VkImageView[]){first->image.view, second->image.view, VK_NULL_HANDLE},
+                           &(VkClearValue){{.uint32 = {5, 6, 7, 8}}});
     test_draw_rectangle(commands, &writer, &written);
     vkCmdNextSubpass(commands, VK_SUBPASS_CONTENTS_INLINE);
     test_draw_rectangle(commands, &reader, &read);

@@ -5,4 +5,5 @@ driver_tests += {
   'jit/spirv/integers': [],
   'jit/spirv/pointers': [],
   'jit/spirv/subgroups': [],
+  'jit/spirv/widths': [],
 }
