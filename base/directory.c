@@ -1,6 +1,7 @@
 #include "base/directory.h"
 
 #include <errno.h>
+#include <ftw.h>
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
@@ -22,4 +23,15 @@ bool lc_directory_prepare(const char *path)
         *slash = '/';
     }
     return access(prefix, W_OK | X_OK) == 0;
+}
+
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
+{
+    return remove(path);
+}
+
+void lc_directory_remove(const char *path)
+{
+    enum { MAX_OPEN_DIRECTORIES = 16 };
+    nftw(path, remove_entry, MAX_OPEN_DIRECTORIES, FTW_DEPTH | FTW_PHYS);
 }

@@ -6,3 +6,6 @@
 /* Creates `path` and its parents where they are missing. False, with errno set, unless files can then be created
  * in it. */
 bool lc_directory_prepare(const char *path);
+
+/* Removes `path` and all that is in it, without following links. Stops at the first failure. */
+void lc_directory_remove(const char *path);

@@ -1,10 +1,13 @@
 /* One scene gives the same bytes for any number of threads, any CPU level, with the fast paths off, with or without
  * the cache, and from one version to the next. */
 #include "base/cpu.h"
+#include "base/directory.h"
 #include "tests/support/image_model.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define XXH_INLINE_ALL
 #define XXH_NO_INLINE_HINTS 1
@@ -249,11 +252,16 @@ DriverTest(same_bits, with_ordinary_resources_in_pages)
     check_same("LACUNA_TRANSLATE=all", reference_scene());
 }
 
-DriverTest(same_bits, with_and_without_the_cache)
+DriverTest(same_bits, with_a_cold_and_a_warm_cache)
 {
-    const struct output *expected = reference_scene(); /* this fills the cache */
-    check_same("LACUNA_THREADS=1", expected);
-    check_same("LACUNA_CACHE=off", expected);
+    const struct output *expected = reference_scene();
+    char directory[] = "/tmp/lacuna-cache-XXXXXX";
+    cr_assert_not_null(mkdtemp(directory));
+    const char *setting = test_text("LACUNA_CACHE=%s", directory);
+    check_same(setting, expected);
+    cr_expect_neq(rmdir(directory), 0, "nothing was cached");
+    check_same(setting, expected);
+    lc_directory_remove(directory);
 }
 
 static void check_hash(const char *what, const void *data, size_t size_B, uint64_t pinned)
