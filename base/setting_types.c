@@ -1,0 +1,307 @@
+#include "base/setting_types.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Part of a string. */
+struct word {
+    const char *start;
+    size_t length;
+};
+
+/* `field` is a path's array of PATH_MAX characters, a struct lc_seed, or else a 32-bit number. */
+struct lc_setting_type {
+    bool (*parse)(const struct lc_setting *setting, struct word word, void *field);
+    void (*format)(const struct lc_setting *setting, const void *field, struct lc_setting_text *text);
+    void (*describe)(const struct lc_setting *setting, struct lc_setting_text *text);
+    void (*suggest)(struct lc_setting_text *text); /* NULL: no words but the setting's choices */
+};
+
+static void append(struct lc_setting_text *text, const char *format, ...) LC_PRINTF(2, 3);
+static void append(struct lc_setting_text *text, const char *format, ...)
+{
+    size_t used = strlen(text->chars);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text->chars + used, sizeof text->chars - used, format, arguments);
+    va_end(arguments);
+}
+
+static struct word trim(const char *start, size_t length)
+{
+    while (length && isspace((unsigned char)start[length - 1]))
+        length--;
+    for (; length && isspace((unsigned char)*start); length--)
+        start++;
+    return (struct word){start, length};
+}
+
+/* Ignores letter case. strncasecmp would follow the program's locale, in which "I" may not be a capital "i". */
+static bool spells(struct word word, const char *name)
+{
+    if (strlen(name) != word.length)
+        return false;
+    for (size_t i = 0; i < word.length; i++) {
+        char letter = word.start[i];
+        if ((letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter) != name[i])
+            return false;
+    }
+    return true;
+}
+
+/* One of the setting's choices. */
+
+static bool parse_choice(const struct lc_setting *setting, struct word word, void *field)
+{
+    for (const struct lc_setting_choice *choice = setting->choices; choice->name; choice++) {
+        if (spells(word, choice->name)) {
+            *(uint32_t *)field = choice->value;
+            return true;
+        }
+    }
+    return false;
+}
+
+static void format_choice(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    const struct lc_setting_choice *choice = setting->choices;
+    while (choice->value != *(const uint32_t *)field)
+        choice++;
+    append(text, "%s", choice->name);
+}
+
+static void describe_choice(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "%s", setting->choices->name);
+    for (const struct lc_setting_choice *choice = setting->choices + 1; choice->name; choice++)
+        append(text, "%s%s", choice[1].name ? ", " : " or ", choice->name);
+}
+
+const struct lc_setting_type lc_choice_setting = {parse_choice, format_choice, describe_choice};
+
+/* Any of the setting's choices, which are bits. */
+
+static bool parse_list(const struct lc_setting *setting, struct word word, void *field)
+{
+    uint32_t bits = 0;
+    for (const char *next = word.start, *end = word.start + word.length; next < end;) {
+        size_t length = LC_MIN(strcspn(next, ","), (size_t)(end - next));
+        struct word item = trim(next, length);
+        uint32_t bit = 0;
+        if (item.length && !parse_choice(setting, item, &bit))
+            return false;
+        bits |= bit;
+        next += length + 1;
+    }
+    *(uint32_t *)field = bits;
+    return true;
+}
+
+static void format_list(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    for (const struct lc_setting_choice *choice = setting->choices; choice->name; choice++)
+        if (lc_is_pow2(choice->value) && *(const uint32_t *)field & choice->value)
+            append(text, "%s%s", text->chars[0] ? "," : "", choice->name);
+}
+
+static void describe_list(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "a comma-separated list of ");
+    describe_choice(setting, text);
+}
+
+const struct lc_setting_type lc_list_setting = {parse_list, format_list, describe_list};
+
+/* A number of threads. */
+
+static bool parse_threads(const struct lc_setting *setting, struct word word, void *field)
+{
+    char *end;
+    unsigned long count = strtoul(word.start, &end, 10);
+    if (*word.start == '-' || end != word.start + word.length || count < 1 || count > LC_MAX_THREADS)
+        return false;
+    *(uint32_t *)field = (uint32_t)count;
+    return true;
+}
+
+static void format_threads(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    append(text, "%u", *(const uint32_t *)field);
+}
+
+static void describe_threads(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "a whole number from 1 to %d", LC_MAX_THREADS);
+}
+
+const struct lc_setting_type lc_threads_setting = {parse_threads, format_threads, describe_threads};
+
+/* A seed, or none. */
+
+static bool parse_seed(const struct lc_setting *setting, struct word word, void *field)
+{
+    struct lc_seed *seed = field;
+    char *end;
+    errno = 0;
+    seed->given = !spells(word, "none");
+    seed->value = strtoull(word.start, &end, 10);
+    return !seed->given || (isdigit((unsigned char)*word.start) && end == word.start + word.length && !errno);
+}
+
+static void format_seed(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    const struct lc_seed *seed = field;
+    if (seed->given)
+        append(text, "%" PRIu64, seed->value);
+}
+
+static void describe_seed(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "none or a whole number from 0 to %" PRIu64, UINT64_MAX);
+}
+
+const struct lc_setting_type lc_seed_setting = {parse_seed, format_seed, describe_seed};
+
+/* A CPU level that the host has. */
+
+static bool parse_cpu(const struct lc_setting *setting, struct word word, void *field)
+{
+    enum lc_cpu_level host = lc_cpu_host_level();
+    for (int level = (int)host; level >= LC_CPU_FIRST; level--) {
+        if (spells(word, "native") || spells(word, lc_cpu_level_name((enum lc_cpu_level)level))) {
+            *(uint32_t *)field = (uint32_t)level;
+            return true;
+        }
+    }
+    return false;
+}
+
+static void format_cpu(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    append(text, "%s", lc_cpu_level_name(*(const enum lc_cpu_level *)field));
+}
+
+static void describe_cpu(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "native");
+    for (int level = LC_CPU_LAST; level >= LC_CPU_FIRST; level--)
+        append(text, "%s%s", level > LC_CPU_FIRST ? ", " : " or ", lc_cpu_level_name((enum lc_cpu_level)level));
+    append(text, ", if this CPU has it");
+}
+
+static void suggest_cpu(struct lc_setting_text *text)
+{
+    append(text, "native");
+    for (int level = LC_CPU_LAST; level >= LC_CPU_FIRST; level--)
+        append(text, " %s", lc_cpu_level_name((enum lc_cpu_level)level));
+}
+
+const struct lc_setting_type lc_cpu_setting = {parse_cpu, format_cpu, describe_cpu, suggest_cpu};
+
+/* A path. It is made absolute at once, since the program may change its directory. */
+
+static bool parse_path(const struct lc_setting *setting, struct word word, void *field)
+{
+    char base[PATH_MAX] = "";
+    bool is_relative = *word.start != '/';
+    if (is_relative && !getcwd(base, sizeof base))
+        return false;
+    if (strlen(base) + 1 + word.length >= PATH_MAX)
+        return false;
+    char *end = stpcpy(field, base);
+    if (is_relative && strcmp(base, "/") != 0)
+        *end++ = '/';
+    *(char *)mempcpy(end, word.start, word.length) = '\0';
+    return true;
+}
+
+static void format_path(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    append(text, "%s", (const char *)field);
+}
+
+static void describe_path(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "a path");
+}
+
+const struct lc_setting_type lc_path_setting = {parse_path, format_path, describe_path};
+
+/* A path, or "off". */
+
+static bool parse_optional_path(const struct lc_setting *setting, struct word word, void *field)
+{
+    memset(field, 0, PATH_MAX);
+    return spells(word, "off") || parse_path(setting, word, field);
+}
+
+static void format_optional_path(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    append(text, "%s", *(const char *)field ? (const char *)field : "off");
+}
+
+static void describe_optional_path(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "a path or off");
+}
+
+const struct lc_setting_type lc_optional_path_setting = {parse_optional_path, format_optional_path,
+                                                         describe_optional_path};
+
+/* Vulkan names. */
+
+static bool parse_names(const struct lc_setting *setting, struct word word, void *field)
+{
+    if (word.length >= PATH_MAX)
+        return false;
+    *(char *)mempcpy(field, word.start, word.length) = '\0';
+    return true;
+}
+
+static void describe_names(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "a comma-separated list of the Vulkan names of features and extensions");
+}
+
+const struct lc_setting_type lc_names_setting = {parse_names, format_path, describe_names};
+
+bool lc_setting_parse(const struct lc_setting *setting, const char *name, const char *text,
+                      struct lc_settings *settings)
+{
+    struct word word = trim(text, strlen(text));
+    if (!word.length || setting->type->parse(setting, word, (char *)settings + setting->offset_B))
+        return true;
+    struct lc_setting_text expected = lc_setting_describe(setting);
+    lc_log_error("%s cannot be \"%s\": it takes %s", name, text, expected.chars);
+    return false;
+}
+
+struct lc_setting_text lc_setting_format(const struct lc_setting *setting, const struct lc_settings *settings)
+{
+    struct lc_setting_text text = {0};
+    setting->type->format(setting, (const char *)settings + setting->offset_B, &text);
+    return text;
+}
+
+struct lc_setting_text lc_setting_describe(const struct lc_setting *setting)
+{
+    struct lc_setting_text text = {0};
+    setting->type->describe(setting, &text);
+    return text;
+}
+
+struct lc_setting_text lc_setting_words(const struct lc_setting *setting)
+{
+    struct lc_setting_text text = {0};
+    if (setting->type->suggest)
+        setting->type->suggest(&text);
+    for (const struct lc_setting_choice *choice = setting->choices; choice && choice->name; choice++)
+        append(&text, "%s%s", text.chars[0] ? " " : "", choice->name);
+    return text;
+}
