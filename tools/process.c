@@ -31,13 +31,13 @@ static int await_child(pid_t child, const sigset_t *signals)
     return status;
 }
 
-int lc_process_run(char **program)
+/* `awaited` ends with 0. All but SIGCHLD are passed on to the child. */
+static int run_child(int (*body)(void *data), void *data, const int *awaited)
 {
-    static const int awaited[] = {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
     sigset_t signals, before;
     sigemptyset(&signals);
-    for (size_t i = 0; i < LC_COUNT(awaited); i++)
-        sigaddset(&signals, awaited[i]);
+    for (; *awaited; awaited++)
+        sigaddset(&signals, *awaited);
     signal(SIGCHLD, SIG_DFL);
     sigprocmask(SIG_BLOCK, &signals, &before);
 
@@ -45,13 +45,29 @@ int lc_process_run(char **program)
     if (child == 0) {
         prctl(PR_SET_PDEATHSIG, SIGKILL);
         sigprocmask(SIG_SETMASK, &before, NULL);
-        _exit(lc_process_become(program));
+        _exit(body(data));
     }
     if (child < 0)
-        lc_log_error("cannot start \"%s\": %s", program[0], strerror(errno));
+        lc_log_error("cannot start a process: %s", strerror(errno));
     int status = child < 0 ? W_EXITCODE(LC_EXIT_CANNOT_PREPARE, 0) : await_child(child, &signals);
     sigprocmask(SIG_SETMASK, &before, NULL);
     return status;
+}
+
+static int become(void *program)
+{
+    return lc_process_become((char **)program);
+}
+
+int lc_process_run(char **program)
+{
+    return run_child(become, (void *)program,
+                     (const int[]){SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, 0});
+}
+
+int lc_process_call(int (*body)(void *data), void *data)
+{
+    return run_child(body, data, (const int[]){SIGCHLD, 0});
 }
 
 int lc_process_pass_on(int status)

@@ -2,16 +2,13 @@
 #include "base/directory.h"
 #include "base/settings.h"
 #include "tools/commands.h"
+#include "tools/process.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <ftw.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
-#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -62,9 +59,18 @@ static const char *variable_of(const char *option)
     return setting->variable;
 }
 
+struct launch {
+    const char *root;
+    const struct variation *run;
+    char **program;
+};
+
 /* In a child process: `lacuna run --check`, with the run's option, its output going to a file. */
-static int start(const char *root, const struct variation *run, char **program)
+static int start(void *data)
 {
+    const struct launch *launch = data;
+    const char *root = launch->root;
+    const struct variation *run = launch->run;
     struct path folder = path_of(root, run, "");
     int output = lc_directory_prepare(folder.text)
                      ? open(path_of(root, run, "output.txt").text, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)
@@ -81,22 +87,7 @@ static int start(const char *root, const struct variation *run, char **program)
     setenv(variable_of("--check"), "on", true);
     if (run->option)
         setenv(variable_of(run->option), run->value, true);
-    return lc_settings_load() ? lc_command_run(program) : LC_EXIT_CANNOT_PREPARE;
-}
-
-/* Returns a status as waitpid() does. */
-static int run_once(const char *root, const struct variation *run, char **program)
-{
-    fflush(stdout);
-    int status = W_EXITCODE(LC_EXIT_CANNOT_PREPARE, 0);
-    pid_t child = fork();
-    if (child == 0) {
-        prctl(PR_SET_PDEATHSIG, SIGKILL);
-        _exit(start(root, run, program));
-    }
-    while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR)
-        continue;
-    return status;
+    return lc_settings_load() ? lc_command_run(launch->program) : LC_EXIT_CANNOT_PREPARE;
 }
 
 static bool same_contents(const char *one, const char *other)
@@ -193,7 +184,8 @@ static int sweep(const char *root, char **program)
     printf("%-27s%-17s%s\n", "run", "result", "frames");
     for (size_t i = 0; i < LC_COUNT(variations); i++) {
         const struct variation *run = &variations[i];
-        int status = run_once(root, run, program);
+        fflush(stdout);
+        int status = lc_process_call(start, &(struct launch){root, run, program});
         if (i == 0 && could_not_start(status)) {
             lc_log_error("\"%s\" could not be run; see %s", program[0], path_of(root, run, "output.txt").text);
             return WEXITSTATUS(status);
@@ -218,14 +210,8 @@ static int sweep(const char *root, char **program)
     return EXIT_FAILURE;
 }
 
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
-{
-    return remove(path);
-}
-
 int lc_command_sweep(char **program)
 {
-    signal(SIGCHLD, SIG_DFL);
     if (*lc_settings()->frames_dir)
         return sweep(lc_settings()->frames_dir, program);
 
@@ -238,6 +224,6 @@ int lc_command_sweep(char **program)
     }
     int status = sweep(root, program);
     if (status == EXIT_SUCCESS)
-        nftw(root, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
+        lc_directory_remove(root);
     return status;
 }

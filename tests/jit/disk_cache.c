@@ -1,10 +1,10 @@
 #include "jit/cache/disk.h"
 
+#include "base/directory.h"
 #include "tests/support/random.h"
 
 #include <criterion/criterion.h>
 #include <fcntl.h>
-#include <ftw.h>
 #include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -23,14 +23,9 @@ static void set_up(void)
     test_random_fill(&(struct test_random){1}, bytes, sizeof bytes);
 }
 
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
-{
-    return remove(path);
-}
-
 static void tear_down(void)
 {
-    nftw(root, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+    lc_directory_remove(root);
 }
 
 TestSuite(disk_cache, .init = set_up, .fini = tear_down);

@@ -3,7 +3,6 @@
 #include "base/directory.h"
 #include "base/settings.h"
 
-#include <ftw.h>
 #include <libgen.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -24,14 +23,9 @@ void scratch_enter(void)
         unsetenv(setting->variable);
 }
 
-static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
-{
-    return remove(path);
-}
-
 void scratch_leave(void)
 {
-    nftw(scratch_dir, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+    lc_directory_remove(scratch_dir);
 }
 
 void write_file(const char *path, const char *text)
