@@ -6,6 +6,8 @@
 #include "jit/stage.h"
 #include "jit/sums.h"
 
+#include <string.h>
+
 /* Enough that uneven workgroups even out, and few enough that neighbours share a cache. */
 enum { TASKS_PER_THREAD = 32 };
 
@@ -113,6 +115,7 @@ static void emit_workgroup(struct lc_builder *b, const void *data)
         .bindings = bindings,
         .shared_memory = emit_shared_memory(b, &stage, shader->info.workgroup.shared_B),
         .paged_buffers = variant->paged_buffers,
+        .keeps_pages = true,
     };
     bool has_partial_subgroup = invocations % LC_LANES;
     if (has_partial_subgroup)
@@ -147,6 +150,7 @@ static void run_workgroups(void *data, uint32_t task, const struct lc_worker *wo
     const uint32_t *base = job->dispatch->base, *count = job->count;
     uint64_t first = task * job->per_task, row = first / count[0];
     uint32_t x = (uint32_t)(first % count[0]), y = (uint32_t)(row % count[1]), z = (uint32_t)(row / count[1]);
+    memset(worker->context->recent_pages, 0, sizeof worker->context->recent_pages);
     for (uint64_t left = LC_MIN(job->per_task, job->total - first); left; left--) {
         job->function(worker->context, job->dispatch->bindings, count, base[0] + x, base[1] + y, base[2] + z);
         if (++x < count[0])

@@ -56,6 +56,15 @@ struct lc_block_cache_entry {
     uint32_t texels[2][16]; /* by word, then in row order */
 };
 
+enum { LC_RECENT_PAGE_COUNT = 64 };
+
+/* The page that one of a shader's accesses used last. All zero, it is none. */
+struct lc_recent_page {
+    uint8_t *base;   /* what the access's offsets are added to */
+    uint64_t count;  /* of the offsets at which the access lies inside the page */
+    int32_t first_B; /* the lowest of them */
+};
+
 enum { LC_PENDING_SUM_COUNT = 1024 };
 
 /* Atomic additions that the thread has yet to make; see jit/sums.h. An address picks its entry. */
@@ -81,6 +90,7 @@ struct lc_thread_context {
     const struct lc_address_slot *address_directory;
     struct lc_watcher watcher;
     void (*count)(_Atomic(uint8_t *) *entries, uint32_t counter, uint32_t lanes); /* lc_page_table_count */
+    struct lc_recent_page recent_pages[LC_RECENT_PAGE_COUNT];
     struct lc_pending_sums pending_sums;
 
     /* Image routines, by sampler/routines.h: the thread's recent ones, and how to get the others. */

@@ -71,6 +71,11 @@ struct operation {
     struct lc_local *results[LC_MAX_ACCESS_COUNT], *all_bound;
 };
 
+static uint32_t access_size_B(const struct operation *op)
+{
+    return op->count * lc_type_size_B(op->type);
+}
+
 static lc_value both(struct lc_builder *b, lc_value mask, lc_value condition)
 {
     return mask ? lc_and(b, mask, condition) : condition;
@@ -98,7 +103,9 @@ static void perform(struct lc_builder *b, const struct operation *op, struct lc_
 /* One lookup that may do for all lanes. */
 struct common_page {
     lc_value base, offset_B, bound;
-    lc_value misses; /* uniform: some lane's access does not lie wholly inside the page */
+    lc_value lowest_B, highest_B; /* the offsets at which an access lies inside it */
+    lc_value found;               /* false if no lookup was made */
+    lc_value misses;              /* uniform: some lane's access does not lie wholly inside it */
 };
 
 /* Whether the compiler knows where the lanes lie relative to the lowest. Their page can then be found and tested in
@@ -115,24 +122,21 @@ static lc_value is_regular(struct lc_builder *b, const struct lc_region *region,
 static lc_value regular_misses(struct lc_builder *b, const struct lc_region *first, lc_value spread_B,
                                lc_value within_B, lc_value is_safe, const struct operation *op)
 {
-    lc_value reach_B = lc_uconvert(b, LC_I64, lc_add_imm(b, spread_B, op->count * lc_type_size_B(op->type)));
+    lc_value reach_B = lc_uconvert(b, LC_I64, lc_add_imm(b, spread_B, access_size_B(op)));
     lc_value leaves = lc_ult(b, lc_sub(b, page_size_B(b, first), reach_B), within_B);
     /* One value never straddles, which lets a uniform access be seen to need no other path. */
     lc_value is_one_value = op->count == 1 ? lc_eq_imm(b, spread_B, 0) : lc_bool(b, false);
     return lc_and(b, lc_or(b, leaves, lc_not(b, is_safe)), lc_not(b, is_one_value));
 }
 
-/* Which lanes' accesses lie wholly inside the page that `first_B` is in, at `within_B`. */
-static lc_value lanes_inside(struct lc_builder *b, const struct lc_region *first, lc_value offset_B, lc_value first_B,
-                             lc_value within_B, const struct operation *op)
+/* Sets the limits of the page that `first_B` is in, at `within_B`. */
+static void limit_page(struct lc_builder *b, struct common_page *page, const struct lc_region *first, lc_value first_B,
+                       lc_value within_B, const struct operation *op)
 {
     lc_value lowest_B = lc_sub(b, lc_convert(b, LC_I64, first_B), within_B);
-    lc_value highest_B =
-        lc_add(b, lowest_B, lc_sub_imm(b, page_size_B(b, first), op->count * lc_type_size_B(op->type)));
-    lc_value inside =
-        lc_and(b, lc_le(b, lc_convert(b, LC_I32, lc_max_imm(b, lowest_B, -MAX_REGION_DISTANCE_B)), offset_B),
-               lc_le(b, offset_B, lc_convert(b, LC_I32, lc_min_imm(b, highest_B, INT32_MAX))));
-    return op->count == 1 ? lc_or(b, inside, lc_eq(b, offset_B, first_B)) : inside;
+    lc_value highest_B = lc_add(b, lowest_B, lc_sub_imm(b, page_size_B(b, first), access_size_B(op)));
+    page->lowest_B = lc_convert(b, LC_I32, lc_max_imm(b, lowest_B, -MAX_REGION_DISTANCE_B));
+    page->highest_B = lc_convert(b, LC_I32, lc_min_imm(b, highest_B, INT32_MAX));
 }
 
 /* The page of the lowest lane if the access is regular, else that of the first active one. */
@@ -163,16 +167,22 @@ static struct common_page find_common_page(struct lc_builder *b, const struct lc
     lc_value within_B = within_page_B(b, &first, first_B);
     offset_B = lc_add(b, offset_B, lc_convert(b, LC_I32, distance_B));
 
-    lc_value near = lc_ult_imm(b, lc_add_imm(b, distance_B, MAX_REGION_DISTANCE_B), 2 * MAX_REGION_DISTANCE_B);
-    lc_value same = lc_and(b, lc_and(b, near, lc_eq(b, region->entries, first.entries)), looks);
-    lc_value holds = lc_and(b, same, lanes_inside(b, &first, offset_B, first_B, within_B, op));
-    return (struct common_page){
+    struct common_page page = {
         .base = lc_sub(b, found.address, lc_convert(b, LC_I64, first_B)),
         .offset_B = offset_B,
         .bound = found.bound,
-        .misses = lc_select(b, regular, regular_misses(b, &first, spread_B, within_B, is_safe, op),
-                            lc_any(b, lc_and(b, mask, lc_not(b, holds)))),
+        .found = looks,
     };
+    limit_page(b, &page, &first, first_B, within_B, op);
+
+    lc_value inside = lc_and(b, lc_le(b, page.lowest_B, offset_B), lc_le(b, offset_B, page.highest_B));
+    if (op->count == 1)
+        inside = lc_or(b, inside, lc_eq(b, offset_B, first_B));
+    lc_value near = lc_ult_imm(b, lc_add_imm(b, distance_B, MAX_REGION_DISTANCE_B), 2 * MAX_REGION_DISTANCE_B);
+    lc_value same = lc_and(b, lc_and(b, near, lc_eq(b, region->entries, first.entries)), looks);
+    page.misses = lc_select(b, regular, regular_misses(b, &first, spread_B, within_B, is_safe, op),
+                            lc_any(b, lc_and(b, mask, lc_not(b, lc_and(b, same, inside)))));
+    return page;
 }
 
 static void perform_by_lane(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
@@ -185,6 +195,48 @@ static void perform_by_lane(struct lc_builder *b, const struct lc_region *region
         perform(b, op, (struct lc_address){.base = found.address, .mask = access->mask, .flags = access->flags},
                 found.bound, i, 1);
     }
+}
+
+#define RECENT(region, member) \
+    (&(struct lc_address){(region)->recent_page, .displacement_B = offsetof(struct lc_recent_page, member)})
+
+static lc_value misses_recent_page(struct lc_builder *b, const struct lc_region *region,
+                                   const struct lc_region_access *access)
+{
+    lc_value first_B = lc_load(b, RECENT(region, first_B), LC_I32), count = lc_load(b, RECENT(region, count), LC_I64);
+    lc_value spread_B = lc_spread(b, access->offset_B);
+    lc_value lowest_B = lc_uconvert(b, LC_I64, lc_sub(b, lc_lowest(b, access->offset_B), first_B));
+    lc_value outside = lc_ule(b, lc_uconvert(b, LC_I32, count), lc_sub(b, access->offset_B, first_B));
+    return lc_select(b, lc_lt_imm(b, spread_B, LC_PAGE_B / 2),
+                     lc_ule(b, count, lc_add(b, lowest_B, lc_uconvert(b, LC_I64, spread_B))),
+                     lc_any(b, both(b, access->mask, outside)));
+}
+
+/* Only a load keeps a hole as its recent page. */
+static void perform_in_recent_page(struct lc_builder *b, const struct lc_region *region,
+                                   const struct lc_region_access *access, const struct operation *op)
+{
+    lc_label done = lc_block(b);
+    lc_if_rarely(b, misses_recent_page(b, region, access));
+    struct lc_region described = region->describe(b, region->source);
+    struct lc_region_access guarded = *access;
+    guarded.mask = both(b, access->mask, lc_ne_imm(b, described.entries, 0));
+    struct common_page page = find_common_page(b, &described, &guarded, op);
+    lc_if(b, page.misses);
+    perform_by_lane(b, &described, &guarded, op);
+    lc_break(b, done);
+    lc_end(b);
+    lc_break_if(b, done, lc_not(b, op->kind == LOAD ? page.found : page.bound));
+    lc_store(b, RECENT(region, base), page.base);
+    lc_store(b, RECENT(region, count),
+             lc_uconvert(b, LC_I64, lc_add_imm(b, lc_sub(b, page.highest_B, page.lowest_B), 1)));
+    lc_store(b, RECENT(region, first_B), page.lowest_B);
+    lc_end(b);
+
+    lc_value base = lc_load(b, RECENT(region, base), LC_I64);
+    perform(b, op, (struct lc_address){base, access->offset_B, .mask = access->mask, .flags = access->flags},
+            lc_bool(b, true), 0, op->count);
+    lc_end(b);
 }
 
 static void access_region(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
@@ -207,6 +259,8 @@ static void access_region(struct lc_builder *b, const struct lc_region *region, 
             at.offset = NULL;
         }
         perform(b, op, at, lc_bool(b, true), 0, op->count);
+    } else if (region->recent_page) {
+        perform_in_recent_page(b, region, access, op);
     } else if (lc_debug(LC_DEBUG_NO_FAST_PATHS)) {
         perform_by_lane(b, region, access, op);
     } else {

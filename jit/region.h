@@ -15,6 +15,12 @@ struct lc_region {
     /* Optional, LC_I32: offsets from 0 up to this can be looked up even for a lane that takes no part. */
     lc_value safe_B;
 
+    /* Optional: the address of a `struct lc_recent_page` that serves this one access, whose region never changes. Then
+     * the members above are left to `describe`, so that they cost nothing while the page stays the same. */
+    lc_value recent_page;
+    struct lc_region (*describe)(struct lc_builder *b, lc_value source);
+    lc_value source;
+
     /* What a watch is told of lookups. Stores and atomics set `touch` themselves. */
     enum lc_touch_kind touch;
     lc_value really_touched; /* if not NULL, false where a lookup is only a guess at what is needed */
@@ -31,7 +37,7 @@ struct lc_region_access {
 
 /* As lc_load_many, lc_store_many and lc_atomic. The values of one access may lie in different pages, but each in one.
  * When all lanes fall in one page there is one lookup. The load returns whether all that the lane read is bound (true
- * if it is masked off). */
+ * if it is masked off, or has a `recent_page`). */
 lc_value lc_region_load(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
                         enum lc_type type, uint32_t count, lc_value *values);
 void lc_region_store(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,

@@ -11,6 +11,7 @@ struct inlining {
     struct lc_builder *b;
     const struct lc_shader *shader;
     const struct lc_shader_environment *environment;
+    uint32_t recent_page_count;
 };
 
 /* Helper lanes write no memory. */
@@ -38,6 +39,8 @@ static struct lc_region address_region(struct lc_builder *b, lc_value address)
         .page_shift = lc_uconvert(b, LC_I32, LC_FIELD(b, LC_I64, slot, struct lc_address_slot, page_shift)),
         .start_B = lc_and(b, address, lc_i64(b, lc_low_bits(LC_ADDRESS_OFFSET_BITS))),
     };
+    /* An access's lowest lane lies between the address and a lane that takes part. */
+    region.safe_B = lc_select(b, lc_ne_imm(b, region.entries, 0), lc_i32(b, INT32_MAX), lc_i32(b, 0));
     if (lc_settings()->translate == LC_TRANSLATE_NONE) {
         struct lc_address entry = {region.entries, .mask = lc_ne_imm(b, region.entries, 0),
                                    .flags = LC_ACCESS_CONSTANT};
@@ -46,8 +49,43 @@ static struct lc_region address_region(struct lc_builder *b, lc_value address)
     return region;
 }
 
+static struct lc_region paged_buffer_region(struct lc_builder *b, lc_value descriptor)
+{
+    struct lc_region region = lc_buffer_region(b, descriptor, true);
+    region.safe_B = lc_emit_buffer_size(b, descriptor);
+    return region;
+}
+
+/* Whether `value` follows from the bindings alone, in at most `depth` steps. */
+static bool is_fixed_by_bindings(const struct inlining *in, lc_value value, uint32_t depth)
+{
+    if (!value || value->op == LC_OP_CONST || value == in->environment->bindings)
+        return true;
+    bool is_constant_load = value->op == LC_OP_LOAD && value->flags & LC_ACCESS_CONSTANT;
+    if (!depth || !value->arg_count || !(is_constant_load || lc_op_traits(value->op) & LC_PURE))
+        return false;
+    for (uint32_t i = 0; i < value->arg_count; i++)
+        if (!is_fixed_by_bindings(in, value->args[i], depth - 1))
+            return false;
+    return true;
+}
+
+/* Gives the access a recent page of its own, if it can have one. A watch and the counters need every lookup. */
+static bool keep_page(struct inlining *in, struct lc_region *region)
+{
+    enum { MAX_DEPTH = 10 };
+    if (!in->environment->keeps_pages || in->recent_page_count == LC_RECENT_PAGE_COUNT || lc_settings_watch() ||
+        lc_settings_count() || lc_debug(LC_DEBUG_NO_FAST_PATHS) || lc_settings()->translate == LC_TRANSLATE_NONE ||
+        !is_fixed_by_bindings(in, region->source, MAX_DEPTH))
+        return false;
+    size_t page_B = in->recent_page_count++ * sizeof(struct lc_recent_page);
+    region->recent_page = lc_add_imm(in->b, lc_thread_context(in->b),
+                                     (double)(offsetof(struct lc_thread_context, recent_pages) + page_B));
+    return true;
+}
+
 /* Where a memory intrinsic's `size_B` bytes are, and which lanes may touch them. */
-static struct lc_region locate(const struct inlining *in, const struct lc_instr *instr, uint32_t size_B,
+static struct lc_region locate(struct inlining *in, const struct lc_instr *instr, uint32_t size_B,
                                struct lc_region_access *access)
 {
     struct lc_builder *b = in->b;
@@ -61,17 +99,19 @@ static struct lc_region locate(const struct inlining *in, const struct lc_instr 
     };
     switch ((enum lc_space)(union lc_intrinsic_code){.imm = instr->imm}.detail) {
     case LC_SPACE_BUFFER: {
-        struct lc_region region = lc_buffer_region(b, base, in->environment->paged_buffers);
-        region.safe_B = lc_emit_buffer_size(b, base);
         if (robust)
-            access->mask = fits(b, access->offset_B, size_B, region.safe_B);
-        return region;
+            access->mask = fits(b, access->offset_B, size_B, lc_emit_buffer_size(b, base));
+        if (!in->environment->paged_buffers)
+            return lc_buffer_region(b, base, false);
+        struct lc_region region = {.describe = paged_buffer_region, .source = base};
+        return keep_page(in, &region) ? region : paged_buffer_region(b, base);
     }
     case LC_SPACE_ADDRESS: {
-        struct lc_region region = address_region(b, base);
+        struct lc_region region = {.describe = address_region, .source = base};
+        if (keep_page(in, &region))
+            return region;
+        region = address_region(b, base);
         access->mask = lc_ne_imm(b, region.entries, 0);
-        /* The lowest lane lies between the address and a lane that takes part. */
-        region.safe_B = lc_select(b, access->mask, lc_i32(b, INT32_MAX), lc_i32(b, 0));
         return region;
     }
     case LC_SPACE_SHARED:
@@ -92,7 +132,7 @@ static void mark_site(const struct inlining *in, const struct lc_instr *instr)
     lc_watch_site(in->b, (union lc_site_code){.in_shader = true, .stage = in->shader->info.stage, .line = line});
 }
 
-static void expand_memory(const struct inlining *in, const struct lc_instr *instr, union lc_intrinsic_code code,
+static void expand_memory(struct inlining *in, const struct lc_instr *instr, union lc_intrinsic_code code,
                           lc_value *results)
 {
     struct lc_builder *b = in->b;
@@ -152,7 +192,7 @@ static bool expand(struct lc_builder *b, const struct lc_instr *instr, lc_value 
 {
     if (instr->op != LC_OP_INTRINSIC)
         return false;
-    const struct inlining *in = data;
+    struct inlining *in = data;
     const struct lc_stage_ops *ops = in->environment->ops;
     void *stage = in->environment->stage;
     union lc_intrinsic_code code = {.imm = instr->imm};

@@ -48,6 +48,7 @@ struct lc_shader_environment {
     lc_value bindings;      /* a uniform `const struct lc_bindings *` */
     lc_value shared_memory; /* compute: uniform, and info.workgroup.shared_B bytes long */
     bool paged_buffers;     /* a sparse buffer may be behind any descriptor; a part of the code's key */
+    bool keeps_pages;       /* the caller clears the thread's `recent_pages`, and keeps `bindings` until it next does */
 };
 
 void lc_shader_inline(struct lc_builder *b, const struct lc_shader *shader,
