@@ -2,7 +2,7 @@ project('lacuna', 'c', 'cpp',
   version: '0.1.0',
   license: 'MIT',
   meson_version: '>= 1.0.0',
-  default_options: ['c_std=gnu17', 'warning_level=2', 'buildtype=debugoptimized', 'b_ndebug=if-release'],
+  default_options: ['c_std=gnu17', 'cpp_std=c++17', 'warning_level=2', 'buildtype=debugoptimized', 'b_ndebug=if-release'],
 )
 
 cc = meson.get_compiler('c')

@@ -4,6 +4,7 @@
 #include "jit/cache/disk.h"
 #include "jit/ir/passes.h"
 #include "jit/libraries.h"
+#include "memory/mapping.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,6 +30,13 @@ static double thread_time_ms(void)
     struct timespec now;
     clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
     return (double)now.tv_sec * 1e3 + (double)now.tv_nsec / 1e6;
+}
+
+/* LLVM is of no more use to the process once it has run out, so it is not started when that is likely. */
+static bool has_room_for_llvm(const struct lc_function *function)
+{
+    enum { LEAST_B = 32 << 20, INSTRUCTION_B = 4 << 10 };
+    return lc_mapping_would_fit(LEAST_B + (uint64_t)function->body_count * INSTRUCTION_B);
 }
 
 static bool compile_in(struct lc_arena *arena, const struct lc_code_request *request, enum lc_cpu_level cpu,
@@ -57,7 +65,7 @@ static bool compile_in(struct lc_arena *arena, const struct lc_code_request *req
     };
     struct lc_backend_error error = {"out of memory"};
     lap = lc_lap_start(stopwatch, LC_ACTIVITY_RUN_LLVM, request->name);
-    bool compiled = function && backend->compile(&translation, code, &error);
+    bool compiled = function && has_room_for_llvm(function) && backend->compile(&translation, code, &error);
     lc_lap_stop(&lap);
     if (!compiled) {
         lc_log_error("cannot compile %s code: %s", request->name, error.message);

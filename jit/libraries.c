@@ -1,6 +1,7 @@
 #include "jit/libraries.h"
 
 #include "base/log.h"
+#include "memory/mapping.h"
 
 #include <dlfcn.h>
 #include <fcntl.h>
@@ -15,12 +16,13 @@
 #define BACKEND_FILE "liblacuna_llvm.so"
 
 static struct {
-    pthread_once_t found, loaded;
+    pthread_once_t found;
     char backend_path[PATH_MAX];
     bool has_identity;
     struct lc_hash identity;
+    pthread_mutex_t backend_mutex;
     const struct lc_backend *backend;
-} libraries = {.found = PTHREAD_ONCE_INIT, .loaded = PTHREAD_ONCE_INIT};
+} libraries = {.found = PTHREAD_ONCE_INIT, .backend_mutex = PTHREAD_MUTEX_INITIALIZER};
 
 /* Adds the build ID, if it is among the notes. */
 static bool hash_build_id(const uint8_t *notes, size_t size_B, struct lc_hash *hash)
@@ -91,6 +93,12 @@ static void find_libraries(void)
 
 static void load_backend(void)
 {
+    /* LLVM's constructors abort if they run out. This is room for the file and for them. */
+    enum { ROOM_B = 96 << 20 };
+    if (!lc_mapping_would_fit(ROOM_B)) {
+        lc_log_error("cannot load the shader compiler: out of memory");
+        return;
+    }
     pthread_once(&libraries.found, find_libraries);
     void *library = dlopen(libraries.backend_path, RTLD_LAZY | RTLD_LOCAL);
     const struct lc_backend *backend = library ? dlsym(library, "lc_backend") : NULL;
@@ -104,8 +112,12 @@ static void load_backend(void)
 
 const struct lc_backend *lc_load_backend(void)
 {
-    pthread_once(&libraries.loaded, load_backend);
-    return libraries.backend;
+    pthread_mutex_lock(&libraries.backend_mutex);
+    if (!libraries.backend)
+        load_backend();
+    const struct lc_backend *backend = libraries.backend;
+    pthread_mutex_unlock(&libraries.backend_mutex);
+    return backend;
 }
 
 bool lc_build_identity(struct lc_hash *identity)

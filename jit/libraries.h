@@ -4,7 +4,7 @@
 #include "base/hash.h"
 #include "jit/llvm/backend.h"
 
-/* Loads it on first use. NULL if that fails, which is logged once. */
+/* Loads it on first use. NULL if that fails, after logging why; the next call tries again. */
 const struct lc_backend *lc_load_backend(void);
 
 /* Stands for the contents of both, without loading the back end. False if either has no build ID. */

@@ -21,6 +21,6 @@ jit_sources = files(
   'sums.c',
   'watch.c',
 )
-jit_deps = [memory_dep, vulkan_headers, spirv_tools, dependency('dl')]
+jit_deps = [memory_dep, guard_dep, vulkan_headers, spirv_tools, dependency('dl')]
 jit_lib = static_library('jit', jit_sources, ir_sources, math_sources, spirv_sources, dependencies: jit_deps)
 jit_dep = declare_dependency(link_with: jit_lib, link_args: '-Wl,--build-id', dependencies: jit_deps)

@@ -28,6 +28,13 @@ void lc_mapping_destroy(void *data, uint64_t size_B)
         munmap(data, size_B);
 }
 
+bool lc_mapping_would_fit(uint64_t size_B)
+{
+    void *data = lc_mapping_create(size_B);
+    lc_mapping_destroy(data, size_B);
+    return data;
+}
+
 void lc_mapping_clear(void *data, uint64_t size_B)
 {
     /* The kernel refuses if the program has locked its memory. */

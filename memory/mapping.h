@@ -10,6 +10,9 @@ enum { LC_HOST_HUGE_PAGE_B = 2 << 20 };
 void *lc_mapping_create(uint64_t size_B);
 void lc_mapping_destroy(void *data, uint64_t size_B);
 
+/* Whether a mapping of this size could be made now: a check before calling code that cannot cope with running out. */
+bool lc_mapping_would_fit(uint64_t size_B);
+
 /* Makes whole host pages of a mapping zero again, and gives their memory back. */
 void lc_mapping_clear(void *data, uint64_t size_B);
 

@@ -131,7 +131,7 @@ static void leave_heap(struct lc_page_bookkeeping *pages)
 
 bool lc_page_table_init_sparse(struct lc_page_table *table, struct lc_heap *heap, uint64_t size_B)
 {
-    *table = (struct lc_page_table){.page_shift = LC_PAGE_SHIFT, .size_B = size_B};
+    lc_page_table_init_ordinary(table, size_B);
     struct lc_page_bookkeeping *pages = size_B <= LC_SPARSE_ADDRESS_SPACE_B ? malloc(sizeof(*pages)) : NULL;
     if (!pages)
         return false;
@@ -145,6 +145,7 @@ bool lc_page_table_init_sparse(struct lc_page_table *table, struct lc_heap *heap
         return false;
     }
     table->entries = pages->entries;
+    table->page_shift = LC_PAGE_SHIFT;
     table->sparse = pages;
     return true;
 }

@@ -1,13 +1,16 @@
 /* Drives LLVM: one context and one module for each function, a short list of passes, and the code generator. */
+#include "base/guard.h"
 #include "jit/abi.h"
 #include "jit/llvm/emitter.h"
 #include "jit/llvm/link.h"
+#include "jit/llvm/manners.h"
 
 #include <llvm-c/Analysis.h>
 #include <llvm-c/Target.h>
 #include <llvm-c/TargetMachine.h>
 #include <llvm-c/Transforms/PassBuilder.h>
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdio.h>
 
 #ifdef __x86_64__
@@ -44,14 +47,16 @@ static struct {
     pthread_once_t once;
     pthread_mutex_t mutex;
     LLVMTargetRef target;
+    atomic_bool broken; /* an exception has passed through LLVM, and may have left its globals half made or locked */
     struct {
         LLVMTargetMachineRef machines[MAX_IDLE_MACHINES];
         uint32_t count;
     } idle[LC_COUNT(targets)];
 } llvm = {.once = PTHREAD_ONCE_INIT, .mutex = PTHREAD_MUTEX_INITIALIZER};
 
-static void set_up_llvm(void)
+static void set_up_llvm(void *unused)
 {
+    lc_llvm_throw_on_failure();
     INITIALIZE(TargetInfo);
     INITIALIZE(Target);
     INITIALIZE(TargetMC);
@@ -59,9 +64,13 @@ static void set_up_llvm(void)
     llvm.target = LLVMGetTargetFromName(TARGET);
 }
 
+static void set_up_guarded(void)
+{
+    llvm.broken = !lc_run_guarded(set_up_llvm, NULL);
+}
+
 static LLVMTargetMachineRef take_machine(enum lc_cpu_level cpu)
 {
-    pthread_once(&llvm.once, set_up_llvm);
     pthread_mutex_lock(&llvm.mutex);
     LLVMTargetMachineRef machine = llvm.idle[cpu].count ? llvm.idle[cpu].machines[--llvm.idle[cpu].count] : NULL;
     pthread_mutex_unlock(&llvm.mutex);
@@ -159,12 +168,20 @@ static bool compile_module(struct lc_emitter *e, LLVMTargetMachineRef machine, s
     return linked;
 }
 
-static bool compile(const struct lc_backend_request *request, struct lc_machine_code *code,
-                    struct lc_backend_error *error)
+struct job {
+    const struct lc_backend_request *request;
+    struct lc_machine_code *code;
+    struct lc_backend_error *error;
+    struct lc_arena arena;
+    bool compiled;
+};
+
+static void run_job(void *data)
 {
-    struct lc_arena arena = {0};
+    struct job *job = data;
+    const struct lc_backend_request *request = job->request;
     struct lc_emitter e = {
-        .request = request, .source = request->function, .arena = &arena, .context = LLVMContextCreate()};
+        .request = request, .source = request->function, .arena = &job->arena, .context = LLVMContextCreate()};
     e.module = LLVMModuleCreateWithNameInContext(request->name, e.context);
     e.builder = LLVMCreateBuilderInContext(e.context);
     e.entry = LLVMCreateBuilderInContext(e.context);
@@ -173,7 +190,7 @@ static bool compile(const struct lc_backend_request *request, struct lc_machine_
     LLVMSetTarget(e.module, TRIPLE);
     LLVMSetModuleDataLayout(e.module, layout);
 
-    bool compiled = compile_module(&e, machine, code, error);
+    job->compiled = compile_module(&e, machine, job->code, job->error);
 
     LLVMDisposeTargetData(layout);
     LLVMDisposeBuilder(e.entry);
@@ -181,8 +198,21 @@ static bool compile(const struct lc_backend_request *request, struct lc_machine_
     LLVMDisposeModule(e.module);
     LLVMContextDispose(e.context);
     return_machine(request->cpu, machine);
-    lc_arena_finish(&arena);
-    return compiled;
+}
+
+static bool compile(const struct lc_backend_request *request, struct lc_machine_code *code,
+                    struct lc_backend_error *error)
+{
+    pthread_once(&llvm.once, set_up_guarded);
+    if (llvm.broken)
+        return fail(error, "LLVM has failed in this process, and cannot be used again");
+    struct job job = {request, code, error};
+    if (!lc_run_guarded(run_job, &job)) {
+        llvm.broken = true;
+        fail(error, lc_llvm_fatal_error() ? lc_llvm_fatal_error() : "LLVM ran out of memory");
+    }
+    lc_arena_finish(&job.arena);
+    return job.compiled;
 }
 
 LC_EXPORT const struct lc_backend lc_backend = {.version = LC_VERSION, .compile = compile};

@@ -1,6 +1,8 @@
 /* From words to instructions, ids and decorations. Only this file uses SPIRV-Tools. */
 #include "jit/spirv/module.h"
 
+#include "base/guard.h"
+
 #include <spirv-tools/libspirv.h>
 #include <stdio.h>
 #include <string.h>
@@ -13,6 +15,9 @@ struct parser {
     struct spirv_reader *r;
     bool *is_id; /* of each word of the module */
     uint32_t position;
+    spv_context context;
+    spv_diagnostic diagnostic;
+    spv_result_t result;
 };
 
 /* It is called from C++, so it may neither fail nor allocate: both would jump. */
@@ -55,6 +60,15 @@ static uint32_t count_instructions(const struct lc_shader_source *source)
     return count;
 }
 
+static void run_parser(void *data)
+{
+    struct parser *parser = data;
+    const struct lc_shader_source *source = parser->r->source;
+    parser->context = spvContextCreate(SPV_ENV_UNIVERSAL_1_6);
+    parser->result = spvBinaryParse(parser->context, parser, source->words, source->word_count, NULL, add_instruction,
+                                    &parser->diagnostic);
+}
+
 static void split(struct spirv_reader *r)
 {
     const struct lc_shader_source *source = r->source;
@@ -62,15 +76,14 @@ static void split(struct spirv_reader *r)
     r->instructions = LC_ARENA_NEW(r->arena, struct spirv_instruction, count_instructions(source) + 1);
 
     char reason[sizeof r->error->message] = "";
-    spv_diagnostic diagnostic = NULL;
-    spv_context context = spvContextCreate(SPV_ENV_UNIVERSAL_1_6);
-    spv_result_t result =
-        spvBinaryParse(context, &parser, source->words, source->word_count, NULL, add_instruction, &diagnostic);
-    if (diagnostic)
-        snprintf(reason, sizeof reason, "%s", diagnostic->error);
-    spvDiagnosticDestroy(diagnostic);
-    spvContextDestroy(context);
-    if (result == SPV_SUCCESS)
+    bool had_memory = lc_run_guarded(run_parser, &parser);
+    if (parser.diagnostic)
+        snprintf(reason, sizeof reason, "%s", parser.diagnostic->error);
+    spvDiagnosticDestroy(parser.diagnostic);
+    spvContextDestroy(parser.context);
+    if (!had_memory)
+        longjmp(*r->arena->escape, 1);
+    if (parser.result == SPV_SUCCESS)
         return;
 
     /* spvOpcodeString takes only the opcodes that it knows, and the parser has not always got that far. */
@@ -95,18 +108,30 @@ static void copy_line(const char *listing, const struct spirv_instruction *instr
         snprintf(text, size_B, "%.*s", (int)(end - start), start);
 }
 
+struct listing {
+    const struct lc_shader_source *source;
+    spv_context context;
+    spv_text text; /* NULL: there is none */
+};
+
+static void disassemble(void *data)
+{
+    struct listing *listing = data;
+    listing->context = spvContextCreate(SPV_ENV_UNIVERSAL_1_6);
+    spvBinaryToText(listing->context, listing->source->words, listing->source->word_count,
+                    SPV_BINARY_TO_TEXT_OPTION_SHOW_BYTE_OFFSET, &listing->text, NULL);
+}
+
 void spirv_describe(const struct spirv_reader *r, const struct spirv_instruction *instruction, char *text,
                     size_t size_B)
 {
     snprintf(text, size_B, "Op%s", spvOpcodeString(instruction->opcode));
 
-    spv_text listing = NULL;
-    spv_context context = spvContextCreate(SPV_ENV_UNIVERSAL_1_6);
-    if (spvBinaryToText(context, r->source->words, r->source->word_count, SPV_BINARY_TO_TEXT_OPTION_SHOW_BYTE_OFFSET,
-                        &listing, NULL) == SPV_SUCCESS)
-        copy_line(listing->str, instruction, text, size_B);
-    spvTextDestroy(listing);
-    spvContextDestroy(context);
+    struct listing listing = {r->source};
+    if (lc_run_guarded(disassemble, &listing) && listing.text)
+        copy_line(listing.text->str, instruction, text, size_B);
+    spvTextDestroy(listing.text);
+    spvContextDestroy(listing.context);
 }
 
 uint32_t spirv_word(struct spirv_reader *r, uint32_t n)
