@@ -4,7 +4,8 @@
 
 #include <stdlib.h>
 
-enum { MAX_ALLOCATIONS = 1 << 21, OWNERS_B = MAX_ALLOCATIONS * sizeof(union lc_owner) };
+/* More than maxMemoryAllocationCount, since freed allocations keep their ids while pages are bound to them. */
+enum { MAX_ALLOCATIONS = 5 << 20, OWNERS_B = MAX_ALLOCATIONS * sizeof(union lc_owner) };
 
 struct lc_heap *lc_heap_create(void)
 {
