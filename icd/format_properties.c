@@ -141,7 +141,6 @@ static VkSampleCountFlags sample_counts(const struct lc_format *format, const Vk
     return multisampled ? LC_VK_SAMPLE_COUNTS : VK_SAMPLE_COUNT_1_BIT;
 }
 
-/* False if no such image can be created. */
 /* The sample counts that the device's features allow an image with these sparse flags. */
 static VkSampleCountFlags sparse_sample_counts(const struct lc_vk_features *features,
                                                const VkPhysicalDeviceImageFormatInfo2 *info)
@@ -158,6 +157,7 @@ static VkSampleCountFlags sparse_sample_counts(const struct lc_vk_features *feat
            features->sparseResidency16Samples << 4;
 }
 
+/* False if no such image can be created. */
 static bool image_limits(const struct lc_vk_physical_device *device, const VkPhysicalDeviceImageFormatInfo2 *info,
                          VkImageFormatProperties *limits)
 {
