@@ -75,7 +75,6 @@ static bool identify_file(const char *path, struct lc_hash *hash)
 /* The back end is installed beside the driver. In a build tree it is in its own source's folder. */
 static void find_libraries(void)
 {
-    static const char *const places[] = {"../jit/llvm/" BACKEND_FILE, BACKEND_FILE};
     Dl_info info;
     struct link_map *self;
     char own_path[PATH_MAX];
@@ -85,8 +84,11 @@ static void find_libraries(void)
         return;
     }
     int folder_length = (int)(strrchr(own_path, '/') + 1 - own_path);
-    for (size_t i = 0; i < LC_COUNT(places) && access(libraries.backend_path, F_OK) != 0; i++)
-        snprintf(libraries.backend_path, PATH_MAX, "%.*s%s", folder_length, own_path, places[i]);
+    char in_tree[PATH_MAX];
+    snprintf(libraries.backend_path, PATH_MAX, "%.*s" BACKEND_FILE, folder_length, own_path);
+    snprintf(in_tree, PATH_MAX, "%.*s../jit/llvm/" BACKEND_FILE, folder_length, own_path);
+    if (access(libraries.backend_path, F_OK) != 0 && access(in_tree, F_OK) == 0)
+        memcpy(libraries.backend_path, in_tree, PATH_MAX);
     libraries.has_identity =
         dl_iterate_phdr(identify_own_library, self) && identify_file(libraries.backend_path, &libraries.identity);
 }
