@@ -266,7 +266,7 @@ static double blit_coordinate(int32_t at, int32_t from_0, int32_t from_1, int32_
 
 static void check_blit(const struct test_image *from, struct test_image *to, VkImageBlit region, VkFilter filter)
 {
-    region.srcSubresource = region.dstSubresource = (VkImageSubresourceLayers){VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
+    region.srcSubresource = region.dstSubresource = (VkImageSubresourceLayers){from->aspect, 0, 0, 1};
     VkCommandBuffer commands = vkx_begin(vk);
     vkCmdBlitImage(commands, from->image.handle, GENERAL, to->image.handle, GENERAL, 1, &region, filter);
     vkx_finish(vk, commands);
@@ -300,12 +300,13 @@ ImageTest(transfer, blits_scale_mirror_and_convert)
         {VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R8G8B8A8_UNORM},
         {VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_R16G16B16A16_SFLOAT},
         {VK_FORMAT_R32G32_SFLOAT, VK_FORMAT_A2B10G10R10_UNORM_PACK32},
+        {VK_FORMAT_D16_UNORM, VK_FORMAT_D16_UNORM},
     };
     struct test_random random = {6};
     for (size_t i = 0; i < LC_COUNT(formats); i++) {
         struct test_image *from = random_image((struct vkx_image_info){formats[i][0], {270, 140}}, flags, 0, &random);
         struct test_image *to = random_image((struct vkx_image_info){formats[i][1], {280, 150}}, flags, 2, &random);
-        for (size_t n = 0; n < 2 * LC_COUNT(regions); n++)
+        for (size_t n = 0; n < 2 * LC_COUNT(regions); n += test_format_is_color(from->format) ? 1 : 2)
             check_blit(from, to, regions[n / 2], n % 2 ? VK_FILTER_LINEAR : VK_FILTER_NEAREST);
     }
 }

@@ -145,6 +145,17 @@ DriverTest(holes, depth_is_compared_with_zero)
     check_comparison(TEST_SPARSE_IMAGE, (VkExtent3D){520, 264});
 }
 
+DriverTest(holes, depth_in_cubes_is_compared_with_zero)
+{
+    struct test_random random = {8};
+    const VkImageCreateFlags flags = TEST_SPARSE_IMAGE | VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT;
+    struct test_texture texture = {random_texture(VK_FORMAT_D32_SFLOAT, (VkExtent3D){140, 140}, 6, flags, &random),
+                                   VK_IMAGE_VIEW_TYPE_CUBE, trilinear};
+    texture.sampler.compareEnable = VK_TRUE;
+    texture.sampler.compareOp = VK_COMPARE_OP_GREATER;
+    test_check_sampling(&texture, TEST_ALL_INSTRUCTIONS, &random);
+}
+
 static void check_reductions(VkImageCreateFlags flags, VkExtent3D extent_px)
 {
     struct test_random random = {6};

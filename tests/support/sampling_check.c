@@ -70,6 +70,9 @@ static bool applies(const struct test_texture *texture, const struct instruction
     bool cube = test_view_is_cube(texture->type);
     if (cube && ((instruction->operands & (OFFSET | OFFSETS)) || instruction->group == TEST_FETCHES))
         return false;
+    /* GLSL compares a cube only with an implicit level or with gradients. */
+    if (cube && texture->sampler.compareEnable && instruction->group == TEST_EXPLICIT_LOD)
+        return false;
     if (instruction->group == TEST_FETCHES)
         return !texture->sampler.compareEnable;
     return instruction->group != TEST_GATHERS || cube || test_view_axes(texture->type) == 2;
@@ -80,7 +83,7 @@ static bool applies(const struct test_texture *texture, const struct instruction
 static const char *print_call(const struct check *check, const struct instruction *instruction, bool sparse)
 {
     bool compare = check->texture->sampler.compareEnable;
-    const char *coordinates = compare ? "vec3(P, p.reference)" : "P";
+    const char *coordinates = compare ? "P_AND_REFERENCE" : "P";
     const char *last = instruction->operands & BIAS ? ", p.bias" : "";
     if (instruction->group == TEST_FETCHES)
         coordinates = instruction->operands & OFFSET ? "TEXEL" : "TEXEL + ivec4(3, -2, 1, 0).OFFSET_IN_TEXEL";
@@ -108,6 +111,7 @@ static const char *print_declarations(const struct test_texture *texture)
     return test_text("#define COLOR %svec4\n"
                      "#define SAMPLER %ssampler%s%s\n"
                      "#define P p.coordinates.%.*s\n"
+                     "#define P_AND_REFERENCE vec%d(P, p.reference)\n"
                      "#define TEXEL p.texel.%.*s\n"
                      "#define DX p.dx.%.*s\n"
                      "#define DY p.dy.%.*s\n"
@@ -115,7 +119,7 @@ static const char *print_declarations(const struct test_texture *texture)
                      "#define OFFSET_IN_TEXEL %.*s%s\n"
                      "#define OFFSETS ivec2[](ivec2(-3, 1), ivec2(2, 2), ivec2(0, -4), ivec2(5, 0))\n",
                      prefix, prefix, types[texture->type], texture->sampler.compareEnable ? "Shadow" : "", axes + array,
-                     "xyzw", axes + array, "xyzw", axes, "xyz", axes, "xyz", axes, "xyz", axes, "xyz",
+                     "xyzw", axes + array + 1, axes + array, "xyzw", axes, "xyz", axes, "xyz", axes, "xyz", axes, "xyz",
                      array ? "w" : "");
 }
 

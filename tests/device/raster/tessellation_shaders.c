@@ -202,3 +202,46 @@ ImageTest(tessellation, every_stage_knows_its_view)
     }
     test_check_image(image, "after the draw");
 }
+
+static void draw_with_restarts(VkCommandBuffer commands, const void *data)
+{
+    static const uint16_t indices[] = {0, 1, 2, 3, 4, UINT16_MAX, 5, 6, 7, UINT16_MAX, 8, 9};
+    vkCmdBindIndexBuffer(commands, test_buffer(indices, sizeof(indices)).handle, 0, VK_INDEX_TYPE_UINT16);
+    vkCmdBeginQuery(commands, *(const VkQueryPool *)data, 0, 0);
+    vkCmdDrawIndexed(commands, LC_COUNT(indices), 5, 0, 0, 0);
+    vkCmdEndQuery(commands, *(const VkQueryPool *)data, 0);
+}
+
+/* Each of five instances has two whole patches. A patch is 2 by 2 cells, and each of their triangles gives
+ * three, of which the first has a vertex that is infinite or NaN. */
+DriverTest(tessellation, statistics_follow_whole_patches_through_the_stages,
+           .extensions = VKX_NAMES("VK_EXT_primitive_topology_list_restart"))
+{
+    enum { WHOLE = 5 * 2, TRIANGLES = WHOLE * 8 };
+    VkQueryPool pool = test_query_pool(VK_QUERY_TYPE_PIPELINE_STATISTICS, 1,
+                                       VK_QUERY_PIPELINE_STATISTIC_GEOMETRY_SHADER_INVOCATIONS_BIT |
+                                           VK_QUERY_PIPELINE_STATISTIC_GEOMETRY_SHADER_PRIMITIVES_BIT |
+                                           VK_QUERY_PIPELINE_STATISTIC_CLIPPING_INVOCATIONS_BIT |
+                                           VK_QUERY_PIPELINE_STATISTIC_TESSELLATION_CONTROL_SHADER_PATCHES_BIT);
+    test_draw(&(struct test_draw_info) {
+        .control = pushed_level,
+        .evaluation = span_picture("quads"),
+        .geometry = GLSL(
+            layout(triangles) in;
+            layout(triangle_strip, max_vertices = 5) out;
+            void main() {
+                for (int i = 0; i < 5; i++) {
+                    gl_Position = gl_in[i % 3].gl_Position / i;
+                    EmitVertex();
+                }
+            }),
+        .state = {.assembly = &(VkPipelineInputAssemblyStateCreateInfo){.topology = VK_PRIMITIVE_TOPOLOGY_PATCH_LIST, .primitiveRestartEnable = VK_TRUE}, .patch_size = 3},
+        .targets.extent_px = {8, 8},
+        .push = &(float){2},
+        .push_B = sizeof(float),
+        .record = draw_with_restarts,
+        .data = &pool,
+    });
+    test_check_words(test_query_result(pool, 0), (uint32_t[]){TRIANGLES, 3 * TRIANGLES, 3 * TRIANGLES, WHOLE}, 4,
+                     "statistics");
+}

@@ -73,3 +73,35 @@ DriverTest(pointers, workgroup_memory_without_blocks_ignores_strides)
           "%own = OpAccessChain %to_element %shared %n %number = OpIAdd %u %n %c100 OpStore %own %number\n"
           "OpControlBarrier %c2 %c2 %c0 %middle = OpAccessChain %to_element %shared %c16");
 }
+
+/* Each invocation doubles its word in one of two buffers, through a pointer that it selects and then moves. */
+DriverTest(pointers, a_variable_pointer_picks_its_buffer_by_lane)
+{
+    static const char text[] =
+        "OpCapability Shader OpCapability VariablePointers OpMemoryModel Logical GLSL450\n"
+        "OpEntryPoint GLCompute %main \"main\" %index %even %odd OpExecutionMode %main LocalSize 32 1 1\n"
+        "OpDecorate %index BuiltIn LocalInvocationIndex OpDecorate %block Block OpMemberDecorate %block 0 Offset 0\n"
+        "OpDecorate %words ArrayStride 4 OpDecorate %to_word ArrayStride 4\n"
+        "OpDecorate %even DescriptorSet 0 OpDecorate %even Binding 0\n"
+        "OpDecorate %odd DescriptorSet 0 OpDecorate %odd Binding 1\n"
+        "%void = OpTypeVoid %signature = OpTypeFunction %void %bool = OpTypeBool %uint = OpTypeInt 32 0\n"
+        "%zero = OpConstant %uint 0 %one = OpConstant %uint 1 %words = OpTypeRuntimeArray %uint\n"
+        "%block = OpTypeStruct %words %to_block = OpTypePointer StorageBuffer %block\n"
+        "%to_word = OpTypePointer StorageBuffer %uint %to_input = OpTypePointer Input %uint\n"
+        "%even = OpVariable %to_block StorageBuffer %odd = OpVariable %to_block StorageBuffer\n"
+        "%index = OpVariable %to_input Input %main = OpFunction %void None %signature %entry = OpLabel\n"
+        "%i = OpLoad %uint %index %bit = OpBitwiseAnd %uint %i %one %is_even = OpIEqual %bool %bit %zero\n"
+        "%in_even = OpAccessChain %to_word %even %zero %zero %in_odd = OpAccessChain %to_word %odd %zero %zero\n"
+        "%first = OpSelect %to_word %is_even %in_even %in_odd %own = OpPtrAccessChain %to_word %first %i\n"
+        "%word = OpLoad %uint %own %twice = OpIAdd %uint %word %word OpStore %own %twice OpReturn OpFunctionEnd\n";
+    uint32_t words[2][32];
+    test_random_fill(&(struct test_random){1}, words, sizeof(words));
+    const struct vkx_buffer buffers[] = {test_buffer(words[0], sizeof(*words)), test_buffer(words[1], sizeof(*words))};
+    test_compute(&(struct test_compute_info){
+        .shader = test_assemble(text),
+        .bindings = {VKX_STORAGE_BUFFER(buffers[0].handle), VKX_STORAGE_BUFFER(buffers[1].handle)}});
+    for (uint32_t i = 0; i < LC_COUNT(*words); i++)
+        words[i % 2][i] *= 2;
+    test_check_words(buffers[0].data, words[0], LC_COUNT(*words), "the even buffer");
+    test_check_words(buffers[1].data, words[1], LC_COUNT(*words), "the odd buffer");
+}
