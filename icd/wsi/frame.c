@@ -2,6 +2,7 @@
 
 #include "base/directory.h"
 #include "base/util.h"
+#include "device/transfer/surface.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -12,27 +13,43 @@
 /* Saving holds up the queue, so speed counts for more than size. */
 enum { COMPRESSION_LEVEL = 1 };
 
-static const uint32_t opaque = 0xff000000;
+enum { SIDE = LC_MICRO_TILE_SIDE_EL };
 
-static uint32_t swap_red_and_blue(uint32_t pixel)
+typedef uint32_t four_pixels __attribute__((vector_size(16), aligned(4), may_alias));
+
+static inline four_pixels to_frame_pixels(four_pixels texels, bool red_is_first)
 {
-    return (pixel & 0xff00ff00) | (pixel >> 16 & 0xff) | (pixel & 0xff) << 16;
+    if (red_is_first)
+        texels = (texels & 0xff00) | (texels >> 16 & 0xff) | texels << 16;
+    return texels | 0xff000000;
 }
 
-static void read_micro_tile(struct lc_frame *frame, const struct lc_image_plane *plane, uint32_t left, uint32_t top)
+/* A micro-tile is four quads, of which two make two rows. */
+static inline void write_rows(uint32_t *to, size_t pitch_px, const four_pixels quads[SIDE], bool red_is_first)
 {
-    uint32_t texels[LC_MICRO_TILE_EL];
-    uint64_t offset_B = lc_element_offset_B(&plane->layout, (struct lc_element){.x = left, .y = top});
-    lc_page_table_read(plane->table, offset_B, texels, sizeof texels);
+    for (size_t y = 0; y < SIDE; y += 2) {
+        four_pixels left = to_frame_pixels(quads[y], red_is_first), right = to_frame_pixels(quads[y + 1], red_is_first);
+        *(four_pixels *)&to[y * pitch_px] = (four_pixels){left[0], left[1], right[0], right[1]};
+        *(four_pixels *)&to[(y + 1) * pitch_px] = (four_pixels){left[2], left[3], right[2], right[3]};
+    }
+}
 
-    bool red_is_first = plane->format->channels[0].first_bit == 0;
-    uint32_t width = LC_MIN(frame->extent_px.width - left, (uint32_t)LC_MICRO_TILE_SIDE_EL);
-    uint32_t height = LC_MIN(frame->extent_px.height - top, (uint32_t)LC_MICRO_TILE_SIDE_EL);
-    for (uint32_t y = 0; y < height; y++) {
-        uint32_t *row = frame->pixels + (size_t)(top + y) * frame->extent_px.width + left;
-        for (uint32_t x = 0; x < width; x++) {
-            uint32_t texel = texels[lc_micro_tile_index(x, y)];
-            row[x] = (red_is_first ? swap_red_and_blue(texel) : texel) | opaque;
+static void read_band(struct lc_frame *frame, const struct lc_image *image, uint32_t top)
+{
+    struct lc_surface surface = lc_image_surface(image, 0, 0);
+    bool red_is_first = image->format->channels[0].first_bit == 0;
+    uint32_t width = frame->extent_px.width, height = LC_MIN(frame->extent_px.height - top, (uint32_t)SIDE);
+    uint32_t *rows = frame->pixels + (size_t)top * width;
+    for (uint32_t x = 0; x < width;) {
+        struct lc_tile_run run = lc_tile_run_at((struct lc_place){&surface, {x, top}}, width - x);
+        const four_pixels *quads = (const four_pixels *)(run.data ? run.data : lc_hole_page());
+        for (; run.count && height == SIDE && x + SIDE <= width; run.count--, x += SIDE, quads += SIDE)
+            write_rows(rows + x, width, quads, red_is_first);
+        for (; run.count; run.count--, x += SIDE, quads += SIDE) {
+            uint32_t whole[SIDE * SIDE];
+            write_rows(whole, SIDE, quads, red_is_first);
+            for (size_t y = 0; y < height; y++)
+                memcpy(rows + y * width + x, whole + y * SIDE, LC_MIN(width - x, (uint32_t)SIDE) * sizeof *whole);
         }
     }
 }
@@ -40,9 +57,8 @@ static void read_micro_tile(struct lc_frame *frame, const struct lc_image_plane 
 void lc_frame_read(struct lc_frame *frame, const struct lc_image *image)
 {
     assert(image->planes[0].layout.tiled);
-    for (uint32_t top = 0; top < frame->extent_px.height; top += LC_MICRO_TILE_SIDE_EL)
-        for (uint32_t left = 0; left < frame->extent_px.width; left += LC_MICRO_TILE_SIDE_EL)
-            read_micro_tile(frame, &image->planes[0], left, top);
+    for (uint32_t top = 0; top < frame->extent_px.height; top += SIDE)
+        read_band(frame, image, top);
 }
 
 /* libpng's own handlers print. */

@@ -6,4 +6,8 @@ wsi_sources = files(
   'x11.c',
   'xcb.c',
 )
-wsi_deps = [libpng, dependency('x11-xcb').partial_dependency(compile_args: true, includes: true)]
+wsi_deps = [
+  libpng,
+  dependency('xcb-shm').partial_dependency(compile_args: true, includes: true),
+  dependency('x11-xcb').partial_dependency(compile_args: true, includes: true),
+]

@@ -57,12 +57,15 @@ static VkResult init_swapchain(struct lc_vk_swapchain *swapchain, const VkSwapch
     struct lc_frame *frame = &swapchain->frame;
     frame->extent_px = info->imageExtent;
     size_t frame_B = (size_t)frame->extent_px.width * frame->extent_px.height * sizeof *frame->pixels;
-    frame->pixels = lc_vk_alloc(&swapchain->device->allocator, allocator, frame_B, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+    struct lc_x11_window window = lc_vk_surface_window(info->surface);
+    VkResult result = window.id ? lc_x11_painter_init(&swapchain->painter, window, frame_B) : VK_SUCCESS;
+    frame->pixels = swapchain->painter.shared_pixels;
+    if (!frame->pixels)
+        frame->pixels =
+            lc_vk_alloc(&swapchain->device->allocator, allocator, frame_B, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
     if (!frame->pixels)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
-    struct lc_x11_window window = lc_vk_surface_window(info->surface);
-    VkResult result = window.id ? lc_x11_painter_init(&swapchain->painter, window) : VK_SUCCESS;
     while (result == VK_SUCCESS && swapchain->image_count < info->minImageCount) {
         struct lc_vk_swapchain_image *image = &swapchain->images[swapchain->image_count++];
         image->swapchain = swapchain;
@@ -116,7 +119,8 @@ void lc_vkDestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle, const VkAl
     }
     if (swapchain->painter.window.connection)
         lc_x11_painter_finish(&swapchain->painter);
-    lc_vk_free(&swapchain->device->allocator, allocator, swapchain->frame.pixels);
+    if (!swapchain->painter.shared_pixels)
+        lc_vk_free(&swapchain->device->allocator, allocator, swapchain->frame.pixels);
     pthread_cond_destroy(&swapchain->image_freed);
     pthread_mutex_destroy(&swapchain->state_mutex);
     pthread_mutex_destroy(&swapchain->output_mutex);

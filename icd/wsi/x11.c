@@ -4,6 +4,10 @@
 #include "icd/wsi/xcb.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
+#include <unistd.h>
 
 /* The length of a big request takes four more bytes. */
 enum { PUT_IMAGE_HEADER_B = sizeof(xcb_put_image_request_t) + 4 };
@@ -92,7 +96,60 @@ static void ignore_error(xcb_connection_t *connection, xcb_void_cookie_t cookie)
     lc_xcb()->discard_reply(connection, cookie.sequence);
 }
 
-VkResult lc_x11_painter_init(struct lc_x11_painter *painter, struct lc_x11_window window)
+/* A descriptor that is sent over any but a local socket breaks the connection. */
+static bool server_takes_descriptors(xcb_connection_t *connection)
+{
+    struct sockaddr address = {0};
+    socklen_t size_B = sizeof address;
+    const xcb_query_extension_reply_t *extension = lc_xcb()->get_extension_data(connection, lc_xcb_shm()->shm_id);
+    if (!extension || !extension->present ||
+        getsockname(lc_xcb()->get_file_descriptor(connection), &address, &size_B) != 0 || address.sa_family != AF_UNIX)
+        return false;
+    xcb_shm_query_version_reply_t *version =
+        lc_xcb_shm()->shm_query_version_reply(connection, lc_xcb_shm()->shm_query_version(connection), NULL);
+    bool recent = version && (version->major_version > 1 || version->minor_version >= 2);
+    free(version);
+    return recent;
+}
+
+/* -1: it cannot be made. Passing the limit on the size of files would raise a signal. */
+static int create_memory_file(size_t size_B)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_FSIZE, &limit) != 0 || limit.rlim_cur < size_B)
+        return -1;
+    int fd = memfd_create("lacuna-frame", MFD_CLOEXEC);
+    if (fd < 0 || ftruncate(fd, (off_t)size_B) == 0)
+        return fd;
+    close(fd);
+    return -1;
+}
+
+static void try_to_share_pixels(struct lc_x11_painter *painter, size_t size_B)
+{
+    xcb_connection_t *connection = painter->window.connection;
+    int fd = lc_xcb_shm() && server_takes_descriptors(connection) ? create_memory_file(size_B) : -1;
+    if (fd < 0)
+        return;
+    void *pixels = mmap(NULL, size_B, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    if (pixels == MAP_FAILED) {
+        close(fd);
+        return;
+    }
+    painter->segment = lc_xcb()->generate_id(connection);
+    xcb_void_cookie_t attached =
+        lc_xcb_shm()->shm_attach_fd_checked(connection, painter->segment, fd, true); /* closes `fd` */
+    xcb_generic_error_t *error = lc_xcb()->request_check(connection, attached);
+    if (error) {
+        free(error);
+        munmap(pixels, size_B);
+        return;
+    }
+    painter->shared_pixels = pixels;
+    painter->shared_B = size_B;
+}
+
+VkResult lc_x11_painter_init(struct lc_x11_painter *painter, struct lc_x11_window window, size_t frame_B)
 {
     xcb_get_geometry_reply_t geometry;
     VkResult result = get_geometry(window, &geometry);
@@ -101,6 +158,7 @@ VkResult lc_x11_painter_init(struct lc_x11_painter *painter, struct lc_x11_windo
     *painter = (struct lc_x11_painter){window, lc_xcb()->generate_id(window.connection), geometry.depth};
     ignore_error(window.connection,
                  lc_xcb()->create_gc_checked(window.connection, painter->context, window.id, 0, NULL));
+    try_to_share_pixels(painter, frame_B);
     return VK_SUCCESS;
 }
 
@@ -108,17 +166,31 @@ void lc_x11_painter_finish(const struct lc_x11_painter *painter)
 {
     xcb_connection_t *connection = painter->window.connection;
     ignore_error(connection, lc_xcb()->free_gc_checked(connection, painter->context));
+    if (painter->shared_pixels) {
+        ignore_error(connection, lc_xcb_shm()->shm_detach_checked(connection, painter->segment));
+        munmap(painter->shared_pixels, painter->shared_B);
+    }
     lc_xcb()->flush(connection);
 }
 
-VkResult lc_x11_paint(const struct lc_x11_painter *painter, const struct lc_frame *frame)
+static void put_shared_pixels(const struct lc_x11_painter *painter, VkExtent2D extent_px)
+{
+    xcb_connection_t *connection = painter->window.connection;
+    uint16_t width = (uint16_t)extent_px.width, height = (uint16_t)extent_px.height;
+    ignore_error(connection, lc_xcb_shm()->shm_put_image_checked(
+                                 connection, painter->window.id, painter->context, width, height, 0, 0, width, height,
+                                 0, 0, painter->depth, XCB_IMAGE_FORMAT_Z_PIXMAP, false, painter->segment, 0));
+}
+
+/* False: the connection is broken. */
+static bool send_pixels(const struct lc_x11_painter *painter, const struct lc_frame *frame)
 {
     xcb_connection_t *connection = painter->window.connection;
     VkExtent2D extent_px = frame->extent_px;
     uint64_t row_B = extent_px.width * sizeof *frame->pixels;
     uint64_t request_B = (uint64_t)lc_xcb()->get_maximum_request_length(connection) * 4;
     if (request_B < PUT_IMAGE_HEADER_B + row_B)
-        return VK_ERROR_SURFACE_LOST_KHR;
+        return false;
 
     uint32_t rows_per_request = (uint32_t)((request_B - PUT_IMAGE_HEADER_B) / row_B);
     for (uint32_t top = 0; top < extent_px.height; top += rows_per_request) {
@@ -129,6 +201,16 @@ VkResult lc_x11_paint(const struct lc_x11_painter *painter, const struct lc_fram
                                                  painter->context, (uint16_t)extent_px.width, (uint16_t)rows, 0,
                                                  (int16_t)top, 0, painter->depth, (uint32_t)(rows * row_B), data));
     }
+    return true;
+}
+
+VkResult lc_x11_paint(const struct lc_x11_painter *painter, const struct lc_frame *frame)
+{
+    VkExtent2D extent_px = frame->extent_px;
+    if (frame->pixels == painter->shared_pixels)
+        put_shared_pixels(painter, extent_px);
+    else if (!send_pixels(painter, frame))
+        return VK_ERROR_SURFACE_LOST_KHR;
 
     VkExtent2D window_px;
     VkResult result = lc_x11_window_extent(painter->window, &window_px);

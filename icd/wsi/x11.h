@@ -24,9 +24,13 @@ struct lc_x11_painter {
     struct lc_x11_window window;
     xcb_gcontext_t context;
     uint8_t depth;
+    uint32_t *shared_pixels; /* NULL: the server shares no memory, and frames go through the socket */
+    size_t shared_B;
+    uint32_t segment;
 };
 
-VkResult lc_x11_painter_init(struct lc_x11_painter *painter, struct lc_x11_window window);
+/* A frame of `frame_B` bytes is fastest to paint if its pixels are `shared_pixels`. */
+VkResult lc_x11_painter_init(struct lc_x11_painter *painter, struct lc_x11_window window, size_t frame_B);
 void lc_x11_painter_finish(const struct lc_x11_painter *painter);
 
 /* Returns once the server has the frame: VK_SUBOPTIMAL_KHR if the window has another size. */

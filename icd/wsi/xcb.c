@@ -7,6 +7,7 @@
 
 static pthread_once_t xcb_once = PTHREAD_ONCE_INIT, xlib_once = PTHREAD_ONCE_INIT;
 static struct lc_xcb xcb;
+static struct lc_xcb_shm shm;
 static bool has_xcb;
 static __typeof__(XGetXCBConnection) *get_connection;
 
@@ -26,6 +27,11 @@ static void load_xcb(void)
     if (library) {
         LC_XCB_FUNCTIONS(LOAD)
     }
+    library = dlopen("libxcb-shm.so.0", RTLD_NOW | RTLD_LOCAL);
+#define LOAD_SHM(name) shm.name = dlsym(library, "xcb_" #name);
+    if (library) {
+        LC_XCB_SHM_SYMBOLS(LOAD_SHM)
+    }
 }
 
 static void load_xlib(void)
@@ -38,6 +44,11 @@ const struct lc_xcb *lc_xcb(void)
 {
     pthread_once(&xcb_once, load_xcb);
     return has_xcb ? &xcb : NULL;
+}
+
+const struct lc_xcb_shm *lc_xcb_shm(void)
+{
+    return lc_xcb() && shm.shm_attach_fd_checked ? &shm : NULL;
 }
 
 xcb_connection_t *lc_xcb_connection(Display *display)

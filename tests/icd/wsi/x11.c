@@ -20,10 +20,10 @@ static xcb_connection_t *connection;
 static xcb_window_t window;
 static VkSurfaceKHR surface;
 
-static void open_window(int depth, VkExtent2D extent_px)
+static void open_window_with(const char *server_options, int depth, VkExtent2D extent_px)
 {
-    const char *command = test_text("exec Xvfb -displayfd 1 -terminate -nolisten tcp -screen 0 %ux%ux%d 2>/dev/null",
-                                    extent_px.width, extent_px.height, depth);
+    const char *command = test_text("exec Xvfb -displayfd 1 -terminate -nolisten tcp -screen 0 %ux%ux%d %s 2>/dev/null",
+                                    extent_px.width, extent_px.height, depth, server_options);
     char name[16] = ":";
     server = popen(command, "r"); /* NOLINT(cert-env33-c): the command is fixed */
     cr_assert(server && fgets(name + 1, sizeof name - 1, server), "Xvfb did not start");
@@ -36,6 +36,11 @@ static void open_window(int depth, VkExtent2D extent_px)
                                                extent_px.height, 0, 0, 0);
     XMapWindow(display, window);
     XSync(display, False);
+}
+
+static void open_window(int depth, VkExtent2D extent_px)
+{
+    open_window_with("", depth, extent_px);
 }
 
 static void close_window(void)
@@ -118,10 +123,10 @@ X11Test(xlib_window_shows_each_frame)
     close_window();
 }
 
-X11Test(frame_larger_than_one_request_arrives_whole)
+X11Test(without_shared_memory_a_frame_larger_than_one_request_arrives_whole)
 {
     const VkExtent2D extent_px = {2100, 2100};
-    open_window(24, extent_px);
+    open_window_with("-extension MIT-SHM", 24, extent_px);
     cr_assert_gt(extent_px.width * extent_px.height, xcb_get_maximum_request_length(connection));
     create_xcb_surface();
     check_frames(VK_FORMAT_B8G8R8A8_SRGB, extent_px, 1);
