@@ -7,6 +7,7 @@
 #include "device/raster/raster.h"
 #include "device/schedule.h"
 #include "device/thread.h"
+#include "device/transfer/resolve.h"
 #include "device/transfer/transfer.h"
 
 void lc_executor_init(struct lc_executor *executor, struct lc_device *device, struct lc_timeline *stopping)
@@ -84,8 +85,8 @@ static void begin_rendering(struct lc_executor *executor, const struct lc_render
 
 static void end_rendering(struct lc_executor *executor)
 {
-    lc_raster_end(executor->raster);
-    lc_resolve_attachments(executor, executor->rendering);
+    uint32_t resolved = lc_raster_end(executor->raster);
+    lc_resolve_attachments(executor, executor->rendering, resolved);
     executor->rendering = NULL;
 }
 

@@ -104,7 +104,8 @@ struct lc_render_state {
 
 struct lc_attachment {
     const struct lc_view *view; /* NULL: unused */
-    bool clear;                 /* else it is loaded; it is always stored */
+    bool clear;                 /* else it is loaded */
+    bool discard;               /* it need not be stored */
     bool load;                  /* the program asked for that; only the checker cares */
     VkClearValue clear_value;
     const struct lc_view *resolve_view; /* NULL: none */

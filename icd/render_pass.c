@@ -26,17 +26,21 @@ static struct lc_vk_render_pass *allocate_pass(VkDevice device, const VkAllocati
     return pass;
 }
 
-static VkImageAspectFlags aspects_with(VkAttachmentLoadOp wanted, VkAttachmentLoadOp load,
-                                       VkAttachmentLoadOp stencil_load)
+static VkImageAspectFlags aspects_if(bool color_and_depth, bool stencil)
 {
-    return (load == wanted ? VK_IMAGE_ASPECT_COLOR_BIT | VK_IMAGE_ASPECT_DEPTH_BIT : 0) |
-           (stencil_load == wanted ? VK_IMAGE_ASPECT_STENCIL_BIT : 0);
+    return (color_and_depth ? VK_IMAGE_ASPECT_COLOR_BIT | VK_IMAGE_ASPECT_DEPTH_BIT : 0) |
+           (stencil ? VK_IMAGE_ASPECT_STENCIL_BIT : 0);
 }
 
-static struct lc_vk_attachment describe_attachment(VkAttachmentLoadOp load, VkAttachmentLoadOp stencil_load)
+static struct lc_vk_attachment describe_attachment(VkAttachmentLoadOp load, VkAttachmentLoadOp stencil_load,
+                                                   VkAttachmentStoreOp store, VkAttachmentStoreOp stencil_store)
 {
-    return (struct lc_vk_attachment){aspects_with(VK_ATTACHMENT_LOAD_OP_CLEAR, load, stencil_load),
-                                     aspects_with(VK_ATTACHMENT_LOAD_OP_LOAD, load, stencil_load)};
+    return (struct lc_vk_attachment){
+        .cleared = aspects_if(load == VK_ATTACHMENT_LOAD_OP_CLEAR, stencil_load == VK_ATTACHMENT_LOAD_OP_CLEAR),
+        .loaded = aspects_if(load == VK_ATTACHMENT_LOAD_OP_LOAD, stencil_load == VK_ATTACHMENT_LOAD_OP_LOAD),
+        .discarded =
+            aspects_if(store == VK_ATTACHMENT_STORE_OP_DONT_CARE, stencil_store == VK_ATTACHMENT_STORE_OP_DONT_CARE),
+    };
 }
 
 /* Notes that a subpass, whose view mask is set, uses an attachment, and returns that. Call it in subpass order. */
@@ -48,14 +52,16 @@ static uint32_t use(const struct lc_vk_render_pass *pass, struct lc_vk_subpass *
     for (const struct lc_vk_subpass *earlier = pass->subpasses; earlier < subpass; earlier++)
         views &= ~earlier->first_views[attachment];
     subpass->first_views[attachment] = views;
+    pass->attachments[attachment].last_subpass = (uint32_t)(subpass - pass->subpasses);
     return attachment;
 }
 
 /* The two versions of the descriptions name their members alike. */
-#define READ_ATTACHMENTS(pass, info)                                   \
-    for (uint32_t index = 0; index < (info)->attachmentCount; index++) \
-    (pass)->attachments[index] =                                       \
-        describe_attachment((info)->pAttachments[index].loadOp, (info)->pAttachments[index].stencilLoadOp)
+#define READ_ATTACHMENTS(pass, info)                                                                       \
+    for (uint32_t index = 0; index < (info)->attachmentCount; index++)                                     \
+    (pass)->attachments[index] =                                                                           \
+        describe_attachment((info)->pAttachments[index].loadOp, (info)->pAttachments[index].stencilLoadOp, \
+                            (info)->pAttachments[index].storeOp, (info)->pAttachments[index].stencilStoreOp)
 
 #define READ_REFERENCES(pass, subpass, info)                                                                       \
     do {                                                                                                           \

@@ -8,6 +8,8 @@ struct lc_vk_attachment {
     /* The aspects that the load operations clear, and load. COLOR and DEPTH come together, since they share an
      * operation. */
     VkImageAspectFlags cleared, loaded;
+    VkImageAspectFlags discarded; /* by the store operations */
+    uint32_t last_subpass;        /* that uses it */
 };
 
 /* Indices of attachments, or VK_ATTACHMENT_UNUSED. */

@@ -22,7 +22,7 @@ struct round {
     struct lc_tile_work work;
     const uint32_t *tile_starts;
     uint32_t tile_count;
-    uint32_t first_cleared_row, cleared_rows, first_cleared_layer;
+    uint32_t first_row, row_count, first_layer;
 };
 
 bool lc_batch_runner_init(struct lc_batch_runner *runner, struct lc_device *device, struct lc_thread_context *context,
@@ -170,9 +170,15 @@ static void sort_bins(struct round *round)
     round->work.bin_count = count;
 }
 
-/* Returns how many rows of tiles, in all layers, the clears may touch. */
-static uint32_t bound_clears(struct round *round)
+/* Returns how many rows of tiles, in all layers, the clears and resolves may touch. */
+static uint32_t bound_rows(struct round *round)
 {
+    const struct lc_framebuffer *framebuffer = round->work.framebuffer;
+    if (round->work.resolved) {
+        round->first_row = (uint32_t)framebuffer->area.low[1] / LC_TILE_PX;
+        round->row_count = framebuffer->rows - round->first_row;
+        return round->row_count * framebuffer->layers;
+    }
     if (!round->work.clear_count)
         return 0;
     uint32_t first_row = UINT32_MAX, end_row = 0, first_layer = UINT32_MAX, end_layer = 0;
@@ -183,13 +189,13 @@ static uint32_t bound_clears(struct round *round)
         first_layer = LC_MIN(first_layer, clear->first_layer);
         end_layer = LC_MAX(end_layer, clear->end_layer);
     }
-    round->first_cleared_row = first_row;
-    round->cleared_rows = end_row - first_row;
-    round->first_cleared_layer = first_layer;
-    return round->cleared_rows * (end_layer - first_layer);
+    round->first_row = first_row;
+    round->row_count = end_row - first_row;
+    round->first_layer = first_layer;
+    return round->row_count * (end_layer - first_layer);
 }
 
-/* The tiles that have bins come first, and then the rows that are cleared. */
+/* The tiles that have bins come first, and then the others, by rows. */
 static void run_tiles(void *data, uint32_t index, const struct lc_worker *pool_worker)
 {
     struct round *round = data;
@@ -202,8 +208,8 @@ static void run_tiles(void *data, uint32_t index, const struct lc_worker *pool_w
         return;
     }
     index -= round->tile_count;
-    lc_clear_tile_row(worker->painter, &round->work, round->first_cleared_row + index % round->cleared_rows,
-                      round->first_cleared_layer + index / round->cleared_rows);
+    lc_paint_empty_tiles(worker->painter, pool_worker->context, &round->work,
+                         round->first_row + index % round->row_count, round->first_layer + index / round->row_count);
 }
 
 static void add_counters(struct lc_counters *total, const struct lc_counters *part)
@@ -232,6 +238,16 @@ static void take_results(struct lc_batch_runner *runner)
     }
 }
 
+/* Whether discarded contents reach memory must not depend on the threads. It does not depend on them whether all chunks
+ * fit the budget, but it may whether they were all started in time. */
+static void apply_ending(struct round *round, bool is_only_round)
+{
+    const struct lc_ending *ending = &round->runner->ending;
+    round->work.resolves = ending->resolves;
+    round->work.resolved = ending->resolved;
+    round->work.transient = is_only_round && round->used_B < ROUND_BUDGET_B ? ending->transient : 0;
+}
+
 /* Returns the first chunk that is left. */
 static uint32_t run_round(struct lc_batch_runner *runner, uint32_t first_chunk)
 {
@@ -246,7 +262,9 @@ static uint32_t run_round(struct lc_batch_runner *runner, uint32_t first_chunk)
     if (!round.failed) {
         collect_chunks(runner, first_chunk, round.next_chunk);
         sort_bins(&round);
-        lc_pool_run(pool, runner->context, round.tile_count + bound_clears(&round), run_tiles, &round);
+        if (round.next_chunk == runner->chunk_count)
+            apply_ending(&round, first_chunk == 0);
+        lc_pool_run(pool, runner->context, round.tile_count + bound_rows(&round), run_tiles, &round);
     }
     if (round.failed)
         longjmp(runner->escape, 1);
@@ -300,4 +318,5 @@ void lc_batch_run(struct lc_batch_runner *runner)
         run_rounds(runner);
     }
     runner->clear_count = runner->chunk_count = runner->segment_count = 0;
+    runner->is_first = false;
 }

@@ -4,7 +4,7 @@
 #include "device/raster/fragment/tile.h"
 #include "device/raster/geometry/feedback.h"
 
-enum { LC_MAX_CHUNKS = 256, LC_MAX_SEGMENTS = 4096, LC_MAX_CLEARS = 64 };
+enum { LC_MAX_CHUNKS = 1024, LC_MAX_SEGMENTS = 16384, LC_MAX_CLEARS = 64 };
 
 /* Consecutive segments: one task of the geometry half. */
 struct lc_chunk {
@@ -20,6 +20,12 @@ struct lc_raster_worker {
     struct lc_painter *painter;
 };
 
+/* What the end of a rendering lets its last batch do, as in lc_tile_work. */
+struct lc_ending {
+    uint32_t resolved, transient;
+    struct lc_attachment_resolve resolves[LC_MAX_COLOR_ATTACHMENTS];
+};
+
 struct lc_batch_runner {
     struct lc_device *device;
     struct lc_thread_context *context;
@@ -29,6 +35,8 @@ struct lc_batch_runner {
     struct lc_target targets[LC_TARGET_COUNT];
     struct lc_feedback feedback;
     struct lc_orders orders;
+    bool is_first;           /* of its rendering */
+    struct lc_ending ending; /* has no bits unless it is the last */
 
     uint32_t clear_count, chunk_count, segment_count;
     struct lc_clear clears[LC_MAX_CLEARS];

@@ -1,5 +1,7 @@
 #include "device/raster/emit.h"
 
+#include "device/raster/fragment/job.h"
+
 lc_value lc_for_each_bit(struct lc_builder *b, lc_value bits)
 {
     struct lc_local *rest = lc_variable(b, bits);
@@ -17,6 +19,13 @@ lc_value lc_lane_in_stamp(struct lc_builder *b, uint32_t axis)
         for (uint32_t x = 0; x < LC_MICRO_TILE_SIDE_EL; x++)
             positions[lc_micro_tile_index(x, y)] = (int32_t)(axis ? y : x);
     return lc_lanes(b, positions);
+}
+
+void lc_store_stamp(struct lc_builder *b, lc_value stamp, lc_value coverage, lc_value model)
+{
+    lc_store_at(b, lc_row_at(b, stamp, offsetof(struct lc_stamp, coverage), 2), lc_convert(b, LC_I16, coverage));
+    for (size_t offset_B = offsetof(struct lc_stamp, places); offset_B < sizeof(struct lc_stamp); offset_B += 8)
+        lc_store_at(b, lc_scalar_at(stamp, offset_B), lc_load_field(b, LC_I64, model, offset_B));
 }
 
 lc_value lc_emit_area(struct lc_builder *b, const struct lc_corners *corners)

@@ -53,6 +53,9 @@ lc_value lc_for_each_bit(struct lc_builder *b, lc_value bits);
 /* A lane's column (axis 0) or row (axis 1) in a 4x4 stamp. */
 lc_value lc_lane_in_stamp(struct lc_builder *b, uint32_t axis);
 
+/* Writes the lc_stamp at `stamp`: each lane's coverage, in the places of the one at `model`. */
+void lc_store_stamp(struct lc_builder *b, lc_value stamp, lc_value coverage, lc_value model);
+
 /* The corners of a triangle for each lane, in subpixels: [axis][corner]. */
 struct lc_corners {
     lc_value at[2][3];

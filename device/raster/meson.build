@@ -4,6 +4,7 @@ raster_sources = files(
   'fragment/access.c',
   'fragment/advanced_blend.c',
   'fragment/blend.c',
+  'fragment/deferral.c',
   'fragment/depth_stencil.c',
   'fragment/function.c',
   'fragment/inputs.c',

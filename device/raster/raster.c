@@ -1,5 +1,6 @@
 #include "device/raster/raster.h"
 
+#include "base/settings.h"
 #include "device/raster/batch.h"
 
 #include <stdlib.h>
@@ -10,6 +11,7 @@ enum { MAX_STATES = 8192 };
 struct lc_raster {
     struct lc_state_cache states;
     struct lc_batch_runner runner;
+    bool reads_attachments; /* a shader of this rendering may */
 };
 
 struct lc_raster *lc_raster_create(struct lc_device *device, struct lc_thread_context *context,
@@ -67,6 +69,8 @@ void lc_raster_begin(struct lc_raster *raster, const struct lc_rendering *render
         .rows = (uint32_t)lc_div_round_up((uint32_t)LC_MAX(area.high[1], 1), LC_TILE_PX),
         .layers = LC_CLAMP(layers, 1U, (uint32_t)LC_MAX_FRAMEBUFFER_LAYERS),
     };
+    raster->runner.is_first = true;
+    raster->reads_attachments = false;
     for (uint32_t target = 0; target < LC_TARGET_COUNT; target++)
         raster->runner.targets[target] = lc_target_of(rendering, target);
     for (uint32_t target = 0; target < LC_TARGET_COUNT; target++) {
@@ -101,6 +105,9 @@ void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const 
         lc_device_lose(runner->device, "out of memory while drawing");
         return;
     }
+    const struct lc_shader *fragment = draw->program->shaders[LC_STAGE_FRAGMENT];
+    raster->reads_attachments |=
+        (fragment && fragment->info.fragment.reads_attachments) || draw->state->depth.feedback_loop;
     LC_FOREACH_BIT (view, rendering->view_mask ? rendering->view_mask : 1) {
         struct lc_segment segment = {.draw = draw, .state = state, .range = *range, .view = (uint32_t)view};
         for (uint32_t cost; !runner->device->sync.lost && (cost = lc_segment_advance(&segment));)
@@ -126,8 +133,45 @@ void lc_raster_flush(struct lc_raster *raster)
     lc_state_cache_clear(&raster->states);
 }
 
-void lc_raster_end(struct lc_raster *raster)
+/* Clears and resolves of sparse images take time by what is bound, which a visit of each tile would not. */
+static void plan_resolve(struct lc_batch_runner *runner, uint32_t target)
 {
+    struct lc_attachment_resolve *resolve = &runner->ending.resolves[target];
+    struct lc_combination key;
+    struct lc_code_request request;
+    if (!lc_describe_color_resolve(&runner->framebuffer.rendering->colors[target], resolve, &key, &request) ||
+        resolve->to.table->sparse || runner->targets[target].surface.table->sparse)
+        return;
+    lc_order_code(&runner->orders, runner->device->code, &request, sizeof key, (void *)&resolve->function);
+    runner->ending.resolved |= 1U << target;
+}
+
+static void plan_ending(struct lc_raster *raster)
+{
+    struct lc_batch_runner *runner = &raster->runner;
+    for (uint32_t target = 0; target < LC_TARGET_COUNT; target++) {
+        const struct lc_attachment *attachment = lc_target_attachment(runner->framebuffer.rendering, target);
+        if (!runner->targets[target].plane)
+            continue;
+        if (target < LC_MAX_COLOR_ATTACHMENTS)
+            plan_resolve(runner, target);
+        bool is_read =
+            raster->reads_attachments || (attachment->resolve_view && !(runner->ending.resolved >> target & 1));
+        if (attachment->clear && attachment->discard && runner->is_first && !is_read &&
+            lc_target_can_be_transient(&runner->targets[target]))
+            runner->ending.transient |= 1U << target;
+    }
+}
+
+uint32_t lc_raster_end(struct lc_raster *raster)
+{
+    struct lc_batch_runner *runner = &raster->runner;
+    bool has_work = runner->clear_count || runner->segment_count;
+    if (has_work && !lc_settings_watch() && !lc_debug(LC_DEBUG_NO_FAST_PATHS))
+        plan_ending(raster);
     lc_raster_flush(raster);
-    raster->runner.framebuffer.rendering = NULL;
+    uint32_t resolved = runner->ending.resolved;
+    runner->ending.resolved = runner->ending.transient = 0;
+    runner->framebuffer.rendering = NULL;
+    return resolved;
 }

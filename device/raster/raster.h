@@ -31,5 +31,6 @@ void lc_raster_end_transform_feedback(struct lc_raster *raster, const struct lc_
 /* Afterwards all that was asked for is in memory and in the counters. */
 void lc_raster_flush(struct lc_raster *raster);
 
-/* Flushes, and ends the rendering. Resolves are left to the caller. */
-void lc_raster_end(struct lc_raster *raster);
+/* Flushes, and ends the rendering. Returns a bit for each colour attachment that it has resolved; the caller does the
+ * rest. */
+uint32_t lc_raster_end(struct lc_raster *raster);

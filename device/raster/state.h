@@ -25,6 +25,7 @@ struct lc_linkage {
     struct lc_hash hash;                                /* of the layouts */
     uint32_t attributes;                                /* a bit for each location that the vertex shader reads */
     uint32_t clip_distances, cull_distances;            /* a bit for each that `last` writes */
+    uint32_t fragment_cost;                             /* about how many instructions the fragment shader runs */
 };
 
 struct lc_sample_pattern {
@@ -56,6 +57,7 @@ struct lc_draw_state {
     lc_stage_code *stages[LC_STAGE_FRAGMENT];
     lc_cull_code *cull;
     lc_tile_code *setup, *set_up_varyings, *shade;
+    lc_tile_code *test; /* the depth and stencil tests alone; NULL unless shading can be deferred */
 
     uint32_t corners; /* of the primitives that are rasterized: 1, 2 or 3 */
     uint32_t varying_count;

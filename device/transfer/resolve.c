@@ -1,11 +1,10 @@
 /* Resolves. A kernel combines the samples of a run of micro-tiles into scratch memory, from where they are moved. */
+#include "device/transfer/resolve.h"
+
 #include "base/util.h"
 #include "device/check/touch.h"
-#include "device/transfer/combine.h"
 #include "device/transfer/move.h"
 #include "device/transfer/transfer.h"
-
-typedef void resolve_function(struct lc_thread_context *context, const uint8_t *from, uint8_t *to, uint32_t tiles);
 
 static void emit_resolve(struct lc_builder *b, const void *data)
 {
@@ -34,7 +33,7 @@ struct resolve {
     struct lc_extent extent_el;
     const struct lc_format *format; /* of one plane */
     VkResolveModeFlagBits mode;
-    resolve_function *function;
+    lc_resolve_code *function;
 };
 
 static void resolve_piece(const void *data, const struct lc_piece *piece, struct lc_thread_context *context)
@@ -59,19 +58,30 @@ static void resolve_piece(const void *data, const struct lc_piece *piece, struct
     lc_move_piece(lc_place_moved(resolve->to, piece->start), resolved, piece);
 }
 
+static struct lc_code_request request_for(const struct lc_combination *key)
+{
+    return (struct lc_code_request){"resolve", lc_hash(key, sizeof(*key)), emit_resolve, key};
+}
+
+static bool combines_samples(const struct lc_surface *to, const struct lc_surface *from, const struct lc_format *format,
+                             VkResolveModeFlagBits mode)
+{
+    bool has_no_mean = mode == VK_RESOLVE_MODE_AVERAGE_BIT && lc_format_is_integer(format);
+    return mode != VK_RESOLVE_MODE_SAMPLE_ZERO_BIT && !has_no_mean && from->samples > 1 && to->samples == 1 &&
+           from->element_B == to->element_B;
+}
+
 static void run_resolve(struct lc_executor *executor, struct resolve *resolve)
 {
-    const struct lc_surface *from = resolve->from.surface, *to = resolve->to.surface;
-    bool has_no_mean = resolve->mode == VK_RESOLVE_MODE_AVERAGE_BIT && lc_format_is_integer(resolve->format);
-    if (resolve->mode == VK_RESOLVE_MODE_SAMPLE_ZERO_BIT || has_no_mean || from->samples == 1 || to->samples != 1 ||
-        from->element_B != to->element_B) {
+    const struct lc_surface *from = resolve->from.surface;
+    if (!combines_samples(resolve->to.surface, from, resolve->format, resolve->mode)) {
         struct lc_surface first_sample = lc_sample_surface(from, 0);
         lc_move_region(executor, resolve->to, (struct lc_place){&first_sample, resolve->from.at}, resolve->extent_el);
         return;
     }
     const struct lc_combination key = {resolve->format->format, from->samples, resolve->mode};
-    const struct lc_code_request request = {"resolve", lc_hash(&key, sizeof(key)), emit_resolve, &key};
-    resolve->function = (resolve_function *)lc_device_get_code(executor->device, executor->device->code, &request);
+    const struct lc_code_request request = request_for(&key);
+    resolve->function = (lc_resolve_code *)lc_device_get_code(executor->device, executor->device->code, &request);
     if (!resolve->function)
         return;
     if (lc_is_watched(&executor->context))
@@ -108,6 +118,20 @@ static struct lc_surface attachment_surface(const struct lc_view_info *view, VkI
     return lc_image_surface(view->image, lc_format_plane_index(view->image->format, own), view->range.baseMipLevel);
 }
 
+bool lc_describe_color_resolve(const struct lc_attachment *attachment, struct lc_attachment_resolve *resolve,
+                               struct lc_combination *key, struct lc_code_request *request)
+{
+    if (!attachment->view || !attachment->resolve_view || attachment->resolve_mode != VK_RESOLVE_MODE_AVERAGE_BIT)
+        return false;
+    const struct lc_view_info *target = &attachment->resolve_view->info, *source = &attachment->view->info;
+    struct lc_surface from = attachment_surface(source, VK_IMAGE_ASPECT_COLOR_BIT);
+    *resolve = (struct lc_attachment_resolve){.to = attachment_surface(target, VK_IMAGE_ASPECT_COLOR_BIT),
+                                              .first_layer = target->range.baseArrayLayer};
+    *key = (struct lc_combination){source->format, from.samples, attachment->resolve_mode};
+    *request = request_for(key);
+    return combines_samples(&resolve->to, &from, lc_format(source->format), attachment->resolve_mode);
+}
+
 static void resolve_attachment(struct lc_executor *executor, const struct lc_rendering *rendering,
                                const struct lc_attachment *attachment, VkImageAspectFlagBits aspect)
 {
@@ -134,9 +158,9 @@ static void resolve_attachment(struct lc_executor *executor, const struct lc_ren
     }
 }
 
-void lc_resolve_attachments(struct lc_executor *executor, const struct lc_rendering *rendering)
+void lc_resolve_attachments(struct lc_executor *executor, const struct lc_rendering *rendering, uint32_t done)
 {
-    for (uint32_t i = 0; i < LC_MAX_COLOR_ATTACHMENTS; i++)
+    LC_FOREACH_BIT (i, ~done & lc_low_bits(LC_MAX_COLOR_ATTACHMENTS))
         resolve_attachment(executor, rendering, &rendering->colors[i], VK_IMAGE_ASPECT_COLOR_BIT);
     resolve_attachment(executor, rendering, &rendering->depth, VK_IMAGE_ASPECT_DEPTH_BIT);
     resolve_attachment(executor, rendering, &rendering->stencil, VK_IMAGE_ASPECT_STENCIL_BIT);

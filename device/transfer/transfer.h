@@ -12,6 +12,3 @@ void lc_run_copy_image(struct lc_executor *executor, const struct lc_copy_image 
 void lc_run_blit_image(struct lc_executor *executor, const struct lc_blit_image *blit);
 void lc_run_resolve_image(struct lc_executor *executor, const struct lc_resolve_image *resolve);
 void lc_run_clear_image(struct lc_executor *executor, const struct lc_clear_image *clear);
-
-/* The resolves at the end of a rendering. */
-void lc_resolve_attachments(struct lc_executor *executor, const struct lc_rendering *rendering);

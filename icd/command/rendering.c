@@ -21,6 +21,7 @@ static struct lc_attachment describe_attachment(const VkRenderingAttachmentInfo 
     return (struct lc_attachment){
         .view = lc_vk_view(info->imageView),
         .clear = info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR && !(flags & VK_RENDERING_RESUMING_BIT),
+        .discard = info->storeOp == VK_ATTACHMENT_STORE_OP_DONT_CARE && !(flags & VK_RENDERING_SUSPENDING_BIT),
         .load = info->loadOp == VK_ATTACHMENT_LOAD_OP_LOAD,
         .clear_value = info->clearValue,
         .resolve_view = resolves ? lc_vk_view(info->resolveImageView) : NULL,
@@ -86,6 +87,10 @@ static struct lc_attachment describe_target(const struct lc_vk_pass_instance *in
 {
     bool loading = loads_in_subpass(&instance->pass->subpasses[instance->subpass], target.attachment);
     struct lc_attachment described = describe_aspect(instance, target.attachment, aspect, loading);
+    if (described.view) {
+        const struct lc_vk_attachment *attachment = &instance->pass->attachments[target.attachment];
+        described.discard = attachment->discarded & aspect && attachment->last_subpass == instance->subpass;
+    }
     if (described.view && resolve_mode)
         described.resolve_view = view_of(instance, target.resolve, aspect);
     if (described.resolve_view)

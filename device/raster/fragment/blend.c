@@ -283,25 +283,66 @@ static void set_operands(struct blender *blender, const struct lc_fragment_emitt
     blender->bits[CONSTANT] = lc_texel_pack(b, blender->format, &blender->texels[CONSTANT]);
 }
 
+/* What a sample becomes that holds the blender's destination. */
+static struct lc_element_bits combine(struct blender *blender, const struct lc_fragment_key *key, bool logic)
+{
+    struct lc_element_bits result = blender->bits[SOURCE];
+    if (logic)
+        result = apply_logic_op(blender, key->logic_op);
+    else if (lc_is_advanced_blend(blender->state->colorBlendOp))
+        result = blend_advanced(blender, &key->advanced_blend);
+    else if (blender->state->blendEnable)
+        result = is_four_unorm_bytes(blender->format) ? blend_bytes(blender) : blend_floats(blender);
+    apply_write_mask(blender, &result);
+    return result;
+}
+
+/* Of the sample before. Away from edges all samples of a pixel are equal, so one blend serves them all. */
+struct last_blend {
+    struct lc_local *destination[LC_MAX_ACCESS_COUNT], *result[LC_MAX_ACCESS_COUNT];
+};
+
+static struct lc_element_bits combine_unless_same(struct blender *blender, const struct lc_fragment_key *key,
+                                                  const struct last_blend *last, lc_value is_first)
+{
+    struct lc_builder *b = blender->b;
+    const lc_value *destination = blender->bits[DESTINATION].words;
+    uint32_t word_count = lc_element_words(blender->format);
+    lc_value differs = lc_bool(b, false);
+    for (uint32_t i = 0; i < word_count; i++)
+        differs = lc_or(b, differs, lc_ne(b, destination[i], lc_get(b, last->destination[i])));
+    lc_if(b, lc_or(b, is_first, lc_any(b, differs)));
+    struct lc_element_bits result = combine(blender, key, false);
+    for (uint32_t i = 0; i < word_count; i++) {
+        lc_set(b, last->destination[i], destination[i]);
+        lc_set(b, last->result[i], result.words[i]);
+    }
+    lc_end(b);
+    for (uint32_t i = 0; i < word_count; i++)
+        result.words[i] = lc_get(b, last->result[i]);
+    return result;
+}
+
 void lc_emit_color_output(const struct lc_fragment_emitter *e, uint32_t target)
 {
     struct lc_builder *b = e->b;
-    struct blender blender = {.b = b, .format = lc_format(e->key->formats[target]), .state = &e->key->blends[target]};
+    const struct lc_fragment_key *key = e->key;
+    struct blender blender = {.b = b, .format = lc_format(key->formats[target]), .state = &key->blends[target]};
     set_operands(&blender, e, target);
     enum lc_numeric numeric = blender.format->channels[0].numeric;
-    bool logic = e->key->has_logic_op && numeric != LC_SFLOAT && numeric != LC_UFLOAT && numeric != LC_SRGB;
+    bool logic = key->has_logic_op && numeric != LC_SFLOAT && numeric != LC_UFLOAT && numeric != LC_SRGB;
+    bool reuses = blender.state->blendEnable && key->samples > 1 && !key->per_sample && !key->no_shortcuts;
+    struct last_blend last;
+    for (uint32_t i = 0; i < LC_MAX_ACCESS_COUNT; i++) {
+        last.destination[i] = lc_variable(b, lc_i32(b, 0));
+        last.result[i] = lc_variable(b, lc_i32(b, 0));
+    }
 
     struct lc_for loop = lc_for_each_sample(e);
     if (logic || blender.state->blendEnable || blender.state->colorWriteMask != 0xf)
         blender.bits[DESTINATION] = lc_target_load(e, target, loop.index);
-    struct lc_element_bits result = blender.bits[SOURCE];
-    if (logic)
-        result = apply_logic_op(&blender, e->key->logic_op);
-    else if (lc_is_advanced_blend(blender.state->colorBlendOp))
-        result = blend_advanced(&blender, &e->key->advanced_blend);
-    else if (blender.state->blendEnable)
-        result = is_four_unorm_bytes(blender.format) ? blend_bytes(&blender) : blend_floats(&blender);
-    apply_write_mask(&blender, &result);
+    struct lc_element_bits result =
+        reuses ? combine_unless_same(&blender, key, &last, lc_eq_imm(b, loop.index, 0)) : combine(&blender, key, logic);
     lc_target_store(e, target, loop.index, &result, lc_bit_is_set(b, lc_get(b, e->coverage), loop.index));
     lc_end_for(b, &loop);
 }

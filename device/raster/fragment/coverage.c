@@ -117,19 +117,39 @@ static void cover_tiny(struct lc_builder *b, const struct lc_coverage_input *inp
 
 /* ---- Walked triangles ---- */
 
+enum { BLOCK_SIDE_STAMPS = 4, BLOCK_PX = BLOCK_SIDE_STAMPS * LC_STAMP_PX, MAX_UNROLLED_SAMPLES = 4 };
+
+/* Of 4x4 stamps, in row order. In memory, since a lane is cheaper to broadcast from there. */
+struct block {
+    int32_t changes[3][LC_LANES];    /* of the edge functions, from the tile's corner to the stamp's */
+    int32_t from_first[2][LC_LANES]; /* pixels from the first of the bounds */
+    uint32_t in_whole_tile_B[LC_LANES];
+};
+
 struct walk {
     struct lc_builder *b;
     const struct lc_coverage_input *input;
     struct lc_local *stamp_count;
+    lc_value block;  /* a struct block */
     lc_value column; /* the job's address, moved to the triangle's element of each row */
     lc_value steps[3][2];
     struct lc_bounds bounds;
-    lc_value lane_changes[3]; /* of the edge functions, from a stamp's corner to each of its pixels */
+    lc_value lane_changes[3];  /* of the edge functions, from a stamp's corner to each of its pixels */
+    uint32_t unrolled_samples; /* all of them, or none */
+    lc_value lane_starts[MAX_UNROLLED_SAMPLES][3]; /* the functions at those samples of the tile's first stamp */
 };
 
 static lc_value load_element(struct lc_builder *b, lc_value column, size_t offset_B)
 {
     return lc_load_at(b, LC_I32, lc_scalar_at(column, offset_B));
+}
+
+static void load_lane_starts(const struct walk *walk, lc_value sample, lc_value starts[3])
+{
+    struct lc_builder *b = walk->b;
+    lc_value column = lc_element_at(b, walk->column, sample, sizeof(int32_t[3][LC_LANES]));
+    for (uint32_t k = 0; k < 3; k++)
+        starts[k] = lc_add(b, walk->lane_changes[k], load_element(b, column, LC_IN_JOB(edges.sample_starts[0][k])));
 }
 
 static void load_triangle(struct walk *walk, lc_value triangle)
@@ -144,89 +164,130 @@ static void load_triangle(struct walk *walk, lc_value triangle)
     }
     for (uint32_t k = 0; k < 3; k++)
         walk->lane_changes[k] = edge_change(b, walk->steps[k], lc_lane_in_stamp(b, 0), lc_lane_in_stamp(b, 1));
+    for (uint32_t sample = 0; sample < walk->unrolled_samples; sample++)
+        load_lane_starts(walk, lc_i32(b, sample), walk->lane_starts[sample]);
 }
 
-/* The stamp at pixel `at` counts only if `kept`, 0 or 1, says so. */
-static void append_stamp(const struct walk *walk, const lc_value at[2], lc_value coverage, lc_value kept)
+/* `stamp` is the block's address, moved to the stamp's element of each row. It counts only if `kept`, 0 or 1, says so.
+ */
+static void append_stamp(const struct walk *walk, lc_value stamp, lc_value coverage, lc_value kept)
 {
     struct lc_builder *b = walk->b;
-    lc_value count = lc_get(b, walk->stamp_count);
-    lc_value stamp = lc_element_at(b, walk->input->job, count, sizeof(struct lc_stamp));
-    lc_value in_each = lc_mul(b, lc_uconvert(b, LC_I64, stamp_index(b, at)), lc_i64(b, LC_EACH_QUAD));
-    lc_store_at(b, lc_row_at(b, stamp, LC_IN_JOB(stamps[0].coverage), 2), lc_convert(b, LC_I16, coverage));
-    lc_store_at(b, lc_scalar_at(stamp, LC_IN_JOB(stamps[0].places)),
-                lc_or(b, in_each, lc_i64(b, LC_FIRST_STAMP_PLACES)));
-    for (uint32_t axis = 0; axis < 2; axis++)
-        lc_store_at(b, lc_scalar_at(stamp, LC_IN_JOB(stamps[0].corner[axis])), lc_convert(b, LC_F32, at[axis]));
+    lc_value job = walk->input->job, count = lc_get(b, walk->stamp_count);
+    lc_value model = lc_element_at(b, lc_add_imm(b, job, LC_IN_JOB(whole_tile)),
+                                   load_element(b, stamp, offsetof(struct block, in_whole_tile_B)), 1);
+    lc_store_stamp(b, lc_element_at(b, lc_add_imm(b, job, LC_IN_JOB(stamps)), count, sizeof(struct lc_stamp)), coverage,
+                   model);
     lc_set(b, walk->stamp_count, lc_add(b, count, kept));
 }
 
-static void cover_stamp(const struct walk *walk, const lc_value at[2])
+static lc_value outside_if_negative(struct lc_builder *b, const lc_value starts[3], const lc_value changes[3])
+{
+    lc_value signs = lc_i32(b, 0);
+    for (uint32_t k = 0; k < 3; k++)
+        signs = lc_or(b, signs, lc_add(b, starts[k], changes[k]));
+    return signs;
+}
+
+static void cover_stamp(const struct walk *walk, lc_value stamp)
 {
     struct lc_builder *b = walk->b;
-    lc_value in_bounds = lc_i32(b, 0), changes[3];
-    for (uint32_t axis = 0; axis < 2; axis++)
-        in_bounds = lc_or(b, in_bounds, within(b, &walk->bounds, axis, lc_add(b, at[axis], lc_lane_in_stamp(b, axis))));
+    lc_value changes[3];
     for (uint32_t k = 0; k < 3; k++)
-        changes[k] = lc_add(b, walk->lane_changes[k], edge_change(b, walk->steps[k], at[0], at[1]));
-
+        changes[k] = load_element(b, stamp, offsetof(struct block, changes[k]));
     struct lc_local *covered = lc_variable(b, lc_i32(b, 0));
-    struct lc_for samples = lc_repeat(b, walk->input->sample_count);
-    lc_value starts = lc_element_at(b, walk->column, samples.index, sizeof(int32_t[3][LC_LANES]));
-    lc_value inside = in_bounds;
-    for (uint32_t k = 0; k < 3; k++)
-        inside = lc_or(b, inside, lc_add(b, changes[k], load_element(b, starts, LC_IN_JOB(edges.sample_starts[0][k]))));
-    note_inside(b, covered, inside, samples.index);
-    lc_end_for(b, &samples);
+    for (uint32_t sample = 0; sample < walk->unrolled_samples; sample++)
+        note_inside(b, covered, outside_if_negative(b, walk->lane_starts[sample], changes), lc_i32(b, sample));
+    if (!walk->unrolled_samples) {
+        struct lc_for samples = lc_repeat(b, walk->input->sample_count);
+        lc_value starts[3];
+        load_lane_starts(walk, samples.index, starts);
+        note_inside(b, covered, outside_if_negative(b, starts, changes), samples.index);
+        lc_end_for(b, &samples);
+    }
 
-    lc_value coverage = lc_get(b, covered);
-    append_stamp(walk, at, coverage, lc_select(b, lc_any(b, lc_ne_imm(b, coverage, 0)), lc_i32(b, 1), lc_i32(b, 0)));
+    lc_value in_bounds = lc_bool(b, true);
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        lc_value from_first = load_element(b, stamp, offsetof(struct block, from_first[axis]));
+        lc_value span = lc_sub(b, walk->bounds.last[axis], walk->bounds.first[axis]);
+        in_bounds = lc_and(b, in_bounds, lc_ule(b, lc_add(b, from_first, lc_lane_in_stamp(b, axis)), span));
+    }
+    lc_value coverage = lc_select(b, in_bounds, lc_get(b, covered), lc_i32(b, 0));
+    append_stamp(walk, stamp, coverage, lc_select(b, lc_any(b, lc_ne_imm(b, coverage, 0)), lc_i32(b, 1), lc_i32(b, 0)));
 }
 
-static lc_value stamp_is_in_bounds(const struct walk *walk, uint32_t axis, lc_value first)
+/* From a value for each pixel of a stamp, the one that is LC_STAMP_PX times as great for each stamp of a block. */
+static lc_value magnify(struct lc_builder *b, lc_value by_pixel)
 {
-    struct lc_builder *b = walk->b;
-    return lc_and(b, lc_ge(b, first, walk->bounds.first[axis]),
-                  lc_le(b, lc_add_imm(b, first, LC_STAMP_PX - 1), walk->bounds.last[axis]));
+    int32_t sources[LC_LANES];
+    for (uint32_t lane = 0; lane < LC_LANES; lane++)
+        sources[lane] = (int32_t)lc_micro_tile_index(lane % BLOCK_SIDE_STAMPS, lane / BLOCK_SIDE_STAMPS);
+    return lc_mul_imm(b, lc_shuffle(b, by_pixel, NULL, sources), LC_STAMP_PX);
 }
 
-/* Sorts a row of stamps at once, one a lane, into those outside, inside and on an edge. A small triangle has too few
+/* The least and the greatest of each edge function in the tile's first stamp. */
+struct stamp_ranges {
+    lc_value least[3], greatest[3];
+};
+
+/* Sorts a block's stamps at once, one a lane, into those outside, inside and on an edge. A small triangle has too few
  * inside for them to be worth a loop. */
-static void walk_triangle(const struct walk *walk, lc_value small)
+static void walk_block(const struct walk *walk, const struct stamp_ranges *ranges, const lc_value corner[2],
+                       lc_value small)
 {
     struct lc_builder *b = walk->b;
     const struct lc_bounds *bounds = &walk->bounds;
-    lc_value x = lc_mul_imm(b, lc_lane_index(b), LC_STAMP_PX), shortcuts = takes_shortcuts(b, walk->input->job);
-    lc_value in_bounds = lc_ballot(
-        b, lc_and(b, lc_ge(b, lc_add_imm(b, x, LC_STAMP_PX - 1), bounds->first[0]), lc_le(b, x, bounds->last[0])));
-    lc_value may_be_inside = lc_select(b, lc_and(b, shortcuts, lc_not(b, small)),
-                                       lc_ballot(b, stamp_is_in_bounds(walk, 0, x)), lc_i32(b, 0));
-    lc_value least[3], greatest[3];
-    for (uint32_t k = 0; k < 3; k++) {
-        lc_value start = lc_add(b, load_element(b, walk->column, LC_IN_JOB(edges.corner_starts[k])),
-                                lc_mul(b, walk->steps[k][0], x));
-        least[k] = lc_add(b, start, least_change(b, walk->steps[k], LC_STAMP_PX));
-        greatest[k] = lc_add(b, start, greatest_change(b, walk->steps[k], LC_STAMP_PX));
+    lc_value shortcuts = takes_shortcuts(b, walk->input->job);
+    lc_value at[2], changes[3], touches = lc_bool(b, true), fills = lc_bool(b, true);
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        at[axis] = lc_add(b, corner[axis], magnify(b, lc_lane_in_stamp(b, axis)));
+        lc_value from_first = lc_sub(b, at[axis], bounds->first[axis]);
+        lc_store_at(b, lc_row_at(b, walk->block, offsetof(struct block, from_first[axis]), 4), from_first);
+        touches = lc_and(b, touches, lc_le(b, at[axis], bounds->last[axis]));
+        fills = lc_and(b, lc_and(b, fills, is_not_negative(b, from_first)),
+                       lc_le(b, at[axis], lc_sub_imm(b, bounds->last[axis], LC_STAMP_PX - 1)));
     }
-
-    struct lc_for rows = lc_for(b, lc_and_imm(b, bounds->first[1], -LC_STAMP_PX), lc_add_imm(b, bounds->last[1], 1),
-                                lc_i32(b, LC_STAMP_PX));
-    lc_value all = lc_i32(b, 0), some = lc_i32(b, 0);
+    lc_store_at(b, lc_row_at(b, walk->block, offsetof(struct block, in_whole_tile_B), 4),
+                lc_mul_imm(b, stamp_index(b, at), sizeof(struct lc_stamp)));
     for (uint32_t k = 0; k < 3; k++) {
-        lc_value change = lc_mul(b, walk->steps[k][1], rows.index);
-        all = lc_or(b, all, lc_add(b, least[k], change));
-        some = lc_or(b, some, lc_add(b, greatest[k], change));
+        changes[k] = lc_add(b, magnify(b, walk->lane_changes[k]), edge_change(b, walk->steps[k], corner[0], corner[1]));
+        lc_store_at(b, lc_row_at(b, walk->block, offsetof(struct block, changes[k]), 4), changes[k]);
     }
-    lc_value inside = lc_and(b, may_be_inside, lc_ballot(b, is_not_negative(b, all)));
-    inside = lc_select(b, stamp_is_in_bounds(walk, 1, rows.index), inside, lc_i32(b, 0));
-    lc_value touched = lc_select(b, shortcuts, lc_and(b, in_bounds, lc_ballot(b, is_not_negative(b, some))), in_bounds);
+    lc_value touched =
+        lc_ballot(b, lc_and(b, touches, is_not_negative(b, outside_if_negative(b, ranges->greatest, changes))));
+    lc_value inside =
+        lc_ballot(b, lc_and(b, fills, is_not_negative(b, outside_if_negative(b, ranges->least, changes))));
+    touched = lc_select(b, shortcuts, touched, lc_ballot(b, touches));
+    inside = lc_select(b, lc_and(b, shortcuts, lc_not(b, small)), inside, lc_i32(b, 0));
 
-    lc_value column = lc_for_each_bit(b, inside);
-    append_stamp(walk, (lc_value[]){lc_mul_imm(b, column, LC_STAMP_PX), rows.index}, lc_i32(b, -1), lc_i32(b, 1));
+    lc_value lane = lc_for_each_bit(b, inside);
+    append_stamp(walk, lc_element_at(b, walk->block, lane, 4), lc_i32(b, -1), lc_i32(b, 1));
     lc_end(b);
-    column = lc_for_each_bit(b, lc_and(b, touched, lc_not(b, inside)));
-    cover_stamp(walk, (lc_value[]){lc_mul_imm(b, column, LC_STAMP_PX), rows.index});
+    lane = lc_for_each_bit(b, lc_and(b, touched, lc_not(b, inside)));
+    cover_stamp(walk, lc_element_at(b, walk->block, lane, 4));
     lc_end(b);
+}
+
+static struct lc_for for_each_block(const struct walk *walk, uint32_t axis)
+{
+    struct lc_builder *b = walk->b;
+    return lc_for(b, lc_and_imm(b, walk->bounds.first[axis], -LC_STAMP_PX), lc_add_imm(b, walk->bounds.last[axis], 1),
+                  lc_i32(b, BLOCK_PX));
+}
+
+static void walk_triangle(const struct walk *walk, lc_value small)
+{
+    struct lc_builder *b = walk->b;
+    struct stamp_ranges ranges;
+    for (uint32_t k = 0; k < 3; k++) {
+        lc_value start = load_element(b, walk->column, LC_IN_JOB(edges.corner_starts[k]));
+        ranges.least[k] = lc_add(b, start, least_change(b, walk->steps[k], LC_STAMP_PX));
+        ranges.greatest[k] = lc_add(b, start, greatest_change(b, walk->steps[k], LC_STAMP_PX));
+    }
+    struct lc_for rows = for_each_block(walk, 1);
+    struct lc_for columns = for_each_block(walk, 0);
+    walk_block(walk, &ranges, (lc_value[]){columns.index, rows.index}, small);
+    lc_end_for(b, &columns);
     lc_end_for(b, &rows);
 }
 
@@ -269,7 +330,10 @@ void lc_emit_coverage(struct lc_builder *b, const struct lc_coverage_input *inpu
 
     lc_store_at(b, lc_scalar_at(input->job, LC_IN_JOB(whole)), lc_ballot(b, lc_and(b, touches, whole)));
 
-    struct walk walk = {.b = b, .input = input, .stamp_count = lc_variable(b, lc_i32(b, 0))};
+    struct walk walk = {b, input, lc_variable(b, lc_i32(b, 0)), lc_stack_memory(b, sizeof(struct block))};
+    uint64_t samples;
+    if (lc_is_const(input->sample_count, &samples) && samples <= MAX_UNROLLED_SAMPLES)
+        walk.unrolled_samples = (uint32_t)samples;
     lc_value triangle = lc_for_each_bit(b, walked);
     load_triangle(&walk, triangle);
     walk_triangle(&walk, lc_bit_is_set(b, lc_ballot(b, small), triangle));

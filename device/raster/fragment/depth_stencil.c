@@ -137,7 +137,7 @@ static void test_sample(const struct lc_fragment_emitter *e, lc_value sample, bo
     if (for_real && e->key->depth_write)
         lc_target_store(e, LC_DEPTH_TARGET, sample, &depth, alive);
     lc_value without =
-        e->key->multisampled ? lc_and(b, coverage, lc_not(b, lc_shl(b, lc_i32(b, 1), sample))) : lc_i32(b, 0);
+        e->key->samples > 1 ? lc_and(b, coverage, lc_not(b, lc_shl(b, lc_i32(b, 1), sample))) : lc_i32(b, 0);
     lc_set(b, e->coverage, lc_select(b, alive, coverage, without));
 }
 

@@ -11,6 +11,12 @@ struct lc_stencil_key {
     VkCompareOp compare;
 };
 
+enum lc_fragment_role {
+    LC_ROLE_WHOLE,
+    LC_ROLE_DEFERRABLE, /* the same, but it skips the tests if the job is `tested` */
+    LC_ROLE_TEST,       /* without a shader; it lists the survivors */
+};
+
 /* All that the fragment function depends on, besides its shader. What has no effect is zero. */
 struct lc_fragment_key {
     VkFormat formats[LC_TARGET_COUNT]; /* UNDEFINED: not touched */
@@ -19,7 +25,9 @@ struct lc_fragment_key {
     VkCompareOp depth_compare;
     struct lc_stencil_key stencil[2]; /* front and back */
     bool has_logic_op, depth_write, depth_bounds, stencil_write;
-    bool multisampled, per_sample, alpha_to_coverage, alpha_to_one;
+    uint32_t samples;
+    enum lc_fragment_role role;
+    bool per_sample, alpha_to_coverage, alpha_to_one;
     struct lc_advanced_blend advanced_blend;
     bool depth_feedback_loop, smooth_lines, paged_buffers, no_shortcuts;
 };

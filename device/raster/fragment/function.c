@@ -11,7 +11,7 @@ struct request {
 };
 
 struct counts {
-    struct lc_local *samples_passed, *invocations;
+    struct lc_local *samples_passed, *invocations, *survivors;
 };
 
 enum test_order {
@@ -19,6 +19,11 @@ enum test_order {
     TESTS_LAST,
     PREVIEW_FIRST, /* last, since their writes must wait; but what is hidden need not be shaded */
 };
+
+static bool takes_coverage(const struct lc_shader_info *info, const struct lc_fragment_key *key)
+{
+    return info->fragment.discards || info->outputs[LC_SLOT_SAMPLE_MASK] || key->alpha_to_coverage;
+}
 
 static enum test_order test_order(const struct lc_shader *shader, const struct lc_fragment_key *key)
 {
@@ -28,9 +33,9 @@ static enum test_order test_order(const struct lc_shader *shader, const struct l
     if (info->writes_memory || info->uses_subgroups || info->outputs[LC_SLOT_DEPTH] ||
         info->outputs[LC_SLOT_STENCIL_REFERENCE] || key->no_shortcuts)
         return TESTS_LAST;
-    bool takes_coverage = info->fragment.discards || info->outputs[LC_SLOT_SAMPLE_MASK] || key->alpha_to_coverage;
     /* An input attachment may be the very depth or stencil that the tests write. */
-    bool must_precede_writes = takes_coverage || info->fragment.reads_attachments || key->depth_feedback_loop;
+    bool must_precede_writes =
+        takes_coverage(info, key) || info->fragment.reads_attachments || key->depth_feedback_loop;
     if (!must_precede_writes || (!key->depth_write && !key->stencil_write))
         return TESTS_FIRST;
     return key->stencil_write ? TESTS_LAST : PREVIEW_FIRST;
@@ -78,6 +83,26 @@ static void count_samples(const struct lc_fragment_emitter *e, struct lc_local *
     lc_end_for(b, &loop);
 }
 
+static void list_survivor(const struct lc_fragment_emitter *e, const struct counts *counts)
+{
+    struct lc_builder *b = e->b;
+    lc_value count = lc_get(b, counts->survivors);
+    lc_value survivor =
+        lc_element_at(b, LC_FIELD(b, LC_I64, e->job, struct lc_tile_job, survivors), count, sizeof(struct lc_stamp));
+    lc_store_stamp(b, survivor, lc_get(b, e->coverage), e->stamp);
+    lc_set(b, counts->survivors, lc_add(b, count, lc_umin_imm(b, covered_lanes(e), 1)));
+    count_bits(b, counts->invocations, covered_lanes(e));
+}
+
+static void test_unless_tested(const struct lc_fragment_emitter *e)
+{
+    struct lc_builder *b = e->b;
+    lc_value tested = LC_FIELD(b, LC_I32, e->job, struct lc_tile_job, tested);
+    lc_if(b, lc_or(b, lc_bool(b, e->key->role != LC_ROLE_DEFERRABLE), lc_eq_imm(b, tested, 0)));
+    lc_emit_depth_stencil(e);
+    lc_end(b);
+}
+
 static void emit_pass(struct lc_fragment_emitter *e, const struct counts *counts)
 {
     struct lc_builder *b = e->b;
@@ -85,7 +110,7 @@ static void emit_pass(struct lc_fragment_emitter *e, const struct counts *counts
     e->coverage = lc_variable(b, e->rasterized);
     lc_label pass = lc_block(b);
     if (order == TESTS_FIRST)
-        lc_emit_depth_stencil(e);
+        test_unless_tested(e);
     else if (order == PREVIEW_FIRST)
         lc_emit_depth_preview(e);
 
@@ -99,6 +124,8 @@ static void emit_pass(struct lc_fragment_emitter *e, const struct counts *counts
     if (order != TESTS_FIRST)
         lc_emit_depth_stencil(e);
     count_samples(e, counts->samples_passed);
+    if (e->key->role == LC_ROLE_TEST)
+        list_survivor(e, counts);
     for (uint32_t target = 0; target < LC_MAX_COLOR_ATTACHMENTS; target++)
         if (e->key->formats[target])
             lc_emit_color_output(e, target);
@@ -115,7 +142,7 @@ static void emit_stamp(struct lc_fragment_emitter *e, lc_value stamp, const stru
     if (!e->key->per_sample) {
         e->first_sample = lc_i32(b, 0);
         e->end_sample = e->sample_count;
-        e->rasterized = e->key->multisampled ? covered : lc_and_imm(b, covered, 1);
+        e->rasterized = e->key->samples > 1 ? covered : lc_and_imm(b, covered, 1);
         emit_pass(e, counts);
         return;
     }
@@ -142,18 +169,22 @@ static void emit_function(struct lc_builder *b, const void *data)
     e.bin_state = LC_FIELD(b, LC_I64, e.job, struct lc_tile_job, state);
     e.draw = LC_FIELD(b, LC_I64, e.bin_state, struct lc_bin_state, draw);
     e.render = LC_FIELD(b, LC_I64, e.draw, struct lc_draw_state, render);
-    lc_value samples = LC_FIELD(b, LC_I64, e.draw, struct lc_draw_state, samples);
-    e.sample_count = e.key->multisampled ? LC_FIELD(b, LC_I32, samples, struct lc_sample_pattern, count) : lc_i32(b, 1);
-    struct counts counts = {lc_variable(b, lc_i32(b, 0)), lc_variable(b, lc_i32(b, 0))};
+    e.sample_count = lc_i32(b, e.key->samples);
+    struct counts counts = {lc_variable(b, lc_i32(b, 0)), lc_variable(b, lc_i32(b, 0)), lc_variable(b, lc_i32(b, 0))};
 
     struct lc_for runs = lc_repeat(b, LC_FIELD(b, LC_I32, e.job, struct lc_tile_job, run_count));
     lc_value run =
         lc_element_at(b, lc_add_imm(b, e.job, offsetof(struct lc_tile_job, runs)), runs.index, sizeof(struct lc_run));
     lc_load_run(&e, run);
     lc_value first = LC_FIELD(b, LC_I64, run, struct lc_run, stamps);
+    lc_value earlier_survivors = lc_get(b, counts.survivors);
     struct lc_for stamps = lc_repeat(b, lc_uconvert(b, LC_I32, LC_FIELD(b, LC_I16, run, struct lc_run, count)));
     emit_stamp(&e, lc_element_at(b, first, stamps.index, sizeof(struct lc_stamp)), &counts);
     lc_end_for(b, &stamps);
+    if (e.key->role == LC_ROLE_TEST)
+        lc_store_at(b,
+                    lc_scalar_at(lc_element_at(b, e.job, runs.index, 2), offsetof(struct lc_tile_job, survivor_counts)),
+                    lc_convert(b, LC_I16, lc_sub(b, lc_get(b, counts.survivors), earlier_survivors)));
     lc_end_for(b, &runs);
 
     add_to_total(&e, offsetof(struct lc_tile_job, samples_passed), counts.samples_passed);
@@ -214,7 +245,7 @@ static void set_shader_key(struct request *request, const struct lc_draw_state *
     struct lc_fragment_key *key = &request->key;
     bool asked =
         render->multisample.sample_shading && render->multisample.min_sample_shading * (float)state->samples->count > 1;
-    key->per_sample = key->multisampled && (asked || request->shader->info.fragment.per_sample);
+    key->per_sample = key->samples > 1 && (asked || request->shader->info.fragment.per_sample);
     key->alpha_to_coverage = render->multisample.alpha_to_coverage;
     key->alpha_to_one = render->multisample.alpha_to_one;
     key->smooth_lines = state->linkage->smooth_lines;
@@ -244,16 +275,58 @@ static void describe_depth(struct lc_draw_state *state, const struct request *re
     state->skips_hidden = !key->no_shortcuts && !key->stencil_write && test_order(request->shader, key) != TESTS_LAST;
 }
 
+/* Whether a fragment that passes the tests leaves no trace once a later one has. */
+static bool is_opaque(const struct request *request, const struct lc_rendering *rendering)
+{
+    const struct lc_fragment_key *key = &request->key;
+    const struct lc_shader_info *info = &request->shader->info;
+    for (uint32_t target = 0; target < LC_MAX_COLOR_ATTACHMENTS; target++) {
+        const VkPipelineColorBlendAttachmentState *blend = &key->blends[target];
+        if (rendering->colors[target].view && (blend->blendEnable || blend->colorWriteMask != 0xf))
+            return false;
+    }
+    return !key->has_logic_op && !key->depth_feedback_loop && !info->writes_memory &&
+           !info->fragment.reads_attachments && !takes_coverage(info, key) &&
+           test_order(request->shader, key) == TESTS_FIRST;
+}
+
+/* Whether the shader could tell that hidden samples are left out, or which quads share its vector. */
+static bool sees_coverage(const struct request *request)
+{
+    const struct lc_shader_info *info = &request->shader->info;
+    bool centroid = info->fragment.interpolates;
+    for (uint32_t i = 0; i < request->layout->varying_count; i++)
+        centroid |= (request->layout->varying_flags[i] & LC_SLOT_CENTROID) != 0;
+    return info->uses_subgroups || request->key.per_sample || (centroid && request->key.samples > 1) ||
+           info->system_values >> SpvBuiltInSampleMask & 1 || info->system_values >> SpvBuiltInHelperInvocation & 1;
+}
+
+/* A watch would miss the accesses of hidden fragments. */
+static bool is_deferrable(const struct request *request, const struct lc_draw_state *state,
+                          const struct lc_rendering *rendering)
+{
+    enum { LEAST_WORTHWHILE_COST = 120 };
+    return state->linkage->fragment_cost >= LEAST_WORTHWHILE_COST && !request->key.no_shortcuts &&
+           !lc_settings_watch() && is_opaque(request, rendering) && !sees_coverage(request);
+}
+
+static void order(struct lc_orders *orders, const struct lc_draw_state *state, const struct request *request,
+                  lc_tile_code **function)
+{
+    struct lc_hash shader = request->shader ? request->shader->hash : (struct lc_hash){0};
+    struct lc_code_request code = {request->key.role == LC_ROLE_TEST ? "test" : "fragment",
+                                   lc_hash_more(shader, &request->key, sizeof request->key), emit_function, request};
+    lc_order_code(orders, state->linkage->program->code, &code, sizeof *request, (void *)function);
+}
+
 void lc_order_fragment_function(struct lc_orders *orders, struct lc_draw_state *state,
                                 const struct lc_rendering *rendering)
 {
-    const struct lc_program *program = state->linkage->program;
     const struct lc_render_state *render = state->render;
     struct request request;
     memset(&request, 0, sizeof request);
-    request.shader = program->shaders[LC_STAGE_FRAGMENT];
     request.layout = state->layout;
-    request.key.multisampled = state->samples->count > 1;
+    request.key.samples = state->samples->count;
     request.key.no_shortcuts = lc_debug(LC_DEBUG_NO_FAST_PATHS);
 
     const struct lc_format *depth = usable_format(state, rendering, LC_DEPTH_TARGET);
@@ -262,12 +335,17 @@ void lc_order_fragment_function(struct lc_orders *orders, struct lc_draw_state *
     const struct lc_format *stencil = usable_format(state, rendering, LC_STENCIL_TARGET);
     if (stencil && render->stencil.test)
         set_stencil_key(&request.key, render, stencil);
+    struct request tests;
+    memcpy(&tests, &request, sizeof tests);
+
+    request.shader = state->linkage->program->shaders[LC_STAGE_FRAGMENT];
     if (request.shader)
         set_shader_key(&request, state, rendering);
-
-    struct lc_hash shader = request.shader ? request.shader->hash : (struct lc_hash){0};
-    struct lc_code_request code = {"fragment", lc_hash_more(shader, &request.key, sizeof request.key), emit_function,
-                                   &request};
-    lc_order_code(orders, program->code, &code, sizeof request, (void *)&state->shade);
+    if (request.shader && is_deferrable(&request, state, rendering)) {
+        request.key.role = LC_ROLE_DEFERRABLE;
+        tests.key.role = LC_ROLE_TEST;
+        order(orders, state, &tests, &state->test);
+    }
+    order(orders, state, &request, &state->shade);
     describe_depth(state, &request);
 }

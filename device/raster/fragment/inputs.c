@@ -65,7 +65,7 @@ void lc_load_run(struct lc_fragment_emitter *e, lc_value run)
 static lc_value sample_position(const struct lc_fragment_emitter *e, lc_value sample, uint32_t axis)
 {
     struct lc_builder *b = e->b;
-    if (!e->key->multisampled)
+    if (e->key->samples == 1)
         return lc_f32(b, 0.5F);
     struct lc_address at = {
         .base = LC_FIELD(b, LC_I64, e->draw, struct lc_draw_state, samples),
@@ -79,7 +79,7 @@ static lc_value sample_position(const struct lc_fragment_emitter *e, lc_value sa
 /* From the pixel's centre; NULL if it lies there. */
 static lc_value sample_offset(const struct lc_fragment_emitter *e, lc_value sample, uint32_t axis)
 {
-    return e->key->multisampled ? lc_sub_imm(e->b, sample_position(e, sample, axis), 0.5) : NULL;
+    return e->key->samples > 1 ? lc_sub_imm(e->b, sample_position(e, sample, axis), 0.5) : NULL;
 }
 
 /* A point's coordinate, from an `origin` that is given from the tile's corner. It is exact for pixels' centres and
@@ -163,7 +163,7 @@ static struct lc_fragment_point main_point(const struct lc_fragment_emitter *e)
 static struct lc_fragment_point point_at_centroid(const struct lc_fragment_emitter *e)
 {
     struct lc_builder *b = e->b;
-    if (!e->key->multisampled || e->key->per_sample)
+    if (e->key->samples == 1 || e->key->per_sample)
         return e->point;
     lc_value partial =
         lc_and(b, lc_ne_imm(b, e->rasterized, 0), lc_ne(b, lc_popcount(b, e->rasterized), e->sample_count));

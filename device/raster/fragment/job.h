@@ -78,6 +78,11 @@ struct lc_tile_job {
     /* Added to by shading. */
     uint64_t samples_passed, invocations;
 
+    /* A state's `test` appends what is left of each stamp, if anything, and counts those of each run. */
+    struct lc_stamp *survivors;
+    uint16_t survivor_counts[LC_MAX_SMALL_QUADS];
+    uint32_t tested; /* 1: the runs are made of survivors, so `shade` skips the tests */
+
     const struct lc_bin_state *state;
     const struct lc_bin *bin;
     const uint8_t *vertices;
@@ -88,18 +93,37 @@ struct lc_tile_job {
 
     uint32_t run_count;
     struct lc_run runs[LC_MAX_SMALL_QUADS];
+    struct lc_stamp whole_tile[LC_TILE_STAMPS]; /* all stamps, fully covered */
     struct lc_stamp stamps[LC_LANES * LC_TILE_STAMPS + 1];
     struct lc_stamp packed_stamps[LC_MAX_SMALL_QUADS];
 };
+
+static inline uint32_t lc_count_stamps(const struct lc_tile_job *job)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < job->run_count; i++)
+        count += job->runs[i].count;
+    return count;
+}
 
 /* Each is an lc_tile_code. The first sets up the bin's triangles, and finds the quads and stamps that they cover;
  * `sample_count` points to a uint32_t, or is NULL for any. The second then sets up their varyings. */
 void lc_emit_setup(struct lc_builder *b, const void *sample_count);
 void lc_emit_varyings(struct lc_builder *b, const void *unused);
 
-/* Makes the runs, packing the quads of small triangles. `whole_tile` is all the tile's stamps, fully covered. */
-void lc_make_runs(struct lc_tile_job *job, const struct lc_stamp *whole_tile);
+/* Makes the runs of what setup found, packing the quads of small triangles. */
+void lc_make_runs(struct lc_tile_job *job);
 
-/* Orders `shade`, which tests, shades and blends the runs, and sets the members that tell what it does with depth. */
+/* A bit for each sample of a tile, as in the coverage of its stamps. */
+struct lc_tile_samples {
+    uint64_t quads[LC_TILE_STAMPS * LC_STAMP_QUADS];
+};
+
+/* Makes the runs of those samples in `runs` that neither a later run has, nor `taken`, to which they are added. */
+void lc_make_visible_runs(struct lc_tile_job *job, const struct lc_run *runs, uint32_t count,
+                          struct lc_tile_samples *taken);
+
+/* Orders `shade`, which tests, shades and blends the runs, and `test`; and sets the members that tell what it does with
+ * depth. */
 void lc_order_fragment_function(struct lc_orders *orders, struct lc_draw_state *state,
                                 const struct lc_rendering *rendering);

@@ -85,6 +85,6 @@ void lc_occlusion_after_bin(struct lc_occlusion *occlusion, const struct lc_tile
 {
     if (job->hidden)
         occlusion->vain_measures = 0;
-    for (uint32_t i = 0; job->state->draw->writes_depth && i < job->run_count; i++)
-        occlusion->stamps += job->runs[i].count;
+    if (job->state->draw->writes_depth)
+        occlusion->stamps += lc_count_stamps(job);
 }

@@ -1,12 +1,15 @@
 /* Lines up what setup found for shading, and fills vectors with the quads of small triangles. */
 #include "device/raster/fragment/job.h"
 
+/* Those of a bin's small triangles, and as many again from stamps that are mostly hidden. */
+enum { MAX_QUADS = 2 * LC_MAX_SMALL_QUADS, MAX_UNPACKED_QUADS = 2 };
+
 struct quads {
     uint32_t count;
     uint32_t stamp_count; /* made so far */
-    uint64_t coverage[LC_MAX_SMALL_QUADS + LC_STAMP_QUADS];
-    uint16_t places[LC_MAX_SMALL_QUADS + LC_STAMP_QUADS];
-    uint8_t triangles[LC_MAX_SMALL_QUADS + LC_STAMP_QUADS];
+    uint64_t coverage[MAX_QUADS + LC_STAMP_QUADS];
+    uint16_t places[MAX_QUADS + LC_STAMP_QUADS];
+    uint8_t triangles[MAX_QUADS + LC_STAMP_QUADS];
 };
 
 static void add_covered_quads(struct quads *quads, const struct lc_stamp *stamp, uint32_t triangle)
@@ -57,7 +60,7 @@ static uint32_t count_disjoint(const struct quads *quads, uint32_t first)
     return second ? 1 : third ? 2 : 3;
 }
 
-static void pack_quads(struct lc_tile_job *job, struct quads *quads)
+static inline void pack_quads(struct lc_tile_job *job, struct quads *quads, bool disjoint)
 {
     /* The last vector is filled up with quads that cover nothing, but have a place. */
     for (uint32_t i = quads->count; i < quads->count + LC_STAMP_QUADS - 1; i++) {
@@ -72,7 +75,7 @@ static void pack_quads(struct lc_tile_job *job, struct quads *quads)
         __builtin_memcpy(stamp->coverage, &quads->coverage[first], sizeof stamp->coverage);
         __builtin_memcpy(&stamp->places, &quads->places[first], sizeof stamp->places);
         __builtin_memcpy(&run->triangles, &quads->triangles[first], sizeof run->triangles);
-        uint32_t taken = count_disjoint(quads, first);
+        uint32_t taken = disjoint ? LC_STAMP_QUADS : count_disjoint(quads, first);
         for (uint32_t i = taken; i < LC_STAMP_QUADS; i++)
             stamp->coverage[i] = 0;
         first += taken;
@@ -80,7 +83,7 @@ static void pack_quads(struct lc_tile_job *job, struct quads *quads)
     quads->count = 0;
 }
 
-void lc_make_runs(struct lc_tile_job *job, const struct lc_stamp *whole_tile)
+void lc_make_runs(struct lc_tile_job *job)
 {
     struct quads quads;
     quads.count = quads.stamp_count = 0;
@@ -95,8 +98,8 @@ void lc_make_runs(struct lc_tile_job *job, const struct lc_stamp *whole_tile)
             continue;
         }
         if (quads.count)
-            pack_quads(job, &quads);
-        struct lc_run run = {whole_tile, job->whole >> triangle & 1 ? LC_TILE_STAMPS : 0,
+            pack_quads(job, &quads, false);
+        struct lc_run run = {job->whole_tile, job->whole >> triangle & 1 ? LC_TILE_STAMPS : 0,
                              .triangles = (uint32_t)triangle * 0x01010101U};
         if (job->walked >> triangle & 1) {
             run.stamps = &job->stamps[next];
@@ -108,5 +111,71 @@ void lc_make_runs(struct lc_tile_job *job, const struct lc_stamp *whole_tile)
     }
     add_tiny_quads(&quads, job, next_triangle, LC_LANES);
     if (quads.count)
-        pack_quads(job, &quads);
+        pack_quads(job, &quads, false);
+}
+
+static inline uint64_t take_samples(uint64_t *taken, uint64_t coverage)
+{
+    uint64_t visible = coverage & ~*taken;
+    *taken |= coverage;
+    return visible;
+}
+
+static void add_visible_quads(struct quads *quads, const struct lc_run *run, struct lc_tile_samples *taken)
+{
+    uint32_t count = quads->count;
+#pragma GCC unroll 4
+    for (uint32_t i = LC_STAMP_QUADS; i-- > 0;) {
+        uint16_t place = (uint16_t)(run->stamps->places >> 16 * i);
+        uint64_t visible =
+            take_samples(&taken->quads[(uint8_t)place * LC_STAMP_QUADS + (place >> 10)], run->stamps->coverage[i]);
+        quads->coverage[count] = visible;
+        quads->places[count] = place;
+        quads->triangles[count] = (uint8_t)(run->triangles >> 8 * i);
+        count += visible != 0;
+    }
+    quads->count = count;
+}
+
+/* Stamps of which little is left give their quads to `spare`. Returns the end of the others. */
+static struct lc_stamp *copy_visible_stamps(struct lc_stamp *to, const struct lc_run *run,
+                                            struct lc_tile_samples *taken, struct quads *spare)
+{
+    for (const struct lc_stamp *from = run->stamps, *end = from + run->count; from < end; from++) {
+        uint64_t *samples = &taken->quads[(uint8_t)from->places * LC_STAMP_QUADS];
+        uint32_t quad_count = 0;
+        *to = *from;
+#pragma GCC unroll 4
+        for (uint32_t i = 0; i < LC_STAMP_QUADS; i++) {
+            to->coverage[i] = take_samples(&samples[i], from->coverage[i]);
+            quad_count += to->coverage[i] != 0;
+        }
+        if (quad_count > MAX_UNPACKED_QUADS || spare->count + quad_count > LC_MAX_SMALL_QUADS)
+            to += quad_count != 0;
+        else if (quad_count)
+            add_covered_quads(spare, to, (uint8_t)run->triangles);
+    }
+    return to;
+}
+
+/* No sample is left twice, so their order no longer matters. */
+void lc_make_visible_runs(struct lc_tile_job *job, const struct lc_run *runs, uint32_t count,
+                          struct lc_tile_samples *taken)
+{
+    struct quads quads;
+    quads.count = quads.stamp_count = 0;
+    job->run_count = 0;
+    struct lc_stamp *next = job->stamps;
+    for (const struct lc_run *run = runs + count; run-- > runs;) {
+        if (run->packed) {
+            add_visible_quads(&quads, run, taken);
+            continue;
+        }
+        struct lc_stamp *first = next;
+        next = copy_visible_stamps(first, run, taken, &quads);
+        if (next > first)
+            job->runs[job->run_count++] = (struct lc_run){first, (uint16_t)(next - first), .triangles = run->triangles};
+    }
+    if (quads.count)
+        pack_quads(job, &quads, true);
 }

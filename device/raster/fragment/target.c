@@ -1,5 +1,7 @@
 #include "device/raster/fragment/target.h"
 
+#include "device/transfer/move.h"
+
 #include <string.h>
 
 struct lc_target lc_target_of(const struct lc_rendering *rendering, uint32_t index)
@@ -10,27 +12,43 @@ struct lc_target lc_target_of(const struct lc_rendering *rendering, uint32_t ind
     const struct lc_view_info *view = &lc_target_attachment(rendering, index)->view->info;
     return (struct lc_target){
         .plane = plane,
-        .level = view->range.baseMipLevel,
+        .surface = lc_image_surface(view->image, (uint32_t)(plane - view->image->planes), view->range.baseMipLevel),
         .first_layer = view->range.baseArrayLayer,
         .layer_count = view->range.layerCount,
-        .layers_are_slices = view->image->type == VK_IMAGE_TYPE_3D,
     };
+}
+
+/* Of a micro-tile with all its samples. */
+static size_t stamp_B(const struct lc_target *target)
+{
+    return (size_t)LC_MICRO_TILE_EL * target->surface.element_B * target->surface.samples;
+}
+
+bool lc_target_can_be_transient(const struct lc_target *target)
+{
+    return !target->surface.table->sparse && LC_TILE_STAMPS * stamp_B(target) <= sizeof((struct lc_scratch *)0)->bytes;
+}
+
+static struct lc_place pixel_place(const struct lc_target *target, uint32_t layer, int32_t x, int32_t y)
+{
+    return (struct lc_place){&target->surface, {(uint32_t)x, (uint32_t)y, target->first_layer + layer}};
 }
 
 static uint64_t pixel_offset_B(const struct lc_target *target, uint32_t layer, int32_t x, int32_t y)
 {
-    struct lc_element at = {.x = (uint32_t)x, .y = (uint32_t)y, .level = target->level};
-    *(target->layers_are_slices ? &at.z : &at.layer) = target->first_layer + layer;
-    return lc_element_offset_B(&target->plane->layout, at);
+    return lc_place_offset_B(pixel_place(target, layer, x, y));
+}
+
+static struct lc_rect part_in(const struct lc_surface *surface, struct lc_rect rect)
+{
+    return lc_rect_intersect(
+        rect, (struct lc_rect){.high = {(int32_t)surface->extent_el[0], (int32_t)surface->extent_el[1]}});
 }
 
 /* The part of `area` that the attachment has. */
 static struct lc_rect existing_part(const struct lc_target *target, const struct lc_tile_area *area)
 {
-    if (area->layer >= target->layer_count)
-        return (struct lc_rect){0};
-    struct lc_extent extent = target->plane->layout.levels[target->level].extent_el;
-    return lc_rect_intersect(area->rect, (struct lc_rect){.high = {(int32_t)extent.width, (int32_t)extent.height}});
+    return area->layer < target->layer_count ? part_in(&target->surface, area->rect) : (struct lc_rect){0};
 }
 
 bool lc_target_may_be_bound(const struct lc_target *target, const struct lc_tile_area *area)
@@ -82,7 +100,7 @@ static bool translate_micro_tiles(struct lc_open_target *open)
 static void redirect_holes(struct lc_open_target *open)
 {
     for (uint32_t i = 0; i < LC_TILE_STAMPS; i++) {
-        open->writes[i] = open->reads[i] ? open->reads[i] : open->staging;
+        open->writes[i] = open->reads[i] ? open->reads[i] : open->staging.bytes;
         if (!open->reads[i])
             open->reads[i] = (uint8_t *)lc_hole_page();
     }
@@ -95,44 +113,49 @@ static uint8_t *pixel_address(const struct lc_open_target *open, int32_t x, int3
            (size_t)lc_micro_tile_index((uint32_t)x, (uint32_t)y) * open->target->plane->layout.element_B;
 }
 
-/* Copies between the rows of a linear plane and the staged micro-tiles, in which pixels lie in pairs. */
-static void copy_rows(const struct lc_open_target *open, bool to_plane)
+/* Where `rect`, a part of one tile, lies in scratch memory that holds that tile's micro-tiles in row order. */
+static struct lc_place place_in_scratch(struct lc_scratch *scratch, const struct lc_surface *like, struct lc_rect rect)
 {
-    const struct lc_rect *rect = &open->area.rect;
-    const struct lc_page_table *table = open->target->plane->table;
-    size_t element_B = open->target->plane->layout.element_B;
-    size_t row_B = (size_t)(rect->high[0] - rect->low[0]) * element_B;
-    uint8_t row[LC_TILE_PX * LC_MAX_TARGET_ELEMENT_B];
-    for (int32_t y = rect->low[1]; y < rect->high[1]; y++) {
-        uint64_t offset_B = pixel_offset_B(open->target, open->area.layer, rect->low[0], y);
-        if (!to_plane)
-            lc_page_table_read(table, offset_B, row, row_B);
-        for (int32_t x = rect->low[0], end; x < rect->high[0]; x = end) {
-            end = LC_MIN((x | 1) + 1, rect->high[0]);
-            uint8_t *in_row = row + (size_t)(x - rect->low[0]) * element_B, *staged = pixel_address(open, x, y);
-            memcpy(to_plane ? in_row : staged, to_plane ? staged : in_row, (size_t)(end - x) * element_B);
-        }
-        if (to_plane)
-            lc_page_table_write(table, offset_B, row, row_B);
-    }
+    struct lc_piece tile = {.width_el = LC_TILE_PX, .height_el = LC_TILE_PX};
+    struct lc_point corner = {(uint32_t)rect.low[0] % LC_TILE_PX, (uint32_t)rect.low[1] % LC_TILE_PX};
+    return lc_place_moved(lc_scratch_tiled(scratch, &tile, (struct lc_place){like}), corner);
 }
 
-void lc_target_open(struct lc_open_target *open, const struct lc_target *target, const struct lc_tile_area *area)
+static struct lc_piece piece_of(struct lc_rect rect)
 {
-    const struct lc_plane_layout *layout = &target->plane->layout;
+    return (struct lc_piece){.width_el = (uint32_t)(rect.high[0] - rect.low[0]),
+                             .height_el = (uint32_t)(rect.high[1] - rect.low[1])};
+}
+
+/* Copies between the rows of a linear plane and the staged micro-tiles. */
+static void copy_rows(struct lc_open_target *open, bool to_plane)
+{
+    struct lc_rect rect = open->area.rect;
+    if (lc_rect_is_empty(rect))
+        return;
+    struct lc_place rows = pixel_place(open->target, open->area.layer, rect.low[0], rect.low[1]);
+    struct lc_place staged = place_in_scratch(&open->staging, rows.surface, rect);
+    struct lc_piece piece = piece_of(rect);
+    lc_move_piece(to_plane ? rows : staged, to_plane ? staged : rows, &piece);
+}
+
+void lc_target_open(struct lc_open_target *open, const struct lc_target *target, const struct lc_tile_area *area,
+                    enum lc_target_use use)
+{
     open->target = target;
     open->area = (struct lc_tile_area){existing_part(target, area), area->layer};
     open->tables = (struct lc_target_tables){open->reads, open->reads};
+    open->writes_back = !target->surface.tiled && use != LC_TARGET_TRANSIENT;
     bool empty = lc_rect_is_empty(open->area.rect);
-    if (!layout->tiled) {
-        for (size_t i = 0; i < LC_TILE_STAMPS; i++)
-            open->reads[i] = open->staging + i * LC_MICRO_TILE_EL * layout->element_B;
-        if (!empty)
+    bool lacks_some = memcmp(&open->area.rect, &area->rect, sizeof area->rect) != 0;
+    if (!target->surface.tiled || (use == LC_TARGET_TRANSIENT && !lacks_some)) {
+        for (size_t i = 0, step_B = stamp_B(target); i < LC_TILE_STAMPS; i++)
+            open->reads[i] = open->staging.bytes + i * step_B;
+        if (use == LC_TARGET_UPDATED)
             copy_rows(open, false);
         return;
     }
     /* What the attachment lacks, such as a layer that a shader chose, is a hole too. */
-    bool lacks_some = memcmp(&open->area.rect, &area->rect, sizeof area->rect) != 0;
     if (lacks_some)
         memset(open->reads, 0, sizeof open->reads);
     if (empty || translate_micro_tiles(open) || lacks_some)
@@ -141,8 +164,36 @@ void lc_target_open(struct lc_open_target *open, const struct lc_target *target,
 
 void lc_target_close(struct lc_open_target *open)
 {
-    if (!open->target->plane->layout.tiled && !lc_rect_is_empty(open->area.rect))
+    if (open->writes_back)
         copy_rows(open, true);
+}
+
+/* How many of the first `count` micro-tiles follow one another in memory. */
+static uint32_t count_adjacent(uint8_t *const *entries, uint32_t count, size_t step_B)
+{
+    uint32_t adjacent = 1;
+    while (adjacent < count && entries[adjacent] == entries[adjacent - 1] + step_B)
+        adjacent++;
+    return adjacent;
+}
+
+void lc_target_resolve(const struct lc_open_target *open, const struct lc_attachment_resolve *resolve,
+                       struct lc_thread_context *context, struct lc_scratch *scratch)
+{
+    struct lc_rect rect = part_in(&resolve->to, open->area.rect);
+    struct lc_point corner = {(uint32_t)rect.low[0], (uint32_t)rect.low[1], resolve->first_layer + open->area.layer};
+    if (lc_rect_is_empty(rect) || corner.z >= resolve->to.extent_el[2])
+        return;
+    struct lc_place resolved = place_in_scratch(scratch, &resolve->to, rect);
+    for (int32_t y = stamp_start(rect.low[1]); y < rect.high[1]; y += LC_STAMP_PX) {
+        for (uint32_t i = lc_stamp_index(rect.low[0], y), end = lc_stamp_index(rect.high[0] - 1, y) + 1, count; i < end;
+             i += count) {
+            count = count_adjacent(&open->tables.reads[i], end - i, stamp_B(open->target));
+            resolve->function(context, open->tables.reads[i], scratch->bytes + i * scratch->surface.step_B[0], count);
+        }
+    }
+    struct lc_piece piece = piece_of(rect);
+    lc_move_piece((struct lc_place){&resolve->to, corner}, resolved, &piece);
 }
 
 static void fill_pixels(const struct lc_open_target *open, struct lc_rect rect, const uint8_t *element)
@@ -155,23 +206,23 @@ static void fill_pixels(const struct lc_open_target *open, struct lc_rect rect, 
                        layout->element_B);
 }
 
-/* Whole elements of any size, in one register. */
-typedef uint8_t pattern __attribute__((vector_size(LC_MAX_TARGET_ELEMENT_B), aligned(1)));
+enum { PATTERN_B = 1024 };
 
+/* The C library has the widest stores that the CPU has, and compilers leave memmove to it. */
 static void fill_micro_tiles(const struct lc_open_target *open, struct lc_rect rect, const uint8_t *element)
 {
-    const struct lc_plane_layout *layout = &open->target->plane->layout;
-    pattern repeated;
-    for (uint32_t i = 0; i < sizeof repeated; i++)
-        repeated[i] = element[i & (layout->element_B - 1)];
-    size_t count = (size_t)layout->samples * LC_MICRO_TILE_EL * layout->element_B / sizeof repeated;
+    _Alignas(LC_CACHE_LINE_B) uint8_t pattern[PATTERN_B];
+    memcpy(pattern, element, open->target->surface.element_B);
+    for (size_t size_B = open->target->surface.element_B; size_B < sizeof pattern; size_B *= 2)
+        memcpy(pattern + size_B, pattern, size_B);
+
+    size_t step_B = stamp_B(open->target);
     for (int32_t y = rect.low[1]; y < rect.high[1]; y += LC_STAMP_PX) {
-        uint8_t *const *entries = &open->tables.writes[lc_stamp_index(rect.low[0], y)];
-        for (int32_t x = rect.low[0]; x < rect.high[0]; x += LC_STAMP_PX) {
-            pattern *to = (pattern *)*entries++;
-#pragma GCC unroll 4
-            for (size_t i = 0; i < count; i++)
-                to[i] = repeated;
+        for (uint32_t i = lc_stamp_index(rect.low[0], y), end = lc_stamp_index(rect.high[0] - 1, y) + 1, count; i < end;
+             i += count) {
+            count = count_adjacent(&open->tables.writes[i], end - i, step_B);
+            for (size_t done_B = 0; done_B < count * step_B; done_B += sizeof pattern)
+                memmove(open->tables.writes[i] + done_B, pattern, LC_MIN(sizeof pattern, count * step_B - done_B));
         }
     }
 }

@@ -3,17 +3,19 @@
 
 #include "device/raster/fragment/job.h"
 #include "device/transfer/pack.h"
-
-enum { LC_MAX_TARGET_ELEMENT_B = 16 };
+#include "device/transfer/resolve.h"
 
 /* An attachment, as a rendering has it. */
 struct lc_target {
     const struct lc_image_plane *plane; /* NULL: unused */
-    uint32_t level, first_layer, layer_count;
-    bool layers_are_slices;
+    struct lc_surface surface;
+    uint32_t first_layer, layer_count;
 };
 
 struct lc_target lc_target_of(const struct lc_rendering *rendering, uint32_t index);
+
+/* Whether it could be drawn in a worker's own memory, with the same results. */
+bool lc_target_can_be_transient(const struct lc_target *target);
 
 /* Pixels of one layer. */
 struct lc_tile_area {
@@ -32,14 +34,24 @@ static inline uint32_t lc_stamp_index(int32_t x, int32_t y)
 
 /* Tiled planes are drawn in place. A linear plane's rows are rearranged into micro-tiles while its tile is open. */
 struct lc_open_target {
-    _Alignas(LC_CACHE_LINE_B) uint8_t staging[LC_TILE_PX * LC_TILE_PX * LC_MAX_TARGET_ELEMENT_B]; /* or the waste */
+    struct lc_scratch staging; /* or the waste */
     uint8_t *reads[LC_TILE_STAMPS], *writes[LC_TILE_STAMPS];
     const struct lc_target *target;
     struct lc_tile_area area; /* the part of the tile that the attachment has */
     struct lc_target_tables tables;
+    bool writes_back;
+};
+
+enum lc_target_use {
+    LC_TARGET_UPDATED,
+    LC_TARGET_REPLACED,  /* all of the area is filled first */
+    LC_TARGET_TRANSIENT, /* and the result is not needed after it is closed */
 };
 
 /* `area` lies in one tile. */
-void lc_target_open(struct lc_open_target *open, const struct lc_target *target, const struct lc_tile_area *area);
+void lc_target_open(struct lc_open_target *open, const struct lc_target *target, const struct lc_tile_area *area,
+                    enum lc_target_use use);
 void lc_target_fill(const struct lc_open_target *open, struct lc_rect rect, const struct lc_packed_element *element);
+void lc_target_resolve(const struct lc_open_target *open, const struct lc_attachment_resolve *resolve,
+                       struct lc_thread_context *context, struct lc_scratch *scratch);
 void lc_target_close(struct lc_open_target *open);

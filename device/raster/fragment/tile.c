@@ -2,15 +2,18 @@
 
 #include "base/settings.h"
 #include "device/check/touch.h"
+#include "device/raster/fragment/deferral.h"
 #include "device/raster/fragment/occlusion.h"
 #include "device/raster/statistics.h"
 
+#include <string.h>
 #include <sys/mman.h>
 
 struct lc_painter {
     struct lc_tile_job job;
     struct lc_occlusion occlusion;
-    struct lc_stamp whole_tile[LC_TILE_STAMPS];
+    struct lc_deferral deferral;
+    struct lc_scratch resolved;
     struct lc_open_target targets[LC_TARGET_COUNT];
 };
 
@@ -22,7 +25,7 @@ struct lc_painter *lc_painter_create(void)
         return NULL;
     painter->job.shortcuts = !lc_debug(LC_DEBUG_NO_FAST_PATHS);
     for (uint64_t i = 0; i < LC_TILE_STAMPS; i++)
-        painter->whole_tile[i] = (struct lc_stamp){
+        painter->job.whole_tile[i] = (struct lc_stamp){
             .coverage = {UINT64_MAX, UINT64_MAX, UINT64_MAX, UINT64_MAX},
             .places = LC_FIRST_STAMP_PLACES + i * LC_EACH_QUAD,
             .corner = {(float)(i % LC_TILE_SIDE_STAMPS * LC_STAMP_PX),
@@ -53,12 +56,22 @@ static bool clear_touches(const struct lc_clear *clear, const struct lc_tile_are
            !lc_rect_is_empty(lc_rect_intersect(clear->rect, area->rect));
 }
 
+static enum lc_target_use use_of(const struct lc_tile_work *work, const struct lc_tile_area *area, uint32_t target)
+{
+    for (const struct lc_clear *clear = work->clears; clear < work->clears + work->clear_count; clear++) {
+        struct lc_rect cleared = lc_rect_intersect(clear->rect, area->rect);
+        if (clear->target == target && clear_touches(clear, area) && memcmp(&cleared, &area->rect, sizeof cleared) == 0)
+            return work->transient >> target & 1 ? LC_TARGET_TRANSIENT : LC_TARGET_REPLACED;
+    }
+    return LC_TARGET_UPDATED;
+}
+
 /* Opens and clears the attachments that have a bit in `targets`. */
 static void open_targets(struct lc_painter *painter, const struct lc_tile_work *work, const struct lc_tile_area *area,
                          uint32_t targets)
 {
     LC_FOREACH_BIT (target, targets) {
-        lc_target_open(&painter->targets[target], &work->targets[target], area);
+        lc_target_open(&painter->targets[target], &work->targets[target], area, use_of(work, area, (uint32_t)target));
         painter->job.targets[target] = painter->targets[target].tables;
     }
     for (const struct lc_clear *clear = work->clears; clear < work->clears + work->clear_count; clear++)
@@ -66,10 +79,21 @@ static void open_targets(struct lc_painter *painter, const struct lc_tile_work *
             lc_target_fill(&painter->targets[clear->target], clear->rect, &clear->element);
 }
 
-static void close_targets(struct lc_painter *painter, uint32_t targets)
+static uint32_t targets_to_resolve(const struct lc_tile_work *work, uint32_t layer)
 {
-    LC_FOREACH_BIT (target, targets)
-        lc_target_close(&painter->targets[target]);
+    uint32_t views = work->framebuffer->rendering->view_mask;
+    return !views || views >> layer & 1 ? work->resolved : 0;
+}
+
+static void close_targets(struct lc_painter *painter, struct lc_thread_context *context,
+                          const struct lc_tile_work *work, uint32_t targets)
+{
+    LC_FOREACH_BIT (target, targets) {
+        struct lc_open_target *open = &painter->targets[target];
+        if (targets_to_resolve(work, open->area.layer) >> target & 1)
+            lc_target_resolve(open, &work->resolves[target], context, &painter->resolved);
+        lc_target_close(open);
+    }
 }
 
 /* Another core may have written the bins and their vertices, long ago. */
@@ -92,16 +116,18 @@ static void paint_bin(struct lc_painter *painter, struct lc_thread_context *cont
                       uint32_t offset_B)
 {
     struct lc_tile_job *job = &painter->job;
+    const struct lc_bin *bin = (const struct lc_bin *)(memory + offset_B);
+    const struct lc_bin_state *state = (const struct lc_bin_state *)(memory + bin->state_B);
+    if (lc_deferral_must_flush(&painter->deferral, state->draw))
+        lc_deferral_flush(&painter->deferral, context, job);
     job->vertices = memory;
-    job->bin = (const struct lc_bin *)(memory + offset_B);
-    job->state = (const struct lc_bin_state *)(memory + job->bin->state_B);
+    job->bin = bin;
+    job->state = state;
     lc_occlusion_before_bin(&painter->occlusion, &painter->targets[LC_DEPTH_TARGET], job);
-    job->state->draw->setup(context, job);
-    lc_make_runs(job, painter->whole_tile);
-    if (job->run_count) {
-        job->state->draw->set_up_varyings(context, job);
-        job->state->draw->shade(context, job);
-    }
+    state->draw->setup(context, job);
+    lc_make_runs(job);
+    if (job->run_count)
+        lc_shade_or_defer(&painter->deferral, context, job);
     lc_occlusion_after_bin(&painter->occlusion, job);
 }
 
@@ -128,6 +154,7 @@ void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context
     struct lc_tile_job *job = &painter->job;
     job->samples_passed = job->invocations = 0;
     painter->occlusion = (struct lc_occlusion){0};
+    lc_deferral_begin_tile(&painter->deferral);
     for (uint32_t axis = 0; axis < 2; axis++)
         job->origin_px[axis] = area.rect.low[axis] & -LC_TILE_PX;
     for (uint32_t i = first_bin; i < work->bin_count && work->bins[i].tile == tile; i++) {
@@ -136,9 +163,10 @@ void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context
         if (lc_is_watched(context) && job->run_count)
             touch_tile(context, work, job->state, &area);
     }
+    lc_deferral_flush(&painter->deferral, context, job);
     counters->samples_passed += job->samples_passed;
     counters->statistics[LC_FRAGMENT_INVOCATIONS] += job->invocations;
-    close_targets(painter, targets);
+    close_targets(painter, context, work, targets);
 }
 
 static bool has_bins(const struct lc_tile_work *work, uint32_t tile)
@@ -154,29 +182,30 @@ static bool has_bins(const struct lc_tile_work *work, uint32_t tile)
     return low < work->bin_count && work->bins[low].tile == tile;
 }
 
-/* A bit for each attachment in which a clear may change something. */
-static uint32_t targets_to_clear(const struct lc_tile_work *work, const struct lc_tile_area *area)
+/* A bit for each attachment that is resolved, or in which a clear may change something that is needed. */
+static uint32_t targets_to_visit(const struct lc_tile_work *work, const struct lc_tile_area *area)
 {
     uint32_t targets = 0;
     for (const struct lc_clear *clear = work->clears; clear < work->clears + work->clear_count; clear++)
         if (clear_touches(clear, area) && lc_target_may_be_bound(&work->targets[clear->target], area))
             targets |= 1U << clear->target;
-    return targets;
+    return (targets & ~work->transient) | targets_to_resolve(work, area->layer);
 }
 
-void lc_clear_tile_row(struct lc_painter *painter, const struct lc_tile_work *work, uint32_t row, uint32_t layer)
+void lc_paint_empty_tiles(struct lc_painter *painter, struct lc_thread_context *context,
+                          const struct lc_tile_work *work, uint32_t row, uint32_t layer)
 {
     const struct lc_framebuffer *framebuffer = work->framebuffer;
     uint32_t first = lc_tile_number(framebuffer, 0, row, layer);
     struct lc_tile_area area = area_of_tiles(framebuffer, first, framebuffer->columns);
-    if (!targets_to_clear(work, &area))
+    if (!targets_to_visit(work, &area))
         return;
     for (uint32_t tile = first; tile < first + framebuffer->columns; tile++) {
         if (has_bins(work, tile))
             continue;
         area = area_of_tiles(framebuffer, tile, 1);
-        uint32_t targets = targets_to_clear(work, &area);
+        uint32_t targets = lc_rect_is_empty(area.rect) ? 0 : targets_to_visit(work, &area);
         open_targets(painter, work, &area, targets);
-        close_targets(painter, targets);
+        close_targets(painter, context, work, targets);
     }
 }

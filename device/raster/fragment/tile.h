@@ -20,6 +20,10 @@ struct lc_tile_work {
     const struct lc_bin_ref *bins; /* sorted by tile, and within one by age */
     uint32_t bin_count;
     const uint8_t *const *memories; /* by worker */
+
+    /* A bit for each target that is resolved at the end, and for each that is cleared and then needed no longer. */
+    uint32_t resolved, transient;
+    const struct lc_attachment_resolve *resolves; /* by target */
 };
 
 /* One worker's scratch memory. Most of it is seldom touched. */
@@ -32,5 +36,6 @@ void lc_painter_destroy(struct lc_painter *painter);
 void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context, const struct lc_tile_work *work,
                    uint32_t first_bin, struct lc_counters *counters);
 
-/* Clears the tiles of one row that have no bins. */
-void lc_clear_tile_row(struct lc_painter *painter, const struct lc_tile_work *work, uint32_t row, uint32_t layer);
+/* Clears and resolves the tiles of one row that have no bins. */
+void lc_paint_empty_tiles(struct lc_painter *painter, struct lc_thread_context *context,
+                          const struct lc_tile_work *work, uint32_t row, uint32_t layer);

@@ -8,6 +8,7 @@ driver_tests += {
   'device/raster/draws': [],
   'device/raster/fragment_options': [],
   'device/raster/geometry_shader': [],
+  'device/raster/hidden': [],
   'device/raster/input_attachments': [],
   'device/raster/interpolation': [],
   'device/raster/multisample': [],
