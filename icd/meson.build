@@ -7,6 +7,7 @@ icd_sources = wsi_sources + files(
   'command/buffer.c',
   'command/draw.c',
   'command/dynamic_state.c',
+  'command/recycler.c',
   'command/rendering.c',
   'command/transfer.c',
   'debug_utils.c',

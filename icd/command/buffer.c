@@ -1,6 +1,7 @@
 #include "icd/command/buffer.h"
 
 #include "icd/buffer.h"
+#include "icd/command/recycler.h"
 #include "icd/device.h"
 
 #include <string.h>
@@ -8,6 +9,7 @@
 struct lc_vk_command_pool {
     struct lc_vk_object object;
     struct lc_vk_allocator allocator;
+    struct lc_vk_recycler recycler;
     LIST_HEAD(, lc_vk_command_buffer) buffers;
 };
 
@@ -34,6 +36,7 @@ VkResult lc_vkCreateCommandPool(VkDevice device, const VkCommandPoolCreateInfo *
     if (!pool)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     pool->allocator = lc_vk_allocator(&lc_vk_device(device)->allocator, allocator, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+    lc_vk_recycler_init(&pool->recycler, &pool->allocator.core);
     *handle = lc_vk_command_pool_handle(pool);
     return VK_SUCCESS;
 }
@@ -43,6 +46,8 @@ void lc_vkDestroyCommandPool(VkDevice device, VkCommandPool handle, const VkAllo
     struct lc_vk_command_pool *pool = lc_vk_command_pool(handle);
     while (pool && !LIST_EMPTY(&pool->buffers))
         destroy_buffer(pool, LIST_FIRST(&pool->buffers));
+    if (pool)
+        lc_vk_recycler_trim(&pool->recycler);
     lc_vk_child_destroy(device, allocator, pool);
 }
 
@@ -51,12 +56,14 @@ VkResult lc_vkResetCommandPool(VkDevice device, VkCommandPool pool, VkCommandPoo
     struct lc_vk_command_buffer *buffer = LIST_FIRST(&lc_vk_command_pool(pool)->buffers);
     for (; buffer; buffer = LIST_NEXT(buffer, link))
         reset(buffer);
+    if (flags & VK_COMMAND_POOL_RESET_RELEASE_RESOURCES_BIT)
+        lc_vkTrimCommandPool(device, pool, 0);
     return VK_SUCCESS;
 }
 
 void lc_vkTrimCommandPool(VkDevice device, VkCommandPool pool, VkCommandPoolTrimFlags flags)
 {
-    /* A pool holds no memory in reserve. */
+    lc_vk_recycler_trim(&lc_vk_command_pool(pool)->recycler);
 }
 
 VkResult lc_vkAllocateCommandBuffers(VkDevice device, const VkCommandBufferAllocateInfo *info, VkCommandBuffer *handles)
@@ -69,7 +76,7 @@ VkResult lc_vkAllocateCommandBuffers(VkDevice device, const VkCommandBufferAlloc
             memset(handles, 0, info->commandBufferCount * sizeof *handles);
             return VK_ERROR_OUT_OF_HOST_MEMORY;
         }
-        buffer->arena.allocator = &pool->allocator.core;
+        buffer->arena.allocator = &pool->recycler.core;
         reset(buffer);
         LIST_INSERT_HEAD(&pool->buffers, buffer, link);
         handles[i] = lc_vk_command_buffer_handle(buffer);

@@ -25,6 +25,12 @@ struct lc_vk_pass_instance {
     const VkClearValue *clear_values;
 };
 
+/* What the last draw with a pipeline captured. The next one mostly has the same, whatever has come between. */
+struct lc_vk_captured_state {
+    const struct lc_render_state *render;
+    const struct lc_vertex_input *vertex_input;
+};
+
 /* All zero when recording begins. */
 struct lc_vk_recording_state {
     bool out_of_memory;
@@ -32,8 +38,9 @@ struct lc_vk_recording_state {
     const struct lc_vk_static_state *static_state; /* of the bound pipeline */
     struct lc_vk_graphics_state dynamic_state;
     struct lc_vertex_buffers vertex_buffers;
-    bool state_changed, vertex_buffers_changed; /* since `draw` captured them */
-    struct lc_draw draw;                        /* the index buffer, and the state that the last draw captured */
+    bool state_changed, vertex_buffers_changed;  /* since `draw` captured them */
+    struct lc_draw draw;                         /* the index buffer, and the state that the last draw captured */
+    struct lc_vk_captured_state by_pipeline[64]; /* by a hash of its address */
     struct lc_buffer_range feedback_buffers[LC_MAX_XFB_BUFFERS];
     struct lc_vk_pass_instance pass;
 };

@@ -17,9 +17,13 @@ static void capture_state(VkCommandBuffer commands)
     if (recording->state_changed) {
         struct lc_vk_graphics_state state;
         lc_vk_graphics_state_merge(&state, recording->static_state, &recording->dynamic_state);
-        draw->state = capture(commands, draw->state, &state.render, sizeof state.render);
+        struct lc_vk_captured_state *last =
+            &recording->by_pipeline[((uintptr_t)recording->static_state * UINT64_C(0x9e3779b97f4a7c15) >> 40) %
+                                    LC_COUNT(recording->by_pipeline)];
+        draw->state = last->render = capture(commands, last->render, &state.render, sizeof state.render);
         draw->viewports = capture(commands, draw->viewports, &state.viewports, sizeof state.viewports);
-        draw->vertex_input = capture(commands, draw->vertex_input, &state.vertex_input, sizeof state.vertex_input);
+        draw->vertex_input = last->vertex_input =
+            capture(commands, last->vertex_input, &state.vertex_input, sizeof state.vertex_input);
     }
     if (recording->vertex_buffers_changed || !draw->vertex_buffers) {
         draw->vertex_buffers =
