@@ -35,6 +35,7 @@ raster_sources = files(
 kernel_sources = files(
   'emit.c',
   'fragment/coverage.c',
+  'fragment/depth_extreme.c',
   'fragment/setup.c',
   'geometry/cull.c',
   'kernels/requests.c',

@@ -204,13 +204,17 @@ static void order_stages(struct lc_orders *orders, struct lc_draw_state *state)
     }
 }
 
-static void order_kernels(struct lc_orders *orders, struct lc_code_set *set, struct lc_draw_state *state)
+static void order_kernels(struct lc_orders *orders, struct lc_code_set *set, struct lc_draw_state *state,
+                          const struct lc_format *depth)
 {
     uint32_t samples = state->samples->count;
     enum lc_kernel setup = samples == 1 ? LC_KERNEL_SETUP_1 : samples == 4 ? LC_KERNEL_SETUP_4 : LC_KERNEL_SETUP_ANY;
     lc_order_kernel(orders, set, LC_KERNEL_CULL, (void *)&state->cull);
     lc_order_kernel(orders, set, setup, (void *)&state->setup);
     lc_order_kernel(orders, set, LC_KERNEL_VARYINGS, (void *)&state->set_up_varyings);
+    if (depth && state->skips_hidden)
+        lc_order_kernel(orders, set, depth->element_B == 2 ? LC_KERNEL_EXTREME_16 : LC_KERNEL_EXTREME_32,
+                        (void *)&state->find_extreme);
 }
 
 static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *arena, const struct lc_device *device,
@@ -265,8 +269,8 @@ const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, stru
         return NULL;
     order_stages(orders, state);
     if (rasterizes) {
-        order_kernels(orders, device->code, state);
         lc_order_fragment_function(orders, state, rendering);
+        order_kernels(orders, device->code, state, lc_target_format(rendering, LC_DEPTH_TARGET));
     }
     return *entry = state;
 }

@@ -42,10 +42,12 @@ struct lc_depth_bias {
 struct lc_stage_job;
 struct lc_cull_job;
 struct lc_tile_job;
+struct lc_extreme_job;
 
 typedef void lc_stage_code(struct lc_thread_context *context, const struct lc_stage_job *job);
 typedef void lc_cull_code(struct lc_thread_context *context, const struct lc_cull_job *job);
 typedef void lc_tile_code(struct lc_thread_context *context, struct lc_tile_job *job);
+typedef void lc_extreme_code(struct lc_thread_context *context, struct lc_extreme_job *job);
 
 struct lc_draw_state {
     const struct lc_linkage *linkage;
@@ -56,6 +58,7 @@ struct lc_draw_state {
 
     lc_stage_code *stages[LC_STAGE_FRAGMENT];
     lc_cull_code *cull;
+    lc_extreme_code *find_extreme; /* if it `skips_hidden` */
     lc_tile_code *setup, *set_up_varyings, *shade;
     lc_tile_code *test; /* the depth and stencil tests alone; NULL unless shading can be deferred */
 
@@ -64,6 +67,7 @@ struct lc_draw_state {
     uint32_t sample_mask;
     int32_t depth_direction; /* 1 if greater depths fail the test, -1 if lesser ones do; else 0 */
     bool writes_depth, unrestricted_depth;
+    bool regroups;     /* shortcuts may change which quads share a vector, since the shader cannot tell */
     bool skips_hidden; /* a fragment that fails it has no effect */
     const struct lc_sample_pattern *samples;
     struct lc_depth_bias bias;       /* of polygons */
@@ -76,7 +80,7 @@ static inline bool lc_draw_fills(const struct lc_draw_state *state)
     return state->corners == 3 && state->render->raster.polygon_mode == VK_POLYGON_MODE_FILL;
 }
 
-enum { LC_STATE_CACHE_SIZE = 64 };
+enum { LC_STATE_CACHE_SIZE = 256 };
 
 /* The states of the draws since the last flush. Zero-initialised, it is empty. */
 struct lc_state_cache {

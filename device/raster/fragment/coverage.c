@@ -117,7 +117,7 @@ static void cover_tiny(struct lc_builder *b, const struct lc_coverage_input *inp
 
 /* ---- Walked triangles ---- */
 
-enum { BLOCK_SIDE_STAMPS = 4, BLOCK_PX = BLOCK_SIDE_STAMPS * LC_STAMP_PX, MAX_UNROLLED_SAMPLES = 4 };
+enum { BLOCK_SIDE_STAMPS = 4, BLOCK_PX = BLOCK_SIDE_STAMPS * LC_STAMP_PX, LEAST_INSIDE = 6, MAX_UNROLLED_SAMPLES = 4 };
 
 /* Of 4x4 stamps, in row order. In memory, since a lane is cheaper to broadcast from there. */
 struct block {
@@ -230,10 +230,9 @@ struct stamp_ranges {
     lc_value least[3], greatest[3];
 };
 
-/* Sorts a block's stamps at once, one a lane, into those outside, inside and on an edge. A small triangle has too few
- * inside for them to be worth a loop. */
-static void walk_block(const struct walk *walk, const struct stamp_ranges *ranges, const lc_value corner[2],
-                       lc_value small)
+/* Sorts a block's stamps at once, one a lane, into those outside, inside and on an edge. A few inside are not worth a
+ * loop. */
+static void walk_block(const struct walk *walk, const struct stamp_ranges *ranges, const lc_value corner[2])
 {
     struct lc_builder *b = walk->b;
     const struct lc_bounds *bounds = &walk->bounds;
@@ -258,10 +257,12 @@ static void walk_block(const struct walk *walk, const struct stamp_ranges *range
     lc_value inside =
         lc_ballot(b, lc_and(b, fills, is_not_negative(b, outside_if_negative(b, ranges->least, changes))));
     touched = lc_select(b, shortcuts, touched, lc_ballot(b, touches));
-    inside = lc_select(b, lc_and(b, shortcuts, lc_not(b, small)), inside, lc_i32(b, 0));
+    inside = lc_select(b, lc_and(b, shortcuts, lc_le(b, lc_i32(b, LEAST_INSIDE), lc_popcount(b, inside))), inside,
+                       lc_i32(b, 0));
 
     lc_value lane = lc_for_each_bit(b, inside);
-    append_stamp(walk, lc_element_at(b, walk->block, lane, 4), lc_i32(b, -1), lc_i32(b, 1));
+    append_stamp(walk, lc_element_at(b, walk->block, lane, 4),
+                 lc_sub_imm(b, lc_shl(b, lc_i32(b, 1), walk->input->sample_count), 1), lc_i32(b, 1));
     lc_end(b);
     lane = lc_for_each_bit(b, lc_and(b, touched, lc_not(b, inside)));
     cover_stamp(walk, lc_element_at(b, walk->block, lane, 4));
@@ -275,7 +276,7 @@ static struct lc_for for_each_block(const struct walk *walk, uint32_t axis)
                   lc_i32(b, BLOCK_PX));
 }
 
-static void walk_triangle(const struct walk *walk, lc_value small)
+static void walk_triangle(const struct walk *walk)
 {
     struct lc_builder *b = walk->b;
     struct stamp_ranges ranges;
@@ -286,7 +287,7 @@ static void walk_triangle(const struct walk *walk, lc_value small)
     }
     struct lc_for rows = for_each_block(walk, 1);
     struct lc_for columns = for_each_block(walk, 0);
-    walk_block(walk, &ranges, (lc_value[]){columns.index, rows.index}, small);
+    walk_block(walk, &ranges, (lc_value[]){columns.index, rows.index});
     lc_end_for(b, &columns);
     lc_end_for(b, &rows);
 }
@@ -336,7 +337,7 @@ void lc_emit_coverage(struct lc_builder *b, const struct lc_coverage_input *inpu
         walk.unrolled_samples = (uint32_t)samples;
     lc_value triangle = lc_for_each_bit(b, walked);
     load_triangle(&walk, triangle);
-    walk_triangle(&walk, lc_bit_is_set(b, lc_ballot(b, small), triangle));
+    walk_triangle(&walk);
     lc_store_at(b, lc_scalar_at(walk.column, LC_IN_JOB(stamp_ends)), lc_get(b, walk.stamp_count));
     lc_end(b);
 }

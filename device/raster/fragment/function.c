@@ -261,7 +261,7 @@ static void set_shader_key(struct request *request, const struct lc_draw_state *
     }
 }
 
-static void describe_depth(struct lc_draw_state *state, const struct request *request)
+static void describe_shortcuts(struct lc_draw_state *state, const struct request *request)
 {
     static const int8_t directions[VK_COMPARE_OP_ALWAYS + 1] = {
         [VK_COMPARE_OP_LESS] = 1,
@@ -271,6 +271,9 @@ static void describe_depth(struct lc_draw_state *state, const struct request *re
     };
     const struct lc_fragment_key *key = &request->key;
     state->depth_direction = (int32_t)directions[key->depth_compare % LC_COUNT(directions)];
+    state->regroups =
+        !key->no_shortcuts &&
+        !(request->shader && (request->shader->info.uses_subgroups || request->shader->info.writes_memory));
     state->writes_depth = key->depth_write;
     state->skips_hidden = !key->no_shortcuts && !key->stencil_write && test_order(request->shader, key) != TESTS_LAST;
 }
@@ -347,5 +350,5 @@ void lc_order_fragment_function(struct lc_orders *orders, struct lc_draw_state *
         order(orders, state, &tests, &state->test);
     }
     order(orders, state, &request, &state->shade);
-    describe_depth(state, &request);
+    describe_shortcuts(state, &request);
 }

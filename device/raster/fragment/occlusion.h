@@ -13,7 +13,19 @@ struct lc_occlusion {
     uint32_t vain_measures; /* in a row, that hid nothing */
 };
 
+/* Depths that are not negative are ordered as their bits are. */
+struct lc_extreme_job {
+    uint8_t *const *first; /* in a tile's table of micro-tiles */
+    uint32_t columns, rows, samples;
+    uint32_t mask; /* of a depth's bits */
+    int32_t flip;  /* 0 for the greatest, -1 for the least */
+    int32_t extreme;
+};
+
+/* An lc_extreme_code. `data` points to the size of an element, as a uint32_t. */
+void lc_emit_depth_extreme(struct lc_builder *b, const void *data);
+
 /* Sets the job's `hidden_beyond` for its bin. */
 void lc_occlusion_before_bin(struct lc_occlusion *occlusion, const struct lc_open_target *depth,
-                             struct lc_tile_job *job);
+                             struct lc_thread_context *context, struct lc_tile_job *job);
 void lc_occlusion_after_bin(struct lc_occlusion *occlusion, const struct lc_tile_job *job);

@@ -123,7 +123,7 @@ static void paint_bin(struct lc_painter *painter, struct lc_thread_context *cont
     job->vertices = memory;
     job->bin = bin;
     job->state = state;
-    lc_occlusion_before_bin(&painter->occlusion, &painter->targets[LC_DEPTH_TARGET], job);
+    lc_occlusion_before_bin(&painter->occlusion, &painter->targets[LC_DEPTH_TARGET], context, job);
     state->draw->setup(context, job);
     lc_make_runs(job);
     if (job->run_count)

@@ -95,6 +95,45 @@ struct recent_bin {
     struct lc_tile_range tiles;
 };
 
+/* A triangle's edges over the grid of tiles. A tile is outside if `start + steps . tile` is negative for any. */
+struct tile_edges {
+    int64_t start[3], steps[3][2];
+};
+
+static struct tile_edges find_tile_edges(const struct lc_front *front, const struct lc_triangle *triangle)
+{
+    struct tile_edges edges;
+    for (uint32_t k = 0; k < 3; k++) {
+        const struct lc_vertex *from = lc_vertex_at(front, triangle->vertices[k] & ~(uint32_t)LC_BACK_FACING);
+        const struct lc_vertex *to = lc_vertex_at(front, triangle->vertices[(k + 1) % 3] & ~(uint32_t)LC_BACK_FACING);
+        const int64_t inward[2] = {from->y - to->y, to->x - from->x};
+        edges.start[k] = -inward[0] * from->x - inward[1] * from->y;
+        for (uint32_t axis = 0; axis < 2; axis++) {
+            edges.steps[k][axis] = inward[axis] * LC_TILE_PX * LC_SUBPIXELS;
+            edges.start[k] += LC_MAX(edges.steps[k][axis], 0);
+        }
+    }
+    return edges;
+}
+
+/* Long and thin triangles miss most of the tiles in their bounds. */
+static void bin_large_triangle(struct lc_front *front, const struct lc_triangle *triangle, struct lc_tile_range tiles,
+                               uint32_t layer)
+{
+    struct tile_edges edges = find_tile_edges(front, triangle);
+    for (uint32_t row = tiles.first[1]; row <= tiles.last[1]; row++) {
+        for (uint32_t column = tiles.first[0]; column <= tiles.last[0]; column++) {
+            bool outside = false;
+            for (uint32_t k = 0; k < 3; k++)
+                outside |= edges.start[k] + edges.steps[k][0] * column + edges.steps[k][1] * row < 0;
+            if (outside)
+                continue;
+            struct lc_bin *bin = find_bin(front, lc_tile_number(front->framebuffer, column, row, layer));
+            bin->triangles[bin->count++] = *triangle;
+        }
+    }
+}
+
 static inline void bin_triangle(struct lc_front *front, const struct lc_triangle *triangle, struct lc_tile_range tiles,
                                 bool layered, struct recent_bin *recent)
 {
@@ -108,6 +147,11 @@ static inline void bin_triangle(struct lc_front *front, const struct lc_triangle
                sizeof layer);
     if (layer >= front->framebuffer->layers)
         return;
+    if ((tiles.last[0] - tiles.first[0]) * (tiles.last[1] - tiles.first[1]) > 1 && front->state->regroups) {
+        bin_large_triangle(front, triangle, tiles, layer);
+        recent->bin = NULL;
+        return;
+    }
     struct lc_bin *bin = NULL;
     for (uint32_t row = tiles.first[1]; row <= tiles.last[1]; row++) {
         for (uint32_t column = tiles.first[0]; column <= tiles.last[0]; column++) {

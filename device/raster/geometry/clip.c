@@ -106,8 +106,26 @@ static void cut(struct lc_shape *shape, const double *distances)
     memcpy(shape->points, kept.points, kept.count * sizeof kept.points[0]);
 }
 
+/* Whether no plane cuts a shape, as is usual for points and lines. The products in `distance` are exact, so this agrees
+ * with it. */
+static bool is_in_view(const struct lc_front *front, const struct lc_shape *shape)
+{
+    const struct lc_projection *projection = &front->job.projection;
+    bool inside = !front->state->linkage->clip_distances;
+    for (uint32_t axis = 0; axis < 2; axis++)
+        inside &= fabsf(projection->offset[axis] - LC_GUARD_CENTRE_PX) + fabsf(projection->scale[axis]) <
+                  LC_GUARD_RADIUS_PX - 1;
+    for (const struct lc_point *point = shape->points; point < shape->points + shape->count; point++) {
+        const double *at = point->position, w = at[3];
+        inside &= w >= MIN_W && fabs(at[0]) <= w && fabs(at[1]) <= w && at[2] >= projection->near * w && at[2] <= w;
+    }
+    return inside;
+}
+
 void lc_clip(const struct lc_front *front, const struct lc_primitive *primitive, struct lc_shape *shape)
 {
+    if (is_in_view(front, shape))
+        return;
     struct planes list;
     list_planes(front, &list);
     for (uint32_t plane = 0; plane < list.count; plane++) {

@@ -104,13 +104,41 @@ static void run_segment(struct lc_front *front, const struct lc_segment *segment
         finish_stream(front, &front->streams[stream], stream);
 }
 
+__attribute__((always_inline)) static inline void prefetch_bytes(const void *data, size_t size_B)
+{
+    for (size_t offset_B = 0; offset_B < size_B; offset_B += LC_CACHE_LINE_B)
+        __builtin_prefetch((const char *)data + offset_B);
+}
+
+/* A small draw waits longer for its command, its bindings and its uniforms than it takes to shade. Each points to the
+ * next, so they are asked for over three segments. `count` is how many there are from `segments` on. */
+__attribute__((always_inline)) static inline void prefetch_draws(const struct lc_segment *segments, uint32_t count)
+{
+    enum { FIRST_UNIFORMS_B = 2 * LC_CACHE_LINE_B };
+    if (count > 3)
+        prefetch_bytes(segments[3].draw, offsetof(struct lc_draw, indirect));
+    if (count > 2)
+        prefetch_bytes(segments[2].draw->bindings, offsetof(struct lc_bindings, push_constants) + FIRST_UNIFORMS_B);
+    if (count < 2 || segments[1].draw->bindings == segments[0].draw->bindings)
+        return;
+    const struct lc_bindings *bindings = segments[1].draw->bindings;
+    for (uint32_t set = 0; set < LC_MAX_DESCRIPTOR_SETS; set++) {
+        if (bindings->sets[set])
+            __builtin_prefetch(bindings->sets[set]);
+        if (bindings->dynamic_buffers[set] && bindings->dynamic_buffers[set]->buffer.host)
+            prefetch_bytes(bindings->dynamic_buffers[set]->buffer.host, FIRST_UNIFORMS_B);
+    }
+}
+
 bool lc_front_run(struct lc_front *front, const struct lc_segment *segments, uint32_t count)
 {
     if (setjmp(front->escape)) {
         front->queued_count = 0;
         return false;
     }
-    for (uint32_t i = 0; i < count; i++)
+    for (uint32_t i = 0; i < count; i++) {
+        prefetch_draws(&segments[i], count - i);
         run_segment(front, &segments[i]);
+    }
     return true;
 }
