@@ -25,6 +25,10 @@ enum lc_lod_mode {
     LC_LOD_GRADIENT,
 };
 
+/* Where the caller's lanes most likely lie in the image, which only decides what is fast: as a fragment shader's, or,
+ * for LC_LANES_IN_ROWS + n, in rows of 2^n. */
+enum { LC_LANES_IN_STAMP, LC_LANES_IN_ROWS };
+
 /* All that is known of the instruction at compile time. Unused fields are 0, so `bits` identifies it. */
 union lc_image_op {
     struct {
@@ -40,10 +44,11 @@ union lc_image_op {
         uint32_t is_volatile : 1;
         uint32_t is_float : 1; /* of an atomic */
         uint32_t variant : 4;  /* the gathered component, or the enum lc_atomic_op */
+        uint32_t lanes : 3;
     };
     uint32_t bits;
 };
-enum { LC_IMAGE_OP_BITS = 22 };
+enum { LC_IMAGE_OP_BITS = 25 };
 
 /* Added to a gather's variant: only the texel (i0, j0) is wanted, so only it counts for residency. */
 enum { LC_GATHER_FIRST_TEXEL = 4 };

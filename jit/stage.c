@@ -160,6 +160,8 @@ static void expand_image(const struct inlining *in, const struct lc_instr *instr
 {
     struct lc_builder *b = in->b;
     struct lc_image_access access = {.op.bits = op_bits};
+    if (in->shader->info.stage == LC_STAGE_COMPUTE)
+        access.op.lanes = LC_LANES_IN_ROWS + lc_log2(LC_MIN(in->shader->info.workgroup.size[0], (uint32_t)LC_LANES));
     memcpy(access.operands, &instr->args[2], sizeof access.operands);
     struct lc_local *variables[LC_MAX_RESULTS];
     for (uint32_t i = 0; i < instr->result_count; i++)

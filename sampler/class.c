@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-_Static_assert(sizeof(struct lc_routine_key) == 36, "a key has no padding");
+_Static_assert(sizeof(struct lc_routine_key) == 40, "a key has no padding");
 
 static void normalize_address_modes(struct lc_routine_key *key)
 {
@@ -37,6 +37,11 @@ void lc_routine_key_normalize(struct lc_routine_key *key)
 {
     if (key->op.kind == LC_IMAGE_QUERY_LOD)
         key->op.lod_mode = LC_LOD_IMPLICIT;
+    if (key->op.kind == LC_IMAGE_ATOMIC || key->op.multisampled || lc_image_op_axes(key->op) < 2)
+        key->op.lanes = LC_LANES_IN_STAMP;
+    /* To a read, the order within a square does not matter. */
+    if (key->op.kind != LC_IMAGE_WRITE && lc_lane_extent(key->op, 0) == lc_lane_extent(key->op, 1))
+        key->op.lanes = LC_LANES_IN_STAMP;
     union lc_image_op op = key->op;
     if (!lc_image_op_uses_sampler(op))
         memset(&key->sampler, 0, sizeof key->sampler);

@@ -1,6 +1,7 @@
 /* The state that routines are specialised for. All of it is hashed, so none of these structures has padding. */
 #pragma once
 
+#include "base/util.h"
 #include "jit/image_op.h"
 #include "sampler/view.h"
 
@@ -18,6 +19,8 @@ struct lc_view_class {
     bool has_min_level;
     uint8_t ycbcr_model; /* VkSamplerYcbcrModelConversion */
     bool narrow_range, linear_chroma, cosited_chroma[2];
+    uint8_t block_dimensions; /* of the standard shape that a tiled image's blocks have; 0: they have another */
+    uint8_t unused[3];
 };
 
 struct lc_sampler_class {
@@ -42,10 +45,23 @@ void lc_routine_key_normalize(struct lc_routine_key *key);
 uint32_t lc_intern_view_class(struct lc_routine_library *library, const struct lc_view_class *view);
 uint32_t lc_intern_sampler_class(struct lc_routine_library *library, const struct lc_sampler_class *sampler);
 
+static inline uint32_t lc_standard_block_shift(uint32_t dimensions, uint32_t element_B, uint32_t axis)
+{
+    struct lc_extent block_el = lc_block_extent_el(dimensions, element_B, 1);
+    return lc_log2(axis == 0 ? block_el.width : axis == 1 ? block_el.height : block_el.depth);
+}
+
 /* The axes that are filtered along. */
 static inline uint32_t lc_image_op_axes(union lc_image_op op)
 {
     return op.dim == LC_DIM_3D ? 3 : op.dim == LC_DIM_2D || op.dim == LC_DIM_CUBE ? 2 : 1;
+}
+
+/* How many of the caller's lanes most likely lie along axis x or y. */
+static inline uint32_t lc_lane_extent(union lc_image_op op, uint32_t axis)
+{
+    uint32_t columns = op.lanes == LC_LANES_IN_STAMP ? LC_MICRO_TILE_SIDE_EL : 1U << (op.lanes - LC_LANES_IN_ROWS);
+    return axis == 0 ? columns : LC_LANES / columns;
 }
 
 static inline bool lc_image_op_uses_sampler(union lc_image_op op)

@@ -1,6 +1,8 @@
 #include "sampler/footprint.h"
 
+#include "base/settings.h"
 #include "sampler/cube.h"
+#include "sampler/patch.h"
 #include "sampler/window.h"
 
 /* Taps, as they pass from one branch or iteration to the next. */
@@ -45,7 +47,7 @@ static void set_taps(const struct lc_operation *o, const struct tap_variables *v
 static struct lc_texel_site tap_site(const struct lc_operation *o, const struct lc_footprint *footprint, lc_value tap)
 {
     struct lc_builder *b = o->b;
-    struct lc_texel_site site = {footprint->level, .position_px[2] = footprint->slice, .mask = footprint->mask};
+    struct lc_texel_site site = {footprint->level, {[2] = footprint->slice}, footprint->sample, footprint->mask};
     for (uint32_t axis = 0; axis < 2; axis++) {
         const lc_value *texels = footprint->face ? footprint->axes[axis].unwrapped : footprint->axes[axis].texels;
         site.position_px[axis] = lc_select(b, lc_ne_imm(b, lc_and_imm(b, tap, 1 << axis), 0), texels[1], texels[0]);
@@ -81,20 +83,34 @@ static void gather_taps(const struct lc_operation *o, const struct lc_footprint 
     lc_end(b);
 }
 
+/* Ends the lc_if that a fast way has opened. */
+static void leave_with(const struct lc_operation *o, const struct tap_variables *variables, struct lc_taps taps,
+                       lc_label done)
+{
+    set_taps(o, variables, &taps);
+    lc_break(o->b, done);
+    lc_end(o->b);
+}
+
+static void try_fast_ways(const struct lc_operation *o, const struct lc_footprint *footprint,
+                          const struct tap_variables *variables, lc_label done)
+{
+    struct lc_patch_shape patch = lc_patch_shape(o, footprint);
+    bool has_window = !patch.minifies && lc_window_suits(o, footprint);
+    /* Mipmapping keeps lanes between one and two texels apart, where a small patch would fail unpredictably. */
+    if (patch.cells[0] && !(has_window && o->view_class.mipmapped))
+        leave_with(o, variables, lc_if_in_patch(o, footprint, &patch), done);
+    if (has_window)
+        leave_with(o, variables, lc_if_in_window(o, footprint), done);
+}
+
 struct lc_taps lc_load_taps(const struct lc_operation *o, const struct lc_footprint *footprint)
 {
     struct lc_builder *b = o->b;
     struct tap_variables variables = declare_taps(o, footprint);
     lc_label done = lc_block(b);
-    uint32_t side = lc_window_side(o, footprint);
-    if (side) {
-        struct lc_window window = lc_place_window(o, footprint, side);
-        lc_if(b, window.fits);
-        struct lc_taps taps = lc_read_window(o, footprint, &window);
-        set_taps(o, &variables, &taps);
-        lc_break(b, done);
-        lc_end(b);
-    }
+    if (!lc_debug(LC_DEBUG_NO_FAST_PATHS) && lc_image_op_axes(o->op) > 1 && !o->op.multisampled && !o->op.is_volatile)
+        try_fast_ways(o, footprint, &variables, done);
     gather_taps(o, footprint, &variables);
     lc_end(b);
     return get_taps(b, &variables);

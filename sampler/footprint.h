@@ -6,7 +6,7 @@
 /* The one or two texels that a coordinate falls on or between, along one axis. */
 struct lc_axis {
     uint32_t count;
-    lc_value texels[2];    /* inside the level */
+    lc_value texels[2];    /* inside the level, where the footprint's mask holds */
     lc_value unwrapped[2]; /* before the address mode */
     lc_value on_border[2]; /* NULL if the address mode has no border */
     lc_value weight;       /* of the second texel, in the low LC_SUBTEXEL_BITS; the other bits mean nothing */
@@ -21,8 +21,9 @@ struct lc_footprint {
     lc_value level;
     struct lc_axis axes[2];
     lc_value slice;
-    lc_value face; /* if texels may lie over the edge of a cube's face: that face, which `slice` includes */
-    lc_value mask; /* the lanes that want it, or NULL */
+    lc_value face;   /* if texels may lie over the edge of a cube's face: that face, which `slice` includes */
+    lc_value sample; /* or NULL */
+    lc_value mask;   /* the lanes that want it, or NULL */
 };
 
 enum { LC_MAX_TAPS = 4 };

@@ -1,6 +1,7 @@
 #include "sampler/level.h"
 
 #include "base/util.h"
+#include "sampler/blocks/lanes.h"
 
 lc_value lc_level(const struct lc_operation *o, lc_value index)
 {
@@ -31,7 +32,24 @@ static lc_value times(struct lc_builder *b, lc_value count, lc_value size_B)
 
 static lc_value block_shift(const struct lc_operation *o, lc_value level, uint32_t axis)
 {
+    if (o->view_class.block_dimensions)
+        return lc_i32(o->b, lc_standard_block_shift(o->view_class.block_dimensions, o->source.stored->element_B, axis));
     return lc_uconvert(o->b, LC_I32, LC_LEVEL_FIELD(o, LC_I8, level, block_shift[axis]));
+}
+
+uint32_t lc_block_micro_tiles(const struct lc_operation *o, uint32_t axis)
+{
+    uint32_t dimensions = o->view_class.block_dimensions;
+    if (!dimensions)
+        return 0;
+    return 1U << (lc_standard_block_shift(dimensions, o->source.stored->element_B, axis) - LC_MICRO_TILE_SHIFT);
+}
+
+lc_value lc_micro_tile_step_B(const struct lc_operation *o, lc_value level, uint32_t axis, enum lc_type type)
+{
+    return axis == 0 && !o->op.multisampled
+               ? lc_const(o->b, type, (uint64_t)LC_MICRO_TILE_EL * o->source.stored->element_B)
+               : LC_LEVEL_FIELD(o, type, level, step_B[axis]);
 }
 
 lc_value lc_block_of_micro_tile(const struct lc_operation *o, lc_value level, uint32_t axis, lc_value tile)
@@ -43,9 +61,7 @@ lc_value lc_micro_tile_offset_B(const struct lc_operation *o, lc_value level, ui
                                 enum lc_type type)
 {
     struct lc_builder *b = o->b;
-    lc_value step_B = axis == 0 && !o->op.multisampled
-                          ? lc_const(b, type, (uint64_t)LC_MICRO_TILE_EL * o->source.stored->element_B)
-                          : LC_LEVEL_FIELD(o, type, level, step_B[axis]);
+    lc_value step_B = lc_micro_tile_step_B(o, level, axis, type);
     lc_value block = lc_block_of_micro_tile(o, level, axis, tile);
     return lc_add(b, times(b, tile, step_B), times(b, block, LC_LEVEL_FIELD(o, type, level, jump_B[axis])));
 }
@@ -95,16 +111,12 @@ static uint32_t element_size_px(const struct lc_source *source, uint32_t axis)
 
 static lc_value element_position(const struct lc_operation *o, const struct lc_texel_site *site, uint32_t axis)
 {
-    uint32_t size_px = element_size_px(&o->source, axis);
-    lc_value position_px = site->position_px[axis];
-    return lc_is_pow2(size_px) ? lc_ushr_imm(o->b, position_px, lc_log2(size_px))
-                               : lc_udiv_imm(o->b, position_px, size_px);
+    return lc_udiv_imm(o->b, site->position_px[axis], element_size_px(&o->source, axis));
 }
 
 static lc_value position_in_element(const struct lc_operation *o, const struct lc_texel_site *site, uint32_t axis)
 {
-    lc_value first_px = lc_mul_imm(o->b, element_position(o, site, axis), element_size_px(&o->source, axis));
-    return lc_sub(o->b, site->position_px[axis], first_px);
+    return lc_urem_imm(o->b, site->position_px[axis], element_size_px(&o->source, axis));
 }
 
 struct lc_region_access lc_site_access(const struct lc_operation *o, const struct lc_texel_site *site)
@@ -125,8 +137,8 @@ static struct lc_address lane_slots(struct lc_builder *b, lc_value base, size_t 
                                .flags = LC_ACCESS_ALL_LANES};
 }
 
-static lc_value load_compressed(const struct lc_operation *o, const struct lc_texel_site *site,
-                                struct lc_element_bits *bits)
+static lc_value load_through_cache(const struct lc_operation *o, const struct lc_texel_site *site,
+                                   struct lc_element_bits *bits)
 {
     struct lc_builder *b = o->b;
     struct lc_region region = lc_level_region(o, site->level);
@@ -149,6 +161,17 @@ static lc_value load_compressed(const struct lc_operation *o, const struct lc_te
     return lc_or(b, block.bound, lc_not(b, wanted));
 }
 
+static struct lc_element_bits decode_in_lanes(const struct lc_operation *o, const struct lc_texel_site *site,
+                                              const struct lc_element_bits *block)
+{
+    struct lc_builder *b = o->b;
+    lc_value row = lc_mul_imm(b, position_in_element(o, site, 1), o->source.stored->element_width_px);
+    struct lc_block_texel at = {o->source.stored, block->words,
+                                .index = lc_add(b, row, position_in_element(o, site, 0))};
+    lc_value texel = lc_lane_decoder_of(o->source.stored)(b, &at);
+    return (struct lc_element_bits){{site->mask ? lc_select(b, site->mask, texel, lc_i32(b, 0)) : texel}};
+}
+
 /* Puts an odd texel's luma where the format has the even one's. */
 static void select_luma(const struct lc_operation *o, const struct lc_texel_site *site, struct lc_element_bits *bits)
 {
@@ -161,13 +184,15 @@ static void select_luma(const struct lc_operation *o, const struct lc_texel_site
 lc_value lc_site_load(const struct lc_operation *o, const struct lc_texel_site *site, struct lc_element_bits *bits)
 {
     const struct lc_format *format = o->source.stored;
-    if (format->compression != LC_UNCOMPRESSED)
-        return load_compressed(o, site, bits);
+    if (format->compression != LC_UNCOMPRESSED && !lc_lane_decoder_of(format))
+        return load_through_cache(o, site, bits);
     struct lc_region region = lc_level_region(o, site->level);
     struct lc_region_access access = lc_site_access(o, site);
     lc_value resident = o->op.dim == LC_DIM_BUFFER ? lc_element_load(o->b, format, &region, &access, bits)
                                                    : lc_element_load_aligned(o->b, format, &region, &access, bits);
-    if (element_size_px(&o->source, 0) == 2)
+    if (format->compression != LC_UNCOMPRESSED)
+        *bits = decode_in_lanes(o, site, bits);
+    else if (element_size_px(&o->source, 0) == 2)
         select_luma(o, site, bits);
     return resident;
 }

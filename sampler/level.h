@@ -19,6 +19,12 @@ lc_value lc_axis_offset_B(const struct lc_operation *o, lc_value level, uint32_t
 lc_value lc_micro_tile_offset_B(const struct lc_operation *o, lc_value level, uint32_t axis, lc_value tile,
                                 enum lc_type type);
 
+/* Along the same axes, the distance between micro-tiles within a block. */
+lc_value lc_micro_tile_step_B(const struct lc_operation *o, lc_value level, uint32_t axis, enum lc_type type);
+
+/* Along the same axes, how many micro-tiles a block has; 0 if that is not known when compiling. */
+uint32_t lc_block_micro_tiles(const struct lc_operation *o, uint32_t axis);
+
 /* Along the same axes, the index of the 64 KiB block that holds a micro-tile. */
 lc_value lc_block_of_micro_tile(const struct lc_operation *o, lc_value level, uint32_t axis, lc_value tile);
 

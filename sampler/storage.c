@@ -1,5 +1,6 @@
 /* Operations on one texel, by integer coordinates: fetch, write and atomics. */
-#include "sampler/level.h"
+#include "base/settings.h"
+#include "sampler/footprint.h"
 
 static lc_value slice_of(const struct lc_operation *o)
 {
@@ -47,6 +48,15 @@ static struct lc_texel_site locate(const struct lc_operation *o, lc_value level_
     return site;
 }
 
+static struct lc_taps load_one_tap(const struct lc_operation *o, const struct lc_texel_site *site)
+{
+    struct lc_footprint footprint = {site->level, .slice = site->position_px[2], .sample = site->sample,
+                                     .mask = site->mask};
+    for (uint32_t axis = 0; axis < 2; axis++)
+        footprint.axes[axis] = (struct lc_axis){1, {site->position_px[axis], site->position_px[axis]}};
+    return lc_load_taps(o, &footprint);
+}
+
 struct lc_read lc_emit_fetch(const struct lc_operation *o)
 {
     struct lc_builder *b = o->b;
@@ -55,15 +65,15 @@ struct lc_read lc_emit_fetch(const struct lc_operation *o)
     for (uint32_t i = 0; i < word_count; i++)
         words[i] = lc_variable(b, lc_i32(b, 0));
 
-    struct lc_element_bits bits;
     struct lc_level_loop loop = for_wanted_levels(o);
     struct lc_texel_site site = locate(o, loop.index);
-    lc_value bound = lc_site_load(o, &site, &bits);
-    lc_set(b, resident, lc_and(b, lc_get(b, resident), bound));
+    struct lc_taps taps = load_one_tap(o, &site);
+    lc_set(b, resident, lc_and(b, lc_get(b, resident), lc_or(b, taps.resident[0], lc_not(b, site.mask))));
     for (uint32_t i = 0; i < word_count; i++)
-        lc_set(b, words[i], lc_or(b, lc_get(b, words[i]), bits.words[i]));
+        lc_set(b, words[i], lc_select(b, site.mask, taps.bits[0].words[i], lc_get(b, words[i])));
     lc_end_for_levels(o, &loop);
 
+    struct lc_element_bits bits;
     for (uint32_t i = 0; i < word_count; i++)
         bits.words[i] = lc_get(b, words[i]);
     return (struct lc_read){lc_texel_unpack(b, o->source.format, &bits), lc_get(b, resident)};
@@ -74,6 +84,64 @@ static lc_value texel_operand(const struct lc_operation *o, uint32_t first, enum
 {
     const lc_value *words = &o->operands[LC_OPERAND_TEXEL + first];
     return lc_bitcast(o->b, type, lc_type_bits(type) == 64 ? lc_join_words(o->b, words[0], words[1]) : words[0]);
+}
+
+/* Whether lanes that lie as the op expects, from a multiple of their extent on, are at known distances in one page. */
+static bool may_be_aligned(const struct lc_operation *o)
+{
+    if (lc_debug(LC_DEBUG_NO_FAST_PATHS) || lc_image_op_axes(o->op) < 2 || o->op.multisampled || o->op.is_volatile ||
+        lc_settings_watch() || lc_settings_count() || !lc_is_pow2(o->source.format->element_B))
+        return false;
+    if (!o->view_class.tiled)
+        return lc_lane_extent(o->op, 1) == 1 && !o->view_class.paged;
+    return o->view_class.block_dimensions && lc_lane_extent(o->op, 1) <= LC_MICRO_TILE_SIDE_EL;
+}
+
+/* Each lane's x and y as the op expects them, and its element's index, all counted from the first lane's. */
+static void expect_lanes(const struct lc_operation *o, lc_value positions_px[2], lc_value *index)
+{
+    int32_t xs[LC_LANES], ys[LC_LANES], indices[LC_LANES];
+    uint32_t columns = lc_lane_extent(o->op, 0);
+    for (uint32_t i = 0; i < LC_LANES; i++) {
+        uint32_t x = i % columns, y = i / columns,
+                 tiled = x / LC_MICRO_TILE_SIDE_EL * LC_MICRO_TILE_EL + lc_micro_tile_index(x, y);
+        uint32_t lane = o->op.lanes == LC_LANES_IN_STAMP ? tiled : i;
+        xs[lane] = (int32_t)x;
+        ys[lane] = (int32_t)y;
+        indices[lane] = (int32_t)(o->view_class.tiled ? tiled : x);
+    }
+    positions_px[0] = lc_lanes(o->b, xs);
+    positions_px[1] = lc_lanes(o->b, ys);
+    *index = lc_lanes(o->b, indices);
+}
+
+/* Opens an lc_if for the case that all sixteen lanes write such texels, and writes them with vector stores. */
+static void write_if_aligned(const struct lc_operation *o, const struct lc_texel_site *site,
+                             const struct lc_element_bits *bits)
+{
+    struct lc_builder *b = o->b;
+    lc_value expected_px[3] = {[2] = lc_i32(b, 0)}, index, is_expected = site->mask, offset_B = lc_i64(b, 0);
+    expect_lanes(o, expected_px, &index);
+    for (uint32_t axis = 0; axis < 3; axis++) {
+        lc_value first_px = lc_read_lane(b, site->position_px[axis], lc_i32(b, 0));
+        if (axis < 2 && o->view_class.tiled)
+            first_px = lc_and_imm(b, first_px, -(int32_t)lc_lane_extent(o->op, axis));
+        is_expected = lc_and(b, is_expected, lc_eq(b, site->position_px[axis], lc_add(b, first_px, expected_px[axis])));
+        offset_B = lc_add(b, offset_B, lc_axis_offset_B(o, site->level, axis, first_px, LC_I64));
+    }
+    struct lc_region region = lc_level_region(o, site->level);
+    lc_value is_aligned = lc_eq_imm(b, lc_ballot(b, is_expected), (1 << LC_LANES) - 1);
+    if (o->view_class.paged) {
+        uint32_t span_B = lc_lane_extent(o->op, 0) * LC_MICRO_TILE_SIDE_EL * o->source.format->element_B;
+        lc_value within_B = lc_and_imm(b, lc_add(b, region.start_B, offset_B), LC_PAGE_B - 1);
+        is_aligned = lc_and(b, is_aligned, lc_ule_imm(b, within_B, LC_PAGE_B - span_B));
+    }
+    lc_if(b, is_aligned);
+    struct lc_translation first = lc_region_translate(b, &region, offset_B, NULL);
+    struct lc_region_access access = {lc_mul_imm(b, index, o->source.format->element_B), .flags = LC_ACCESS_ALL_LANES};
+    lc_if(b, first.bound);
+    lc_element_store_aligned(b, o->source.format, &(struct lc_region){.host = first.address}, &access, bits);
+    lc_end(b);
 }
 
 void lc_emit_write(const struct lc_operation *o)
@@ -87,9 +155,15 @@ void lc_emit_write(const struct lc_operation *o)
 
     struct lc_level_loop loop = for_wanted_levels(o);
     struct lc_texel_site site = locate(o, loop.index);
+    if (may_be_aligned(o)) {
+        write_if_aligned(o, &site, &bits);
+        lc_else(o->b);
+    }
     struct lc_region region = lc_level_region(o, site.level);
     struct lc_region_access access = lc_site_access(o, &site);
     (o->op.dim == LC_DIM_BUFFER ? lc_element_store : lc_element_store_aligned)(o->b, format, &region, &access, &bits);
+    if (may_be_aligned(o))
+        lc_end(o->b);
     lc_end_for_levels(o, &loop);
 }
 

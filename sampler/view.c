@@ -59,6 +59,29 @@ static struct lc_extent level_extent_px(const struct lc_view_info *info, const s
     return extent_px;
 }
 
+static bool has_standard_blocks(const struct lc_plane_layout *layout, uint32_t dimensions)
+{
+    if (!layout->tiled)
+        return false;
+    for (uint32_t axis = 0; axis < 3; axis++) {
+        if (layout->block_shift[axis] != lc_standard_block_shift(dimensions, layout->element_B, axis))
+            return false;
+    }
+    return true;
+}
+
+/* Blocks are whole in memory, even where the level ends inside them. */
+static void find_last_cells(struct lc_view_level *out, const struct lc_plane_layout *layout, uint32_t level)
+{
+    const uint32_t sizes_el[2] = {layout->levels[level].extent_el.width, layout->levels[level].extent_el.height};
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        uint32_t last_el = sizes_el[axis] - 1;
+        if (level < layout->tail_first_level && layout->tiled)
+            last_el |= (1U << layout->block_shift[axis]) - 1;
+        out->last_cell[axis] = layout->tiled ? last_el >> LC_MICRO_TILE_SHIFT : last_el;
+    }
+}
+
 static bool describe_level(struct lc_view_level *out, struct lc_view_class *class, const struct lc_view_info *info,
                            const struct lc_image_plane *plane, uint32_t level)
 {
@@ -69,7 +92,10 @@ static bool describe_level(struct lc_view_level *out, struct lc_view_class *clas
         out->jump_B[axis] = layout->jump_B[axis];
         out->block_shift[axis] = (uint8_t)plane->layout.block_shift[axis];
     }
+    find_last_cells(out, &plane->layout, level);
     class->tiled = plane->layout.tiled;
+    if (!has_standard_blocks(&plane->layout, class->block_dimensions))
+        class->block_dimensions = 0;
 
     uint64_t start_B = layout->offset_B, span_B = layout->size_B;
     if (info->image->type == VK_IMAGE_TYPE_3D) {
@@ -127,6 +153,7 @@ static struct lc_view_class classify(const struct lc_view *view, const struct lc
                         format->element_width_px == info->image->format->element_width_px,
         .layers_are_slices = info->image->type == VK_IMAGE_TYPE_3D && info->type != VK_IMAGE_VIEW_TYPE_3D,
         .has_min_level = view->first_readable_level > 0,
+        .block_dimensions = info->image->type == VK_IMAGE_TYPE_3D ? 3 : 2,
     };
     resolve_swizzle(info->components, class.swizzle);
     if (info->ycbcr.enabled)

@@ -41,7 +41,8 @@ struct lc_view_level {
     float subtexels[3];            /* the extent, in steps of a weight */
     uint64_t step_B[3], jump_B[3]; /* as in struct lc_level_layout */
     uint8_t block_shift[3];
-    uint32_t first_slice; /* of a 2D view of a 3D image */
+    uint32_t last_cell[2]; /* that has memory: a micro-tile, or in a linear image an element */
+    uint32_t first_slice;  /* of a 2D view of a 3D image */
 };
 
 struct lc_view {

@@ -1,21 +1,14 @@
-/* The fast way to load taps. Neighbouring lanes mostly read neighbouring texels, so a square of a few micro-tiles holds
- * all their footprints. Each micro-tile takes one scalar address and one vector load, and lanes pick their texels by
- * permutes. A compressed block of 4x4 texels serves as a micro-tile once it is decoded. */
+/* The way to load taps where a patch will not do. A window is a square of a few tiles, each with a scalar address of
+ * its own, so it can wrap, and cross blocks and pages. Lanes pick their texels from it by permutes. A tile is
+ *
+ * - a micro-tile; or
+ * - a compressed block of 4x4 texels, which serves as one once the thread's cache has decoded it; or
+ * - 2x2 blocks that lanes decode. Such a window has a block for each lane. */
 #pragma once
 
 #include "sampler/footprint.h"
 
-/* The side of the window in micro-tiles, or 0 if a window does not suit. */
-uint32_t lc_window_side(const struct lc_operation *o, const struct lc_footprint *footprint);
+bool lc_window_suits(const struct lc_operation *o, const struct lc_footprint *footprint);
 
-struct lc_window {
-    uint32_t side;
-    lc_value fits;                 /* uniform; nothing else may be used unless it holds */
-    lc_value first_tile[2], slice; /* uniform; the window may reach past the level */
-    lc_value diagonal_px[2];       /* uniform; from the first lane to the last */
-    lc_value texels[2][2];         /* by axis, the footprint's texels within the window */
-};
-
-struct lc_window lc_place_window(const struct lc_operation *o, const struct lc_footprint *footprint, uint32_t side);
-struct lc_taps lc_read_window(const struct lc_operation *o, const struct lc_footprint *footprint,
-                              const struct lc_window *window);
+/* Opens an lc_if for the case that a window holds all the taps, and loads them there. */
+struct lc_taps lc_if_in_window(const struct lc_operation *o, const struct lc_footprint *footprint);

@@ -42,14 +42,19 @@ struct lc_partition lc_bptc_partition(uint32_t subset_count, uint32_t index)
     return (struct lc_partition){subset_table[subset_count - 2][index], anchor_table[subset_count - 2][index]};
 }
 
-void lc_bptc_read_weights(struct lc_bit_reader *reader, uint32_t bits, uint32_t anchors,
-                          uint8_t weights[LC_BLOCK_TEXELS])
+uint32_t lc_bptc_weight(uint32_t bits, uint32_t index)
 {
     static const uint8_t weight_table[5][16] = {
         [2] = {0, 21, 43, 64},
         [3] = {0, 9, 18, 27, 37, 46, 55, 64},
         [4] = {0, 4, 9, 13, 17, 21, 26, 30, 34, 38, 43, 47, 51, 55, 60, 64},
     };
+    return weight_table[bits][index];
+}
+
+void lc_bptc_read_weights(struct lc_bit_reader *reader, uint32_t bits, uint32_t anchors,
+                          uint8_t weights[LC_BLOCK_TEXELS])
+{
     /* With the anchors' top bits put back, all indices have one width, and they fit in 64 bits. */
     uint64_t indices = (uint64_t)reader->bits;
     uint32_t used_bits = LC_BLOCK_TEXELS * bits;
@@ -60,5 +65,5 @@ void lc_bptc_read_weights(struct lc_bit_reader *reader, uint32_t bits, uint32_t 
     }
     reader->bits >>= used_bits;
     for (uint32_t i = 0; i < LC_BLOCK_TEXELS; i++, indices >>= bits)
-        weights[i] = weight_table[bits][indices & ((1U << bits) - 1)];
+        weights[i] = (uint8_t)lc_bptc_weight(bits, indices & ((1U << bits) - 1));
 }

@@ -11,6 +11,9 @@ struct lc_partition {
 
 struct lc_partition lc_bptc_partition(uint32_t subset_count, uint32_t index);
 
-/* Reads the texels' indices of `bits` bits, and gives the second endpoint's weight for each, out of 64. */
+/* The second endpoint's weight, out of 64, for an index of 2 to 4 `bits`. */
+uint32_t lc_bptc_weight(uint32_t bits, uint32_t index);
+
+/* Reads the texels' indices of `bits` bits, and gives the weight for each. */
 void lc_bptc_read_weights(struct lc_bit_reader *reader, uint32_t bits, uint32_t anchors,
                           uint8_t weights[LC_BLOCK_TEXELS]);

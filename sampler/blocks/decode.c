@@ -1,10 +1,12 @@
 #include "sampler/blocks/decode.h"
 
 #include "base/util.h"
+#include "sampler/blocks/lanes.h"
 
 struct codec {
-    lc_block_decoder *decode;
     const struct lc_format *decoded;
+    lc_block_decoder *decode; /* a format has one of these */
+    lc_lane_decoder *emit;
 };
 
 /* A decoded element is padded to a power of two, even where the format has three channels. */
@@ -26,37 +28,37 @@ struct codec {
 #define CODEC(name) [VK_FORMAT_##name##_BLOCK - VK_FORMAT_BC1_RGB_UNORM_BLOCK]
 
 static const struct codec codecs[] = {
-    CODEC(BC1_RGB_UNORM) = {lc_decode_bc1, RGB8(LC_UNORM)},
-    CODEC(BC1_RGB_SRGB) = {lc_decode_bc1, RGB8(LC_SRGB)},
-    CODEC(BC1_RGBA_UNORM) = {lc_decode_bc1, RGBA8(LC_UNORM)},
-    CODEC(BC1_RGBA_SRGB) = {lc_decode_bc1, RGBA8(LC_SRGB)},
-    CODEC(BC2_UNORM) = {lc_decode_bc2, RGBA8(LC_UNORM)},
-    CODEC(BC2_SRGB) = {lc_decode_bc2, RGBA8(LC_SRGB)},
-    CODEC(BC3_UNORM) = {lc_decode_bc3, RGBA8(LC_UNORM)},
-    CODEC(BC3_SRGB) = {lc_decode_bc3, RGBA8(LC_SRGB)},
-    CODEC(BC4_UNORM) = {lc_decode_bc4_bc5, R16(LC_UNORM)},
-    CODEC(BC4_SNORM) = {lc_decode_bc4_bc5, R16(LC_SNORM)},
-    CODEC(BC5_UNORM) = {lc_decode_bc4_bc5, RG16(LC_UNORM)},
-    CODEC(BC5_SNORM) = {lc_decode_bc4_bc5, RG16(LC_SNORM)},
-    CODEC(BC6H_UFLOAT) = {lc_decode_bc6h, RGB16F},
-    CODEC(BC6H_SFLOAT) = {lc_decode_bc6h, RGB16F},
-    CODEC(BC7_UNORM) = {lc_decode_bc7, RGBA8(LC_UNORM)},
-    CODEC(BC7_SRGB) = {lc_decode_bc7, RGBA8(LC_SRGB)},
-    CODEC(ETC2_R8G8B8_UNORM) = {lc_decode_etc2, RGB8(LC_UNORM)},
-    CODEC(ETC2_R8G8B8_SRGB) = {lc_decode_etc2, RGB8(LC_SRGB)},
-    CODEC(ETC2_R8G8B8A1_UNORM) = {lc_decode_etc2, RGBA8(LC_UNORM)},
-    CODEC(ETC2_R8G8B8A1_SRGB) = {lc_decode_etc2, RGBA8(LC_SRGB)},
-    CODEC(ETC2_R8G8B8A8_UNORM) = {lc_decode_etc2_eac, RGBA8(LC_UNORM)},
-    CODEC(ETC2_R8G8B8A8_SRGB) = {lc_decode_etc2_eac, RGBA8(LC_SRGB)},
-    CODEC(EAC_R11_UNORM) = {lc_decode_eac, R16(LC_UNORM)},
-    CODEC(EAC_R11_SNORM) = {lc_decode_eac, R16(LC_SNORM)},
-    CODEC(EAC_R11G11_UNORM) = {lc_decode_eac, RG16(LC_UNORM)},
-    CODEC(EAC_R11G11_SNORM) = {lc_decode_eac, RG16(LC_SNORM)},
+    CODEC(BC1_RGB_UNORM) = {RGB8(LC_UNORM), .emit = lc_emit_bc1},
+    CODEC(BC1_RGB_SRGB) = {RGB8(LC_SRGB), .emit = lc_emit_bc1},
+    CODEC(BC1_RGBA_UNORM) = {RGBA8(LC_UNORM), .emit = lc_emit_bc1},
+    CODEC(BC1_RGBA_SRGB) = {RGBA8(LC_SRGB), .emit = lc_emit_bc1},
+    CODEC(BC2_UNORM) = {RGBA8(LC_UNORM), .emit = lc_emit_bc2},
+    CODEC(BC2_SRGB) = {RGBA8(LC_SRGB), .emit = lc_emit_bc2},
+    CODEC(BC3_UNORM) = {RGBA8(LC_UNORM), .emit = lc_emit_bc3},
+    CODEC(BC3_SRGB) = {RGBA8(LC_SRGB), .emit = lc_emit_bc3},
+    CODEC(BC4_UNORM) = {R16(LC_UNORM), .emit = lc_emit_bc4_bc5},
+    CODEC(BC4_SNORM) = {R16(LC_SNORM), .emit = lc_emit_bc4_bc5},
+    CODEC(BC5_UNORM) = {RG16(LC_UNORM), .emit = lc_emit_bc4_bc5},
+    CODEC(BC5_SNORM) = {RG16(LC_SNORM), .emit = lc_emit_bc4_bc5},
+    CODEC(BC6H_UFLOAT) = {RGB16F, lc_decode_bc6h},
+    CODEC(BC6H_SFLOAT) = {RGB16F, lc_decode_bc6h},
+    CODEC(BC7_UNORM) = {RGBA8(LC_UNORM), .emit = lc_emit_bc7},
+    CODEC(BC7_SRGB) = {RGBA8(LC_SRGB), .emit = lc_emit_bc7},
+    CODEC(ETC2_R8G8B8_UNORM) = {RGB8(LC_UNORM), lc_decode_etc2},
+    CODEC(ETC2_R8G8B8_SRGB) = {RGB8(LC_SRGB), lc_decode_etc2},
+    CODEC(ETC2_R8G8B8A1_UNORM) = {RGBA8(LC_UNORM), lc_decode_etc2},
+    CODEC(ETC2_R8G8B8A1_SRGB) = {RGBA8(LC_SRGB), lc_decode_etc2},
+    CODEC(ETC2_R8G8B8A8_UNORM) = {RGBA8(LC_UNORM), lc_decode_etc2_eac},
+    CODEC(ETC2_R8G8B8A8_SRGB) = {RGBA8(LC_SRGB), lc_decode_etc2_eac},
+    CODEC(EAC_R11_UNORM) = {R16(LC_UNORM), lc_decode_eac},
+    CODEC(EAC_R11_SNORM) = {R16(LC_SNORM), lc_decode_eac},
+    CODEC(EAC_R11G11_UNORM) = {RG16(LC_UNORM), lc_decode_eac},
+    CODEC(EAC_R11G11_SNORM) = {RG16(LC_SNORM), lc_decode_eac},
 };
 
 /* For all block sizes. */
-static const struct codec astc_unorm = {lc_decode_astc, DECODED(8, RGB(LC_SFLOAT, 16), CHANNEL(LC_SFLOAT, 16, 3))};
-static const struct codec astc_srgb = {lc_decode_astc, RGBA8(LC_SRGB)};
+static const struct codec astc_unorm = {DECODED(8, RGB(LC_SFLOAT, 16), CHANNEL(LC_SFLOAT, 16, 3)), lc_decode_astc};
+static const struct codec astc_srgb = {RGBA8(LC_SRGB), lc_decode_astc};
 
 static const struct codec *codec_of(const struct lc_format *format)
 {
@@ -71,6 +73,11 @@ const struct lc_format *lc_decoded_format(const struct lc_format *format)
     if (format->compression == LC_UNCOMPRESSED)
         return format;
     return codec_of(format) ? codec_of(format)->decoded : NULL;
+}
+
+lc_lane_decoder *lc_lane_decoder_of(const struct lc_format *format)
+{
+    return format->compression == LC_COMPRESSED_BC ? codec_of(format)->emit : NULL;
 }
 
 void lc_decode_block(const struct lc_block *block, uint32_t texels[2][LC_BLOCK_TEXELS])

@@ -19,9 +19,9 @@ const struct lc_format *lc_decoded_format(const struct lc_format *format);
 /* `texels` gets elements of the decoded format: by word, then in row order. */
 typedef void lc_block_decoder(const struct lc_block *block, uint32_t texels[2][LC_BLOCK_TEXELS]);
 
+/* For formats that have no decoder in lanes.h. */
 lc_block_decoder lc_decode_block;
-lc_block_decoder lc_decode_bc1, lc_decode_bc2, lc_decode_bc3, lc_decode_bc4_bc5, lc_decode_bc6h, lc_decode_bc7;
-lc_block_decoder lc_decode_etc2, lc_decode_etc2_eac, lc_decode_eac, lc_decode_astc;
+lc_block_decoder lc_decode_bc6h, lc_decode_etc2, lc_decode_etc2_eac, lc_decode_eac, lc_decode_astc;
 
 /* A block's bits, from the lowest up. */
 struct lc_bit_reader {

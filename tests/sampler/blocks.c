@@ -2,6 +2,7 @@
 #include "base/util.h"
 #include "sampler/blocks/cache.h"
 #include "sampler/blocks/decode.h"
+#include "sampler/blocks/lanes.h"
 #include "tests/support/random.h"
 
 #include <criterion/criterion.h>
@@ -30,41 +31,11 @@ static uint64_t texel_of(struct lc_block block, uint32_t index)
     return texels[0][index] | (has_two_words ? (uint64_t)texels[1][index] << 32 : 0);
 }
 
-Test(blocks, bc1_has_thirds_or_a_half_and_a_transparent_texel)
-{
-    struct lc_block thirds = BLOCK(BC1_RGBA_UNORM, {16, 0xf800}, {16, 0x001f}, {2, 0}, {2, 1}, {2, 2}, {2, 3});
-    cr_assert_eq(texel_of(thirds, 0), lc_rgba8(255, 0, 0, 255));
-    cr_assert_eq(texel_of(thirds, 1), lc_rgba8(0, 0, 255, 255));
-    cr_assert_eq(texel_of(thirds, 2), lc_rgba8(170, 0, 85, 255));
-    cr_assert_eq(texel_of(thirds, 3), lc_rgba8(85, 0, 170, 255));
-    struct lc_block half = BLOCK(BC1_RGBA_UNORM, {16, 0x001f}, {16, 0xf800}, {2, 2}, {2, 3});
-    cr_assert_eq(texel_of(half, 0), lc_rgba8(128, 0, 128, 255));
-    cr_assert_eq(texel_of(half, 1), 0);
-}
-
-Test(blocks, bc4_has_sevenths_or_fifths_and_the_extremes)
-{
-    struct lc_block sevenths = BLOCK(BC4_UNORM, {8, 70}, {8, 0}, {3, 2}, {3, 7});
-    cr_assert_eq(texel_of(sevenths, 0), 60 * 257);
-    cr_assert_eq(texel_of(sevenths, 1), 10 * 257);
-    struct lc_block fifths = BLOCK(BC4_SNORM, {8, 0x80}, {8, 0}, {3, 0}, {3, 5}, {3, 7});
-    cr_assert_eq((int16_t)texel_of(fifths, 0), -INT16_MAX);
-    cr_assert_eq((int16_t)texel_of(fifths, 1), -INT16_MAX / 5);
-    cr_assert_eq((int16_t)texel_of(fifths, 2), INT16_MAX);
-}
-
 Test(blocks, bc6h_reaches_the_largest_half)
 {
     struct lc_block block = BLOCK(BC6H_UFLOAT, {5, 3}, {30, 0}, {10, 1023}, {10, 0}, {10, 1023}, {3, 0}, {4, 15});
     cr_assert_eq(texel_of(block, 0), 0);
     cr_assert_eq(texel_of(block, 1), 0x7bff00007bff);
-}
-
-Test(blocks, bc7_rotates_a_channel_into_alpha)
-{
-    struct lc_block block =
-        BLOCK(BC7_UNORM, {6, 32}, {2, 1}, {7, 0}, {7, 127}, {28, 0}, {8, 40}, {8, 40}, {1, 0}, {2, 1});
-    cr_assert_eq(texel_of(block, 1), lc_rgba8(40, 0, 0, (255 * 21 + 32) / 64));
 }
 
 Test(blocks, etc2_brightens_each_half_by_its_own_table)
@@ -98,7 +69,9 @@ Test(blocks, the_cache_follows_memory_and_format_through_any_bits)
     struct test_random random = {1};
     uint64_t memory[2];
     for (uint32_t round = 0; round < 20000; round++) {
-        VkFormat format = test_random_between(&random, VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_FORMAT_ASTC_12x12_SRGB_BLOCK);
+        VkFormat format = test_random_between(&random, VK_FORMAT_BC6H_UFLOAT_BLOCK, VK_FORMAT_ASTC_12x12_SRGB_BLOCK);
+        if (lc_lane_decoder_of(lc_format(format)))
+            continue;
         if (round % 2 == 0)
             test_random_fill(&random, memory, sizeof memory);
         uint32_t x = test_random_below(&random, lc_format(format)->element_width_px);

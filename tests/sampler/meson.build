@@ -3,6 +3,7 @@ unit_tests += {
   'sampler/format_table': [sampler_dep],
 }
 driver_tests += {
+  'sampler/bc': [sampler_dep],
   'sampler/combining': [],
   'sampler/compressed': [],
   'sampler/filters': [],
