@@ -16,6 +16,7 @@ jit_sources = files(
   'intrinsics.c',
   'libraries.c',
   'region.c',
+  'samplings.c',
   'shader.c',
   'stage.c',
   'sums.c',

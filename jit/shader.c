@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "jit/intrinsic_codes.h"
 #include "jit/ir/passes.h"
+#include "jit/samplings.h"
 #include "jit/spirv/reader.h"
 #include "jit/sums.h"
 
@@ -58,6 +59,7 @@ static VkResult translate(const struct lc_shader_source *source, struct lc_shade
     struct lc_function *optimised = lc_optimise(b->function);
     shader->info.workgroup.defers_sums = source->stage == LC_STAGE_COMPUTE && lc_defer_sums(optimised);
     unmark_unused_inputs(&shader->info, optimised);
+    lc_list_samplings(&shader->info, optimised, source);
 
     struct lc_builder *kept = lc_builder_create(&shader->arena);
     lc_copy_body(kept, optimised, &(struct lc_copy_options){0});

@@ -61,6 +61,16 @@ struct lc_xfb_output {
     uint32_t offset_B;
 };
 
+enum { LC_MAX_LISTED_SAMPLINGS = 16 };
+
+/* An image instruction that samples through descriptors which are in no array. */
+struct lc_sampling {
+    uint32_t op_bits; /* a union lc_image_op */
+    struct lc_descriptor_place {
+        uint32_t set, index;
+    } image, sampler;
+};
+
 struct lc_shader_info {
     enum lc_stage stage;
     uint8_t inputs[LC_SLOT_COUNT], outputs[LC_SLOT_COUNT]; /* enum lc_slot_flag */
@@ -91,6 +101,9 @@ struct lc_shader_info {
         const struct lc_xfb_output *outputs;
         uint32_t stride_B[LC_MAX_XFB_BUFFERS], stream[LC_MAX_XFB_BUFFERS];
     } xfb;
+    /* The first few, by which their routines can be compiled before the shader asks for them. */
+    uint32_t sampling_count;
+    struct lc_sampling samplings[LC_MAX_LISTED_SAMPLINGS];
     /* The module's debug lines, kept only while accesses are followed. */
     const struct lc_source_line {
         const char *file;

@@ -173,7 +173,7 @@ static void emit_routine(struct lc_builder *b, const void *data)
     lc_return(b, result_count(key->op), results);
 }
 
-static const void *compile_routine(struct lc_routine_library *library, struct lc_routine_key *key)
+static struct lc_code_request request_routine(struct lc_routine_key *key)
 {
     static const char *const names[] = {
         [LC_IMAGE_SAMPLE] = "image_sample", [LC_IMAGE_GATHER] = "image_gather",
@@ -181,7 +181,29 @@ static const void *compile_routine(struct lc_routine_library *library, struct lc
         [LC_IMAGE_ATOMIC] = "image_atomic", [LC_IMAGE_QUERY_LOD] = "image_query_lod",
     };
     lc_routine_key_normalize(key);
-    struct lc_code_request request = {names[key->op.kind], lc_hash(key, sizeof *key), emit_routine, key};
+    return (struct lc_code_request){names[key->op.kind], lc_hash(key, sizeof *key), emit_routine, key};
+}
+
+struct lc_code_set *lc_foresee_routine(struct lc_routine_library *library, const struct lc_sampling *sampling,
+                                       const struct lc_bindings *bindings, struct lc_routine_key *key,
+                                       struct lc_code_request *request)
+{
+    const union lc_descriptor *images = bindings->sets[sampling->image.set];
+    const union lc_descriptor *samplers = bindings->sets[sampling->sampler.set];
+    if (!images || !samplers)
+        return NULL;
+    uint64_t view = images[sampling->image.index].image.view_class;
+    uint64_t sampler = samplers[sampling->sampler.index].image.sampler_class;
+    if ((view | sampler) >> CLASS_BITS ||
+        !expand_key(library, sampling->op_bits | view << VIEW_CLASS_SHIFT | sampler << SAMPLER_CLASS_SHIFT, key))
+        return NULL;
+    *request = request_routine(key);
+    return library->code;
+}
+
+static const void *compile_routine(struct lc_routine_library *library, struct lc_routine_key *key)
+{
+    struct lc_code_request request = request_routine(key);
     const void *routine = lc_code_get(library->code, &request);
     if (!routine)
         library->failed = true;
@@ -232,7 +254,7 @@ static lc_value emit_lookup(struct lc_builder *b, lc_value key)
     lc_load_many(b, &entry, LC_I64, 2, cached);
 
     struct lc_local *routine = lc_variable(b, cached[1]);
-    lc_if(b, lc_ne(b, cached[0], key));
+    lc_if_rarely(b, lc_ne(b, cached[0], key));
     lc_value find = LC_FIELD(b, LC_I64, context, struct lc_thread_context, find_routine);
     lc_set(b, routine, lc_call_host(b, LC_I64, find, 2, (lc_value[]){context, key}));
     lc_end(b);

@@ -5,6 +5,8 @@
 #include "jit/abi.h"
 #include "jit/code.h"
 #include "jit/image_op.h"
+#include "jit/shader.h"
+#include "sampler/class.h"
 
 /* A device's classes and routines. Thread-safe. */
 struct lc_routine_library;
@@ -17,6 +19,12 @@ void lc_routine_library_attach(struct lc_routine_library *library, struct lc_thr
 
 /* Whether a routine could not be compiled. Its callers got zeros, so the device must be reported lost. */
 bool lc_routine_library_failed(const struct lc_routine_library *library);
+
+/* Requests the routine that `sampling` would call under `bindings`; the request's data is `key`. Returns the set to get
+ * it from, or NULL if the descriptors are empty. */
+struct lc_code_set *lc_foresee_routine(struct lc_routine_library *library, const struct lc_sampling *sampling,
+                                       const struct lc_bindings *bindings, struct lc_routine_key *key,
+                                       struct lc_code_request *request);
 
 /* Emits calls of the routines. WRITE takes every format that can be drawn to or blitted to, depth and stencil planes
  * included. */

@@ -13,7 +13,8 @@ struct lc_order {
 
 static void set_function(void *function, const void *code)
 {
-    memcpy(function, (const void *)&code, sizeof code);
+    if (function)
+        memcpy(function, (const void *)&code, sizeof code);
 }
 
 /* A worker that took a repeated order would only wait for another. */
@@ -24,8 +25,13 @@ static void note_if_distinct(struct lc_orders *orders, struct lc_order *order)
         if (lc_hash_equal(known->key, order->request.key) && strcmp(known->name, order->request.name) == 0)
             return;
     }
-    if (orders->distinct_count < LC_MAX_DISTINCT_ORDERS)
-        orders->distinct[orders->distinct_count++] = order;
+    if (orders->distinct_count == LC_MAX_DISTINCT_ORDERS)
+        return;
+    /* The newest comes first, as that is a fragment function, which tends to take longest. Routines are short. */
+    uint32_t place = order->function ? 0 : orders->distinct_count;
+    for (uint32_t i = orders->distinct_count++; i > place; i--)
+        orders->distinct[i] = orders->distinct[i - 1];
+    orders->distinct[place] = order;
 }
 
 void lc_order_code(struct lc_orders *orders, struct lc_code_set *set, const struct lc_code_request *request,
@@ -57,10 +63,21 @@ void lc_order_kernel(struct lc_orders *orders, struct lc_code_set *set, enum lc_
         set_function(function, lc_precompiled_kernels[lc_settings()->cpu - LC_CPU_FIRST][kernel]);
 }
 
-/* The newest comes first: that is a fragment function, which tends to take longest. */
+void lc_order_routines(struct lc_orders *orders, struct lc_routine_library *library, const struct lc_shader *shader,
+                       const struct lc_bindings *bindings)
+{
+    for (uint32_t i = 0; i < shader->info.sampling_count; i++) {
+        struct lc_routine_key key;
+        struct lc_code_request request;
+        struct lc_code_set *set = lc_foresee_routine(library, &shader->info.samplings[i], bindings, &key, &request);
+        if (set)
+            lc_order_code(orders, set, &request, sizeof key, NULL);
+    }
+}
+
 void lc_orders_compile(const struct lc_orders *orders, uint32_t index)
 {
-    const struct lc_order *order = orders->distinct[orders->distinct_count - 1 - index];
+    const struct lc_order *order = orders->distinct[index];
     lc_code_get(order->set, &order->request);
 }
 

@@ -3,6 +3,7 @@
 
 #include "base/arena.h"
 #include "device/raster/kernels/kernels.h"
+#include "sampler/routines.h"
 
 enum { LC_MAX_DISTINCT_ORDERS = 64 };
 
@@ -20,6 +21,10 @@ struct lc_orders {
 void lc_order_code(struct lc_orders *orders, struct lc_code_set *set, const struct lc_code_request *request,
                    size_t data_B, void *function);
 void lc_order_kernel(struct lc_orders *orders, struct lc_code_set *set, enum lc_kernel kernel, void *function);
+
+/* The image routines that `shader` is likely to call. They would else be compiled one by one, as it gets to them. */
+void lc_order_routines(struct lc_orders *orders, struct lc_routine_library *library, const struct lc_shader *shader,
+                       const struct lc_bindings *bindings);
 
 /* One task of `distinct_count`. Thread-safe. */
 void lc_orders_compile(const struct lc_orders *orders, uint32_t index);

@@ -267,11 +267,14 @@ const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, stru
     bool rasterizes = !draw->state->raster.discard;
     if (rasterizes && !prepare_rasterization(state, &cache->arena, device, rendering))
         return NULL;
+    const struct lc_order *earlier = orders->all;
     order_stages(orders, state);
     if (rasterizes) {
         lc_order_fragment_function(orders, state, rendering);
         order_kernels(orders, device->code, state, lc_target_format(rendering, LC_DEPTH_TARGET));
     }
+    if (rasterizes && orders->all != earlier && draw->program->shaders[LC_STAGE_FRAGMENT])
+        lc_order_routines(orders, device->routines, draw->program->shaders[LC_STAGE_FRAGMENT], draw->bindings);
     return *entry = state;
 }
 

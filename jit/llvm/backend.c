@@ -6,6 +6,7 @@
 #include "jit/llvm/manners.h"
 
 #include <llvm-c/Analysis.h>
+#include <llvm-c/Support.h>
 #include <llvm-c/Target.h>
 #include <llvm-c/TargetMachine.h>
 #include <llvm-c/Transforms/PassBuilder.h>
@@ -62,6 +63,11 @@ static void set_up_llvm(void *unused)
     INITIALIZE(TargetMC);
     INITIALIZE(AsmPrinter);
     llvm.target = LLVMGetTargetFromName(TARGET);
+#ifdef __x86_64__
+    /* These passes gain nothing here, and the first takes quadratic time. This LLVM is ours alone. */
+    static const char *const options[] = {"", "-disable-x86-domain-reassignment", "-x86-cmov-converter=false"};
+    LLVMParseCommandLineOptions(LC_COUNT(options), options, "");
+#endif
 }
 
 static void set_up_guarded(void)
