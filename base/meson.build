@@ -11,6 +11,7 @@ base_lib = static_library('base',
   'setting_types.c',
   'settings.c',
   'text.c',
+  'thread.c',
   include_directories: root_include,
   dependencies: base_deps,
 )

@@ -1,10 +1,9 @@
 #include "device/thread.h"
 
 #include "base/cpu.h"
-#include "base/util.h"
+#include "base/thread.h"
 #include "device/device.h"
 
-#include <signal.h>
 #include <stdlib.h>
 
 struct start {
@@ -21,35 +20,14 @@ static void *enter(void *argument)
     return NULL;
 }
 
-/* Faults stay deliverable: a program's crash handler, or a tool that tracks writes to mapped memory, needs them. */
-static bool create_without_signals(pthread_t *thread, const pthread_attr_t *attributes, struct start *start)
-{
-    static const int faults[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGSYS};
-    sigset_t blocked, before;
-    sigfillset(&blocked);
-    for (size_t i = 0; i < LC_COUNT(faults); i++)
-        sigdelset(&blocked, faults[i]);
-    pthread_sigmask(SIG_SETMASK, &blocked, &before);
-    bool created = pthread_create(thread, attributes, enter, start) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return created;
-}
-
 bool lc_thread_start(pthread_t *thread, const char *name, void (*run)(void *data), void *data)
 {
-    pthread_attr_t attributes;
     struct start *start = malloc(sizeof(*start));
-    if (!start || pthread_attr_init(&attributes) != 0) {
-        free(start);
+    if (!start)
         return false;
-    }
     *start = (struct start){run, data};
-    bool started = pthread_attr_setstacksize(&attributes, LC_THREAD_STACK_B) == 0 &&
-                   create_without_signals(thread, &attributes, start);
-    pthread_attr_destroy(&attributes);
-    if (started)
-        pthread_setname_np(*thread, name);
-    else
+    bool started = lc_thread_create(thread, name, LC_THREAD_STACK_B, enter, start);
+    if (!started)
         free(start);
     return started;
 }

@@ -18,6 +18,7 @@ jit_sources = files(
   'region.c',
   'samplings.c',
   'shader.c',
+  'shader_limits.c',
   'stage.c',
   'sums.c',
   'watch.c',

@@ -94,7 +94,7 @@ static void read_select(struct spirv_reader *r)
 static void read_undefined(struct spirv_reader *r)
 {
     const struct spirv_type *type = spirv_result_type(r);
-    if (type->part_count <= SPIRV_MAX_PARTS)
+    if (type->part_count <= LC_MAX_VALUE_SCALARS)
         spirv_define(r, spirv_zero_parts(r, type), type->part_count);
 }
 

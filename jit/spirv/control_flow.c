@@ -8,6 +8,8 @@
 
 #include <stdlib.h>
 
+enum { OPERANDS_PER_STEP = 64 }; /* of a phi, in the search for an edge */
+
 /* Where branches meet: the end of an open construct. */
 struct spirv_target {
     lc_label label;                  /* NULL if it can only be fallen into */
@@ -29,35 +31,18 @@ static void emit_region(struct spirv_reader *r, struct spirv_block *block, const
 /* With no `parent`, no lane can get here. */
 static void enter_scope(struct spirv_reader *r, const struct spirv_scope *parent)
 {
-    r->scope =
-        parent ? lc_arena_copy(r->arena, &(struct spirv_scope){parent, parent->depth + 1}, sizeof *parent) : NULL;
+    r->scope = parent ? spirv_child_scope(r->arena, parent) : NULL;
 }
 
-static const struct spirv_scope *common_scope(const struct spirv_scope *x, const struct spirv_scope *y)
-{
-    while (x != y) {
-        if (x->depth > y->depth)
-            x = x->parent;
-        else
-            y = y->parent;
-    }
-    return x;
-}
-
+/* All recursion passes through here. The caller takes the level off again. */
 static void nest(struct spirv_reader *r)
 {
-    SPIRV_REQUIRE(r, ++r->nesting <= SPIRV_MAX_NESTING, "constructs and calls are nested too deeply");
-}
-
-static void end_construct(struct spirv_reader *r)
-{
-    lc_end(r->b);
-    r->nesting--;
+    spirv_check_depth(r, ++r->nesting, LC_MAX_NESTING, "constructs and calls");
 }
 
 static void leave_to(struct spirv_reader *r, struct spirv_target *target, const struct spirv_target *next)
 {
-    target->scope = target->scope ? common_scope(target->scope, r->scope) : r->scope;
+    target->scope = target->scope ? spirv_common_scope(target->scope, r->scope) : r->scope;
     if (target == next)
         return;
     SPIRV_REQUIRE(r, target->label, "only the end of a continue construct may branch back to the loop's header");
@@ -69,7 +54,6 @@ static void open_target(struct spirv_reader *r, struct spirv_block *block, lc_la
 {
     SPIRV_REQUIRE(r, !block->target && !block->is_emitted, "%%%u already belongs to another construct",
                   block->label->result_id);
-    nest(r);
     block->target = LC_ARENA_NEW(r->arena, struct spirv_target, 1);
     block->target->label = open(r->b);
 }
@@ -77,7 +61,7 @@ static void open_target(struct spirv_reader *r, struct spirv_block *block, lc_la
 /* Returns the block, or NULL if no branch has led to it. */
 static struct spirv_block *close_target(struct spirv_reader *r, struct spirv_block *block)
 {
-    end_construct(r);
+    lc_end(r->b);
     enter_scope(r, block->target->scope);
     block->target = NULL;
     return r->scope ? block : NULL;
@@ -112,6 +96,7 @@ static struct spirv_block *take_edge(struct spirv_reader *r, const struct spirv_
                                      const struct spirv_target *next)
 {
     for (r->at = to->label + 1; r->at->opcode == SpvOpPhi || spirv_is_non_semantic(r, r->at); r->at++) {
+        spirv_spend(r, 1 + r->at->operand_count / OPERANDS_PER_STEP);
         if (r->at->opcode == SpvOpPhi)
             store_phi(r, from);
     }
@@ -127,7 +112,6 @@ static void emit_arm(struct spirv_reader *r, lc_value condition, const struct sp
                      const struct spirv_target *next)
 {
     const struct spirv_scope *outer = r->scope;
-    nest(r);
     lc_if(r->b, condition);
     enter_scope(r, outer);
     emit_region(r, take_edge(r, from, to, next), next);
@@ -148,14 +132,14 @@ static struct spirv_block *emit_conditional(struct spirv_reader *r, const struct
     bool true_breaks = if_true->target && if_true->target != next;
     if (true_breaks || (if_false->target && if_false->target != next)) {
         emit_arm(r, true_breaks ? condition : lc_not(r->b, condition), block, true_breaks ? if_true : if_false, NULL);
-        end_construct(r);
+        lc_end(r->b);
         return take_edge(r, block, true_breaks ? if_false : if_true, next);
     }
 
     emit_arm(r, condition, block, if_true, next);
     lc_else(r->b);
     emit_region(r, take_edge(r, block, if_false, next), next);
-    end_construct(r);
+    lc_end(r->b);
     return NULL;
 }
 
@@ -216,7 +200,7 @@ static void emit_dispatch(struct spirv_reader *r, const struct switch_statement 
             continue;
         if (!lc_is_const(matches, &always)) {
             emit_arm(r, matches, s->header, block, NULL);
-            end_construct(r);
+            lc_end(r->b);
         } else if (always) {
             rest = block;
             break;
@@ -234,13 +218,14 @@ static void emit_switch(struct spirv_reader *r, const struct spirv_block *header
     for (uint32_t i = 0; i < s.count; i++) {
         struct spirv_block *block = s.cases[i].block;
         if (block->predecessor_count > 1 && !block->target) {
+            nest(r);
             open_target(r, block, lc_block);
             joins[join_count++] = block;
         }
     }
 
     emit_dispatch(r, &s, join_count ? joins[join_count - 1]->target : next);
-    while (join_count--)
+    for (; join_count--; r->nesting--)
         emit_region(r, close_target(r, joins[join_count]), join_count ? joins[join_count - 1]->target : next);
 }
 
@@ -329,7 +314,8 @@ static const lc_value *inline_function(struct spirv_reader *r, uint32_t id, cons
     emit_region(r, function->entry, &frame.exit);
     r->frame = frame.caller;
     function->is_active = false;
-    end_construct(r);
+    lc_end(r->b);
+    r->nesting--;
 
     enter_scope(r, frame.exit.scope);
     r->at = call;
@@ -383,6 +369,7 @@ static struct spirv_block *emit_loop(struct spirv_reader *r, struct spirv_block 
     struct spirv_block *merge = block_operand(r, header->merge, 0), *continued = block_operand(r, header->merge, 1);
     struct spirv_target back_edge = {0};
     SPIRV_REQUIRE(r, merge != header, "the loop merges at its own header");
+    nest(r);
     open_target(r, merge, lc_loop);
     enter_scope(r, r->scope);
 
@@ -396,6 +383,20 @@ static struct spirv_block *emit_loop(struct spirv_reader *r, struct spirv_block 
     if (close_target(r, continued) && header != continued)
         emit_region(r, continued, &back_edge);
     header->target = NULL;
+    r->nesting--;
+    return close_target(r, merge);
+}
+
+/* The terminator, and all up to its merge block. */
+static struct spirv_block *emit_selection(struct spirv_reader *r, const struct spirv_block *block,
+                                          const struct spirv_target *next)
+{
+    /* A selection may merge where an outer construct ends, at a continue target say. */
+    struct spirv_block *merge = block->merge ? block_operand(r, block->merge, 0) : NULL;
+    if (!merge || merge->target)
+        return emit_terminator(r, block, next);
+    open_target(r, merge, lc_block);
+    emit_region(r, emit_terminator(r, block, merge->target), merge->target);
     return close_target(r, merge);
 }
 
@@ -411,14 +412,10 @@ static struct spirv_block *emit_block(struct spirv_reader *r, struct spirv_block
     block->is_emitted = true;
     if (!emit_instructions(r, block))
         return NULL;
-
-    /* A selection may merge where an outer construct ends, at a continue target say. */
-    struct spirv_block *merge = block->merge ? block_operand(r, block->merge, 0) : NULL;
-    if (!merge || merge->target)
-        return emit_terminator(r, block, next);
-    open_target(r, merge, lc_block);
-    emit_region(r, emit_terminator(r, block, merge->target), merge->target);
-    return close_target(r, merge);
+    nest(r);
+    struct spirv_block *after = emit_selection(r, block, next);
+    r->nesting--;
+    return after;
 }
 
 /* Emits `block`, which may be NULL, and what follows it, until all lanes have reached a target. */

@@ -72,7 +72,7 @@ static const lc_value *load_table(struct spirv_reader *r, const struct spirv_poi
     };
     lc_value *parts = spirv_new_parts(r, pointer->pointee->part_count);
     for (uint32_t i = 0; i < pointer->pointee->part_count; i++) {
-        enum lc_type type = spirv_part_type(pointer->pointee, i);
+        enum lc_type type = spirv_part_type(r, pointer->pointee, i);
         at.displacement_B = (int32_t)((pointer->first + i) * slot_B);
         parts[i] = type == LC_BOOL ? lc_ne_imm(r->b, lc_load(r->b, &at, LC_I32), 0) : lc_load(r->b, &at, type);
     }

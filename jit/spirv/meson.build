@@ -14,6 +14,7 @@ spirv_sources = files(
   'pointer.c',
   'preamble.c',
   'reader.c',
+  'scope.c',
   'slots.c',
   'stage.c',
   'subgroup.c',

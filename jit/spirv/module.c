@@ -7,7 +7,11 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { HEADER_WORDS = 5, NEWEST_VERSION = 0x10600 };
+enum {
+    HEADER_WORDS = 5,
+    NEWEST_VERSION = 0x10600,
+    MAX_DISASSEMBLED_WORDS = 1 << 18, /* a listing is slow, and many times as large as its module */
+};
 
 /* ---- Instructions ---- */
 
@@ -47,7 +51,8 @@ static void check_header(struct spirv_reader *r)
     const uint32_t *words = r->source->words;
     SPIRV_REQUIRE(r, r->source->word_count >= HEADER_WORDS && words[0] == SpvMagicNumber,
                   "the module does not begin with a SPIR-V header");
-    SPIRV_REQUIRE(r, r->source->word_count <= SPIRV_MAX_WORK, "the module is too large");
+    SPIRV_REQUIRE(r, r->source->word_count <= LC_MAX_MODULE_B / sizeof *words, "the module is larger than %d MiB",
+                  LC_MAX_MODULE_B >> 20);
     SPIRV_REQUIRE(r, words[1] <= NEWEST_VERSION, "SPIR-V %u.%u is not supported", words[1] >> 16, words[1] >> 8 & 0xff);
 }
 
@@ -126,6 +131,8 @@ void spirv_describe(const struct spirv_reader *r, const struct spirv_instruction
                     size_t size_B)
 {
     snprintf(text, size_B, "Op%s", spvOpcodeString(instruction->opcode));
+    if (r->source->word_count > MAX_DISASSEMBLED_WORDS)
+        return;
 
     struct listing listing = {r->source};
     if (lc_run_guarded(disassemble, &listing) && listing.text)
@@ -227,6 +234,7 @@ bool spirv_member_decoration(struct spirv_reader *r, uint32_t id, uint32_t membe
                              uint32_t *literal)
 {
     for (const struct spirv_decoration *d = spirv_id(r, id)->decorations; d; d = d->next) {
+        spirv_spend(r, 1);
         if (d->kind == kind && d->member == member) {
             if (literal)
                 *literal = d->literal;

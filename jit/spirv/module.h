@@ -7,15 +7,7 @@
 #include "jit/intrinsics.h"
 #include "jit/spirv/reader.h"
 
-enum {
-    SPIRV_MAX_ID = 0x3fffff,    /* the specification's universal limit */
-    SPIRV_MAX_TYPE_DEPTH = 256, /* likewise */
-    SPIRV_MAX_NESTING = 1100,   /* of constructs and calls together */
-    SPIRV_MAX_PARTS = 1 << 16,  /* scalars in one value */
-    SPIRV_MAX_LOCAL_B = 256 << 10,
-    SPIRV_MAX_IR_SIZE = 1 << 20,
-    SPIRV_MAX_WORK = 1 << 24, /* instructions read and scalars copied, after inlining */
-};
+enum { SPIRV_MAX_ID = 0x3fffff }; /* the specification's universal limit */
 
 struct spirv_instruction {
     SpvOp opcode;
@@ -65,7 +57,8 @@ struct spirv_reader {
     struct lc_arena *arena, *info_arena;
     const struct lc_shader_source *source;
     struct lc_shader_info *info;
-    struct lc_spirv_error *error;
+    struct lc_shader_error *error;
+    bool has_large_stack;
     jmp_buf escape;
 
     struct spirv_instruction *instructions;
@@ -87,7 +80,7 @@ struct spirv_reader {
     struct spirv_frame *frame;       /* the innermost call */
     const struct spirv_scope *scope; /* NULL outside functions, and where no lane can be */
     uint32_t nesting;
-    uint64_t work, local_B;
+    uint64_t work;
 };
 
 /* The message names the instruction being read. */
@@ -97,10 +90,13 @@ _Noreturn void spirv_fail(struct spirv_reader *r, const char *format, ...) LC_PR
 /* Bounds the reader's time and memory, which a small module could otherwise multiply without end. */
 void spirv_spend(struct spirv_reader *r, uint64_t work);
 
+/* Bounds recursion. `what` is a plural. */
+void spirv_check_depth(struct spirv_reader *r, uint32_t depth, uint32_t limit, const char *what);
+
 /* Splits the module into instructions, and finds the definition and the decorations of each id. */
 void spirv_parse(struct spirv_reader *r);
 
-/* The instruction as text; the opcode alone if the module cannot be disassembled. */
+/* The instruction as text; the opcode alone if the module is large or cannot be disassembled. */
 void spirv_describe(const struct spirv_reader *r, const struct spirv_instruction *instruction, char *text,
                     size_t size_B);
 

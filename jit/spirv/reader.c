@@ -26,8 +26,21 @@ void spirv_fail(struct spirv_reader *r, const char *format, ...)
 void spirv_spend(struct spirv_reader *r, uint64_t work)
 {
     r->work += work;
-    SPIRV_REQUIRE(r, r->work <= SPIRV_MAX_WORK && lc_builder_size(r->b) <= SPIRV_MAX_IR_SIZE,
-                  "the shader is too large, with its calls inlined");
+    SPIRV_REQUIRE(r, lc_builder_size(r->b) <= LC_MAX_OPERATIONS,
+                  "the shader is too large: more than %d operations, with its calls inlined", LC_MAX_OPERATIONS);
+    SPIRV_REQUIRE(r, r->work <= LC_MAX_READER_STEPS,
+                  "the shader is too large: reading it takes more than %d steps, with its calls inlined",
+                  LC_MAX_READER_STEPS);
+}
+
+void spirv_check_depth(struct spirv_reader *r, uint32_t depth, uint32_t limit, const char *what)
+{
+    enum { MAX_DEPTH_ON_ANY_STACK = 32 };
+    if (depth > MAX_DEPTH_ON_ANY_STACK && !r->has_large_stack) {
+        r->error->needs_large_stack = true;
+        longjmp(r->escape, 1);
+    }
+    SPIRV_REQUIRE(r, depth <= limit, "%s are nested more than %u deep", what, limit);
 }
 
 void spirv_read_instruction(struct spirv_reader *r)
@@ -91,7 +104,7 @@ static void read_module(struct spirv_reader *r)
 }
 
 bool lc_spirv_read(struct lc_builder *b, const struct lc_shader_source *source, struct lc_shader_info *info,
-                   struct lc_arena *info_arena, struct lc_spirv_error *error)
+                   struct lc_arena *info_arena, bool has_large_stack, struct lc_shader_error *error)
 {
     struct spirv_reader reader = {
         .b = b,
@@ -100,6 +113,7 @@ bool lc_spirv_read(struct lc_builder *b, const struct lc_shader_source *source, 
         .source = source,
         .info = info,
         .error = error,
+        .has_large_stack = has_large_stack,
     };
     if (setjmp(reader.escape))
         return false;

@@ -102,6 +102,7 @@ static void apply_decorations(struct walk *w, uint32_t id, uint32_t member, stru
     struct spirv_reader *r = w->r;
     uint32_t xfb_stride_B = NONE;
     for (const struct spirv_decoration *d = spirv_id(r, id)->decorations; d; d = d->next) {
+        spirv_spend(r, 1);
         if (d->member != member)
             continue;
         switch (d->kind) {

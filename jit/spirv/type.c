@@ -42,8 +42,8 @@ const struct spirv_type *spirv_innermost(const struct spirv_type *type)
 
 uint32_t spirv_part_count(struct spirv_reader *r, const struct spirv_type *type)
 {
-    SPIRV_REQUIRE(r, type->part_count <= SPIRV_MAX_PARTS, "type %%%u has no size, or more than %d scalars", type->id,
-                  SPIRV_MAX_PARTS);
+    SPIRV_REQUIRE(r, type->part_count <= LC_MAX_VALUE_SCALARS, "type %%%u has no size, or more than %d scalars",
+                  type->id, LC_MAX_VALUE_SCALARS);
     return type->part_count;
 }
 
@@ -58,13 +58,12 @@ static const struct spirv_member *member_with_part(const struct spirv_type *type
     return &type->members[low];
 }
 
-enum lc_type spirv_part_type(const struct spirv_type *type, uint32_t part)
+enum lc_type spirv_part_type(struct spirv_reader *r, const struct spirv_type *type, uint32_t part)
 {
-    if (type->kind == SPIRV_ARRAY)
-        return spirv_part_type(type->element, part % type->element->part_count);
-    if (type->kind == SPIRV_STRUCT) {
-        const struct spirv_member *member = member_with_part(type, part);
-        return spirv_part_type(member->type, part - member->first_part);
+    for (; type->kind == SPIRV_ARRAY || type->kind == SPIRV_STRUCT; r->work++) {
+        const struct spirv_member *member = type->kind == SPIRV_STRUCT ? member_with_part(type, part) : NULL;
+        part = member ? part - member->first_part : part % type->element->part_count;
+        type = member ? member->type : type->element;
     }
     return type->kind == SPIRV_POINTER && part == 1 ? LC_I32 : type->scalar;
 }
@@ -95,7 +94,7 @@ static const struct spirv_type *inner_type(struct spirv_reader *r, struct spirv_
 {
     const struct spirv_type *inner = spirv_type(r, spirv_word(r, n));
     SPIRV_REQUIRE(r, inner->kind != SPIRV_VOID && inner->kind != SPIRV_FUNCTION, "%%%u has no values", inner->id);
-    SPIRV_REQUIRE(r, inner->depth < SPIRV_MAX_TYPE_DEPTH, "types are nested too deeply");
+    spirv_check_depth(r, inner->depth + 1, LC_MAX_TYPE_DEPTH, "types");
     outer->depth = LC_MAX(outer->depth, inner->depth + 1);
     outer->alignment_B = LC_MAX(outer->alignment_B, inner->alignment_B);
     outer->has_wide_parts |= inner->has_wide_parts;

@@ -34,7 +34,7 @@ struct spirv_member {
 struct spirv_type {
     enum spirv_type_kind kind;
     uint32_t id, depth;
-    uint32_t part_count; /* above SPIRV_MAX_PARTS if there can be no value of it */
+    uint32_t part_count; /* above LC_MAX_VALUE_SCALARS if there can be no value of it */
     bool has_wide_parts; /* of 64 bits */
     enum lc_type scalar; /* of a scalar, a vector or a matrix; and of a pointer's or a descriptor's first part */
     bool is_signed;
@@ -76,7 +76,7 @@ const struct spirv_type *spirv_innermost(const struct spirv_type *type);
 
 /* The part count, which fails if there can be no value of the type. */
 uint32_t spirv_part_count(struct spirv_reader *r, const struct spirv_type *type);
-enum lc_type spirv_part_type(const struct spirv_type *type, uint32_t part);
+enum lc_type spirv_part_type(struct spirv_reader *r, const struct spirv_type *type, uint32_t part);
 
 /* The distance in memory between the elements of a vector, a matrix or an array. */
 uint32_t spirv_element_stride_B(const struct spirv_type *type, struct spirv_matrix_layout matrix);

@@ -6,12 +6,7 @@
 
 static bool is_in_scope(const struct spirv_reader *r, const struct spirv_scope *definition)
 {
-    if (!definition)
-        return true;
-    const struct spirv_scope *scope = r->scope;
-    while (scope && scope->depth > definition->depth)
-        scope = scope->parent;
-    return scope == definition;
+    return !definition || (r->scope && spirv_common_scope(r->scope, definition) == definition);
 }
 
 const struct spirv_value *spirv_operand(struct spirv_reader *r, uint32_t n)
@@ -34,7 +29,7 @@ void spirv_check_parts(struct spirv_reader *r, const struct spirv_type *type, co
     spirv_spend(r, count);
     bool fits = count == type->part_count;
     for (uint32_t i = 0; fits && i < count; i++)
-        fits = lc_type_of(parts[i]) == spirv_part_type(type, i);
+        fits = lc_type_of(parts[i]) == spirv_part_type(r, type, i);
     SPIRV_REQUIRE(r, fits, "a value is not of type %%%u, as it must be", type->id);
 }
 
@@ -115,7 +110,7 @@ lc_value *spirv_zero_parts(struct spirv_reader *r, const struct spirv_type *type
 {
     lc_value *parts = spirv_new_parts(r, spirv_part_count(r, type));
     for (uint32_t i = 0; i < type->part_count; i++)
-        parts[i] = lc_const(r->b, spirv_part_type(type, i), 0);
+        parts[i] = lc_const(r->b, spirv_part_type(r, type, i), 0);
     return parts;
 }
 
@@ -184,7 +179,7 @@ lc_value *spirv_load_local(struct spirv_reader *r, struct lc_local *local, const
 {
     lc_value *parts = spirv_new_parts(r, spirv_part_count(r, type));
     for (uint32_t i = 0; i < type->part_count; i++)
-        parts[i] = lc_local_load(r->b, local, spirv_part_type(type, i), slot_index(r->b, first + i, index));
+        parts[i] = lc_local_load(r->b, local, spirv_part_type(r, type, i), slot_index(r->b, first + i, index));
     return parts;
 }
 

@@ -2,6 +2,7 @@
  * counted from the first word after the result id. */
 #pragma once
 
+#include "jit/spirv/scope.h"
 #include "jit/spirv/type.h"
 
 struct spirv_value {
@@ -9,12 +10,6 @@ struct spirv_value {
     const lc_value *parts;               /* NULL if there is a `pointer` */
     const struct spirv_pointer *pointer; /* of a pointer whose origin is known */
     const struct spirv_scope *scope;     /* NULL: it can be used anywhere */
-};
-
-/* A node of the dominator tree, which grows as code is emitted. */
-struct spirv_scope {
-    const struct spirv_scope *parent;
-    uint32_t depth;
 };
 
 /* What an operand may consist of. */

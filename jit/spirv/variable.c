@@ -52,11 +52,6 @@ static enum spirv_pointer_kind declare_private(struct spirv_reader *r, struct sp
     const struct spirv_type *type = variable->type;
     const lc_value *initial = initializer(r, type);
     variable->local = spirv_new_local(r, type);
-    if (spirv_id(r, variable->id)->uses.indexed && type->part_count > MAX_ZEROED_PARTS)
-        r->local_B += (uint64_t)type->part_count * (type->has_wide_parts ? 8 : 4);
-    SPIRV_REQUIRE(r, r->local_B <= SPIRV_MAX_LOCAL_B, "an invocation's arrays take more than %d KiB",
-                  SPIRV_MAX_LOCAL_B >> 10);
-
     if (initial || type->part_count <= MAX_ZEROED_PARTS)
         spirv_store_local(r, variable->local, type, 0, NULL, initial ? initial : spirv_zero_parts(r, type));
     return SPIRV_TO_LOCAL;

@@ -1,6 +1,7 @@
 driver_tests += {
   'jit/bad_shaders': [],
   'jit/control_flow': declare_dependency(sources: files('random/generate.c', 'random/glsl.c', 'random/interpret.c')),
+  'jit/limits': [base_dep],
   'jit/resources': [],
   'jit/sums': [],
   'jit/workgroup': [],

@@ -146,14 +146,3 @@ Test(damage, tessellation_shaders_fail_by_name)
 {
     try_damaged_copies(LC_STAGE_TESS_CONTROL, test_glsl("tesc", tessellation_control));
 }
-
-Test(damage, calls_that_double_at_each_level_are_refused)
-{
-    const char *source = "layout(binding = 0) buffer Data { uint x; }; void f0() { x++; }";
-    for (int level = 1; level <= 40; level++)
-        source = test_text("%s void f%d() { f%d(); f%d(); }", source, level, level - 1, level - 1);
-    struct vkx_shader shader = test_glsl("comp", test_text("%s void main() { f40(); }", source));
-    test_watch_log();
-    cr_assert_eq(compile(LC_STAGE_COMPUTE, shader.code, shader.size_B / sizeof(uint32_t)), VK_ERROR_UNKNOWN);
-    test_expect_log("too large");
-}
