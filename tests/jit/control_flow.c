@@ -6,13 +6,23 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SEEDS = 12, SIZE_PG = AREAS + 2, ROW_PX = 48 };
+enum { SEEDS = 16, SEEDS_PER_MODULE = 16, SIZE_PG = AREAS + 2, ROW_PX = 48 };
 
-struct trial {
+struct search {
+    uint32_t first_seed;
+    bool is_optimized, is_sparse, is_fragment;
     struct test_sparse_buffer *buffer;
     struct vkx_buffer hashes;
-    bool optimize;
 };
+
+static const char compute_entry[] = "layout(local_size_x_id = 1, local_size_y_id = 2) in; void main() { run(); }\n"
+                                    "#define GROUP gl_WorkGroupID.x\n"
+                                    "#define ROW (GROUP * gl_WorkGroupSize.y + gl_LocalInvocationID.y)\n"
+                                    "#define INVOCATION (ROW * gl_WorkGroupSize.x + gl_LocalInvocationID.x)\n";
+
+static const char fragment_entry[] = "layout(constant_id = 1) const uint WIDTH = 1; void main() { run(); }\n"
+                                     "#define GROUP uint(gl_FragCoord.y)\n"
+                                     "#define INVOCATION (GROUP * WIDTH + uint(gl_FragCoord.x))\n";
 
 /* An ordinary buffer has the model of a sparse one whose pages are all bound, in order. */
 static struct test_sparse_buffer *create_ordinary_buffer(struct test_random *random)
@@ -36,61 +46,69 @@ static struct test_sparse_buffer *create_sparse_buffer(struct test_random *rando
     return test_buffer_with_holes(pattern, 0, random);
 }
 
-static void check_results(const struct trial *trial, const struct program *program, const char *text)
+static const char *text_of(const struct search *search, const struct program *programs, uint32_t count)
+{
+    return programs_text(programs, count, search->is_fragment ? fragment_entry : compute_entry);
+}
+
+static void check_results(const struct search *search, const struct program *program)
 {
     uint32_t hashes[MAX_INVOCATIONS] = {0};
     for (uint32_t i = 0; i < INVOCATIONS; i++)
-        hashes[i] = run_invocation(program, trial->buffer, i);
+        hashes[i] = run_invocation(program, search->buffer, i);
 
-    const struct test_pool *pool = trial->buffer->pool;
+    const struct test_pool *pool = search->buffer->pool;
     size_t size_B = pool->size_pg * TEST_PAGE_B;
-    if (memcmp(trial->hashes.data, hashes, sizeof hashes) != 0 ||
+    if (memcmp(search->hashes.data, hashes, sizeof hashes) != 0 ||
         memcmp(pool->memory.data, pool->expected, size_B) != 0) {
-        fputs(text, stderr);
-        test_check_words(trial->hashes.data, hashes, MAX_INVOCATIONS, test_text("hashes of seed %u", program->seed));
+        fputs(text_of(search, program, 1), stderr);
+        test_check_words(search->hashes.data, hashes, MAX_INVOCATIONS, test_text("hashes of seed %u", program->seed));
         test_check_bytes(pool->memory.data, pool->expected, size_B, test_text("memory of seed %u", program->seed));
     }
 }
 
-/* A subgroup is whole or not, and is one row of its workgroup or several. */
-static void check_compute(const struct trial *trial, uint32_t seed)
+static void run_program(const struct search *search, struct vkx_shader shader, const struct program *program,
+                        uint32_t which)
 {
-    static const VkExtent2D shapes[] = {{48, 1}, {40, 1}, {8, 6}, {16, 1}, {8, 5}, {16, 5}, {12, 4}};
-    VkExtent2D shape = shapes[seed % LC_COUNT(shapes)];
-    struct program program = random_program(seed, shape.width * shape.height);
-    const char *entry =
-        test_text("#define GROUP gl_WorkGroupID.x\n"
-                  "#define INVOCATION (GROUP * %uu + gl_LocalInvocationID.y * %uu + gl_LocalInvocationID.x)\n"
-                  "layout(local_size_x = %u, local_size_y = %u) in; void main() { run(); }\n",
-                  program.group_size, shape.width, shape.width, shape.height);
-    const char *text = program_text(&program, entry);
-    struct vkx_shader shader = test_glsl("comp", text);
-    test_compute(&(struct test_compute_info){
-        .shader = trial->optimize ? test_optimize(shader) : shader,
-        .bindings = {VKX_STORAGE_BUFFER(trial->hashes.handle), VKX_STORAGE_BUFFER(trial->buffer->buffer.handle)},
-        .push = &seed,
-        .push_B = sizeof(seed),
-        .groups = {INVOCATIONS / program.group_size},
-    });
-    check_results(trial, &program, text);
+    struct program_constants constants = {which, program->group.width, program->group.height, program->local_size};
+    memcpy(constants.first_elements, program->first_elements, sizeof constants.first_elements);
+    shader.constants = (const uint32_t *)&constants;
+    shader.constant_count = sizeof constants / sizeof(uint32_t);
+    memset(search->hashes.data, 0, search->hashes.size_B);
+
+    uint32_t groups = INVOCATIONS / (program->group.width * program->group.height);
+    struct vkx_binding hashes = VKX_STORAGE_BUFFER(search->hashes.handle);
+    struct vkx_binding buffer = VKX_STORAGE_BUFFER(search->buffer->buffer.handle);
+    if (search->is_fragment)
+        test_draw(&(struct test_draw_info){.state.fragment = shader,
+                                           .bindings = {hashes, buffer},
+                                           .targets.extent_px = {ROW_PX, groups},
+                                           .push = &program->seed,
+                                           .push_B = sizeof program->seed});
+    else
+        test_compute(&(struct test_compute_info){.shader = shader,
+                                                 .bindings = {hashes, buffer},
+                                                 .push = &program->seed,
+                                                 .push_B = sizeof program->seed,
+                                                 .groups = {groups}});
 }
 
-/* The target's odd height leaves helper invocations, whose stores must not happen. */
-static void check_fragment(const struct trial *trial, uint32_t seed)
+static void check_module(const struct search *search, uint32_t first_seed, uint32_t count)
 {
-    struct program program = random_program(seed, ROW_PX);
-    const char *text = program_text(&program, test_text("#define GROUP uint(gl_FragCoord.y)\n"
-                                                        "#define INVOCATION (GROUP * %uu + uint(gl_FragCoord.x))\n"
-                                                        "void main() { run(); }\n",
-                                                        ROW_PX));
-    test_draw(&(struct test_draw_info){
-        .fragment = text,
-        .bindings = {VKX_STORAGE_BUFFER(trial->hashes.handle), VKX_STORAGE_BUFFER(trial->buffer->buffer.handle)},
-        .targets.extent_px = {ROW_PX, INVOCATIONS / ROW_PX},
-        .push = &seed,
-        .push_B = sizeof(seed),
-    });
-    check_results(trial, &program, text);
+    struct program programs[SEEDS_PER_MODULE];
+    for (uint32_t i = 0; i < count; i++) {
+        programs[i] = random_program(first_seed + i);
+        /* The target's odd height leaves helper invocations, whose stores must not happen. */
+        if (search->is_fragment)
+            programs[i].group = (VkExtent2D){ROW_PX, 1};
+    }
+    struct vkx_shader shader = test_glsl(search->is_fragment ? "frag" : "comp", text_of(search, programs, count));
+    if (search->is_optimized)
+        shader = test_optimize(shader);
+    for (uint32_t i = 0; i < count; i++) {
+        run_program(search, shader, &programs[i], i);
+        check_results(search, &programs[i]);
+    }
 }
 
 static uint32_t number_in(const char *variable, uint32_t otherwise)
@@ -103,35 +121,35 @@ static uint32_t seed_count(void)
     return number_in("TEST_SEEDS", SEEDS);
 }
 
-/* Each search has seeds of its own. */
-static void search(uint32_t which, void (*check)(const struct trial *trial, uint32_t seed),
-                   struct test_sparse_buffer *(*create_buffer)(struct test_random *random), bool optimize)
+static void search(struct search search)
 {
-    struct trial trial = {create_buffer(&(struct test_random){1}),
-                          test_buffer(NULL, MAX_INVOCATIONS * sizeof(uint32_t)), optimize};
-    uint32_t first = number_in("TEST_FIRST_SEED", which * 1000000);
-    for (uint32_t seed = first; seed < first + seed_count(); seed++) {
-        memset(trial.hashes.data, 0, trial.hashes.size_B);
-        check(&trial, seed);
-    }
+    search.buffer = (search.is_sparse ? create_sparse_buffer : create_ordinary_buffer)(&(struct test_random){1});
+    search.hashes = test_buffer(NULL, MAX_INVOCATIONS * sizeof(uint32_t));
+    uint32_t first_seed = number_in("TEST_FIRST_SEED", search.first_seed), count = seed_count();
+    for (uint32_t done = 0; done < count; done += SEEDS_PER_MODULE)
+        check_module(&search, first_seed + done, LC_MIN(count - done, SEEDS_PER_MODULE));
 }
 
-DriverTest(control_flow, random_shaders_match_the_interpreter, .timeout_s = 10 * seed_count())
+/* The validation layer would specialise and check the whole module again for each seed. */
+#define SearchTest(name, ...) \
+    DriverTest(control_flow, name, .measures_memory = true, .timeout_s = 20 * seed_count(), __VA_ARGS__)
+
+SearchTest(random_shaders_match_the_interpreter)
 {
-    search(0, check_compute, create_ordinary_buffer, false);
+    search((struct search){0});
 }
 
-DriverTest(control_flow, optimized_robust_shaders_match_it, .robust = true, .timeout_s = 10 * seed_count())
+SearchTest(optimized_robust_shaders_match_it, .robust = true)
 {
-    search(1, check_compute, create_ordinary_buffer, true);
+    search((struct search){1000000, .is_optimized = true});
 }
 
-DriverTest(control_flow, shaders_on_a_sparse_buffer_match_it, .timeout_s = 10 * seed_count())
+SearchTest(shaders_on_a_sparse_buffer_match_it)
 {
-    search(2, check_compute, create_sparse_buffer, false);
+    search((struct search){2000000, .is_sparse = true});
 }
 
-DriverTest(control_flow, fragment_shaders_match_it, .timeout_s = 10 * seed_count())
+SearchTest(fragment_shaders_match_it)
 {
-    search(3, check_fragment, create_ordinary_buffer, false);
+    search((struct search){3000000, .is_fragment = true});
 }

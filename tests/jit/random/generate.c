@@ -118,10 +118,12 @@ static uint32_t place_area(struct test_random *random, const struct area *area, 
     return middle_pg * TEST_PAGE_B / (area->component_B * area->components) - test_random_below(random, length);
 }
 
-struct program random_program(uint32_t seed, uint32_t group_size)
+struct program random_program(uint32_t seed)
 {
+    /* A subgroup is whole or not, and is one row of its workgroup or several. */
+    static const VkExtent2D groups[] = {{48, 1}, {40, 1}, {8, 6}, {16, 1}, {8, 5}, {16, 5}, {12, 4}};
     struct test_random random = {seed};
-    struct program program = {.seed = seed, .group_size = group_size, .local_size = seed % 5 ? 3 : 21};
+    struct program program = {.seed = seed, .group = groups[seed % LC_COUNT(groups)], .local_size = seed % 5 ? 3 : 21};
     for (uint32_t i = 0; i < FUNCTIONS; i++)
         program.functions[i] = random_block((struct scope){&random, .function = i, .depth = i ? MAX_DEPTH - 2 : 0});
     for (uint32_t i = 0; i < AREAS; i++)

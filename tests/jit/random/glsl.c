@@ -63,7 +63,7 @@ static void print_statement(FILE *out, const struct statement *statement)
     case SET_LOCAL: fprintf(out, "local[%s %% LOCAL_SIZE] = %s;\n", second, first); break;
     case STORE: fprintf(out, "store%u(%s, %s);\n", n, second, first); break;
     case TRACE: fprintf(out, "trace(%s);\n", first); break;
-    case CALL: fprintf(out, "v0 = f%u(%s, v1);\n", n, first); break;
+    case CALL: fprintf(out, "v0 = F(%u)(%s, v1);\n", n, first); break;
     case BREAK: fprintf(out, "if (odd(%s)) break;\n", first); break;
     case CONTINUE: fprintf(out, "if (odd(%s)) continue;\n", first); break;
     case RETURN: fprintf(out, "if (odd(%s) && odd(%s)) return v2;\n", first, second); break;
@@ -95,13 +95,15 @@ static void print_block(FILE *out, const struct statement *block)
 }
 
 /* A view of the buffer, and the functions load<n>(choice) and store<n>(choice, value). */
-static void print_area(FILE *out, const struct program *program, uint32_t n)
+static void print_area(FILE *out, uint32_t n)
 {
     const struct area *area = &areas[n];
     const char *lane =
         area->step > 1 ? test_text("INVOCATION * %uu %% %uu", area->step, MAX_INVOCATIONS) : "INVOCATION";
-    const char *element = test_text("area%u[%uu + c %% %uu * %uu + %s * %uu]", n, program->first_elements[n],
-                                    area->choices, area->pitch, lane, area->stride);
+    const char *element =
+        test_text("area%u[FIRST%u + c %% %uu * %uu + %s * %uu]", n, n, area->choices, area->pitch, lane, area->stride);
+    fprintf(out, "layout(constant_id = %zu) const uint FIRST%u = 0;\n",
+            offsetof(struct program_constants, first_elements) / sizeof(uint32_t) + n, n);
     fprintf(out, "layout(binding = 1, scalar) buffer Area%u { %s area%u[]; };\n", n, area->type, n);
 
     fprintf(out, "uint load%u(uint c) { %s e = %s; return 0u", n, area->type, element);
@@ -117,34 +119,42 @@ static void print_area(FILE *out, const struct program *program, uint32_t n)
     fputs(" }\n", out);
 }
 
-const char *program_text(const struct program *program, const char *entry)
+static void print_program(FILE *out, const struct program *program, uint32_t which)
+{
+    fprintf(out, "#undef F\n#define F(n) program%u_##n\n", which);
+    for (uint32_t i = FUNCTIONS; i--;) {
+        fprintf(out, "uint F(%u)(uint v0, inout uint v1) { uint v2 = seed, v3 = 7u, local[LOCAL_SIZE];\n", i);
+        fputs("for (uint i = 0u; i < LOCAL_SIZE; i++) local[i] = v0 + i;", out);
+        print_block(out, program->functions[i]);
+        fputs("return v0 + 3u * v2 + 5u * v3; }\n", out);
+    }
+}
+
+const char *programs_text(const struct program *programs, uint32_t count, const char *entry)
 {
     char *text = NULL;
     size_t size_B = 0;
     FILE *out = open_memstream(&text, &size_B);
     cr_assert_not_null(out);
-    fputs("void run();\n#define odd(x) (((x) & 1u) != 0u)\n", out);
+    fputs(GLSL(
+        layout(constant_id = 0) const uint WHICH = 0;
+        layout(constant_id = 3) const uint LOCAL_SIZE = 1;
+        void run();), out);
+    fputs("#define odd(x) (((x) & 1u) != 0u)\n", out);
     fputs(entry, out);
     fputs(GLSL(
         layout(push_constant) uniform Push { uint seed; };
         layout(binding = 0) buffer Out { uint hashes[]; };
         uint table[4] = {1, 2, 3, 4};
         void trace(uint value) { hashes[INVOCATION] = hashes[INVOCATION] * 31 + value; }), out);
-    fprintf(out, "#define LOCAL_SIZE %uu\n", program->local_size);
     for (uint32_t i = 0; i < AREAS; i++)
-        print_area(out, program, i);
-    for (uint32_t i = FUNCTIONS; i--;) {
-        fprintf(out, "uint f%u(uint v0, inout uint v1) { uint v2 = seed, v3 = 7u, local[LOCAL_SIZE];\n", i);
-        fputs("for (uint i = 0u; i < LOCAL_SIZE; i++) local[i] = v0 + i;", out);
-        print_block(out, program->functions[i]);
-        fputs("return v0 + 3u * v2 + 5u * v3; }\n", out);
-    }
-    fputs(GLSL(
-        void run() {
-            uint v1 = GROUP;
-            trace(f0(INVOCATION * 2654435761u >> 7, v1));
-            trace(v1 + table[0] + 3 * table[1] + 5 * table[2] + 7 * table[3]);
-        }), out);
+        print_area(out, i);
+    for (uint32_t i = 0; i < count; i++)
+        print_program(out, &programs[i], i);
+    fputs("void run() { uint v1 = GROUP;\n", out);
+    for (uint32_t i = 0; i < count; i++)
+        fprintf(out, "if (WHICH == %uu) trace(program%u_0(INVOCATION * 2654435761u >> 7, v1));\n", i, i);
+    fputs("trace(v1 + table[0] + 3 * table[1] + 5 * table[2] + 7 * table[3]); }\n", out);
     fclose(out);
     const char *kept = test_text("%s", text);
     free(text);

@@ -32,6 +32,11 @@ static uint32_t apply(enum operation operation, uint32_t a, uint32_t b)
     return results[operation];
 }
 
+static uint32_t group_of(const struct invocation *invocation)
+{
+    return invocation->index / (invocation->program->group.width * invocation->program->group.height);
+}
+
 static uint64_t component_offset_B(const struct invocation *invocation, uint32_t n, uint32_t choice, uint32_t component)
 {
     const struct area *area = &areas[n];
@@ -69,7 +74,7 @@ static uint32_t evaluate(const struct frame *frame, const struct expression *exp
     case CONSTANT: return expression->number;
     case VARIABLE: return frame->variables[expression->number];
     case UNIFORM: return invocation->program->seed;
-    case GROUP: return invocation->index / invocation->program->group_size;
+    case GROUP: return group_of(invocation);
     case INVOCATION: return invocation->index;
     case COUNTER: return frame->counters[expression->number];
     case TABLE: return invocation->table[evaluate(frame, operands[0]) % TABLE_SIZE];
@@ -163,7 +168,7 @@ uint32_t run_invocation(const struct program *program, struct test_sparse_buffer
 {
     struct invocation invocation = {program, buffer, index, .table = {1, 2, 3, 4}};
     const uint32_t *table = invocation.table;
-    uint32_t v1 = index / program->group_size;
+    uint32_t v1 = group_of(&invocation);
     trace(&invocation, call(&invocation, 0, index * 2654435761U >> 7, &v1));
     trace(&invocation, v1 + table[0] + 3 * table[1] + 5 * table[2] + 7 * table[3]);
     return invocation.hash;

@@ -74,15 +74,21 @@ extern const struct area areas[AREAS];
  * call has an array `local`. */
 struct program {
     const struct statement *functions[FUNCTIONS];
-    uint32_t seed, group_size, local_size;
+    uint32_t seed, local_size;
+    VkExtent2D group;               /* the invocations that share a value of GROUP */
     uint32_t first_elements[AREAS]; /* in the buffer; a page begins in the middle of each area */
 };
 
-struct program random_program(uint32_t seed, uint32_t group_size);
+struct program random_program(uint32_t seed);
+
+/* A shader's specialization constants. glslang is slow to start, so one module holds several programs. */
+struct program_constants {
+    uint32_t which, width, height, local_size, first_elements[AREAS];
+};
 
 /* `entry` defines INVOCATION and GROUP, and has a main() that calls run(). Binding 0 has a hash for each invocation,
  * binding 1 is the buffer, and the push constant is the seed. */
-const char *program_text(const struct program *program, const char *entry);
+const char *programs_text(const struct program *programs, uint32_t count, const char *entry);
 
 /* Runs an invocation on the model of the buffer, and returns its hash. */
 uint32_t run_invocation(const struct program *program, struct test_sparse_buffer *buffer, uint32_t index);
