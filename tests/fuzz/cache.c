@@ -1,11 +1,11 @@
 /* Bytes as a file of the disk cache, and as the records of VkPipelineCache data: first as they are, then with their
  * checksums made right. What is accepted must be sound, and must survive being written and read again. */
+#include "base/directory.h"
 #include "jit/cache/archive.h"
 #include "jit/cache/disk.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <glob.h>
-#include <libgen.h>
 #include <limits.h>
 #include <string.h>
 #include <unistd.h>
@@ -15,9 +15,7 @@ static char directory[] = P_tmpdir "/lacuna-fuzz-XXXXXX", file[PATH_MAX];
 
 static void remove_directory(void)
 {
-    unlink(file);
-    rmdir(dirname(file));
-    rmdir(directory);
+    lc_directory_remove(directory);
 }
 
 /* The cache itself shows where the file of a key is. */
@@ -89,6 +87,7 @@ static void try_as_archive(const uint8_t *data, size_t size_B)
     lc_archive_finish(&second);
 }
 
+/* The first record also gets the file's key. */
 static void mend_checksums(uint8_t *data, size_t size_B)
 {
     struct lc_code_record header;
@@ -97,7 +96,7 @@ static void mend_checksums(uint8_t *data, size_t size_B)
         if (header.code_B > size_B - at_B - sizeof header)
             return;
         struct lc_machine_code code = {data + at_B + sizeof header, header.code_B, header.entry_B};
-        struct lc_code_record *mended = lc_code_record_create(header.key, &code);
+        struct lc_code_record *mended = lc_code_record_create(at_B ? header.key : file_key, &code);
         memcpy(data + at_B, mended, sizeof header);
         free(mended);
     }

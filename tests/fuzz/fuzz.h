@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* Returns 0. A fault ends the process. */
+/* Returns 0, or -1 to keep the input out of the corpus. A fault ends the process. */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_B);
 
 /* Unlike assert(), it is in every build. */

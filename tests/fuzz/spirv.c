@@ -1,12 +1,13 @@
 /* A SPIR-V module is refused, or goes through the reader, the passes and a stage to LLVM IR that LLVM's verifier
  * accepts. The first entry point is taken, and the header's generator word chooses the options. */
+#include "base/settings.h"
 #include "jit/ir/passes.h"
 #include "jit/libraries.h"
 #include "jit/stage.h"
 #include "sampler/routines.h"
 #include "tests/fuzz/fuzz.h"
 
-#include <string.h>
+#include <time.h>
 
 enum {
     GENERATOR_WORD = 2,
@@ -15,12 +16,14 @@ enum {
     BINDINGS_PER_SET = 16,
     /* Machine code takes most of the time, and its generator is not ours. */
     INPUTS_PER_MACHINE_CODE = 64,
+    /* Inputs near the limits are tried, but variations of them would take all the time. */
+    SLOWEST_KEPT_CLOCKS = CLOCKS_PER_SEC / 4,
 };
 
 union options {
     uint32_t word;
     struct {
-        uint32_t robust : 1, multiview : 1, paged : 1, specialized : 1, cpu : 2, generic : 1;
+        uint32_t robust : 1, multiview : 1, paged : 1, specialized : 1, cpu : 2, generic : 1, watched : 1;
     };
 };
 
@@ -111,6 +114,7 @@ static void emit_stage(struct lc_builder *b, const struct lc_shader *shader, uni
         .images = &lc_routine_emitters,
         .bindings = lc_uniform_param(b, LC_I64),
         .paged_buffers = options.paged,
+        .keeps_pages = info->stage == LC_STAGE_COMPUTE,
     };
     if (info->stage == LC_STAGE_COMPUTE) {
         uint64_t invocations = (uint64_t)info->workgroup.size[0] * info->workgroup.size[1] * info->workgroup.size[2];
@@ -166,6 +170,13 @@ static void find_entry_point(struct lc_shader_source *source)
     }
 }
 
+/* Source lines are read, and accesses are followed, only for the checker. */
+static void set_watching(bool watched)
+{
+    if (lc_settings()->check != watched)
+        FUZZ_CHECK(setenv("LACUNA_CHECK", watched ? "on" : "off", true) == 0 && lc_settings_load());
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_B)
 {
     struct lc_binding_layout bindings[SETS * BINDINGS_PER_SET];
@@ -190,7 +201,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_B)
     };
     find_entry_point(&source);
     source.words = words;
+    set_watching(options.watched);
 
+    clock_t start = clock();
     struct lc_shader *shader = NULL;
     VkResult result = lc_shader_create(&source, &shader);
     free(words);
@@ -198,5 +211,5 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_B)
     if (result == VK_SUCCESS)
         compile(shader, options);
     lc_shader_destroy(shader);
-    return 0;
+    return clock() - start > SLOWEST_KEPT_CLOCKS ? -1 : 0;
 }
