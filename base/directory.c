@@ -5,10 +5,9 @@
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-bool lc_directory_prepare(const char *path)
+bool lc_directory_prepare(const char *path, mode_t mode)
 {
     /* The last slash makes a path that names a file fail. */
     char prefix[PATH_MAX];
@@ -18,7 +17,7 @@ bool lc_directory_prepare(const char *path)
     }
     for (char *slash = prefix; (slash = strchr(slash + 1, '/'));) {
         *slash = '\0';
-        if (mkdir(prefix, 0777) != 0 && errno != EEXIST)
+        if (mkdir(prefix, mode) != 0 && errno != EEXIST)
             return false;
         *slash = '/';
     }

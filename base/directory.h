@@ -2,10 +2,11 @@
 #pragma once
 
 #include <stdbool.h>
+#include <sys/stat.h>
 
-/* Creates `path` and its parents where they are missing. False, with errno set, unless files can then be created
- * in it. */
-bool lc_directory_prepare(const char *path);
+/* Creates `path` and its parents where they are missing, with mkdir's `mode`. False, with errno set, unless files can
+ * then be created in it. */
+bool lc_directory_prepare(const char *path, mode_t mode);
 
 /* Removes `path` and all that is in it, without following links. Stops at the first failure. */
 void lc_directory_remove(const char *path);

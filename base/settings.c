@@ -113,11 +113,11 @@ static void set_defaults(struct lc_settings *settings)
     settings->threads = LC_MIN(cpu_count, (uint32_t)LC_MAX_THREADS);
     settings->cpu = lc_cpu_host_level();
 
-    /* As the XDG specification has it, a relative path counts as unset. */
+    /* As the XDG specification has it, a relative path counts as unset. A missing home is not ours to create. */
     const char *cache_home = secure_getenv("XDG_CACHE_HOME"), *home = secure_getenv("HOME");
     if (cache_home && cache_home[0] == '/')
         snprintf(settings->cache_dir, PATH_MAX, "%s/lacuna", cache_home);
-    else if (home && home[0] == '/')
+    else if (home && home[0] == '/' && access(home, F_OK) == 0)
         snprintf(settings->cache_dir, PATH_MAX, "%s/.cache/lacuna", home);
 }
 

@@ -17,7 +17,7 @@
 
 static bool prepare_outputs(const struct lc_settings *settings)
 {
-    if (*settings->frames_dir && !lc_directory_prepare(settings->frames_dir)) {
+    if (*settings->frames_dir && !lc_directory_prepare(settings->frames_dir, ACCESSPERMS)) {
         lc_log_error("cannot save frames in %s: %s", settings->frames_dir, strerror(errno));
         return false;
     }

@@ -72,7 +72,7 @@ static int start(void *data)
     const char *root = launch->root;
     const struct variation *run = launch->run;
     struct path folder = path_of(root, run, "");
-    int output = lc_directory_prepare(folder.text)
+    int output = lc_directory_prepare(folder.text, ACCESSPERMS)
                      ? open(path_of(root, run, "output.txt").text, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)
                      : -1;
     if (output < 0 || !freopen("/dev/null", "r", stdin)) {

@@ -110,7 +110,7 @@ bool lc_frame_save(const struct lc_frame *frame, const char *dir)
     char path[PATH_MAX + 32], partial_path[PATH_MAX + 32];
     snprintf(path, sizeof path, "%s/frame-%06u.png", dir, number);
     snprintf(partial_path, sizeof partial_path, "%s/.frame-%06u.part", dir, number);
-    if (lc_directory_prepare(dir) && write_png(frame, partial_path) && rename(partial_path, path) == 0)
+    if (lc_directory_prepare(dir, ACCESSPERMS) && write_png(frame, partial_path) && rename(partial_path, path) == 0)
         return true;
     int error = errno;
     remove(partial_path);

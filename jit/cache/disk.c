@@ -1,18 +1,25 @@
 #include "jit/cache/disk.h"
 
+#include "base/directory.h"
+
 #include <dirent.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 #define SUFFIX ".lacuna"
 
-enum { DISK_BLOCK_B = 4096 };
+enum {
+    DISK_BLOCK_B = 4096,
+    KEY_DIGITS = 32,
+    ABANDONED_AFTER_S = 3600, /* a draft, whose writer must have been killed */
+};
 
 struct path {
     char text[PATH_MAX];
@@ -46,7 +53,8 @@ static struct lc_code_record *read_record(int fd)
 struct lc_code_record *lc_disk_cache_load(const char *directory, struct lc_hash key)
 {
     struct path path;
-    int fd = entry_path(&path, directory, key, "") ? open(path.text, O_RDONLY | O_CLOEXEC | O_NONBLOCK) : -1;
+    int fd =
+        entry_path(&path, directory, key, "") ? open(path.text, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOFOLLOW) : -1;
     if (fd < 0)
         return NULL;
     struct lc_code_record *record = read_record(fd);
@@ -65,55 +73,67 @@ static bool is_older(struct timespec a, struct timespec b)
     return a.tv_sec != b.tv_sec ? a.tv_sec < b.tv_sec : a.tv_nsec < b.tv_nsec;
 }
 
-/* True if the folder was too full for `needed_B` more, and its oldest file has been removed. Only files with our suffix
- * count, those that a killed writer left included. */
-static bool evict_one(DIR *folder, uint64_t needed_B)
+/* What follows the key and the suffix: nothing in an entry's name, something in a draft's. NULL: it is not our file. */
+static const char *ending_of(const char *name)
+{
+    bool is_ours =
+        strspn(name, "0123456789abcdef") == KEY_DIGITS && strncmp(name + KEY_DIGITS, SUFFIX, strlen(SUFFIX)) == 0;
+    return is_ours ? name + KEY_DIGITS + strlen(SUFFIX) : NULL;
+}
+
+/* Removes abandoned drafts. True if the folder was still too full, and its oldest file but `kept` has gone. */
+static bool evict_one(DIR *folder, const char *kept)
 {
     char oldest[NAME_MAX + 1] = "";
     struct timespec oldest_time = {0};
+    uint64_t total_B = 0;
     rewinddir(folder);
     for (struct dirent *entry; (entry = readdir(folder));) {
         struct stat status;
-        if (!strstr(entry->d_name, SUFFIX) || fstatat(dirfd(folder), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0)
+        const char *name = entry->d_name, *ending = ending_of(name);
+        if (!ending || fstatat(dirfd(folder), name, &status, AT_SYMLINK_NOFOLLOW) != 0 || S_ISDIR(status.st_mode))
             continue;
-        needed_B += lc_round_up((uint64_t)status.st_size, DISK_BLOCK_B);
-        if (!oldest[0] || is_older(status.st_mtim, oldest_time)) {
-            snprintf(oldest, sizeof oldest, "%s", entry->d_name);
+        if (*ending && status.st_mtime < time(NULL) - ABANDONED_AFTER_S && unlinkat(dirfd(folder), name, 0) == 0)
+            continue;
+        total_B += lc_round_up((uint64_t)status.st_size, DISK_BLOCK_B);
+        if (strcmp(name, kept) != 0 && (!oldest[0] || is_older(status.st_mtim, oldest_time))) {
+            snprintf(oldest, sizeof oldest, "%s", name);
             oldest_time = status.st_mtim;
         }
     }
-    return needed_B > LC_DISK_CACHE_FOLDER_B && unlinkat(dirfd(folder), oldest, 0) == 0;
+    /* Another process may have removed it first. */
+    return total_B > LC_DISK_CACHE_FOLDER_B && oldest[0] &&
+           (unlinkat(dirfd(folder), oldest, 0) == 0 || errno == ENOENT);
 }
 
-/* Makes the folders of the file at `path`, and room in the last one. */
-static bool prepare_folder(struct path path, uint64_t needed_B)
+/* Readers see the whole file or none of it. It is not flushed: after a power failure, the checksum tells. */
+static void write_record(const struct path *path, struct path *draft, const struct lc_code_record *record)
 {
-    for (char *slash = strchr(path.text + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
-        mkdir(path.text, S_IRWXU);
-        *slash = '/';
-    }
-    *strrchr(path.text, '/') = '\0';
-    DIR *folder = opendir(path.text);
-    if (!folder)
-        return false;
-    while (evict_one(folder, lc_round_up(needed_B, DISK_BLOCK_B)))
-        continue;
-    closedir(folder);
-    return true;
+    int fd = mkostemp(draft->text, O_CLOEXEC);
+    if (fd < 0)
+        return;
+    size_t size_B = lc_code_record_size_B(record);
+    bool written = write(fd, record, size_B) == (ssize_t)size_B;
+    if (close(fd) != 0 || !written || rename(draft->text, path->text) != 0)
+        unlink(draft->text);
 }
 
 void lc_disk_cache_store(const char *directory, const struct lc_code_record *record)
 {
     struct path path, draft;
-    size_t size_B = lc_code_record_size_B(record);
-    if (size_B > LC_DISK_CACHE_FOLDER_B || !entry_path(&path, directory, record->key, "") ||
-        !entry_path(&draft, directory, record->key, ".XXXXXX") || !prepare_folder(path, size_B))
+    if (lc_code_record_size_B(record) > LC_DISK_CACHE_FOLDER_B || !entry_path(&path, directory, record->key, "") ||
+        !entry_path(&draft, directory, record->key, ".XXXXXX"))
         return;
-    int fd = mkostemp(draft.text, O_CLOEXEC);
-    if (fd < 0)
+    struct path folder_path = path;
+    char *slash = strrchr(folder_path.text, '/');
+    *slash = '\0';
+    DIR *folder = lc_directory_prepare(folder_path.text, S_IRWXU) ? opendir(folder_path.text) : NULL;
+    if (!folder)
         return;
-    bool written = write(fd, record, size_B) == (ssize_t)size_B;
-    if (close(fd) != 0 || !written || rename(draft.text, path.text) != 0)
-        unlink(draft.text);
+
+    /* Room is made afterwards, so that the last of several writers sees what all have written. */
+    write_record(&path, &draft, record);
+    while (evict_one(folder, slash + 1))
+        continue;
+    closedir(folder);
 }

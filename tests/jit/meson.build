@@ -8,7 +8,8 @@ driver_tests += {
 }
 
 unit_tests += {
-  'jit/disk_cache': [jit_dep],
+  'jit/cache_mishaps': [shell_dep],
+  'jit/disk_cache': [jit_dep, shell_dep, declare_dependency(link_args: '-Wl,--wrap=write,--wrap=rename')],
   'jit/ir/access': [jit_dep],
   'jit/ir/arithmetic': [jit_dep],
   'jit/ir/control': [jit_dep],

@@ -32,7 +32,7 @@ void write_file(const char *path, const char *text)
 {
     char dir[PATH_MAX];
     snprintf(dir, sizeof dir, "%s", path);
-    cr_assert(lc_directory_prepare(dirname(dir)));
+    cr_assert(lc_directory_prepare(dirname(dir), ACCESSPERMS));
     FILE *file = fopen(path, "w");
     cr_assert(file && fputs(text, file) >= 0 && fclose(file) == 0, "cannot write %s", path);
 }
