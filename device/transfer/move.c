@@ -33,21 +33,87 @@ ALWAYS_INLINE void exchange_row(uint8_t *tile, uint8_t *line, size_t element_B, 
     exchange(tile + lc_micro_tile_index(2, 0) * element_B, line + 2 * element_B, 2 * element_B, to_tiles);
 }
 
+/* Two lines, taken a pair of elements from each in turn, are the upper or lower halves of micro-tiles. */
+enum { VECTOR_B = 16 };
+typedef uint16_t pairs_of_1 __attribute__((vector_size(VECTOR_B)));
+typedef uint32_t pairs_of_2 __attribute__((vector_size(VECTOR_B)));
+typedef uint64_t pairs_of_4 __attribute__((vector_size(VECTOR_B)));
+
+struct vectors {
+    pairs_of_4 first, second;
+};
+
+#define SHUFFLED(type, v, ...) (pairs_of_4) __builtin_shufflevector((type)(v).first, (type)(v).second, __VA_ARGS__)
+
+ALWAYS_INLINE struct vectors zip(struct vectors v, size_t element_B)
+{
+    if (element_B == 1)
+        return (struct vectors){SHUFFLED(pairs_of_1, v, 0, 8, 1, 9, 2, 10, 3, 11),
+                                SHUFFLED(pairs_of_1, v, 4, 12, 5, 13, 6, 14, 7, 15)};
+    if (element_B == 2)
+        return (struct vectors){SHUFFLED(pairs_of_2, v, 0, 4, 1, 5), SHUFFLED(pairs_of_2, v, 2, 6, 3, 7)};
+    return (struct vectors){SHUFFLED(pairs_of_4, v, 0, 2), SHUFFLED(pairs_of_4, v, 1, 3)};
+}
+
+/* A zip rotates the bits of a pair's index by one, so more of them undo it. */
+ALWAYS_INLINE struct vectors unzip(struct vectors v, size_t element_B)
+{
+#pragma GCC unroll 3
+    for (size_t size_B = 2 * element_B; size_B < VECTOR_B; size_B *= 2)
+        v = zip(v, element_B);
+    return v;
+}
+
+/* Moves a vector of each of four lines, for elements of at most 4 bytes. */
+ALWAYS_INLINE void exchange_vectors(const struct band *band, uint8_t *tiles, uint8_t *lines, size_t element_B,
+                                    bool to_tiles)
+{
+    const size_t half_B = LC_MICRO_TILE_EL / 2 * element_B;
+#pragma GCC unroll 2
+    for (size_t half = 0; half < 2; half++, lines += 2 * band->pitch_B) {
+        struct vectors v;
+        if (to_tiles) {
+            memcpy(&v.first, lines, VECTOR_B);
+            memcpy(&v.second, lines + band->pitch_B, VECTOR_B);
+            v = zip(v, element_B);
+        }
+#pragma GCC unroll 4
+        for (size_t i = 0; i < sizeof(v) / half_B; i++)
+            exchange(tiles + i * band->step_B + half * half_B, (uint8_t *)&v + i * half_B, half_B, to_tiles);
+        if (!to_tiles) {
+            v = unzip(v, element_B);
+            memcpy(lines, &v.first, VECTOR_B);
+            memcpy(lines + band->pitch_B, &v.second, VECTOR_B);
+        }
+    }
+}
+
+ALWAYS_INLINE void exchange_tile(const struct band *band, uint8_t *tile, uint8_t *lines, size_t element_B,
+                                 bool to_tiles)
+{
+#pragma GCC unroll 4
+    for (uint32_t y = 0; y < SIDE; y++)
+        exchange_row(tile + lc_micro_tile_index(0, y) * element_B, lines + y * band->pitch_B, element_B, to_tiles);
+}
+
 ALWAYS_INLINE void move_band_as(const struct band *given, size_t element_B, bool to_tiles)
 {
     const struct band band = *given;
     uint8_t *tile = band.tiles, *lines = band.lines;
+    const bool by_vectors = element_B == 1 || element_B == 2 || element_B == 4;
+    const uint32_t step_el = by_vectors ? (uint32_t)(VECTOR_B / element_B) : SIDE;
     for (uint32_t x = band.x, end = x + band.width_el; x < end; tile += band.step_B) {
-        if (x % SIDE == 0 && end - x >= SIDE && band.height_el == SIDE) {
-            __builtin_prefetch(lines + (PREFETCH_LINES + x / SIDE % SIDE) * band.pitch_B);
-#pragma GCC unroll 4
-            for (uint32_t y = 0; y < SIDE; y++)
-                exchange_row(tile + lc_micro_tile_index(0, y) * element_B, lines + y * band.pitch_B, element_B,
-                             to_tiles);
-            x += SIDE;
-            lines += SIDE * element_B;
-            continue;
+        for (; x % SIDE == 0 && end - x >= step_el && band.height_el == SIDE; x += step_el) {
+            __builtin_prefetch(lines + (PREFETCH_LINES + x / step_el % SIDE) * band.pitch_B);
+            if (by_vectors)
+                exchange_vectors(&band, tile, lines, element_B, to_tiles);
+            else
+                exchange_tile(&band, tile, lines, element_B, to_tiles);
+            tile += step_el / SIDE * band.step_B;
+            lines += step_el * element_B;
         }
+        if (x == end)
+            break;
         do {
             for (uint32_t y = 0; y < band.height_el; y++)
                 exchange(tile + lc_micro_tile_index(x, band.y + y) * element_B, lines + y * band.pitch_B, element_B,

@@ -76,6 +76,23 @@ struct lc_tile_run lc_tile_run_at(struct lc_place place, uint32_t width_el)
     return (struct lc_tile_run){span.data, (uint32_t)lc_div_round_up(span.size_B, surface->step_B[0])};
 }
 
+struct lc_tile_patch lc_tile_patch_at(struct lc_place place, uint32_t width_el, uint32_t height_el)
+{
+    const struct lc_surface *surface = place.surface;
+    struct lc_tile_run run = lc_tile_run_at(place, width_el);
+    if (surface->in_blocks) {
+        uint32_t block_el = 1U << surface->block_shift[1];
+        height_el = LC_MIN(height_el, block_el - (place.at.y & (block_el - 1)));
+    }
+    uint64_t run_B = run.count * surface->step_B[0];
+    uint64_t size_B = (tiles_spanned(place.at.y, height_el) - 1) * surface->step_B[1] + run_B;
+    place.at.x -= place.at.x % LC_MICRO_TILE_SIDE_EL;
+    place.at.y -= place.at.y % LC_MICRO_TILE_SIDE_EL;
+    size_B = lc_page_table_span(surface->table, lc_place_offset_B(place), size_B).size_B;
+    uint64_t rows = size_B > run_B ? (size_B - run_B) / surface->step_B[1] + 1 : 1;
+    return (struct lc_tile_patch){run.data, run.count, (uint32_t)rows};
+}
+
 static void init_scratch(struct lc_scratch *scratch, uint32_t element_B)
 {
     lc_page_table_init_ordinary(&scratch->table, sizeof(scratch->bytes));

@@ -60,6 +60,15 @@ struct lc_tile_run {
 /* The micro-tiles from the one that holds `place` to the right, for `width_el`, as far as they are in one page. */
 struct lc_tile_run lc_tile_run_at(struct lc_place place, uint32_t width_el);
 
+/* Micro-tiles in one piece of memory, step_B[0] apart in a row and step_B[1] in a column. */
+struct lc_tile_patch {
+    uint8_t *data; /* NULL: a hole */
+    uint32_t columns, rows;
+};
+
+/* The run at `place`, with as many of the runs below it, for `height_el`, as are in the same page. */
+struct lc_tile_patch lc_tile_patch_at(struct lc_place place, uint32_t width_el, uint32_t height_el);
+
 /* A part of a region: one slice, of at most LC_PAGE_B bytes. */
 struct lc_piece {
     struct lc_point start; /* from the region's corner */

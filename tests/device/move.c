@@ -1,5 +1,6 @@
-/* Copies between every pair of layouts, against a copy of one element at a time. */
+/* Copies and halving blits between every pair of layouts, against doing one element at a time. */
 #include "device/transfer/move.h"
+#include "device/transfer/halve.h"
 #include "tests/device/device_fixture.h"
 #include "tests/support/random.h"
 
@@ -92,6 +93,22 @@ static struct lc_place random_place(const struct subject *subject, uint32_t mult
                               test_random_below(&seed, extent[2] / 2 + 1)}};
 }
 
+/* Frees `expected`. */
+static void expect_where_bound(const struct subject *target, uint8_t *expected, struct lc_extent size)
+{
+    uint64_t size_B = target->table.size_B;
+    for (uint64_t at_B = 0; target->table.sparse && at_B < size_B; at_B += LC_PAGE_B) {
+        if (!lc_page_table_span(&target->table, at_B, 1).data)
+            memset(expected + at_B, 0, LC_PAGE_B);
+    }
+    uint8_t *found = malloc(size_B);
+    lc_page_table_read(&target->table, 0, found, size_B);
+    cr_assert(memcmp(found, expected, size_B) == 0, "%u x %u x %u elements of %u bytes", size.width, size.height,
+              size.depth, target->surface.element_B);
+    free(expected);
+    free(found);
+}
+
 static void move_and_compare(struct lc_executor *executor, const struct subject *target, const struct subject *source)
 {
     uint32_t multiple = test_random_one_in(&seed, 2) ? LC_MICRO_TILE_SIDE_EL : 1;
@@ -103,7 +120,7 @@ static void move_and_compare(struct lc_executor *executor, const struct subject 
 
     uint64_t size_B = target->table.size_B;
     uint32_t element_B = target->surface.element_B;
-    uint8_t *expected = malloc(size_B), *found = malloc(size_B);
+    uint8_t *expected = malloc(size_B);
     lc_page_table_read(&target->table, 0, expected, size_B);
     for (uint32_t i = 0; i < size.width * size.height * size.depth; i++) {
         struct lc_point at = {i % size.width, i / size.width % size.height, i / size.width / size.height};
@@ -111,17 +128,8 @@ static void move_and_compare(struct lc_executor *executor, const struct subject 
             lc_page_table_read(&source->table, offset_of(source, lc_place_moved(from, at), sample),
                                expected + offset_of(target, lc_place_moved(to, at), sample), element_B);
     }
-    for (uint64_t at_B = 0; target->table.sparse && at_B < size_B; at_B += LC_PAGE_B) {
-        if (!lc_page_table_span(&target->table, at_B, 1).data)
-            memset(expected + at_B, 0, LC_PAGE_B);
-    }
-
     lc_move_region(executor, to, from, asked);
-    lc_page_table_read(&target->table, 0, found, size_B);
-    cr_assert(memcmp(found, expected, size_B) == 0, "%u x %u x %u elements of %u bytes", size.width, size.height,
-              size.depth, element_B);
-    free(expected);
-    free(found);
+    expect_where_bound(target, expected, size);
 }
 
 Test(move, changes_the_bound_elements_of_its_region_and_nothing_else)
@@ -137,6 +145,53 @@ Test(move, changes_the_bound_elements_of_its_region_and_nothing_else)
         create_subject(&target, element_B, samples);
         create_subject(&source, element_B, samples);
         move_and_compare(&executor, &target, &source);
+        destroy_subject(&target);
+        destroy_subject(&source);
+    }
+    lc_executor_finish(&executor);
+}
+
+static void mean_of_four(const struct subject *source, struct lc_place corner, uint8_t *mean)
+{
+    uint8_t elements[4][4];
+    for (uint32_t i = 0; i < 4; i++) {
+        uint64_t offset_B = offset_of(source, lc_place_moved(corner, (struct lc_point){i % 2, i / 2}), 0);
+        lc_page_table_read(&source->table, offset_B, elements[i], source->surface.element_B);
+    }
+    for (uint32_t c = 0; c < source->surface.element_B; c++)
+        mean[c] = (uint8_t)((elements[0][c] + elements[1][c] + elements[2][c] + elements[3][c] + 2) / 4);
+}
+
+static void halve_and_compare(struct lc_executor *executor, const struct lc_format *format,
+                              const struct subject *target, const struct subject *source)
+{
+    uint32_t multiple = test_random_one_in(&seed, 4) ? 1 : LC_MICRO_TILE_SIDE_EL;
+    struct lc_place to = random_place(target, multiple), from = random_place(source, multiple);
+    struct lc_extent room = lc_place_clip(from, (struct lc_extent){UINT32_MAX, UINT32_MAX, 2});
+    struct lc_extent size = lc_place_clip(to, (struct lc_extent){room.width / 2, room.height / 2, room.depth});
+
+    uint8_t *expected = malloc(target->table.size_B);
+    lc_page_table_read(&target->table, 0, expected, target->table.size_B);
+    for (uint32_t i = 0; i < size.width * size.height * size.depth; i++) {
+        struct lc_point at = {i % size.width, i / size.width % size.height, i / size.width / size.height};
+        mean_of_four(source, lc_place_moved(from, (struct lc_point){2 * at.x, 2 * at.y, at.z}),
+                     expected + offset_of(target, lc_place_moved(to, at), 0));
+    }
+    lc_halve_region(executor, format, to, from, size);
+    expect_where_bound(target, expected, size);
+}
+
+Test(move, halving_gives_the_mean_of_four_in_its_region_and_changes_nothing_else)
+{
+    static const VkFormat formats[] = {VK_FORMAT_R8_UNORM, VK_FORMAT_R8G8_UNORM, VK_FORMAT_R8G8B8A8_UNORM};
+    static struct lc_executor executor;
+    lc_executor_init(&executor, &device, &(struct lc_timeline){0});
+    for (uint32_t round = 0; round < 300; round++) {
+        const struct lc_format *format = lc_format(formats[round % LC_COUNT(formats)]);
+        struct subject target, source;
+        create_subject(&target, format->element_B, 1);
+        create_subject(&source, format->element_B, 1);
+        halve_and_compare(&executor, format, &target, &source);
         destroy_subject(&target);
         destroy_subject(&source);
     }
