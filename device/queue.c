@@ -14,6 +14,7 @@ struct lc_queue {
     struct lc_timeline completed; /* counts submissions */
     _Atomic uint64_t submitted;
     uint64_t call_count;
+    struct lc_whereabouts submitter;
 
     pthread_mutex_t mutex;
     pthread_cond_t changed;
@@ -120,6 +121,7 @@ static void run_submission(struct lc_executor *executor, struct lc_submission *s
         batch->callback(batch->callback_data);
     lc_executor_end(executor);
 
+    lc_whereabouts_note(&executor->device->sync.finisher);
     complete(submission, lc_executor_cancelled(executor));
     if (executor->device->schedule)
         lc_schedule_end_turn(executor->device->schedule);
@@ -135,7 +137,8 @@ void lc_submission_bind_now(struct lc_submission *submission)
 /* NULL: the queue stops. */
 static struct lc_submission *take_submission(struct lc_queue *queue)
 {
-    for (struct lc_spin spin = {0}; queue->submitted == queue->completed.value && lc_spin(&spin);)
+    bool may_poll = !lc_whereabouts_is_here(&queue->submitter);
+    for (struct lc_spin spin = {0}; may_poll && queue->submitted == queue->completed.value && lc_spin(&spin);)
         ;
     pthread_mutex_lock(&queue->mutex);
     while (!queue->pending && !queue->stopping.value)
@@ -214,6 +217,7 @@ static struct lc_submission *copy_batches(struct lc_queue *queue, const struct l
 void lc_submission_hand_over(struct lc_submission *submission)
 {
     struct lc_queue *queue = submission->queue;
+    lc_whereabouts_note(&queue->submitter);
     pthread_mutex_lock(&queue->mutex);
     *queue->pending_end = submission;
     queue->pending_end = &submission->next;

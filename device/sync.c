@@ -3,6 +3,7 @@
 #include "base/settings.h"
 #include "device/check/check.h"
 
+#include <sched.h>
 #include <time.h>
 
 enum { SPIN_NS = 30 * 1000, SECOND_NS = 1000 * 1000 * 1000 };
@@ -23,6 +24,17 @@ bool lc_spin(struct lc_spin *spin)
     __builtin_ia32_pause();
 #endif
     return lc_now_ns() < spin->deadline_ns;
+}
+
+void lc_whereabouts_note(struct lc_whereabouts *caller)
+{
+    atomic_store_explicit(&caller->thread, pthread_self(), memory_order_relaxed);
+    atomic_store_explicit(&caller->cpu, sched_getcpu(), memory_order_relaxed);
+}
+
+bool lc_whereabouts_is_here(const struct lc_whereabouts *other)
+{
+    return other->cpu == sched_getcpu() && other->thread != pthread_self();
 }
 
 bool lc_sync_init(struct lc_sync *sync)
@@ -132,7 +144,8 @@ VkResult lc_sync_block(struct lc_sync *sync, const struct lc_sync_point *points,
         return result;
     uint64_t now_ns = lc_now_ns();
     uint64_t deadline_ns = timeout_ns < INT64_MAX - now_ns ? now_ns + timeout_ns : UINT64_MAX;
-    for (struct lc_spin spin = {0}; result == VK_TIMEOUT && lc_spin(&spin);)
+    bool may_poll = !lc_whereabouts_is_here(&sync->finisher);
+    for (struct lc_spin spin = {0}; may_poll && result == VK_TIMEOUT && lc_spin(&spin);)
         result = poll(&wait);
     return result == VK_TIMEOUT ? sleep_until(&wait, deadline_ns) : result;
 }

@@ -6,13 +6,24 @@
 #include <stdbool.h>
 #include <vulkan/vulkan_core.h>
 
+/* Where a thread was last seen. Polling for one that is on the same CPU would only hold it up. */
+struct lc_whereabouts {
+    _Atomic pthread_t thread;
+    atomic_int cpu;
+};
+void lc_whereabouts_note(struct lc_whereabouts *caller);
+
+/* Whether it is another thread, on the caller's CPU. Only a hint. */
+bool lc_whereabouts_is_here(const struct lc_whereabouts *other);
+
 /* Where the waiters of one device sleep. */
 struct lc_sync {
     pthread_mutex_t mutex;
     pthread_cond_t changed;
     atomic_bool lost;
-    atomic_uint executing;      /* how many queues are reading commands */
-    struct lc_checker *checker; /* these three are the device's, or NULL */
+    atomic_uint executing;          /* how many queues are reading commands */
+    struct lc_whereabouts finisher; /* of the latest submission */
+    struct lc_checker *checker;     /* these three are the device's, or NULL */
     struct lc_schedule *schedule;
     struct lc_stopwatch *stopwatch;
 };
