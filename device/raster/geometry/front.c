@@ -70,8 +70,7 @@ static void finish_stream(struct lc_front *front, struct lc_primitives *list, ui
     front->counters.streams[stream].generated += count;
     if (front->capturing)
         lc_feedback_note(front, list, stream);
-    bool has_streams = front->state->stages[LC_STAGE_GEOMETRY];
-    if (!render->raster.discard && (!has_streams || stream == render->raster.stream) && list->size <= 3)
+    if (!render->raster.discard && stream == render->raster.stream && list->size <= 3)
         rasterize(front, list);
 }
 

@@ -155,6 +155,28 @@ ImageTest(geometry_shader, picks_the_viewport_and_the_layer)
     test_check_image(image, "after the draw");
 }
 
+DriverTest(geometry_shader, only_the_chosen_stream_is_rasterized, .extensions = VKX_NAMES("VK_EXT_transform_feedback"))
+{
+    static const char to_stream_1[] = GLSL(
+        layout(triangles) in;
+        layout(points, max_vertices = 1) out;
+        layout(stream = 1) out gl_PerVertex { vec4 gl_Position; float gl_PointSize; };
+        void main() { gl_Position = vec4(0, 0, 0, 1); gl_PointSize = 1; EmitStreamVertex(1); });
+    for (uint32_t source = 0; source < 2; source++) {
+        for (uint32_t chosen = 0; chosen < 2; chosen++) {
+            VkPipelineRasterizationStateStreamCreateInfoEXT stream = {
+                VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_STREAM_CREATE_INFO_EXT, .rasterizationStream = chosen};
+            const uint32_t *pixel = test_render(
+                VK_FORMAT_R32_UINT, (VkExtent2D){1, 1}, &(struct test_draw_info) {
+                    .geometry = source ? to_stream_1 : NULL,
+                    .fragment = GLSL(layout(location = 0) out uint color; void main() { color = 1; }),
+                                     .state.raster.pNext = &stream,
+                });
+            cr_assert_eq(*pixel, source == chosen, "stream %u, with %u chosen", source, chosen);
+        }
+    }
+}
+
 enum { STREAMS = 2, POINTS = 3000, CAPACITY = 3500 };
 
 struct capture {
