@@ -14,7 +14,7 @@
 
 static struct lc_hash hash_source(const struct lc_shader_source *source)
 {
-    uint32_t options[] = {source->stage, source->robust_buffers, source->multiview};
+    uint32_t options[] = {source->stage, source->robust_buffers, source->multiview, source->view_is_device};
     struct lc_hash hash = lc_hash(source->words, source->word_count * sizeof *source->words);
     hash = lc_hash_more(hash, options, sizeof options);
     hash = lc_hash_more(hash, source->entry_point, strlen(source->entry_point));

@@ -128,6 +128,7 @@ struct lc_shader_source {
     uint32_t binding_count;
     bool robust_buffers; /* out-of-range reads give 0, and writes are dropped, as robustBufferAccess2 has it */
     bool multiview;      /* input attachments are read at the view's layer */
+    bool view_is_device; /* ViewIndex reads as DeviceIndex */
     const struct lc_allocator *allocator; /* of what the shader keeps, and lasting as long; or NULL */
 };
 

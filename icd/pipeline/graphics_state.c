@@ -271,6 +271,18 @@ struct lc_vk_pipeline_targets lc_vk_pipeline_targets(const VkGraphicsPipelineCre
     return targets;
 }
 
+VkGraphicsPipelineLibraryFlagsEXT lc_vk_own_parts(const VkGraphicsPipelineCreateInfo *info)
+{
+    const VkGraphicsPipelineLibraryCreateInfoEXT *named = LC_VK_FIND(info, GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT);
+    const VkPipelineLibraryCreateInfoKHR *linked = LC_VK_FIND(info, PIPELINE_LIBRARY_CREATE_INFO_KHR);
+    if (named)
+        return named->flags;
+    if (info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR || (linked && linked->libraryCount))
+        return 0;
+    return LC_VK_PART(VERTEX_INPUT_INTERFACE) | LC_VK_PART(PRE_RASTERIZATION_SHADERS) | LC_VK_PART(FRAGMENT_SHADER) |
+           LC_VK_PART(FRAGMENT_OUTPUT_INTERFACE);
+}
+
 static bool has_tessellation(const VkGraphicsPipelineCreateInfo *info)
 {
     for (uint32_t i = 0; i < info->stageCount; i++) {
@@ -280,49 +292,104 @@ static bool has_tessellation(const VkGraphicsPipelineCreateInfo *info)
     return false;
 }
 
-/* A pointer may be NULL where all of its state is dynamic. */
-static void read_state(struct lc_vk_static_state *state, const VkGraphicsPipelineCreateInfo *info)
+static bool always_discards(const struct lc_vk_static_state *state)
+{
+    return state->values.render.raster.discard && !IS_DYNAMIC(state, render.raster.discard);
+}
+
+/* In this and the next, a pointer may be NULL where all of its state is dynamic. */
+static void read_geometry_parts(struct lc_vk_static_state *state, const VkGraphicsPipelineCreateInfo *info)
 {
     struct lc_render_state *render = &state->values.render;
+    if (state->parts & LC_VK_PART(VERTEX_INPUT_INTERFACE)) {
+        if (!IS_DYNAMIC(state, vertex_input) && info->pVertexInputState)
+            read_vertex_input(&state->values.vertex_input, info->pVertexInputState);
+        if (info->pInputAssemblyState) {
+            render->assembly.topology = info->pInputAssemblyState->topology;
+            render->assembly.primitive_restart = info->pInputAssemblyState->primitiveRestartEnable;
+        }
+    }
+    if (state->parts & LC_VK_PART(PRE_RASTERIZATION_SHADERS)) {
+        if (has_tessellation(info) && info->pTessellationState)
+            read_tessellation(render, info->pTessellationState);
+        if (info->pRasterizationState)
+            read_rasterization(&state->values, info->pRasterizationState);
+        if (!always_discards(state) && info->pViewportState)
+            read_viewports(state, info->pViewportState);
+    }
+}
+
+static void read_fragment_parts(struct lc_vk_static_state *state, const VkGraphicsPipelineCreateInfo *info)
+{
+    bool has_shader = state->parts & LC_VK_PART(FRAGMENT_SHADER);
+    bool has_output = state->parts & LC_VK_PART(FRAGMENT_OUTPUT_INTERFACE);
+    if (!has_shader && !has_output)
+        return;
+    struct lc_vk_pipeline_targets targets = lc_vk_pipeline_targets(info);
+    bool formats_are_known = info->renderPass || has_output;
+    if (has_shader && (targets.has_depth_or_stencil || !formats_are_known) && info->pDepthStencilState)
+        read_depth_stencil(&state->values.render, info->pDepthStencilState);
+    if (has_output && info->pMultisampleState)
+        read_multisample(state, info->pMultisampleState);
+    if (has_output && targets.has_color && info->pColorBlendState)
+        read_blend(state, info->pColorBlendState);
+}
+
+void lc_vk_static_state_add(struct lc_vk_static_state *state, const VkGraphicsPipelineCreateInfo *info)
+{
+    struct lc_vk_static_state own = {.parts = lc_vk_own_parts(info)};
+    struct lc_render_state *render = &own.values.render;
     render->multisample.samples = 1;
     render->multisample.mask = UINT32_MAX;
     render->blend.write_enables = UINT32_MAX;
     render->depth.feedback_loop = info->flags & VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
+    for (uint32_t i = 0; own.parts && info->pDynamicState && i < info->pDynamicState->dynamicStateCount; i++)
+        mark_dynamic(&own.dynamic, info->pDynamicState->pDynamicStates[i]);
+    read_geometry_parts(&own, info);
+    if (!always_discards(own.parts & LC_VK_PART(PRE_RASTERIZATION_SHADERS) ? &own : state))
+        read_fragment_parts(&own, info);
 
-    if (!IS_DYNAMIC(state, vertex_input) && info->pVertexInputState)
-        read_vertex_input(&state->values.vertex_input, info->pVertexInputState);
-    if (info->pInputAssemblyState) {
-        render->assembly.topology = info->pInputAssemblyState->topology;
-        render->assembly.primitive_restart = info->pInputAssemblyState->primitiveRestartEnable;
-    }
-    if (has_tessellation(info) && info->pTessellationState)
-        read_tessellation(render, info->pTessellationState);
-    if (info->pRasterizationState)
-        read_rasterization(&state->values, info->pRasterizationState);
-    if (render->raster.discard && !IS_DYNAMIC(state, render.raster.discard))
-        return;
-
-    struct lc_vk_pipeline_targets targets = lc_vk_pipeline_targets(info);
-    if (info->pViewportState)
-        read_viewports(state, info->pViewportState);
-    if (info->pMultisampleState)
-        read_multisample(state, info->pMultisampleState);
-    if (targets.has_depth_or_stencil && info->pDepthStencilState)
-        read_depth_stencil(render, info->pDepthStencilState);
-    if (targets.has_color && info->pColorBlendState)
-        read_blend(state, info->pColorBlendState);
+    uint8_t *values = (uint8_t *)&own.values;
+    const uint8_t *dynamic = (const uint8_t *)&own.dynamic;
+    for (size_t i = 0; i < sizeof own.values; i++)
+        values[i] &= ~dynamic[i];
+    lc_vk_static_state_link(state, &own);
 }
 
-void lc_vk_static_state_init(struct lc_vk_static_state *state, const VkGraphicsPipelineCreateInfo *info)
-{
-    for (uint32_t i = 0; info->pDynamicState && i < info->pDynamicState->dynamicStateCount; i++)
-        mark_dynamic(&state->dynamic, info->pDynamicState->pDynamicStates[i]);
-    read_state(state, info);
+#define MEMBER(part, path) {LC_VK_PART(part), offsetof(struct lc_vk_graphics_state, path), sizeof STATE(path)}
 
-    uint8_t *values = (uint8_t *)&state->values;
-    const uint8_t *dynamic = (const uint8_t *)&state->dynamic;
-    for (size_t i = 0; i < sizeof state->values; i++)
-        values[i] &= ~dynamic[i];
+/* A fragment shader's library may have the multisample state too, but must then agree with the output's. */
+static const struct {
+    VkGraphicsPipelineLibraryFlagsEXT part;
+    uint16_t offset_B, size_B;
+} part_members[] = {
+    MEMBER(VERTEX_INPUT_INTERFACE, vertex_input),
+    MEMBER(VERTEX_INPUT_INTERFACE, render.assembly.topology),
+    MEMBER(VERTEX_INPUT_INTERFACE, render.assembly.primitive_restart),
+    MEMBER(PRE_RASTERIZATION_SHADERS, render.assembly.provoking_last),
+    MEMBER(PRE_RASTERIZATION_SHADERS, render.assembly.patch_control_points),
+    MEMBER(PRE_RASTERIZATION_SHADERS, render.assembly.domain_origin_lower_left),
+    MEMBER(PRE_RASTERIZATION_SHADERS, render.raster),
+    MEMBER(PRE_RASTERIZATION_SHADERS, viewports),
+    MEMBER(PRE_RASTERIZATION_SHADERS, explicit_depth_clip),
+    MEMBER(FRAGMENT_SHADER, render.depth),
+    MEMBER(FRAGMENT_SHADER, render.stencil),
+    MEMBER(FRAGMENT_OUTPUT_INTERFACE, render.multisample),
+    MEMBER(FRAGMENT_OUTPUT_INTERFACE, render.blend),
+};
+
+void lc_vk_static_state_link(struct lc_vk_static_state *state, const struct lc_vk_static_state *library)
+{
+    bool feedback_loop = state->values.render.depth.feedback_loop || library->values.render.depth.feedback_loop;
+    for (size_t i = 0; i < LC_COUNT(part_members); i++) {
+        size_t offset_B = part_members[i].offset_B, size_B = part_members[i].size_B;
+        if (library->parts & part_members[i].part) {
+            memcpy((char *)&state->values + offset_B, (const char *)&library->values + offset_B, size_B);
+            memcpy((char *)&state->dynamic + offset_B, (const char *)&library->dynamic + offset_B, size_B);
+        }
+    }
+    state->values.render.depth.feedback_loop = feedback_loop;
+    state->parts |= library->parts;
 }
 
 void lc_vk_graphics_state_merge(struct lc_vk_graphics_state *merged, const struct lc_vk_static_state *state,

@@ -11,13 +11,20 @@ struct lc_vk_graphics_state {
     bool explicit_depth_clip; /* else primitives are clipped in depth unless depth is clamped */
 };
 
+/* A pipeline has four parts, each of which it describes itself or takes from a library. */
+#define LC_VK_PART(name) VK_GRAPHICS_PIPELINE_LIBRARY_##name##_BIT_EXT
+VkGraphicsPipelineLibraryFlagsEXT lc_vk_own_parts(const VkGraphicsPipelineCreateInfo *info);
+
 struct lc_vk_static_state {
-    struct lc_vk_graphics_state values;  /* zero where the state is dynamic */
-    struct lc_vk_graphics_state dynamic; /* a mask: the bytes of dynamic state are all ones */
+    struct lc_vk_graphics_state values;      /* zero where the state is dynamic */
+    struct lc_vk_graphics_state dynamic;     /* a mask: the bytes of dynamic state are all ones */
+    VkGraphicsPipelineLibraryFlagsEXT parts; /* that it has so far */
 };
 
-/* Follows only the pointers that the specification says are not ignored. `state` starts as zero. */
-void lc_vk_static_state_init(struct lc_vk_static_state *state, const VkGraphicsPipelineCreateInfo *info);
+/* `state` starts as zero, and takes the parts of its libraries before its own. The second follows only the pointers
+ * that the specification says are not ignored. */
+void lc_vk_static_state_link(struct lc_vk_static_state *state, const struct lc_vk_static_state *library);
+void lc_vk_static_state_add(struct lc_vk_static_state *state, const VkGraphicsPipelineCreateInfo *info);
 
 /* The state of a draw: the pipeline's own, and the rest from what commands have set. */
 void lc_vk_graphics_state_merge(struct lc_vk_graphics_state *merged, const struct lc_vk_static_state *state,

@@ -65,27 +65,57 @@ static VkResult add_shader(struct lc_vk_device *device, struct lc_vk_pipeline *p
 {
     static_assert(VK_SHADER_STAGE_COMPUTE_BIT == 1 << LC_STAGE_COMPUTE, "stages are in the order of Vulkan's bits");
     const struct lc_vk_shader_module *module = lc_vk_shader_module(stage->module);
-    if (!module || !lc_is_pow2(stage->stage) || stage->stage > VK_SHADER_STAGE_COMPUTE_BIT) {
+    const VkShaderModuleCreateInfo *code = module ? NULL : LC_VK_FIND(stage, SHADER_MODULE_CREATE_INFO);
+    if ((!module && !code) || !lc_is_pow2(stage->stage) || stage->stage > VK_SHADER_STAGE_COMPUTE_BIT) {
         lc_log_error("the shader stage 0x%x is not supported, or has no module", stage->stage);
         return VK_ERROR_UNKNOWN;
     }
     const struct lc_vk_pipeline_layout *layout = lc_vk_pipeline_layout(info->layout);
     struct lc_shader_source source = {
-        .words = module->words,
-        .word_count = module->word_count,
+        .words = module ? module->words : code->pCode,
+        .word_count = module ? module->word_count : code->codeSize / sizeof(uint32_t),
         .entry_point = stage->pName,
         .stage = lc_log2(stage->stage),
         .specialization = stage->pSpecializationInfo,
-        .bindings = layout->bindings,
-        .binding_count = layout->binding_count,
+        .bindings = layout ? layout->bindings : NULL,
+        .binding_count = layout ? layout->binding_count : 0,
         .robust_buffers = has_robust_buffers(device, info, stage),
         .multiview = info->graphics && lc_vk_pipeline_targets(info->graphics).view_mask,
+        .view_is_device = info->flags & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT,
         .allocator = &pipeline->allocator.core,
     };
     struct lc_lap lap = lc_lap_start(device->core.stopwatch, LC_ACTIVITY_READ_SPIRV, source.entry_point);
     VkResult result = lc_shader_create(&source, &pipeline->program.shaders[source.stage]);
     lc_lap_stop(&lap);
     return result;
+}
+
+/* Code is generated when a draw needs it, so linking only gathers shaders and state. */
+static void link_library(struct lc_vk_pipeline *pipeline, struct lc_vk_pipeline *library)
+{
+    lc_vk_static_state_link(pipeline->graphics, library->graphics);
+    for (enum lc_stage stage = 0; stage < LC_STAGE_COUNT; stage++) {
+        if (library->program.shaders[stage] && !pipeline->program.shaders[stage]) {
+            pipeline->program.shaders[stage] = library->program.shaders[stage];
+            pipeline->lenders[stage] = library;
+            library->references++;
+        }
+    }
+}
+
+static void init_graphics(struct lc_vk_pipeline *pipeline, const VkGraphicsPipelineCreateInfo *info)
+{
+    const VkPipelineLibraryCreateInfoKHR *linked = LC_VK_FIND(info, PIPELINE_LIBRARY_CREATE_INFO_KHR);
+    for (uint32_t i = 0; linked && i < linked->libraryCount; i++)
+        link_library(pipeline, lc_vk_pipeline(linked->pLibraries[i]));
+    lc_vk_static_state_add(pipeline->graphics, info);
+}
+
+static bool is_own_stage(const struct description *info, VkShaderStageFlagBits stage)
+{
+    return !info->graphics || lc_vk_own_parts(info->graphics) &
+                                  (stage == VK_SHADER_STAGE_FRAGMENT_BIT ? LC_VK_PART(FRAGMENT_SHADER)
+                                                                         : LC_VK_PART(PRE_RASTERIZATION_SHADERS));
 }
 
 static VkResult init_pipeline(struct lc_vk_device *device, struct lc_vk_pipeline *pipeline,
@@ -95,12 +125,15 @@ static VkResult init_pipeline(struct lc_vk_device *device, struct lc_vk_pipeline
         lc_vk_find(info->chain, VK_STRUCTURE_TYPE_PIPELINE_CREATION_FEEDBACK_CREATE_INFO);
     uint64_t start_ns = lc_now_ns();
     if (info->graphics)
-        lc_vk_static_state_init(pipeline->graphics, info->graphics);
+        init_graphics(pipeline, info->graphics);
     pipeline->program.code = lc_code_set_create(device->core.jit);
     VkResult result = pipeline->program.code ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+    for (uint32_t i = 0; feedback && i < feedback->pipelineStageCreationFeedbackCount; i++)
+        feedback->pPipelineStageCreationFeedbacks[i] = (VkPipelineCreationFeedback){0};
     for (uint32_t i = 0; i < info->stage_count && result == VK_SUCCESS; i++) {
         uint64_t stage_start_ns = lc_now_ns();
-        result = add_shader(device, pipeline, info, &info->stages[i]);
+        if (is_own_stage(info, info->stages[i].stage))
+            result = add_shader(device, pipeline, info, &info->stages[i]);
         if (feedback && i < feedback->pipelineStageCreationFeedbackCount) {
             feedback->pPipelineStageCreationFeedbacks[i] =
                 (VkPipelineCreationFeedback){VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT, lc_now_ns() - stage_start_ns};
@@ -118,12 +151,16 @@ static VkResult create_pipeline(VkDevice device, const struct description *info,
 {
     if (info->flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT)
         return VK_PIPELINE_COMPILE_REQUIRED;
+    /* A library may outlive its handle, and so the callbacks that came with that. */
+    if (info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR)
+        allocator = NULL;
     struct lc_vk_pipeline *pipeline =
         lc_vk_child_create(device, allocator, sizeof *pipeline + (info->graphics ? sizeof pipeline->graphics[0] : 0));
     if (!pipeline)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     pipeline->allocator =
         lc_vk_allocator(&lc_vk_device(device)->allocator, allocator, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+    pipeline->references = 1;
     VkResult result = init_pipeline(lc_vk_device(device), pipeline, info);
     if (result == VK_SUCCESS)
         *handle = lc_vk_pipeline_handle(pipeline);
@@ -153,7 +190,9 @@ static VkResult create_pipelines(VkDevice device, struct description (*describe)
 static struct description describe_graphics(const void *infos, uint32_t index)
 {
     const VkGraphicsPipelineCreateInfo *info = (const VkGraphicsPipelineCreateInfo *)infos + index;
-    return (struct description){info->pNext, info->flags, info->pStages, info->stageCount, info->layout, info};
+    bool has_stages = lc_vk_own_parts(info) & (LC_VK_PART(PRE_RASTERIZATION_SHADERS) | LC_VK_PART(FRAGMENT_SHADER));
+    return (struct description){info->pNext,  info->flags, info->pStages, has_stages ? info->stageCount : 0,
+                                info->layout, info};
 }
 
 VkResult lc_vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
@@ -179,13 +218,16 @@ VkResult lc_vkCreateComputePipelines(VkDevice device, VkPipelineCache cache, uin
 void lc_vkDestroyPipeline(VkDevice device, VkPipeline handle, const VkAllocationCallbacks *allocator)
 {
     struct lc_vk_pipeline *pipeline = lc_vk_pipeline(handle);
-    if (!pipeline)
+    if (!pipeline || --pipeline->references)
         return;
     if (pipeline->program.code)
         lc_code_set_destroy(pipeline->program.code);
     for (enum lc_stage stage = 0; stage < LC_STAGE_COUNT; stage++) {
-        if (pipeline->program.shaders[stage])
+        if (pipeline->lenders[stage])
+            lc_vkDestroyPipeline(device, lc_vk_pipeline_handle(pipeline->lenders[stage]), NULL);
+        else if (pipeline->program.shaders[stage])
             lc_shader_destroy(pipeline->program.shaders[stage]);
     }
-    lc_vk_child_destroy(device, allocator, pipeline);
+    VkAllocationCallbacks callbacks = pipeline->allocator.callbacks;
+    lc_vk_child_destroy(device, &callbacks, pipeline);
 }

@@ -69,8 +69,11 @@ static lc_value read_part(struct spirv_reader *r, const struct spirv_io_part *pa
     struct lc_builder *b = r->b;
     if (part->kind == SPIRV_IO_UNUSED)
         return lc_const(b, part->type, 0);
-    if (part->kind == SPIRV_IO_SYSTEM_VALUE)
-        return from_bits(b, part->type, spirv_system_value(r, part->built_in, part->slot));
+    if (part->kind == SPIRV_IO_SYSTEM_VALUE) {
+        bool is_device = part->built_in == SpvBuiltInViewIndex && r->source->view_is_device;
+        return from_bits(b, part->type,
+                         spirv_system_value(r, is_device ? SpvBuiltInDeviceIndex : part->built_in, part->slot));
+    }
 
     struct spirv_vector words = {lc_type_bits(part->type) == 64 ? 2 : 1, LC_I32};
     SPIRV_EACH (i, words) {

@@ -15,6 +15,7 @@ driver_tests += {
   'icd/quirks': [],
   'icd/recording': [],
   'icd/pipeline_cache': [],
+  'icd/pipeline_libraries': [],
   'icd/resources': [],
   'icd/sync_files': [],
   'icd/wishes': [],

@@ -1,4 +1,5 @@
-/* What a program may ask for one pipeline or one queue: robustness, no protected access, and a priority. */
+/* What a program may ask for one pipeline or one queue: robustness, no protected access, the device's index for the
+ * view's, and a priority. */
 #include "tests/support/harness.h"
 
 #define BUFFERS(name) VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_##name##_EXT
@@ -32,6 +33,22 @@ DriverTest(wishes, a_pipeline_without_protected_access_draws,
                              .state.flags = VK_PIPELINE_CREATE_NO_PROTECTED_ACCESS_BIT_EXT,
         });
     cr_assert_eq(*pixel, 7);
+}
+
+DriverTest(wishes, every_view_can_have_the_devices_index)
+{
+    for (uint32_t from_device = 0; from_device < 2; from_device++) {
+        struct vkx_buffer fragments = test_buffer(NULL, sizeof(uint32_t[3]));
+        test_draw(&(struct test_draw_info) {
+            .fragment = "#extension GL_EXT_multiview : require\n" GLSL(
+                layout(binding = 0) buffer Counts { uint by_view[]; }; void main() { atomicAdd(by_view[gl_ViewIndex], 1); }),
+                .bindings = {VKX_STORAGE_BUFFER(fragments.handle)},
+                .state = {.view_mask = 6,
+                          .flags = from_device ? VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT : 0},
+                .targets = {{1, 1}, .view_mask = 6},
+        });
+        test_check_words(fragments.data, from_device ? (uint32_t[]){2, 0, 0} : (uint32_t[]){0, 1, 1}, 3, "by view");
+    }
 }
 
 static VkResult try_priority(VkQueueGlobalPriorityKHR priority, bool has_asked)

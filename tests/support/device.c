@@ -78,6 +78,7 @@ static const struct {
     FEATURES(depth_clip_enable, DEPTH_CLIP_ENABLE),
     FEATURES(extended_dynamic_state2, EXTENDED_DYNAMIC_STATE_2),
     FEATURES(extended_dynamic_state3, EXTENDED_DYNAMIC_STATE_3),
+    FEATURES(graphics_pipeline_library, GRAPHICS_PIPELINE_LIBRARY),
     FEATURES(image_2d_view_of_3d, IMAGE_2D_VIEW_OF_3D),
     FEATURES(image_view_min_lod, IMAGE_VIEW_MIN_LOD),
     FEATURES(index_type_uint8, INDEX_TYPE_UINT8),
