@@ -13,6 +13,8 @@ command_without_main_dep = declare_dependency(
   ),
 )
 
+unit_tests += {'fuzz/replayers': [shell_dep]}
+
 # By name: what more a target is made of.
 fuzz_targets = {
   'spirv': declare_dependency(sources: has_fuzzer ? files('spirv_mutator.c') : [], dependencies: sampler_dep),
