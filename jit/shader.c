@@ -82,7 +82,7 @@ static VkResult translate_in(struct translation *t, struct lc_arena *scratch)
     if (!lc_shader_fits(optimised, &shader->info, &t->error))
         return VK_ERROR_UNKNOWN;
     unmark_unused_inputs(&shader->info, optimised);
-    lc_list_samplings(&shader->info, optimised, source);
+    lc_list_samplings(&shader->info, optimised, t->source);
 
     struct lc_builder *kept = lc_builder_create(&shader->arena);
     lc_copy_body(kept, optimised, &(struct lc_copy_options){0});
