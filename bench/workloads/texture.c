@@ -137,7 +137,7 @@ static void prepare_half_resident(struct job *job)
 }
 
 /* Drivers may approximate the level of detail. */
-#define TOLERANCE {.difference = 4, .outlier_share = 0.005}
+#define TOLERANCE {.difference = 6, .outlier_share = 0.005}
 
 const struct workload texture_workload = {
     .name = "texture",

@@ -14,7 +14,7 @@ from lib.benchmark.drivers import Driver, Role, output_of
 from lib.benchmark.results import Result, Results
 
 ZINK = {"LIBGL_ALWAYS_SOFTWARE": "1", "MESA_LOADER_DRIVER_OVERRIDE": "zink", "GALLIUM_DRIVER": "zink"}
-SCENE_S = 0.4
+SCENE_S = 0.3
 FFMPEG_FRAMES = 20
 FFMPEG_ROUNDS = 3
 LEAST_PSNR_DB = 40
@@ -73,8 +73,7 @@ def psnr_db(left: bytes, right: bytes) -> float:
 
 def ffmpeg_command(shrink: int, last_frame: Path) -> list[str]:
     source = f"testsrc2=size={1280 // shrink // 2 * 2}x{720 // shrink // 2 * 2}:rate={FFMPEG_FRAMES}:duration=1"
-    chain = ("format=yuv420p,hwupload,gblur_vulkan=sigma=2,hwdownload,format=yuv420p,"
-             f"trim=start_frame={FFMPEG_FRAMES - 1}")
+    chain = f"format=rgba,hwupload,gblur_vulkan=sigma=2,hwdownload,format=rgba,trim=start_frame={FFMPEG_FRAMES - 1}"
     return [path_of("ffmpeg"), "-nostdin", "-y", "-init_hw_device", "vulkan=vk", "-filter_hw_device", "vk",
             "-f", "lavfi", "-i", source, "-vf", chain, "-vsync", "passthrough", "-f", "rawvideo", str(last_frame)]
 
@@ -82,7 +81,7 @@ def ffmpeg_command(shrink: int, last_frame: Path) -> list[str]:
 def run_ffmpeg(setup: Setup) -> list[Result]:
     """The whole process's time. Last frames are compared with the first driver's."""
     results = [Result() for _ in setup.drivers]
-    paths = [setup.scratch / f"ffmpeg-{index}.yuv" for index in range(len(results))]
+    paths = [setup.scratch / f"ffmpeg-{index}.rgba" for index in range(len(results))]
     for _ in range(FFMPEG_ROUNDS):
         for driver, result, path in zip(setup.drivers, results, paths):
             if not result.reason:

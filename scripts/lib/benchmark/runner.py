@@ -138,8 +138,13 @@ class Runner:
         """The share of one thread's time that it could not offer to others. A short run, subtracted from a long one,
         takes the preparation with it. Call it after the workload has run, when nothing is left to compile."""
         short, long = self._statistics_ns(workload, 1), self._statistics_ns(workload, 1 + self.rounds)
-        if short and long and long[0] > short[0]:
-            self.results.serial_shares[workload] = max(0, 1 - (long[1] - short[1]) / (long[0] - short[0]))
+        if not short or not long:
+            return
+        total_ns, divisible_ns = long[0] - short[0], long[1] - short[1]
+        if 0 < divisible_ns < total_ns:
+            self.results.serial_shares[workload] = 1 - divisible_ns / total_ns
+        else:
+            print(f"{workload}: the machine is too busy to time the serial share", flush=True)
 
     def measure_memory(self, workload: str) -> None:
         """Call it after the workload has run, when the disk cache keeps the compiler's memory out of the figure."""
