@@ -1,13 +1,12 @@
 #include "jit/compile.h"
 
 #include "base/settings.h"
-#include "jit/cache/disk.h"
+#include "jit/cache/cache.h"
 #include "jit/ir/passes.h"
 #include "jit/libraries.h"
 #include "memory/mapping.h"
 
 #include <stdlib.h>
-#include <string.h>
 #include <time.h>
 
 /* NULL: out of memory. */
@@ -85,23 +84,6 @@ bool lc_compile_for(const struct lc_code_request *request, enum lc_cpu_level cpu
     return compiled;
 }
 
-/* The key of the request's code in caches, where code from other builds and settings may be. False: use no cache. */
-static bool cache_key(const struct lc_code_request *request, struct lc_hash *key)
-{
-    const struct lc_settings *settings = lc_settings();
-    if (lc_debug(LC_DEBUG_DUMP_IR | LC_DEBUG_DUMP_ASM) || !lc_build_identity(key))
-        return false;
-    uint64_t words[] = {request->key.low,
-                        request->key.high,
-                        settings->cpu,
-                        lc_debug(LC_DEBUG_NO_FAST_PATHS),
-                        lc_settings_watch(),
-                        lc_settings_count(),
-                        settings->translate == LC_TRANSLATE_NONE};
-    *key = lc_hash_more(lc_hash_more(*key, words, sizeof words), request->name, strlen(request->name));
-    return true;
-}
-
 static struct lc_code_record *compile_anew(const struct lc_code_request *request, struct lc_hash key,
                                            struct lc_stopwatch *stopwatch)
 {
@@ -118,22 +100,14 @@ static struct lc_code_record *compile_anew(const struct lc_code_request *request
 struct lc_code_record *lc_compile(const struct lc_code_request *request, struct lc_archives *archives,
                                   struct lc_stopwatch *stopwatch)
 {
-    const char *directory = lc_settings()->cache_dir;
     struct lc_hash key = {0};
-    if (!cache_key(request, &key))
+    if (!lc_cache_key(request->name, request->key, &key))
         return compile_anew(request, key, stopwatch);
 
     struct lc_lap lap = lc_lap_start(stopwatch, LC_ACTIVITY_READ_CACHE, request->name);
-    struct lc_code_record *record = lc_archives_find(archives, key);
-    if (!record && directory[0])
-        record = lc_disk_cache_load(directory, key);
+    struct lc_code_record *record = lc_cache_find(archives, key);
     lc_lap_stop(&lap);
-    if (!record) {
-        record = compile_anew(request, key, stopwatch);
-        if (record && directory[0])
-            lc_disk_cache_store(directory, record);
-    }
-    if (record)
-        lc_archives_add(archives, record);
+    if (!record && (record = compile_anew(request, key, stopwatch)))
+        lc_cache_add(archives, record);
     return record;
 }

@@ -8,6 +8,7 @@ subdir('spirv')
 
 jit_sources = files(
   'cache/archive.c',
+  'cache/cache.c',
   'cache/disk.c',
   'cache/record.c',
   'code.c',
@@ -21,6 +22,7 @@ jit_sources = files(
   'shader_limits.c',
   'stage.c',
   'sums.c',
+  'translate.c',
   'watch.c',
 )
 jit_deps = [memory_dep, guard_dep, vulkan_headers, spirv_tools, dependency('dl')]

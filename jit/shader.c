@@ -1,13 +1,7 @@
 #include "jit/shader.h"
 
-#include "base/float_mode.h"
-#include "base/log.h"
-#include "base/thread.h"
-#include "jit/intrinsic_codes.h"
-#include "jit/ir/passes.h"
-#include "jit/samplings.h"
-#include "jit/spirv/reader.h"
-#include "jit/sums.h"
+#include "jit/cache/cache.h"
+#include "jit/translate.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -27,101 +21,62 @@ static struct lc_hash hash_source(const struct lc_shader_source *source)
     return hash;
 }
 
-/* An input that is indexed at run time may be any of them. */
-static void unmark_unused_inputs(struct lc_shader_info *info, const struct lc_function *function)
+static VkResult keep_module(const struct lc_shader_source *source, struct lc_shader *shader)
 {
-    bool used[LC_SLOT_COUNT] = {false};
-    LC_FOREACH_INSTR (instr, function) {
-        union lc_intrinsic_code code = {.imm = instr->imm};
-        if (instr->op != LC_OP_INTRINSIC || (code.id != LC_INTRINSIC_INPUT && code.id != LC_INTRINSIC_INTERPOLATE))
-            continue;
-        if (code.id == LC_INTRINSIC_INPUT && instr->args[1])
-            return;
-        used[code.detail] = true;
-    }
-    for (uint32_t slot = 0; slot < LC_SLOT_COUNT; slot++)
-        if (!used[slot])
-            info->inputs[slot] = 0;
-}
-
-struct translation {
-    const struct lc_shader_source *source;
-    struct lc_shader *shader;
-    bool has_large_stack;
-    struct lc_allocator budget; /* of the scratch arena */
-    size_t spent_B;
-    VkResult result;
-    struct lc_shader_error error;
-};
-
-static void *allocate_within_budget(const struct lc_allocator *budget, size_t size_B)
-{
-    struct translation *t = LC_CONTAINER_OF(budget, struct translation, budget);
-    t->spent_B += size_B;
-    return t->spent_B <= LC_MAX_TRANSLATION_B ? malloc(size_B) : NULL;
-}
-
-static void release(const struct lc_allocator *budget, void *data)
-{
-    free(data);
-}
-
-static VkResult translate_in(struct translation *t, struct lc_arena *scratch)
-{
-    struct lc_shader *shader = t->shader;
+    struct lc_arena *arena = &shader->arena;
     jmp_buf escape;
-    scratch->escape = shader->arena.escape = &escape;
+    arena->escape = &escape;
     if (setjmp(escape))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-
-    struct lc_builder *b = lc_builder_create(scratch);
-    if (!lc_spirv_read(b, t->source, &shader->info, &shader->arena, t->has_large_stack, &t->error))
-        return VK_ERROR_UNKNOWN;
-    struct lc_function *optimised = lc_optimise(b->function);
-    shader->info.workgroup.defers_sums = t->source->stage == LC_STAGE_COMPUTE && lc_defer_sums(optimised);
-    if (!lc_shader_fits(optimised, &shader->info, &t->error))
-        return VK_ERROR_UNKNOWN;
-    unmark_unused_inputs(&shader->info, optimised);
-    lc_list_samplings(&shader->info, optimised, t->source);
-
-    struct lc_builder *kept = lc_builder_create(&shader->arena);
-    lc_copy_body(kept, optimised, &(struct lc_copy_options){0});
-    shader->function = kept->function;
+    struct lc_shader_source *kept = &shader->unread;
+    *kept = *source;
+    kept->words = lc_arena_copy(arena, source->words, source->word_count * sizeof *source->words);
+    kept->entry_point = lc_arena_copy(arena, source->entry_point, strlen(source->entry_point) + 1);
+    kept->bindings = lc_arena_copy(arena, source->bindings, source->binding_count * sizeof *source->bindings);
+    kept->specialization = NULL;
+    if (source->specialization && source->specialization->mapEntryCount) {
+        VkSpecializationInfo constants = *source->specialization;
+        constants.pMapEntries =
+            lc_arena_copy(arena, constants.pMapEntries, constants.mapEntryCount * sizeof *constants.pMapEntries);
+        constants.pData = lc_arena_copy(arena, constants.pData, constants.dataSize);
+        kept->specialization = lc_arena_copy(arena, &constants, sizeof constants);
+    }
     return VK_SUCCESS;
 }
 
-static void *translate(void *translation)
+static bool load_info(struct lc_archives *archives, struct lc_hash key, struct lc_shader_info *info)
 {
-    struct translation *t = translation;
-    t->budget = (struct lc_allocator){allocate_within_budget, release};
-    struct lc_arena scratch = {.allocator = &t->budget};
-
-    /* Constants are folded on the program's thread. */
-    fenv_t callers = lc_float_mode_enter();
-    t->result = translate_in(t, &scratch);
-    lc_float_mode_leave(&callers);
-    lc_arena_finish(&scratch);
-    t->shader->arena.escape = NULL;
-
-    if (t->spent_B > LC_MAX_TRANSLATION_B) {
-        t->result = VK_ERROR_UNKNOWN;
-        snprintf(t->error.message, sizeof t->error.message, "it is too large: translating it takes more than %d MiB",
-                 LC_MAX_TRANSLATION_B >> 20);
-    }
-    return NULL;
+    struct lc_code_record *record = lc_cache_find(archives, key);
+    bool found = record && record->code_B == sizeof *info;
+    if (found)
+        memcpy(info, record->code, sizeof *info);
+    free(record);
+    return found;
 }
 
-/* Starts again. The program's allocator may be called on the program's thread alone, so it is not used. */
-static void translate_on_large_stack(struct translation *t)
+/* Only if it points to nothing. */
+static void store_info(struct lc_archives *archives, struct lc_hash key, struct lc_shader_info info)
 {
-    enum { STACK_B = 16 << 20 };
-    lc_arena_finish(&t->shader->arena);
-    t->shader->arena.allocator = NULL;
-    t->shader->info = (struct lc_shader_info){0};
-    *t = (struct translation){t->source, t->shader, .has_large_stack = true, .result = VK_ERROR_OUT_OF_HOST_MEMORY};
-    pthread_t thread;
-    if (lc_thread_create(&thread, "lacuna-spirv", STACK_B, translate, t))
-        pthread_join(thread, NULL);
+    if (info.xfb.output_count || info.lines)
+        return;
+    info.xfb.outputs = NULL;
+    struct lc_code_record *record =
+        lc_code_record_create(key, &(struct lc_machine_code){(uint8_t *)&info, sizeof info});
+    if (record)
+        lc_cache_add(archives, record);
+    free(record);
+}
+
+static VkResult prepare(const struct lc_shader_source *source, struct lc_shader *shader)
+{
+    struct lc_hash key;
+    bool cached = source->archives && lc_cache_key("shader", shader->hash, &key);
+    if (cached && load_info(source->archives, key, &shader->info))
+        return keep_module(source, shader);
+    VkResult result = lc_translate_shader(source, shader, false);
+    if (cached && result == VK_SUCCESS)
+        store_info(source->archives, key, shader->info);
+    return result;
 }
 
 VkResult lc_shader_create(const struct lc_shader_source *source, struct lc_shader **created)
@@ -133,17 +88,13 @@ VkResult lc_shader_create(const struct lc_shader_source *source, struct lc_shade
     shader->robust_buffers = source->robust_buffers;
     shader->arena.allocator = source->allocator;
 
-    struct translation t = {source, shader};
-    translate(&t);
-    if (t.error.needs_large_stack)
-        translate_on_large_stack(&t);
-    if (t.result == VK_ERROR_UNKNOWN)
-        lc_log_error("cannot compile shader '%s': %s", source->entry_point, t.error.message);
-    if (t.result == VK_SUCCESS)
+    VkResult result = prepare(source, shader);
+    shader->arena.escape = NULL;
+    if (result == VK_SUCCESS)
         *created = shader;
     else
         lc_shader_destroy(shader);
-    return t.result;
+    return result;
 }
 
 void lc_shader_destroy(struct lc_shader *shader)
@@ -152,4 +103,19 @@ void lc_shader_destroy(struct lc_shader *shader)
         return;
     lc_arena_finish(&shader->arena);
     free(shader);
+}
+
+const struct lc_function *lc_shader_function(const struct lc_shader *shader, struct lc_arena *arena)
+{
+    if (shader->function)
+        return shader->function;
+    /* The arena is lent to a second shader, so that this one stays read-only. */
+    jmp_buf *escape = arena->escape;
+    struct lc_shader read = {.arena = *arena};
+    VkResult result = lc_translate_shader(&shader->unread, &read, true);
+    *arena = read.arena;
+    arena->escape = escape;
+    if (result != VK_SUCCESS)
+        longjmp(*escape, 1);
+    return read.function;
 }

@@ -79,6 +79,7 @@ struct lc_shader_info {
     bool writes_memory;     /* buffers or images */
     bool uses_quads;        /* derivatives, implicit LOD or quad operations: helper lanes matter */
     bool uses_subgroups;    /* results may depend on which other lanes run */
+    uint32_t cost;          /* roughly, in instructions run */
     struct {
         bool discards, early_tests, per_sample;
         bool interpolates; /* has an InterpolateAt instruction */
@@ -130,13 +131,16 @@ struct lc_shader_source {
     bool multiview;      /* input attachments are read at the view's layer */
     bool view_is_device; /* ViewIndex reads as DeviceIndex */
     const struct lc_allocator *allocator; /* of what the shader keeps, and lasting as long; or NULL */
+    struct lc_archives *archives;         /* NULL: no cache is used */
 };
 
 /* Read-only once it is made, and independent of its source. */
 struct lc_shader {
     struct lc_hash hash; /* of all of the source */
     struct lc_shader_info info;
+    /* If `info` came from a cache, so will the code, most likely. Then the module has not been read, and is kept. */
     const struct lc_function *function;
+    struct lc_shader_source unread;
     bool robust_buffers;
     struct lc_arena arena;
 };
@@ -145,3 +149,6 @@ struct lc_shader {
  * after logging an error that names the instruction. */
 VkResult lc_shader_create(const struct lc_shader_source *source, struct lc_shader **shader);
 void lc_shader_destroy(struct lc_shader *shader);
+
+/* The shader's body. It may be read only now, into `arena`, whose escape is taken if that fails. */
+const struct lc_function *lc_shader_function(const struct lc_shader *shader, struct lc_arena *arena);

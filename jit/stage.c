@@ -223,7 +223,7 @@ void lc_shader_inline(struct lc_builder *b, const struct lc_shader *shader,
                       const struct lc_shader_environment *environment)
 {
     /* What the shader left unfused stays so, whatever the stage puts around it. */
-    lc_copy_body(b, shader->function,
+    lc_copy_body(b, lc_shader_function(shader, lc_builder_arena(b)),
                  &(struct lc_copy_options){.replace = expand,
                                            .data = &(struct inlining){b, shader, environment},
                                            .cleared_flags = LC_INSTR_CONTRACT});

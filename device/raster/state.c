@@ -3,7 +3,6 @@
 #include "device/raster/fragment/job.h"
 #include "device/raster/geometry/stages.h"
 #include "device/raster/geometry/topology.h"
-#include "jit/ir/ir.h"
 
 #include <math.h>
 #include <string.h>
@@ -52,15 +51,6 @@ static uint32_t cache_index(uintptr_t address)
     return (uint32_t)(address * UINT64_C(0x9e3779b97f4a7c15) >> 40) % LC_STATE_CACHE_SIZE;
 }
 
-static uint32_t estimate_cost(const struct lc_shader *shader)
-{
-    enum { IMAGE_OR_LOOP_COST = 150 };
-    uint32_t cost = 0;
-    LC_FOREACH_INSTR (instr, shader->function)
-        cost += instr->flags & LC_INSTR_COSTLY || instr->op == LC_OP_LOOP ? IMAGE_OR_LOOP_COST : 1;
-    return cost;
-}
-
 static void link_program(struct lc_linkage *linkage, const struct lc_program *program, bool smooth_lines)
 {
     linkage->program = program;
@@ -79,7 +69,7 @@ static void link_program(struct lc_linkage *linkage, const struct lc_program *pr
     lc_vertex_layout_add_fixed_function(&linkage->outputs[last->stage], linkage->last);
     linkage->hash = lc_hash(linkage->outputs, sizeof linkage->outputs);
     if (program->shaders[LC_STAGE_FRAGMENT])
-        linkage->fragment_cost = estimate_cost(program->shaders[LC_STAGE_FRAGMENT]);
+        linkage->fragment_cost = program->shaders[LC_STAGE_FRAGMENT]->info.cost;
 
     for (uint32_t slot = 0; slot < 4 * LC_MAX_VERTEX_ATTRIBUTES; slot++)
         if (program->shaders[LC_STAGE_VERTEX]->info.inputs[slot])

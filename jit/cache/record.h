@@ -1,5 +1,5 @@
-/* Machine code in the form in which it is kept, on disk and in VkPipelineCache data. The format needs no version: a key
- * stands for the build that made the code, so another build never asks for it. */
+/* Machine code, or what is known of a shader, in the form in which it is kept, on disk and in VkPipelineCache data. The
+ * format needs no version: a key stands for the build that made the code, so another build never asks for it. */
 #pragma once
 
 #include "base/hash.h"

@@ -32,13 +32,42 @@ static bool compiles_with_cache(void *data, size_t *size_B, size_t room_B)
 
 DriverTest(pipeline_cache, its_data_spares_a_later_device_the_compile_unless_damaged)
 {
+    enum { IN_FIRST_RECORD_B = sizeof(VkPipelineCacheHeaderVersionOne) + 60 };
     static uint8_t data[1 << 16];
     size_t size_B = 0;
     test_mute_log();
     cr_assert(compiles_with_cache(data, &size_B, sizeof data));
     cr_assert_not(compiles_with_cache(data, &size_B, sizeof data));
-    data[size_B - 1] ^= 1;
+    data[IN_FIRST_RECORD_B] ^= 1;
     cr_assert(compiles_with_cache(data, &size_B, sizeof data));
-    size_B -= 10;
+    size_B = IN_FIRST_RECORD_B;
     cr_assert(compiles_with_cache(data, &size_B, sizeof data));
+}
+
+/* A sparse buffer on the device calls for other code, so the second device knows the shader but must still read it. */
+DriverTest(pipeline_cache, a_known_shader_can_be_compiled_for_new_state)
+{
+    static uint8_t data[1 << 16];
+    size_t size_B = 0;
+    for (uint32_t has_sparse = 0; has_sparse < 2; has_sparse++) {
+        test_reopen(VKX_NAMES("LACUNA_CACHE=off"));
+        VkPipelineCacheCreateInfo info = {VK_STRUCTURE_TYPE_PIPELINE_CACHE_CREATE_INFO, .initialDataSize = size_B,
+                                          .pInitialData = data};
+        VkPipelineCache cache;
+        cr_assert_eq(vkCreatePipelineCache(vk->device, &info, NULL, &cache), VK_SUCCESS);
+        if (has_sparse)
+            vkx_create_buffer(vk, &(struct vkx_buffer_info){1, TEST_BUFFER_USAGE, VK_BUFFER_CREATE_SPARSE_BINDING_BIT});
+
+        struct vkx_buffer result = test_buffer(NULL, 4);
+        test_compute(&(struct test_compute_info) {
+            GLSL(layout(constant_id = 0) const uint N = 1; layout(binding = 0) buffer B { uint word; };
+                 void main() { word = 6 * N; }),
+                                                          {.constants = &(uint32_t){7}, .constant_count = 1},
+                                                          {VKX_STORAGE_BUFFER(result.handle)},
+        });
+        cr_assert_eq(*(uint32_t *)result.data, 42);
+        size_B = sizeof data;
+        cr_assert_eq(vkGetPipelineCacheData(vk->device, cache, &size_B, data), VK_SUCCESS);
+        vkDestroyPipelineCache(vk->device, cache, NULL);
+    }
 }
