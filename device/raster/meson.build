@@ -8,6 +8,7 @@ raster_sources = files(
   'fragment/depth_stencil.c',
   'fragment/function.c',
   'fragment/inputs.c',
+  'fragment/key.c',
   'fragment/occlusion.c',
   'fragment/runs.c',
   'fragment/target.c',

@@ -213,6 +213,9 @@ static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *
     state->samples = sample_pattern(arena, state);
     if (!state->samples)
         return false;
+    for (uint32_t axis = 0; axis < 2; axis++)
+        for (uint32_t i = 0; i < LC_MAX_SAMPLES; i++)
+            state->sample_offsets[axis][i] = (float)state->samples->positions[axis][i] / LC_SAMPLE_GRID - 0.5F;
     state->varying_count = state->layout->varying_count;
     state->sample_mask = state->render->multisample.mask & (uint32_t)lc_low_bits(state->samples->count);
     const struct lc_format *depth = lc_target_format(rendering, LC_DEPTH_TARGET);

@@ -70,8 +70,9 @@ struct lc_draw_state {
     bool regroups;     /* shortcuts may change which quads share a vector, since the shader cannot tell */
     bool skips_hidden; /* a fragment that fails it has no effect */
     const struct lc_sample_pattern *samples;
-    struct lc_depth_bias bias;       /* of polygons */
-    struct lc_depth_bias setup_bias; /* the same if they are filled; else none */
+    float sample_offsets[2][LC_MAX_SAMPLES]; /* the same, in pixels from the centre */
+    struct lc_depth_bias bias;               /* of polygons */
+    struct lc_depth_bias setup_bias;         /* the same if they are filled; else none */
 };
 
 /* Whether what is rasterized are triangles that are filled. */

@@ -148,3 +148,20 @@ void lc_target_store(const struct lc_fragment_emitter *e, uint32_t target, lc_va
     store_stamp(&access, words, mask);
     lc_end(b);
 }
+
+void lc_emit_by_packing(const struct lc_fragment_emitter *e,
+                        void (*emit)(const struct lc_fragment_emitter *e, uint32_t argument), uint32_t argument)
+{
+    if (e->key->samples == 1 || e->key->per_sample) {
+        emit(e, argument);
+        return;
+    }
+    struct lc_fragment_emitter known = *e;
+    lc_if(e->b, e->packed);
+    known.packed = lc_bool(e->b, true);
+    emit(&known, argument);
+    lc_else(e->b);
+    known.packed = lc_bool(e->b, false);
+    emit(&known, argument);
+    lc_end(e->b);
+}

@@ -141,7 +141,7 @@ static void test_sample(const struct lc_fragment_emitter *e, lc_value sample, bo
     lc_set(b, e->coverage, lc_select(b, alive, coverage, without));
 }
 
-static void test_samples(const struct lc_fragment_emitter *e, bool for_real)
+static void test_samples(const struct lc_fragment_emitter *e, uint32_t for_real)
 {
     if (!e->key->formats[LC_DEPTH_TARGET] && !e->key->formats[LC_STENCIL_TARGET])
         return;
@@ -152,10 +152,10 @@ static void test_samples(const struct lc_fragment_emitter *e, bool for_real)
 
 void lc_emit_depth_stencil(const struct lc_fragment_emitter *e)
 {
-    test_samples(e, true);
+    lc_emit_by_packing(e, test_samples, true);
 }
 
 void lc_emit_depth_preview(const struct lc_fragment_emitter *e)
 {
-    test_samples(e, false);
+    lc_emit_by_packing(e, test_samples, false);
 }

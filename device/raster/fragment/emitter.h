@@ -32,6 +32,23 @@ struct lc_fragment_key {
     bool depth_feedback_loop, smooth_lines, paged_buffers, no_shortcuts;
 };
 
+struct lc_fragment_request {
+    struct lc_fragment_key key;
+    const struct lc_shader *shader;
+    const struct lc_vertex_layout *layout;
+};
+
+enum lc_test_order {
+    LC_TESTS_FIRST,
+    LC_TESTS_LAST,
+    LC_PREVIEW_FIRST, /* last, since their writes must wait; but what is hidden need not be shaded */
+};
+
+enum lc_test_order lc_test_order(const struct lc_shader *shader, const struct lc_fragment_key *key);
+
+/* An lc_tile_code. `data` is a struct lc_fragment_request. */
+void lc_emit_fragment_function(struct lc_builder *b, const void *data);
+
 /* lc_triangle_planes, with each lane's own triangle. */
 struct lc_lane_planes {
     lc_value origin[2], weights[2][2], depth, depth_slopes[2], inverse_w, w_ratios[2];
@@ -82,14 +99,20 @@ lc_value lc_depth_at_sample(const struct lc_fragment_emitter *e, lc_value sample
 /* The share of each pixel that a smooth line covers, taking the pixel as a square that is turned with the line. */
 lc_value lc_line_coverage(const struct lc_fragment_emitter *e);
 
-/* Runs the shader in the lanes that have coverage and their helpers; sets `outputs`, and takes from `coverage`. */
-void lc_emit_fragment_shader(struct lc_fragment_emitter *e);
+/* Runs the shader in the lanes that have coverage and their helpers; sets `outputs`, and takes from `coverage`.
+ * Only those lanes go on, until the caller's lc_end. */
+void lc_begin_fragment_shader(struct lc_fragment_emitter *e);
 
 /* ---- access.c: one sample of the stamp's pixels, in an attachment ---- */
 
 struct lc_element_bits lc_target_load(const struct lc_fragment_emitter *e, uint32_t target, lc_value sample);
 void lc_target_store(const struct lc_fragment_emitter *e, uint32_t target, lc_value sample,
                      const struct lc_element_bits *bits, lc_value mask);
+
+/* Emits a loop over several samples twice, for runs that are packed and those that are not, so that neither asks which
+ * it is, or finds its addresses, for each sample. */
+void lc_emit_by_packing(const struct lc_fragment_emitter *e,
+                        void (*emit)(const struct lc_fragment_emitter *e, uint32_t argument), uint32_t argument);
 
 /* ---- depth_stencil.c: these take the samples that fail from `coverage` ---- */
 

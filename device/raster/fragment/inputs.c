@@ -1,36 +1,64 @@
 /* The fragment shader's surroundings: interpolation, system values and helper lanes. */
+#include "base/settings.h"
 #include "device/raster/fragment/emitter.h"
 #include "sampler/routines.h"
 
 #define PLANES(member) offsetof(struct lc_tile_job, planes.member)
 
-static lc_value pick(const struct lc_fragment_emitter *e, enum lc_type type, size_t offset_B, lc_value index)
+/* The triangles of a run's quads, in the two forms that `pick` may use. */
+struct quad_triangles {
+    lc_value by_lane;
+    lc_value columns[LC_STAMP_QUADS]; /* the job's address, moved to each one's element of a row */
+};
+
+/* `x`, but `y` in the lanes whose index has `bit`. */
+static lc_value interleave(struct lc_builder *b, lc_value x, lc_value y, int32_t bit)
 {
-    struct lc_address row = lc_row_at(e->b, e->job, offset_B, 4);
-    row.flags |= LC_ACCESS_CONSTANT;
-    return lc_permute(e->b, lc_load(e->b, &row, type), NULL, index);
+    int32_t sources[LC_LANES];
+    for (int32_t lane = 0; lane < LC_LANES; lane++)
+        sources[lane] = lane & bit ? LC_LANES + lane : lane;
+    return lc_shuffle(b, x, y, sources);
 }
 
-static void load_planes(struct lc_fragment_emitter *e, lc_value triangles)
+/* Where a row is several registers, broadcasts are cheaper than a permute. */
+static lc_value pick(const struct lc_fragment_emitter *e, enum lc_type type, size_t offset_B,
+                     const struct quad_triangles *triangles)
+{
+    struct lc_builder *b = e->b;
+    if (lc_settings()->cpu == LC_CPU_AVX512) {
+        struct lc_address row = lc_row_at(b, e->job, offset_B, 4);
+        row.flags |= LC_ACCESS_CONSTANT;
+        return lc_permute(b, lc_load(b, &row, type), NULL, triangles->by_lane);
+    }
+    lc_value quads[LC_STAMP_QUADS];
+    for (uint32_t i = 0; i < LC_STAMP_QUADS; i++)
+        quads[i] = lc_load_field(b, type, triangles->columns[i], offset_B);
+    return interleave(b, interleave(b, quads[0], quads[1], 4), interleave(b, quads[2], quads[3], 4), 8);
+}
+
+static void load_planes(struct lc_fragment_emitter *e, lc_value bytes)
 {
     struct lc_builder *b = e->b;
     struct lc_lane_planes *planes = &e->planes;
-    lc_value triangle = lc_ushr(b, triangles, lc_mul_imm(b, lc_ushr_imm(b, lc_lane_index(b), 2), 8));
+    struct quad_triangles triangles = {lc_ushr(b, bytes, lc_mul_imm(b, lc_ushr_imm(b, lc_lane_index(b), 2), 8))};
+    for (uint32_t i = 0; i < LC_STAMP_QUADS; i++)
+        triangles.columns[i] = lc_element_at(b, e->job, lc_and_imm(b, lc_ushr_imm(b, bytes, 8 * i), UINT8_MAX), 4);
     for (uint32_t axis = 0; axis < 2; axis++) {
-        planes->origin[axis] = pick(e, LC_F32, PLANES(origin[axis]), triangle);
-        planes->depth_slopes[axis] = pick(e, LC_F32, PLANES(depth_slopes[axis]), triangle);
+        planes->origin[axis] = pick(e, LC_F32, PLANES(origin[axis]), &triangles);
+        planes->depth_slopes[axis] = pick(e, LC_F32, PLANES(depth_slopes[axis]), &triangles);
         for (uint32_t i = 0; i < 2; i++)
-            planes->weights[i][axis] = pick(e, LC_F32, PLANES(weights[i][axis]), triangle);
+            planes->weights[i][axis] = pick(e, LC_F32, PLANES(weights[i][axis]), &triangles);
     }
-    planes->depth = pick(e, LC_F32, PLANES(depth), triangle);
-    planes->back_facing = lc_ne_imm(b, pick(e, LC_I32, PLANES(back_facing), triangle), 0);
-    planes->primitive_id = pick(e, LC_I32, PLANES(primitive_id), triangle);
-    planes->inverse_w = pick(e, LC_F32, PLANES(inverse_w), triangle);
+    planes->depth = pick(e, LC_F32, PLANES(depth), &triangles);
+    planes->back_facing = lc_ne_imm(b, pick(e, LC_I32, PLANES(back_facing), &triangles), 0);
+    planes->primitive_id = pick(e, LC_I32, PLANES(primitive_id), &triangles);
+    planes->inverse_w = pick(e, LC_F32, PLANES(inverse_w), &triangles);
     for (uint32_t i = 0; i < 2; i++)
-        planes->w_ratios[i] = pick(e, LC_F32, PLANES(w_ratios[i]), triangle);
+        planes->w_ratios[i] = pick(e, LC_F32, PLANES(w_ratios[i]), &triangles);
     for (uint32_t corner = 0; corner < 3; corner++)
         for (uint32_t i = 0; i < e->layout->varying_count; i++)
-            planes->varyings[i][corner] = pick(e, LC_F32, offsetof(struct lc_tile_job, varyings[i][corner]), triangle);
+            planes->varyings[i][corner] =
+                pick(e, LC_F32, offsetof(struct lc_tile_job, varyings[i][corner]), &triangles);
 }
 
 static void locate_pixels(struct lc_fragment_emitter *e, lc_value first_stamp)
@@ -61,25 +89,25 @@ void lc_load_run(struct lc_fragment_emitter *e, lc_value run)
         lc_any(b, lc_or(b, lc_ne_imm(b, e->planes.w_ratios[0], 1), lc_ne_imm(b, e->planes.w_ratios[1], 1)));
 }
 
-/* Where a sample lies in its pixel. */
-static lc_value sample_position(const struct lc_fragment_emitter *e, lc_value sample, uint32_t axis)
-{
-    struct lc_builder *b = e->b;
-    if (e->key->samples == 1)
-        return lc_f32(b, 0.5F);
-    struct lc_address at = {
-        .base = LC_FIELD(b, LC_I64, e->draw, struct lc_draw_state, samples),
-        .offset = lc_mul_imm(b, lc_and_imm(b, sample, LC_MAX_SAMPLES - 1), 4),
-        .displacement_B = (int32_t)offsetof(struct lc_sample_pattern, positions[axis]),
-        .flags = LC_ACCESS_CONSTANT | LC_ACCESS_ALL_LANES,
-    };
-    return lc_mul_imm(b, lc_convert(b, LC_F32, lc_load(b, &at, LC_I32)), 1.0 / LC_SAMPLE_GRID);
-}
-
 /* From the pixel's centre; NULL if it lies there. */
 static lc_value sample_offset(const struct lc_fragment_emitter *e, lc_value sample, uint32_t axis)
 {
-    return e->key->samples > 1 ? lc_sub_imm(e->b, sample_position(e, sample, axis), 0.5) : NULL;
+    struct lc_builder *b = e->b;
+    if (e->key->samples == 1)
+        return NULL;
+    struct lc_address at = {
+        .base = e->draw,
+        .offset = lc_mul_imm(b, lc_and_imm(b, sample, LC_MAX_SAMPLES - 1), 4),
+        .displacement_B = (int32_t)offsetof(struct lc_draw_state, sample_offsets[axis]),
+        .flags = LC_ACCESS_CONSTANT | LC_ACCESS_ALL_LANES,
+    };
+    return lc_load(b, &at, LC_F32);
+}
+
+/* Where a sample lies in its pixel. */
+static lc_value sample_position(const struct lc_fragment_emitter *e, lc_value sample, uint32_t axis)
+{
+    return e->key->samples == 1 ? lc_f32(e->b, 0.5F) : lc_add_imm(e->b, sample_offset(e, sample, axis), 0.5);
 }
 
 /* A point's coordinate, from an `origin` that is given from the tile's corner. It is exact for pixels' centres and
@@ -282,7 +310,7 @@ static lc_value lanes_to_shade(const struct lc_fragment_emitter *e)
     return lc_ne_imm(b, coverage, 0);
 }
 
-void lc_emit_fragment_shader(struct lc_fragment_emitter *e)
+void lc_begin_fragment_shader(struct lc_fragment_emitter *e)
 {
     static const struct lc_stage_ops ops = {
         .input = input,
@@ -306,5 +334,4 @@ void lc_emit_fragment_shader(struct lc_fragment_emitter *e)
     };
     lc_if(b, lanes_to_shade(e));
     lc_shader_inline(b, e->shader, &environment);
-    lc_end(b);
 }

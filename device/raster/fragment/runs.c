@@ -1,8 +1,8 @@
 /* Lines up what setup found for shading, and fills vectors with the quads of small triangles. */
 #include "device/raster/fragment/job.h"
 
-/* Those of a bin's small triangles, and as many again from stamps that are mostly hidden. */
-enum { MAX_QUADS = 2 * LC_MAX_SMALL_QUADS, MAX_UNPACKED_QUADS = 2 };
+/* Those of a bin's small triangles, and as many again from stamps that are not whole. */
+enum { MAX_QUADS = 2 * LC_MAX_SMALL_QUADS };
 
 struct quads {
     uint32_t count;
@@ -137,7 +137,7 @@ static void add_visible_quads(struct quads *quads, const struct lc_run *run, str
     quads->count = count;
 }
 
-/* Stamps of which little is left give their quads to `spare`. Returns the end of the others. */
+/* Stamps that lack a quad give the rest to `spare`, while it has room. Returns the end of the others. */
 static struct lc_stamp *copy_visible_stamps(struct lc_stamp *to, const struct lc_run *run,
                                             struct lc_tile_samples *taken, struct quads *spare)
 {
@@ -150,9 +150,9 @@ static struct lc_stamp *copy_visible_stamps(struct lc_stamp *to, const struct lc
             to->coverage[i] = take_samples(&samples[i], from->coverage[i]);
             quad_count += to->coverage[i] != 0;
         }
-        if (quad_count > MAX_UNPACKED_QUADS || spare->count + quad_count > LC_MAX_SMALL_QUADS)
+        if (quad_count == LC_STAMP_QUADS || spare->count + quad_count > LC_MAX_SMALL_QUADS)
             to += quad_count != 0;
-        else if (quad_count)
+        else
             add_covered_quads(spare, to, (uint8_t)run->triangles);
     }
     return to;

@@ -7,6 +7,8 @@
 enum {
     SEGMENT_OVERHEAD = 16,
     PATCH_COST = 64,
+    AMPLE_SEGMENTS = 80,
+    MAX_LENGTHENING = 4,
     READ_AT_ONCE = 512,
 };
 
@@ -83,6 +85,9 @@ uint32_t lc_segment_advance(struct lc_segment *segment)
 
     uint32_t cost = primitive_cost(segment->state->linkage->program);
     uint32_t capacity = LC_SEGMENT_COST / cost * topology.stride;
+    /* Vertices on a cut are shaded on both sides, so a draw with segments to spare gets longer ones. */
+    if (segment->draw->index_B)
+        capacity *= LC_CLAMP(length / capacity / AMPLE_SEGMENTS, 1U, (uint32_t)MAX_LENGTHENING);
     /* A stipple pattern runs on along a strip, which therefore stays in one piece. */
     if (render->raster.line_stipple && topology.corners == 2 && topology.stride == 1)
         capacity = LC_MAX(capacity, length);
