@@ -1,6 +1,8 @@
 /* Graphics pipelines, dynamic state and render passes, as they reach the device. */
 #include "tests/support/harness.h"
 
+#include <stdlib.h>
+
 #define FORMAT VK_FORMAT_R32_UINT
 
 enum { SIDE_PX = 4, TEXELS = SIDE_PX * SIDE_PX };
@@ -146,4 +148,63 @@ DriverTest(recording, a_view_is_cleared_by_the_first_subpass_that_uses_it)
         vkx_read_image(vk, &image, &(struct vkx_texels){texels, sizeof texels, .layer = layer});
         test_check_words(texels, expected[layer], 2, test_text("view %u", layer));
     }
+}
+
+struct allocations {
+    uint32_t made, live;
+};
+
+static void *count_allocation(void *data, size_t size_B, size_t alignment_B, VkSystemAllocationScope scope)
+{
+    struct allocations *allocations = data;
+    allocations->made++;
+    allocations->live++;
+    return aligned_alloc(alignment_B, lc_round_up(size_B, alignment_B));
+}
+
+static void *refuse_reallocation(void *data, void *old, size_t size_B, size_t alignment_B,
+                                 VkSystemAllocationScope scope)
+{
+    return NULL;
+}
+
+static void count_free(void *data, void *memory)
+{
+    ((struct allocations *)data)->live -= memory != NULL;
+    free(memory);
+}
+
+static void record_fills(VkCommandBuffer commands, VkBuffer buffer)
+{
+    VKX_CHECK(vkBeginCommandBuffer(commands, &(VkCommandBufferBeginInfo){VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO}));
+    for (uint32_t i = 0; i < 2000; i++)
+        vkCmdFillBuffer(commands, buffer, 0, sizeof i, i);
+    VKX_CHECK(vkEndCommandBuffer(commands));
+}
+
+DriverTest(recording, a_pool_reuses_its_memory_until_it_is_told_to_release_it, .measures_memory = true)
+{
+    struct allocations allocations = {0};
+    const VkAllocationCallbacks callbacks = {&allocations, count_allocation, refuse_reallocation, count_free};
+    VkCommandPoolCreateInfo pool_info = {VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
+                                         .queueFamilyIndex = vk->queue->family};
+    VkCommandBufferAllocateInfo info = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, .commandBufferCount = 1};
+    VKX_CHECK(vkCreateCommandPool(vk->device, &pool_info, &callbacks, &info.commandPool));
+    VkCommandBuffer commands;
+    VKX_CHECK(vkAllocateCommandBuffers(vk->device, &info, &commands));
+    VkBuffer buffer = test_buffer(NULL, sizeof(uint32_t)).handle;
+    uint32_t live_when_empty = allocations.live;
+
+    record_fills(commands, buffer);
+    uint32_t made_at_first = allocations.made;
+    cr_assert_gt(allocations.live, live_when_empty);
+    VKX_CHECK(vkResetCommandPool(vk->device, info.commandPool, 0));
+    record_fills(commands, buffer);
+    cr_expect_eq(allocations.made, made_at_first);
+
+    VKX_CHECK(vkResetCommandPool(vk->device, info.commandPool, VK_COMMAND_POOL_RESET_RELEASE_RESOURCES_BIT));
+    cr_expect_eq(allocations.live, live_when_empty);
+    record_fills(commands, buffer);
+    vkDestroyCommandPool(vk->device, info.commandPool, &callbacks);
+    cr_expect_eq(allocations.live, 0);
 }

@@ -6,6 +6,7 @@ driver_tests += {
   'device/raster/depth_range': [],
   'device/raster/depth_stencil': [],
   'device/raster/draws': [],
+  'device/raster/first_draw': [],
   'device/raster/fragment_options': [],
   'device/raster/geometry_shader': [],
   'device/raster/hidden': [],
