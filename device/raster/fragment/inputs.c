@@ -61,12 +61,13 @@ static void load_planes(struct lc_fragment_emitter *e, lc_value bytes)
                 pick(e, LC_F32, offsetof(struct lc_tile_job, varyings[i][corner]), &triangles);
 }
 
-static void locate_pixels(struct lc_fragment_emitter *e, lc_value first_stamp)
+static void locate_pixels(struct lc_fragment_emitter *e, lc_value first_stamp, lc_value packed)
 {
     struct lc_builder *b = e->b;
     lc_value lane = lc_lane_index(b);
-    lc_value places = lc_select(b, e->packed, LC_FIELD(b, LC_I64, first_stamp, struct lc_stamp, places),
-                                lc_i64(b, LC_FIRST_STAMP_PLACES));
+    /* Stamps that are not packed have their micro-tile in their `corner`. A select would become a branch. */
+    lc_value kept = lc_or(b, lc_neg(b, lc_uconvert(b, LC_I64, packed)), lc_i64(b, 0xff00 * LC_EACH_QUAD));
+    lc_value places = lc_and(b, LC_FIELD(b, LC_I64, first_stamp, struct lc_stamp, places), kept);
     lc_value pair = lc_select(b, lc_lt_imm(b, lane, LC_LANES >> 1), lc_convert(b, LC_I32, places),
                               lc_convert(b, LC_I32, lc_ushr_imm(b, places, 32)));
     lc_value place = lc_ushr(b, pair, lc_mul_imm(b, lc_and_imm(b, lane, 4), 4));
@@ -82,9 +83,10 @@ static void locate_pixels(struct lc_fragment_emitter *e, lc_value first_stamp)
 void lc_load_run(struct lc_fragment_emitter *e, lc_value run)
 {
     struct lc_builder *b = e->b;
-    e->packed = lc_ne_imm(b, LC_FIELD(b, LC_I16, run, struct lc_run, packed), 0);
+    lc_value packed = LC_FIELD(b, LC_I16, run, struct lc_run, packed);
+    e->packed = lc_ne_imm(b, packed, 0);
     load_planes(e, LC_FIELD(b, LC_I32, run, struct lc_run, triangles));
-    locate_pixels(e, LC_FIELD(b, LC_I64, run, struct lc_run, stamps));
+    locate_pixels(e, LC_FIELD(b, LC_I64, run, struct lc_run, stamps), packed);
     e->has_perspective =
         lc_any(b, lc_or(b, lc_ne_imm(b, e->planes.w_ratios[0], 1), lc_ne_imm(b, e->planes.w_ratios[1], 1)));
 }

@@ -35,7 +35,7 @@ struct lc_tiny_quads {
 struct lc_run {
     const struct lc_stamp *stamps;
     uint16_t count;
-    uint16_t packed;    /* the quads lie anywhere; else each stamp is one micro-tile */
+    uint16_t packed;    /* 1: the quads lie anywhere; 0: each stamp is one micro-tile */
     uint32_t triangles; /* a byte a quad: the triangle's index in the bin */
 };
 
