@@ -32,7 +32,6 @@ DriverTest(first_draw, compiles_the_routines_that_it_foresees_and_no_kernel)
             }),
                               .bindings = {texture, texture},
         });
-    test_reopen(VKX_NAMES("LACUNA_LOG=error"));
     const char *log = test_take_log();
     cr_expect_eq(count_lines(log, "compiled fragment"), 1, "%s", log);
     cr_expect_eq(count_lines(log, "compiled image_sample"), 1, "%s", log);
