@@ -2,6 +2,7 @@
 
 #include "base/util.h"
 #include "sampler/blocks/lanes.h"
+#include "sampler/micro_tile.h"
 
 lc_value lc_level(const struct lc_operation *o, lc_value index)
 {
@@ -71,8 +72,7 @@ static lc_value tiled_offset_B(const struct lc_operation *o, lc_value level, uin
 {
     struct lc_builder *b = o->b;
     lc_value tile_B = lc_micro_tile_offset_B(o, level, axis, lc_ushr_imm(b, position_el, LC_MICRO_TILE_SHIFT), type);
-    /* Adding bit 1 to itself moves it to bit 2, which gives lc_micro_tile_index(x, 0). */
-    lc_value index = lc_add(b, lc_and_imm(b, position_el, 3), lc_and_imm(b, position_el, 2));
+    lc_value index = lc_emit_micro_tile_index(b, position_el);
     return lc_add(b, tile_B, times(b, index, lc_const(b, type, o->source.stored->element_B << axis)));
 }
 

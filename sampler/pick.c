@@ -2,7 +2,7 @@
 
 #include "base/settings.h"
 #include "base/util.h"
-#include "memory/image_layout.h"
+#include "sampler/micro_tile.h"
 
 /* One permute for each two vectors, then a binary tree of selects. */
 lc_value lc_pick(struct lc_builder *b, const lc_value *vectors, uint32_t count, lc_value index)
@@ -33,8 +33,7 @@ lc_value lc_look_up(struct lc_builder *b, const int32_t *table, uint32_t count, 
 
 static lc_value compute_tiled_index(struct lc_builder *b, uint32_t axis, lc_value position, uint32_t pitch_el)
 {
-    /* Adding bit 1 to itself moves it to bit 2, which gives lc_micro_tile_index(x, 0). */
-    lc_value within = lc_add(b, lc_and_imm(b, position, 3), lc_and_imm(b, position, 2));
+    lc_value within = lc_emit_micro_tile_index(b, position);
     return lc_add(b, lc_shl_imm(b, within, axis),
                   lc_mul_imm(b, lc_ushr_imm(b, position, LC_MICRO_TILE_SHIFT), pitch_el));
 }

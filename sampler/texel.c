@@ -1,6 +1,7 @@
 #include "sampler/texel.h"
 
 #include "base/util.h"
+#include "jit/math/single.h"
 
 enum {
     F32_MANTISSA_BITS = 23,
@@ -14,21 +15,12 @@ enum {
 
 /* ---- sRGB: minimax polynomials, lowest power first ---- */
 
-static lc_value polynomial(struct lc_builder *b, lc_value x, const float *coefficients, uint32_t count)
-{
-    lc_value sum = lc_f32(b, coefficients[count - 1]);
-    for (uint32_t i = count - 1; i-- > 0;)
-        sum = lc_fma(b, sum, x, lc_f32(b, coefficients[i]));
-    return sum;
-}
-
 /* Within 1.1e-4, relatively, and exact at 0 and 1. */
 static lc_value srgb_to_linear(struct lc_builder *b, lc_value x)
 {
     static const float curve[] = {0.000860782748F, 0.034947861F, 0.492409885F, 0.801197767F,
                                   -0.608070791F,   0.391487956F, -0.112833478F};
-    return lc_select(b, lc_le_imm(b, x, 0.04045), lc_mul_imm(b, x, 1 / 12.92),
-                     polynomial(b, x, curve, LC_COUNT(curve)));
+    return lc_select(b, lc_le_imm(b, x, 0.04045), lc_mul_imm(b, x, 1 / 12.92), LC_POLYNOMIAL(b, x, curve));
 }
 
 /* Within 0.02 of an 8-bit step. */
@@ -36,8 +28,7 @@ static lc_value linear_to_srgb(struct lc_builder *b, lc_value x)
 {
     static const float curve[] = {-0.0437333547F, 1.62227166F, -2.40657663F, 6.42477417F,
                                   -11.5237379F,   12.4138689F, -7.23475361F, 1.74788713F};
-    return lc_select(b, lc_le_imm(b, x, 0.0031308), lc_mul_imm(b, x, 12.92),
-                     polynomial(b, lc_sqrt(b, x), curve, LC_COUNT(curve)));
+    return lc_select(b, lc_le_imm(b, x, 0.0031308), lc_mul_imm(b, x, 12.92), LC_POLYNOMIAL(b, lc_sqrt(b, x), curve));
 }
 
 /* ---- Floats of fewer than 32 bits ---- */

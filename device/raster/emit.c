@@ -12,15 +12,6 @@ lc_value lc_for_each_bit(struct lc_builder *b, lc_value bits)
     return lc_trailing_zeros(b, left);
 }
 
-lc_value lc_lane_in_stamp(struct lc_builder *b, uint32_t axis)
-{
-    int32_t positions[LC_LANES];
-    for (uint32_t y = 0; y < LC_MICRO_TILE_SIDE_EL; y++)
-        for (uint32_t x = 0; x < LC_MICRO_TILE_SIDE_EL; x++)
-            positions[lc_micro_tile_index(x, y)] = (int32_t)(axis ? y : x);
-    return lc_lanes(b, positions);
-}
-
 void lc_store_stamp(struct lc_builder *b, lc_value stamp, lc_value coverage, lc_value model)
 {
     lc_store_at(b, lc_row_at(b, stamp, offsetof(struct lc_stamp, coverage), 2), lc_convert(b, LC_I16, coverage));

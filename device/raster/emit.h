@@ -2,6 +2,7 @@
 #pragma once
 
 #include "device/raster/bins.h"
+#include "sampler/micro_tile.h"
 
 /* One place for all lanes. */
 static inline struct lc_address lc_scalar_at(lc_value base, size_t offset_B)
@@ -49,9 +50,6 @@ static inline struct lc_for lc_repeat(struct lc_builder *b, lc_value end)
 
 /* Opens a loop over the set bits of a uniform LC_I32, lowest first, and returns the bit's index. lc_end closes it. */
 lc_value lc_for_each_bit(struct lc_builder *b, lc_value bits);
-
-/* A lane's column (axis 0) or row (axis 1) in a 4x4 stamp. */
-lc_value lc_lane_in_stamp(struct lc_builder *b, uint32_t axis);
 
 /* Writes the lc_stamp at `stamp`: each lane's coverage, in the places of the one at `model`. */
 void lc_store_stamp(struct lc_builder *b, lc_value stamp, lc_value coverage, lc_value model);

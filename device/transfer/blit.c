@@ -5,6 +5,7 @@
 #include "device/transfer/halve.h"
 #include "device/transfer/move.h"
 #include "device/transfer/transfer.h"
+#include "sampler/micro_tile.h"
 #include "sampler/texel.h"
 #include "sampler/view.h"
 
@@ -75,16 +76,6 @@ static struct lc_texel read_source(struct lc_builder *b, const struct blit_key *
     return texel;
 }
 
-static lc_value micro_tile_lanes(struct lc_builder *b, uint32_t axis)
-{
-    int32_t lanes[LC_LANES];
-    for (uint32_t y = 0; y < LC_MICRO_TILE_SIDE_EL; y++) {
-        for (uint32_t x = 0; x < LC_MICRO_TILE_SIDE_EL; x++)
-            lanes[lc_micro_tile_index(x, y)] = (int32_t)(axis == 0 ? x : y);
-    }
-    return lc_lanes(b, lanes);
-}
-
 static void emit_blit(struct lc_builder *b, const void *data)
 {
     const struct blit_key *key = data;
@@ -95,7 +86,7 @@ static void emit_blit(struct lc_builder *b, const void *data)
 
     struct lc_for y = lc_for(b, argument(b, arguments, first, 1), argument(b, arguments, end, 1), side);
     struct lc_for x = lc_for(b, argument(b, arguments, first, 0), argument(b, arguments, end, 0), side);
-    lc_value position[3] = {lc_add(b, x.index, micro_tile_lanes(b, 0)), lc_add(b, y.index, micro_tile_lanes(b, 1)),
+    lc_value position[3] = {lc_add(b, x.index, lc_lane_in_stamp(b, 0)), lc_add(b, y.index, lc_lane_in_stamp(b, 1)),
                             argument(b, arguments, first, 2)};
     /* Lanes outside the piece are dropped later, and must not be seen to read what the command does not. */
     for (uint32_t axis = 0; axis < 2 && lc_settings_watch(); axis++)
