@@ -5,6 +5,8 @@
 #include "sampler/pick.h"
 #include "sampler/placing.h"
 
+#include <string.h>
+
 enum {
     MAX_WORDS = 2,
     MAX_VECTORS = 6,
@@ -62,7 +64,9 @@ struct lc_patch_shape lc_patch_shape(const struct lc_operation *o, const struct 
     if (lc_image_op_uses_sampler(o->op) && suits(o, &shape, CHEAP_VECTORS))
         return shape;
     shape = shape_for(o, footprint, 1);
-    return suits(o, &shape, MAX_VECTORS) ? shape : (struct lc_patch_shape){0};
+    /* Narrower vectors pay so much for each permute that one gather of whole words soon costs less. */
+    bool gathers_well = lc_settings()->cpu == LC_CPU_AVX2 && stored->element_B >= 4;
+    return suits(o, &shape, gathers_well ? CHEAP_VECTORS : MAX_VECTORS) ? shape : (struct lc_patch_shape){0};
 }
 
 /* ---- Placing ---- */
@@ -197,6 +201,76 @@ static struct lc_element_bits pick_element(const struct lc_operation *o, const s
     return element;
 }
 
+/* ---- Picking by parity ----
+ * Four taps are one each of the four texels of a quad, though of different quads. With 2x2 micro-tiles sorted into a
+ * vector for each of those four, a tap is a permute of one vector, not of four. That pays where registers are narrow.
+ */
+
+static bool picks_by_parity(const struct lc_operation *o, const struct lc_footprint *footprint,
+                            const struct lc_patch_shape *shape)
+{
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        /* An odd size would put two even texels side by side. */
+        bool repeats = o->sampler_class.address_modes[axis] == VK_SAMPLER_ADDRESS_MODE_REPEAT;
+        if (shape->cells[axis] != 2 || (repeats && !footprint->axes[axis].is_periodic))
+            return false;
+    }
+    return lc_settings()->cpu == LC_CPU_AVX2 && o->view_class.tiled && elements_per_word(o) == 1 &&
+           lc_tap_count(footprint) == LC_MAX_TAPS;
+}
+
+/* Within each quad of lanes, texel i of micro-tile j becomes lane j of vector i. */
+static void sort_by_parity(struct lc_builder *b, lc_value vectors[4])
+{
+    static const int32_t orders[2][4] = {{0, LC_LANES, 1, LC_LANES + 1}, {0, 1, LC_LANES, LC_LANES + 1}};
+    for (uint32_t round = 0; round < 2; round++) {
+        lc_value mixed[4];
+        for (int32_t i = 0; i < 4; i++) {
+            int32_t sources[LC_LANES], first = round == 0 ? i & 2 : i / 2;
+            for (int32_t lane = 0; lane < LC_LANES; lane++)
+                sources[lane] = (lane & ~3) + orders[round][lane & 3] + (i & 1) * 2;
+            mixed[i] = lc_shuffle(b, vectors[first], vectors[first + 1 + (int32_t)round], sources);
+        }
+        memcpy(vectors, mixed, sizeof mixed);
+    }
+}
+
+static lc_value by_parity(struct lc_builder *b, lc_value texel, lc_value if_even, lc_value if_odd)
+{
+    return lc_select(b, lc_lt_imm(b, lc_shl_imm(b, texel, 31), 0), if_odd, if_even);
+}
+
+/* The lane of the sorted vectors that has the even or the odd one of an axis's two texels: the sum of this over both.
+ */
+static lc_value parity_lane(struct lc_builder *b, const struct span *span, uint32_t axis, uint32_t odd)
+{
+    int32_t lanes[2 * LC_MICRO_TILE_SIDE_EL];
+    for (uint32_t i = 0; i < LC_COUNT(lanes); i++)
+        lanes[i] = (int32_t)((i >> 2 | (i & 2) << 1) << axis);
+    return lc_look_up(b, lanes, LC_COUNT(lanes), by_parity(b, span->texels[0], span->texels[odd], span->texels[!odd]));
+}
+
+static struct lc_taps pick_by_parity(const struct lc_operation *o, const struct span spans[2], struct contents *patch)
+{
+    struct lc_builder *b = o->b;
+    struct lc_taps taps;
+    for (uint32_t word = 0; word < lc_element_words(o->source.stored); word++) {
+        lc_value *sorted = patch->words[word], picked[4];
+        sort_by_parity(b, sorted);
+        for (uint32_t i = 0; i < 4; i++) {
+            lc_value lane = lc_add(b, parity_lane(b, &spans[0], 0, i & 1), parity_lane(b, &spans[1], 1, i >> 1));
+            picked[i] = lc_permute(b, sorted[i], NULL, lane);
+        }
+        for (uint32_t tap = 0; tap < LC_MAX_TAPS; tap++) {
+            lc_value x = spans[0].texels[tap & 1], in_even_row = by_parity(b, x, picked[0], picked[1]);
+            lc_value in_odd_row = by_parity(b, x, picked[2], picked[3]);
+            taps.bits[tap].words[word] = by_parity(b, spans[1].texels[tap >> 1], in_even_row, in_odd_row);
+            taps.resident[tap] = patch->resident;
+        }
+    }
+    return taps;
+}
+
 struct lc_taps lc_if_in_patch(const struct lc_operation *o, const struct lc_footprint *footprint,
                               const struct lc_patch_shape *shape)
 {
@@ -223,6 +297,8 @@ struct lc_taps lc_if_in_patch(const struct lc_operation *o, const struct lc_foot
         struct contents *patch = &contents[offsets_B[tap] != offsets_B[0]];
         if (!patch->offset_B)
             *patch = load_patch(o, footprint, shape, offsets_B[tap]);
+        if (picks_by_parity(o, footprint, shape))
+            return pick_by_parity(o, spans, patch);
         lc_value x = axis_index(o, shape, 0, spans[0].texels[tap & 1]);
         lc_value y = axis_index(o, shape, 1, spans[1].texels[tap >> 1]);
         taps.bits[tap] = pick_element(o, shape, patch, lc_add(b, x, y));

@@ -296,7 +296,8 @@ static struct lc_image_result emit_access(struct lc_builder *b, const struct lc_
     for (uint32_t i = 0; i < MAX_RESULTS; i++)
         variables[i] = lc_variable(b, i == RESIDENT_RESULT ? lc_bool(b, true) : lc_i32(b, 0));
     lc_value routine = emit_lookup(b, emit_packed_key(b, access));
-    lc_if(b, lc_ne_imm(b, routine, 0));
+    lc_if_rarely(b, lc_eq_imm(b, routine, 0));
+    lc_else(b);
     lc_value results[MAX_RESULTS];
     emit_call(b, access, routine, results);
     for (uint32_t i = 0; i < result_count(access->op); i++)

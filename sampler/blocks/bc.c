@@ -95,7 +95,7 @@ static lc_value channel(struct lc_builder *b, const struct lc_block_texel *at, c
         return lc_round_to_i32(b, lc_mul_imm(b, lc_convert(b, LC_F32, sum), (double)one / whole));
     /* Some of these come too near a tie for one product. The scale's whole part is taken apart, as that is exact. */
     lc_value rest = lc_mul_imm(b, lc_convert(b, LC_F32, lc_mul_imm(b, sum, one % whole)), 1.0 / whole);
-    return lc_and_imm(b, lc_add(b, lc_mul_imm(b, sum, one / whole), lc_round_to_i32(b, rest)), UINT16_MAX);
+    return lc_and_imm(b, lc_add(b, lc_mul(b, sum, lc_i32(b, one / whole)), lc_round_to_i32(b, rest)), UINT16_MAX);
 }
 
 /* ---- The formats ---- */
