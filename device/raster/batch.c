@@ -175,7 +175,7 @@ static uint32_t bound_rows(struct round *round)
 {
     const struct lc_framebuffer *framebuffer = round->work.framebuffer;
     if (round->work.resolved) {
-        round->first_row = (uint32_t)framebuffer->area.low[1] / LC_TILE_PX;
+        round->first_row = LC_MIN((uint32_t)framebuffer->area.low[1] / LC_TILE_PX, framebuffer->rows);
         round->row_count = framebuffer->rows - round->first_row;
         return round->row_count * framebuffer->layers;
     }
