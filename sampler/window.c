@@ -225,13 +225,13 @@ static void load_paged_tiles(const struct window *window, struct tiles *tiles)
     for (uint32_t branch = 0; branch < 2; branch++) {
         if (branch == 0) {
             if_in_one_page(window, tiles);
-            prefetch_tiles(window, tiles);
         } else {
             lc_else(b);
             address_each_tile(window, tiles);
         }
         lc_count_access(b, &region, window->footprint->mask, branch == 0 ? LC_COUNTER_ONE_PAGE : LC_COUNTER_CROSSINGS);
         load_tiles(o, tiles);
+        prefetch_tiles(window, tiles);
         lc_set(b, holes, tiles->holes);
         for (uint32_t i = 0; i < count; i++)
             lc_set(b, words[i], tiles->words[i % word_count][i / word_count]);
