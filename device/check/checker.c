@@ -109,9 +109,9 @@ const char *lc_checker_intern(struct lc_checker *checker, const char *string)
 
 /* ---- Objects ---- */
 
-void lc_checker_register(struct lc_checker *checker, struct lc_object *object)
+bool lc_checker_register(struct lc_checker *checker, struct lc_object *object)
 {
-    lc_checker_require(checker, lc_map_put(&checker->objects, lc_address_key(object->handle), object));
+    return lc_checker_require(checker, lc_map_put(&checker->objects, lc_address_key(object->handle), object));
 }
 
 void lc_check_name(struct lc_checker *checker, const void *handle, const char *name)

@@ -79,7 +79,7 @@ void *lc_checker_alloc(struct lc_checker *checker, size_t count, size_t size_B);
 const char *lc_checker_intern(struct lc_checker *checker, const char *string);
 
 /* Lets the object be found by its handle. */
-void lc_checker_register(struct lc_checker *checker, struct lc_object *object);
+bool lc_checker_register(struct lc_checker *checker, struct lc_object *object); /* false: out of memory */
 
 /* Adds `image "terrain"`, or `image 3` if it has no name. */
 void lc_describe_object(struct lc_text *text, const struct lc_object *object);

@@ -138,9 +138,8 @@ void lc_check_add_resource(struct lc_checker *checker, const void *handle, struc
         };
         resource->info.id = resource->object.id;
         resource->info.watch = &resource->watch;
-        if (init_resource(resource)) {
+        if (init_resource(resource) && lc_checker_register(checker, &resource->object)) {
             lc_page_table_watch(table, &resource->watch);
-            lc_checker_register(checker, &resource->object);
             lc_resource_announce(resource);
         } else {
             resource->info.sparse = false;
