@@ -24,7 +24,7 @@ foreach kind : [
   ['programs', program_tests, unit_support_dep],
 ]
   foreach path, dependencies : kind[1]
-    program = executable(path.underscorify(), path + '.c', dependencies: [kind[2], dependencies])
+    program = executable(path.underscorify(), path + '.c', runner, dependencies: [kind[2], dependencies])
     # Meson already runs a program on each CPU.
     test(path, program, args: ['--jobs=1', '--verbose'], suite: kind[0], timeout: 600)
   endforeach

@@ -243,3 +243,51 @@ DriverTest(descriptors, a_million_mutable_ones_take_the_type_that_is_written, .r
                                                   (VkMutableDescriptorTypeListEXT[]){{0}, {LC_COUNT(types), types}}};
     check_heap(create_heap(VK_DESCRIPTOR_TYPE_MUTABLE_EXT, &lists), true);
 }
+
+static VkResult allocate_set_of(VkDescriptorPool pool, VkDescriptorType type, uint32_t count, VkDescriptorSet *set)
+{
+    VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, .bindingCount = 1,
+                                            .pBindings = &(VkDescriptorSetLayoutBinding){0, type, count}};
+    VkDescriptorSetLayout layout;
+    VKX_CHECK(vkCreateDescriptorSetLayout(vk->device, &info, NULL, &layout));
+    VKX_OWN(vk, DESCRIPTOR_SET_LAYOUT, layout);
+    return vkAllocateDescriptorSets(
+        vk->device,
+        &(VkDescriptorSetAllocateInfo){VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, NULL, pool, 1, &layout}, set);
+}
+
+static VkDescriptorPool create_pool_of(VkDescriptorType type, uint32_t count, const void *next)
+{
+    VkDescriptorPoolCreateInfo info = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, next, VK_DESCRIPTOR_POOL_CREATE_FREE_DESCRIPTOR_SET_BIT, 100, 1,
+        &(VkDescriptorPoolSize){type, count}};
+    VkDescriptorPool pool;
+    VKX_CHECK(vkCreateDescriptorPool(vk->device, &info, NULL, &pool));
+    VKX_OWN(vk, DESCRIPTOR_POOL, pool);
+    return pool;
+}
+
+DriverTest(descriptors, pool_runs_out_of_descriptors_and_gets_freed_ones_back)
+{
+    const VkDescriptorType type = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
+    VkDescriptorPool pool = create_pool_of(type, 5, NULL);
+    VkDescriptorSet first, other;
+    cr_assert_eq(allocate_set_of(pool, type, 3, &first), VK_SUCCESS);
+    cr_expect_eq(allocate_set_of(pool, type, 3, &other), VK_ERROR_OUT_OF_POOL_MEMORY);
+    cr_expect_eq(allocate_set_of(pool, type, 2, &other), VK_SUCCESS);
+    VKX_CHECK(vkFreeDescriptorSets(vk->device, pool, 1, &first));
+    cr_expect_eq(allocate_set_of(pool, type, 3, &other), VK_SUCCESS);
+    VKX_CHECK(vkResetDescriptorPool(vk->device, pool, 0));
+    cr_expect_eq(allocate_set_of(pool, type, 5, &other), VK_SUCCESS);
+}
+
+DriverTest(descriptors, pool_holds_all_the_inline_blocks_that_it_was_made_for)
+{
+    enum { BLOCKS = 50, BLOCK_B = 4 };
+    const VkDescriptorPoolInlineUniformBlockCreateInfo blocks = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO, NULL, BLOCKS};
+    VkDescriptorPool pool = create_pool_of(VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK, BLOCKS * BLOCK_B, &blocks);
+    VkDescriptorSet set;
+    for (uint32_t i = 0; i < BLOCKS; i++)
+        cr_assert_eq(allocate_set_of(pool, VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK, BLOCK_B, &set), VK_SUCCESS);
+}

@@ -1,6 +1,7 @@
 /* What all objects have in common: host memory and private data. */
 #include "tests/support/harness.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 /* Fails once `allowed` allocations have been made. */
@@ -124,4 +125,50 @@ DriverTest(objects, private_data_belongs_to_one_object_and_one_slot)
     cr_assert_eq(private_value(fence, first), 0);
     vkDestroyPrivateDataSlot(vk->device, first, NULL);
     vkDestroyPrivateDataSlot(vk->device, second, NULL);
+}
+
+static void remember_in_new_slot(VkDevice device)
+{
+    VkPrivateDataSlot slot;
+    VKX_CHECK(vkCreatePrivateDataSlot(
+        device, &(VkPrivateDataSlotCreateInfo){VK_STRUCTURE_TYPE_PRIVATE_DATA_SLOT_CREATE_INFO}, NULL, &slot));
+    VKX_CHECK(vkSetPrivateData(device, VK_OBJECT_TYPE_DEVICE, (uintptr_t)device, slot, 1));
+    vkDestroyPrivateDataSlot(device, slot, NULL);
+}
+
+DriverTest(objects, private_data_comes_from_the_callbacks_and_does_not_pile_up, .breaks_rules = true)
+{
+    VkDeviceQueueCreateInfo queue = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, .queueCount = 1,
+                                     .pQueuePriorities = &(float){1}};
+    struct budget budget = {INT_MAX};
+    VkAllocationCallbacks callbacks = {&budget, allocate, reallocate, release};
+    VkDevice device;
+    VKX_CHECK(vkCreateDevice(vk->physical,
+                             &(VkDeviceCreateInfo){VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, NULL, 0, 1, &queue},
+                             &callbacks, &device));
+    int before = budget.live;
+    for (int i = 0; i < 10; i++)
+        remember_in_new_slot(device);
+    cr_expect_eq(budget.live, before + 1);
+    vkDestroyDevice(device, &callbacks);
+    cr_expect_eq(budget.live, 0);
+}
+
+DriverTest(objects, commands_come_from_the_callbacks_of_their_pool, .breaks_rules = true)
+{
+    struct budget budget = {INT_MAX};
+    VkAllocationCallbacks callbacks = {&budget, allocate, reallocate, release};
+    VkCommandBufferAllocateInfo info = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, .commandBufferCount = 1};
+    VkCommandBuffer commands;
+    VKX_CHECK(vkCreateCommandPool(vk->device, &(VkCommandPoolCreateInfo){VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO},
+                                  &callbacks, &info.commandPool));
+    VKX_CHECK(vkAllocateCommandBuffers(vk->device, &info, &commands));
+    VKX_CHECK(vkBeginCommandBuffer(commands, &(VkCommandBufferBeginInfo){VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO}));
+    budget.allowed = 1;
+    VkBuffer buffer = test_buffer(NULL, 4).handle;
+    for (int i = 0; i < 10000; i++)
+        vkCmdFillBuffer(commands, buffer, 0, 4, 0);
+    cr_expect_eq(vkEndCommandBuffer(commands), VK_ERROR_OUT_OF_HOST_MEMORY);
+    vkDestroyCommandPool(vk->device, info.commandPool, &callbacks);
+    cr_expect_eq(budget.live, 0);
 }

@@ -29,14 +29,6 @@ static void run_host(const char *settings, const char *habit, const char *argume
     expect_usual_frame(shell("%s " ON_LACUNA "host %s %s", settings, habit, argument), *argument ? argument : habit);
 }
 
-#define COMPILING "LACUNA_CACHE=off "
-#define WATCHED "LACUNA_CHECK=1 LACUNA_TRACE=trace.json LACUNA_STATS=stats.json "
-
-Test(guest, program_of_these_tests_is_valid)
-{
-    run_host("VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation", "plain", "");
-}
-
 Test(guest, can_be_closed_and_opened_again_and_leaves_no_thread)
 {
     run_host(COMPILING, "reload", "");
@@ -88,6 +80,11 @@ Test(guest, exports_only_what_the_loader_looks_for)
 }
 
 #if defined(__x86_64__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+
+Test(guest, program_of_these_tests_is_valid)
+{
+    run_host("VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation", "plain", "");
+}
 
 /* One of them is the version that the driver has, whose symbols and options are all the same. */
 Test(guest, works_beside_each_llvm_of_the_machine)

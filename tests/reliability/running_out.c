@@ -40,10 +40,15 @@ Test(running_out, everything_can_be_destroyed_with_no_memory_at_all)
     cr_expect(runs.reported > 100 && runs.lost > 10);
 }
 
+Test(running_out, checker_and_trace_may_run_out)
+{
+    cr_expect(starve(WATCHED, "driver once").reported > 100);
+}
+
 /* Each of these runs compiles, so they take a sample. */
 Test(running_out, our_compiler_may_run_out)
 {
-    cr_expect(starve("LACUNA_CACHE=off", "driver once 3").lost > 10);
+    cr_expect(starve(COMPILING, "driver once 3").lost > 10);
 }
 
 Test(running_out, spirv_tools_may_run_out)
@@ -53,12 +58,12 @@ Test(running_out, spirv_tools_may_run_out)
 
 Test(running_out, llvm_may_run_out)
 {
-    cr_expect(starve("LACUNA_CACHE=off", "c++ lasting 20").lost > 10);
+    cr_expect(starve(COMPILING, "c++ lasting 20").lost > 10);
 }
 
 Test(running_out, address_space_limit_gives_errors_and_raising_it_mends_all)
 {
-    expect_status(shell("LACUNA_CACHE=off " ON_LACUNA "host ulimit"), 0);
+    expect_status(shell(COMPILING ON_LACUNA "host ulimit"), 0);
 }
 
 #endif

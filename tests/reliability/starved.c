@@ -60,14 +60,22 @@ static bool takes_device_memory(const char *call)
 }
 
 /* Only work that a queue has accepted has no call to report its failure, and so may lose the device. */
-static bool judge(const char *call, VkResult error)
+static bool is_right(const char *call, VkResult error)
 {
     struct refusals refusals = scarcity_refusals();
-    bool is_right = error == VK_ERROR_DEVICE_LOST ? refusals.on_driver_thread
-                    : error == VK_ERROR_OUT_OF_DEVICE_MEMORY
-                        ? refusals.on_program_thread && takes_device_memory(call)
-                        : refusals.on_program_thread && error == VK_ERROR_OUT_OF_HOST_MEMORY;
-    require(is_right, "%.40s gave %d", call, error);
+    switch (error) {
+    case VK_ERROR_OUT_OF_HOST_MEMORY: return refusals.on_program_thread;
+    case VK_ERROR_OUT_OF_DEVICE_MEMORY: return refusals.on_program_thread && takes_device_memory(call);
+    case VK_ERROR_DEVICE_LOST: return refusals.on_driver_thread;
+    case VK_ERROR_INITIALIZATION_FAILED:
+        return getenv("LACUNA_TRACE") && strstr(call, "(CreateInstance)"); /* its file cannot be opened */
+    default: return false;
+    }
+}
+
+static bool judge(const char *call, VkResult error)
+{
+    require(is_right(call, error), "%.40s gave %d", call, error);
     error_count++;
     return !scarcity.lasts && error != VK_ERROR_DEVICE_LOST;
 }

@@ -119,6 +119,9 @@ static void *chain_extension_features(void *next)
 static void open_device(void)
 {
     bool validate = !opened_with.breaks_rules && !opened_with.measures_memory;
+#ifdef __SANITIZE_THREAD__
+    validate = false; /* the layer is not instrumented, so it would seem to race with itself */
+#endif
     struct vkx_info info = {
         .name = "test",
         .layers = validate ? VKX_NAMES("VK_LAYER_KHRONOS_validation") : NULL,

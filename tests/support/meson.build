@@ -34,3 +34,5 @@ shell_dep = declare_dependency(
   ),
   dependencies: base_dep,
 )
+
+runner = get_option('b_sanitize') == 'thread' ? files('plain_runner.c') : []
