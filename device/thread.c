@@ -2,6 +2,7 @@
 
 #include "base/cpu.h"
 #include "base/thread.h"
+#include "device/check/touch.h"
 #include "device/device.h"
 
 #include <stdlib.h>
@@ -36,6 +37,7 @@ void lc_thread_context_init(struct lc_thread_context *context, struct lc_device 
 {
     *context = (struct lc_thread_context){
         .hole_page = lc_hole_page(),
+        .watcher = {lc_touch_from_code},
         .count = lc_page_table_count,
         .address_directory = lc_address_space_directory(device->address_space),
     };

@@ -120,6 +120,8 @@ static bool springs_trap(struct lc_node *node, const struct lc_touch *touch)
 static void record(const struct lc_watcher *watcher, const struct lc_touch *touch)
 {
     struct lc_node *node = watcher->node;
+    if (!node)
+        return;
     pthread_mutex_lock(&node->checker->mutex);
     append(node, touch);
     bool traps = lc_settings()->unbound == LC_UNBOUND_TRAP && springs_trap(node, touch);
@@ -144,12 +146,11 @@ static bool matters(const struct lc_resource *resource, enum lc_touch_kind kind)
     return resource->info.sparse || lc_touch_writes(kind);
 }
 
-static void report_from_code(const struct lc_watcher *watcher, struct lc_page_watch *watch, uint64_t offset_B,
-                             uint32_t kind)
+void lc_touch_from_code(const struct lc_watcher *watcher, struct lc_page_watch *watch, uint64_t offset_B, uint32_t kind)
 {
     struct lc_resource *resource = lc_resource_of(watch);
     mark(watcher, &watch->stamps[LC_MIN(offset_B / LC_PAGE_B, watch->last_pg)], kind);
-    if (watcher->node && offset_B < resource->info.size_B && matters(resource, kind))
+    if (offset_B < resource->info.size_B && matters(resource, kind))
         record(watcher, &(struct lc_touch){resource, offset_B, offset_B + 1, kind, watcher->site});
 }
 
@@ -201,7 +202,7 @@ void lc_check_begin_command(struct lc_executor *executor, const struct lc_comman
     uint32_t stamp = 0;
     while (!stamp)
         stamp = ++node->checker->last_stamp << LC_TOUCH_KIND_COUNT;
-    executor->context.watcher = (struct lc_watcher){report_from_code, node, stamp};
+    executor->context.watcher = (struct lc_watcher){lc_touch_from_code, node, stamp};
     lc_touch_operands(executor, command);
 }
 

@@ -26,3 +26,7 @@ void lc_touch_drawn(struct lc_thread_context *context, const struct lc_rendering
 
 /* What follows from the command alone: buffers, and attachments that are loaded, cleared or stored. */
 void lc_touch_operands(struct lc_executor *executor, const struct lc_command *command);
+
+/* A watcher's `report`. Generated code calls it even in a batch that the checker had no memory to follow. */
+void lc_touch_from_code(const struct lc_watcher *watcher, struct lc_page_watch *watch, uint64_t offset_B,
+                        uint32_t kind);
