@@ -46,9 +46,18 @@ static void run_plainly(const char *unused)
     REQUIRE_SUCCESS(program_run(&program));
 }
 
+static void *do_nothing(void *unused)
+{
+    return NULL;
+}
+
 /* Each run opens the loader, or the driver itself, and closes it. */
 static void reload(const char *unused)
 {
+    /* With a process's first thread, ThreadSanitizer starts one of its own. */
+    pthread_t first;
+    require(pthread_create(&first, NULL, do_nothing, NULL) == 0 && pthread_join(first, NULL) == 0,
+            "cannot start a thread");
     const struct footprint before = footprint_now();
     for (int i = 0; i < 4; i++) {
         program.skips_loader = i % 2;

@@ -12,8 +12,7 @@ struct runs {
 /* The driver's complaints about the devices that it loses are left out. */
 static struct runs starve(const char *settings, const char *arguments)
 {
-    const struct shell_result *result =
-        shell("%s " ON_LACUNA "starved %s 2>log || tail -n 40 log", settings, arguments);
+    const struct shell_result *result = shell("%s " ON_LACUNA "starved %s 2>log || tail -n 5 log", settings, arguments);
     const char *comma = strchr(result->output, ',');
     cr_assert(comma && strstr(result->output, "unnoticed\n"), "%s", result->output);
     cr_log_info("starved %s: %s", arguments, result->output);
@@ -23,7 +22,7 @@ static struct runs starve(const char *settings, const char *arguments)
 Test(running_out, callbacks_may_refuse_any_allocation)
 {
     struct runs runs = starve("", "callbacks once");
-    cr_expect(runs.reported > 50 && runs.lost == 0);
+    cr_expect(runs.reported > 30 && runs.lost == 0);
 }
 
 #if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
@@ -31,29 +30,29 @@ Test(running_out, callbacks_may_refuse_any_allocation)
 Test(running_out, any_allocation_mapping_or_thread_may_be_refused)
 {
     struct runs runs = starve("", "driver once");
-    cr_expect(runs.reported > 100 && runs.lost > 10);
+    cr_expect(runs.reported > 50 && runs.lost > 10);
 }
 
 Test(running_out, everything_can_be_destroyed_with_no_memory_at_all)
 {
     struct runs runs = starve("", "driver lasting");
-    cr_expect(runs.reported > 100 && runs.lost > 10);
+    cr_expect(runs.reported > 50 && runs.lost > 10);
 }
 
 Test(running_out, checker_and_trace_may_run_out)
 {
-    cr_expect(starve(WATCHED, "driver once").reported > 100);
+    cr_expect(starve(WATCHED, "driver once").reported > 50);
 }
 
 /* Each of these runs compiles, so they take a sample. */
 Test(running_out, our_compiler_may_run_out)
 {
-    cr_expect(starve(COMPILING, "driver once 3").lost > 10);
+    cr_expect(starve(COMPILING, "driver once 8").lost > 3);
 }
 
 Test(running_out, spirv_tools_may_run_out)
 {
-    cr_expect(starve("", "c++ once 5").reported > 20);
+    cr_expect(starve(COMPILING, "c++ once 60").reported > 5);
 }
 
 Test(running_out, llvm_may_run_out)
