@@ -82,12 +82,26 @@ static LLVMValueRef emit_direct(struct lc_emitter *e, enum lc_op op, LLVMValueRe
                                 });
 }
 
+static LLVMValueRef flush_denormal(struct lc_emitter *e, LLVMValueRef x)
+{
+    LLVMBuilderRef b = e->builder;
+    bool is_double = LLVMGetTypeKind(element_type(x)) == LLVMDoubleTypeKind;
+    LLVMTypeRef type = ints_like(e, is_double ? 64 : 32, x);
+    LLVMValueRef bits = LLVMBuildBitCast(b, x, type, "");
+    LLVMValueRef exponent = lc_llvm_int(type, is_double ? UINT64_C(0x7ff) << 52 : 0xffU << 23);
+    LLVMValueRef sign = LLVMBuildAnd(b, bits, lc_llvm_int(type, UINT64_C(1) << (is_double ? 63 : 31)), "");
+    LLVMValueRef is_tiny = LLVMBuildIsNull(b, LLVMBuildAnd(b, bits, exponent, ""), "");
+    return LLVMBuildBitCast(b, LLVMBuildSelect(b, is_tiny, sign, bits, ""), LLVMTypeOf(x), "");
+}
+
 LLVMValueRef lc_llvm_binary(struct lc_emitter *e, enum lc_op op, LLVMValueRef x, LLVMValueRef y)
 {
     if (is_integer(x) || (op != LC_OP_MIN && op != LC_OP_MAX))
         return emit_direct(e, op, x, y, NULL);
     LLVMValueRef pick_x = LLVMBuildFCmp(e->builder, op == LC_OP_MIN ? LLVMRealOLT : LLVMRealOGT, x, y, "");
-    return LLVMBuildSelect(e->builder, pick_x, x, y, "");
+    LLVMValueRef picked = LLVMBuildSelect(e->builder, pick_x, x, y, "");
+    /* On x86 this becomes one instruction, which flushes its result. */
+    return e->request->cpu == LC_CPU_NEON ? flush_denormal(e, picked) : picked;
 }
 
 /* CPUs divide integers one at a time, but doubles a vector at a time, and those are exact for 32 bits. */
