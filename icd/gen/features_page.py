@@ -130,7 +130,7 @@ class Page:
         for group in self.advertised.split("\n\n")[1:]:
             title, *lines = group.splitlines()
             rows: list[tuple[str, list[str]]] = []
-            core = []
+            core: list[str] = []
             for indent, name, note in re.findall(r"^yes( +)(\w+)(?: +# (.*))?$", "\n".join(lines), re.MULTILINE):
                 text = f"`{name}`" + (f" ({note})" if note else "")
                 if name in self.registry.extensions:
