@@ -14,9 +14,8 @@ enum { MAX_LINES = 8 };
 static void try_setting(const struct lc_setting *setting, const char *value)
 {
     static struct lc_settings parsed, again;
-    memset(&parsed, 0, sizeof parsed);
-    parsed.threads = 1;
-    again = parsed;
+    memcpy(&parsed, lc_settings(), sizeof parsed);
+    memcpy(&again, &parsed, sizeof again);
     if (!lc_setting_parse(setting, setting->variable, value, &parsed))
         return;
     struct lc_setting_text text = lc_setting_format(setting, &parsed);
