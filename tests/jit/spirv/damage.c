@@ -82,6 +82,34 @@ static const char tessellation_control[] = GLSL(
         gl_TessLevelOuter[gl_InvocationID] = corners[1][0][total.x];
     });
 
+static const char rare_functions[] = "#version 460\n#extension GL_EXT_null_initializer : require\n" GLSL(
+    layout(local_size_x = 32) in;
+    layout(binding = 0) coherent buffer Data { vec3 v; uvec2 u; };
+    shared uint zeroed[40] = {};
+    void main() {
+        v = faceforward(radians(v), degrees(v), vec3(isinf(v)));
+        memoryBarrier();
+        u = clamp(bitfieldReverse(u), zeroed[u.x], u.y);
+    });
+
+/* GLSL has no spelling for these. */
+static const char rare_instructions[] =
+    "OpCapability Shader OpCapability DotProduct OpCapability DotProductInputAll OpCapability "
+    "DotProductInput4x8BitPacked\n"
+    "OpExtension \"SPV_KHR_integer_dot_product\" %glsl = OpExtInstImport \"GLSL.std.450\" OpMemoryModel Logical "
+    "GLSL450\n"
+    "OpEntryPoint Vertex %main \"main\" %in %out OpDecorate %in Location 0 OpDecorate %out Location 0\n"
+    "%void = OpTypeVoid %signature = OpTypeFunction %void %bool = OpTypeBool %float = OpTypeFloat 32\n"
+    "%int = OpTypeInt 32 0 %pair = OpTypeVector %int 2 %half = OpConstant %float 0.5\n"
+    "%to_in = OpTypePointer Input %float %in = OpVariable %to_in Input\n"
+    "%to_out = OpTypePointer Output %int %out = OpVariable %to_out Output\n"
+    "%main = OpFunction %void None %signature %entry = OpLabel %a = OpLoad %float %in %b = OpFRem %float %a %half\n"
+    "%c = OpExtInst %float %glsl NMin %a %b %d = OpExtInst %float %glsl NMax %c %half\n"
+    "%e = OpExtInst %float %glsl NClamp %a %c %d %f = OpFOrdNotEqual %bool %e %a\n"
+    "%i = OpBitcast %int %e %j = OpSDot %int %i %i PackedVectorFormat4x8Bit %k = OpCompositeConstruct %pair %i %j\n"
+    "%l = OpSUDotAccSat %int %k %k %i %m = OpUDotAccSat %int %l %j %i PackedVectorFormat4x8Bit\n"
+    "%n = OpSelect %int %f %l %m OpStore %out %n OpReturn OpFunctionEnd";
+
 static VkResult compile(enum lc_stage stage, const uint32_t *words, size_t word_count)
 {
     struct lc_binding_layout bindings[BINDING_COUNT];
@@ -145,4 +173,10 @@ Test(damage, geometry_shaders_fail_by_name)
 Test(damage, tessellation_shaders_fail_by_name)
 {
     try_damaged_copies(LC_STAGE_TESS_CONTROL, test_glsl("tesc", tessellation_control));
+}
+
+Test(damage, rare_instructions_fail_by_name)
+{
+    try_damaged_copies(LC_STAGE_COMPUTE, test_glsl("comp", rare_functions));
+    try_damaged_copies(LC_STAGE_VERTEX, test_assemble(rare_instructions));
 }
