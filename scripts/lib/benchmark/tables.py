@@ -6,7 +6,7 @@ from pathlib import Path
 
 from lib.benchmark.drivers import AVX2, OURS, Role, cpu_count
 from lib.benchmark.results import MAIN_KINDS, Result, Results, mean
-from lib.benchmark.targets import all_targets, thread_speedup
+from lib.benchmark.targets import Target, all_targets, thread_speedup
 
 PREDICTED_CORES = (16, 64)
 
@@ -76,10 +76,15 @@ def variants(results: Results, cpu: bool) -> Table:
     return table
 
 
+def outcome(target: Target) -> list[str]:
+    if target.figure is None:
+        return ["", "NOT MEASURED"]
+    return [f"{target.figure:.{3 if abs(target.figure) < 2 else 2}f}", "met" if target.is_met else "MISSED"]
+
+
 def targets(results: Results) -> Table:
     rows = [[target.what, f'{"at most" if target.is_ceiling else "at least"} {target.bound:g}',
-             f"{target.figure:.{3 if abs(target.figure) < 2 else 2}f}", "met" if target.is_met else "MISSED"]
-            for target in all_targets(results) if target.figure is not None]
+             *outcome(target)] for target in all_targets(results)]
     return Table("Targets", ["the fastest peer's time over ours, unless it says otherwise", "target", "measured", ""],
                  rows)
 
