@@ -15,7 +15,6 @@
 #define LC_EXPORT __attribute__((visibility("default")))
 
 /* For states that only a bug of ours can reach, never a program's input. */
-#define LC_UNREACHABLE(why) (assert(!(why)), __builtin_unreachable())
 
 /* Visits the index of each set bit of `mask`, lowest first. */
 #define LC_FOREACH_BIT(index, mask)                 \

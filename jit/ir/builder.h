@@ -84,8 +84,7 @@ LC_BINARY(lc_div, LC_OP_DIV) /* an integer divisor of 0 counts as 1, and the one
 LC_BINARY(lc_udiv, LC_OP_UDIV)
 LC_BINARY(lc_rem, LC_OP_REM) /* integers only; has the sign of x */
 LC_BINARY(lc_urem, LC_OP_UREM)
-LC_BINARY(lc_mul_high, LC_OP_MUL_HIGH) /* the upper half of the double-width product */
-LC_BINARY(lc_umul_high, LC_OP_UMUL_HIGH)
+LC_BINARY(lc_umul_high, LC_OP_UMUL_HIGH) /* the upper half of the double-width product; LC_OP_MUL_HIGH is signed */
 LC_BINARY(lc_mul_q15, LC_OP_MUL_Q15)     /* LC_I16X2: (x * y + 0x4000) >> 15 */
 LC_BINARY(lc_dot_pairs, LC_OP_DOT_PAIRS) /* LC_I16X2 to LC_I32: x.low * y.low + x.high * y.high */
 LC_BINARY(lc_uadd_sat, LC_OP_UADD_SAT)

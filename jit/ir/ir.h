@@ -117,7 +117,7 @@ static inline uint32_t lc_op_traits(enum lc_op op)
 /* The type of each separately computed part of a value. */
 static inline enum lc_type lc_part_type(enum lc_type type)
 {
-    return type == LC_I8X4 ? LC_I8 : type == LC_I16X2 ? LC_I16 : type;
+    return type == LC_I16X2 ? LC_I16 : type;
 }
 
 static inline struct lc_scope *lc_real_scope(struct lc_scope *scope)

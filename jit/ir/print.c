@@ -8,9 +8,8 @@
 static const char *const op_names[] = {LC_OPS(OP_NAME)};
 
 static const char *const type_names[] = {
-    [LC_VOID] = "void", [LC_BOOL] = "bool", [LC_I8] = "i8",       [LC_I16] = "i16",
-    [LC_I32] = "i32",   [LC_I64] = "i64",   [LC_F16] = "f16",     [LC_F32] = "f32",
-    [LC_F64] = "f64",   [LC_I8X4] = "i8x4", [LC_I16X2] = "i16x2",
+    [LC_VOID] = "void", [LC_BOOL] = "bool", [LC_I8] = "i8",   [LC_I16] = "i16", [LC_I32] = "i32",
+    [LC_I64] = "i64",   [LC_F16] = "f16",   [LC_F32] = "f32", [LC_F64] = "f64", [LC_I16X2] = "i16x2",
 };
 
 static const char *const shape_names[] = {

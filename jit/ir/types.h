@@ -18,8 +18,7 @@ enum lc_type {
     LC_F16, /* arithmetic goes through LC_F32, and is rounded after each operation */
     LC_F32,
     LC_F64,
-    LC_I8X4,  /* 32 bits that arithmetic treats as four separate bytes */
-    LC_I16X2, /* likewise, as two halves */
+    LC_I16X2, /* 32 bits that arithmetic treats as two separate halves */
 };
 
 /* One value per lane. Whether it is really held as a scalar or as a vector is for the compiler to find out. */
@@ -41,8 +40,8 @@ enum lc_atomic_op {
 static inline uint32_t lc_type_bits(enum lc_type type)
 {
     static const uint8_t bits[] = {
-        [LC_BOOL] = 1, [LC_I8] = 8,   [LC_I16] = 16, [LC_I32] = 32,  [LC_I64] = 64,
-        [LC_F16] = 16, [LC_F32] = 32, [LC_F64] = 64, [LC_I8X4] = 32, [LC_I16X2] = 32,
+        [LC_BOOL] = 1, [LC_I8] = 8,   [LC_I16] = 16, [LC_I32] = 32,   [LC_I64] = 64,
+        [LC_F16] = 16, [LC_F32] = 32, [LC_F64] = 64, [LC_I16X2] = 32,
     };
     return bits[type];
 }
@@ -59,7 +58,7 @@ static inline bool lc_type_is_float(enum lc_type type)
 
 static inline bool lc_type_is_packed(enum lc_type type)
 {
-    return type == LC_I8X4 || type == LC_I16X2;
+    return type == LC_I16X2;
 }
 
 /* `bits` is 8, 16, 32 or 64. */

@@ -36,17 +36,18 @@ bool lc_primitive_is_culled(const struct lc_front *front, const struct lc_primit
     return all_outside;
 }
 
-struct lc_point lc_primitive_corner(const struct lc_front *front, const struct lc_primitive *primitive, uint32_t corner)
+struct lc_clip_point lc_primitive_corner(const struct lc_front *front, const struct lc_primitive *primitive,
+                                         uint32_t corner)
 {
     const float *position = lc_vertex_at(front, primitive->vertices[corner])->position;
-    struct lc_point point = {.position = {position[0], position[1], position[2], position[3]}};
+    struct lc_clip_point point = {.position = {position[0], position[1], position[2], position[3]}};
     point.weights[corner] = 1;
     return point;
 }
 
-struct lc_point lc_point_between(const struct lc_point *from, const struct lc_point *to, double share)
+struct lc_clip_point lc_point_between(const struct lc_clip_point *from, const struct lc_clip_point *to, double share)
 {
-    struct lc_point point;
+    struct lc_clip_point point;
     for (uint32_t i = 0; i < 4; i++)
         point.position[i] = from->position[i] + share * (to->position[i] - from->position[i]);
     for (uint32_t i = 0; i < 3; i++)
@@ -76,7 +77,7 @@ static void list_planes(const struct lc_front *front, struct planes *list)
 }
 
 static double distance(const struct lc_front *front, const struct lc_primitive *primitive, const struct plane *plane,
-                       const struct lc_point *point)
+                       const struct lc_clip_point *point)
 {
     double sum = 0;
     for (uint32_t i = 0; plane->slot && i < primitive->size; i++)
@@ -115,7 +116,7 @@ static bool is_in_view(const struct lc_front *front, const struct lc_shape *shap
     for (uint32_t axis = 0; axis < 2; axis++)
         inside &= fabsf(projection->offset[axis] - LC_GUARD_CENTRE_PX) + fabsf(projection->scale[axis]) <
                   LC_GUARD_RADIUS_PX - 1;
-    for (const struct lc_point *point = shape->points; point < shape->points + shape->count; point++) {
+    for (const struct lc_clip_point *point = shape->points; point < shape->points + shape->count; point++) {
         const double *at = point->position, w = at[3];
         inside &= w >= MIN_W && fabs(at[0]) <= w && fabs(at[1]) <= w && at[2] >= projection->near * w && at[2] <= w;
     }
@@ -189,7 +190,7 @@ static float mix(const struct lc_vertex *const sources[3], const double weights[
     return (float)sum;
 }
 
-uint32_t lc_add_vertex(struct lc_front *front, const struct lc_primitive *primitive, const struct lc_point *point)
+uint32_t lc_add_vertex(struct lc_front *front, const struct lc_primitive *primitive, const struct lc_clip_point *point)
 {
     const struct lc_vertex_layout *layout = front->state->layout;
     struct lc_vertex *vertex = lc_bytes_push(&front->memory, layout->size_B);

@@ -23,7 +23,7 @@ static uint32_t copy_vertex(struct lc_front *front, uint32_t vertex_B)
     return lc_bytes_offset_B(&front->memory, copy);
 }
 
-static uint32_t add_biased_vertex(const struct drawing *drawing, const struct lc_point *point)
+static uint32_t add_biased_vertex(const struct drawing *drawing, const struct lc_clip_point *point)
 {
     uint32_t vertex_B = lc_add_vertex(drawing->front, &drawing->primitive, point);
     lc_vertex_at(drawing->front, vertex_B)->z += drawing->depth_bias;
@@ -68,7 +68,7 @@ static void draw_point(const struct drawing *drawing, uint32_t corner)
 
 /* A clipped line on the screen. Places along it are shares of the way from its first end to its second. */
 struct line {
-    const struct lc_point *ends;
+    const struct lc_clip_point *ends;
     double start[2], extent[2]; /* subpixels */
     double half_width[2];       /* from the middle to one side */
     double first, last;         /* what is drawn */
@@ -130,7 +130,7 @@ static void add_line_corners(const struct drawing *drawing, const struct line *l
     struct lc_front *front = drawing->front;
     for (size_t end = 0; end < 2; end++) {
         double near = places[end] * line->ends[0].position[3], far = (1 - places[end]) * line->ends[1].position[3];
-        struct lc_point point = lc_point_between(&line->ends[0], &line->ends[1], near / (near + far));
+        struct lc_clip_point point = lc_point_between(&line->ends[0], &line->ends[1], near / (near + far));
         corners[2 * end] = add_biased_vertex(drawing, &point);
         corners[2 * end + 1] = copy_vertex(front, corners[2 * end]);
     }
@@ -198,7 +198,7 @@ static void draw_dashes(const struct drawing *drawing, const struct line *line)
     front->stipple_counter += count;
 }
 
-static void screen_position(const struct lc_front *front, const struct lc_point *point, double position[3])
+static void screen_position(const struct lc_front *front, const struct lc_clip_point *point, double position[3])
 {
     struct lc_vertex vertex;
     for (uint32_t axis = 0; axis < 4; axis++)

@@ -158,9 +158,8 @@ Test(ir_arithmetic, integers_give_the_same_bits_everywhere)
 
 Test(ir_arithmetic, packed_integers_give_the_same_bits_everywhere)
 {
-    static const struct operation bytes[] = {PARTWISE, {LC_OP_SHUFFLE_BYTES, 1}};
-    static const struct operation halves[] = {PARTWISE, {LC_OP_MUL_Q15, 2}, {LC_OP_DOT_PAIRS, 2}};
-    check(LC_I8X4, bytes, LC_COUNT(bytes));
+    static const struct operation halves[] = {
+        PARTWISE, {LC_OP_MUL_Q15, 2}, {LC_OP_DOT_PAIRS, 2}, {LC_OP_SHUFFLE_BYTES, 1}};
     check(LC_I16X2, halves, LC_COUNT(halves));
 }
 
