@@ -19,6 +19,19 @@ struct job {
     _Alignas(LC_CACHE_LINE_B) _Atomic uint64_t next_index;
 };
 
+enum { MAX_SHARES = 64 };
+
+/* A job whose tasks are dealt out in runs, one for each thread. */
+struct dealt_job {
+    lc_task *task;
+    void *data;
+    uint32_t share_count;
+    struct {
+        /* The first task that is left, and in the upper half the one after the last. */
+        _Alignas(LC_CACHE_LINE_B) _Atomic uint64_t left;
+    } shares[MAX_SHARES];
+};
+
 struct helper {
     struct lc_pool *pool;
     pthread_t thread;
@@ -197,4 +210,35 @@ void lc_pool_run(struct lc_pool *pool, struct lc_thread_context *context, uint32
         withdraw(pool, &job);
     if (started_ns)
         lc_recorder_add_divisible(pool->device, lc_now_ns() - started_ns);
+}
+
+/* A thread works through its own share from the front, and then through the others' from the back. Every call finds a
+ * task, as there are as many of both. */
+static void run_dealt_task(void *data, uint32_t unused, const struct lc_worker *worker)
+{
+    struct dealt_job *job = data;
+    for (uint32_t distance = 0;; distance++) {
+        _Atomic uint64_t *share = &job->shares[(worker->index + distance) % job->share_count].left;
+        for (uint64_t left = *share; (uint32_t)left < left >> 32;) {
+            if (atomic_compare_exchange_weak(share, &left, distance ? left - (UINT64_C(1) << 32) : left + 1)) {
+                job->task(job->data, (uint32_t)(distance ? (left >> 32) - 1 : left), worker);
+                return;
+            }
+        }
+    }
+}
+
+void lc_pool_deal(struct lc_pool *pool, struct lc_thread_context *context, uint32_t count, lc_task *task, void *data)
+{
+    if (pool->device->schedule || pool->width == 1) {
+        lc_pool_run(pool, context, count, task, data);
+        return;
+    }
+    struct dealt_job job;
+    job.task = task;
+    job.data = data;
+    job.share_count = LC_MIN(pool->width, (uint32_t)MAX_SHARES);
+    for (uint64_t i = 0; i < job.share_count; i++)
+        atomic_init(&job.shares[i].left, count * i / job.share_count | count * (i + 1) / job.share_count << 32);
+    lc_pool_run(pool, context, count, run_dealt_task, &job);
 }

@@ -24,3 +24,7 @@ typedef void lc_task(void *data, uint32_t index, const struct lc_worker *worker)
  * The calling queue thread, whose context is `context`, works too; one task alone wakes nobody. Several queues may call
  * at once. */
 void lc_pool_run(struct lc_pool *pool, struct lc_thread_context *context, uint32_t count, lc_task *task, void *data);
+
+/* The same in any order. Each thread starts on a run of its own, which keeps neighbours in one cache, from job to job.
+ */
+void lc_pool_deal(struct lc_pool *pool, struct lc_thread_context *context, uint32_t count, lc_task *task, void *data);

@@ -264,7 +264,7 @@ static uint32_t run_round(struct lc_batch_runner *runner, uint32_t first_chunk)
         sort_bins(&round);
         if (round.next_chunk == runner->chunk_count)
             apply_ending(&round, first_chunk == 0);
-        lc_pool_run(pool, runner->context, round.tile_count + bound_rows(&round), run_tiles, &round);
+        lc_pool_deal(pool, runner->context, round.tile_count + bound_rows(&round), run_tiles, &round);
     }
     if (round.failed)
         longjmp(runner->escape, 1);
