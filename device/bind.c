@@ -59,7 +59,7 @@ static const char *check_range(const struct lc_range_bind *bind)
     return check_memory(bind->allocation, bind->allocation_offset_B, bind->size_B);
 }
 
-void lc_bind_range(const struct lc_range_bind *bind)
+static void bind_range(const struct lc_range_bind *bind)
 {
     const char *error = check_range(bind);
     if (error) {
@@ -80,6 +80,19 @@ void lc_bind_range(const struct lc_range_bind *bind)
                                 .allocation = bind->allocation,
                                 .allocation_offset_B = bind->allocation_offset_B,
                             });
+}
+
+/* Each bind takes a lock, which waits for its stores, so their misses would not overlap without this look ahead. */
+void lc_bind_ranges(const struct lc_range_bind *binds, uint32_t count)
+{
+    enum { AHEAD = 8 };
+    for (uint32_t i = 0; i < count; i++) {
+        if (i + AHEAD < count) {
+            __builtin_prefetch(&binds[LC_MIN(i + 4 * AHEAD, count - 1)]);
+            lc_page_table_prefetch(binds[i + AHEAD].table, binds[i + AHEAD].offset_B / LC_PAGE_B);
+        }
+        bind_range(&binds[i]);
+    }
 }
 
 /* A bind's blocks along one axis. */

@@ -9,10 +9,10 @@ struct lc_range_bind {
     uint64_t offset_B, size_B;
     struct lc_allocation *allocation; /* NULL: unbind */
     uint64_t allocation_offset_B;
-    bool is_image; /* then the size may end inside any page */
     /* The last bytes of the resource, which only a bind with VK_SPARSE_MEMORY_BIND_METADATA_BIT reaches. */
     uint64_t metadata_B;
     bool binds_metadata;
+    bool is_image; /* then the size may end inside any page */
 };
 
 /* A VkSparseImageMemoryBind, likewise. */
@@ -27,5 +27,5 @@ struct lc_block_bind {
 };
 
 /* A bind that is out of range or misaligned is skipped, with a logged error that names the rule. */
-void lc_bind_range(const struct lc_range_bind *bind);
+void lc_bind_ranges(const struct lc_range_bind *binds, uint32_t count);
 void lc_bind_blocks(const struct lc_block_bind *bind);

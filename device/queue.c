@@ -74,8 +74,7 @@ static void run_binds(const struct lc_submission *submission)
     if (!submission->batch.range_bind_count && !submission->batch.block_bind_count)
         return;
     struct lc_lap lap = lc_lap_start(submission->queue->device->stopwatch, LC_ACTIVITY_BIND, NULL);
-    for (uint32_t i = 0; i < submission->batch.range_bind_count; i++)
-        lc_bind_range(&submission->range_binds[i]);
+    lc_bind_ranges(submission->range_binds, submission->batch.range_bind_count);
     for (uint32_t i = 0; i < submission->batch.block_bind_count; i++)
         lc_bind_blocks(&submission->block_binds[i]);
     lc_lap_stop(&lap);

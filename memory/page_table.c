@@ -232,6 +232,15 @@ void lc_page_table_bind(struct lc_page_table *table, const struct lc_page_bind *
     pthread_mutex_unlock(&pages->mutex);
 }
 
+void lc_page_table_prefetch(const struct lc_page_table *table, uint64_t page)
+{
+    const struct lc_page_bookkeeping *pages = table->sparse;
+    if (pages && page < pages->size_pg) {
+        __builtin_prefetch(&pages->entries[page], true);
+        __builtin_prefetch(&pages->owners[page], true);
+    }
+}
+
 void lc_page_tables_unbind_allocation(struct lc_allocation *allocation)
 {
     struct lc_heap *heap = allocation->heap;

@@ -59,6 +59,9 @@ struct lc_page_bind {
  * end. Memory that has been freed gives holes. Thread-safe. */
 void lc_page_table_bind(struct lc_page_table *table, const struct lc_page_bind *bind);
 
+/* A hint that the page, which may be any number, will soon be bound. */
+void lc_page_table_prefetch(const struct lc_page_table *table, uint64_t page);
+
 struct lc_span {
     uint8_t *data; /* NULL: a hole */
     uint64_t size_B;
