@@ -6,6 +6,7 @@
 enum {
     LC_MAX_DESCRIPTOR_SETS = 8,
     LC_MAX_PUSH_CONSTANTS_B = 256,
+    LC_STREAM_AHEAD_B = 1024, /* how far ahead of a compute shader its streams are prefetched */
     /* A thread that runs generated code has a stack of this size, committed as it is touched. */
     LC_THREAD_STACK_B = 96 << 20,
 };

@@ -212,6 +212,19 @@ static lc_value misses_recent_page(struct lc_builder *b, const struct lc_region 
                      lc_any(b, both(b, access->mask, outside)));
 }
 
+/* The back end prefetches a stream within its page. One that has just entered a page also needs the start of the next.
+ */
+static void prefetch_next_page(struct lc_builder *b, const struct lc_region *region, const struct common_page *page,
+                               const struct operation *op)
+{
+    lc_if(b, lc_ult_imm(b, lc_sub(b, lc_lowest(b, page->offset_B), page->lowest_B), LC_STREAM_AHEAD_B));
+    lc_value next_B = lc_add_imm(b, lc_convert(b, LC_I64, page->highest_B), access_size_B(op));
+    lc_value next = lc_region_translate(b, region, next_B, NULL).address;
+    for (uint32_t at_B = 0; at_B < LC_STREAM_AHEAD_B; at_B += LC_CACHE_LINE_B)
+        lc_prefetch(b, lc_add_imm(b, next, at_B));
+    lc_end(b);
+}
+
 /* Only a load keeps a hole as its recent page. */
 static void perform_in_recent_page(struct lc_builder *b, const struct lc_region *region,
                                    const struct lc_region_access *access, const struct operation *op)
@@ -227,6 +240,7 @@ static void perform_in_recent_page(struct lc_builder *b, const struct lc_region 
     lc_break(b, done);
     lc_end(b);
     lc_break_if(b, done, lc_not(b, op->kind == LOAD ? page.found : page.bound));
+    prefetch_next_page(b, &described, &page, op);
     lc_store(b, RECENT(region, base), page.base);
     lc_store(b, RECENT(region, count),
              lc_uconvert(b, LC_I64, lc_add_imm(b, lc_sub(b, page.highest_B, page.lowest_B), 1)));

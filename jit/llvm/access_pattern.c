@@ -1,5 +1,6 @@
 /* Accesses whose lanes lie at distances that are known at compile time. The elements that they touch fall into a few
  * runs; each run is one vector access, and shuffles carry the elements between runs and lanes. */
+#include "jit/abi.h"
 #include "jit/llvm/access.h"
 
 #include <string.h>
@@ -106,6 +107,27 @@ static LLVMValueRef run_pointer(struct lc_emitter *e, const struct lc_access *ac
     return lc_llvm_offset_pointer(e, access->base, offset, access->displacement_B + run->first_el * access->element_B);
 }
 
+static bool works_on_tiles(const struct lc_emitter *e)
+{
+    for (struct lc_construct *around = lc_construct_around(e->instr); around;
+         around = lc_construct_around(around->open))
+        if (around->kind == LC_OP_LOOP && lc_llvm_holds_barrier(e, around))
+            return true;
+    return false;
+}
+
+/* A compute shader's row of whole cache lines is most likely a part of a stream, which later subgroups go on with. */
+static void prefetch_stream(struct lc_emitter *e, const struct lc_access *access, const struct plan *plan)
+{
+    const struct run *run = &plan->runs[0];
+    if (!(access->flags & LC_ACCESS_OFTEN_IN_ROWS) || access->flags & LC_ACCESS_CONSTANT || plan->run_count > 1 ||
+        works_on_tiles(e))
+        return;
+    for (uint32_t at_B = 0; at_B + LC_CACHE_LINE_B <= run->length_el * access->element_B; at_B += LC_CACHE_LINE_B)
+        lc_llvm_prefetch(e,
+                         lc_llvm_offset_pointer(e, run_pointer(e, access, plan, run), NULL, LC_STREAM_AHEAD_B + at_B));
+}
+
 static LLVMValueRef load_run(struct lc_emitter *e, const struct lc_access *access, const struct plan *plan,
                              const struct run *run)
 {
@@ -151,6 +173,7 @@ bool lc_llvm_load_pattern(struct lc_emitter *e, struct lc_access *access)
     struct plan plan;
     if (!make_plan(e, access, &plan) || (access->mask && !can_mask(e, access)))
         return false;
+    prefetch_stream(e, access, &plan);
     for (uint32_t r = 0; r < plan.run_count; r++) {
         LLVMValueRef elements = load_run(e, access, &plan, &plan.runs[r]);
         for (uint32_t i = 0; i < access->count; i++) {
@@ -201,6 +224,7 @@ bool lc_llvm_store_pattern(struct lc_emitter *e, const struct lc_access *access)
     struct plan plan;
     if (!make_plan(e, access, &plan) || (access->mask && (!can_mask(e, access) || lanes_overlap(access, &plan))))
         return false;
+    prefetch_stream(e, access, &plan);
     LLVMValueRef parts[LC_MAX_ACCESS_COUNT];
     for (uint32_t i = 0; i < LC_MAX_ACCESS_COUNT; i++)
         parts[i] = access->values[LC_MIN(i, access->count - 1)];

@@ -29,6 +29,7 @@ static void access_rows(struct lc_emitter *e, struct lc_access *access, LLVMValu
         struct lc_access row = whole;
         row.offset = LLVMBuildExtractElement(e->builder, starts, lc_llvm_int(e->i32, (uint64_t)r * ROW_LANES), "");
         row.pattern = pattern;
+        row.flags &= ~(uint32_t)LC_ACCESS_OFTEN_IN_ROWS;
         row.mask = lc_llvm_both(e, whole.mask, lanes);
         if (e->instr->op == LC_OP_STORE) {
             lc_llvm_store_pattern(e, &row);

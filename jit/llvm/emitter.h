@@ -109,6 +109,8 @@ LLVMBasicBlockRef lc_llvm_block(struct lc_emitter *e);
 /* Moves on to `block`, which goes after all blocks so far. */
 void lc_llvm_enter(struct lc_emitter *e, LLVMBasicBlockRef block);
 
+void lc_llvm_prefetch(struct lc_emitter *e, LLVMValueRef pointer);
+
 /* Says that a conditional branch seldom takes its first way. */
 void lc_llvm_mark_rare(struct lc_emitter *e, LLVMValueRef branch);
 

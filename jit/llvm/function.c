@@ -70,18 +70,6 @@ static void emit_return(struct lc_emitter *e)
         LLVMBuildRetVoid(e->builder);
 }
 
-static void prefetch(struct lc_emitter *e)
-{
-    enum { FOR_READING = 0, ALL_LEVELS = 3, DATA_CACHE = 1 };
-    LLVMValueRef pointer = LLVMBuildIntToPtr(e->builder, lc_llvm_scalar(e, e->instr->args[0]), e->pointer, "");
-    lc_llvm_intrinsic(e, (struct lc_llvm_intrinsic){
-                             "llvm.prefetch",
-                             {e->pointer},
-                             {pointer, lc_llvm_int(e->i32, FOR_READING), lc_llvm_int(e->i32, ALL_LEVELS),
-                              lc_llvm_int(e->i32, DATA_CACHE)},
-                         });
-}
-
 static LLVMValueRef emit_instr(struct lc_emitter *e)
 {
     lc_value instr = e->instr;
@@ -95,7 +83,9 @@ static LLVMValueRef emit_instr(struct lc_emitter *e)
     case LC_OP_LOCAL_STORE: return lc_llvm_memory(e);
     case LC_OP_ATOMIC: return lc_llvm_atomic(e);
     case LC_OP_FENCE: return LLVMBuildFence(e->builder, LLVMAtomicOrderingSequentiallyConsistent, false, "");
-    case LC_OP_PREFETCH: prefetch(e); return NULL;
+    case LC_OP_PREFETCH:
+        lc_llvm_prefetch(e, LLVMBuildIntToPtr(e->builder, lc_llvm_scalar(e, instr->args[0]), e->pointer, ""));
+        return NULL;
     case LC_OP_BARRIER: lc_llvm_barrier(e); return NULL;
     case LC_OP_CALL: call_routine(e); return NULL;
     case LC_OP_CALL_HOST: return call_host(e);

@@ -270,3 +270,14 @@ void lc_llvm_mark_rare(struct lc_emitter *e, LLVMValueRef branch)
     LLVMSetMetadata(branch, LLVMGetMDKindIDInContext(e->context, kind, sizeof kind - 1),
                     LLVMMetadataAsValue(e->context, LLVMMDNodeInContext2(e->context, weights, LC_COUNT(weights))));
 }
+
+void lc_llvm_prefetch(struct lc_emitter *e, LLVMValueRef pointer)
+{
+    enum { FOR_READING = 0, ALL_LEVELS = 3, DATA_CACHE = 1 };
+    lc_llvm_intrinsic(e, (struct lc_llvm_intrinsic){
+                             "llvm.prefetch",
+                             {e->pointer},
+                             {pointer, lc_llvm_int(e->i32, FOR_READING), lc_llvm_int(e->i32, ALL_LEVELS),
+                              lc_llvm_int(e->i32, DATA_CACHE)},
+                         });
+}
