@@ -194,11 +194,24 @@ bool lc_llvm_load_pattern(struct lc_emitter *e, struct lc_access *access)
     return true;
 }
 
+/* Each stretch of elements that have users, by itself. */
+static void store_stretches(struct lc_emitter *e, const struct lc_access *access, const int32_t *users,
+                            LLVMValueRef elements, LLVMValueRef pointer)
+{
+    for (uint32_t first = 0, length_el = lc_llvm_width(elements), end; first < length_el; first = end + 1) {
+        for (end = first; end < length_el && users[end];)
+            end++;
+        if (end > first)
+            lc_llvm_plain_store(e, access, lc_llvm_slice(e, elements, first, end - first),
+                                lc_llvm_offset_pointer(e, pointer, NULL, (int64_t)first * access->element_B));
+    }
+}
+
 /* `all` is the values' vectors, end to end. */
 static void store_run(struct lc_emitter *e, const struct lc_access *access, const struct plan *plan,
                       const struct run *run, LLVMValueRef all)
 {
-    int32_t users[LC_LLVM_MAX_WIDTH], sources[LC_LLVM_MAX_WIDTH];
+    int32_t users[LC_LLVM_MAX_WIDTH], sources[LC_LLVM_MAX_WIDTH] = {0};
     find_users(access, plan, run, users);
     bool has_gaps = false;
     for (uint32_t i = 0; i < run->length_el; i++) {
@@ -208,8 +221,8 @@ static void store_run(struct lc_emitter *e, const struct lc_access *access, cons
     }
     LLVMValueRef elements = lc_llvm_shuffle(e, all, NULL, run->length_el, sources);
     LLVMValueRef pointer = run_pointer(e, access, plan, run);
-    if (!access->mask && !has_gaps)
-        lc_llvm_plain_store(e, access, elements, pointer);
+    if (!access->mask && (!has_gaps || e->request->cpu != LC_CPU_AVX512))
+        store_stretches(e, access, users, elements, pointer);
     else
         lc_llvm_intrinsic(
             e, (struct lc_llvm_intrinsic){
@@ -219,17 +232,43 @@ static void store_run(struct lc_emitter *e, const struct lc_access *access, cons
                });
 }
 
+static void store_runs(struct lc_emitter *e, const struct lc_access *access, const struct plan *plan)
+{
+    LLVMValueRef parts[LC_MAX_ACCESS_COUNT];
+    for (uint32_t i = 0; i < LC_MAX_ACCESS_COUNT; i++)
+        parts[i] = access->values[LC_MIN(i, access->count - 1)];
+    LLVMValueRef all = lc_llvm_concat(e, parts, access->count == 3 ? 4 : access->count);
+    for (uint32_t r = 0; r < plan->run_count; r++)
+        store_run(e, access, plan, &plan->runs[r], all);
+}
+
+/* AVX2's masked store is microcode on AMD's processors, and most masks are full. */
+static void store_runs_unmasked_if_full(struct lc_emitter *e, const struct lc_access *access, const struct plan *plan)
+{
+    struct lc_access unmasked = *access;
+    unmasked.mask = NULL;
+    LLVMBasicBlockRef full = lc_llvm_block(e), partial = lc_llvm_block(e), done = lc_llvm_block(e);
+    LLVMValueRef has_all =
+        LLVMBuildICmp(e->builder, LLVMIntEQ, lc_llvm_to_bits(e, access->mask), LLVMConstAllOnes(e->i16), "");
+    LLVMBuildCondBr(e->builder, has_all, full, partial);
+    lc_llvm_enter(e, full);
+    store_runs(e, &unmasked, plan);
+    LLVMBuildBr(e->builder, done);
+    lc_llvm_enter(e, partial);
+    store_runs(e, access, plan);
+    LLVMBuildBr(e->builder, done);
+    lc_llvm_enter(e, done);
+}
+
 bool lc_llvm_store_pattern(struct lc_emitter *e, const struct lc_access *access)
 {
     struct plan plan;
     if (!make_plan(e, access, &plan) || (access->mask && (!can_mask(e, access) || lanes_overlap(access, &plan))))
         return false;
     prefetch_stream(e, access, &plan);
-    LLVMValueRef parts[LC_MAX_ACCESS_COUNT];
-    for (uint32_t i = 0; i < LC_MAX_ACCESS_COUNT; i++)
-        parts[i] = access->values[LC_MIN(i, access->count - 1)];
-    LLVMValueRef all = lc_llvm_concat(e, parts, access->count == 3 ? 4 : access->count);
-    for (uint32_t r = 0; r < plan.run_count; r++)
-        store_run(e, access, &plan, &plan.runs[r], all);
+    if (access->mask && e->request->cpu == LC_CPU_AVX2)
+        store_runs_unmasked_if_full(e, access, &plan);
+    else
+        store_runs(e, access, &plan);
     return true;
 }
