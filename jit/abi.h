@@ -62,7 +62,7 @@ enum { LC_RECENT_PAGE_COUNT = 64 };
 /* The page that one of a shader's accesses used last. All zero, it is none. */
 struct lc_recent_page {
     uint8_t *base;   /* what the access's offsets are added to */
-    uint64_t count;  /* of the offsets at which the access lies inside the page */
+    uint32_t count;  /* of the offsets at which the access lies inside the page; of close lanes, the lowest one's */
     int32_t first_B; /* the lowest of them */
 };
 

@@ -200,16 +200,29 @@ static void perform_by_lane(struct lc_builder *b, const struct lc_region *region
 #define RECENT(region, member) \
     (&(struct lc_address){(region)->recent_page, .displacement_B = offsetof(struct lc_recent_page, member)})
 
+/* Then only the lowest lane is tested. */
+static lc_value has_close_lanes(struct lc_builder *b, const struct lc_region_access *access)
+{
+    return lc_lt_imm(b, lc_spread(b, access->offset_B), LC_PAGE_B / 2);
+}
+
 static lc_value misses_recent_page(struct lc_builder *b, const struct lc_region *region,
                                    const struct lc_region_access *access)
 {
-    lc_value first_B = lc_load(b, RECENT(region, first_B), LC_I32), count = lc_load(b, RECENT(region, count), LC_I64);
-    lc_value spread_B = lc_spread(b, access->offset_B);
-    lc_value lowest_B = lc_uconvert(b, LC_I64, lc_sub(b, lc_lowest(b, access->offset_B), first_B));
-    lc_value outside = lc_ule(b, lc_uconvert(b, LC_I32, count), lc_sub(b, access->offset_B, first_B));
-    return lc_select(b, lc_lt_imm(b, spread_B, LC_PAGE_B / 2),
-                     lc_ule(b, count, lc_add(b, lowest_B, lc_uconvert(b, LC_I64, spread_B))),
-                     lc_any(b, both(b, access->mask, outside)));
+    lc_value first_B = lc_load(b, RECENT(region, first_B), LC_I32), count = lc_load(b, RECENT(region, count), LC_I32);
+    lc_value lowest_outside = lc_ule(b, count, lc_sub(b, lc_lowest(b, access->offset_B), first_B));
+    lc_value outside = lc_ule(b, count, lc_sub(b, access->offset_B, first_B));
+    return lc_select(b, has_close_lanes(b, access), lowest_outside, lc_any(b, both(b, access->mask, outside)));
+}
+
+static void remember_page(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
+                          const struct common_page *page)
+{
+    lc_value count = lc_add_imm(b, lc_sub(b, page->highest_B, page->lowest_B), 1);
+    lc_value spread_B = lc_select(b, has_close_lanes(b, access), lc_spread(b, access->offset_B), lc_i32(b, 0));
+    lc_store(b, RECENT(region, base), page->base);
+    lc_store(b, RECENT(region, first_B), page->lowest_B);
+    lc_store(b, RECENT(region, count), lc_sub(b, count, lc_umin(b, count, spread_B)));
 }
 
 /* The back end prefetches a stream within its page. One that has just entered a page also needs the start of the next.
@@ -241,10 +254,7 @@ static void perform_in_recent_page(struct lc_builder *b, const struct lc_region 
     lc_end(b);
     lc_break_if(b, done, lc_not(b, op->kind == LOAD ? page.found : page.bound));
     prefetch_next_page(b, &described, &page, op);
-    lc_store(b, RECENT(region, base), page.base);
-    lc_store(b, RECENT(region, count),
-             lc_uconvert(b, LC_I64, lc_add_imm(b, lc_sub(b, page.highest_B, page.lowest_B), 1)));
-    lc_store(b, RECENT(region, first_B), page.lowest_B);
+    remember_page(b, region, access, &page);
     lc_end(b);
 
     lc_value base = lc_load(b, RECENT(region, base), LC_I64);
