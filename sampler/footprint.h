@@ -36,7 +36,7 @@ static inline uint32_t lc_tap_count(const struct lc_footprint *footprint)
 /* Tap i is texel i & 1 along x, and i >> 1 along y. */
 struct lc_taps {
     struct lc_element_bits bits[LC_MAX_TAPS];
-    lc_value resident[LC_MAX_TAPS];
+    lc_value resident[LC_MAX_TAPS]; /* of a sample with no border, each may stand for all */
 };
 
 /* What lanes outside the mask get means nothing. A tap on the border reads the nearest texel. */
