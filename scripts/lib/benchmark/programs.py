@@ -44,14 +44,34 @@ def timed(command: list[str]) -> tuple[str | None, float, float]:
     return output, (end[0] - start[0]) * 1e3, (end[1] - start[1]) * 1e3
 
 
+def glmark2_command(driver: Driver, *options: str) -> list[str]:
+    """The X server must not see Zink's variables."""
+    return ["xvfb-run", "--auto-servernum", *driver.with_settings(ZINK).command([path_of("glmark2"), *options])]
+
+
+def valid_scenes(driver: Driver) -> set[str]:
+    """Those whose pictures match glmark2's own references."""
+    output = output_of(glmark2_command(driver, "--validate"), quiet=True)
+    return set(re.findall(r"^(.*): Validation: Success", output or "", re.MULTILINE))
+
+
+def compare_scenes(setup: Setup, results: list[Result]) -> None:
+    """The first driver must draw rightly every scene that another one does."""
+    ours = valid_scenes(setup.drivers[0])
+    for driver, result in zip(setup.drivers[1:], results[1:]):
+        if not result.reason:
+            theirs = valid_scenes(driver)
+            result.agrees = theirs <= ours
+            result.comparison = f"it validates {len(theirs)} scenes, and {setup.drivers[0].name} {len(ours)}"
+
+
 def run_glmark2(setup: Setup) -> list[Result]:
     """The geometric mean of the frame times of its default scenes. A driver must run all that the first one does."""
-    program = [path_of("glmark2"), "--off-screen", f"--size={800 // setup.shrink}x{600 // setup.shrink}",
+    options = ["--off-screen", f"--size={800 // setup.shrink}x{600 // setup.shrink}",
                f"--benchmark=:duration={SCENE_S / setup.shrink}"]
     results, scene_count = [], 0
     for driver in setup.drivers:
-        # The X server must not see Zink's variables.
-        output, wall_ms, cpu_ms = timed(["xvfb-run", "--auto-servernum", *driver.with_settings(ZINK).command(program)])
+        output, wall_ms, cpu_ms = timed(glmark2_command(driver, *options))
         frames_ms = [float(text) for text in re.findall(r"FrameTime: ([\d.]+) ms", output or "")]
         scene_count = scene_count or len(frames_ms)
         if not output or not frames_ms or not re.search(r"GL_RENDERER: +zink", output):
@@ -61,6 +81,7 @@ def run_glmark2(setup: Setup) -> list[Result]:
         else:
             frame_ms = statistics.geometric_mean(frames_ms)
             results.append(Result(wall_ms=[frame_ms], cpu_ms=[frame_ms * cpu_ms / wall_ms]))
+    compare_scenes(setup, results)
     return results
 
 
