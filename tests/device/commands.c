@@ -131,12 +131,13 @@ DriverTest(commands, timestamps_lie_in_order_between_two_readings_of_the_clock,
 static void render_depth(const struct vkx_image *samples, const struct vkx_image *resolved, VkResolveModeFlagBits mode,
                          VkRect2D area)
 {
+    const char *fragment = GLSL(void main() { gl_FragDepth = vec4(0.25, 0.75, 0.125, 0.5)[gl_SampleID]; });
     struct vkx_pipeline pipeline = test_draw_pipeline(&(struct test_draw_info){
-        .fragment = GLSL(void main() { gl_FragDepth = vec4(0.25, 0.75, 0.125, 0.5)[gl_SampleID]; }),
-                         .state = {.depth = samples->format,
-                                   .depth_stencil = VKX_DEPTH_LESS,
-                                   .multisample.rasterizationSamples = VK_SAMPLE_COUNT_4_BIT},
-        });
+        .fragment = fragment,
+        .state = {.depth = samples->format,
+                  .depth_stencil = VKX_DEPTH_LESS,
+                  .multisample.rasterizationSamples = VK_SAMPLE_COUNT_4_BIT},
+    });
     VkRenderingAttachmentInfo depth = {
         VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO, .imageView = samples->view,
         .imageLayout = VK_IMAGE_LAYOUT_GENERAL,      .resolveMode = mode,

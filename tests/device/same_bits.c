@@ -68,33 +68,40 @@ static void draw_scene(struct output *output, struct test_random *random)
                                                       .srcAlphaBlendFactor = VK_BLEND_FACTOR_ONE};
     struct vkx_binding sparse = random_texture(VK_FORMAT_R8G8B8A8_UNORM, TEST_SPARSE_IMAGE, random);
     struct vkx_binding dense = random_texture(VK_FORMAT_R16G16B16A16_SFLOAT, 0, random);
-    test_draw(&(struct test_draw_info) {
-        .vertex = GLSL(
-            layout(location = 0) in vec4 position;
-            layout(location = 1) in vec2 in_uv;
-            layout(location = 0) out vec2 uv;
-            void main() { gl_Position = position * 1.1 + vec4(0.01); uv = in_uv; }),
-        .fragment = GLSL(
-            layout(binding = 0) uniform sampler2D sparse;
-            layout(binding = 1) uniform sampler2D dense;
-            layout(location = 0) in vec2 uv;
-            layout(location = 0) out vec4 color;
-            layout(location = 1) out vec4 lit;
-            void main() {
-                bool resident = sparseTexelsResidentARB(sparseTextureARB(sparse, uv, color));
-                vec3 normal = normalize(texture(dense, uv).xyz + vec3(fwidth(uv), 2));
-                lit = vec4(pow(normal.z, 7.3), normal.x * uv.x + uv.y, subgroupAdd(uv.x), resident ? 0.7 : 0.3);
-            }),
+    const char *vertex = GLSL(
+        layout(location = 0) in vec4 position;
+        layout(location = 1) in vec2 in_uv;
+        layout(location = 0) out vec2 uv;
+        void main() { gl_Position = position * 1.1 + vec4(0.01); uv = in_uv; });
+    const char *fragment = GLSL(
+        layout(binding = 0) uniform sampler2D sparse;
+        layout(binding = 1) uniform sampler2D dense;
+        layout(location = 0) in vec2 uv;
+        layout(location = 0) out vec4 color;
+        layout(location = 1) out vec4 lit;
+        void main() {
+            bool resident = sparseTexelsResidentARB(sparseTextureARB(sparse, uv, color));
+            vec3 normal = normalize(texture(dense, uv).xyz + vec3(fwidth(uv), 2));
+            lit = vec4(pow(normal.z, 7.3), normal.x * uv.x + uv.y, subgroupAdd(uv.x), resident ? 0.7 : 0.3);
+        });
+    test_draw(&(struct test_draw_info){
+        .vertex = vertex,
+        .fragment = fragment,
         .bindings = {sparse, dense},
-        .state = {
-            .attributes = {{0, 0, VK_FORMAT_R32G32B32A32_SFLOAT}, {1, 0, VK_FORMAT_R32G32_SFLOAT, sizeof(float[4])}},
-            .vertex_buffers = {{0, sizeof(float[6])}},
-            .depth_stencil = {.depthTestEnable = VK_TRUE, .depthWriteEnable = VK_TRUE, .depthCompareOp = VK_COMPARE_OP_LESS},
-            .colors = {color.format, lit.format},
-            .depth = depth.format,
-            .blend = {over, over},
-        },
-        .targets = {{WIDTH, HEIGHT}, .colors = {{color.view, VK_ATTACHMENT_LOAD_OP_CLEAR}, {lit.view, VK_ATTACHMENT_LOAD_OP_CLEAR}},
+        .state =
+            {
+                .attributes = {{0, 0, VK_FORMAT_R32G32B32A32_SFLOAT},
+                               {1, 0, VK_FORMAT_R32G32_SFLOAT, sizeof(float[4])}},
+                .vertex_buffers = {{0, sizeof(float[6])}},
+                .depth_stencil = {.depthTestEnable = VK_TRUE,
+                                  .depthWriteEnable = VK_TRUE,
+                                  .depthCompareOp = VK_COMPARE_OP_LESS},
+                .colors = {color.format, lit.format},
+                .depth = depth.format,
+                .blend = {over, over},
+            },
+        .targets = {{WIDTH, HEIGHT},
+                    .colors = {{color.view, VK_ATTACHMENT_LOAD_OP_CLEAR}, {lit.view, VK_ATTACHMENT_LOAD_OP_CLEAR}},
                     .depth = {depth.view, VK_ATTACHMENT_LOAD_OP_CLEAR, {.depthStencil = {1}}}},
         .vertices = random_vertices(random),
         .vertex_count = 3 * TRIANGLES,
@@ -123,23 +130,25 @@ static const void *draw_amplified(struct test_draw_info draw, struct test_random
 
 static const void *draw_tessellated(struct test_random *random)
 {
+    const char *control = GLSL(
+        layout(vertices = 3) out;
+        void main() {
+            int i = gl_InvocationID;
+            gl_out[gl_InvocationID].gl_Position = gl_in[i].gl_Position;
+            gl_TessLevelOuter[i] = 30 * distance(gl_in[(i + 1) % 3].gl_Position, gl_in[(i + 2) % 3].gl_Position);
+            gl_TessLevelInner[0] = 1.3 + gl_PrimitiveID % 7;
+        });
+    const char *evaluation = GLSL(
+        layout(triangles, fractional_odd_spacing) in;
+        layout(location = 0) out vec4 tint;
+        void main() {
+            gl_Position = mat3x4(gl_in[0].gl_Position, gl_in[1].gl_Position, gl_in[2].gl_Position) * gl_TessCoord;
+            gl_Position.xy += 0.02 * sin(9 * gl_TessCoord.yz);
+            tint = vec4(gl_TessCoord * gl_TessCoord, 0.6);
+        });
     struct test_draw_info draw = {
-        .control = GLSL(
-            layout(vertices = 3) out;
-            void main() {
-                int i = gl_InvocationID;
-                gl_out[gl_InvocationID].gl_Position = gl_in[i].gl_Position;
-                gl_TessLevelOuter[i] = 30 * distance(gl_in[(i + 1) % 3].gl_Position, gl_in[(i + 2) % 3].gl_Position);
-                gl_TessLevelInner[0] = 1.3 + gl_PrimitiveID % 7;
-            }),
-        .evaluation = GLSL(
-            layout(triangles, fractional_odd_spacing) in;
-            layout(location = 0) out vec4 tint;
-            void main() {
-                gl_Position = mat3x4(gl_in[0].gl_Position, gl_in[1].gl_Position, gl_in[2].gl_Position) * gl_TessCoord;
-                gl_Position.xy += 0.02 * sin(9 * gl_TessCoord.yz);
-                tint = vec4(gl_TessCoord * gl_TessCoord, 0.6);
-            }),
+        .control = control,
+        .evaluation = evaluation,
         .state.patch_size = 3,
         .vertex_count = TRIANGLES,
     };
@@ -148,19 +157,20 @@ static const void *draw_tessellated(struct test_random *random)
 
 static const void *draw_extruded(struct test_random *random)
 {
+    const char *geometry = GLSL(
+        layout(triangles, invocations = 2) in;
+        layout(triangle_strip, max_vertices = 8) out;
+        layout(location = 0) out vec4 tint;
+        void main() {
+            vec3 normal = normalize(cross(gl_in[1].gl_Position.xyw, gl_in[2].gl_Position.xyw));
+            for (int i = 0; i < 4 + gl_PrimitiveIDIn % 5; i++) {
+                gl_Position = gl_in[(i / 2 + gl_InvocationID) % 3].gl_Position + vec4(i % 2 * 0.03 * normal, 0);
+                tint = vec4(normal * i, 0.6);
+                EmitVertex();
+            }
+        });
     struct test_draw_info draw = {
-        .geometry = GLSL(
-            layout(triangles, invocations = 2) in;
-            layout(triangle_strip, max_vertices = 8) out;
-            layout(location = 0) out vec4 tint;
-            void main() {
-                vec3 normal = normalize(cross(gl_in[1].gl_Position.xyw, gl_in[2].gl_Position.xyw));
-                for (int i = 0; i < 4 + gl_PrimitiveIDIn % 5; i++) {
-                    gl_Position = gl_in[(i / 2 + gl_InvocationID) % 3].gl_Position + vec4(i % 2 * 0.03 * normal, 0);
-                    tint = vec4(normal * i, 0.6);
-                    EmitVertex();
-                }
-            }),
+        .geometry = geometry,
         .vertex_count = TRIANGLES,
     };
     return draw_amplified(draw, random);
@@ -175,8 +185,7 @@ static void compute_values(struct output *output, struct test_random *random)
     test_random_fill(random, values, data.size_B);
     for (size_t i = 0; i < data.size_B / sizeof(float) / 2; i++)
         values[i] = test_random_float(random, -10, 10);
-    test_compute(&(struct test_compute_info) {
-        GLSL(
+    const char *source = GLSL(
         layout(local_size_x = 64) in;
         layout(binding = 0) buffer Data { vec4 values[][3]; };
         vec4 without_nans(vec4 v) { return mix(v, vec4(-7), isnan(v)); }
@@ -187,8 +196,9 @@ static void compute_values(struct output *output, struct test_random *random)
             values[i][0] = without_nans(vec4(v.x * v.y + v.z, inversesqrt(v.x) / v.y, sin(v.z) + exp(v.w), pow(v.x, v.y)));
             values[i][1] = without_nans(vec4(min(v.x, v.y), atan(v.z, v.w), round(v.x), mod(v.y, v.z)));
             values[i][2] = uintBitsToFloat(uvec4(int(v.x) ^ uint(v.y), u.x << u.y % 64, u.z / (u.w % 3), packHalf2x16(without_nans(v).zw)));
-        }), .bindings = {VKX_STORAGE_BUFFER(data.handle)}, .groups = {VALUES / 64}
-    });
+        });
+    test_compute(
+        &(struct test_compute_info){source, .bindings = {VKX_STORAGE_BUFFER(data.handle)}, .groups = {VALUES / 64}});
     memcpy(output->computed, data.data, data.size_B);
 }
 

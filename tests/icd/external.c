@@ -130,12 +130,14 @@ static void render_and_send(int socket)
     VKX_CHECK(vkBindImageMemory(vk->device, handle, memory, 0));
     struct vkx_image image = wrap(handle);
     vkx_init_layout(vk, &image);
-    test_draw(&(struct test_draw_info) {
-        .fragment =
-            GLSL(layout(location = 0) out vec4 color;
-                         void main() { color = vec4(floor(gl_FragCoord.xy), 7, 255) / 255.0; }),
-                 .state.colors = {image.format},
-                 .targets = {.extent_px = {WIDTH_PX, HEIGHT_PX}, .colors = {{image.view}}},
+    const char *fragment =
+        GLSL(
+        layout(location = 0) out vec4 color;
+        void main() { color = vec4(floor(gl_FragCoord.xy), 7, 255) / 255.0; });
+    test_draw(&(struct test_draw_info){
+        .fragment = fragment,
+        .state.colors = {image.format},
+        .targets = {.extent_px = {WIDTH_PX, HEIGHT_PX}, .colors = {{image.view}}},
     });
     change_owner(handle, vk->queue->family, VK_QUEUE_FAMILY_FOREIGN_EXT);
 
@@ -168,12 +170,14 @@ static void receive_and_sample(int socket)
     change_owner(handle, VK_QUEUE_FAMILY_FOREIGN_EXT, vk->queue->family);
 
     struct vkx_buffer texels = test_buffer(NULL, TEXELS * sizeof(uint32_t));
-    test_compute(&(struct test_compute_info) {
-        .glsl = GLSL(layout(binding = 0) uniform sampler2D image; layout(binding = 1) buffer Texels { uint texels[]; };
-                     void main() {
-                         uvec2 at = gl_GlobalInvocationID.xy, size = gl_NumWorkGroups.xy;
-                         texels[at.y * size.x + at.x] = packUnorm4x8(textureLod(image, (vec2(at) + 0.5) / size, 0));
-                     }),
+    const char *source = GLSL(
+        layout(binding = 0) uniform sampler2D image; layout(binding = 1) buffer Texels { uint texels[]; };
+        void main() {
+            uvec2 at = gl_GlobalInvocationID.xy, size = gl_NumWorkGroups.xy;
+            texels[at.y * size.x + at.x] = packUnorm4x8(textureLod(image, (vec2(at) + 0.5) / size, 0));
+        });
+    test_compute(&(struct test_compute_info){
+        .glsl = source,
         .bindings = {VKX_TEXTURE(wrap(handle).view, vkx_create_sampler(vk, &(VkSamplerCreateInfo){0})),
                      VKX_STORAGE_BUFFER(texels.handle)},
         .groups = {WIDTH_PX, HEIGHT_PX},

@@ -13,9 +13,10 @@ static bool compiles_with_cache(void *data, size_t *size_B, size_t room_B)
     cr_assert_eq(vkCreatePipelineCache(vk->device, &info, NULL, &cache), VK_SUCCESS);
 
     struct vkx_buffer result = test_buffer(NULL, 4);
-    test_compute(&(struct test_compute_info) {
-        .glsl = GLSL(layout(binding = 0) buffer B { uint word; }; void main() { word = 42; }),
-                            .bindings = {VKX_STORAGE_BUFFER(result.handle)},
+    const char *source = GLSL(layout(binding = 0) buffer B { uint word; }; void main() { word = 42; });
+    test_compute(&(struct test_compute_info){
+        .glsl = source,
+        .bindings = {VKX_STORAGE_BUFFER(result.handle)},
     });
     cr_assert_eq(*(uint32_t *)result.data, 42);
 
@@ -59,11 +60,14 @@ DriverTest(pipeline_cache, a_known_shader_can_be_compiled_for_new_state)
             vkx_create_buffer(vk, &(struct vkx_buffer_info){1, TEST_BUFFER_USAGE, VK_BUFFER_CREATE_SPARSE_BINDING_BIT});
 
         struct vkx_buffer result = test_buffer(NULL, 4);
-        test_compute(&(struct test_compute_info) {
-            GLSL(layout(constant_id = 0) const uint N = 1; layout(binding = 0) buffer B { uint word; };
-                 void main() { word = 6 * N; }),
-                                                          {.constants = &(uint32_t){7}, .constant_count = 1},
-                                                          {VKX_STORAGE_BUFFER(result.handle)},
+        const char *fragment =
+            GLSL(
+            layout(constant_id = 0) const uint N = 1; layout(binding = 0) buffer B { uint word; };
+            void main() { word = 6 * N; });
+        test_compute(&(struct test_compute_info){
+            fragment,
+            {.constants = &(uint32_t){7}, .constant_count = 1},
+            {VKX_STORAGE_BUFFER(result.handle)},
         });
         cr_assert_eq(*(uint32_t *)result.data, 42);
         size_B = sizeof data;

@@ -203,8 +203,8 @@ static void check_atomics(const char *source, uint32_t sharers)
 
 DriverTest(workgroup, buffer_atomics_lose_no_update)
 {
-    check_atomics("#define TOTALS bins\n" ATOMIC_GLSL GLSL(void main() { accumulate(); }),
-                                                           ATOMIC_GROUP_SIZE * ATOMIC_GROUPS);
+    check_atomics("#define TOTALS bins\n" ATOMIC_GLSL "void main() { accumulate(); }",
+                  ATOMIC_GROUP_SIZE * ATOMIC_GROUPS);
 }
 
 DriverTest(workgroup, shared_atomics_lose_no_update)
@@ -228,18 +228,19 @@ DriverTest(workgroup, half_atomics_lose_no_update_and_spare_their_neighbours,
     enum { GROUPS = 8, COUNT = 32 * GROUPS, NOT_A_NUMBER = 0x7e00 };
     struct vkx_buffer halves = test_buffer((uint16_t[]){0, NOT_A_NUMBER, 0, 0x1234}, sizeof(uint16_t[4]));
     struct vkx_buffer tickets = test_buffer(NULL, sizeof(uint32_t[COUNT]));
-    test_compute(&(struct test_compute_info) {
-        GLSL(layout(local_size_x = 32) in;
-             layout(binding = 0) buffer Halves { float16_t sum, least, most; };
-             layout(binding = 1) buffer Tickets { uint taken[]; };
-             void main() {
-                 float16_t id = float16_t(gl_GlobalInvocationID.x);
-                 atomicAdd(taken[uint(atomicAdd(sum, 1.0hf))], 1u);
-                 atomicMin(least, 253.0hf - id);
-                 atomicMax(most, id + 1.0hf);
-             }),
-        .bindings = {VKX_STORAGE_BUFFER(halves.handle), VKX_STORAGE_BUFFER(tickets.handle)}, .groups = {GROUPS}
-    });
+    const char *source = GLSL(
+        layout(local_size_x = 32) in;
+        layout(binding = 0) buffer Halves { float16_t sum, least, most; };
+        layout(binding = 1) buffer Tickets { uint taken[]; };
+        void main() {
+            float16_t id = float16_t(gl_GlobalInvocationID.x);
+            atomicAdd(taken[uint(atomicAdd(sum, 1.0hf))], 1u);
+            atomicMin(least, 253.0hf - id);
+            atomicMax(most, id + 1.0hf);
+        });
+    test_compute(&(struct test_compute_info){
+        source, .bindings = {VKX_STORAGE_BUFFER(halves.handle), VKX_STORAGE_BUFFER(tickets.handle)},
+        .groups = {GROUPS}});
     test_check_bytes(halves.data, (uint16_t[]){0x5c00, 0xc000, 0x5c00, 0x1234}, sizeof(uint16_t[4]), "256, -2, 256");
     for (uint32_t i = 0; i < COUNT; i++)
         cr_assert_eq(((uint32_t *)tickets.data)[i], 1, "ticket %u", i);
@@ -249,15 +250,15 @@ DriverTest(workgroup, one_counter_hands_out_each_ticket_once)
 {
     enum { GROUPS = 300, COUNT = GROUPS * 50, TICKETS = COUNT - COUNT / 3 };
     struct vkx_buffer data = test_buffer(NULL, (1 + COUNT) * sizeof(uint32_t));
-    test_compute(&(struct test_compute_info) {
-        GLSL(
+    const char *source = GLSL(
         layout(local_size_x = 50) in;
         layout(binding = 0) buffer Data { uint next; uint taken[]; };
         void main() {
             if (gl_GlobalInvocationID.x % 3 != 0)
                 atomicAdd(taken[atomicAdd(next, 1)], 1);
-        }), .bindings = {VKX_STORAGE_BUFFER(data.handle)}, .groups = {GROUPS}
-    });
+        });
+    test_compute(
+        &(struct test_compute_info){source, .bindings = {VKX_STORAGE_BUFFER(data.handle)}, .groups = {GROUPS}});
 
     const uint32_t *words = data.data;
     cr_assert_eq(words[0], TICKETS);
@@ -269,13 +270,11 @@ DriverTest(workgroup, indirect_dispatch_takes_its_size_from_a_buffer)
 {
     struct vkx_buffer sizes = test_buffer((uint32_t[]){9, 3, 1, 2, 0, 1, 1}, 7 * sizeof(uint32_t));
     struct vkx_buffer out = test_buffer(NULL, 8 * sizeof(uint32_t));
-    struct vkx_pipeline pipeline =
-        test_compute_pipeline(&(struct test_compute_info) {
-            GLSL(
+    const char *source = GLSL(
         layout(binding = 0) buffer Out { uint seen[]; };
-        void main() { seen[gl_WorkGroupID.z * 4 + gl_WorkGroupID.x] += gl_NumWorkGroups.x * 10 + gl_NumWorkGroups.z; }),
-        .bindings = {VKX_STORAGE_BUFFER(out.handle)}
-        });
+        void main() { seen[gl_WorkGroupID.z * 4 + gl_WorkGroupID.x] += gl_NumWorkGroups.x * 10 + gl_NumWorkGroups.z; });
+    struct vkx_pipeline pipeline =
+        test_compute_pipeline(&(struct test_compute_info){source, .bindings = {VKX_STORAGE_BUFFER(out.handle)}});
 
     VkCommandBuffer commands = vkx_begin(vk);
     vkx_bind(commands, &pipeline);

@@ -53,8 +53,7 @@ static void use_huge_buffer(void)
                 &buffers[n],
                 &(VkSparseMemoryBind){offset_B, TEST_PAGE_B, pool->memory.handle, (n * BLOCKS + i) * TEST_PAGE_B}, 1);
     }
-    struct vkx_pipeline pipeline = test_compute_pipeline(&(struct test_compute_info) {
-        GLSL(
+    const char *source = GLSL(
         layout(local_size_x = 64) in;
         layout(buffer_reference) buffer Page { uint words[16384]; };
         layout(binding = 0) buffer Pages { Page pages[]; };
@@ -63,8 +62,9 @@ static void use_huge_buffer(void)
             Page hole = pages[block] - 1;
             hole.words[i] = 9;
             pages[block].words[i] += block * 16384 + i + hole.words[i];
-        }), .bindings = {VKX_STORAGE_BUFFER(test_buffer(addresses, sizeof(addresses)).handle)}
-    });
+        });
+    struct vkx_pipeline pipeline = test_compute_pipeline(&(struct test_compute_info){
+        source, .bindings = {VKX_STORAGE_BUFFER(test_buffer(addresses, sizeof(addresses)).handle)}});
 
     VkCommandBuffer commands = vkx_begin(vk);
     vkCmdFillBuffer(commands, buffers[0].handle, 0, VK_WHOLE_SIZE, 5);
@@ -113,15 +113,16 @@ static void use_huge_image(void)
         uvec3 id = gl_GlobalInvocationID;
         uint index = (id.z * 128 + id.y) * 128 + id.x;
         ivec3 at = corners[id.z] + ivec3(id.xy, 0), hole = at ^ ivec3(0, 128, 0););
-    static const char *const steps[] = {
-        GLSL(void main() { imageAtomicAdd(written, at, index); imageStore(written, hole, uvec4(9)); }),
-        GLSL(void main() {
+    const char *writes = GLSL(
+        void main() { imageAtomicAdd(written, at, index); imageStore(written, hole, uvec4(9)); });
+    const char *reads = GLSL(
+        void main() {
             uvec4 texel, zero;
             bool codes = sparseTexelsResidentARB(sparseTextureLodARB(copied, vec3((at.xy + 0.5) / 16384, at.z), 0, texel)) &&
                          !sparseTexelsResidentARB(sparseTexelFetchARB(copied, hole, 0, zero));
             seen[index] = codes ? texel.r + zero.r + imageLoad(written, hole).r : 0;
-        }),
-    };
+        });
+    const char *const steps[] = {writes, reads};
     struct vkx_image images[2];
     int32_t corners[BLOCKS][4] = {0};
     for (uint32_t i = 0; i < 2; i++) {
@@ -193,8 +194,7 @@ DriverTest(scale, descriptors_and_copies_reach_offsets_above_4_gib)
                                                                buffer.handle, VK_FORMAT_R32_UINT, start_B, range_B},
                                      NULL, &view));
         VKX_OWN(vk, BUFFER_VIEW, view);
-        test_compute(&(struct test_compute_info) {
-            GLSL(
+        const char *source = GLSL(
             layout(local_size_x = 64) in;
             layout(binding = 0) buffer Storage { uint words[]; };
             layout(binding = 1) uniform Uniform { uvec4 vectors[32]; };
@@ -202,10 +202,11 @@ DriverTest(scale, descriptors_and_copies_reach_offsets_above_4_gib)
             void main() {
                 uint i = 64 + gl_LocalInvocationIndex;
                 words[i] += 2 * vectors[i / 4][i % 4] + 4 * texelFetch(texels, int(i)).r;
-            }), .bindings = {{VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, buffer.handle, start_B, range_B},
-                             {VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, buffer.handle, start_B, range_B},
-                             {VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER, .buffer_view = view}}
-        });
+            });
+        test_compute(&(struct test_compute_info){
+            source, .bindings = {{VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, buffer.handle, start_B, range_B},
+                                 {VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, buffer.handle, start_B, range_B},
+                                 {VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER, .buffer_view = view}}});
         VkCommandBuffer commands = vkx_begin(vk);
         vkCmdCopyBuffer(commands, buffer.handle, between, 1, &(VkBufferCopy){offsets_B[i], 0, BEFORE_B});
         vkx_barrier(commands);
@@ -235,8 +236,7 @@ DriverTest(scale, a_million_bindings_alias_a_small_pool, .measures_memory = true
 
     struct vkx_buffer out = test_buffer(NULL, BINDINGS * sizeof(uint32_t));
     VkDeviceAddress address = test_address_of(buffer.handle);
-    test_compute(&(struct test_compute_info) {
-        GLSL(
+    const char *source = GLSL(
         layout(local_size_x = 64) in;
         layout(buffer_reference) buffer Pair { uint bound[16384], hole[16384]; };
         layout(push_constant) uniform Push { uint64_t address; };
@@ -245,8 +245,9 @@ DriverTest(scale, a_million_bindings_alias_a_small_pool, .measures_memory = true
             uint i = gl_GlobalInvocationID.x;
             Pair pair = Pair(address + i * 131072ul);
             seen[i] = pair.bound[i % 16384] + pair.hole[i % 16384];
-        }), .bindings = {VKX_STORAGE_BUFFER(out.handle)}, .push = &address, .push_B = sizeof(address), .groups = {BINDINGS / 64}
-    });
+        });
+    test_compute(&(struct test_compute_info){source, .bindings = {VKX_STORAGE_BUFFER(out.handle)}, .push = &address,
+                                             .push_B = sizeof(address), .groups = {BINDINGS / 64}});
     for (uint32_t i = 0; i < BINDINGS; i++) {
         uint32_t expected = ((uint32_t *)pool->expected)[i % POOL_PG * PAGE_WORDS + i % PAGE_WORDS];
         TEST_CHECK(((uint32_t *)out.data)[i] == expected, "binding %u read the wrong word", i);

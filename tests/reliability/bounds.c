@@ -245,17 +245,19 @@ DriverTest(bounds, of_vertex_buffers, .robust = true)
             arena = create_arena(true);
         struct range range = mark_range(&arena, &random);
         aim(probes.data, &random, range.size_B / 16);
-        test_render(
-            VK_FORMAT_R8_UNORM, (VkExtent2D){1, 1}, &(struct test_draw_info) {
-                .vertex = GLSL(
-                layout(binding = 0) buffer Probes { uint seen; };
-                layout(location = 0) in uvec4 v;
-                void main() { atomicOr(seen, v.x | v.y | v.z | v.w); gl_Position = vec4(0, 0, 0, 1); }),
-            .bindings = {VKX_STORAGE_BUFFER(probes.handle)},
-            .state = {.attributes = {{0, 0, VK_FORMAT_R32G32B32A32_UINT, 4}}, .vertex_buffers = {{0, 16}}},
-            .record = draw_wildly,
-            .data = &(struct wild_draw){arena.handle, probes.handle, range, (int32_t)wild_index(&random, range.size_B / 16)},
-            });
+        const char *vertex = GLSL(
+            layout(binding = 0) buffer Probes { uint seen; };
+            layout(location = 0) in uvec4 v;
+            void main() { atomicOr(seen, v.x | v.y | v.z | v.w); gl_Position = vec4(0, 0, 0, 1); });
+        test_render(VK_FORMAT_R8_UNORM, (VkExtent2D){1, 1},
+                    &(struct test_draw_info){
+                        .vertex = vertex,
+                        .bindings = {VKX_STORAGE_BUFFER(probes.handle)},
+                        .state = {.attributes = {{0, 0, VK_FORMAT_R32G32B32A32_UINT, 4}}, .vertex_buffers = {{0, 16}}},
+                        .record = draw_wildly,
+                        .data = &(struct wild_draw){arena.handle, probes.handle, range,
+                                                    (int32_t)wild_index(&random, range.size_B / 16)},
+                    });
         check_seen(probes.data, round);
     }
     cr_expect(((struct probes *)probes.data)->seen & INSIDE);

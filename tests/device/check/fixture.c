@@ -105,14 +105,15 @@ static void record_shader(VkCommandBuffer commands, enum way way, const struct v
                                 ? "out_ = textureLod(sampled, (vec2(min(at, corner + 6)) + 1) / 256, 0);"
                             : way == READ_BY_IMAGE_LOAD ? "out_ = imageLoad(stored, at);"
                                                         : "imageStore(stored, at, vec4(1));";
-    struct vkx_pipeline pipeline = test_compute_pipeline(&(struct test_compute_info) {
-        .glsl = test_text(GLSL(layout(local_size_x = 4, local_size_y = 4) in;
-                               layout(binding = 0) uniform sampler2D sampled;
-                               layout(binding = 1, rgba8) uniform image2D stored;
-                               layout(binding = 2) buffer Out { vec4 out_; };
-                               layout(push_constant) uniform Push { ivec2 corner; };
-                               void main() { ivec2 at = corner + ivec2(gl_GlobalInvocationID.xy); %s }),
-                          statement),
+    const char *source = GLSL(
+        layout(local_size_x = 4, local_size_y = 4) in;
+        layout(binding = 0) uniform sampler2D sampled;
+        layout(binding = 1, rgba8) uniform image2D stored;
+        layout(binding = 2) buffer Out { vec4 out_; };
+        layout(push_constant) uniform Push { ivec2 corner; };
+        void main() { ivec2 at = corner + ivec2(gl_GlobalInvocationID.xy); %s });
+    struct vkx_pipeline pipeline = test_compute_pipeline(&(struct test_compute_info){
+        .glsl = test_text(source, statement),
         .bindings = {VKX_TEXTURE(image->view, sampler), VKX_STORAGE_IMAGE(image->view),
                      VKX_STORAGE_BUFFER(scratch_buffer.handle)},
     });
@@ -136,9 +137,10 @@ static void record_rendering(VkCommandBuffer commands, enum way way, const struc
                         &(VkRenderingInfo){VK_STRUCTURE_TYPE_RENDERING_INFO, .renderArea = area, .layerCount = 1,
                                            .colorAttachmentCount = 1, .pColorAttachments = &attachment});
     if (way == WRITE_BY_DRAW) {
-        struct vkx_pipeline pipeline = test_draw_pipeline(&(struct test_draw_info) {
-            .fragment = GLSL(layout(location = 0) out vec4 color; void main() { color = vec4(1); }),
-                             .state.colors = {image->format},
+        const char *fragment = GLSL(layout(location = 0) out vec4 color; void main() { color = vec4(1); });
+        struct vkx_pipeline pipeline = test_draw_pipeline(&(struct test_draw_info){
+            .fragment = fragment,
+            .state.colors = {image->format},
         });
         vkx_bind(commands, &pipeline);
         vkCmdSetViewport(commands, 0, 1, &(VkViewport){0, 0, 2 * BLOCK_PX, 2 * BLOCK_PX, 0, 1});

@@ -157,9 +157,10 @@ static void read_after_buffer(enum way way, bool mended)
     VKX_OWN(vk, BUFFER, buffer);
     VKX_CHECK(vkBindBufferMemory(vk->device, buffer, fill_block(&image, BLOCK), 0));
     if (way == READ_BY_SAMPLING) {
-        test_compute(&(struct test_compute_info) {
-            .glsl = GLSL(layout(binding = 0) buffer Out { uint word; }; void main() { word = 1; }),
-                                .bindings = {VKX_STORAGE_BUFFER(buffer)},
+        const char *source = GLSL(layout(binding = 0) buffer Out { uint word; }; void main() { word = 1; });
+        test_compute(&(struct test_compute_info){
+            .glsl = source,
+            .bindings = {VKX_STORAGE_BUFFER(buffer)},
         });
     } else {
         VkCommandBuffer commands = vkx_begin(vk);
@@ -314,9 +315,11 @@ CheckTest(unbound, a_read_that_asks_for_the_residency_code_is_silent)
 {
     struct vkx_image image = new_image(RESIDENT);
     struct vkx_buffer resident = test_buffer((uint32_t[]){1}, 4);
-    test_compute(&(struct test_compute_info) {
-        .glsl = GLSL(layout(binding = 0, rgba8) uniform image2D image; layout(binding = 1) buffer Out { bool resident; };
-                     void main() { vec4 texel; resident = sparseTexelsResidentARB(sparseImageLoadARB(image, ivec2(0), texel)); }),
+    const char *source = GLSL(
+        layout(binding = 0, rgba8) uniform image2D image; layout(binding = 1) buffer Out { bool resident; };
+        void main() { vec4 texel; resident = sparseTexelsResidentARB(sparseImageLoadARB(image, ivec2(0), texel)); });
+    test_compute(&(struct test_compute_info){
+        .glsl = source,
         .bindings = {VKX_STORAGE_IMAGE(image.view), VKX_STORAGE_BUFFER(resident.handle)},
     });
     cr_expect_eq(*(uint32_t *)resident.data, 0);
@@ -368,11 +371,14 @@ static void use_buffer(int way, struct buffer_use use)
 {
     if (way == LOAD || way == STORE || way == ATOMIC) {
         const uint32_t index = (uint32_t)use.offset_B / 4;
-        test_compute(&(struct test_compute_info) {
-            .glsl = test_text(GLSL(layout(local_size_x = 16) in; layout(binding = 0) buffer Data { uint words[]; };
-                                   layout(push_constant) uniform Push { uint index; };
-                                   void main() { uint at = gl_LocalInvocationIndex == 7 ? index : 0; %s; }),
-                              way == LOAD ? "words[1] = words[at]" : way == STORE ? "words[at] = 0" : "atomicOr(words[at], 0)"),
+        const char *source = GLSL(
+            layout(local_size_x = 16) in; layout(binding = 0) buffer Data { uint words[]; };
+            layout(push_constant) uniform Push { uint index; };
+            void main() { uint at = gl_LocalInvocationIndex == 7 ? index : 0; %s; });
+        test_compute(&(struct test_compute_info){
+            .glsl = test_text(source, way == LOAD    ? "words[1] = words[at]"
+                                      : way == STORE ? "words[at] = 0"
+                                                     : "atomicOr(words[at], 0)"),
             .bindings = {VKX_STORAGE_BUFFER(use.buffer)},
             .push = &index,
             .push_B = sizeof index,
@@ -385,16 +391,18 @@ static void use_buffer(int way, struct buffer_use use)
             vkCmdFillBuffer(commands, use.buffer, 0, use.offset_B + 4, 0);
         vkx_finish(vk, commands);
     } else {
-        test_render(
-            VK_FORMAT_R8_UNORM, (VkExtent2D){4, 4}, &(struct test_draw_info) {
-                .vertex = GLSL(layout(location = 0) in vec4 position; void main() { gl_Position = position; }),
-                               .state.attributes = {{.format = VK_FORMAT_R32G32B32A32_SFLOAT}},
-                               .state.vertex_buffers = {{.stride = 16}}, .vertices = use.buffer,
-                               .record = way == VERTICES  ? draw_vertices
-                                         : way == INDICES ? draw_indexed
-                                                          : draw_indirect,
-                               .data = &use,
-            });
+        const char *vertex = GLSL(layout(location = 0) in vec4 position; void main() { gl_Position = position; });
+        test_render(VK_FORMAT_R8_UNORM, (VkExtent2D){4, 4},
+                    &(struct test_draw_info){
+                        .vertex = vertex,
+                        .state.attributes = {{.format = VK_FORMAT_R32G32B32A32_SFLOAT}},
+                        .state.vertex_buffers = {{.stride = 16}},
+                        .vertices = use.buffer,
+                        .record = way == VERTICES  ? draw_vertices
+                                  : way == INDICES ? draw_indexed
+                                                   : draw_indirect,
+                        .data = &use,
+                    });
     }
 }
 

@@ -151,14 +151,16 @@ static void check_operation(VkBlendOp op, const VkPipelineColorBlendAdvancedStat
     fill_randomly(sources, buffer.data, options->srcPremultiplied, random);
     fill_randomly(destinations, pixels, options->dstPremultiplied, random);
     vkx_write_image(vk, &target, &(struct vkx_texels){pixels, sizeof pixels});
-    test_draw(&(struct test_draw_info) {
-        .fragment = GLSL(layout(binding = 0) readonly buffer Sources { vec4 sources[]; };
-                         layout(location = 0) out vec4 color; void main() { color = sources[int(gl_FragCoord.x)]; }),
-                                .bindings = {VKX_STORAGE_BUFFER(buffer.handle)},
-                                .state = {.colors = {format},
-                                          .blend = {{VK_TRUE, .colorBlendOp = op, .alphaBlendOp = op}},
-                                          .blend_next = options},
-                                .targets = {{PIXELS, 1}, .colors = {{target.view}}},
+    const char *fragment = GLSL(
+        layout(binding = 0) readonly buffer Sources { vec4 sources[]; };
+        layout(location = 0) out vec4 color; void main() { color = sources[int(gl_FragCoord.x)]; });
+    test_draw(&(struct test_draw_info){
+        .fragment = fragment,
+        .bindings = {VKX_STORAGE_BUFFER(buffer.handle)},
+        .state = {.colors = {format},
+                  .blend = {{VK_TRUE, .colorBlendOp = op, .alphaBlendOp = op}},
+                  .blend_next = options},
+        .targets = {{PIXELS, 1}, .colors = {{target.view}}},
     });
     vkx_read_image(vk, &target, &(struct vkx_texels){pixels, sizeof pixels});
 

@@ -193,19 +193,22 @@ ImageTest(color, several_attachments_have_their_own_formats_blending_and_holes)
         random_target(VK_FORMAT_R16G16_SINT, flags, 2, &random),
         random_target(VK_FORMAT_R8_UINT, 0, 0, &random),
     };
+    const char *fragment = GLSL(
+        layout(location = 0) out vec4 masked;
+        layout(location = 1) out vec4 added;
+        layout(location = 2) out ivec2 position;
+        layout(location = 3) out uint sum;
+        void main() {
+            position = -ivec2(gl_FragCoord.xy);
+            masked = vec4(1);
+            added = gl_FragCoord.xyxy;
+            sum = uint(-position.x - position.y) % 256;
+        });
     struct test_draw_info draw = {
-        .fragment = GLSL(
-            layout(location = 0) out vec4 masked;
-            layout(location = 1) out vec4 added;
-            layout(location = 2) out ivec2 position;
-            layout(location = 3) out uint sum;
-            void main() {
-                position = -ivec2(gl_FragCoord.xy);
-                masked = vec4(1);
-                added = gl_FragCoord.xyxy;
-                sum = uint(-position.x - position.y) % 256;
-            }),
-        .state.blend = {{.colorWriteMask = VK_COLOR_COMPONENT_G_BIT}, {VK_TRUE, VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_ONE, .srcAlphaBlendFactor = VK_BLEND_FACTOR_ONE}},
+        .fragment = fragment,
+        .state.blend = {{.colorWriteMask = VK_COLOR_COMPONENT_G_BIT},
+                        {VK_TRUE, VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_ONE,
+                         .srcAlphaBlendFactor = VK_BLEND_FACTOR_ONE}},
         .targets.extent_px = target_px,
     };
     for (uint32_t i = 0; i < LC_COUNT(targets); i++) {
@@ -239,19 +242,23 @@ ImageTest(color, draws_reach_the_layers_and_the_level_of_their_view)
         VkExtent3D extent_px = vkx_level_extent(&image->image, level);
         VkImageView view =
             vkx_create_view(vk, &image->image, &(struct vkx_view_info){.range = {0, level, 1, FIRST_LAYER, LAYERS}});
-        test_draw(&(struct test_draw_info) {
-            .vertex = "#extension GL_ARB_shader_viewport_layer_array : enable\n" GLSL(
-                layout(location = 0) flat out int layer;
-                void main() {
-                    gl_Position = vec4(gl_VertexIndex % 2 * 4 - 1, gl_VertexIndex / 2 * 4 - 1, 0, 1);
-                    gl_Layer = layer = 2 * gl_InstanceIndex;
-                }),
-            .fragment = GLSL(
-                layout(location = 0) flat in int layer;
-                layout(location = 0) out uvec2 color;
-                void main() { color = uvec2(gl_FragCoord.xy) + 1000 * layer; }),
+        const char *vertex = "#extension GL_ARB_shader_viewport_layer_array : enable\n" GLSL(
+            layout(location = 0) flat out int layer;
+            void main() {
+                gl_Position = vec4(gl_VertexIndex % 2 * 4 - 1, gl_VertexIndex / 2 * 4 - 1, 0, 1);
+                gl_Layer = layer = 2 * gl_InstanceIndex;
+            });
+        const char *fragment = GLSL(
+            layout(location = 0) flat in int layer;
+            layout(location = 0) out uvec2 color;
+            void main() { color = uvec2(gl_FragCoord.xy) + 1000 * layer; });
+        test_draw(&(struct test_draw_info){
+            .vertex = vertex,
+            .fragment = fragment,
             .state.colors = {image->image.format},
-            .targets = {{extent_px.width, extent_px.height}, LAYERS, {{view, VK_ATTACHMENT_LOAD_OP_CLEAR, {{.uint32 = {5, 6}}}}}},
+            .targets = {{extent_px.width, extent_px.height},
+                        LAYERS,
+                        {{view, VK_ATTACHMENT_LOAD_OP_CLEAR, {{.uint32 = {5, 6}}}}}},
             .instance_count = 2,
         });
         TEST_FOREACH_ELEMENT (at, image, level) {
@@ -307,14 +314,15 @@ ImageTest(color, a_subpass_reads_what_the_one_before_it_left)
     struct vkx_pipeline writer =
         test_draw_pipeline(&(struct test_draw_info){TEST_RECTANGLE_VERTEX_GLSL, constant_color_glsl(first->format),
                                                     .state = {.colors = {format}, .render_pass = pass}});
-    struct vkx_pipeline reader = test_draw_pipeline(&(struct test_draw_info) {
-        TEST_RECTANGLE_VERTEX_GLSL,
-            GLSL(layout(binding = 0, input_attachment_index = 0) uniform usubpassInput source;
-             layout(location = 0) out uvec4 color;
-             void main() { color = subpassLoad(source).wzyx + 100; }),
-                 {{VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, .view = first->image.view}},
-                 {.colors = {format}, .render_pass = pass, .subpass = 1}
-    });
+    const char *fragment = GLSL(
+        layout(binding = 0, input_attachment_index = 0) uniform usubpassInput source;
+        layout(location = 0) out uvec4 color;
+        void main() { color = subpassLoad(source).wzyx + 100; });
+    struct vkx_pipeline reader =
+        test_draw_pipeline(&(struct test_draw_info){TEST_RECTANGLE_VERTEX_GLSL,
+                                                    fragment,
+                                                    {{VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, .view = first->image.view}},
+                                                    {.colors = {format}, .render_pass = pass, .subpass = 1}});
     const struct test_rectangle written = {{.uint32 = {1, 2, 3, 4}}, {{100, 20}, {165, 115}}, target_px};
     const struct test_rectangle read = {.area = {{7, 9}, {260, 130}}, .target_px = target_px};
 

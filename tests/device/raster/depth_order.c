@@ -58,14 +58,15 @@ DriverTest(depth_order, a_fragment_reads_the_depth_from_before_its_own_write)
     vkx_write_image(vk, &depth, &(struct vkx_texels){before, sizeof before});
 
     VkRenderPass pass = create_feedback_pass();
-    struct vkx_pipeline pipeline = test_draw_pipeline(&(struct test_draw_info) {
-        .fragment = GLSL(
-            layout(input_attachment_index = 0, binding = 0) uniform subpassInput depth;
-            layout(location = 0) out vec4 color;
-            void main() { color = subpassLoad(depth); }),
-            .bindings = {{VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, .view = depth.view}},
-            .state = {
-                .depth_stencil = VKX_DEPTH_LESS, .colors = {color.format}, .depth = depth.format, .render_pass = pass},
+    const char *fragment = GLSL(
+        layout(input_attachment_index = 0, binding = 0) uniform subpassInput depth;
+        layout(location = 0) out vec4 color;
+        void main() { color = subpassLoad(depth); });
+    struct vkx_pipeline pipeline = test_draw_pipeline(&(struct test_draw_info){
+        .fragment = fragment,
+        .bindings = {{VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, .view = depth.view}},
+        .state =
+            {.depth_stencil = VKX_DEPTH_LESS, .colors = {color.format}, .depth = depth.format, .render_pass = pass},
     });
     draw_in_pass(pass, (VkImageView[]){depth.view, color.view}, &pipeline);
     vkx_read_image(vk, &color, &(struct vkx_texels){after, sizeof after});
@@ -88,23 +89,30 @@ DriverTest(depth_order, a_bias_of_one_unit_wins_the_test)
         VkFormat format = formats[i / LC_COUNT(depths)];
         struct vkx_image depth =
             vkx_create_image(vk, &(struct vkx_image_info){format, {1, 1}, VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT});
-        const uint32_t *last = test_render(
-            VK_FORMAT_R32_UINT, (VkExtent2D){1, 1}, &(struct test_draw_info) {
-                .vertex = GLSL(
-                layout(push_constant) uniform Push { float z; };
-                layout(location = 0) flat out uint id;
-                void main() { id = gl_InstanceIndex; gl_Position = vec4(gl_VertexIndex % 2 * 4 - 1, gl_VertexIndex / 2 * 4 - 1, z, 1); }),
-            .fragment = GLSL(
-                layout(location = 0) flat in uint id;
-                layout(location = 0) out uint color;
-                void main() { color = id; }),
-            .state = {.raster.depthBiasEnable = VK_TRUE, .depth_stencil = VKX_DEPTH_LESS, .depth = format,
-                      .dynamic = &(VkDynamicState){VK_DYNAMIC_STATE_DEPTH_BIAS}, .dynamic_count = 1},
-            .targets.depth = {depth.view, VK_ATTACHMENT_LOAD_OP_CLEAR, .clear.depthStencil.depth = 1},
-            .push = &depths[i % LC_COUNT(depths)],
-            .push_B = sizeof depths[0],
-            .record = draw_without_and_with_bias,
-            });
+        const char *vertex = GLSL(
+            layout(push_constant) uniform Push { float z; };
+            layout(location = 0) flat out uint id;
+            void main() { id = gl_InstanceIndex; gl_Position = vec4(gl_VertexIndex % 2 * 4 - 1, gl_VertexIndex / 2 * 4 - 1, z, 1); });
+        const char *fragment =
+            GLSL(
+            layout(location = 0) flat in uint id;
+            layout(location = 0) out uint color;
+            void main() { color = id; });
+        const uint32_t *last =
+            test_render(VK_FORMAT_R32_UINT, (VkExtent2D){1, 1},
+                        &(struct test_draw_info){
+                            .vertex = vertex,
+                            .fragment = fragment,
+                            .state = {.raster.depthBiasEnable = VK_TRUE,
+                                      .depth_stencil = VKX_DEPTH_LESS,
+                                      .depth = format,
+                                      .dynamic = &(VkDynamicState){VK_DYNAMIC_STATE_DEPTH_BIAS},
+                                      .dynamic_count = 1},
+                            .targets.depth = {depth.view, VK_ATTACHMENT_LOAD_OP_CLEAR, .clear.depthStencil.depth = 1},
+                            .push = &depths[i % LC_COUNT(depths)],
+                            .push_B = sizeof depths[0],
+                            .record = draw_without_and_with_bias,
+                        });
         cr_assert_eq(*last, 1, "format %d at depth %g", format, depths[i % LC_COUNT(depths)]);
     }
 }

@@ -49,12 +49,12 @@ DriverTest(depth_range, negative_floats_are_stored_and_ordered, .extensions = UN
 static float store_from_shader(void)
 {
     struct vkx_image depth = create_depth(VK_FORMAT_D32_SFLOAT, 0);
+    const char *fragment = GLSL(void main() { gl_FragDepth = 2.5; });
     test_draw(&(struct test_draw_info){
-        .fragment = GLSL(void main() { gl_FragDepth = 2.5; }),
-                         .state = {.depth = depth.format,
-                                   .depth_stencil = {.depthTestEnable = VK_TRUE, VK_TRUE, VK_COMPARE_OP_ALWAYS}},
-                         .targets = {{SIDE_PX, SIDE_PX}, .depth = {depth.view}},
-        });
+        .fragment = fragment,
+        .state = {.depth = depth.format, .depth_stencil = {.depthTestEnable = VK_TRUE, VK_TRUE, VK_COMPARE_OP_ALWAYS}},
+        .targets = {{SIDE_PX, SIDE_PX}, .depth = {depth.view}},
+    });
     return *(const float *)read_depth(&depth);
 }
 
@@ -89,16 +89,19 @@ DriverTest(depth_range, a_feedback_loop_samples_the_depth_from_before_its_write,
 {
     struct vkx_image depth = create_depth(VK_FORMAT_D32_SFLOAT,
                                           VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT);
-    const float *seen = test_render(
-        VK_FORMAT_R32_SFLOAT, (VkExtent2D){SIDE_PX, SIDE_PX}, &(struct test_draw_info) {
-            .fragment = GLSL(layout(binding = 0) uniform sampler2D depth; layout(location = 0) out float seen;
-                         void main() { seen = texelFetch(depth, ivec2(gl_FragCoord.xy), 0).r; }),
-                             .bindings = {VKX_TEXTURE(depth.view, vkx_create_sampler(vk, &(VkSamplerCreateInfo){0}))},
-                             .state = {.depth = depth.format,
-                                       .depth_stencil = VKX_DEPTH_LESS,
-                                       .flags = VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT},
-                             .targets.depth = {depth.view, VK_ATTACHMENT_LOAD_OP_CLEAR, {.depthStencil = {0.75F}}},
-        });
+    const char *fragment = GLSL(
+        layout(binding = 0) uniform sampler2D depth; layout(location = 0) out float seen;
+        void main() { seen = texelFetch(depth, ivec2(gl_FragCoord.xy), 0).r; });
+    const float *seen =
+        test_render(VK_FORMAT_R32_SFLOAT, (VkExtent2D){SIDE_PX, SIDE_PX},
+                    &(struct test_draw_info){
+                        .fragment = fragment,
+                        .bindings = {VKX_TEXTURE(depth.view, vkx_create_sampler(vk, &(VkSamplerCreateInfo){0}))},
+                        .state = {.depth = depth.format,
+                                  .depth_stencil = VKX_DEPTH_LESS,
+                                  .flags = VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT},
+                        .targets.depth = {depth.view, VK_ATTACHMENT_LOAD_OP_CLEAR, {.depthStencil = {0.75F}}},
+                    });
     const float *depths = read_depth(&depth);
     for (uint32_t i = 0; i < PIXELS; i++)
         TEST_CHECK(seen[i] == 0.75F && depths[i] == 0, "pixel %u saw %g and left %g", i, seen[i], depths[i]);

@@ -41,16 +41,20 @@ DriverTest(fragment_options, logic_ops_combine_bits_where_writes_are_enabled,
     for (VkLogicOp op = VK_LOGIC_OP_CLEAR; op <= VK_LOGIC_OP_SET; op++) {
         uint32_t source = test_random_u32(&random);
         test_fill_image(target, &random);
-        test_draw(&(struct test_draw_info) {
-            .fragment = GLSL(
-                layout(push_constant) uniform Push { uint source; };
-                layout(location = 0) out vec4 colors[2];
-                void main() { colors[0] = colors[1] = unpackUnorm4x8(source); }),
-                .state = {.colors = {target->image.format, disabled->image.format},
-                          TEST_DYNAMIC(VK_DYNAMIC_STATE_LOGIC_OP_ENABLE_EXT, VK_DYNAMIC_STATE_LOGIC_OP_EXT,
-                                       VK_DYNAMIC_STATE_COLOR_WRITE_ENABLE_EXT)},
-                .targets = {target_px, .colors = {{target->image.view}, {disabled->image.view}}}, .push = &source,
-                .push_B = sizeof(source), .record = draw_with_logic_op, .data = &op,
+        const char *fragment = GLSL(
+            layout(push_constant) uniform Push { uint source; };
+            layout(location = 0) out vec4 colors[2];
+            void main() { colors[0] = colors[1] = unpackUnorm4x8(source); });
+        test_draw(&(struct test_draw_info){
+            .fragment = fragment,
+            .state = {.colors = {target->image.format, disabled->image.format},
+                      TEST_DYNAMIC(VK_DYNAMIC_STATE_LOGIC_OP_ENABLE_EXT, VK_DYNAMIC_STATE_LOGIC_OP_EXT,
+                                   VK_DYNAMIC_STATE_COLOR_WRITE_ENABLE_EXT)},
+            .targets = {target_px, .colors = {{target->image.view}, {disabled->image.view}}},
+            .push = &source,
+            .push_B = sizeof(source),
+            .record = draw_with_logic_op,
+            .data = &op,
         });
         TEST_FOREACH_PIXEL (at, whole_target)
             test_set_element(target, at,
@@ -66,13 +70,15 @@ DriverTest(fragment_options, the_second_source_gives_blend_factors)
     static const double first[] = {0.2, 0.4, 0.6, 0.8}, second[] = {0.8, 0.2, 0.4, 0.6};
     for (size_t i = 0; i < LC_COUNT(formats); i++) {
         struct test_image *target = random_target(formats[i], 0);
-        test_draw(&(struct test_draw_info) {
-            .fragment = GLSL(
-                layout(location = 0, index = 0) out vec4 first;
-                layout(location = 0, index = 1) out vec4 second;
-                void main() { first = vec4(0.2, 0.4, 0.6, 0.8); second = first.wxyz; }),
+        const char *fragment = GLSL(
+            layout(location = 0, index = 0) out vec4 first;
+            layout(location = 0, index = 1) out vec4 second;
+            void main() { first = vec4(0.2, 0.4, 0.6, 0.8); second = first.wxyz; });
+        test_draw(&(struct test_draw_info){
+            .fragment = fragment,
             .state = {.colors = {formats[i]},
-                      .blend = {{VK_TRUE, VK_BLEND_FACTOR_SRC1_ALPHA, VK_BLEND_FACTOR_ONE_MINUS_SRC1_COLOR, VK_BLEND_OP_ADD, VK_BLEND_FACTOR_ONE_MINUS_SRC1_ALPHA, VK_BLEND_FACTOR_SRC1_COLOR}}},
+                      .blend = {{VK_TRUE, VK_BLEND_FACTOR_SRC1_ALPHA, VK_BLEND_FACTOR_ONE_MINUS_SRC1_COLOR,
+                                 VK_BLEND_OP_ADD, VK_BLEND_FACTOR_ONE_MINUS_SRC1_ALPHA, VK_BLEND_FACTOR_SRC1_COLOR}}},
             .targets = {target_px, .colors = {{target->image.view}}},
         });
         TEST_FOREACH_PIXEL (at, whole_target) {
@@ -109,17 +115,18 @@ ImageTest(fragment_options, depth_bounds_test_the_stored_depth)
     struct test_image *depth = random_target(VK_FORMAT_D32_SFLOAT, flags);
     for (uint32_t i = 0; i < 2; i++) {
         const float low = 0.25F * (float)i, high = low + 0.125F;
+        const char *fragment = GLSL(void main() { gl_FragDepth = 1; });
         uint32_t passed = count_passing_samples((struct test_draw_info){
-            .fragment = GLSL(void main() { gl_FragDepth = 1; }),
-                             .state = {.depth = depth->image.format,
-                                       .depth_stencil = {.depthTestEnable = VK_TRUE,
-                                                         .depthWriteEnable = VK_TRUE,
-                                                         .depthCompareOp = VK_COMPARE_OP_ALWAYS,
-                                                         .depthBoundsTestEnable = VK_TRUE,
-                                                         .minDepthBounds = low,
-                                                         .maxDepthBounds = high}},
-                             .targets.depth = {depth->image.view},
-            });
+            .fragment = fragment,
+            .state = {.depth = depth->image.format,
+                      .depth_stencil = {.depthTestEnable = VK_TRUE,
+                                        .depthWriteEnable = VK_TRUE,
+                                        .depthCompareOp = VK_COMPARE_OP_ALWAYS,
+                                        .depthBoundsTestEnable = VK_TRUE,
+                                        .minDepthBounds = low,
+                                        .maxDepthBounds = high}},
+            .targets.depth = {depth->image.view},
+        });
         uint32_t expected = 0;
         TEST_FOREACH_PIXEL (at, whole_target) {
             double stored[4];

@@ -13,28 +13,29 @@ static double bars(int32_t x, int32_t y)
 
 DriverTest(geometry_shader, each_invocation_emits_its_own_strips)
 {
+    const char *geometry = TEST_PICTURE_GLSL GLSL(
+        layout(points, invocations = 2) in;
+        layout(triangle_strip, max_vertices = 18) out;
+        layout(location = 0) in int index[];
+        layout(location = 0) out float value;
+        void emit(int bar, int i) {
+            vec2 cell = 8 * vec2(index[0] % 16, index[0] / 16);
+            gl_Position = at_pixel(cell + vec2(4 * gl_InvocationID, 2 * bar) + vec2(4, 1) * corner(i));
+            value = 1 + 2 * gl_PrimitiveIDIn + gl_InvocationID;
+            EmitVertex();
+        }
+        void main() {
+            for (int bar = 0; bar < index[0] % 5; bar++) {
+                for (int i = 0; i < 4; i++)
+                    emit(bar, i);
+                EndPrimitive();
+            }
+            emit(0, 0);
+            emit(3, 3);
+        });
     struct test_draw_info draw = {
         .vertex = pass_index,
-        .geometry = TEST_PICTURE_GLSL GLSL(
-            layout(points, invocations = 2) in;
-            layout(triangle_strip, max_vertices = 18) out;
-            layout(location = 0) in int index[];
-            layout(location = 0) out float value;
-            void emit(int bar, int i) {
-                vec2 cell = 8 * vec2(index[0] % 16, index[0] / 16);
-                gl_Position = at_pixel(cell + vec2(4 * gl_InvocationID, 2 * bar) + vec2(4, 1) * corner(i));
-                value = 1 + 2 * gl_PrimitiveIDIn + gl_InvocationID;
-                EmitVertex();
-            }
-            void main() {
-                for (int bar = 0; bar < index[0] % 5; bar++) {
-                    for (int i = 0; i < 4; i++)
-                        emit(bar, i);
-                    EndPrimitive();
-                }
-                emit(0, 0);
-                emit(3, 3);
-            }),
+        .geometry = geometry,
         .state = {TEST_TOPOLOGY(POINT_LIST)},
         .vertex_count = 256,
     };
@@ -127,22 +128,26 @@ ImageTest(geometry_shader, picks_the_viewport_and_the_layer)
                                                                           flags,
                                                                           .layers = LAYERS},
                                                  &(struct test_random){1});
-    test_draw(&(struct test_draw_info) {
+    const char *geometry = TEST_PICTURE_GLSL GLSL(
+        layout(points) in;
+        layout(triangle_strip, max_vertices = 3) out;
+        layout(location = 0) in int index[];
+        void main() {
+            for (int i = 0; i < 3; i++) {
+                gl_Position = vec4(4 * corner(i) - 1, 0, 1);
+                gl_ViewportIndex = index[0] % 4;
+                gl_Layer = index[0] / 4;
+                gl_PrimitiveID = 100 + index[0];
+                EmitVertex();
+            }
+        });
+    const char *fragment = GLSL(
+        layout(location = 0) out uvec2 color;
+        void main() { color = uvec2(gl_PrimitiveID, 10 * gl_Layer + gl_ViewportIndex); });
+    test_draw(&(struct test_draw_info){
         .vertex = pass_index,
-        .geometry = TEST_PICTURE_GLSL GLSL(
-            layout(points) in;
-            layout(triangle_strip, max_vertices = 3) out;
-            layout(location = 0) in int index[];
-            void main() {
-                for (int i = 0; i < 3; i++) {
-                    gl_Position = vec4(4 * corner(i) - 1, 0, 1);
-                    gl_ViewportIndex = index[0] % 4;
-                    gl_Layer = index[0] / 4;
-                    gl_PrimitiveID = 100 + index[0];
-                    EmitVertex();
-                }
-            }),
-        .fragment = GLSL(layout(location = 0) out uvec2 color; void main() { color = uvec2(gl_PrimitiveID, 10 * gl_Layer + gl_ViewportIndex); }),
+        .geometry = geometry,
+        .fragment = fragment,
         .state = {TEST_TOPOLOGY(POINT_LIST), .colors = {image->image.format}, .viewport_count = 4},
         .targets = {{TEST_PICTURE_PX, TEST_PICTURE_PX}, LAYERS, {{image->image.view}}},
         .record = draw_to_viewports,
@@ -166,12 +171,13 @@ DriverTest(geometry_shader, only_the_chosen_stream_is_rasterized, .extensions = 
         for (uint32_t chosen = 0; chosen < 2; chosen++) {
             VkPipelineRasterizationStateStreamCreateInfoEXT stream = {
                 VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_STREAM_CREATE_INFO_EXT, .rasterizationStream = chosen};
-            const uint32_t *pixel = test_render(
-                VK_FORMAT_R32_UINT, (VkExtent2D){1, 1}, &(struct test_draw_info) {
-                    .geometry = source ? to_stream_1 : NULL,
-                    .fragment = GLSL(layout(location = 0) out uint color; void main() { color = 1; }),
-                                     .state.raster.pNext = &stream,
-                });
+            const char *fragment = GLSL(layout(location = 0) out uint color; void main() { color = 1; });
+            const uint32_t *pixel = test_render(VK_FORMAT_R32_UINT, (VkExtent2D){1, 1},
+                                                &(struct test_draw_info){
+                                                    .geometry = source ? to_stream_1 : NULL,
+                                                    .fragment = fragment,
+                                                    .state.raster.pNext = &stream,
+                                                });
             cr_assert_eq(*pixel, source == chosen, "stream %u, with %u chosen", source, chosen);
         }
     }
@@ -230,25 +236,26 @@ DriverTest(geometry_shader, streams_are_captured_in_order_until_their_buffers_ar
         test_query_pool(VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT, 1, 0),
         test_query_pool(VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT, 1, 0),
     };
-    test_draw(&(struct test_draw_info) {
+    const char *geometry = GLSL(
+        layout(points) in;
+        layout(points, max_vertices = 5) out;
+        layout(location = 0) in int index[];
+        layout(location = 0, stream = 0, xfb_buffer = 0, xfb_offset = 0) out int first;
+        layout(location = 1, stream = 1, xfb_buffer = 1, xfb_offset = 0) out int second;
+        void main() {
+            for (int i = 0; i < 3; i++) {
+                first = 10 * index[0] + i;
+                gl_PointSize = 1;
+                if (i < index[0] % 3)
+                    EmitStreamVertex(0);
+                second = 10 * index[0] + i;
+                if (i < index[0] % 4)
+                    EmitStreamVertex(1);
+            }
+        });
+    test_draw(&(struct test_draw_info){
         .vertex = pass_index,
-        .geometry = GLSL(
-            layout(points) in;
-            layout(points, max_vertices = 5) out;
-            layout(location = 0) in int index[];
-            layout(location = 0, stream = 0, xfb_buffer = 0, xfb_offset = 0) out int first;
-            layout(location = 1, stream = 1, xfb_buffer = 1, xfb_offset = 0) out int second;
-            void main() {
-                for (int i = 0; i < 3; i++) {
-                    first = 10 * index[0] + i;
-                    gl_PointSize = 1;
-                    if (i < index[0] % 3)
-                        EmitStreamVertex(0);
-                    second = 10 * index[0] + i;
-                    if (i < index[0] % 4)
-                        EmitStreamVertex(1);
-                }
-            }),
+        .geometry = geometry,
         .state = {TEST_TOPOLOGY(POINT_LIST), .raster.rasterizerDiscardEnable = VK_TRUE},
         .targets.extent_px = {1, 1},
         .record = draw_with_capture,
@@ -268,13 +275,14 @@ DriverTest(geometry_shader, streams_are_captured_in_order_until_their_buffers_ar
                      "written and needed");
     cr_assert_eq(*test_query_result(capture.generated, 0), emitted[0]);
 
+    const char *vertex = TEST_PICTURE_GLSL GLSL(
+        layout(location = 0) out float value;
+        void main() {
+            gl_Position = at_pixel(vec2(gl_VertexIndex % 128, gl_VertexIndex / 128) + 0.5);
+            gl_PointSize = value = 1;
+        });
     struct test_draw_info again = {
-        .vertex = TEST_PICTURE_GLSL GLSL(
-            layout(location = 0) out float value;
-            void main() {
-                gl_Position = at_pixel(vec2(gl_VertexIndex % 128, gl_VertexIndex / 128) + 0.5);
-                gl_PointSize = value = 1;
-            }),
+        .vertex = vertex,
         .state = {TEST_TOPOLOGY(POINT_LIST)},
         .record = draw_captured,
         .data = &capture,

@@ -58,29 +58,34 @@ static uint64_t model_pixel(const struct scenario *scenario, const struct rectan
 
 static struct vkx_pipeline create_pipeline(const struct scenario *scenario, bool opaque)
 {
-    return test_draw_pipeline(&(struct test_draw_info) {
-        .vertex = GLSL(
-            layout(push_constant) uniform Push { vec2 low, high; float depth; };
-            void main() {
-                vec2 corner = mix(low, high, vec2(gl_VertexIndex & 1, gl_VertexIndex >> 1));
-                gl_Position = vec4(corner / 128 - 1, depth, 1);
-            }),
-        .fragment = GLSL(
-            layout(push_constant) uniform Push { layout(offset = 20) float value; uint steps; };
-            layout(location = 0) out float color;
-            void main() {
-                color = value;
-                for (uint i = 0; i < steps; i++)
-                    color = sin(color);
-            }),
-        .state = {
-            TEST_TOPOLOGY(TRIANGLE_STRIP),
-            .multisample.rasterizationSamples = scenario->samples,
-            .depth_stencil = {.depthTestEnable = VK_TRUE, .depthWriteEnable = opaque, .depthCompareOp = scenario->compare},
-            .colors = {VK_FORMAT_R32_SFLOAT},
-            .depth = VK_FORMAT_D32_SFLOAT,
-            .blend = {{!opaque, VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_ONE}},
-        },
+    const char *vertex = GLSL(
+        layout(push_constant) uniform Push { vec2 low, high; float depth; };
+        void main() {
+            vec2 corner = mix(low, high, vec2(gl_VertexIndex & 1, gl_VertexIndex >> 1));
+            gl_Position = vec4(corner / 128 - 1, depth, 1);
+        });
+    const char *fragment = GLSL(
+        layout(push_constant) uniform Push { layout(offset = 20) float value; uint steps; };
+        layout(location = 0) out float color;
+        void main() {
+            color = value;
+            for (uint i = 0; i < steps; i++)
+                color = sin(color);
+        });
+    return test_draw_pipeline(&(struct test_draw_info){
+        .vertex = vertex,
+        .fragment = fragment,
+        .state =
+            {
+                TEST_TOPOLOGY(TRIANGLE_STRIP),
+                .multisample.rasterizationSamples = scenario->samples,
+                .depth_stencil = {.depthTestEnable = VK_TRUE,
+                                  .depthWriteEnable = opaque,
+                                  .depthCompareOp = scenario->compare},
+                .colors = {VK_FORMAT_R32_SFLOAT},
+                .depth = VK_FORMAT_D32_SFLOAT,
+                .blend = {{!opaque, VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_ONE}},
+            },
     });
 }
 

@@ -84,20 +84,24 @@ DriverTest(interpolation, clipped_triangles_match_a_ray_tracer)
 {
     struct test_random random = {1};
     struct vkx_buffer vertices = test_buffer(NULL, sizeof(struct vertex[3]));
+    const char *vertex_glsl = GLSL(
+        layout(location = 0) in vec4 position;
+        layout(location = 1) in vec2 values;
+        layout(location = 0) out float value;
+        layout(location = 3, component = 2) noperspective out float screen_value;
+        out float gl_ClipDistance[1];
+        void main() { gl_Position = position; value = screen_value = values.x; gl_ClipDistance[0] = values.y; });
+    const char *fragment =
+        GLSL(
+        layout(location = 0) in float value;
+        layout(location = 3, component = 2) noperspective in float screen_value;
+        layout(location = 0) out vec4 color;
+        void main() { color = vec4(value, screen_value, gl_FragCoord.zw); });
     struct test_draw_info draw = {
-        .vertex = GLSL(
-            layout(location = 0) in vec4 position;
-            layout(location = 1) in vec2 values;
-            layout(location = 0) out float value;
-            layout(location = 3, component = 2) noperspective out float screen_value;
-            out float gl_ClipDistance[1];
-            void main() { gl_Position = position; value = screen_value = values.x; gl_ClipDistance[0] = values.y; }),
-        .fragment = GLSL(
-            layout(location = 0) in float value;
-            layout(location = 3, component = 2) noperspective in float screen_value;
-            layout(location = 0) out vec4 color;
-            void main() { color = vec4(value, screen_value, gl_FragCoord.zw); }),
-        .state.attributes = {{0, 0, VK_FORMAT_R32G32B32A32_SFLOAT}, {1, 0, VK_FORMAT_R32G32_SFLOAT, offsetof(struct vertex, value)}},
+        .vertex = vertex_glsl,
+        .fragment = fragment,
+        .state.attributes = {{0, 0, VK_FORMAT_R32G32B32A32_SFLOAT},
+                             {1, 0, VK_FORMAT_R32G32_SFLOAT, offsetof(struct vertex, value)}},
         .state.vertex_buffers = {{0, sizeof(struct vertex)}},
         .vertices = vertices.handle,
         .record = draw_in_viewport,
@@ -126,28 +130,30 @@ DriverTest(interpolation, clipped_triangles_match_a_ray_tracer)
 DriverTest(interpolation, derivatives_use_helpers_outside_the_triangle_and_after_demotion)
 {
     enum { CELL = 3, COLUMNS = WIDTH / CELL, ROWS = HEIGHT / CELL };
-    const float(*pixels)[4] = test_render(
-        VK_FORMAT_R32G32B32A32_SFLOAT, (VkExtent2D){WIDTH, HEIGHT}, &(struct test_draw_info) {
-            .vertex = GLSL(
-            layout(location = 0) out float value;
-            void main() {
-                vec2 corner = vec2(gl_VertexIndex % 2, gl_VertexIndex / 2) * 2.5;
-                vec2 at = vec2(gl_InstanceIndex % 32, gl_InstanceIndex / 32) * 3 + corner;
-                gl_Position = vec4(at / vec2(48, 40) - 1, 0, 1);
-                value = corner.x * (gl_InstanceIndex % 7) - corner.y * (gl_InstanceIndex % 5);
-            }),
-        .fragment = "#extension GL_EXT_demote_to_helper_invocation : enable\n" GLSL(
-            layout(location = 0) in float value;
-            layout(location = 0) out vec4 color;
-            void main() {
-                if (int(gl_FragCoord.x) % 4 == 1)
-                    demote;
-                color = vec4(dFdx(value), dFdyFine(value), fwidth(value), dFdxFine(gl_FragCoord.x * gl_FragCoord.y));
-                if (int(gl_FragCoord.y) % 5 == 2)
-                    discard;
-            }),
-        .instance_count = COLUMNS * ROWS,
+    const char *vertex = GLSL(
+        layout(location = 0) out float value;
+        void main() {
+            vec2 corner = vec2(gl_VertexIndex % 2, gl_VertexIndex / 2) * 2.5;
+            vec2 at = vec2(gl_InstanceIndex % 32, gl_InstanceIndex / 32) * 3 + corner;
+            gl_Position = vec4(at / vec2(48, 40) - 1, 0, 1);
+            value = corner.x * (gl_InstanceIndex % 7) - corner.y * (gl_InstanceIndex % 5);
         });
+    const char *fragment = "#extension GL_EXT_demote_to_helper_invocation : enable\n" GLSL(
+        layout(location = 0) in float value;
+        layout(location = 0) out vec4 color;
+        void main() {
+            if (int(gl_FragCoord.x) % 4 == 1)
+                demote;
+            color = vec4(dFdx(value), dFdyFine(value), fwidth(value), dFdxFine(gl_FragCoord.x * gl_FragCoord.y));
+            if (int(gl_FragCoord.y) % 5 == 2)
+                discard;
+        });
+    const float(*pixels)[4] = test_render(VK_FORMAT_R32G32B32A32_SFLOAT, (VkExtent2D){WIDTH, HEIGHT},
+                                          &(struct test_draw_info){
+                                              .vertex = vertex,
+                                              .fragment = fragment,
+                                              .instance_count = COLUMNS * ROWS,
+                                          });
 
     for (uint32_t i = 0; i < PIXELS; i++) {
         uint32_t x = i % WIDTH, y = i / WIDTH, instance = y / CELL * COLUMNS + x / CELL;

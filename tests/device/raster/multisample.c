@@ -76,13 +76,14 @@ ImageTest(multisample, shaded_samples_resolve_to_their_average)
         struct test_image *image = create_target(format, usage, samples, flags, 0);
         struct test_image *by_pass = create_target(format, usage, 1, flags, 1);
         struct test_image *by_command = create_target(format, usage, 1, flags, 2);
-        test_draw(&(struct test_draw_info) {
-            .fragment =
-                GLSL(
-                layout(location = 0) out float color;
-                void main() { color = (int(gl_FragCoord.y) * 144 + int(gl_FragCoord.x)) * 16 + gl_SampleID; }),
-                     .state = {.multisample.rasterizationSamples = samples, .colors = {format}},
-                     .targets = {target_px, .colors = {{image->image.view, .resolve = by_pass->image.view}}},
+        const char *fragment =
+            GLSL(
+            layout(location = 0) out float color;
+            void main() { color = (int(gl_FragCoord.y) * 144 + int(gl_FragCoord.x)) * 16 + gl_SampleID; });
+        test_draw(&(struct test_draw_info){
+            .fragment = fragment,
+            .state = {.multisample.rasterizationSamples = samples, .colors = {format}},
+            .targets = {target_px, .colors = {{image->image.view, .resolve = by_pass->image.view}}},
         });
         check_samples(image, samples, numbered);
         check_resolved(by_pass, image, samples, "resolve attachment");
@@ -103,15 +104,15 @@ ImageTest(multisample, stored_samples_survive_a_copy)
         struct test_image *image = create_target(VK_FORMAT_R32_SFLOAT, VK_IMAGE_USAGE_STORAGE_BIT, samples, flags, 0);
         struct test_image *copy = create_target(VK_FORMAT_R32_SFLOAT, 0, samples, flags, 0);
         const VkImageSubresourceLayers layer = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
-        struct vkx_pipeline pipeline = test_compute_pipeline(&(struct test_compute_info) {
-            GLSL(
+        const char *source = GLSL(
             layout(local_size_x = 16) in;
             layout(binding = 0, r32f) uniform image2DMS image;
             void main() {
                 ivec3 at = ivec3(gl_GlobalInvocationID);
                 imageStore(image, at.xy, at.z, imageLoad(image, at.xy, at.z) - 5 + (at.y * 144 + at.x) * 16 + at.z);
-            }), .bindings = {VKX_STORAGE_IMAGE(image->image.view)}
-        });
+            });
+        struct vkx_pipeline pipeline = test_compute_pipeline(
+            &(struct test_compute_info){source, .bindings = {VKX_STORAGE_IMAGE(image->image.view)}});
 
         VkCommandBuffer commands = vkx_begin(vk);
         vkCmdClearColorImage(commands, image->image.handle, VK_IMAGE_LAYOUT_GENERAL, &(VkClearColorValue){{5}}, 1,
@@ -162,15 +163,21 @@ ImageTest(multisample, coverage_and_depth_are_by_sample)
             create_target(VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, samples, flags, 0);
         tested_depth =
             create_target(VK_FORMAT_D32_SFLOAT, VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, samples, flags, 2);
-        test_draw(&(struct test_draw_info) {
-            .vertex = GLSL(void main() {
+        const char *vertex = GLSL(
+            void main() {
                 vec2 at = vec2[](vec2(-16, -15), vec2(144, -15), vec2(-16, 135))[gl_VertexIndex] + vec2(1.0 / 256, 0);
                 gl_Position = vec4(at / vec2(72, 68) - 1, 0.25, 1);
-            }),
-            .fragment = GLSL(layout(location = 0) out vec4 color; void main() { color = vec4(1); }),
+            });
+        const char *fragment = GLSL(layout(location = 0) out vec4 color; void main() { color = vec4(1); });
+        test_draw(&(struct test_draw_info){
+            .vertex = vertex,
+            .fragment = fragment,
             .state = {.multisample.rasterizationSamples = samples,
-                      .depth_stencil = {.depthTestEnable = VK_TRUE, .depthWriteEnable = VK_TRUE, .depthCompareOp = VK_COMPARE_OP_LESS},
-                      .colors = {VK_FORMAT_R8G8B8A8_UNORM}, .depth = VK_FORMAT_D32_SFLOAT},
+                      .depth_stencil = {.depthTestEnable = VK_TRUE,
+                                        .depthWriteEnable = VK_TRUE,
+                                        .depthCompareOp = VK_COMPARE_OP_LESS},
+                      .colors = {VK_FORMAT_R8G8B8A8_UNORM},
+                      .depth = VK_FORMAT_D32_SFLOAT},
             .targets = {target_px, .colors = {{color->image.view, VK_ATTACHMENT_LOAD_OP_CLEAR}},
                         .depth = {tested_depth->image.view, VK_ATTACHMENT_LOAD_OP_CLEAR, {.depthStencil = {0.5F}}}},
         });
@@ -198,16 +205,23 @@ ImageTest(multisample, depth_and_stencil_resolve_to_their_first_sample)
                           *resolved_stencil = with_stencil(resolved, 0);
         struct vkx_attachment attachment = {
             depth->image.view, VK_ATTACHMENT_LOAD_OP_CLEAR, {.depthStencil = {1, 5}}, resolved->image.view};
-        test_draw(&(struct test_draw_info){
-            .fragment = GLSL(void main() {
+        const char *fragment = GLSL(
+            void main() {
                 if (int(gl_FragCoord.x) % 3 == 0)
                     discard;
                 gl_FragDepth = (int(gl_FragCoord.y) * 16 + gl_SampleID) / 4096.0;
-            }),
+            });
+        test_draw(&(struct test_draw_info){
+            .fragment = fragment,
             .state = {.multisample.rasterizationSamples = samples,
-                      .depth_stencil = {.depthTestEnable = VK_TRUE, .depthWriteEnable = VK_TRUE, .depthCompareOp = VK_COMPARE_OP_ALWAYS,
-                                        .stencilTestEnable = VK_TRUE, .front = replace, .back = replace},
-                      .depth = format, .stencil = format},
+                      .depth_stencil = {.depthTestEnable = VK_TRUE,
+                                        .depthWriteEnable = VK_TRUE,
+                                        .depthCompareOp = VK_COMPARE_OP_ALWAYS,
+                                        .stencilTestEnable = VK_TRUE,
+                                        .front = replace,
+                                        .back = replace},
+                      .depth = format,
+                      .stencil = format},
             .targets = {target_px, .depth = attachment, .stencil = attachment},
         });
         TEST_FOREACH_ELEMENT (at, resolved, 0) {

@@ -104,11 +104,16 @@ DriverTest(options, flat_inputs_come_from_the_provoking_vertex, .extensions = VK
 {
     VkPipelineRasterizationProvokingVertexStateCreateInfoEXT provoking = {
         VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_PROVOKING_VERTEX_STATE_CREATE_INFO_EXT};
+    const char *fragment =
+        GLSL(
+        layout(location = 0) flat in float value; layout(location = 0) out float color;
+        void main() { color = value; });
     struct test_draw_info draw = {
         VERTEX(gl_Position = at_pixel(vec2(128, 32) * corner(i)); value = i;),
-        GLSL(layout(location = 0) flat in float value; layout(location = 0) out float color; void main() { color = value; }),
-             .state = {TEST_TOPOLOGY(TRIANGLE_STRIP), .raster.pNext = &provoking}, .vertex_count = 10
-        };
+        fragment,
+        .state = {TEST_TOPOLOGY(TRIANGLE_STRIP), .raster.pNext = &provoking},
+        .vertex_count = 10
+    };
     test_check_picture(&draw, first_vertex, "first");
     provoking.provokingVertexMode = VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT;
     test_check_picture(&draw, last_vertex, "last");

@@ -79,10 +79,11 @@ DriverTest(primitives, long_strips_with_restarts_assemble_in_order,
         capture->captured = captured.handle;
         VkPipelineInputAssemblyStateCreateInfo assembly = {.topology = topologies[round / 3],
                                                            .primitiveRestartEnable = VK_TRUE};
-        test_draw(&(struct test_draw_info) {
-            .vertex = GLSL(
-                layout(location = 0, xfb_buffer = 0, xfb_offset = 0, xfb_stride = 4) out int captured;
-                void main() { captured = gl_InstanceIndex << 16 | gl_VertexIndex; gl_Position = vec4(0); }),
+        const char *vertex = GLSL(
+            layout(location = 0, xfb_buffer = 0, xfb_offset = 0, xfb_stride = 4) out int captured;
+            void main() { captured = gl_InstanceIndex << 16 | gl_VertexIndex; gl_Position = vec4(0); });
+        test_draw(&(struct test_draw_info){
+            .vertex = vertex,
             .state = {.assembly = &assembly, .raster.rasterizerDiscardEnable = VK_TRUE},
             .targets.extent_px = {1, 1},
             .record = draw_and_capture,
@@ -110,16 +111,18 @@ static struct vertex at_pixel(float x, float y, float z)
 
 static struct test_draw_info counting_draw(const struct vertex *vertices, uint32_t count)
 {
-    return (struct test_draw_info)
-    {
-        .vertex = GLSL(
-            layout(location = 0) in vec4 position;
-            layout(location = 1) in float size;
-            void main() { gl_Position = position; gl_PointSize = size; }),
-        .fragment = GLSL(
-            layout(location = 0) out vec4 color;
-            void main() { color = vec4(1); }),
-        .state.attributes = {{0, 0, VK_FORMAT_R32G32B32A32_SFLOAT}, {1, 0, VK_FORMAT_R32_SFLOAT, offsetof(struct vertex, size)}},
+    const char *vertex_glsl = GLSL(
+        layout(location = 0) in vec4 position;
+        layout(location = 1) in float size;
+        void main() { gl_Position = position; gl_PointSize = size; });
+    const char *fragment = GLSL(
+        layout(location = 0) out vec4 color;
+        void main() { color = vec4(1); });
+    return (struct test_draw_info){
+        .vertex = vertex_glsl,
+        .fragment = fragment,
+        .state.attributes = {{0, 0, VK_FORMAT_R32G32B32A32_SFLOAT},
+                             {1, 0, VK_FORMAT_R32_SFLOAT, offsetof(struct vertex, size)}},
         .state.vertex_buffers = {{0, sizeof(struct vertex)}},
         .state.blend = {{VK_TRUE, VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_ONE}},
         .vertices = test_buffer(vertices, count * sizeof *vertices).handle,
@@ -303,21 +306,23 @@ enum { MANY_INSTANCES = 1500000 };
 /* The vertices and bins of this draw do not fit in one batch. */
 DriverTest(primitives, a_huge_draw_stays_in_order)
 {
-    const uint32_t *actual = test_render(
-        VK_FORMAT_R32_UINT, (VkExtent2D){SIDE, SIDE}, &(struct test_draw_info) {
-            .vertex = GLSL(
-            layout(location = 0) flat out int id;
-            void main() {
-                id = gl_InstanceIndex;
-                vec2 corner = vec2(id % 128, id / 128 % 128) + 1.25 * vec2(gl_VertexIndex & 1, gl_VertexIndex >> 1);
-                gl_Position = vec4(corner / 64 - 1, 0, 1);
-            }),
-        .fragment = GLSL(
-            layout(location = 0) flat in int id;
-            layout(location = 0) out uint color;
-            void main() { color = id; }),
-        .instance_count = MANY_INSTANCES,
+    const char *vertex = GLSL(
+        layout(location = 0) flat out int id;
+        void main() {
+            id = gl_InstanceIndex;
+            vec2 corner = vec2(id % 128, id / 128 % 128) + 1.25 * vec2(gl_VertexIndex & 1, gl_VertexIndex >> 1);
+            gl_Position = vec4(corner / 64 - 1, 0, 1);
         });
+    const char *fragment = GLSL(
+        layout(location = 0) flat in int id;
+        layout(location = 0) out uint color;
+        void main() { color = id; });
+    const uint32_t *actual = test_render(VK_FORMAT_R32_UINT, (VkExtent2D){SIDE, SIDE},
+                                         &(struct test_draw_info){
+                                             .vertex = vertex,
+                                             .fragment = fragment,
+                                             .instance_count = MANY_INSTANCES,
+                                         });
     for (uint32_t i = 0; i < PIXELS; i++)
         TEST_CHECK(actual[i] == (MANY_INSTANCES - 1 - i) / PIXELS * PIXELS + i, "pixel %u has %u", i, actual[i]);
 }

@@ -145,16 +145,22 @@ DriverTest(tessellation, the_origin_of_the_domain_reverses_the_winding,
     for (uint32_t i = 0; i < 4; i++) {
         VkTessellationDomainOrigin origin = i / 2;
         bool clockwise = i % 2;
-        const uint32_t *facing = test_render(
-            VK_FORMAT_R32_UINT, (VkExtent2D){8, 8}, &(struct test_draw_info) {
-                .control = pushed_level, .evaluation = span_picture(clockwise ? "quads, cw" : "quads, ccw"),
-                .fragment = GLSL(layout(location = 0) out uint color; void main() { color = gl_FrontFacing ? 1 : 2; }),
-                                 .state = {.patch_size = 1,
-                                           TEST_DYNAMIC(VK_DYNAMIC_STATE_TESSELLATION_DOMAIN_ORIGIN_EXT,
-                                                        VK_DYNAMIC_STATE_PATCH_CONTROL_POINTS_EXT)},
-                                 .push = &(float){3}, .push_B = sizeof(float), .record = draw_with_origin,
-                                 .data = &origin,
-            });
+        const char *fragment = GLSL(
+            layout(location = 0) out uint color;
+            void main() { color = gl_FrontFacing ? 1 : 2; });
+        const uint32_t *facing = test_render(VK_FORMAT_R32_UINT, (VkExtent2D){8, 8},
+                                             &(struct test_draw_info){
+                                                 .control = pushed_level,
+                                                 .evaluation = span_picture(clockwise ? "quads, cw" : "quads, ccw"),
+                                                 .fragment = fragment,
+                                                 .state = {.patch_size = 1,
+                                                           TEST_DYNAMIC(VK_DYNAMIC_STATE_TESSELLATION_DOMAIN_ORIGIN_EXT,
+                                                                        VK_DYNAMIC_STATE_PATCH_CONTROL_POINTS_EXT)},
+                                                 .push = &(float){3},
+                                                 .push_B = sizeof(float),
+                                                 .record = draw_with_origin,
+                                                 .data = &origin,
+                                             });
         bool front = clockwise == (origin == VK_TESSELLATION_DOMAIN_ORIGIN_LOWER_LEFT);
         for (uint32_t pixel = 0; pixel < 8 * 8; pixel++)
             TEST_CHECK(facing[pixel] == (front ? 1 : 2), "case %u: pixel %u has %u", i, pixel, facing[pixel]);
@@ -169,32 +175,36 @@ ImageTest(tessellation, every_stage_knows_its_view)
         &(struct vkx_image_info){
             VK_FORMAT_R32_UINT, {140, 130}, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, flags, .layers = 4},
         &(struct test_random){1});
+    const char *vertex = "#extension GL_EXT_multiview : enable\n" GLSL(
+        layout(location = 0) out int digits;
+        void main() { digits = 10 + gl_ViewIndex; });
+    const char *fragment =
+        "#extension GL_EXT_multiview : enable\n" GLSL(
+        layout(location = 0) flat in int before;
+        layout(location = 0) out uint digits;
+        void main() { digits = 10 * before + gl_ViewIndex; });
 #define STAGE(...) "#extension GL_EXT_multiview : enable\n" GLSL(layout(location = 0) in int before[]; __VA_ARGS__)
     test_draw(&(struct test_draw_info) {
-        .vertex = "#extension GL_EXT_multiview : enable\n" GLSL(layout(location = 0) out int digits; void main() { digits = 10 + gl_ViewIndex; }),
-            .control = STAGE(layout(vertices = 1) out; layout(location = 0) out int digits[]; void main() {
-                digits[gl_InvocationID] = 10 * before[2] + gl_ViewIndex;
-                gl_TessLevelOuter = float[](1, 2, 3, 4);
-                gl_TessLevelInner = float[](5, 1 + gl_ViewIndex);
-            }),
-            .evaluation = STAGE(layout(quads) in; layout(location = 0) out int digits; void main() {
-                digits = 10 * before[0] + gl_ViewIndex;
-                gl_Position = vec4(2 * gl_TessCoord.xy - 1, 0, 1);
-            }),
-            .geometry = STAGE(layout(triangles) in; layout(triangle_strip, max_vertices = 3) out;
-                              layout(location = 0) out int digits; void main() {
-                                  for (int i = 0; i < 3; i++) {
-                                      digits = 10 * before[i] + gl_ViewIndex;
-                                      gl_Position = gl_in[i].gl_Position;
-                                      EmitVertex();
-                                  }
-                              }),
-            .fragment = "#extension GL_EXT_multiview : enable\n" GLSL(
-            layout(location = 0) flat in int before;
-            layout(location = 0) out uint digits;
-            void main() { digits = 10 * before + gl_ViewIndex; }),
-                .state = {.colors = {image->image.format}, .view_mask = VIEW_MASK, .patch_size = 3},
-                .targets = {{140, 130}, .colors = {{image->image.view}}, .view_mask = VIEW_MASK},
+        .vertex = vertex,
+        .control = STAGE(layout(vertices = 1) out; layout(location = 0) out int digits[]; void main() {
+            digits[gl_InvocationID] = 10 * before[2] + gl_ViewIndex;
+            gl_TessLevelOuter = float[](1, 2, 3, 4);
+            gl_TessLevelInner = float[](5, 1 + gl_ViewIndex);
+        }),
+        .evaluation = STAGE(layout(quads) in; layout(location = 0) out int digits; void main() {
+            digits = 10 * before[0] + gl_ViewIndex;
+            gl_Position = vec4(2 * gl_TessCoord.xy - 1, 0, 1);
+        }),
+        .geometry = STAGE(layout(triangles) in; layout(triangle_strip, max_vertices = 3) out;
+                          layout(location = 0) out int digits; void main() {
+                              for (int i = 0; i < 3; i++) {
+                                  digits = 10 * before[i] + gl_ViewIndex;
+                                  gl_Position = gl_in[i].gl_Position;
+                                  EmitVertex();
+                              }
+                          }),
+        .fragment = fragment, .state = {.colors = {image->image.format}, .view_mask = VIEW_MASK, .patch_size = 3},
+        .targets = {{140, 130}, .colors = {{image->image.view}}, .view_mask = VIEW_MASK},
     });
     TEST_FOREACH_ELEMENT (at, image, 0) {
         if (VIEW_MASK >> at.z & 1)
@@ -223,19 +233,22 @@ DriverTest(tessellation, statistics_follow_whole_patches_through_the_stages,
                                            VK_QUERY_PIPELINE_STATISTIC_GEOMETRY_SHADER_PRIMITIVES_BIT |
                                            VK_QUERY_PIPELINE_STATISTIC_CLIPPING_INVOCATIONS_BIT |
                                            VK_QUERY_PIPELINE_STATISTIC_TESSELLATION_CONTROL_SHADER_PATCHES_BIT);
-    test_draw(&(struct test_draw_info) {
+    const char *geometry = GLSL(
+        layout(triangles) in;
+        layout(triangle_strip, max_vertices = 5) out;
+        void main() {
+            for (int i = 0; i < 5; i++) {
+                gl_Position = gl_in[i % 3].gl_Position / i;
+                EmitVertex();
+            }
+        });
+    test_draw(&(struct test_draw_info){
         .control = pushed_level,
         .evaluation = span_picture("quads"),
-        .geometry = GLSL(
-            layout(triangles) in;
-            layout(triangle_strip, max_vertices = 5) out;
-            void main() {
-                for (int i = 0; i < 5; i++) {
-                    gl_Position = gl_in[i % 3].gl_Position / i;
-                    EmitVertex();
-                }
-            }),
-        .state = {.assembly = &(VkPipelineInputAssemblyStateCreateInfo){.topology = VK_PRIMITIVE_TOPOLOGY_PATCH_LIST, .primitiveRestartEnable = VK_TRUE}, .patch_size = 3},
+        .geometry = geometry,
+        .state = {.assembly = &(VkPipelineInputAssemblyStateCreateInfo){.topology = VK_PRIMITIVE_TOPOLOGY_PATCH_LIST,
+                                                                        .primitiveRestartEnable = VK_TRUE},
+                  .patch_size = 3},
         .targets.extent_px = {8, 8},
         .push = &(float){2},
         .push_B = sizeof(float),

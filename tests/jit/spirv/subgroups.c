@@ -77,33 +77,32 @@ DriverTest(subgroups, inactive_lanes_take_no_part)
 }
 
 /* Each is written once for GLSL and once for C, where x is the lane's value, i its number and v those of all lanes. */
-#define MOVES(each)                                                                                                    \
-    each(subgroupBroadcast(x, 5), v[5]) each(subgroupShuffleXor(x, 6), v[i ^ 6])                                       \
-        each(subgroupShuffleUp(x, 3) * uint(i >= 3), i >= 3 ? v[i - 3] : 0)                                            \
-            each(subgroupShuffleDown(x, 2) * uint(i < 14), i < 14 ? v[i + 2] : 0)                                      \
-                each(subgroupQuadBroadcast(x, 2), v[i / 4 * 4 + 2]) each(subgroupQuadSwapHorizontal(x), v[i ^ 1])      \
-                    each(subgroupQuadSwapVertical(x), v[i ^ 2]) each(subgroupQuadSwapDiagonal(x), v[i ^ 3])            \
-                        each(subgroupClusteredMul(x, 2), x *v[i ^ 1]) each(subgroupClusteredAnd(x, 2), x &v[i ^ 1])    \
-                            each(subgroupClusteredOr(uint8_t(x), 2), (uint8_t)(x | v[i ^ 1]))                          \
-                                each(subgroupClusteredMax(int16_t(x), 2), LC_MAX((int16_t)x, (int16_t)v[i ^ 1]))       \
-                                    each(subgroupClusteredAdd(uint64_t(x), 2) >> 1, ((uint64_t)x + v[i ^ 1]) >> 1)     \
-                                        each(subgroupAll(i < 16) && !subgroupAll(i < 15), 1)                           \
-                                            each(subgroupAny(i == 9) && !subgroupAny(i == 16), 1)                      \
-                                                each(subgroupAllEqual(i / 16) && !subgroupAllEqual(x), 1)              \
-                                                    each(subgroupInverseBallot(uvec4(0x1234)), 0x1234 >> i & 1)        \
-                                                        each(subgroupBallotBitExtract(uvec4(x), 7), x >> 7 & 1)        \
-                                                            each(subgroupBallotInclusiveBitCount(uvec4(0xf0f0)),       \
-                                                                 __builtin_popcount(0xf0f0 & ((2 << i) - 1)))          \
-                                                                each(gl_SubgroupGeMask.x, 0xffff >> i << i)            \
-                                                                    each(ballotARB(i % 3 == 0) ^ gl_SubGroupLtMaskARB, \
-                                                                         0x9249 ^ ((1 << i) - 1))                      \
-                                                                        each(readInvocationARB(x, 11) -                \
-                                                                                 readFirstInvocationARB(x),            \
-                                                                             v[11] - v[0])                             \
-                                                                            each(anyInvocationARB(i == 9) &&           \
-                                                                                     !allInvocationsARB(i == 9) &&     \
-                                                                                     allInvocationsEqualARB(i > 16),   \
-                                                                                 1)
+/* clang-format off */
+#define MOVES(each)                                                                                   \
+    each(subgroupBroadcast(x, 5), v[5])                                                               \
+    each(subgroupShuffleXor(x, 6), v[i ^ 6])                                                          \
+    each(subgroupShuffleUp(x, 3) * uint(i >= 3), i >= 3 ? v[i - 3] : 0)                               \
+    each(subgroupShuffleDown(x, 2) * uint(i < 14), i < 14 ? v[i + 2] : 0)                             \
+    each(subgroupQuadBroadcast(x, 2), v[i / 4 * 4 + 2])                                               \
+    each(subgroupQuadSwapHorizontal(x), v[i ^ 1])                                                     \
+    each(subgroupQuadSwapVertical(x), v[i ^ 2])                                                       \
+    each(subgroupQuadSwapDiagonal(x), v[i ^ 3])                                                       \
+    each(subgroupClusteredMul(x, 2), x * v[i ^ 1])                                                    \
+    each(subgroupClusteredAnd(x, 2), x & v[i ^ 1])                                                    \
+    each(subgroupClusteredOr(uint8_t(x), 2), (uint8_t)(x | v[i ^ 1]))                                 \
+    each(subgroupClusteredMax(int16_t(x), 2), LC_MAX((int16_t)x, (int16_t)v[i ^ 1]))                  \
+    each(subgroupClusteredAdd(uint64_t(x), 2) >> 1, ((uint64_t)x + v[i ^ 1]) >> 1)                    \
+    each(subgroupAll(i < 16) && !subgroupAll(i < 15), 1)                                              \
+    each(subgroupAny(i == 9) && !subgroupAny(i == 16), 1)                                             \
+    each(subgroupAllEqual(i / 16) && !subgroupAllEqual(x), 1)                                         \
+    each(subgroupInverseBallot(uvec4(0x1234)), 0x1234 >> i & 1)                                       \
+    each(subgroupBallotBitExtract(uvec4(x), 7), x >> 7 & 1)                                           \
+    each(subgroupBallotInclusiveBitCount(uvec4(0xf0f0)), __builtin_popcount(0xf0f0 & ((2 << i) - 1))) \
+    each(gl_SubgroupGeMask.x, 0xffff >> i << i)                                                       \
+    each(ballotARB(i % 3 == 0) ^ gl_SubGroupLtMaskARB, 0x9249 ^ ((1 << i) - 1))                       \
+    each(readInvocationARB(x, 11) - readFirstInvocationARB(x), v[11] - v[0])                          \
+    each(anyInvocationARB(i == 9) && !allInvocationsARB(i == 9) && allInvocationsEqualARB(i > 16), 1)
+/* clang-format on */
 
 DriverTest(subgroups, lanes_exchange_and_vote,
            .extensions = VKX_NAMES("VK_EXT_shader_subgroup_ballot", "VK_EXT_shader_subgroup_vote"))
@@ -114,20 +113,38 @@ DriverTest(subgroups, lanes_exchange_and_vote,
         "#extension GL_KHR_shader_subgroup_clustered : enable\n#extension GL_KHR_shader_subgroup_quad : enable\n"
         "#extension GL_KHR_shader_subgroup_shuffle_relative : enable\n#extension GL_ARB_shader_ballot : enable\n"
         "#extension GL_ARB_shader_group_vote : enable\n#extension GL_EXT_shader_subgroup_extended_types_int8 : enable\n"
-        "#extension GL_EXT_shader_subgroup_extended_types_int16 : enable\n#extension GL_EXT_shader_subgroup_extended_types_int64 : enable\n" GLSL(
-        layout(local_size_x = 16) in;
-        layout(binding = 0) buffer Data {
-        uint values[16], results[][16]; };
+        "#extension GL_EXT_shader_subgroup_extended_types_int16 : enable\n"
+        "#extension GL_EXT_shader_subgroup_extended_types_int64 : enable\n"
+        "layout(local_size_x = 16) in; layout(binding = 0) buffer Data { uint values[16], results[][16]; };"
+        "void main() { uint i = gl_SubgroupInvocationID, x = values[i], n = 0;" MOVES(IN_GLSL) "}";
+    struct vkx_buffer buffer = test_buffer(NULL, sizeof(uint32_t[32][LANES]));
+    const uint32_t *v = buffer.data, *results = v + LANES;
+    test_random_fill(&(struct test_random){2}, buffer.data, sizeof(uint32_t[LANES]));
+    test_compute(&(struct test_compute_info){source, .bindings = {VKX_STORAGE_BUFFER(buffer.handle)}});
+    for (uint32_t i = 0; i < LANES; i++) {
+        const uint32_t x = v[i], expected[] = {MOVES(IN_C)};
+        for (size_t n = 0; n < LC_COUNT(expected); n++)
+            TEST_CHECK(results[n * LANES + i] == expected[n], "row %zu, lane %u: %#x, not %#x", n, i,
+                       results[n * LANES + i], expected[n]);
+    }
+}
+
+DriverTest(subgroups, quad_operations_work_in_the_vertex_stage)
+{
+    struct vkx_buffer buffer = test_buffer(NULL, sizeof(uint32_t[LANES]));
+    const char *vertex = "#extension GL_KHR_shader_subgroup_quad : enable\n" GLSL(
+        layout(binding = 0) buffer Data { uint partners[]; };
         void main() {
-        uint i = gl_SubgroupInvocationID, x = values[i], n = 0;) MOVES(IN_GLSL) "}";
-        struct vkx_buffer buffer = test_buffer(NULL, sizeof(uint32_t[32][LANES]));
-        const uint32_t *v = buffer.data, *results = v + LANES;
-        test_random_fill(&(struct test_random){2}, buffer.data, sizeof(uint32_t[LANES]));
-        test_compute(&(struct test_compute_info){source, .bindings = {VKX_STORAGE_BUFFER(buffer.handle)}});
-        for (uint32_t i = 0; i < LANES; i++) {
-            const uint32_t x = v[i], expected[] = {MOVES(IN_C)};
-            for (size_t n = 0; n < LC_COUNT(expected); n++)
-                TEST_CHECK(results[n * LANES + i] == expected[n], "row %zu, lane %u: %#x, not %#x", n, i,
-                           results[n * LANES + i], expected[n]);
-        }
+            partners[gl_SubgroupInvocationID] = subgroupQuadSwapDiagonal(100 + gl_SubgroupInvocationID);
+            gl_PointSize = 1;
+        });
+    test_draw(&(struct test_draw_info){
+        .vertex = vertex,
+        .bindings = {VKX_STORAGE_BUFFER(buffer.handle)},
+        .state = {TEST_TOPOLOGY(POINT_LIST), .raster.rasterizerDiscardEnable = VK_TRUE},
+        .targets.extent_px = {1, 1},
+        .vertex_count = LANES,
+    });
+    for (uint32_t i = 0; i < LANES; i++)
+        cr_assert_eq(((uint32_t *)buffer.data)[i], 100 + (i ^ 3), "lane %u", i);
 }
