@@ -9,6 +9,9 @@
  * when the distance is added cannot land in the range that find_common_page accepts. */
 enum { MAX_REGION_DISTANCE_B = 1 << 28 };
 
+/* Lanes known to lie closer together than this mostly share a page. */
+enum { CLOSE_LANES_B = LC_PAGE_B / 2 };
+
 struct lc_region lc_buffer_region(struct lc_builder *b, lc_value descriptor, bool paged)
 {
     lc_value entries = LC_FIELD(b, LC_I64, descriptor, struct lc_buffer_descriptor, entries);
@@ -115,7 +118,7 @@ static lc_value is_regular(struct lc_builder *b, const struct lc_region *region,
     if (!region->safe_B || lc_settings_watch() || lc_settings_count())
         return lc_bool(b, false);
     lc_value regions = lc_or(b, lc_spread(b, region->entries), lc_spread(b, region->start_B));
-    return lc_and(b, lc_eq_imm(b, regions, 0), lc_lt_imm(b, lc_spread(b, offset_B), LC_PAGE_B / 2));
+    return lc_and(b, lc_eq_imm(b, regions, 0), lc_lt_imm(b, lc_spread(b, offset_B), CLOSE_LANES_B));
 }
 
 /* Whether a regular access of `size_B` bytes, whose lowest lane is at `within_B` in its page, leaves that page. */
@@ -203,7 +206,7 @@ static void perform_by_lane(struct lc_builder *b, const struct lc_region *region
 /* Then only the lowest lane is tested. */
 static lc_value has_close_lanes(struct lc_builder *b, const struct lc_region_access *access)
 {
-    return lc_lt_imm(b, lc_spread(b, access->offset_B), LC_PAGE_B / 2);
+    return lc_lt_imm(b, lc_spread(b, access->offset_B), CLOSE_LANES_B);
 }
 
 static lc_value misses_recent_page(struct lc_builder *b, const struct lc_region *region,
