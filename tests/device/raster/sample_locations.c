@@ -27,8 +27,9 @@ static void check_locations(uint32_t samples, bool dynamic, struct test_random *
         VK_STRUCTURE_TYPE_SAMPLE_LOCATIONS_INFO_EXT, NULL, samples, {1, 1}, samples, places};
     VkPipelineSampleLocationsStateCreateInfoEXT state = {
         VK_STRUCTURE_TYPE_PIPELINE_SAMPLE_LOCATIONS_STATE_CREATE_INFO_EXT, NULL, VK_TRUE, locations};
+    static const VkSampleLocationEXT overridden[MAX_SAMPLES];
     if (dynamic)
-        state.sampleLocationsInfo.pSampleLocations = (const VkSampleLocationEXT[MAX_SAMPLES]){0};
+        state.sampleLocationsInfo.pSampleLocations = overridden;
     struct vkx_buffer buffer = test_buffer(NULL, sizeof(float[SIDE_PX][SIDE_PX][MAX_SAMPLES][4]));
     test_draw(&(struct test_draw_info){
         .vertex = edge_glsl,
