@@ -288,15 +288,12 @@ DriverTest(ordering, commands_recorded_before_a_bind_see_it_each_time)
 {
     struct test_sparse_buffer *buffer = unbound_buffer(2, 3);
     struct vkx_buffer out = test_buffer(NULL, sizeof(uint32_t));
-    struct vkx_pipeline pipeline = test_compute_pipeline(&(struct test_compute_info) {
-        GLSL(
+    const char *shader = GLSL(
         layout(binding = 0) readonly buffer In { uint words[]; };
         layout(binding = 1) buffer Out { uint seen; };
-        void main() { seen = words[16384]; }), .bindings = {
-                                                                          VKX_STORAGE_BUFFER(buffer->buffer.handle),
-                                                                          VKX_STORAGE_BUFFER(out.handle)
-                                                                      }
-    });
+        void main() { seen = words[16384]; });
+    struct vkx_pipeline pipeline = test_compute_pipeline(&(struct test_compute_info){
+        shader, .bindings = {VKX_STORAGE_BUFFER(buffer->buffer.handle), VKX_STORAGE_BUFFER(out.handle)}});
     VkCommandBuffer commands = vkx_begin(vk);
     vkx_bind(commands, &pipeline);
     vkCmdDispatch(commands, 1, 1, 1);

@@ -75,15 +75,13 @@ DriverTest(resources, each_dispatch_sees_the_push_constants_of_its_time)
     enum { WORDS = VKX_PUSH_CONSTANTS_B / sizeof(uint32_t), DISPATCHES = 20 };
     uint32_t expected[DISPATCHES][WORDS];
     struct vkx_buffer out = test_buffer(NULL, sizeof(expected));
-    struct vkx_pipeline pipeline = test_compute_pipeline(&(struct test_compute_info) {
-        GLSL(
+    const char *shader = GLSL(
         layout(local_size_x = 32) in;
         layout(push_constant) uniform Push { uint pushed[32]; };
         layout(binding = 0) buffer Out { uint words[][32]; };
-        void main() { words[pushed[0]][gl_LocalInvocationIndex] = pushed[gl_LocalInvocationIndex]; }), .bindings = {
-                VKX_STORAGE_BUFFER(out.handle)
-            }
-    });
+        void main() { words[pushed[0]][gl_LocalInvocationIndex] = pushed[gl_LocalInvocationIndex]; });
+    struct vkx_pipeline pipeline =
+        test_compute_pipeline(&(struct test_compute_info){shader, .bindings = {VKX_STORAGE_BUFFER(out.handle)}});
 
     struct test_random random = {1};
     uint32_t pushed[WORDS] = {0};
@@ -115,19 +113,15 @@ DriverTest(resources, dynamic_offsets_apply_in_the_order_of_sets_and_bindings)
         {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC, data, 0, STEP_B},
     }};
     struct vkx_set_info second = {{{VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC, out.handle, 0, STEP_B}}};
-    struct vkx_pipeline pipeline = vkx_create_compute(
-        vk, &(struct vkx_compute_info) {
-            test_glsl("comp",
-                      GLSL(
+    const char *shader = GLSL(
         layout(set = 0, binding = 0) uniform A { uint a; };
         layout(set = 0, binding = 1) buffer B { uint b[]; };
         layout(set = 0, binding = 2) buffer C { uint c; };
         layout(set = 1, binding = 0) buffer Out { uvec4 result; };
-        void main() { result = uvec4(a, b[0], b.length(), c) / 64; })),
-            {
-                vkx_create_set(vk, &first), vkx_create_set(vk, &second)
-            }
-        });
+        void main() { result = uvec4(a, b[0], b.length(), c) / 64; });
+    struct vkx_compute_info compute = {test_glsl("comp", shader),
+                                       {vkx_create_set(vk, &first), vkx_create_set(vk, &second)}};
+    struct vkx_pipeline pipeline = vkx_create_compute(vk, &compute);
 
     VkCommandBuffer commands = vkx_begin(vk);
     vkCmdBindPipeline(commands, pipeline.bind_point, pipeline.handle);
@@ -206,9 +200,7 @@ DriverTest(resources, copied_descriptor_arrays_take_uniform_and_divergent_indice
     vkUpdateDescriptorSets(vk->device, 0, NULL, LC_COUNT(copies), copies);
 
     struct vkx_buffer out = test_buffer(NULL, COUNT * sizeof(uint32_t[4]));
-    struct vkx_pipeline pipeline = vkx_create_compute(
-        vk, &(struct vkx_compute_info) {
-            test_glsl("comp", GLSL(
+    const char *shader = GLSL(
         layout(local_size_x = 20) in;
         layout(set = 0, binding = 3) buffer Data { uint words[]; } buffers[6];
         layout(set = 0, binding = 7) uniform usampler2D textures[6];
@@ -218,11 +210,11 @@ DriverTest(resources, copied_descriptor_arrays_take_uniform_and_divergent_indice
             results[i] = uvec4(buffers[group].words[i], buffers[nonuniformEXT(i % 6)].words[i],
                                textureLod(textures[group], vec2(0.5), 0).r,
                                textureLod(textures[nonuniformEXT(i / 2 % 6)], vec2(0.5), 0).r);
-        })),
-            {
-                copied, vkx_create_set(vk, &(struct vkx_set_info){{VKX_STORAGE_BUFFER(out.handle)}})
-            }
         });
+    struct vkx_compute_info compute = {
+        test_glsl("comp", shader),
+        {copied, vkx_create_set(vk, &(struct vkx_set_info){{VKX_STORAGE_BUFFER(out.handle)}})}};
+    struct vkx_pipeline pipeline = vkx_create_compute(vk, &compute);
     VkCommandBuffer commands = vkx_begin(vk);
     vkx_bind(commands, &pipeline);
     vkCmdDispatch(commands, COUNT / GROUP_SIZE, 1, 1);
@@ -255,8 +247,7 @@ DriverTest(resources, device_addresses_link_a_list_across_buffers)
         *nodes[i] = (struct node){i ? addresses[i - 1] : 0, i};
     }
 
-    test_compute(&(struct test_compute_info) {
-        GLSL(
+    const char *shader = GLSL(
         layout(local_size_x = 40) in;
         layout(buffer_reference) buffer Node;
         layout(buffer_reference, buffer_reference_align = 16) buffer Node { Node next; uint value, sum; };
@@ -265,8 +256,9 @@ DriverTest(resources, device_addresses_link_a_list_across_buffers)
             Node head = heads[gl_LocalInvocationIndex];
             for (Node node = head; uint64_t(node) != 0; node = node.next)
                 head.sum += node.value;
-        }), .bindings = {VKX_STORAGE_BUFFER(test_buffer(addresses, sizeof(addresses)).handle)}
-    });
+        });
+    test_compute(&(struct test_compute_info){
+        shader, .bindings = {VKX_STORAGE_BUFFER(test_buffer(addresses, sizeof(addresses)).handle)}});
     for (uint32_t i = 0; i < NODES; i++)
         TEST_CHECK(nodes[i]->sum == i * (i + 1) / 2, "node %u has the sum %u", i, nodes[i]->sum);
 }
@@ -276,8 +268,7 @@ DriverTest(resources, robust_access_stays_inside_the_range, .robust = true)
     enum { FIRST = 64, INSIDE = 24, COUNT = 256 };
     struct vkx_buffer data = counting_buffer(1000, COUNT);
     struct vkx_buffer out = test_buffer(NULL, COUNT * sizeof(uint32_t));
-    test_compute(&(struct test_compute_info) {
-        GLSL(
+    const char *shader = GLSL(
         layout(local_size_x = 256) in;
         layout(binding = 0) buffer Data { uint words[]; };
         layout(binding = 1) buffer Out { uint seen[]; };
@@ -286,9 +277,10 @@ DriverTest(resources, robust_access_stays_inside_the_range, .robust = true)
             seen[i] = words[index];
             barrier();
             words[index] = 0;
-        }), .bindings = {{VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, data.handle, FIRST * sizeof(uint32_t), INSIDE * sizeof(uint32_t)},
-                         VKX_STORAGE_BUFFER(out.handle)}
-    });
+        });
+    test_compute(&(struct test_compute_info){shader, .bindings = {{VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, data.handle,
+                                                                   FIRST * sizeof(uint32_t), INSIDE * sizeof(uint32_t)},
+                                                                  VKX_STORAGE_BUFFER(out.handle)}});
 
     /* The specification allows any value of the buffer's; Lacuna keeps to the descriptor's range. */
     const uint32_t *seen = out.data, *words = data.data;

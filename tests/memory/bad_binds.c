@@ -68,15 +68,12 @@ static void overwrite(const struct vkx_buffer *buffer)
     VkCommandBuffer commands = vkx_begin(vk);
     vkCmdFillBuffer(commands, buffer->handle, 0, VK_WHOLE_SIZE, 1);
     vkx_finish(vk, commands);
-    test_compute(&(struct test_compute_info) {
-        GLSL(
+    const char *shader = GLSL(
         layout(local_size_x = 64) in;
         layout(binding = 0) buffer Data { uint words[]; };
-        void main() { words[gl_GlobalInvocationID.x] += 1; }),
-                                              .bindings = {VKX_STORAGE_BUFFER(buffer->handle)}, .groups = {
-                                                  buffer->size_B / sizeof(uint32_t[64])
-                                              }
-    });
+        void main() { words[gl_GlobalInvocationID.x] += 1; });
+    test_compute(&(struct test_compute_info){shader, .bindings = {VKX_STORAGE_BUFFER(buffer->handle)},
+                                             .groups = {buffer->size_B / sizeof(uint32_t[64])}});
 }
 
 enum { BYSTANDERS = 8 };
@@ -136,15 +133,15 @@ DriverTest(bad_binds, racing_with_a_shader_they_harm_no_other_memory, .breaks_ru
     enum { SIZE_PG = 8, DISPATCHES = 4 };
     struct vkx_buffer buffer =
         vkx_create_buffer(vk, &(struct vkx_buffer_info){SIZE_PG * PAGE, TEST_BUFFER_USAGE, TEST_SPARSE_BUFFER});
-    struct vkx_pipeline pipeline = test_compute_pipeline(&(struct test_compute_info) {
-        GLSL(
+    const char *shader = GLSL(
         layout(local_size_x = 64) in;
         layout(binding = 0) volatile buffer Data { uint words[]; };
         void main() {
             for (uint i = 0; i < 16; i++)
                 words[(gl_GlobalInvocationID.x * (i % 2 * 4098 + 1)) % words.length()] += 1;
-        }), .bindings = {VKX_STORAGE_BUFFER(buffer.handle)}
-    });
+        });
+    struct vkx_pipeline pipeline =
+        test_compute_pipeline(&(struct test_compute_info){shader, .bindings = {VKX_STORAGE_BUFFER(buffer.handle)}});
     const struct vkx_queue *binder = &vk->queues[vk->queue_count - 1];
 
     for (uint32_t round = 0; round < 10; round++) {

@@ -27,8 +27,7 @@ static struct subject create_subject(struct test_pool *pool, uint32_t size_pg)
 {
     struct subject subject = {test_create_sparse_buffer(pool, size_pg * TEST_PAGE_B, 0), .size_pg = size_pg};
     subject.results = test_buffer(NULL, MAX_RUN_WORDS * sizeof(uint32_t));
-    subject.pipeline = test_compute_pipeline(&(struct test_compute_info) {
-        GLSL(
+    const char *shader = GLSL(
         layout(local_size_x = 64) in;
         layout(buffer_reference, buffer_reference_align = 4) buffer Words { uint words[]; };
         layout(push_constant) uniform Run { Words pointer; uint first, stride, count, value, access; };
@@ -54,8 +53,10 @@ static struct subject create_subject(struct test_pool *pool, uint32_t size_pg)
             if (stride == 1 && value % 3 != 0) run(i, first + i);
             else if (stride == 3) run(i, first + i * 3);
             else run(i, first + i * stride);
-        }), .bindings = {VKX_STORAGE_BUFFER(subject.buffer->buffer.handle), VKX_STORAGE_BUFFER(subject.results.handle)}
-    });
+        });
+    subject.pipeline = test_compute_pipeline(
+        &(struct test_compute_info){shader, .bindings = {VKX_STORAGE_BUFFER(subject.buffer->buffer.handle),
+                                                         VKX_STORAGE_BUFFER(subject.results.handle)}});
     return subject;
 }
 
@@ -171,13 +172,10 @@ DriverTest(sparse_buffer, pages_of_one_buffer_may_alias)
         test_create_sparse_buffer(test_create_pool(2, &(struct test_random){2}), 3 * TEST_PAGE_B, 0);
     test_bind_pages(buffer, 0, 2, 0);
     test_bind_pages(buffer, 2, 1, 0);
-    test_compute(&(struct test_compute_info) {
-        GLSL(
+    const char *shader = GLSL(
         layout(binding = 0) buffer Data { uint words[]; };
-        void main() { words[2 * 16384 + 5] = 77; }), .bindings = {
-            VKX_STORAGE_BUFFER(buffer->buffer.handle)
-        }
-    });
+        void main() { words[2 * 16384 + 5] = 77; });
+    test_compute(&(struct test_compute_info){shader, .bindings = {VKX_STORAGE_BUFFER(buffer->buffer.handle)}});
     test_write(buffer, 5 * sizeof(uint32_t), &(uint32_t){77}, sizeof(uint32_t));
     test_check_buffer(buffer, "after the store");
 }
@@ -192,8 +190,7 @@ DriverTest(sparse_buffer, an_element_may_straddle_a_page_and_a_hole)
     };
     struct test_sparse_buffer *buffer = test_buffer_with_holes("#.##..#", 0, &(struct test_random){3});
     struct vkx_buffer out = test_buffer(NULL, WORDS * sizeof(uint32_t));
-    test_compute(&(struct test_compute_info) {
-        GLSL(
+    const char *shader = GLSL(
         layout(local_size_x = 64) in;
         struct Item { uvec4 a; uvec3 b; };
         layout(binding = 0, scalar) buffer Data { Item items[]; };
@@ -202,8 +199,10 @@ DriverTest(sparse_buffer, an_element_may_straddle_a_page_and_a_hole)
             uint i = gl_GlobalInvocationID.x;
             Item item = seen[i] = items[i];
             items[i] = Item(~item.a, ~item.b);
-        }), .bindings = {VKX_STORAGE_BUFFER(buffer->buffer.handle), VKX_STORAGE_BUFFER(out.handle)}, .groups = {GROUPS}
-    });
+        });
+    test_compute(&(struct test_compute_info){
+        shader, .bindings = {VKX_STORAGE_BUFFER(buffer->buffer.handle), VKX_STORAGE_BUFFER(out.handle)},
+        .groups = {GROUPS}});
 
     for (size_t i = 0; i < WORDS; i++) {
         uint32_t expected = test_read_word(buffer, i * sizeof(uint32_t));
@@ -218,8 +217,7 @@ DriverTest(sparse_buffer, uniform_stores_and_atomics_on_a_hole_give_zero)
 {
     struct test_sparse_buffer *buffer = test_buffer_with_holes(".#", 0, &(struct test_random){4});
     struct vkx_buffer out = test_buffer(NULL, GROUP_SIZE * sizeof(uint32_t));
-    test_compute(&(struct test_compute_info) {
-        GLSL(
+    const char *shader = GLSL(
         layout(local_size_x = 64) in;
         layout(binding = 0) buffer Data { uint word, counter; uint64_t wide; };
         layout(binding = 1) buffer Out { uint seen[]; };
@@ -228,8 +226,9 @@ DriverTest(sparse_buffer, uniform_stores_and_atomics_on_a_hole_give_zero)
             atomicAdd(counter, 1);
             atomicMax(wide, 9);
             seen[gl_LocalInvocationIndex] = 1 + word + atomicAdd(counter, 1) + uint(atomicAdd(wide, 1));
-        }), .bindings = {VKX_STORAGE_BUFFER(buffer->buffer.handle), VKX_STORAGE_BUFFER(out.handle)}
-    });
+        });
+    test_compute(&(struct test_compute_info){
+        shader, .bindings = {VKX_STORAGE_BUFFER(buffer->buffer.handle), VKX_STORAGE_BUFFER(out.handle)}});
     for (uint32_t i = 0; i < GROUP_SIZE; i++)
         TEST_CHECK(((uint32_t *)out.data)[i] == 1, "invocation %u saw %u", i, ((uint32_t *)out.data)[i] - 1);
     test_check_buffer(buffer, "after the writes");
@@ -242,16 +241,17 @@ DriverTest(sparse_buffer, uniform_blocks_cross_into_holes)
     struct vkx_buffer out = test_buffer(NULL, 2 * (size_t)HALF_B);
     for (uint32_t page = 1; page < 4; page++) {
         uint64_t offset_B = page * TEST_PAGE_B - HALF_B;
-        test_compute(&(struct test_compute_info) {
-            GLSL(
+        const char *shader = GLSL(
             layout(local_size_x = 64) in;
             layout(binding = 0) uniform In { uvec4 vectors[64]; };
             layout(binding = 1) buffer Out { uvec4 seen[]; };
             void main() {
                 uint i = gl_LocalInvocationIndex;
                 seen[i] = i == 31 ? vectors[31] : i == 32 ? vectors[32] : vectors[i];
-            }), .bindings = {{VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, buffer->buffer.handle, offset_B, out.size_B}, VKX_STORAGE_BUFFER(out.handle)}
-        });
+            });
+        test_compute(&(struct test_compute_info){
+            shader, .bindings = {{VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, buffer->buffer.handle, offset_B, out.size_B},
+                                 VKX_STORAGE_BUFFER(out.handle)}});
         uint8_t expected[2 * HALF_B];
         test_read(buffer, offset_B, expected, sizeof(expected));
         test_check_bytes(out.data, expected, sizeof(expected), test_text("around page %u", page));
@@ -281,12 +281,12 @@ DriverTest(sparse_buffer, a_captured_address_comes_back_on_replay)
     VkSparseMemoryBind bind = {TEST_PAGE_B, TEST_PAGE_B, alias->pool->memory.handle,
                                alias->pages[0] - alias->pool->expected};
     vkx_bind_sparse(vk, &(struct vkx_binds){.buffer = {info.buffer, 1, &bind}}, NULL);
-    test_compute(&(struct test_compute_info) {
+    const char *shader =
         GLSL(
         layout(buffer_reference) buffer Words { uint words[]; };
         layout(push_constant) uniform Push { Words pointer; };
-        void main() { pointer.words[16384] = pointer.words[0] + 42; }), .push = &address, .push_B = sizeof(address)
-    });
+        void main() { pointer.words[16384] = pointer.words[0] + 42; });
+    test_compute(&(struct test_compute_info){shader, .push = &address, .push_B = sizeof(address)});
     test_write(alias, 0, &(uint32_t){42}, sizeof(uint32_t));
     test_check_buffer(alias, "after the store");
 }
@@ -310,19 +310,19 @@ DriverTest(sparse_buffer, attributes_in_holes_are_zero_before_conversion)
 {
     struct test_sparse_buffer *buffer = test_buffer_with_holes("#.##.", 0, &(struct test_random){7});
     struct vkx_buffer out = test_buffer(NULL, VERTICES * sizeof(uint32_t[8]));
-    test_draw(&(struct test_draw_info) {
-        .vertex = GLSL(
-            layout(location = 0) in uvec4 wide;
-            layout(location = 1) in uvec4 narrow;
-            layout(binding = 0) buffer Out { uvec4 seen[][2]; };
-            void main() { seen[gl_VertexIndex] = uvec4[](wide, narrow); gl_Position = vec4(0); }),
+    const char *vertex = GLSL(
+        layout(location = 0) in uvec4 wide;
+        layout(location = 1) in uvec4 narrow;
+        layout(binding = 0) buffer Out { uvec4 seen[][2]; };
+        void main() { seen[gl_VertexIndex] = uvec4[](wide, narrow); gl_Position = vec4(0); });
+    test_draw(&(struct test_draw_info){
+        .vertex = vertex,
         .bindings = {VKX_STORAGE_BUFFER(out.handle)},
         .state.attributes = {{0, 0, VK_FORMAT_R32G32B32A32_UINT}, {1, 0, VK_FORMAT_R16G16_UINT, sizeof(uint32_t[4])}},
         .state.vertex_buffers = {{0, sizeof(uint32_t[VERTEX_WORDS])}},
         .targets.extent_px = {1, 1},
         .record = draw_vertices,
-        .data = buffer,
-    });
+        .data = buffer});
     for (size_t i = 0; i < VERTICES; i++) {
         uint32_t in[VERTEX_WORDS];
         test_read(buffer, sizeof(uint32_t) + i * sizeof(in), in, sizeof(in));
@@ -338,20 +338,23 @@ static const uint32_t *tally_points(void (*record)(VkCommandBuffer, const void *
                                     const struct test_sparse_buffer *buffer)
 {
     struct vkx_buffer tally = test_buffer(NULL, TALLY_SIZE * sizeof(uint32_t));
-    test_draw(&(struct test_draw_info) {
-        .vertex = GLSL(void main() {
+    const char *vertex = GLSL(
+        void main() {
             gl_Position = vec4((gl_VertexIndex + 0.5) / 32 - 1, 0, 0, 1);
             gl_PointSize = 1;
-        }),
-        .fragment = GLSL(
-            layout(binding = 0) buffer Tally { uint tally[]; };
-            void main() { atomicAdd(tally[int(gl_FragCoord.x)], 1); }),
+        });
+    const char *fragment =
+        GLSL(
+        layout(binding = 0) buffer Tally { uint tally[]; };
+        void main() { atomicAdd(tally[int(gl_FragCoord.x)], 1); });
+    test_draw(&(struct test_draw_info){
+        .vertex = vertex,
+        .fragment = fragment,
         .bindings = {VKX_STORAGE_BUFFER(tally.handle)},
         .state.assembly = &(VkPipelineInputAssemblyStateCreateInfo){.topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST},
         .targets.extent_px = {TALLY_SIZE, 1},
         .record = record,
-        .data = buffer,
-    });
+        .data = buffer});
     return tally.data;
 }
 
@@ -407,11 +410,9 @@ DriverTest(sparse_buffer, indirect_dispatches_read_zeros_from_holes)
 {
     struct test_sparse_buffer *buffer = test_buffer_with_holes("##.", 0, &(struct test_random){10});
     struct vkx_buffer out = test_buffer(NULL, sizeof(uint32_t));
-    struct vkx_pipeline pipeline = test_compute_pipeline(&(struct test_compute_info) {
-        GLSL(layout(binding = 0) buffer Out { uint groups; }; void main() { atomicAdd(groups, 1); }), .bindings = {
-            VKX_STORAGE_BUFFER(out.handle)
-        }
-    });
+    const char *shader = GLSL(layout(binding = 0) buffer Out { uint groups; }; void main() { atomicAdd(groups, 1); });
+    struct vkx_pipeline pipeline =
+        test_compute_pipeline(&(struct test_compute_info){shader, .bindings = {VKX_STORAGE_BUFFER(out.handle)}});
     VkCommandBuffer commands = vkx_begin(vk);
     vkx_bind(commands, &pipeline);
     for (uint64_t page = 1; page <= 2; page++) {
@@ -442,15 +443,14 @@ DriverTest(sparse_buffer, transform_feedback_skips_holes_and_counts_them,
         "#.##",
         VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT | VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_COUNTER_BUFFER_BIT_EXT,
         &(struct test_random){11});
-    test_draw(&(struct test_draw_info) {
-        .vertex = GLSL(
-            layout(location = 0, xfb_buffer = 0, xfb_offset = 0, xfb_stride = 12) out uvec3 captured;
-            void main() { captured = 3 * gl_VertexIndex + uvec3(0, 1, 2); gl_Position = vec4(0); }),
-        .state.raster.rasterizerDiscardEnable = VK_TRUE,
-        .targets.extent_px = {1, 1},
-        .record = draw_with_feedback,
-        .data = buffer,
-    });
+    const char *vertex = GLSL(
+        layout(location = 0, xfb_buffer = 0, xfb_offset = 0, xfb_stride = 12) out uvec3 captured;
+        void main() { captured = 3 * gl_VertexIndex + uvec3(0, 1, 2); gl_Position = vec4(0); });
+    test_draw(&(struct test_draw_info){.vertex = vertex,
+                                       .state.raster.rasterizerDiscardEnable = VK_TRUE,
+                                       .targets.extent_px = {1, 1},
+                                       .record = draw_with_feedback,
+                                       .data = buffer});
     for (uint32_t i = 0; i < 3 * CAPTURED; i++)
         test_write(buffer, CAPTURE_OFFSET_B + i * sizeof(i), &i, sizeof(i));
     test_write(buffer, 0, &(uint32_t){CAPTURED * sizeof(uint32_t[3])}, sizeof(uint32_t));

@@ -54,8 +54,7 @@ static struct subject create_subject(void)
                                                    ALIASED_IMAGE,
                                                    .layers = LAYERS})};
     memset(subject.pages, TEST_UNBIND, sizeof(subject.pages));
-    subject.adder = test_compute_pipeline(&(struct test_compute_info) {
-        GLSL(
+    const char *shader = GLSL(
         layout(local_size_x = 8, local_size_y = 8) in;
         layout(push_constant) uniform Push { ivec2 offset; uvec2 extent; uint layer; };
         layout(binding = 0, r32ui) uniform uimage2DArray image;
@@ -63,8 +62,9 @@ static struct subject create_subject(void)
             ivec3 at = ivec3(offset + gl_GlobalInvocationID.xy, layer);
             if (all(lessThan(gl_GlobalInvocationID.xy, extent)))
                 imageStore(image, at, imageLoad(image, at) * 3 + at.x + 1000 * at.y);
-        }), .bindings = {VKX_STORAGE_IMAGE(subject.image->image.view)}
-    });
+        });
+    subject.adder = test_compute_pipeline(
+        &(struct test_compute_info){shader, .bindings = {VKX_STORAGE_IMAGE(subject.image->image.view)}});
     return subject;
 }
 

@@ -114,22 +114,25 @@ static struct vkx_pipeline create_pipeline(void)
 {
     VkSampler linear =
         vkx_create_sampler(vk, &(VkSamplerCreateInfo){.magFilter = VK_FILTER_LINEAR, .minFilter = VK_FILTER_LINEAR});
-    return test_draw_pipeline(&(struct test_draw_info) {
-        .vertex = GLSL(
-            layout(location = 0) in vec4 nudge;
-            void main() { gl_Position = vec4(gl_VertexIndex % 2 * 4 - 1, gl_VertexIndex / 2 * 4 - 1, 0, 1) + nudge / 99; }),
-        .fragment = GLSL(
-            layout(binding = 0) uniform sampler2D blocks;
-            layout(binding = 1) buffer Pages { uint words[]; };
-            layout(location = 0) out vec4 color;
-            void main() {
-                uint i = uint(gl_FragCoord.y) * 256 + uint(gl_FragCoord.x);
-                color = texture(blocks, gl_FragCoord.yx / 250) + unpackUnorm4x8(words[i]++);
-            }),
+    const char *vertex = GLSL(
+        layout(location = 0) in vec4 nudge;
+        void main() { gl_Position = vec4(gl_VertexIndex % 2 * 4 - 1, gl_VertexIndex / 2 * 4 - 1, 0, 1) + nudge / 99; });
+    const char *fragment = GLSL(
+        layout(binding = 0) uniform sampler2D blocks;
+        layout(binding = 1) buffer Pages { uint words[]; };
+        layout(location = 0) out vec4 color;
+        void main() {
+            uint i = uint(gl_FragCoord.y) * 256 + uint(gl_FragCoord.x);
+            color = texture(blocks, gl_FragCoord.yx / 250) + unpackUnorm4x8(words[i]++);
+        });
+    return test_draw_pipeline(&(struct test_draw_info){
+        .vertex = vertex,
+        .fragment = fragment,
         .bindings = {VKX_TEXTURE(scene.texture.view, linear), VKX_STORAGE_BUFFER(scene.buffer.handle)},
-        .state = {.attributes = {{0, 0, VK_FORMAT_R8G8B8A8_UNORM}}, .vertex_buffers = {{0, 4}},
-                  .colors = {scene.target.format}, .blend = {VKX_BLEND_OVER}},
-    });
+        .state = {.attributes = {{0, 0, VK_FORMAT_R8G8B8A8_UNORM}},
+                  .vertex_buffers = {{0, 4}},
+                  .colors = {scene.target.format},
+                  .blend = {VKX_BLEND_OVER}}});
 }
 
 static void draw_frame(const struct vkx_pipeline *pipeline, uint32_t frame)

@@ -225,8 +225,7 @@ DriverTest(filters, a_view_picks_levels_and_layers_and_swizzles_holes_too)
             .range = {.baseMipLevel = LEVEL, .levelCount = 3, .baseArrayLayer = LAYER - 1, .layerCount = 2},
         });
     struct vkx_buffer out = test_buffer(NULL, (1 + COUNT) * sizeof(uint32_t[4]));
-    test_compute(&(struct test_compute_info) {
-        GLSL(
+    const char *shader = GLSL(
         layout(local_size_x = 8, local_size_y = 8) in;
         layout(binding = 0) uniform utexture2DArray image;
         layout(binding = 1) buffer Out { uvec4 size, texels[256][256]; };
@@ -234,9 +233,10 @@ DriverTest(filters, a_view_picks_levels_and_layers_and_swizzles_holes_too)
             uvec2 at = gl_GlobalInvocationID.xy;
             texels[at.y][at.x] = texelFetch(image, ivec3(at, 1), 0);
             size = uvec4(textureSize(image, 1), textureQueryLevels(image));
-        }), .bindings = {{VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE, .view = view}, VKX_STORAGE_BUFFER(out.handle)},
-        .groups = {SIDE / 8, SIDE / 8}
-    });
+        });
+    test_compute(&(struct test_compute_info){
+        shader, .bindings = {{VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE, .view = view}, VKX_STORAGE_BUFFER(out.handle)},
+        .groups = {SIDE / 8, SIDE / 8}});
 
     test_check_words(out.data, (uint32_t[]){SIDE / 2, SIDE / 2, 2, 3}, 4, "size");
     for (int32_t i = 0; i < COUNT; i++) {

@@ -199,14 +199,13 @@ DriverTest(options, video_converts_by_its_model_and_range)
                                                          .xChromaOffset = VK_CHROMA_LOCATION_MIDPOINT,
                                                          .yChromaOffset = VK_CHROMA_LOCATION_MIDPOINT};
         struct vkx_buffer out = test_buffer(NULL, sizeof(float[VIDEO_PX][VIDEO_PX][4]));
-        test_compute(&(struct test_compute_info) {
-            GLSL(
-                layout(local_size_x = 8, local_size_y = 8) in;
-                layout(binding = 0) buffer Out { vec4 colors[]; };
-                layout(binding = 1) uniform sampler2D image;
-                void main() { colors[gl_LocalInvocationIndex] = textureLod(image, (gl_LocalInvocationID.xy + 0.5) / 8, 0); }),
-            .bindings = {VKX_STORAGE_BUFFER(out.handle), video_texture(image.handle, conversion)}
-        });
+        const char *shader = GLSL(
+            layout(local_size_x = 8, local_size_y = 8) in;
+            layout(binding = 0) buffer Out { vec4 colors[]; };
+            layout(binding = 1) uniform sampler2D image;
+            void main() { colors[gl_LocalInvocationIndex] = textureLod(image, (gl_LocalInvocationID.xy + 0.5) / 8, 0); });
+        test_compute(&(struct test_compute_info){
+            shader, .bindings = {VKX_STORAGE_BUFFER(out.handle), video_texture(image.handle, conversion)}});
         for (size_t n = 0; n < sizeof(luma); n++) {
             size_t x = n % VIDEO_PX, y = n / VIDEO_PX;
             double expected[4];

@@ -159,8 +159,7 @@ DriverTest(storage, a_load_after_a_store_to_a_hole_still_gives_zero)
         &(struct vkx_image_info){VK_FORMAT_R32_UINT, {SIDE, SIDE}, VK_IMAGE_USAGE_STORAGE_BIT, TEST_SPARSE_IMAGE},
         &random);
     struct vkx_buffer out = test_buffer(NULL, sizeof(uint32_t[SIDE][SIDE]));
-    test_compute(&(struct test_compute_info) {
-        GLSL(
+    const char *shader = GLSL(
         layout(local_size_x = 32) in;
         layout(binding = 0, r32ui) uniform uimage2D image;
         layout(binding = 1) buffer Out { uint loaded[256][256]; };
@@ -168,8 +167,10 @@ DriverTest(storage, a_load_after_a_store_to_a_hole_still_gives_zero)
             ivec2 at = ivec2(gl_GlobalInvocationID.xy);
             imageStore(image, at, uvec4(7));
             loaded[at.y][at.x] = imageLoad(image, at).r + 1;
-        }), .bindings = {VKX_STORAGE_IMAGE(image->image.view), VKX_STORAGE_BUFFER(out.handle)}, .groups = {SIDE / 32, SIDE}
-    });
+        });
+    test_compute(&(struct test_compute_info){
+        shader, .bindings = {VKX_STORAGE_IMAGE(image->image.view), VKX_STORAGE_BUFFER(out.handle)},
+        .groups = {SIDE / 32, SIDE}});
     TEST_FOREACH_ELEMENT (at, image, 0) {
         uint32_t loaded = ((uint32_t *)out.data)[test_element_index(image, at)] - 1;
         TEST_CHECK(loaded == (test_is_resident(image, at) ? 7 : 0), "(%d, %d) loaded %u", at.x, at.y, loaded);
@@ -377,8 +378,7 @@ DriverTest(texel_buffer, holes_discard_stores_and_atomics)
         test_buffer_with_holes(".##.", VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT, &(struct test_random){6});
     struct vkx_buffer out = test_buffer(NULL, COUNT * sizeof(uint32_t));
     VkBufferView view = create_texel_view(buffer, test_format(VK_FORMAT_R32_UINT, 0), COUNT);
-    test_compute(&(struct test_compute_info) {
-        GLSL(
+    const char *shader = GLSL(
         layout(local_size_x = 32) in;
         layout(binding = 0, r32ui) uniform uimageBuffer texels;
         layout(binding = 1) buffer Out { uint returned[]; };
@@ -386,9 +386,11 @@ DriverTest(texel_buffer, holes_discard_stores_and_atomics)
             int i = int(gl_GlobalInvocationID.x);
             imageStore(texels, i, imageLoad(texels, i) ^ i);
             returned[i] = imageAtomicAdd(texels, i, 5) + imageSize(texels);
-        }), .bindings = {{VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER, .buffer_view = view}, VKX_STORAGE_BUFFER(out.handle)},
-        .groups = {COUNT / 32}
-    });
+        });
+    test_compute(&(struct test_compute_info){
+        shader,
+        .bindings = {{VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER, .buffer_view = view}, VKX_STORAGE_BUFFER(out.handle)},
+        .groups = {COUNT / 32}});
 
     for (uint32_t i = 0; i < COUNT; i++) {
         uint64_t offset_B = VIEW_OFFSET_B + i * sizeof(uint32_t);

@@ -168,12 +168,14 @@ CheckTest(poison, shows_in_shaders_and_copies, "LACUNA_UNBOUND=poison")
     const struct vkx_buffer_info info = {BLOCK_B, TEST_BUFFER_USAGE,
                                          VK_BUFFER_CREATE_SPARSE_BINDING_BIT | VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT};
     struct vkx_buffer holes = vkx_create_buffer(vk, &info), out = test_buffer(NULL, 16);
-    test_compute(&(struct test_compute_info) {
-        .glsl = GLSL(layout(binding = 0, rgba8) uniform image2D image; layout(binding = 1) buffer In { uint hole; };
-                     layout(binding = 2) buffer Out { uint words[]; };
-                     void main() { words[0] = packUnorm4x8(imageLoad(image, ivec2(5))); words[1] = hole; }),
-        .bindings = {VKX_STORAGE_IMAGE(image.view), VKX_STORAGE_BUFFER(holes.handle), VKX_STORAGE_BUFFER(out.handle)},
-    });
+    const char *glsl = GLSL(
+        layout(binding = 0, rgba8) uniform image2D image;
+        layout(binding = 1) buffer In { uint hole; };
+        layout(binding = 2) buffer Out { uint words[]; };
+        void main() { words[0] = packUnorm4x8(imageLoad(image, ivec2(5))); words[1] = hole; });
+    test_compute(&(struct test_compute_info){
+        .glsl = glsl,
+        .bindings = {VKX_STORAGE_IMAGE(image.view), VKX_STORAGE_BUFFER(holes.handle), VKX_STORAGE_BUFFER(out.handle)}});
     VkCommandBuffer commands = vkx_begin(vk);
     vkCmdCopyBuffer(commands, holes.handle, out.handle, 1, &(VkBufferCopy){4, 8, 4});
     vkx_finish(vk, commands);

@@ -19,23 +19,25 @@ struct pixel {
 
 static struct test_draw_info counting_draw(const struct vertex *vertices, uint32_t count)
 {
-    return (struct test_draw_info)
-    {
-        .vertex = GLSL(
-            layout(location = 0) in ivec2 position;
-            layout(location = 1) in uint id;
-            layout(location = 0) flat out uint out_id;
-            void main() {
-                gl_Position = vec4(vec2(position + gl_InstanceIndex * 100) / (vec2(203, 141) * 8) - 1, 0.5, 1);
-                out_id = id;
-            }),
-        .fragment = GLSL(
-            layout(location = 0) flat in uint id;
-            layout(location = 0) out vec4 color;
-            void main() { color = vec4(1, 0, 0, gl_FrontFacing ? float(id) : -float(id)); }),
+    const char *vertex = GLSL(
+        layout(location = 0) in ivec2 position;
+        layout(location = 1) in uint id;
+        layout(location = 0) flat out uint out_id;
+        void main() {
+            gl_Position = vec4(vec2(position + gl_InstanceIndex * 100) / (vec2(203, 141) * 8) - 1, 0.5, 1);
+            out_id = id;
+        });
+    const char *fragment = GLSL(
+        layout(location = 0) flat in uint id;
+        layout(location = 0) out vec4 color;
+        void main() { color = vec4(1, 0, 0, gl_FrontFacing ? float(id) : -float(id)); });
+    return (struct test_draw_info){
+        .vertex = vertex,
+        .fragment = fragment,
         .state.attributes = {{0, 0, VK_FORMAT_R32G32_SINT}, {1, 0, VK_FORMAT_R32_UINT, offsetof(struct vertex, id)}},
         .state.vertex_buffers = {{0, sizeof(struct vertex)}},
-        .state.blend = {{VK_TRUE, VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_ONE, .srcAlphaBlendFactor = VK_BLEND_FACTOR_ONE}},
+        .state.blend = {{VK_TRUE, VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_ONE,
+                         .srcAlphaBlendFactor = VK_BLEND_FACTOR_ONE}},
         .vertices = test_buffer(vertices, count * sizeof(*vertices)).handle,
         .vertex_count = count,
     };

@@ -183,27 +183,40 @@ ImageTest(tessellation, every_stage_knows_its_view)
         layout(location = 0) flat in int before;
         layout(location = 0) out uint digits;
         void main() { digits = 10 * before + gl_ViewIndex; });
-#define STAGE(...) "#extension GL_EXT_multiview : enable\n" GLSL(layout(location = 0) in int before[]; __VA_ARGS__)
-    test_draw(&(struct test_draw_info) {
-        .vertex = vertex,
-        .control = STAGE(layout(vertices = 1) out; layout(location = 0) out int digits[]; void main() {
+    const char *control = GLSL(
+        layout(vertices = 1) out;
+        layout(location = 0) out int digits[];
+        void main() {
             digits[gl_InvocationID] = 10 * before[2] + gl_ViewIndex;
             gl_TessLevelOuter = float[](1, 2, 3, 4);
             gl_TessLevelInner = float[](5, 1 + gl_ViewIndex);
-        }),
-        .evaluation = STAGE(layout(quads) in; layout(location = 0) out int digits; void main() {
+        });
+    const char *evaluation = GLSL(
+        layout(quads) in;
+        layout(location = 0) out int digits;
+        void main() {
             digits = 10 * before[0] + gl_ViewIndex;
             gl_Position = vec4(2 * gl_TessCoord.xy - 1, 0, 1);
-        }),
-        .geometry = STAGE(layout(triangles) in; layout(triangle_strip, max_vertices = 3) out;
-                          layout(location = 0) out int digits; void main() {
-                              for (int i = 0; i < 3; i++) {
-                                  digits = 10 * before[i] + gl_ViewIndex;
-                                  gl_Position = gl_in[i].gl_Position;
-                                  EmitVertex();
-                              }
-                          }),
-        .fragment = fragment, .state = {.colors = {image->image.format}, .view_mask = VIEW_MASK, .patch_size = 3},
+        });
+    const char *geometry = GLSL(
+        layout(triangles) in;
+        layout(triangle_strip, max_vertices = 3) out;
+        layout(location = 0) out int digits;
+        void main() {
+            for (int i = 0; i < 3; i++) {
+                digits = 10 * before[i] + gl_ViewIndex;
+                gl_Position = gl_in[i].gl_Position;
+                EmitVertex();
+            }
+        });
+    const char *start = "#extension GL_EXT_multiview : enable\nlayout(location = 0) in int before[];";
+    test_draw(&(struct test_draw_info){
+        .vertex = vertex,
+        .control = test_text("%s%s", start, control),
+        .evaluation = test_text("%s%s", start, evaluation),
+        .geometry = test_text("%s%s", start, geometry),
+        .fragment = fragment,
+        .state = {.colors = {image->image.format}, .view_mask = VIEW_MASK, .patch_size = 3},
         .targets = {{140, 130}, .colors = {{image->image.view}}, .view_mask = VIEW_MASK},
     });
     TEST_FOREACH_ELEMENT (at, image, 0) {
