@@ -241,13 +241,39 @@ static void prefetch_next_page(struct lc_builder *b, const struct lc_region *reg
     lc_end(b);
 }
 
+/* A loop that hops between pages misses at each turn. So the commonest miss has a short way to `remembered`: close
+ * lanes inside a bound page of the sparse size, past the part where a stream would need a prefetch. */
+static void try_plain_page(struct lc_builder *b, const struct lc_region *region, struct lc_region described,
+                           const struct lc_region_access *access, const struct operation *op, lc_label remembered)
+{
+    lc_value first_B = lc_lowest(b, access->offset_B);
+    lc_value is_safe = lc_ult(b, first_B, lc_umin_imm(b, described.safe_B, INT32_MAX - LC_PAGE_B));
+    lc_value looks = lc_and(b, is_safe, lc_eq_imm(b, described.page_shift, LC_PAGE_SHIFT));
+    described.page_shift = lc_i32(b, LC_PAGE_SHIFT);
+    lc_if(b, lc_and(b, has_close_lanes(b, access), looks));
+    struct lc_translation found = lc_region_translate(b, &described, first_B, NULL);
+    lc_value within_B = lc_convert(b, LC_I32, within_page_B(b, &described, first_B));
+    lc_value fits = lc_le_imm(b, lc_add(b, within_B, lc_spread(b, access->offset_B)), LC_PAGE_B - access_size_B(op));
+    lc_if(b, lc_and(b, lc_and(b, found.bound, fits), lc_not(b, lc_lt_imm(b, within_B, LC_STREAM_AHEAD_B))));
+    struct common_page page = {
+        .base = lc_sub(b, found.address, lc_convert(b, LC_I64, first_B)),
+        .lowest_B = lc_sub(b, first_B, within_B),
+    };
+    page.highest_B = lc_add_imm(b, page.lowest_B, LC_PAGE_B - access_size_B(op));
+    remember_page(b, region, access, &page);
+    lc_break(b, remembered);
+    lc_end(b);
+    lc_end(b);
+}
+
 /* Only a load keeps a hole as its recent page. */
 static void perform_in_recent_page(struct lc_builder *b, const struct lc_region *region,
                                    const struct lc_region_access *access, const struct operation *op)
 {
-    lc_label done = lc_block(b);
+    lc_label done = lc_block(b), remembered = lc_block(b);
     lc_if_rarely(b, misses_recent_page(b, region, access));
     struct lc_region described = region->describe(b, region->source);
+    try_plain_page(b, region, described, access, op, remembered);
     struct lc_region_access guarded = *access;
     guarded.mask = both(b, access->mask, lc_ne_imm(b, described.entries, 0));
     struct common_page page = find_common_page(b, &described, &guarded, op);
@@ -258,6 +284,7 @@ static void perform_in_recent_page(struct lc_builder *b, const struct lc_region 
     lc_break_if(b, done, lc_not(b, op->kind == LOAD ? page.found : page.bound));
     prefetch_next_page(b, &described, &page, op);
     remember_page(b, region, access, &page);
+    lc_end(b);
     lc_end(b);
 
     lc_value base = lc_load(b, RECENT(region, base), LC_I64);

@@ -212,6 +212,46 @@ DriverTest(sparse_buffer, an_element_may_straddle_a_page_and_a_hole)
     test_check_buffer(buffer, "after the stores");
 }
 
+/* Each turn of the loop is in another page. The range starts inside a page, and some rows straddle two. */
+DriverTest(sparse_buffer, a_loop_may_hop_between_pages_and_holes)
+{
+    enum { FIRST = 1088, ROW_WORDS = 21 * 1024 + 5, ROWS = 6, GROUPS = ROW_WORDS / GROUP_SIZE };
+    struct test_sparse_buffer *buffer = test_buffer_with_holes("##.#..###", 0, &(struct test_random){12});
+    struct vkx_buffer out = test_buffer(NULL, sizeof(uint32_t[GROUPS][GROUP_SIZE]));
+    const char *shader = GLSL(
+        layout(local_size_x = 64) in;
+        layout(push_constant) uniform Shape { uint rows, row_words; };
+        layout(binding = 0) buffer Data { uint words[]; };
+        layout(binding = 1) buffer Out { uint hashes[]; };
+        void main() {
+            uint i = gl_GlobalInvocationID.x, hash = 0;
+            for (uint row = 0; row < rows; row++)
+                hash = 31 * hash + words[row * row_words + i]++;
+            hashes[i] = hash;
+        });
+    const uint32_t shape[] = {ROWS, ROW_WORDS};
+    test_compute(&(struct test_compute_info){
+        shader,
+        .bindings = {{VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, buffer->buffer.handle, sizeof(uint32_t[FIRST]), VK_WHOLE_SIZE},
+                     VKX_STORAGE_BUFFER(out.handle)},
+        .groups = {GROUPS},
+        .push = shape,
+        .push_B = sizeof(shape),
+    });
+
+    for (uint32_t i = 0; i < GROUPS * GROUP_SIZE; i++) {
+        uint32_t hash = 0;
+        for (uint32_t row = 0; row < ROWS; row++) {
+            uint64_t offset_B = (FIRST + row * ROW_WORDS + i) * sizeof(uint32_t);
+            uint32_t word = test_read_word(buffer, offset_B);
+            hash = 31 * hash + word;
+            test_write(buffer, offset_B, &(uint32_t){word + 1}, sizeof(uint32_t));
+        }
+        TEST_CHECK(((uint32_t *)out.data)[i] == hash, "column %u was loaded wrongly", i);
+    }
+    test_check_buffer(buffer, "after the stores");
+}
+
 /* All invocations use one address, which a compiler may treat apart. */
 DriverTest(sparse_buffer, uniform_stores_and_atomics_on_a_hole_give_zero)
 {
