@@ -1,5 +1,4 @@
 /* Drives LLVM: one context and one module for each function, a short list of passes, and the code generator. */
-#include "base/guard.h"
 #include "jit/abi.h"
 #include "jit/llvm/emitter.h"
 #include "jit/llvm/link.h"
@@ -48,7 +47,7 @@ static struct {
     pthread_once_t once;
     pthread_mutex_t mutex;
     LLVMTargetRef target;
-    atomic_bool broken; /* an exception has passed through LLVM, and may have left its globals half made or locked */
+    atomic_bool broken; /* LLVM has given up, and may have left its globals half made or locked */
     struct {
         LLVMTargetMachineRef machines[MAX_IDLE_MACHINES];
         uint32_t count;
@@ -57,7 +56,7 @@ static struct {
 
 static void set_up_llvm(void *unused)
 {
-    lc_llvm_throw_on_failure();
+    lc_llvm_catch_failures();
     INITIALIZE(TargetInfo);
     INITIALIZE(Target);
     INITIALIZE(TargetMC);
@@ -72,7 +71,7 @@ static void set_up_llvm(void *unused)
 
 static void set_up_guarded(void)
 {
-    llvm.broken = !lc_run_guarded(set_up_llvm, NULL);
+    llvm.broken = lc_llvm_attempt(set_up_llvm, NULL) != NULL;
 }
 
 static LLVMTargetMachineRef take_machine(enum lc_cpu_level cpu)
@@ -213,9 +212,10 @@ static bool compile(const struct lc_backend_request *request, struct lc_machine_
     if (llvm.broken)
         return fail(error, "LLVM has failed in this process, and cannot be used again");
     struct job job = {request, code, error};
-    if (!lc_run_guarded(run_job, &job)) {
+    const char *failure = lc_llvm_attempt(run_job, &job);
+    if (failure) {
         llvm.broken = true;
-        fail(error, lc_llvm_fatal_error() ? lc_llvm_fatal_error() : "LLVM ran out of memory");
+        fail(error, failure);
     }
     lc_arena_finish(&job.arena);
     return job.compiled;

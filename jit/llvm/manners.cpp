@@ -1,31 +1,41 @@
 #include "jit/llvm/manners.h"
 
+#include <csetjmp>
 #include <cstdio>
 #include <llvm/Support/ErrorHandling.h>
 #include <new>
 
-static thread_local char fatal_error[128];
+static thread_local struct {
+    jmp_buf escape;
+    char failure[128];
+} attempt;
 
-static void throw_out_of_memory(void *, const char *, bool)
+/* An exception would not do: LLVM is built without them, and some of its frames cannot be unwound. */
+static void give_up(void *, const char *reason, bool)
 {
-    throw std::bad_alloc();
+    snprintf(attempt.failure, sizeof attempt.failure, "%s", reason);
+    longjmp(attempt.escape, 1);
 }
 
-static void throw_fatal_error(void *, const char *reason, bool)
+static void run_out()
 {
-    snprintf(fatal_error, sizeof fatal_error, "%s", reason);
-    throw std::exception();
+    give_up(nullptr, "LLVM ran out of memory", false);
 }
 
-void lc_llvm_throw_on_failure(void)
+void lc_llvm_catch_failures(void)
 {
-    llvm::install_bad_alloc_error_handler(throw_out_of_memory);
-    llvm::install_fatal_error_handler(throw_fatal_error);
+    /* This library has a C++ runtime of its own, so the program's handler stays as it is. */
+    std::set_new_handler(run_out);
+    llvm::install_bad_alloc_error_handler([](void *, const char *, bool) { run_out(); });
+    llvm::install_fatal_error_handler(give_up);
 }
 
-const char *lc_llvm_fatal_error(void)
+const char *lc_llvm_attempt(void (*run)(void *data), void *data)
 {
-    return fatal_error[0] ? fatal_error : nullptr;
+    if (setjmp(attempt.escape))
+        return attempt.failure;
+    run(data);
+    return nullptr;
 }
 
 /* The linker sends the registration of this library's static destructors here, so they never run. A queue may compile

@@ -5,11 +5,11 @@
 extern "C" {
 #endif
 
-/* Makes LLVM throw where it would abort or exit: when memory runs out, and on its fatal errors. */
-void lc_llvm_throw_on_failure(void);
+/* Makes LLVM leave lc_llvm_attempt where it would abort or exit: when memory runs out, and on its fatal errors. */
+void lc_llvm_catch_failures(void);
 
-/* The message of this thread's fatal error, or NULL if it has had none. */
-const char *lc_llvm_fatal_error(void);
+/* Calls run(data), which may use LLVM. Returns NULL, or why LLVM gave up; it has then cleaned up nothing. */
+const char *lc_llvm_attempt(void (*run)(void *data), void *data);
 
 #ifdef __cplusplus
 }

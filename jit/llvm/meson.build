@@ -5,8 +5,8 @@ llvm_libs = run_command(llvm_config, '--link-static', '--libs', 'nativecodegen',
 # Debian's lld-19 has its ld.lld only in LLVM's own directory.
 use_lld = ['-B' + run_command(llvm_config, '--bindir', check: true).stdout().strip(), '-fuse-ld=lld']
 
-# LLVM is linked statically and hidden, since programs load LLVMs of their own. The library is never unloaded: that
-# would leak LLVM's global state, and cost the time to load it again.
+# LLVM is linked statically and hidden, since programs load LLVMs of their own. So is its C++ runtime; see manners.cpp.
+# The library is never unloaded: that would leak LLVM's global state, and cost the time to load it again.
 llvm_backend = shared_module('lacuna_llvm',
   'access.c',
   'access_pattern.c',
@@ -25,10 +25,11 @@ llvm_backend = shared_module('lacuna_llvm',
   'x86.c',
   c_args: ['-isystem', llvm_include_dir],
   cpp_args: ['-isystem', llvm_include_dir],
-  dependencies: [base_dep, guard_dep, dependency('zlib'), dependency('libzstd'), cc.find_library('tinfo', required: false)],
+  dependencies: [base_dep, dependency('zlib'), dependency('libzstd'), cc.find_library('tinfo', required: false)],
   link_args: ['-L' + llvm_lib_dir] + llvm_libs + [
     '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
     '-Wl,--build-id', '-Wl,--gc-sections', '-Wl,-z,nodelete', '-Wl,-Bsymbolic', '-Wl,--wrap=__cxa_atexit',
+    '-l:libstdc++.a',
   ] + (cc.has_multi_link_arguments(use_lld) ? use_lld : []),
   link_depends: 'exports.map',
   link_language: 'cpp',

@@ -55,9 +55,10 @@ Test(running_out, spirv_tools_may_run_out)
     cr_expect(starve(COMPILING, "c++ once 60").reported > 5);
 }
 
+/* The long run is dense enough to meet the few frames of LLVM that an exception could not pass. */
 Test(running_out, llvm_may_run_out)
 {
-    cr_expect(starve(COMPILING, "c++ lasting 20").lost > 10);
+    cr_expect(starve(COMPILING, getenv("TEST_LONG") ? "c++ lasting 1" : "c++ lasting 20").lost > 10);
 }
 
 Test(running_out, address_space_limit_gives_errors_and_raising_it_mends_all)
