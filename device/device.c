@@ -2,8 +2,8 @@
 
 #include "base/settings.h"
 #include "device/check/check.h"
-#include "device/pool.h"
-#include "device/schedule.h"
+#include "device/queue/schedule.h"
+#include "device/runtime/pool.h"
 #include "device/trace/recorder.h"
 
 static bool init_debugging(struct lc_device *device)

@@ -1,10 +1,10 @@
 /* What all the queues of one VkDevice share. */
 #pragma once
 
-#include "device/sync.h"
-#include "jit/code.h"
+#include "device/runtime/sync.h"
+#include "jit/code/code.h"
 #include "memory/address_space.h"
-#include "sampler/routines.h"
+#include "sampler/routines/routines.h"
 
 struct lc_device {
     struct lc_heap *heap;

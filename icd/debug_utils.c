@@ -3,7 +3,7 @@
 #include "base/settings.h"
 #include "base/text.h"
 #include "icd/command/buffer.h"
-#include "icd/device.h"
+#include "icd/core/device.h"
 #include "icd/instance.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "icd/dispatch.h"
 
-#include "icd/device.h"
+#include "icd/core/device.h"
 #include "icd/instance.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 /* The table in which the loader finds entry points. */
 #pragma once
 
-#include "icd/capabilities.h"
+#include "icd/core/capabilities.h"
 
 /* By the command's first parameter. */
 enum lc_vk_level {

@@ -2,7 +2,7 @@
 
 #include "base/journal.h"
 #include "base/settings.h"
-#include "icd/hiding.h"
+#include "icd/physical/hiding.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* VkInstance. */
 #pragma once
 
-#include "icd/physical_device.h"
+#include "icd/physical/physical_device.h"
 
 #include <pthread.h>
 

@@ -2,28 +2,29 @@
 spirv_tools = meson.get_compiler('cpp').find_library('SPIRV-Tools')
 
 subdir('ir')
-subdir('llvm')
+subdir('backend/llvm')
 subdir('math')
 subdir('spirv')
 
 jit_sources = files(
-  'cache/archive.c',
-  'cache/cache.c',
-  'cache/disk.c',
-  'cache/record.c',
-  'code.c',
-  'compile.c',
-  'count.c',
-  'intrinsics.c',
-  'libraries.c',
-  'region.c',
-  'samplings.c',
-  'shader.c',
-  'shader_limits.c',
-  'stage.c',
-  'sums.c',
-  'translate.c',
-  'watch.c',
+  'access/count.c',
+  'access/intrinsics.c',
+  'access/region.c',
+  'access/watch.c',
+  'code/archive.c',
+  'code/cache.c',
+  'code/code.c',
+  'code/compile.c',
+  'code/disk.c',
+  'code/libraries.c',
+  'code/record.c',
+  'lower/emulate.c',
+  'shader/samplings.c',
+  'shader/shader.c',
+  'shader/shader_limits.c',
+  'shader/stage.c',
+  'shader/sums.c',
+  'shader/translate.c',
 )
 jit_deps = [memory_dep, guard_dep, vulkan_headers, spirv_tools, dependency('dl')]
 jit_lib = static_library('jit', jit_sources, ir_sources, math_sources, spirv_sources, dependencies: jit_deps)

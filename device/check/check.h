@@ -3,7 +3,7 @@
 #pragma once
 
 #include "device/check/observer.h"
-#include "device/sync.h"
+#include "device/runtime/sync.h"
 
 struct lc_batch;
 struct lc_device;

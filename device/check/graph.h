@@ -3,7 +3,7 @@
 #pragma once
 
 #include "device/check/checker.h"
-#include "device/queue.h"
+#include "device/queue/queue.h"
 
 /* A batch or a command, as later findings remember it. */
 struct lc_action {

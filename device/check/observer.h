@@ -4,7 +4,7 @@
 #pragma once
 
 #include "memory/watch.h"
-#include "sampler/image.h"
+#include "sampler/format/image.h"
 
 struct lc_checker;
 

@@ -1,7 +1,7 @@
 /* The touches that follow from a command's arguments. Transfers of images report their own regions. */
 #include "base/util.h"
 #include "device/check/touch.h"
-#include "device/indirect.h"
+#include "device/command/indirect.h"
 
 /* `size_B` bytes from `offset_B` on, as far as they are in the range. */
 static struct lc_buffer_range part_of(const struct lc_buffer_range *range, uint64_t offset_B, uint64_t size_B)

@@ -3,7 +3,7 @@
 
 #include "base/settings.h"
 #include "device/check/finding.h"
-#include "jit/watch.h"
+#include "jit/access/watch.h"
 
 #include <signal.h>
 #include <stdlib.h>

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "device/check/check.h"
-#include "device/commands.h"
-#include "device/transfer/surface.h"
+#include "device/command/commands.h"
+#include "device/surface/surface.h"
 
 /* Around a command of a batch that has a node. The touches are judged at the end, in an order that does not depend on
  * threads, so all of the command's work must have ended by then. */

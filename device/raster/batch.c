@@ -1,7 +1,7 @@
 #include "device/raster/batch.h"
 
 #include "device/check/touch.h"
-#include "device/pool.h"
+#include "device/runtime/pool.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "device/raster/bins.h"
-#include "sampler/micro_tile.h"
+#include "sampler/blocks/micro_tile.h"
 
 /* One place for all lanes. */
 static inline struct lc_address lc_scalar_at(lc_value base, size_t offset_B)

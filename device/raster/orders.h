@@ -3,7 +3,7 @@
 
 #include "base/arena.h"
 #include "device/raster/kernels/kernels.h"
-#include "sampler/routines.h"
+#include "sampler/routines/routines.h"
 
 enum { LC_MAX_DISTINCT_ORDERS = 64 };
 

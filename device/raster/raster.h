@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "device/commands.h"
+#include "device/command/commands.h"
 #include "device/device.h"
 
 struct lc_raster;

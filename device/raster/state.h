@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/util.h"
-#include "device/commands.h"
+#include "device/command/commands.h"
 #include "device/device.h"
 #include "device/raster/orders.h"
 #include "device/raster/vertex.h"

@@ -1,7 +1,7 @@
 /* Shaded vertices, and where each stage's outputs lie in them. */
 #pragma once
 
-#include "device/graphics_state.h"
+#include "device/command/graphics_state.h"
 
 enum {
     LC_SUBPIXELS = 1 << LC_SUBPIXEL_BITS,

@@ -2,12 +2,12 @@
  * moved. */
 #include "base/settings.h"
 #include "base/util.h"
+#include "device/surface/move.h"
 #include "device/transfer/halve.h"
-#include "device/transfer/move.h"
 #include "device/transfer/transfer.h"
-#include "sampler/micro_tile.h"
-#include "sampler/texel.h"
-#include "sampler/view.h"
+#include "sampler/blocks/micro_tile.h"
+#include "sampler/fetch/view.h"
+#include "sampler/format/texel.h"
 
 #include <stdlib.h>
 

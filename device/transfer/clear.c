@@ -1,6 +1,6 @@
-#include "device/transfer/bytes.h"
-#include "device/transfer/pack.h"
-#include "device/transfer/surface.h"
+#include "device/surface/bytes.h"
+#include "device/surface/pack.h"
+#include "device/surface/surface.h"
 #include "device/transfer/transfer.h"
 
 #include "base/util.h"

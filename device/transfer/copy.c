@@ -1,5 +1,5 @@
 /* Copies to and from images, as regions of surfaces. */
-#include "device/transfer/move.h"
+#include "device/surface/move.h"
 #include "device/transfer/transfer.h"
 
 #include "base/log.h"

@@ -3,8 +3,8 @@
 #include "base/settings.h"
 #include "base/util.h"
 #include "device/check/touch.h"
-#include "device/transfer/combine.h"
-#include "device/transfer/move.h"
+#include "device/surface/combine.h"
+#include "device/surface/move.h"
 
 /* A strip is one row of the destination's micro-tiles, short enough that its source stays in the nearest cache. */
 enum { SIDE = LC_MICRO_TILE_SIDE_EL, QUAD_EL = 4, STRIP_EL = 256 };

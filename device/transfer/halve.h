@@ -1,7 +1,7 @@
 /* The blit that makes a mip level: each element is the mean of two by two. */
 #pragma once
 
-#include "device/transfer/surface.h"
+#include "device/surface/surface.h"
 
 /* Both surfaces have the format. `extent_el` is the destination's, and both regions lie inside their surfaces. */
 void lc_halve_region(struct lc_executor *executor, const struct lc_format *format, struct lc_place to,

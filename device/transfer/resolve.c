@@ -3,7 +3,7 @@
 
 #include "base/util.h"
 #include "device/check/touch.h"
-#include "device/transfer/move.h"
+#include "device/surface/move.h"
 #include "device/transfer/transfer.h"
 
 static void emit_resolve(struct lc_builder *b, const void *data)

@@ -1,8 +1,8 @@
 /* The resolves at the end of a rendering. The rasterizer does some of them itself, while a tile is in its cache. */
 #pragma once
 
-#include "device/transfer/combine.h"
-#include "device/transfer/surface.h"
+#include "device/surface/combine.h"
+#include "device/surface/surface.h"
 
 /* Combines the samples of `count` adjacent micro-tiles. */
 typedef void lc_resolve_code(struct lc_thread_context *context, const uint8_t *from, uint8_t *to, uint32_t count);

@@ -2,7 +2,7 @@
  * destination, and uses the pool when that pays. Regions are cut down to their resources. */
 #pragma once
 
-#include "device/executor.h"
+#include "device/queue/executor.h"
 
 void lc_run_copy_buffer(struct lc_executor *executor, const struct lc_copy_buffer *copy);
 void lc_run_fill_buffer(struct lc_executor *executor, const struct lc_fill_buffer *fill);

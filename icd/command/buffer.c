@@ -1,8 +1,8 @@
 #include "icd/command/buffer.h"
 
-#include "icd/buffer.h"
 #include "icd/command/recycler.h"
-#include "icd/device.h"
+#include "icd/core/device.h"
+#include "icd/resource/buffer.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/arena.h"
-#include "device/commands.h"
+#include "device/command/commands.h"
 #include "icd/pipeline/graphics_state.h"
 
 #include <sys/queue.h>

@@ -1,6 +1,6 @@
 /* The commands that draw and dispatch. */
-#include "icd/buffer.h"
 #include "icd/command/buffer.h"
+#include "icd/resource/buffer.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* The commands that set dynamic state. pipeline/graphics_state.c says which members each state covers. */
-#include "icd/buffer.h"
 #include "icd/command/buffer.h"
+#include "icd/resource/buffer.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* The commands that begin and end rendering. Each subpass of a VkRenderPass is recorded as a rendering of its own. */
 #include "icd/command/buffer.h"
-#include "icd/render_pass.h"
-#include "icd/view.h"
+#include "icd/pipeline/render_pass.h"
+#include "icd/resource/view.h"
 
 static void begin_rendering(VkCommandBuffer commands, const struct lc_rendering *rendering)
 {

@@ -1,7 +1,7 @@
 /* The commands that copy, fill and clear. The device takes regions in their first form, one to a command. */
-#include "icd/buffer.h"
 #include "icd/command/buffer.h"
-#include "icd/image.h"
+#include "icd/resource/buffer.h"
+#include "icd/resource/image.h"
 
 static const struct lc_image *image_of(VkImage image)
 {

@@ -1,6 +1,6 @@
 #include "icd/descriptor/set.h"
 
-#include "icd/device.h"
+#include "icd/core/device.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "icd/descriptor/set_layout.h"
 
-#include "icd/device.h"
+#include "icd/core/device.h"
 
 #include <stdlib.h>
 #include <string.h>

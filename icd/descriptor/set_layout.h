@@ -2,8 +2,8 @@
  * group in the order of binding numbers. */
 #pragma once
 
-#include "icd/object.h"
-#include "jit/abi.h"
+#include "icd/core/object.h"
+#include "jit/access/abi.h"
 
 struct lc_vk_binding {
     uint32_t number;

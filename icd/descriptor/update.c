@@ -1,10 +1,10 @@
 #include "icd/descriptor/update.h"
 
-#include "icd/buffer.h"
+#include "icd/core/device.h"
 #include "icd/descriptor/set.h"
-#include "icd/device.h"
-#include "icd/sampler.h"
-#include "icd/view.h"
+#include "icd/resource/buffer.h"
+#include "icd/resource/sampler.h"
+#include "icd/resource/view.h"
 
 #include <string.h>
 

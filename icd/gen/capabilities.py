@@ -1,4 +1,4 @@
-"""Writes the tables of extensions, features and properties that icd/capabilities.h describes."""
+"""Writes the tables of extensions, features and properties that icd/core/capabilities.h describes."""
 
 from __future__ import annotations
 
@@ -120,7 +120,7 @@ def generate(registry: Registry, advertised: dict[str, bool]) -> tuple[list[str]
         *properties.header(),
     ]
     source = [
-        '#include "icd/capabilities.h"',
+        '#include "icd/core/capabilities.h"',
         "",
         "#define MEMBER(Type, path, flat, name) \\",
         "    {offsetof(Type, path), offsetof(struct flat, name), sizeof(((Type *)0)->path)}",

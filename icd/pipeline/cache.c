@@ -1,6 +1,6 @@
 /* VkPipelineCache: Vulkan's header, then the records of an archive. */
-#include "icd/device.h"
-#include "jit/cache/archive.h"
+#include "icd/core/device.h"
+#include "jit/code/archive.h"
 
 #include <string.h>
 

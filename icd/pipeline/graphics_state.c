@@ -1,6 +1,6 @@
 #include "icd/pipeline/graphics_state.h"
 
-#include "icd/render_pass.h"
+#include "icd/pipeline/render_pass.h"
 
 #include <string.h>
 

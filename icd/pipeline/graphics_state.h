@@ -1,8 +1,8 @@
 /* The state that a graphics pipeline sets, or leaves to commands. */
 #pragma once
 
-#include "device/graphics_state.h"
-#include "icd/object.h"
+#include "device/command/graphics_state.h"
+#include "icd/core/object.h"
 
 struct lc_vk_graphics_state {
     struct lc_render_state render;

@@ -1,7 +1,7 @@
 #include "icd/pipeline/layout.h"
 
 #include "base/log.h"
-#include "icd/device.h"
+#include "icd/core/device.h"
 
 static void add_bindings(struct lc_vk_pipeline_layout *layout, uint32_t set)
 {

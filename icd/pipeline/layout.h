@@ -2,7 +2,7 @@
 #pragma once
 
 #include "icd/descriptor/set_layout.h"
-#include "jit/shader.h"
+#include "jit/shader/shader.h"
 
 struct lc_vk_pipeline_layout {
     struct lc_vk_object object;

@@ -1,7 +1,7 @@
 #include "icd/pipeline/pipeline.h"
 
 #include "base/log.h"
-#include "icd/device.h"
+#include "icd/core/device.h"
 #include "icd/pipeline/layout.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 
 #include "base/directory.h"
 #include "base/util.h"
-#include "device/transfer/surface.h"
+#include "device/surface/surface.h"
 
 #include <errno.h>
 #include <limits.h>

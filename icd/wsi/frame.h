@@ -1,7 +1,7 @@
 /* A presented image, in the one form that both windows and PNG files are fed from. */
 #pragma once
 
-#include "sampler/image.h"
+#include "sampler/format/image.h"
 
 /* Opaque pixels, as 0xffRRGGBB, in rows without padding. */
 struct lc_frame {

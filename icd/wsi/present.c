@@ -1,10 +1,10 @@
 /* An image's round: acquired by the program, queued for presenting, shown on the queue's thread, and free again. */
 #include "base/settings.h"
-#include "device/schedule.h"
-#include "icd/device.h"
-#include "icd/fence.h"
-#include "icd/image.h"
-#include "icd/semaphore.h"
+#include "device/queue/schedule.h"
+#include "icd/core/device.h"
+#include "icd/resource/image.h"
+#include "icd/sync/fence.h"
+#include "icd/sync/semaphore.h"
 #include "icd/wsi/swapchain.h"
 
 #include <errno.h>

@@ -2,7 +2,7 @@
 #include "icd/wsi/swapchain.h"
 
 #include "base/log.h"
-#include "icd/device.h"
+#include "icd/core/device.h"
 #include "icd/wsi/surface.h"
 
 static bool is_possible(const struct lc_vk_device *device, const VkSwapchainCreateInfoKHR *info)

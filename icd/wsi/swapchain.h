@@ -1,8 +1,8 @@
 /* VkSwapchainKHR: ordinary images, which a queue's thread copies out when they are presented. */
 #pragma once
 
-#include "device/sync.h"
-#include "icd/object.h"
+#include "device/runtime/sync.h"
+#include "icd/core/object.h"
 #include "icd/wsi/x11.h"
 
 #include <pthread.h>

@@ -224,7 +224,7 @@ struct lc_local *lc_local_array(struct lc_builder *b, uint32_t length, uint32_t 
 lc_value lc_local_load(struct lc_builder *b, struct lc_local *local, enum lc_type type, lc_value index);
 void lc_local_store(struct lc_builder *b, struct lc_local *local, lc_value index, lc_value value);
 
-/* ---- Host memory. For a resource's memory, see jit/region.h. ---- */
+/* ---- Host memory. For a resource's memory, see jit/access/region.h. ---- */
 
 enum lc_access_flag {
     /* The memory does not change while the function runs: equal loads are merged, and hoisted out of loops. */

@@ -5,7 +5,6 @@ ir_sources = files(
   'build_values.c',
   'copy.c',
   'dead_code.c',
-  'emulate.c',
   'fold.c',
   'optimise.c',
   'print.c',

@@ -1,4 +1,4 @@
-/* Image instructions, sparse or not, as the accesses of jit/image_op.h. */
+/* Image instructions, sparse or not, as the accesses of jit/access/image_op.h. */
 #include "jit/spirv/families.h"
 #include "jit/spirv/pointer.h"
 

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "base/util.h"
-#include "jit/intrinsics.h"
+#include "jit/access/intrinsics.h"
 #include "jit/spirv/reader.h"
 
 enum { SPIRV_MAX_ID = 0x3fffff }; /* the specification's universal limit */

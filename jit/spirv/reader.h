@@ -2,11 +2,11 @@
 #pragma once
 
 #include "jit/ir/builder.h"
-#include "jit/shader_limits.h"
+#include "jit/shader/shader_limits.h"
 
-/* Emits the entry point, with its calls inlined, in terms of jit/intrinsics.h, and fills `info`, which starts zeroed;
- * what that points to comes from `info_arena`. Every declared input may be marked as used: those that optimisation
- * removes are unmarked later. On failure the builder's function is left incomplete.
+/* Emits the entry point, with its calls inlined, in terms of jit/access/intrinsics.h, and fills `info`, which starts
+ * zeroed; what that points to comes from `info_arena`. Every declared input may be marked as used: those that
+ * optimisation removes are unmarked later. On failure the builder's function is left incomplete.
  *
  * Both arenas leave through one escape when memory runs out; nothing leaks then.
  *

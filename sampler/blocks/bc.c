@@ -1,7 +1,7 @@
 /* BC1 to BC5: blocks of two endpoints, and an index per texel into the values between them. */
 #include "base/util.h"
 #include "sampler/blocks/lanes.h"
-#include "sampler/pick.h"
+#include "sampler/blocks/pick.h"
 
 static lc_value swap_halves(struct lc_builder *b, lc_value pair)
 {

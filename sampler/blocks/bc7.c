@@ -3,7 +3,7 @@
 #include "base/util.h"
 #include "sampler/blocks/bptc.h"
 #include "sampler/blocks/lanes.h"
-#include "sampler/pick.h"
+#include "sampler/blocks/pick.h"
 
 enum { MODE_COUNT = 8, MAX_SUBSETS = 3, PARTITION_COUNT = 64, ALPHA = 3 };
 

@@ -2,7 +2,7 @@
  * decoded once for the many taps that fall in it, and no decoder needs compiling. */
 #pragma once
 
-#include "jit/abi.h"
+#include "jit/access/abi.h"
 #include "jit/ir/types.h"
 
 #include <vulkan/vulkan_core.h>

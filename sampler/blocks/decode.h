@@ -1,7 +1,7 @@
 /* The decoders of compressed formats. */
 #pragma once
 
-#include "sampler/format.h"
+#include "sampler/format/format.h"
 
 enum { LC_BLOCK_TEXELS = 16 };
 

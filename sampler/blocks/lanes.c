@@ -1,6 +1,6 @@
 #include "sampler/blocks/lanes.h"
 
-#include "sampler/pick.h"
+#include "sampler/blocks/pick.h"
 
 lc_value lc_block_value(struct lc_builder *b, const struct lc_block_texel *at, lc_value value)
 {

@@ -2,7 +2,7 @@
  * or of another lane's. What the texels of a block share is emitted for each, and merged by the builder. */
 #pragma once
 
-#include "sampler/texel.h"
+#include "sampler/format/texel.h"
 
 struct lc_block_texel {
     const struct lc_format *format;

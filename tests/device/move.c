@@ -1,5 +1,5 @@
 /* Copies and halving blits between every pair of layouts, against doing one element at a time. */
-#include "device/transfer/move.h"
+#include "device/surface/move.h"
 #include "device/transfer/halve.h"
 #include "tests/device/device_fixture.h"
 #include "tests/support/random.h"

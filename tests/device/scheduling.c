@@ -1,6 +1,6 @@
-#include "device/pool.h"
-#include "device/queue.h"
-#include "device/thread.h"
+#include "device/queue/queue.h"
+#include "device/runtime/pool.h"
+#include "device/runtime/thread.h"
 #include "tests/device/device_fixture.h"
 
 TestSuite(scheduling, .init = create_device, .fini = destroy_device, .timeout = 120);

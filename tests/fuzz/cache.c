@@ -1,8 +1,8 @@
 /* Bytes as a file of the disk cache, and as the records of VkPipelineCache data: first as they are, then with their
  * checksums made right. What is accepted must be sound, and must survive being written and read again. */
 #include "base/directory.h"
-#include "jit/cache/archive.h"
-#include "jit/cache/disk.h"
+#include "jit/code/archive.h"
+#include "jit/code/disk.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <glob.h>

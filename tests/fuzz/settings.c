@@ -1,7 +1,7 @@
 /* Each line of the input as the value of each setting and option, and all the lines as the command's arguments. */
 #include "base/settings.h"
 
-#include "icd/hiding.h"
+#include "icd/physical/hiding.h"
 #include "tests/fuzz/fuzz.h"
 #include "tools/commands.h"
 #include "tools/options.h"

@@ -1,10 +1,10 @@
 /* A SPIR-V module is refused, or goes through the reader, the passes and a stage to LLVM IR that LLVM's verifier
  * accepts. The first entry point is taken, and the header's generator word chooses the options. */
 #include "base/settings.h"
+#include "jit/code/libraries.h"
 #include "jit/ir/passes.h"
-#include "jit/libraries.h"
-#include "jit/stage.h"
-#include "sampler/routines.h"
+#include "jit/shader/stage.h"
+#include "sampler/routines/routines.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <time.h>

@@ -1,5 +1,5 @@
 /* The disk cache, in a directory of the test's own. The linker sends its write() and rename() through this file. */
-#include "jit/cache/disk.h"
+#include "jit/code/disk.h"
 
 #include "tests/support/random.h"
 #include "tests/support/shell.h"

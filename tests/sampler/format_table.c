@@ -1,5 +1,5 @@
 #include "base/util.h"
-#include "sampler/format.h"
+#include "sampler/format/format.h"
 
 #include <criterion/criterion.h>
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/util.h"
-#include "device/graphics_state.h"
-#include "sampler/texel.h"
+#include "device/command/graphics_state.h"
+#include "sampler/format/texel.h"
 
 static inline bool lc_is_advanced_blend(VkBlendOp op)
 {

@@ -3,8 +3,8 @@
 
 #include "device/raster/emit.h"
 #include "device/raster/fragment/job.h"
-#include "jit/stage.h"
-#include "sampler/texel.h"
+#include "jit/shader/stage.h"
+#include "sampler/format/texel.h"
 
 struct lc_stencil_key {
     VkStencilOp fail, depth_fail, pass;

@@ -1,7 +1,7 @@
 /* The fragment shader's surroundings: interpolation, system values and helper lanes. */
 #include "base/settings.h"
 #include "device/raster/fragment/emitter.h"
-#include "sampler/routines.h"
+#include "sampler/routines/routines.h"
 
 #define PLANES(member) offsetof(struct lc_tile_job, planes.member)
 

@@ -1,6 +1,6 @@
 #include "device/raster/fragment/target.h"
 
-#include "device/transfer/move.h"
+#include "device/surface/move.h"
 
 #include <string.h>
 

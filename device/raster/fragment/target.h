@@ -2,7 +2,7 @@
 #pragma once
 
 #include "device/raster/fragment/job.h"
-#include "device/transfer/pack.h"
+#include "device/surface/pack.h"
 #include "device/transfer/resolve.h"
 
 /* An attachment, as a rendering has it. */

@@ -1,6 +1,6 @@
 #include "device/raster/geometry/stage_emitter.h"
 
-#include "sampler/routines.h"
+#include "sampler/routines/routines.h"
 
 #include <string.h>
 

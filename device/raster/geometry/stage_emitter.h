@@ -3,7 +3,7 @@
 
 #include "device/raster/emit.h"
 #include "device/raster/geometry/stages.h"
-#include "jit/stage.h"
+#include "jit/shader/stage.h"
 
 struct lc_stage_emitter {
     struct lc_builder *b;

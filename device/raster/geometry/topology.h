@@ -1,7 +1,7 @@
 /* How a run of indices makes primitives. */
 #pragma once
 
-#include "device/graphics_state.h"
+#include "device/command/graphics_state.h"
 
 enum { LC_MAX_PATCH_VERTICES = 32 };
 

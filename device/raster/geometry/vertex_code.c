@@ -1,6 +1,6 @@
 /* The vertex stage's function: attribute fetch, the shader and the projection. */
 #include "device/raster/geometry/stage_emitter.h"
-#include "sampler/texel.h"
+#include "sampler/format/texel.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/cpu.h"
-#include "jit/code.h"
+#include "jit/code/code.h"
 
 enum lc_kernel {
     LC_KERNEL_CULL,

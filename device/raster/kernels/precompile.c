@@ -1,6 +1,6 @@
 /* A step of the build: compiles the kernels for each CPU level, and prints them as assembly. */
 #include "device/raster/kernels/kernels.h"
-#include "jit/compile.h"
+#include "jit/code/compile.h"
 
 #include "base/util.h"
 

@@ -1,7 +1,7 @@
 /* The parts that need no device: the order of a seed's tasks, and the way from a page back to its texels. */
 #include "base/util.h"
 #include "device/check/observer.h"
-#include "device/schedule.h"
+#include "device/queue/schedule.h"
 
 #include <criterion/criterion.h>
 

@@ -3,8 +3,8 @@
 
 #include "base/float_mode.h"
 #include "base/settings.h"
-#include "jit/abi.h"
-#include "jit/code.h"
+#include "jit/access/abi.h"
+#include "jit/code/code.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>

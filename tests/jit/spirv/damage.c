@@ -1,6 +1,6 @@
 /* Damaged modules of every stage, given straight to the compiler's front end: it refuses them with a message or
  * accepts them, and trips no assertion. */
-#include "jit/shader.h"
+#include "jit/shader/shader.h"
 #include "tests/support/harness.h"
 
 #include <string.h>

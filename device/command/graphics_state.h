@@ -1,0 +1,120 @@
+/* The state of a draw, whether a pipeline or a command set it. It comes in pieces that are immutable once a draw
+ * points to them, so consecutive draws with the same pointer have the same state. */
+#pragma once
+
+#include "jit/code/code.h"
+#include "jit/shader/shader.h"
+#include "sampler/fetch/view.h"
+
+enum {
+    LC_MAX_COLOR_ATTACHMENTS = 8,
+    LC_MAX_VERTEX_ATTRIBUTES = 32,
+    LC_MAX_VERTEX_BUFFERS = 32,
+    LC_MAX_VIEWPORTS = 16,
+    LC_MAX_SAMPLES = 16,
+    LC_MAX_VIEWS = 16,
+    LC_MAX_FRAMEBUFFER_PX = 16384,
+    LC_MAX_FRAMEBUFFER_LAYERS = 2048,
+    LC_SUBPIXEL_BITS = 8,
+    LC_SAMPLE_GRID_BITS = 4, /* of a sample's place in its pixel */
+    LC_SAMPLE_GRID = 1 << LC_SAMPLE_GRID_BITS,
+    LC_MAX_POINT_SIZE_PX = 1024,
+    LC_MAX_LINE_WIDTH_PX = 256,
+};
+
+/* A pipeline's shaders, and the code that has been compiled from them. */
+struct lc_program {
+    struct lc_shader *shaders[LC_STAGE_COUNT]; /* NULL: the stage is absent */
+    struct lc_code_set *code;
+};
+
+struct lc_vertex_input {
+    struct lc_vertex_attribute {
+        VkFormat format; /* UNDEFINED: none at this location */
+        uint32_t binding, offset_B;
+    } attributes[LC_MAX_VERTEX_ATTRIBUTES];
+    struct lc_vertex_binding {
+        uint32_t stride_B;
+        bool per_instance;
+        uint32_t divisor;
+    } bindings[LC_MAX_VERTEX_BUFFERS];
+};
+
+struct lc_vertex_buffers {
+    struct lc_buffer_range ranges[LC_MAX_VERTEX_BUFFERS];
+};
+
+struct lc_viewports {
+    uint32_t count;
+    VkViewport viewports[LC_MAX_VIEWPORTS];
+    VkRect2D scissors[LC_MAX_VIEWPORTS];
+};
+
+/* A straight colour is one that is not premultiplied by its alpha. */
+struct lc_advanced_blend {
+    bool straight_source, straight_destination;
+    uint8_t overlap; /* a VkBlendOverlapEXT */
+};
+
+struct lc_render_state {
+    struct {
+        VkPrimitiveTopology topology;
+        bool primitive_restart, provoking_last;
+        uint32_t patch_control_points;
+        bool domain_origin_lower_left;
+    } assembly;
+    struct {
+        bool discard, depth_clamp, depth_clip, depth_minus_one_to_one;
+        uint32_t stream;
+        VkPolygonMode polygon_mode;
+        VkCullModeFlags cull_mode;
+        VkFrontFace front_face;
+        bool depth_bias;
+        float depth_bias_constant, depth_bias_clamp, depth_bias_slope;
+        float line_width;
+        VkLineRasterizationModeEXT line_mode;
+        bool line_stipple;
+        uint32_t line_stipple_factor, line_stipple_pattern;
+    } raster;
+    struct {
+        uint32_t samples, mask;
+        bool sample_shading, alpha_to_coverage, alpha_to_one, custom_locations;
+        float min_sample_shading;
+        uint8_t locations[2][LC_MAX_SAMPLES]; /* x and y, on the LC_SAMPLE_GRID */
+    } multisample;
+    struct {
+        bool test, write, bounds_test;
+        bool feedback_loop; /* the fragment shader may sample the depth or stencil attachment */
+        VkCompareOp compare;
+        float min_bound, max_bound;
+    } depth;
+    struct {
+        bool test;
+        VkStencilOpState front, back;
+    } stencil;
+    struct {
+        bool logic_op_enabled;
+        struct lc_advanced_blend advanced;
+        VkLogicOp logic_op;
+        float constants[4];
+        uint32_t write_enables; /* a bit per attachment */
+        VkPipelineColorBlendAttachmentState attachments[LC_MAX_COLOR_ATTACHMENTS];
+    } blend;
+};
+
+struct lc_attachment {
+    const struct lc_view *view; /* NULL: unused */
+    bool clear;                 /* else it is loaded */
+    bool discard;               /* it need not be stored */
+    bool load;                  /* the program asked for that; only the checker cares */
+    VkClearValue clear_value;
+    const struct lc_view *resolve_view; /* NULL: none */
+    VkResolveModeFlagBits resolve_mode;
+};
+
+/* One instance of dynamic rendering. A subpass of a VkRenderPass is recorded as one. */
+struct lc_rendering {
+    VkRect2D area;
+    uint32_t layers, view_mask;
+    struct lc_attachment colors[LC_MAX_COLOR_ATTACHMENTS], depth, stencil;
+};

@@ -1,0 +1,211 @@
+#include "device/queue/executor.h"
+
+#include "base/util.h"
+#include "device/check/touch.h"
+#include "device/command/indirect.h"
+#include "device/compute/compute.h"
+#include "device/queue/schedule.h"
+#include "device/raster/raster.h"
+#include "device/runtime/thread.h"
+#include "device/transfer/resolve.h"
+#include "device/transfer/transfer.h"
+
+void lc_executor_init(struct lc_executor *executor, struct lc_device *device, struct lc_timeline *stopping)
+{
+    *executor = (struct lc_executor){.device = device, .stopping = stopping};
+    lc_thread_context_init(&executor->context, device);
+}
+
+void lc_executor_finish(struct lc_executor *executor)
+{
+    if (executor->raster)
+        lc_raster_destroy(executor->raster);
+}
+
+void lc_executor_wait(struct lc_executor *executor, struct lc_sync_point point)
+{
+    const struct lc_sync_point points[] = {point, {executor->stopping, 1}};
+    if (lc_executor_cancelled(executor) || lc_point_is_reached(point))
+        return;
+    struct lc_lap lap = lc_lap_start(executor->device->stopwatch, LC_ACTIVITY_QUEUE_WAIT, NULL);
+    lc_sync_block(&executor->device->sync, points, LC_COUNT(points), LC_WAIT_ANY, UINT64_MAX);
+    lc_lap_stop(&lap);
+}
+
+void lc_executor_begin(struct lc_executor *executor)
+{
+    lc_sync_begin_execution(&executor->device->sync);
+    lc_heap_begin_work(executor->device->heap, &executor->work);
+}
+
+void lc_executor_end(struct lc_executor *executor)
+{
+    struct lc_device *device = executor->device;
+    if (lc_routine_library_failed(device->routines))
+        lc_device_lose(device, "an image operation could not be compiled");
+    lc_heap_end_work(device->heap, &executor->work);
+    lc_sync_end_execution(&device->sync);
+}
+
+/* Afterwards all earlier commands have ended. */
+static void flush(struct lc_executor *executor)
+{
+    if (executor->rendering)
+        lc_raster_flush(executor->raster);
+}
+
+static void pause_until(struct lc_executor *executor, struct lc_sync_point point)
+{
+    flush(executor);
+    if (executor->node)
+        lc_check_pause(executor->node, point);
+    if (!lc_point_is_reached(point)) {
+        lc_executor_end(executor);
+        if (executor->device->schedule)
+            lc_schedule_pause(executor->device->schedule, point, (struct lc_sync_point){executor->stopping, 1});
+        else
+            lc_executor_wait(executor, point);
+        lc_executor_begin(executor);
+    }
+    if (executor->node)
+        lc_check_resume(executor->node);
+}
+
+static void begin_rendering(struct lc_executor *executor, const struct lc_rendering *rendering)
+{
+    if (!executor->raster)
+        executor->raster = lc_raster_create(executor->device, &executor->context, &executor->counters);
+    if (!executor->raster) {
+        lc_device_lose(executor->device, "there is no memory for the rasterizer");
+        return;
+    }
+    executor->rendering = rendering;
+    lc_raster_begin(executor->raster, rendering);
+}
+
+static void end_rendering(struct lc_executor *executor)
+{
+    uint32_t resolved = lc_raster_end(executor->raster);
+    lc_resolve_attachments(executor, executor->rendering, resolved);
+    executor->rendering = NULL;
+}
+
+static void draw(struct lc_executor *executor, const struct lc_draw *command)
+{
+    uint32_t count = lc_draw_range_count(command);
+    for (uint32_t i = 0; i < count; i++) {
+        struct lc_draw_range range = lc_draw_range_at(command, i);
+        if (range.count && range.instance_count)
+            lc_raster_draw(executor->raster, command, &range);
+    }
+}
+
+/* The predicate is read once, as the specification allows. */
+static void set_condition(struct lc_executor *executor, const struct lc_condition *condition)
+{
+    executor->condition_failed =
+        condition->predicate.table && (lc_read_word(&condition->predicate) != 0) == condition->inverted;
+}
+
+static struct lc_query_range queries_of(const struct lc_executor *executor, const struct lc_query_command *command)
+{
+    uint32_t view_mask = executor->rendering ? executor->rendering->view_mask : 0;
+    return (struct lc_query_range){command->pool, command->query, view_mask ? __builtin_popcount(view_mask) : 1};
+}
+
+static void run_query_command(struct lc_executor *executor, const struct lc_command *command)
+{
+    struct lc_query_range range = queries_of(executor, &command->query);
+    flush(executor);
+    if (command->kind == LC_COMMAND_BEGIN_QUERY)
+        lc_query_begin(range.pool, range.first, command->query.stream, &executor->counters);
+    else if (command->kind == LC_COMMAND_END_QUERY)
+        lc_query_end(&range, command->query.stream, &executor->counters);
+    else
+        lc_query_write_timestamp(&range);
+}
+
+static void copy_queries(struct lc_executor *executor, const struct lc_copy_queries *copy)
+{
+    for (uint32_t i = 0; i < copy->from.count; i++) {
+        if (copy->flags & VK_QUERY_RESULT_WAIT_BIT)
+            pause_until(executor, lc_query_availability(copy->from.pool, copy->from.first + i));
+        if (lc_executor_cancelled(executor))
+            return;
+        struct lc_query_record record = lc_query_read(copy->from.pool, copy->from.first + i, copy->flags);
+        uint64_t offset_B = copy->to.offset_B + i * copy->stride_B;
+        if (offset_B + record.end_B <= copy->to.table->size_B)
+            lc_page_table_write(copy->to.table, offset_B + record.first_B, record.bytes + record.first_B,
+                                record.end_B - record.first_B);
+    }
+}
+
+static bool is_skipped(const struct lc_executor *executor, enum lc_command_kind kind)
+{
+    bool draws = kind == LC_COMMAND_DRAW || kind == LC_COMMAND_CLEAR_ATTACHMENT;
+    if (draws || kind == LC_COMMAND_DISPATCH) {
+        if (executor->condition_failed)
+            return true;
+    }
+    bool needs_rendering = draws || kind == LC_COMMAND_END_RENDERING || kind == LC_COMMAND_BEGIN_TRANSFORM_FEEDBACK ||
+                           kind == LC_COMMAND_END_TRANSFORM_FEEDBACK;
+    return needs_rendering && !executor->rendering;
+}
+
+static void run_command(struct lc_executor *executor, const struct lc_command *command)
+{
+    switch (command->kind) {
+    case LC_COMMAND_COPY_BUFFER: lc_run_copy_buffer(executor, &command->copy_buffer); break;
+    case LC_COMMAND_FILL_BUFFER: lc_run_fill_buffer(executor, &command->fill_buffer); break;
+    case LC_COMMAND_UPDATE_BUFFER: lc_run_update_buffer(&command->update_buffer); break;
+    case LC_COMMAND_COPY_BUFFER_IMAGE: lc_run_copy_buffer_image(executor, &command->copy_buffer_image); break;
+    case LC_COMMAND_COPY_IMAGE: lc_run_copy_image(executor, &command->copy_image); break;
+    case LC_COMMAND_BLIT_IMAGE: lc_run_blit_image(executor, &command->blit_image); break;
+    case LC_COMMAND_RESOLVE_IMAGE: lc_run_resolve_image(executor, &command->resolve_image); break;
+    case LC_COMMAND_CLEAR_IMAGE: lc_run_clear_image(executor, &command->clear_image); break;
+    case LC_COMMAND_DISPATCH: lc_run_dispatch(executor, &command->dispatch); break;
+    case LC_COMMAND_BEGIN_RENDERING: begin_rendering(executor, command->rendering); break;
+    case LC_COMMAND_END_RENDERING: end_rendering(executor); break;
+    case LC_COMMAND_DRAW: draw(executor, &command->draw); break;
+    case LC_COMMAND_CLEAR_ATTACHMENT: lc_raster_clear(executor->raster, &command->clear_attachment); break;
+    case LC_COMMAND_BEGIN_TRANSFORM_FEEDBACK:
+        lc_raster_begin_transform_feedback(executor->raster, command->transform_feedback);
+        break;
+    case LC_COMMAND_END_TRANSFORM_FEEDBACK:
+        lc_raster_end_transform_feedback(executor->raster, command->transform_feedback);
+        break;
+    case LC_COMMAND_CONDITION: set_condition(executor, &command->condition); break;
+    case LC_COMMAND_BARRIER: flush(executor); break;
+    case LC_COMMAND_SET_EVENT: lc_sync_signal(&executor->device->sync, command->event); break;
+    case LC_COMMAND_WAIT_EVENT: pause_until(executor, command->event); break;
+    case LC_COMMAND_RESET_QUERIES:
+        lc_query_pool_reset(command->reset_queries.pool, command->reset_queries.first, command->reset_queries.count);
+        break;
+    case LC_COMMAND_BEGIN_QUERY:
+    case LC_COMMAND_END_QUERY:
+    case LC_COMMAND_TIMESTAMP: run_query_command(executor, command); break;
+    case LC_COMMAND_COPY_QUERIES: copy_queries(executor, &command->copy_queries); break;
+    case LC_COMMAND_EXECUTE: lc_executor_run(executor, command->secondary); break;
+    case LC_COMMAND_LABEL: break;
+    }
+}
+
+/* Draws do not overlap, so that each touch belongs to one command. */
+static void run_checked(struct lc_executor *executor, const struct lc_command *command)
+{
+    lc_check_begin_command(executor, command);
+    run_command(executor, command);
+    if (command->kind == LC_COMMAND_DRAW)
+        flush(executor);
+    lc_check_end_command(executor);
+}
+
+void lc_executor_run(struct lc_executor *executor, const struct lc_command_list *list)
+{
+    for (const struct lc_command *command = list->first; command; command = command->next) {
+        if (!is_skipped(executor, command->kind))
+            (executor->node ? run_checked : run_command)(executor, command);
+        if (lc_executor_cancelled(executor))
+            return;
+    }
+}

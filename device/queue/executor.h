@@ -1,0 +1,35 @@
+/* Runs command lists on a queue's thread. */
+#pragma once
+
+#include "device/command/commands.h"
+#include "device/device.h"
+
+struct lc_executor {
+    struct lc_device *device;
+    struct lc_timeline *stopping; /* reaches 1 when the queue is destroyed */
+    struct lc_work work;
+    struct lc_node *node;                 /* of the batch that runs, if it is checked */
+    struct lc_raster *raster;             /* made for the first rendering */
+    const struct lc_rendering *rendering; /* NULL: outside one */
+    bool condition_failed;
+    struct lc_counters counters;
+    struct lc_thread_context context;
+};
+
+void lc_executor_init(struct lc_executor *executor, struct lc_device *device, struct lc_timeline *stopping);
+void lc_executor_finish(struct lc_executor *executor);
+
+/* Whether the device is lost or the queue stops. Nothing that belongs to the program may be touched any more. */
+static inline bool lc_executor_cancelled(const struct lc_executor *executor)
+{
+    return executor->device->sync.lost || executor->stopping->value;
+}
+
+/* Until the point is reached, or the executor is cancelled. Call it outside the next two. */
+void lc_executor_wait(struct lc_executor *executor, struct lc_sync_point point);
+
+/* Commands and page tables are read between these. */
+void lc_executor_begin(struct lc_executor *executor);
+void lc_executor_end(struct lc_executor *executor);
+
+void lc_executor_run(struct lc_executor *executor, const struct lc_command_list *list);

@@ -1,0 +1,279 @@
+#include "device/surface/move.h"
+
+#include "base/settings.h"
+#include "device/check/touch.h"
+#include "device/surface/bytes.h"
+
+#include <string.h>
+
+enum { SIDE = LC_MICRO_TILE_SIDE_EL };
+
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
+/* Part of a row of micro-tiles, and the same elements as lines. */
+struct band {
+    uint8_t *tiles, *lines;
+    size_t step_B, pitch_B;
+    uint32_t x, y; /* of its first element, in the first micro-tile */
+    uint32_t width_el, height_el;
+};
+
+/* How many lines ahead to prefetch. The processor does not foresee short runs that are a pitch apart. */
+enum { PREFETCH_LINES = 2 * SIDE };
+
+ALWAYS_INLINE void exchange(uint8_t *tiled, uint8_t *line, size_t size_B, bool to_tiles)
+{
+    memcpy(to_tiles ? tiled : line, to_tiles ? line : tiled, size_B);
+}
+
+/* In a micro-tile, a row is two pairs of elements. `tile` is where the row starts. */
+ALWAYS_INLINE void exchange_row(uint8_t *tile, uint8_t *line, size_t element_B, bool to_tiles)
+{
+    exchange(tile, line, 2 * element_B, to_tiles);
+    exchange(tile + lc_micro_tile_index(2, 0) * element_B, line + 2 * element_B, 2 * element_B, to_tiles);
+}
+
+/* Two lines, taken a pair of elements from each in turn, are the upper or lower halves of micro-tiles. */
+enum { VECTOR_B = 16 };
+typedef uint16_t pairs_of_1 __attribute__((vector_size(VECTOR_B)));
+typedef uint32_t pairs_of_2 __attribute__((vector_size(VECTOR_B)));
+typedef uint64_t pairs_of_4 __attribute__((vector_size(VECTOR_B)));
+
+struct vectors {
+    pairs_of_4 first, second;
+};
+
+#define SHUFFLED(type, v, ...) (pairs_of_4) __builtin_shufflevector((type)(v).first, (type)(v).second, __VA_ARGS__)
+
+ALWAYS_INLINE struct vectors zip(struct vectors v, size_t element_B)
+{
+    if (element_B == 1)
+        return (struct vectors){SHUFFLED(pairs_of_1, v, 0, 8, 1, 9, 2, 10, 3, 11),
+                                SHUFFLED(pairs_of_1, v, 4, 12, 5, 13, 6, 14, 7, 15)};
+    if (element_B == 2)
+        return (struct vectors){SHUFFLED(pairs_of_2, v, 0, 4, 1, 5), SHUFFLED(pairs_of_2, v, 2, 6, 3, 7)};
+    return (struct vectors){SHUFFLED(pairs_of_4, v, 0, 2), SHUFFLED(pairs_of_4, v, 1, 3)};
+}
+
+/* A zip rotates the bits of a pair's index by one, so more of them undo it. */
+ALWAYS_INLINE struct vectors unzip(struct vectors v, size_t element_B)
+{
+#pragma GCC unroll 3
+    for (size_t size_B = 2 * element_B; size_B < VECTOR_B; size_B *= 2)
+        v = zip(v, element_B);
+    return v;
+}
+
+/* Moves a vector of each of four lines, for elements of at most 4 bytes. */
+ALWAYS_INLINE void exchange_vectors(const struct band *band, uint8_t *tiles, uint8_t *lines, size_t element_B,
+                                    bool to_tiles)
+{
+    const size_t half_B = LC_MICRO_TILE_EL / 2 * element_B;
+#pragma GCC unroll 2
+    for (size_t half = 0; half < 2; half++, lines += 2 * band->pitch_B) {
+        struct vectors v;
+        if (to_tiles) {
+            memcpy(&v.first, lines, VECTOR_B);
+            memcpy(&v.second, lines + band->pitch_B, VECTOR_B);
+            v = zip(v, element_B);
+        }
+#pragma GCC unroll 4
+        for (size_t i = 0; i < sizeof(v) / half_B; i++)
+            exchange(tiles + i * band->step_B + half * half_B, (uint8_t *)&v + i * half_B, half_B, to_tiles);
+        if (!to_tiles) {
+            v = unzip(v, element_B);
+            memcpy(lines, &v.first, VECTOR_B);
+            memcpy(lines + band->pitch_B, &v.second, VECTOR_B);
+        }
+    }
+}
+
+ALWAYS_INLINE void exchange_tile(const struct band *band, uint8_t *tile, uint8_t *lines, size_t element_B,
+                                 bool to_tiles)
+{
+#pragma GCC unroll 4
+    for (uint32_t y = 0; y < SIDE; y++)
+        exchange_row(tile + lc_micro_tile_index(0, y) * element_B, lines + y * band->pitch_B, element_B, to_tiles);
+}
+
+ALWAYS_INLINE void move_band_as(const struct band *given, size_t element_B, bool to_tiles)
+{
+    const struct band band = *given;
+    uint8_t *tile = band.tiles, *lines = band.lines;
+    const bool by_vectors = element_B == 1 || element_B == 2 || element_B == 4;
+    const uint32_t step_el = by_vectors ? (uint32_t)(VECTOR_B / element_B) : SIDE;
+    for (uint32_t x = band.x, end = x + band.width_el; x < end; tile += band.step_B) {
+        for (; x % SIDE == 0 && end - x >= step_el && band.height_el == SIDE; x += step_el) {
+            __builtin_prefetch(lines + (PREFETCH_LINES + x / step_el % SIDE) * band.pitch_B);
+            if (by_vectors)
+                exchange_vectors(&band, tile, lines, element_B, to_tiles);
+            else
+                exchange_tile(&band, tile, lines, element_B, to_tiles);
+            tile += step_el / SIDE * band.step_B;
+            lines += step_el * element_B;
+        }
+        if (x == end)
+            break;
+        do {
+            for (uint32_t y = 0; y < band.height_el; y++)
+                exchange(tile + lc_micro_tile_index(x, band.y + y) * element_B, lines + y * band.pitch_B, element_B,
+                         to_tiles);
+            lines += element_B;
+            x++;
+        } while (x % SIDE && x < end);
+    }
+}
+
+/* With a constant size, each memcpy is a move or two. */
+ALWAYS_INLINE void move_band_one_way(const struct band *band, uint32_t element_B, bool to_tiles)
+{
+    switch (element_B) {
+    case 1: move_band_as(band, 1, to_tiles); break;
+    case 2: move_band_as(band, 2, to_tiles); break;
+    case 4: move_band_as(band, 4, to_tiles); break;
+    case 8: move_band_as(band, 8, to_tiles); break;
+    case 16: move_band_as(band, 16, to_tiles); break;
+    default: move_band_as(band, element_B, to_tiles); break;
+    }
+}
+
+/* Lines that are not in one piece of memory go through `staged`. */
+static void move_band(struct band *band, struct lc_place linear, bool to_tiles)
+{
+    const struct lc_surface *surface = linear.surface;
+    uint8_t staged[LC_PAGE_B];
+    uint64_t offset_B = lc_place_offset_B(linear), pitch_B = surface->step_B[1];
+    uint64_t line_B = (uint64_t)band->width_el * surface->element_B, size_B = (band->height_el - 1) * pitch_B + line_B;
+    struct lc_span span = lc_page_table_span(surface->table, offset_B, size_B);
+    bool is_direct = span.data && span.size_B == size_B;
+    band->lines = is_direct ? span.data : staged;
+    band->pitch_B = is_direct ? pitch_B : line_B;
+    uint32_t staged_lines = is_direct ? 0 : band->height_el;
+    if (to_tiles) {
+        for (uint32_t y = 0; y < staged_lines; y++)
+            lc_page_table_read(surface->table, offset_B + y * pitch_B, staged + y * line_B, line_B);
+        move_band_one_way(band, surface->element_B, true);
+    } else {
+        move_band_one_way(band, surface->element_B, false);
+        for (uint32_t y = 0; y < staged_lines; y++)
+            lc_page_table_write(surface->table, offset_B + y * pitch_B, staged + y * line_B, line_B);
+    }
+}
+
+static void move_tiled_linear(struct lc_place tiled, struct lc_place linear, const struct lc_piece *piece,
+                              bool to_tiles)
+{
+    struct band band = {.step_B = tiled.surface->step_B[0]};
+    for (struct lc_point at = {0}; at.y < piece->height_el; at.y += band.height_el) {
+        band.y = (tiled.at.y + at.y) % SIDE;
+        band.height_el = LC_MIN(SIDE - band.y, piece->height_el - at.y);
+        for (at.x = 0; at.x < piece->width_el; at.x += band.width_el) {
+            struct lc_tile_run run = lc_tile_run_at(lc_place_moved(tiled, at), piece->width_el - at.x);
+            band.x = (tiled.at.x + at.x) % SIDE;
+            band.width_el = LC_MIN(run.count * SIDE - band.x, piece->width_el - at.x);
+            band.tiles = run.data ? run.data : (uint8_t *)lc_hole_page();
+            if (run.data || !to_tiles)
+                move_band(&band, lc_place_moved(linear, at), to_tiles);
+        }
+    }
+}
+
+static void move_linear(struct lc_place to, struct lc_place from, const struct lc_piece *piece)
+{
+    struct lc_buffer_range row = {to.surface->table, lc_place_offset_B(to),
+                                  (uint64_t)piece->width_el * to.surface->element_B};
+    uint64_t from_B = lc_place_offset_B(from);
+    for (uint32_t y = 0; y < piece->height_el; y++) {
+        lc_copy_bytes(&row, from.surface->table, from_B);
+        row.offset_B += to.surface->step_B[1];
+        from_B += from.surface->step_B[1];
+    }
+}
+
+/* Whether the piece's rows of micro-tiles follow each other in memory, with nothing between. */
+static bool is_one_range(struct lc_place place, const struct lc_piece *piece)
+{
+    const struct lc_surface *surface = place.surface;
+    uint32_t shift = surface->block_shift[1];
+    return place.at.x % piece->width_el == 0 && piece->width_el / SIDE * surface->step_B[0] == surface->step_B[1] &&
+           (!surface->in_blocks || place.at.y >> shift == (place.at.y + piece->height_el - 1) >> shift);
+}
+
+static void move_whole_tiles(struct lc_place to, struct lc_place from, const struct lc_piece *piece)
+{
+    if (is_one_range(to, piece) && is_one_range(from, piece)) {
+        struct lc_buffer_range range = {to.surface->table, lc_place_offset_B(to),
+                                        piece->height_el / SIDE * to.surface->step_B[1]};
+        lc_copy_bytes(&range, from.surface->table, lc_place_offset_B(from));
+        return;
+    }
+    for (uint32_t y = 0; y < piece->height_el; y += SIDE) {
+        for (uint32_t x = 0, count; x < piece->width_el; x += count * SIDE) {
+            struct lc_point at = {x, y, 0};
+            struct lc_tile_run target = lc_tile_run_at(lc_place_moved(to, at), piece->width_el - x);
+            struct lc_tile_run source = lc_tile_run_at(lc_place_moved(from, at), target.count * SIDE);
+            count = source.count;
+            if (target.data)
+                memmove(target.data, source.data ? source.data : lc_hole_page(), count * to.surface->step_B[0]);
+        }
+    }
+}
+
+static void move_through_rows(struct lc_place to, struct lc_place from, const struct lc_piece *piece)
+{
+    struct lc_scratch scratch;
+    struct lc_place rows = lc_scratch_linear(&scratch, piece, to.surface->element_B);
+    for (uint32_t sample = 0; sample < to.surface->samples; sample++) {
+        struct lc_surface source = lc_sample_surface(from.surface, sample);
+        struct lc_surface target = lc_sample_surface(to.surface, sample);
+        move_tiled_linear((struct lc_place){&source, from.at}, rows, piece, false);
+        move_tiled_linear((struct lc_place){&target, to.at}, rows, piece, true);
+    }
+}
+
+static bool is_whole_tiles(struct lc_place to, struct lc_place from, const struct lc_piece *piece)
+{
+    return (to.at.x | to.at.y | from.at.x | from.at.y | piece->width_el | piece->height_el) % SIDE == 0 &&
+           to.surface->step_B[0] == from.surface->step_B[0];
+}
+
+void lc_move_piece(struct lc_place to, struct lc_place from, const struct lc_piece *piece)
+{
+    if (!to.surface->tiled && !from.surface->tiled)
+        move_linear(to, from, piece);
+    else if (!to.surface->tiled)
+        move_tiled_linear(from, to, piece, false);
+    else if (!from.surface->tiled)
+        move_tiled_linear(to, from, piece, true);
+    else if (is_whole_tiles(to, from, piece) && !lc_debug(LC_DEBUG_NO_FAST_PATHS))
+        move_whole_tiles(to, from, piece);
+    else
+        move_through_rows(to, from, piece);
+}
+
+struct move {
+    struct lc_place to, from;
+};
+
+static void move_visited(const void *data, const struct lc_piece *piece, struct lc_thread_context *context)
+{
+    const struct move *move = data;
+    lc_move_piece(lc_place_moved(move->to, piece->start), lc_place_moved(move->from, piece->start), piece);
+}
+
+void lc_move_region(struct lc_executor *executor, struct lc_place to, struct lc_place from, struct lc_extent extent_el)
+{
+    if (to.surface->element_B != from.surface->element_B || to.surface->samples != from.surface->samples) {
+        lc_log_error("a copy between different sizes of element or sample counts is skipped");
+        return;
+    }
+    if (lc_is_watched(&executor->context))
+        lc_touch_region(&executor->context, from, extent_el, LC_TOUCH_READ);
+    lc_walk(executor, &(struct lc_walk){
+                          .to = to,
+                          .extent_el = lc_place_clip(to, lc_place_clip(from, extent_el)),
+                          .cost_B = to.surface->element_B * to.surface->samples,
+                          .visit = move_visited,
+                          .data = &(struct move){to, from},
+                      });
+}

@@ -1,0 +1,14 @@
+/* Clear values, packed by the same generated code as all other texels. */
+#pragma once
+
+#include "device/device.h"
+#include "sampler/format/format.h"
+
+struct lc_packed_element {
+    uint8_t bytes[32];
+};
+
+/* One element of `format`, a colour format or one plane of a depth and stencil format. Call it on a thread that can
+ * run generated code. False: the device has been lost. */
+bool lc_pack_clear_value(struct lc_device *device, struct lc_thread_context *context, const struct lc_format *format,
+                         const VkClearValue *value, struct lc_packed_element *element);

@@ -1,0 +1,31 @@
+/* VkQueue. */
+#pragma once
+
+#include "device/queue/queue.h"
+#include "icd/physical/physical_device.h"
+
+struct lc_vk_queue {
+    struct lc_vk_object object;
+    struct lc_vk_device *device;
+    VkQueueFlags flags;
+    struct lc_queue *core; /* NULL: the program did not ask for this queue */
+};
+
+LC_VK_DEFINE_HANDLE(queue, VkQueue)
+
+/* A call's batches in the making. */
+struct lc_vk_submission {
+    struct lc_batch *batch;               /* the one that is being described */
+    struct lc_arena arena;                /* running out of memory jumps to its escape */
+    struct lc_vk_semaphore_state *before; /* of each binary semaphore, before each use */
+    uint32_t use_count;
+};
+
+/* Fills in the batch for element `index` of what a queue command was given. */
+typedef void lc_vk_describe_batch(struct lc_vk_submission *submission, const void *infos, uint32_t index);
+
+/* Before the batch's signals. A binary semaphore ignores `value`. */
+void lc_vk_add_wait(struct lc_vk_submission *submission, VkSemaphore semaphore, uint64_t value);
+
+/* Submits `count` batches; or none, with the semaphores as they were. */
+VkResult lc_vk_submit(VkQueue queue, lc_vk_describe_batch *describe, const void *infos, uint32_t count, VkFence fence);

@@ -1,0 +1,20 @@
+/* VkPrivateDataSlot. Each object keeps its own values, so they go when it does. */
+#pragma once
+
+#include "icd/core/object.h"
+
+#include <sys/queue.h>
+
+struct lc_vk_private_data_slot {
+    struct lc_vk_object object;
+    LIST_ENTRY(lc_vk_private_data_slot) link; /* in its device */
+    uint64_t id; /* never reused, so a new slot does not see the values of a destroyed one */
+};
+
+LC_VK_DEFINE_HANDLE(private_data_slot, VkPrivateDataSlot)
+
+struct lc_vk_private_value {
+    struct lc_vk_private_value *next;
+    const VkAllocationCallbacks *allocator; /* the device's */
+    uint64_t slot_id, value;
+};

@@ -1,0 +1,148 @@
+#include "icd/pipeline/render_pass.h"
+
+#include "icd/core/device.h"
+
+#include <string.h>
+
+static struct lc_vk_render_pass *allocate_pass(VkDevice device, const VkAllocationCallbacks *allocator,
+                                               uint32_t attachment_count, uint32_t subpass_count)
+{
+    size_t size_B = sizeof(struct lc_vk_render_pass) + attachment_count * sizeof(struct lc_vk_attachment) +
+                    subpass_count * (sizeof(struct lc_vk_subpass) + attachment_count * sizeof(uint32_t));
+    struct lc_vk_render_pass *pass = lc_vk_child_create(device, allocator, size_B);
+    if (!pass)
+        return NULL;
+    pass->attachment_count = attachment_count;
+    pass->subpass_count = subpass_count;
+    pass->attachments = (struct lc_vk_attachment *)&pass->subpasses[subpass_count];
+    uint32_t *first_views = (uint32_t *)&pass->attachments[attachment_count];
+    for (uint32_t i = 0; i < subpass_count; i++) {
+        struct lc_vk_subpass *subpass = &pass->subpasses[i];
+        subpass->first_views = first_views + (size_t)i * attachment_count;
+        subpass->depth_stencil = (struct lc_vk_target){VK_ATTACHMENT_UNUSED, VK_ATTACHMENT_UNUSED};
+        for (uint32_t color = 0; color < LC_MAX_COLOR_ATTACHMENTS; color++)
+            subpass->colors[color] = subpass->depth_stencil;
+    }
+    return pass;
+}
+
+static VkImageAspectFlags aspects_if(bool color_and_depth, bool stencil)
+{
+    return (color_and_depth ? VK_IMAGE_ASPECT_COLOR_BIT | VK_IMAGE_ASPECT_DEPTH_BIT : 0) |
+           (stencil ? VK_IMAGE_ASPECT_STENCIL_BIT : 0);
+}
+
+static struct lc_vk_attachment describe_attachment(VkAttachmentLoadOp load, VkAttachmentLoadOp stencil_load,
+                                                   VkAttachmentStoreOp store, VkAttachmentStoreOp stencil_store)
+{
+    return (struct lc_vk_attachment){
+        .cleared = aspects_if(load == VK_ATTACHMENT_LOAD_OP_CLEAR, stencil_load == VK_ATTACHMENT_LOAD_OP_CLEAR),
+        .loaded = aspects_if(load == VK_ATTACHMENT_LOAD_OP_LOAD, stencil_load == VK_ATTACHMENT_LOAD_OP_LOAD),
+        .discarded =
+            aspects_if(store == VK_ATTACHMENT_STORE_OP_DONT_CARE, stencil_store == VK_ATTACHMENT_STORE_OP_DONT_CARE),
+    };
+}
+
+/* Notes that a subpass, whose view mask is set, uses an attachment, and returns that. Call it in subpass order. */
+static uint32_t use(const struct lc_vk_render_pass *pass, struct lc_vk_subpass *subpass, uint32_t attachment)
+{
+    if (attachment == VK_ATTACHMENT_UNUSED)
+        return attachment;
+    uint32_t views = subpass->view_mask ? subpass->view_mask : 1;
+    for (const struct lc_vk_subpass *earlier = pass->subpasses; earlier < subpass; earlier++)
+        views &= ~earlier->first_views[attachment];
+    subpass->first_views[attachment] = views;
+    pass->attachments[attachment].last_subpass = (uint32_t)(subpass - pass->subpasses);
+    return attachment;
+}
+
+/* The two versions of the descriptions name their members alike. */
+#define READ_ATTACHMENTS(pass, info)                                                                       \
+    for (uint32_t index = 0; index < (info)->attachmentCount; index++)                                     \
+    (pass)->attachments[index] =                                                                           \
+        describe_attachment((info)->pAttachments[index].loadOp, (info)->pAttachments[index].stencilLoadOp, \
+                            (info)->pAttachments[index].storeOp, (info)->pAttachments[index].stencilStoreOp)
+
+#define READ_REFERENCES(pass, subpass, info)                                                                       \
+    do {                                                                                                           \
+        for (uint32_t at = 0; at < (info)->inputAttachmentCount; at++)                                             \
+            use(pass, subpass, (info)->pInputAttachments[at].attachment);                                          \
+        for (uint32_t at = 0; at < (info)->colorAttachmentCount; at++) {                                           \
+            (subpass)->colors[at].attachment = use(pass, subpass, (info)->pColorAttachments[at].attachment);       \
+            if ((info)->pResolveAttachments)                                                                       \
+                (subpass)->colors[at].resolve = use(pass, subpass, (info)->pResolveAttachments[at].attachment);    \
+        }                                                                                                          \
+        if ((info)->pDepthStencilAttachment)                                                                       \
+            (subpass)->depth_stencil.attachment = use(pass, subpass, (info)->pDepthStencilAttachment->attachment); \
+    } while (0)
+
+VkResult lc_vkCreateRenderPass2(VkDevice device, const VkRenderPassCreateInfo2 *info,
+                                const VkAllocationCallbacks *allocator, VkRenderPass *handle)
+{
+    struct lc_vk_render_pass *pass = allocate_pass(device, allocator, info->attachmentCount, info->subpassCount);
+    if (!pass)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    READ_ATTACHMENTS(pass, info);
+    for (uint32_t i = 0; i < info->subpassCount; i++) {
+        struct lc_vk_subpass *subpass = &pass->subpasses[i];
+        subpass->view_mask = info->pSubpasses[i].viewMask;
+        READ_REFERENCES(pass, subpass, &info->pSubpasses[i]);
+        const VkSubpassDescriptionDepthStencilResolve *resolve =
+            LC_VK_FIND(&info->pSubpasses[i], SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE);
+        if (resolve && resolve->pDepthStencilResolveAttachment) {
+            subpass->depth_stencil.resolve = use(pass, subpass, resolve->pDepthStencilResolveAttachment->attachment);
+            subpass->depth_resolve_mode = resolve->depthResolveMode;
+            subpass->stencil_resolve_mode = resolve->stencilResolveMode;
+        }
+    }
+    *handle = lc_vk_render_pass_handle(pass);
+    return VK_SUCCESS;
+}
+
+VkResult lc_vkCreateRenderPass(VkDevice device, const VkRenderPassCreateInfo *info,
+                               const VkAllocationCallbacks *allocator, VkRenderPass *handle)
+{
+    struct lc_vk_render_pass *pass = allocate_pass(device, allocator, info->attachmentCount, info->subpassCount);
+    if (!pass)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    READ_ATTACHMENTS(pass, info);
+    const VkRenderPassMultiviewCreateInfo *multiview = LC_VK_FIND(info, RENDER_PASS_MULTIVIEW_CREATE_INFO);
+    for (uint32_t i = 0; i < info->subpassCount; i++) {
+        struct lc_vk_subpass *subpass = &pass->subpasses[i];
+        subpass->view_mask = multiview && multiview->subpassCount ? multiview->pViewMasks[i] : 0;
+        READ_REFERENCES(pass, subpass, &info->pSubpasses[i]);
+    }
+    *handle = lc_vk_render_pass_handle(pass);
+    return VK_SUCCESS;
+}
+
+void lc_vkDestroyRenderPass(VkDevice device, VkRenderPass handle, const VkAllocationCallbacks *allocator)
+{
+    lc_vk_child_destroy(device, allocator, lc_vk_render_pass(handle));
+}
+
+void lc_vkGetRenderAreaGranularity(VkDevice device, VkRenderPass pass, VkExtent2D *granularity)
+{
+    *granularity = (VkExtent2D){1, 1};
+}
+
+VkResult lc_vkCreateFramebuffer(VkDevice device, const VkFramebufferCreateInfo *info,
+                                const VkAllocationCallbacks *allocator, VkFramebuffer *handle)
+{
+    bool imageless = info->flags & VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT;
+    size_t views_B = imageless ? 0 : info->attachmentCount * sizeof(VkImageView);
+    struct lc_vk_framebuffer *framebuffer = lc_vk_child_create(device, allocator, sizeof *framebuffer + views_B);
+    if (!framebuffer)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    framebuffer->layers = info->layers;
+    framebuffer->imageless = imageless;
+    if (views_B)
+        memcpy(framebuffer->attachments, info->pAttachments, views_B);
+    *handle = lc_vk_framebuffer_handle(framebuffer);
+    return VK_SUCCESS;
+}
+
+void lc_vkDestroyFramebuffer(VkDevice device, VkFramebuffer handle, const VkAllocationCallbacks *allocator)
+{
+    lc_vk_child_destroy(device, allocator, lc_vk_framebuffer(handle));
+}

@@ -1,0 +1,44 @@
+/* VkRenderPass and VkFramebuffer. */
+#pragma once
+
+#include "device/command/graphics_state.h"
+#include "icd/core/object.h"
+
+struct lc_vk_attachment {
+    /* The aspects that the load operations clear, and load. COLOR and DEPTH come together, since they share an
+     * operation. */
+    VkImageAspectFlags cleared, loaded;
+    VkImageAspectFlags discarded; /* by the store operations */
+    uint32_t last_subpass;        /* that uses it */
+};
+
+/* Indices of attachments, or VK_ATTACHMENT_UNUSED. */
+struct lc_vk_target {
+    uint32_t attachment, resolve;
+};
+
+struct lc_vk_subpass {
+    uint32_t view_mask;
+    struct lc_vk_target colors[LC_MAX_COLOR_ATTACHMENTS], depth_stencil;
+    VkResolveModeFlagBits depth_resolve_mode, stencil_resolve_mode;
+    /* For each attachment of the pass, the views of it that this subpass is the first to use. Without multiview, 1
+     * stands for all its layers. */
+    uint32_t *first_views;
+};
+
+struct lc_vk_render_pass {
+    struct lc_vk_object object;
+    uint32_t attachment_count, subpass_count;
+    struct lc_vk_attachment *attachments;
+    struct lc_vk_subpass subpasses[];
+};
+
+struct lc_vk_framebuffer {
+    struct lc_vk_object object;
+    uint32_t layers;
+    bool imageless;
+    VkImageView attachments[];
+};
+
+LC_VK_DEFINE_HANDLE(render_pass, VkRenderPass)
+LC_VK_DEFINE_HANDLE(framebuffer, VkFramebuffer)

@@ -1,0 +1,258 @@
+#include "icd/resource/device_memory.h"
+
+#include "base/log.h"
+#include "base/settings.h"
+#include "icd/core/device.h"
+#include "icd/physical/dma_buf.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+#include <unistd.h>
+
+static VkResult invalid_handle_type(VkExternalMemoryHandleTypeFlags type)
+{
+    lc_log_error("the external memory handle type 0x%x is not supported here", type);
+    return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+}
+
+static VkResult check_host_pointer(VkExternalMemoryHandleTypeFlagBits type, const void *pointer)
+{
+    if (type != VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
+        return invalid_handle_type(type);
+    if (pointer && (uintptr_t)pointer % LC_VK_HOST_POINTER_ALIGNMENT_B == 0)
+        return VK_SUCCESS;
+    lc_log_error("the host pointer %p is null, or not a multiple of minImportedHostPointerAlignment", pointer);
+    return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+}
+
+static bool is_file_type(const struct lc_vk_physical_device *device, VkExternalMemoryHandleTypeFlagBits type)
+{
+    return type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT ||
+           (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT &&
+            device->extensions[LC_VK_EXT_external_memory_dma_buf]);
+}
+
+static VkResult describe_allocation(const struct lc_vk_device *device, struct lc_vk_device_memory *memory,
+                                    const VkMemoryAllocateInfo *info, struct lc_allocation_info *allocation)
+{
+    const VkImportMemoryFdInfoKHR *file = LC_VK_FIND(info, IMPORT_MEMORY_FD_INFO_KHR);
+    const VkImportMemoryHostPointerInfoEXT *host = LC_VK_FIND(info, IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
+    const VkExportMemoryAllocateInfo *exported = LC_VK_FIND(info, EXPORT_MEMORY_ALLOCATE_INFO);
+    *allocation = (struct lc_allocation_info){.kind = LC_ALLOCATION_PRIVATE, .size_B = info->allocationSize, .fd = -1};
+    if (file && file->handleType) {
+        allocation->kind = LC_ALLOCATION_IMPORTED_FD;
+        allocation->fd = file->fd;
+        if (!is_file_type(device->physical_device, file->handleType))
+            return invalid_handle_type(file->handleType);
+    } else if (host && host->handleType) {
+        allocation->kind = LC_ALLOCATION_IMPORTED_HOST;
+        allocation->host_pointer = host->pHostPointer;
+        return check_host_pointer(host->handleType, host->pHostPointer);
+    } else if (exported && exported->handleTypes) {
+        allocation->kind = LC_ALLOCATION_EXPORTABLE;
+        memory->wraps_on_export = exported->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
+        if (memory->wraps_on_export)
+            allocation->size_B = lc_round_up(allocation->size_B, sysconf(_SC_PAGESIZE));
+    }
+    return VK_SUCCESS;
+}
+
+/* The same in every run, and unlike any likely data: no byte is 0, and no two neighbouring words are equal. */
+static void fill_with_garbage(struct lc_allocation *allocation)
+{
+    uint8_t *data = lc_allocation_data(allocation);
+    for (uint64_t size_B = lc_allocation_size_B(allocation), i = 0; i < size_B; i++)
+        data[i] = (uint8_t)((uint32_t)i * 0x9e3779b1U >> 24 | 1);
+}
+
+static void add_to_checker(struct lc_checker *checker, const struct lc_vk_device_memory *memory,
+                           enum lc_allocation_kind kind)
+{
+    lc_check_add_memory(checker, memory, memory->allocation);
+    if (kind != LC_ALLOCATION_PRIVATE)
+        lc_check_expose_memory(checker, memory->allocation);
+}
+
+/* The kernel would grant more than the heap, and kill the process when it used that. */
+static bool charge(struct lc_vk_physical_device *device, struct lc_vk_device_memory *memory, uint64_t size_B)
+{
+    uint64_t used_B = device->heap_used_B;
+    do {
+        if (size_B > device->heap_B - used_B)
+            return false;
+    } while (!atomic_compare_exchange_weak(&device->heap_used_B, &used_B, used_B + size_B));
+    memory->charged_B = size_B;
+    return true;
+}
+
+static void destroy_memory(VkDevice device, const VkAllocationCallbacks *allocator, struct lc_vk_device_memory *memory)
+{
+    lc_vk_device(device)->physical_device->heap_used_B -= memory->charged_B;
+    lc_vk_child_destroy(device, allocator, memory);
+}
+
+static VkResult create_allocation(struct lc_vk_device *device, const VkMemoryAllocateInfo *info,
+                                  struct lc_vk_device_memory *memory)
+{
+    struct lc_allocation_info description;
+    VkResult result = describe_allocation(device, memory, info, &description);
+    if (result != VK_SUCCESS)
+        return result;
+    bool is_ours = description.kind == LC_ALLOCATION_PRIVATE || description.kind == LC_ALLOCATION_EXPORTABLE;
+    if (info->allocationSize > device->physical_device->heap_B ||
+        (is_ours && !charge(device->physical_device, memory, info->allocationSize)))
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    switch (lc_allocation_create(device->core.heap, &description, &memory->allocation)) {
+    case LC_MEMORY_OK:
+        if (device->physical_device->quirks & LC_QUIRK_DIRTY_MEMORY && is_ours)
+            fill_with_garbage(memory->allocation);
+        if (device->core.checker)
+            add_to_checker(device->core.checker, memory, description.kind);
+        return VK_SUCCESS;
+    case LC_MEMORY_EXHAUSTED: return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    case LC_MEMORY_BAD_HANDLE: break;
+    }
+    lc_log_error("the imported handle is not memory of at least %" PRIu64 " bytes", info->allocationSize);
+    return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+}
+
+VkResult lc_vkAllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info, const VkAllocationCallbacks *allocator,
+                             VkDeviceMemory *handle)
+{
+    struct lc_vk_device_memory *memory = lc_vk_child_create(device, allocator, sizeof *memory);
+    if (!memory)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkResult result = create_allocation(lc_vk_device(device), info, memory);
+    if (result == VK_SUCCESS)
+        *handle = lc_vk_device_memory_handle(memory);
+    else
+        destroy_memory(device, allocator, memory);
+    return result;
+}
+
+void lc_vkFreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationCallbacks *allocator)
+{
+    struct lc_vk_device_memory *memory = lc_vk_device_memory(handle);
+    if (!memory)
+        return;
+    lc_vk_forget(device, memory, sizeof *memory);
+    lc_allocation_free(memory->allocation);
+    destroy_memory(device, allocator, memory);
+}
+
+VkResult lc_vkMapMemory(VkDevice device, VkDeviceMemory memory, VkDeviceSize offset_B, VkDeviceSize size_B,
+                        VkMemoryMapFlags flags, void **data)
+{
+    if (lc_vk_device(device)->core.checker)
+        lc_check_expose_memory(lc_vk_device(device)->core.checker, lc_vk_allocation(memory));
+    *data = lc_allocation_data(lc_vk_allocation(memory)) + offset_B;
+    return VK_SUCCESS;
+}
+
+/* Memory is always mapped, and coherent. */
+
+void lc_vkUnmapMemory(VkDevice device, VkDeviceMemory memory)
+{
+}
+
+VkResult lc_vkFlushMappedMemoryRanges(VkDevice device, uint32_t count, const VkMappedMemoryRange *ranges)
+{
+    return VK_SUCCESS;
+}
+
+VkResult lc_vkInvalidateMappedMemoryRanges(VkDevice device, uint32_t count, const VkMappedMemoryRange *ranges)
+{
+    return VK_SUCCESS;
+}
+
+void lc_vkSetDeviceMemoryPriorityEXT(VkDevice device, VkDeviceMemory memory, float priority)
+{
+    /* The kernel pages memory, by how it is used. */
+}
+
+void lc_vkGetDeviceMemoryCommitment(VkDevice device, VkDeviceMemory memory, VkDeviceSize *size_B)
+{
+    *size_B = lc_allocation_size_B(lc_vk_allocation(memory));
+}
+
+uint64_t lc_vkGetDeviceMemoryOpaqueCaptureAddress(VkDevice device, const VkDeviceMemoryOpaqueCaptureAddressInfo *info)
+{
+    /* A buffer's address does not depend on its memory, so there is nothing to replay. */
+    return 0;
+}
+
+void lc_vkGetDeviceGroupPeerMemoryFeatures(VkDevice device, uint32_t heap, uint32_t local, uint32_t remote,
+                                           VkPeerMemoryFeatureFlags *features)
+{
+    *features = VK_PEER_MEMORY_FEATURE_COPY_SRC_BIT | VK_PEER_MEMORY_FEATURE_COPY_DST_BIT |
+                VK_PEER_MEMORY_FEATURE_GENERIC_SRC_BIT | VK_PEER_MEMORY_FEATURE_GENERIC_DST_BIT;
+}
+
+VkResult lc_vkGetMemoryFdKHR(VkDevice device, const VkMemoryGetFdInfoKHR *info, int *fd)
+{
+    const struct lc_vk_device_memory *memory = lc_vk_device_memory(info->memory);
+    *fd = lc_allocation_export(memory->allocation);
+    if (*fd >= 0 && memory->wraps_on_export) {
+        int memfd = *fd;
+        *fd = lc_vk_dma_buf_wrap(memfd, lc_allocation_size_B(memory->allocation));
+        close(memfd);
+    }
+    return *fd >= 0 ? VK_SUCCESS : VK_ERROR_TOO_MANY_OBJECTS;
+}
+
+VkResult lc_vkGetMemoryFdPropertiesKHR(VkDevice device, VkExternalMemoryHandleTypeFlagBits type, int fd,
+                                       VkMemoryFdPropertiesKHR *properties)
+{
+    /* VUID-vkGetMemoryFdPropertiesKHR-handleType-00674: it is not for opaque descriptors. */
+    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT ||
+        !is_file_type(lc_vk_device(device)->physical_device, type))
+        return invalid_handle_type(type);
+    properties->memoryTypeBits = LC_VK_MEMORY_TYPE_BITS;
+    return fcntl(fd, F_GETFD) >= 0 ? VK_SUCCESS : VK_ERROR_INVALID_EXTERNAL_HANDLE;
+}
+
+VkResult lc_vkGetMemoryHostPointerPropertiesEXT(VkDevice device, VkExternalMemoryHandleTypeFlagBits type,
+                                                const void *pointer, VkMemoryHostPointerPropertiesEXT *properties)
+{
+    properties->memoryTypeBits = LC_VK_MEMORY_TYPE_BITS;
+    return check_host_pointer(type, pointer);
+}
+
+VkExternalMemoryProperties lc_vk_external_memory_properties(VkPhysicalDevice handle,
+                                                            VkExternalMemoryHandleTypeFlagBits type)
+{
+    if (is_file_type(lc_vk_physical_device(handle), type)) {
+        return (VkExternalMemoryProperties){
+            VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, type, type};
+    }
+    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
+        return (VkExternalMemoryProperties){VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, 0, type};
+    return (VkExternalMemoryProperties){0};
+}
+
+VkResult lc_vk_bind_memory(struct lc_page_table *table, VkDeviceMemory memory, uint64_t offset_B)
+{
+    struct lc_allocation *allocation = lc_vk_allocation(memory);
+    uint64_t available_B = allocation ? lc_allocation_size_B(allocation) : 0;
+    if (table->sparse) {
+        lc_log_error("a sparse resource can be bound only with vkQueueBindSparse");
+        return VK_ERROR_UNKNOWN;
+    }
+    if (offset_B > available_B || table->size_B > available_B - offset_B) {
+        lc_log_error("a resource of %" PRIu64 " bytes does not fit at offset %" PRIu64 " of memory that has %" PRIu64,
+                     table->size_B, offset_B, available_B);
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
+    lc_page_table_bind_whole(table, allocation, offset_B);
+    if (table->watch)
+        lc_check_bind_whole(table, allocation, offset_B);
+    return VK_SUCCESS;
+}
+
+void lc_vk_fill_memory_requirements(VkMemoryRequirements2 *requirements, uint64_t size_B, uint64_t alignment_B)
+{
+    requirements->memoryRequirements = (VkMemoryRequirements){size_B, alignment_B, LC_VK_MEMORY_TYPE_BITS};
+    VkMemoryDedicatedRequirements *dedicated = LC_VK_FIND(requirements, MEMORY_DEDICATED_REQUIREMENTS);
+    if (dedicated)
+        dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_FALSE;
+}

@@ -1,0 +1,24 @@
+/* VkImage. */
+#pragma once
+
+#include "icd/core/object.h"
+#include "sampler/format/image.h"
+
+struct lc_vk_image {
+    struct lc_vk_object object;
+    struct lc_image core;
+    bool partially_resident;
+    uint32_t quirks; /* the device's */
+    /* What memory is bound to: one for each plane of a disjoint image, else one. A sparse image always has one, since
+     * opaque binds name no plane. */
+    uint32_t binding_count;
+    struct lc_vk_image_binding {
+        uint64_t size_B, alignment_B;
+        struct lc_page_table table;
+    } bindings[LC_MAX_PLANES];
+};
+
+LC_VK_DEFINE_HANDLE(image, VkImage)
+
+/* Replaces VK_REMAINING_*. */
+VkImageSubresourceRange lc_vk_image_range(const struct lc_image *image, VkImageSubresourceRange range);

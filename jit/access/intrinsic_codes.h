@@ -1,0 +1,32 @@
+/* How jit/access/intrinsics.h is spelled in INTRINSIC instructions: written by intrinsics.c, and read by stage.c. */
+#pragma once
+
+#include "jit/access/intrinsics.h"
+#include "jit/ir/ir.h"
+
+enum lc_intrinsic {
+    LC_INTRINSIC_BINDINGS,
+    LC_INTRINSIC_LOAD,   /* base, offset; `detail` is the space */
+    LC_INTRINSIC_STORE,  /* base, offset, values */
+    LC_INTRINSIC_ATOMIC, /* base, offset, value, comparator */
+    LC_INTRINSIC_IMAGE,  /* image, sampler, operands; `detail` is the op's bits */
+    LC_INTRINSIC_INPUT,  /* vertex, slot offset; `detail` is the slot */
+    LC_INTRINSIC_READ_OUTPUT,
+    LC_INTRINSIC_OUTPUT,       /* vertex, slot offset, bits */
+    LC_INTRINSIC_SYSTEM_VALUE, /* `detail` is the built-in, `variant` the component */
+    LC_INTRINSIC_INTERPOLATE,  /* where; `detail` is the slot */
+    LC_INTRINSIC_DEMOTE,
+    LC_INTRINSIC_EMIT_VERTEX, /* `detail` is the stream */
+    LC_INTRINSIC_END_PRIMITIVE,
+};
+
+/* The instruction's `imm`. */
+union lc_intrinsic_code {
+    struct {
+        uint8_t id; /* enum lc_intrinsic */
+        uint8_t variant;
+        uint16_t line; /* of an access to memory or an image, by lc_set_source_line */
+        uint32_t detail;
+    };
+    uint64_t imm;
+};

@@ -1,0 +1,52 @@
+/* What a shader asks of its surroundings. The SPIR-V reader emits these as single instructions, and lc_shader_inline
+ * expands them once the stage and the device's state are known. jit/shader/stage.h and jit/access/image_op.h give the
+ * details. */
+#pragma once
+
+#include "jit/shader/stage.h"
+
+/* The accesses that follow are at this one of the shader's `lines`, counted from 1; or 0. */
+void lc_set_source_line(struct lc_builder *b, uint16_t line);
+
+/* ---- Memory ---- */
+
+enum lc_space {
+    LC_SPACE_BUFFER,  /* `base` is the address of a descriptor */
+    LC_SPACE_ADDRESS, /* `base` is a buffer device address */
+    LC_SPACE_SHARED,  /* no base */
+    LC_SPACE_PUSH_CONSTANTS,
+};
+
+struct lc_pointer {
+    enum lc_space space;
+    lc_value base;     /* LC_I64; it may vary by lane */
+    lc_value offset_B; /* LC_I32 */
+    uint32_t flags;    /* LC_ACCESS_CONSTANT for uniform blocks, LC_ACCESS_VOLATILE */
+};
+
+/* The address of element `index` (LC_I32, clamped to the array) of a binding. */
+lc_value lc_emit_descriptor(struct lc_builder *b, const struct lc_binding_layout *binding, lc_value index);
+
+/* The LC_I32 size in bytes of the range behind a buffer descriptor. */
+lc_value lc_emit_buffer_size(struct lc_builder *b, lc_value descriptor);
+
+/* Up to LC_MAX_ACCESS_COUNT consecutive values. Bounds, helper lanes and page tables are taken care of. */
+void lc_emit_load(struct lc_builder *b, const struct lc_pointer *at, enum lc_type type, uint32_t count,
+                  lc_value *values);
+void lc_emit_store(struct lc_builder *b, const struct lc_pointer *at, uint32_t count, const lc_value *values);
+lc_value lc_emit_atomic(struct lc_builder *b, const struct lc_pointer *at, enum lc_atomic_op op, lc_value value,
+                        lc_value comparator);
+
+/* The descriptors' addresses may vary by lane. */
+struct lc_image_result lc_emit_image(struct lc_builder *b, const struct lc_image_access *access);
+
+/* ---- The stage, as in struct lc_stage_ops. Unused inputs and system values are dropped. ---- */
+
+lc_value lc_emit_input(struct lc_builder *b, const struct lc_io *io);
+void lc_emit_output(struct lc_builder *b, const struct lc_io *io, lc_value bits);
+lc_value lc_emit_read_output(struct lc_builder *b, const struct lc_io *io);
+lc_value lc_emit_system_value(struct lc_builder *b, SpvBuiltIn which, uint32_t component);
+lc_value lc_emit_interpolate(struct lc_builder *b, uint32_t slot, enum lc_interpolation at, const lc_value where[2]);
+void lc_emit_demote(struct lc_builder *b);
+void lc_emit_vertex(struct lc_builder *b, uint32_t stream);
+void lc_emit_end_primitive(struct lc_builder *b, uint32_t stream);

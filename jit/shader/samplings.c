@@ -1,0 +1,48 @@
+#include "jit/shader/samplings.h"
+
+#include "jit/access/intrinsic_codes.h"
+
+#include <string.h>
+
+/* Undoes lc_emit_descriptor, for a binding of one descriptor. */
+static bool find_place(const struct lc_shader_source *source, lc_value address, struct lc_descriptor_place *place)
+{
+    uint64_t offset_B = 0;
+    if (address->op == LC_OP_ADD && lc_is_const(address->args[1], &offset_B))
+        address = address->args[0];
+    if (address->op != LC_OP_RESULT || address->args[0]->op != LC_OP_LOAD)
+        return false;
+    for (const struct lc_binding_layout *binding = source->bindings; binding < source->bindings + source->binding_count;
+         binding++) {
+        if (binding->count == 1 && !binding->is_dynamic && binding->first * sizeof(union lc_descriptor) == offset_B &&
+            offsetof(struct lc_bindings, sets) + binding->set * sizeof(void *) == address->args[0]->imm) {
+            *place = (struct lc_descriptor_place){binding->set, binding->first};
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_listed(const struct lc_shader_info *info, const struct lc_sampling *sampling)
+{
+    for (uint32_t i = 0; i < info->sampling_count; i++)
+        if (memcmp(&info->samplings[i], sampling, sizeof *sampling) == 0)
+            return true;
+    return false;
+}
+
+void lc_list_samplings(struct lc_shader_info *info, const struct lc_function *function,
+                       const struct lc_shader_source *source)
+{
+    LC_FOREACH_INSTR (instr, function) {
+        union lc_intrinsic_code code = {.imm = instr->imm};
+        if (instr->op != LC_OP_INTRINSIC || code.id != LC_INTRINSIC_IMAGE || !instr->args[1] ||
+            info->sampling_count == LC_MAX_LISTED_SAMPLINGS)
+            continue;
+        struct lc_sampling sampling = {.op_bits = code.detail};
+        if ((union lc_image_op){.bits = code.detail}.kind == LC_IMAGE_SAMPLE &&
+            find_place(source, instr->args[0], &sampling.image) &&
+            find_place(source, instr->args[1], &sampling.sampler) && !is_listed(info, &sampling))
+            info->samplings[info->sampling_count++] = sampling;
+    }
+}

@@ -1,0 +1,121 @@
+#include "jit/shader/shader.h"
+
+#include "jit/code/cache.h"
+#include "jit/shader/translate.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static struct lc_hash hash_source(const struct lc_shader_source *source)
+{
+    uint32_t options[] = {source->stage, source->robust_buffers, source->multiview, source->view_is_device};
+    struct lc_hash hash = lc_hash(source->words, source->word_count * sizeof *source->words);
+    hash = lc_hash_more(hash, options, sizeof options);
+    hash = lc_hash_more(hash, source->entry_point, strlen(source->entry_point));
+    hash = lc_hash_more(hash, source->bindings, source->binding_count * sizeof *source->bindings);
+    const VkSpecializationInfo *constants = source->specialization;
+    if (constants && constants->mapEntryCount) {
+        hash = lc_hash_more(hash, constants->pMapEntries, constants->mapEntryCount * sizeof *constants->pMapEntries);
+        hash = lc_hash_more(hash, constants->pData, constants->dataSize);
+    }
+    return hash;
+}
+
+static VkResult keep_module(const struct lc_shader_source *source, struct lc_shader *shader)
+{
+    struct lc_arena *arena = &shader->arena;
+    jmp_buf escape;
+    arena->escape = &escape;
+    if (setjmp(escape))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    struct lc_shader_source *kept = &shader->unread;
+    *kept = *source;
+    kept->words = lc_arena_copy(arena, source->words, source->word_count * sizeof *source->words);
+    kept->entry_point = lc_arena_copy(arena, source->entry_point, strlen(source->entry_point) + 1);
+    kept->bindings = lc_arena_copy(arena, source->bindings, source->binding_count * sizeof *source->bindings);
+    kept->specialization = NULL;
+    if (source->specialization && source->specialization->mapEntryCount) {
+        VkSpecializationInfo constants = *source->specialization;
+        constants.pMapEntries =
+            lc_arena_copy(arena, constants.pMapEntries, constants.mapEntryCount * sizeof *constants.pMapEntries);
+        constants.pData = lc_arena_copy(arena, constants.pData, constants.dataSize);
+        kept->specialization = lc_arena_copy(arena, &constants, sizeof constants);
+    }
+    return VK_SUCCESS;
+}
+
+static bool load_info(struct lc_archives *archives, struct lc_hash key, struct lc_shader_info *info)
+{
+    struct lc_code_record *record = lc_cache_find(archives, key);
+    bool found = record && record->code_B == sizeof *info;
+    if (found)
+        memcpy(info, record->code, sizeof *info);
+    free(record);
+    return found;
+}
+
+/* Only if it points to nothing. */
+static void store_info(struct lc_archives *archives, struct lc_hash key, struct lc_shader_info info)
+{
+    if (info.xfb.output_count || info.lines)
+        return;
+    info.xfb.outputs = NULL;
+    struct lc_code_record *record =
+        lc_code_record_create(key, &(struct lc_machine_code){(uint8_t *)&info, sizeof info});
+    if (record)
+        lc_cache_add(archives, record);
+    free(record);
+}
+
+static VkResult prepare(const struct lc_shader_source *source, struct lc_shader *shader)
+{
+    struct lc_hash key;
+    bool cached = source->archives && lc_cache_key("shader", shader->hash, &key);
+    if (cached && load_info(source->archives, key, &shader->info))
+        return keep_module(source, shader);
+    VkResult result = lc_translate_shader(source, shader, false);
+    if (cached && result == VK_SUCCESS)
+        store_info(source->archives, key, shader->info);
+    return result;
+}
+
+VkResult lc_shader_create(const struct lc_shader_source *source, struct lc_shader **created)
+{
+    struct lc_shader *shader = calloc(1, sizeof *shader);
+    if (!shader)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    shader->hash = hash_source(source);
+    shader->robust_buffers = source->robust_buffers;
+    shader->arena.allocator = source->allocator;
+
+    VkResult result = prepare(source, shader);
+    shader->arena.escape = NULL;
+    if (result == VK_SUCCESS)
+        *created = shader;
+    else
+        lc_shader_destroy(shader);
+    return result;
+}
+
+void lc_shader_destroy(struct lc_shader *shader)
+{
+    if (!shader)
+        return;
+    lc_arena_finish(&shader->arena);
+    free(shader);
+}
+
+const struct lc_function *lc_shader_function(const struct lc_shader *shader, struct lc_arena *arena)
+{
+    if (shader->function)
+        return shader->function;
+    /* The arena is lent to a second shader, so that this one stays read-only. */
+    jmp_buf *escape = arena->escape;
+    struct lc_shader read = {.arena = *arena};
+    VkResult result = lc_translate_shader(&shader->unread, &read, true);
+    *arena = read.arena;
+    arena->escape = escape;
+    if (result != VK_SUCCESS)
+        longjmp(*escape, 1);
+    return read.function;
+}

@@ -1,0 +1,231 @@
+/* Inlines a shader, and expands its intrinsics for the environment. */
+#include "base/settings.h"
+#include "jit/access/intrinsic_codes.h"
+#include "jit/access/region.h"
+#include "jit/access/watch.h"
+#include "jit/ir/passes.h"
+
+#include <string.h>
+
+struct inlining {
+    struct lc_builder *b;
+    const struct lc_shader *shader;
+    const struct lc_shader_environment *environment;
+    uint32_t recent_page_count;
+};
+
+/* Helper lanes write no memory. */
+static lc_value may_write(const struct inlining *in)
+{
+    if (in->shader->info.stage != LC_STAGE_FRAGMENT)
+        return lc_bool(in->b, true);
+    const struct lc_shader_environment *environment = in->environment;
+    return lc_eq_imm(in->b, environment->ops->system_value(in->b, environment->stage, SpvBuiltInHelperInvocation, 0),
+                     0);
+}
+
+static lc_value fits(struct lc_builder *b, lc_value offset_B, uint32_t size_B, lc_value limit_B)
+{
+    return lc_ult(b, offset_B, lc_max_imm(b, lc_sub_imm(b, limit_B, size_B - 1), 0));
+}
+
+static struct lc_region address_region(struct lc_builder *b, lc_value address)
+{
+    lc_value directory = LC_FIELD(b, LC_I64, lc_thread_context(b), struct lc_thread_context, address_directory);
+    lc_value index = lc_and_imm(b, lc_ushr_imm(b, address, LC_ADDRESS_OFFSET_BITS), (1 << LC_ADDRESS_SLOT_BITS) - 1);
+    lc_value slot = lc_add(b, directory, lc_mul_imm(b, index, sizeof(struct lc_address_slot)));
+    struct lc_region region = {
+        .entries = LC_FIELD(b, LC_I64, slot, struct lc_address_slot, entries),
+        .page_shift = lc_uconvert(b, LC_I32, LC_FIELD(b, LC_I64, slot, struct lc_address_slot, page_shift)),
+        .start_B = lc_and(b, address, lc_i64(b, lc_low_bits(LC_ADDRESS_OFFSET_BITS))),
+    };
+    /* An access's lowest lane lies between the address and a lane that takes part. */
+    region.safe_B = lc_select(b, lc_ne_imm(b, region.entries, 0), lc_i32(b, INT32_MAX), lc_i32(b, 0));
+    if (lc_settings()->translate == LC_TRANSLATE_NONE) {
+        struct lc_address entry = {region.entries, .mask = lc_ne_imm(b, region.entries, 0),
+                                   .flags = LC_ACCESS_CONSTANT};
+        region.host = lc_add(b, lc_load(b, &entry, LC_I64), region.start_B);
+    }
+    return region;
+}
+
+static struct lc_region paged_buffer_region(struct lc_builder *b, lc_value descriptor)
+{
+    struct lc_region region = lc_buffer_region(b, descriptor, true);
+    region.safe_B = lc_emit_buffer_size(b, descriptor);
+    return region;
+}
+
+/* Whether `value` follows from the bindings alone, in at most `depth` steps. */
+static bool is_fixed_by_bindings(const struct inlining *in, lc_value value, uint32_t depth)
+{
+    if (!value || value->op == LC_OP_CONST || value == in->environment->bindings)
+        return true;
+    bool is_constant_load = value->op == LC_OP_LOAD && value->flags & LC_ACCESS_CONSTANT;
+    if (!depth || !value->arg_count || !(is_constant_load || lc_op_traits(value->op) & LC_PURE))
+        return false;
+    for (uint32_t i = 0; i < value->arg_count; i++)
+        if (!is_fixed_by_bindings(in, value->args[i], depth - 1))
+            return false;
+    return true;
+}
+
+/* Gives the access a recent page of its own, if it can have one. A watch and the counters need every lookup. */
+static bool keep_page(struct inlining *in, struct lc_region *region)
+{
+    enum { MAX_DEPTH = 10 };
+    if (!in->environment->keeps_pages || in->recent_page_count == LC_RECENT_PAGE_COUNT || lc_settings_watch() ||
+        lc_settings_count() || lc_debug(LC_DEBUG_NO_FAST_PATHS) || lc_settings()->translate == LC_TRANSLATE_NONE ||
+        !is_fixed_by_bindings(in, region->source, MAX_DEPTH))
+        return false;
+    size_t page_B = in->recent_page_count++ * sizeof(struct lc_recent_page);
+    region->recent_page = lc_add_imm(in->b, lc_thread_context(in->b),
+                                     (double)(offsetof(struct lc_thread_context, recent_pages) + page_B));
+    return true;
+}
+
+/* Where a memory intrinsic's `size_B` bytes are, and which lanes may touch them. */
+static struct lc_region locate(struct inlining *in, const struct lc_instr *instr, uint32_t size_B,
+                               struct lc_region_access *access)
+{
+    struct lc_builder *b = in->b;
+    lc_value base = instr->args[0];
+    bool robust = in->shader->robust_buffers;
+    *access = (struct lc_region_access){
+        .offset_B = instr->args[1],
+        .mask = lc_bool(b, true),
+        .flags = (instr->flags & (LC_ACCESS_CONSTANT | LC_ACCESS_VOLATILE | LC_ACCESS_DEFERRED)) |
+                 (in->shader->info.stage == LC_STAGE_COMPUTE ? LC_ACCESS_OFTEN_IN_ROWS : 0),
+    };
+    switch ((enum lc_space)(union lc_intrinsic_code){.imm = instr->imm}.detail) {
+    case LC_SPACE_BUFFER: {
+        if (robust)
+            access->mask = fits(b, access->offset_B, size_B, lc_emit_buffer_size(b, base));
+        if (!in->environment->paged_buffers)
+            return lc_buffer_region(b, base, false);
+        struct lc_region region = {.describe = paged_buffer_region, .source = base};
+        return keep_page(in, &region) ? region : paged_buffer_region(b, base);
+    }
+    case LC_SPACE_ADDRESS: {
+        struct lc_region region = {.describe = address_region, .source = base};
+        if (keep_page(in, &region))
+            return region;
+        region = address_region(b, base);
+        access->mask = lc_ne_imm(b, region.entries, 0);
+        return region;
+    }
+    case LC_SPACE_SHARED:
+        if (robust)
+            access->mask = fits(b, access->offset_B, size_B, lc_i32(b, in->shader->info.workgroup.shared_B));
+        access->flags = LC_ACCESS_ONE_THREAD;
+        return (struct lc_region){.host = in->environment->shared_memory};
+    default:
+        access->offset_B = lc_umin_imm(b, access->offset_B, LC_MAX_PUSH_CONSTANTS_B - size_B);
+        return (struct lc_region){
+            .host = lc_add_imm(b, in->environment->bindings, offsetof(struct lc_bindings, push_constants))};
+    }
+}
+
+static void mark_site(const struct inlining *in, const struct lc_instr *instr)
+{
+    uint32_t line = (union lc_intrinsic_code){.imm = instr->imm}.line;
+    lc_watch_site(in->b, (union lc_site_code){.in_shader = true, .stage = in->shader->info.stage, .line = line});
+}
+
+static void expand_memory(struct inlining *in, const struct lc_instr *instr, union lc_intrinsic_code code,
+                          lc_value *results)
+{
+    struct lc_builder *b = in->b;
+    const lc_value *values = &instr->args[2];
+    enum lc_type type = code.id == LC_INTRINSIC_LOAD ? instr->result_types[0] : values[0]->type;
+    uint32_t count = code.id == LC_INTRINSIC_STORE ? instr->arg_count - 2 : instr->result_count;
+    struct lc_region_access access;
+    struct lc_region region = locate(in, instr, count * lc_type_size_B(type), &access);
+    if (region.entries && (!region.host || code.id != LC_INTRINSIC_LOAD))
+        mark_site(in, instr);
+    if (code.id == LC_INTRINSIC_LOAD) {
+        lc_region_load(b, &region, &access, type, count, results);
+        return;
+    }
+    access.mask = lc_and(b, access.mask, may_write(in));
+    if (code.id == LC_INTRINSIC_STORE)
+        lc_region_store(b, &region, &access, count, values);
+    else
+        results[0] = lc_region_atomic(b, &region, &access, code.variant, values[0], values[1]);
+}
+
+/* Serves the lanes that share the first one's descriptors, until none is left. If the descriptors are uniform, the
+ * loop folds away. */
+static void expand_image(const struct inlining *in, const struct lc_instr *instr, uint32_t op_bits, lc_value *results)
+{
+    struct lc_builder *b = in->b;
+    struct lc_image_access access = {.op.bits = op_bits};
+    if (in->shader->info.stage == LC_STAGE_COMPUTE)
+        access.op.lanes = LC_LANES_IN_ROWS + lc_log2(LC_MIN(in->shader->info.workgroup.size[0], (uint32_t)LC_LANES));
+    memcpy(access.operands, &instr->args[2], sizeof access.operands);
+    struct lc_local *variables[LC_MAX_RESULTS];
+    for (uint32_t i = 0; i < instr->result_count; i++)
+        variables[i] = lc_variable(b, lc_const(b, instr->result_types[i], 0));
+
+    mark_site(in, instr);
+    lc_if(b, access.op.kind == LC_IMAGE_WRITE || access.op.kind == LC_IMAGE_ATOMIC ? may_write(in) : lc_bool(b, true));
+    lc_label loop = lc_loop(b);
+    access.image = lc_read_first(b, instr->args[0]);
+    lc_value same = lc_eq(b, instr->args[0], access.image);
+    if (instr->args[1]) {
+        access.sampler = lc_read_first(b, instr->args[1]);
+        same = lc_and(b, same, lc_eq(b, instr->args[1], access.sampler));
+    }
+    lc_if(b, same);
+    struct lc_image_result result = in->environment->images->access(b, &access);
+    for (uint32_t i = 0; i < LC_COUNT(result.texel); i++)
+        lc_set(b, variables[i], result.texel[i]);
+    lc_set(b, variables[LC_COUNT(result.texel)], result.resident);
+    lc_break(b, loop);
+    lc_end(b);
+    lc_end(b);
+    lc_end(b);
+
+    for (uint32_t i = 0; i < instr->result_count; i++)
+        results[i] = lc_get(b, variables[i]);
+}
+
+static bool expand(struct lc_builder *b, const struct lc_instr *instr, lc_value *results, void *data)
+{
+    if (instr->op != LC_OP_INTRINSIC)
+        return false;
+    struct inlining *in = data;
+    const struct lc_stage_ops *ops = in->environment->ops;
+    void *stage = in->environment->stage;
+    union lc_intrinsic_code code = {.imm = instr->imm};
+    const lc_value *args = instr->args;
+    struct lc_io io = instr->arg_count >= 2 ? (struct lc_io){code.detail, args[0], args[1]} : (struct lc_io){0};
+
+    switch ((enum lc_intrinsic)code.id) {
+    case LC_INTRINSIC_BINDINGS: results[0] = in->environment->bindings; break;
+    case LC_INTRINSIC_LOAD:
+    case LC_INTRINSIC_STORE:
+    case LC_INTRINSIC_ATOMIC: expand_memory(in, instr, code, results); break;
+    case LC_INTRINSIC_IMAGE: expand_image(in, instr, code.detail, results); break;
+    case LC_INTRINSIC_INPUT: results[0] = ops->input(b, stage, &io); break;
+    case LC_INTRINSIC_READ_OUTPUT: results[0] = ops->read_output(b, stage, &io); break;
+    case LC_INTRINSIC_OUTPUT: ops->output(b, stage, &io, args[2]); break;
+    case LC_INTRINSIC_SYSTEM_VALUE: results[0] = ops->system_value(b, stage, code.detail, code.variant); break;
+    case LC_INTRINSIC_INTERPOLATE: results[0] = ops->interpolate(b, stage, code.detail, code.variant, args); break;
+    case LC_INTRINSIC_DEMOTE: ops->demote(b, stage); break;
+    case LC_INTRINSIC_EMIT_VERTEX: ops->emit_vertex(b, stage, code.detail); break;
+    case LC_INTRINSIC_END_PRIMITIVE: ops->end_primitive(b, stage, code.detail); break;
+    }
+    return true;
+}
+
+void lc_shader_inline(struct lc_builder *b, const struct lc_shader *shader,
+                      const struct lc_shader_environment *environment)
+{
+    /* What the shader left unfused stays so, whatever the stage puts around it. */
+    lc_copy_body(b, lc_shader_function(shader, lc_builder_arena(b)),
+                 &(struct lc_copy_options){.replace = expand,
+                                           .data = &(struct inlining){b, shader, environment},
+                                           .cleared_flags = LC_INSTR_CONTRACT});
+    lc_watch_site(b, (union lc_site_code){.bits = 0});
+}

@@ -1,0 +1,55 @@
+/* Puts a shader's body into the function of its stage, which supplies the inputs and takes the outputs. */
+#pragma once
+
+#include "jit/access/image_op.h"
+#include "jit/shader/shader.h"
+
+/* An input or an output. Values travel as LC_I32 bits. */
+struct lc_io {
+    uint32_t slot; /* enum lc_slot */
+    /* Geometry and tessellation only, else NULL; LC_I32, not checked against any bound. */
+    lc_value vertex;      /* of a per-vertex array */
+    lc_value slot_offset; /* added to `slot` */
+};
+
+enum lc_interpolation { LC_AT_CENTROID, LC_AT_SAMPLE, LC_AT_OFFSET };
+
+/* Each emits code, and gets the environment's `stage`. Those that a stage's shaders cannot use may be NULL. */
+struct lc_stage_ops {
+    lc_value (*input)(struct lc_builder *b, void *stage, const struct lc_io *io);
+
+    /* Called for every used output slot before each emit_vertex of its stream in a geometry shader, and where the
+     * shader stores in a tessellation control shader. Otherwise once a slot, at the end, outside the shader's
+     * constructs, so that the stage can simply keep the value. */
+    void (*output)(struct lc_builder *b, void *stage, const struct lc_io *io, lc_value bits);
+    lc_value (*read_output)(struct lc_builder *b, void *stage, const struct lc_io *io); /* tessellation control */
+
+    /* The built-in inputs that have no slot, as LC_I32 bits (0 or 1 for a Boolean). The stage is not asked for what
+     * follows from the lane (SubgroupSize, SubgroupLocalInvocationId, the subgroup masks), for DeviceIndex, or for
+     * WorkgroupSize, NumSubgroups and GlobalInvocationId. */
+    lc_value (*system_value)(struct lc_builder *b, void *stage, SpvBuiltIn which, uint32_t component);
+
+    /* `where` is nothing, the LC_I32 sample, or the LC_F32 offset in x and y. */
+    lc_value (*interpolate)(struct lc_builder *b, void *stage, uint32_t slot, enum lc_interpolation at,
+                            const lc_value where[2]);
+
+    /* The active lanes become helpers; the shader itself stops those that terminate. Memory is written only where
+     * the system value HelperInvocation is 0. */
+    void (*demote)(struct lc_builder *b, void *stage);
+
+    void (*emit_vertex)(struct lc_builder *b, void *stage, uint32_t stream);
+    void (*end_primitive)(struct lc_builder *b, void *stage, uint32_t stream);
+};
+
+struct lc_shader_environment {
+    const struct lc_stage_ops *ops;
+    void *stage;
+    const struct lc_image_emitters *images;
+    lc_value bindings;      /* a uniform `const struct lc_bindings *` */
+    lc_value shared_memory; /* compute: uniform, and info.workgroup.shared_B bytes long */
+    bool paged_buffers;     /* a sparse buffer may be behind any descriptor; a part of the code's key */
+    bool keeps_pages;       /* the caller clears the thread's `recent_pages`, and keeps `bindings` until it next does */
+};
+
+void lc_shader_inline(struct lc_builder *b, const struct lc_shader *shader,
+                      const struct lc_shader_environment *environment);
