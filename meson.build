@@ -32,20 +32,24 @@ if vk_xml == ''
 endif
 
 # The layers, from the bottom. Each declares `<layer>_dep`, which brings the layers below it.
+# The libraries, the command and the manifest are declared here, so that they land at the top of the build directory.
 subdir('base')
 subdir('memory')
 subdir('jit')
+llvm_backend = shared_module('lacuna_llvm', llvm_backend_sources, kwargs: llvm_backend_options, install: true)
+# A program that links jit/ looks for the back end beside itself, as the driver does. This target puts a link there.
+backend_link = {'input': llvm_backend, 'output': '@PLAINNAME@', 'command': ['ln', '-sfr', '@INPUT@', '@OUTPUT@']}
 subdir('sampler')
 subdir('device')
 subdir('icd')
+icd_library = shared_library('vulkan_lacuna', icd_sources, icd_tables, kwargs: icd_options, install: true)
 
-# The command and the manifest are declared here so that they land at the top of the build directory.
 subdir('tools')
 lacuna_command = executable('lacuna', dependencies: command_dep, install: true)
 lacuna_manifest = configure_file(
   input: manifest_template,
   output: 'lacuna_icd.json',
-  configuration: {'library_dir': meson.project_build_root() / 'icd'},
+  configuration: {'library_dir': meson.project_build_root()},
 )
 
 # "ninja product" builds just what is installed.

@@ -1,7 +1,5 @@
 #include "base/journal.h"
 
-#include "base/settings.h"
-
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -90,9 +88,9 @@ static bool give_up(struct lc_journal *journal, const char *why)
     return false;
 }
 
-bool lc_journal_open(struct lc_journal *journal, enum lc_journal_kind kind)
+bool lc_journal_open(struct lc_journal *journal, const struct lc_settings *settings, enum lc_journal_kind kind)
 {
-    const char *path = (const char *)lc_settings() + formats[kind].path_offset_B;
+    const char *path = (const char *)settings + formats[kind].path_offset_B;
     *journal = (struct lc_journal){0};
     if (!*path)
         return true;
@@ -148,16 +146,15 @@ void lc_journal_append(struct lc_journal *journal, struct lc_text *records)
     lc_text_truncate(records, 0);
 }
 
-bool lc_journals_prepare(void)
+bool lc_journals_prepare(const struct lc_settings *settings)
 {
-    const struct lc_settings *settings = lc_settings();
     if (*settings->trace_file && strcmp(settings->trace_file, settings->stats_file) == 0) {
         lc_log_error("cannot write both the trace and the statistics to %s", settings->trace_file);
         return false;
     }
     for (enum lc_journal_kind kind = 0; kind < LC_JOURNAL_KIND_COUNT; kind++) {
         struct lc_journal journal;
-        if (!lc_journal_open(&journal, kind))
+        if (!lc_journal_open(&journal, settings, kind))
             return false;
         lc_journal_close(&journal);
     }

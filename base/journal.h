@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include "base/settings.h"
 #include "base/text.h"
 
 enum lc_journal_kind { LC_JOURNAL_TRACE, LC_JOURNAL_STATS, LC_JOURNAL_KIND_COUNT };
@@ -22,7 +23,7 @@ struct lc_journal {
 
 /* Opens the file that the settings name, if any, and empties it unless this run has begun it. False: it cannot be
  * written, which has been logged. */
-bool lc_journal_open(struct lc_journal *journal, enum lc_journal_kind kind);
+bool lc_journal_open(struct lc_journal *journal, const struct lc_settings *settings, enum lc_journal_kind kind);
 void lc_journal_close(struct lc_journal *journal);
 
 /* Each of `records` is a comma, an object and a newline; they are taken. If writing fails, that is logged, the file
@@ -30,4 +31,4 @@ void lc_journal_close(struct lc_journal *journal);
 void lc_journal_append(struct lc_journal *journal, struct lc_text *records);
 
 /* Opens and closes each journal, which also drops a record that a killed process has left half written. */
-bool lc_journals_prepare(void);
+bool lc_journals_prepare(const struct lc_settings *settings);

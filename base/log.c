@@ -1,9 +1,28 @@
 #include "base/log.h"
 
-#include "base/settings.h"
-
 #include <stdarg.h>
+#include <stdatomic.h>
 #include <stdio.h>
+
+static atomic_uint listener_counts[LC_LOG_DEBUG + 1];
+
+void lc_log_add_listener(enum lc_log_level level)
+{
+    listener_counts[level]++;
+}
+
+void lc_log_remove_listener(enum lc_log_level level)
+{
+    listener_counts[level]--;
+}
+
+static bool is_wanted(enum lc_log_level level)
+{
+    for (size_t wanted = level; wanted < LC_COUNT(listener_counts); wanted++)
+        if (listener_counts[wanted])
+            return true;
+    return level == LC_LOG_ERROR;
+}
 
 void lc_log(enum lc_log_level level, const char *format, ...)
 {
@@ -13,7 +32,7 @@ void lc_log(enum lc_log_level level, const char *format, ...)
         [LC_LOG_INFO] = "lacuna: ",
         [LC_LOG_DEBUG] = "lacuna: debug: ",
     };
-    if (level > lc_settings()->log)
+    if (!is_wanted(level))
         return;
 
     va_list arguments;

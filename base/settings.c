@@ -4,8 +4,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <pthread.h>
-#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -94,18 +92,6 @@ const struct lc_setting lc_setting_table[] = {
     {0},
 };
 
-/* Readers take no lock, so settings that were once in force are kept, each distinct set once. The first two are
- * static: a program that never changes its environment leaves nothing behind when it unloads the driver. */
-struct snapshot {
-    struct lc_settings settings;
-    struct snapshot *next;
-};
-
-static struct snapshot defaults, first_loaded;
-static pthread_once_t defaults_once = PTHREAD_ONCE_INIT;
-static pthread_mutex_t snapshots_lock = PTHREAD_MUTEX_INITIALIZER;
-static _Atomic(const struct lc_settings *) in_force;
-
 static void set_defaults(struct lc_settings *settings)
 {
     uint32_t cpu_count = lc_cpu_count();
@@ -121,61 +107,21 @@ static void set_defaults(struct lc_settings *settings)
         snprintf(settings->cache_dir, PATH_MAX, "%s/.cache/lacuna", home);
 }
 
-static void enforce_defaults(void)
+bool lc_settings_load(struct lc_settings *settings)
 {
-    set_defaults(&defaults.settings);
-    atomic_store(&in_force, &defaults.settings);
-}
-
-/* NULL: out of memory. */
-static const struct lc_settings *intern(const struct lc_settings *settings)
-{
-    struct snapshot *snapshot = &defaults;
-    while (memcmp(&snapshot->settings, settings, sizeof *settings) != 0) {
-        if (!snapshot->next) {
-            snapshot->next = snapshot == &defaults ? &first_loaded : calloc(1, sizeof *snapshot);
-            if (!snapshot->next)
-                return NULL;
-            memcpy(&snapshot->next->settings, settings, sizeof *settings);
-        }
-        snapshot = snapshot->next;
-    }
-    return &snapshot->settings;
-}
-
-bool lc_settings_load(void)
-{
-    pthread_once(&defaults_once, enforce_defaults);
-
-    struct lc_settings settings;
-    set_defaults(&settings);
+    set_defaults(settings);
     bool valid = true;
     for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++) {
         const char *text = secure_getenv(setting->variable);
-        valid &= !text || lc_setting_parse(setting, setting->variable, text, &settings);
+        valid &= !text || lc_setting_parse(setting, setting->variable, text, settings);
     }
-    if (!valid)
-        return false;
-    settings.check |= settings.findings_file[0] != '\0';
-
-    pthread_mutex_lock(&snapshots_lock);
-    const struct lc_settings *interned = intern(&settings);
-    if (interned)
-        atomic_store(&in_force, interned);
-    pthread_mutex_unlock(&snapshots_lock);
-    return interned != NULL;
+    settings->check |= settings->findings_file[0] != '\0';
+    return valid;
 }
 
-const struct lc_settings *lc_settings(void)
+bool lc_settings_prepare_findings(const struct lc_settings *settings)
 {
-    if (!atomic_load(&in_force))
-        pthread_once(&defaults_once, enforce_defaults);
-    return atomic_load(&in_force);
-}
-
-bool lc_settings_prepare_findings(void)
-{
-    const char *path = lc_settings()->findings_file;
+    const char *path = settings->findings_file;
     if (!*path)
         return true;
     int file = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666);

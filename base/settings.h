@@ -37,6 +37,7 @@ struct lc_seed {
     bool given;
 };
 
+/* Each instance reads its own, and each of its devices keeps a copy that never changes. */
 struct lc_settings {
     uint32_t threads;      /* 1 to LC_MAX_THREADS */
     enum lc_cpu_level cpu; /* never above the host's */
@@ -56,35 +57,26 @@ struct lc_settings {
     enum lc_translate translate;
 };
 
-/* Reads the environment; instance creation calls it. If a value is bad, logs the setting and its choices, leaves
- * the settings in force as they are, and returns false. Any thread may call it at any time. */
-bool lc_settings_load(void);
-
-/* The settings in force: the defaults until a load succeeds. What it points to never changes or goes away. */
-const struct lc_settings *lc_settings(void);
-
-static inline bool lc_debug(enum lc_debug_flag flag)
-{
-    return lc_settings()->debug & flag;
-}
+/* Reads the environment. If a value is bad, logs the setting and its choices, and returns false. */
+bool lc_settings_load(struct lc_settings *settings);
 
 const char *lc_translate_name(enum lc_translate translate);
 
 /* Whether generated code counts its lookups. */
-static inline bool lc_settings_count(void)
+static inline bool lc_settings_count(const struct lc_settings *settings)
 {
-    return lc_settings()->stats_file[0] && lc_settings()->measure == LC_MEASURE_ALL;
+    return settings->stats_file[0] && settings->measure == LC_MEASURE_ALL;
 }
 
-/* Whether accesses to resources are followed. Generated code depends on it. */
-static inline bool lc_settings_watch(void)
+/* Whether accesses to resources are followed. */
+static inline bool lc_settings_watch(const struct lc_settings *settings)
 {
-    return lc_settings()->check || lc_settings()->unbound == LC_UNBOUND_TRAP || lc_settings()->trace_file[0] ||
-           lc_settings_count();
+    return settings->check || settings->unbound == LC_UNBOUND_TRAP || settings->trace_file[0] ||
+           lc_settings_count(settings);
 }
 
 /* Creates the findings file, if one is set. Logs an error and returns false if it cannot be written. */
-bool lc_settings_prepare_findings(void);
+bool lc_settings_prepare_findings(const struct lc_settings *settings);
 
 /* How `lacuna run` learns of errors in any of its descendants: it names a file, to which they append. */
 #define LC_ERROR_MARKS_VARIABLE "LACUNA_ERROR_MARKS"

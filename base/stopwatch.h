@@ -27,6 +27,8 @@ struct lc_lap {
 struct lc_stopwatch {
     void (*start)(struct lc_lap *lap, const char *subject);
     void (*stop)(const struct lc_lap *lap);
+    /* The elapsed time of a job that any number of threads could share. */
+    void (*add_divisible)(struct lc_stopwatch *stopwatch, uint64_t time_ns);
 };
 
 /* `stopwatch` is NULL if nobody measures. `subject` may be NULL. */

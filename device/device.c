@@ -1,36 +1,74 @@
 #include "device/device.h"
 
-#include "base/settings.h"
-#include "device/check/check.h"
 #include "device/queue/schedule.h"
-#include "device/runtime/pool.h"
 #include "device/trace/recorder.h"
 
-static bool init_debugging(struct lc_device *device)
+static const uint8_t *hole_page(const struct lc_settings *settings)
 {
-    const struct lc_seed *seed = &lc_settings()->seed;
-    if (lc_settings_watch() && !(device->sync.checker = device->checker = lc_checker_create(device)))
-        return false;
-    if (!lc_recorder_attach(device))
-        return false;
-    return !seed->given || (device->sync.schedule = device->schedule = lc_schedule_create(device, seed->value));
+    return settings->unbound == LC_UNBOUND_POISON ? lc_poison_page() : lc_zero_page();
 }
 
-bool lc_device_init(struct lc_device *device, bool robust_buffers)
+static bool init_observers(struct lc_device *device)
 {
-    *device = (struct lc_device){.robust_buffers = robust_buffers};
-    if (!lc_sync_init(&device->sync))
-        return false;
-    device->heap = lc_heap_create();
-    device->address_space = lc_address_space_create();
-    device->pool = lc_pool_create(device, lc_settings()->seed.given ? 1 : lc_settings()->threads);
-    device->jit = lc_jit_create();
-    if (device->jit) {
-        device->code = lc_code_set_create(device->jit);
-        device->routines = lc_routine_library_create(device->jit);
+    const struct lc_settings *settings = &device->settings;
+    if (lc_settings_watch(settings)) {
+        if (!(device->checker = lc_checker_create(settings, &device->sync)))
+            return false;
+        device->sync.hooks = lc_checker_hooks(device->checker);
     }
-    if (device->heap && device->address_space && device->pool && device->code && device->routines &&
-        init_debugging(device))
+    if (!*settings->trace_file && !*settings->stats_file)
+        return true;
+    device->sync.stopwatch = device->stopwatch = lc_recorder_create(settings, device->heap, device->checker);
+    return device->stopwatch;
+}
+
+static bool init_schedule(struct lc_device *device)
+{
+    const struct lc_seed *seed = &device->settings.seed;
+    if (!seed->given)
+        return true;
+    device->random = lc_random_from(seed->value);
+    device->sync.schedule = device->schedule = lc_schedule_create(&device->sync, seed->value, &device->random);
+    device->sync.run_held_batch = lc_schedule_step;
+    return device->schedule;
+}
+
+static bool init_runtime(struct lc_device *device)
+{
+    const struct lc_settings *settings = &device->settings;
+    if (!(device->jit = lc_jit_create(settings, device->stopwatch)))
+        return false;
+    struct lc_runtime *runtime = &device->runtime;
+    runtime->settings = settings;
+    runtime->options = lc_jit_options(device->jit);
+    runtime->sync = &device->sync;
+    runtime->code = lc_code_set_create(device->jit);
+    runtime->routines = lc_routine_library_create(device->jit);
+    const struct lc_context_model contexts = {
+        .hole_page = hole_page(settings),
+        .address_directory = lc_address_space_directory(device->address_space),
+        .routines = runtime->routines,
+        .watcher = device->sync.hooks ? device->sync.hooks->idle_watcher : (struct lc_watcher){0},
+        .fast_paths = runtime->options->fast_paths,
+    };
+    runtime->pool = lc_pool_create(&(struct lc_pool_info){
+        .width = device->schedule ? 1 : settings->threads,
+        .contexts = contexts,
+        .random = device->schedule ? &device->random : NULL,
+        .stopwatch = device->stopwatch,
+    });
+    return runtime->code && runtime->routines && runtime->pool;
+}
+
+bool lc_device_init(struct lc_device *device, const struct lc_settings *settings, bool robust_buffers)
+{
+    *device = (struct lc_device){.settings = *settings, .robust_buffers = robust_buffers};
+    if (!lc_sync_init(&device->sync, settings->threads > 1))
+        return false;
+    device->heap = lc_heap_create(hole_page(settings));
+    device->address_space = lc_address_space_create();
+    if (device->heap && device->address_space && init_observers(device) && init_schedule(device) &&
+        init_runtime(device))
         return true;
     lc_device_finish(device);
     return false;
@@ -38,37 +76,20 @@ bool lc_device_init(struct lc_device *device, bool robust_buffers)
 
 void lc_device_finish(struct lc_device *device)
 {
-    lc_pool_destroy(device->pool);
+    lc_pool_destroy(device->runtime.pool);
     lc_schedule_destroy(device->schedule);
     lc_checker_destroy(device->checker);
-    lc_recorder_detach(device);
-    if (device->routines)
-        lc_routine_library_destroy(device->routines);
-    if (device->code)
-        lc_code_set_destroy(device->code);
-    if (device->jit)
-        lc_jit_destroy(device->jit);
+    lc_recorder_destroy(device->stopwatch);
+    if (device->runtime.routines)
+        lc_routine_library_destroy(device->runtime.routines);
+    lc_code_set_destroy(device->runtime.code);
+    lc_jit_destroy(device->jit);
     lc_address_space_destroy(device->address_space);
     lc_heap_destroy(device->heap);
     lc_sync_finish(&device->sync);
 }
 
-void lc_device_lose(struct lc_device *device, const char *why)
+struct lc_queue *lc_device_create_queue(struct lc_device *device)
 {
-    if (lc_sync_lose(&device->sync))
-        lc_log_error("the device is lost: %s", why);
-}
-
-bool lc_device_needs_paged_buffers(const struct lc_device *device)
-{
-    return device->sparse_buffer_count > 0 || lc_settings()->translate == LC_TRANSLATE_ALL ||
-           lc_debug(LC_DEBUG_NO_FAST_PATHS);
-}
-
-const void *lc_device_get_code(struct lc_device *device, struct lc_code_set *set, const struct lc_code_request *request)
-{
-    const void *code = lc_code_get(set, request);
-    if (!code)
-        lc_device_lose(device, "code for a command could not be compiled");
-    return code;
+    return lc_queue_create(&(struct lc_queue_parts){&device->runtime, device->heap, device->schedule});
 }

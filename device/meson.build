@@ -5,19 +5,24 @@ device_sources = files(
   'device.c',
   'queue/bind.c',
   'queue/executor.c',
+  'queue/operands.c',
   'queue/queue.c',
   'queue/schedule.c',
-  'queue/wait.c',
   'runtime/pool.c',
+  'runtime/runner.c',
+  'runtime/shuffle.c',
   'runtime/sync.c',
   'runtime/thread.c',
+  'runtime/wait.c',
   'surface/bytes.c',
   'surface/combine.c',
   'surface/move.c',
   'surface/pack.c',
   'surface/surface.c',
+  'surface/touch.c',
   'surface/walk.c',
   'transfer/blit.c',
+  'transfer/buffer.c',
   'transfer/clear.c',
   'transfer/copy.c',
   'transfer/halve.c',
@@ -27,15 +32,13 @@ subdir('check')
 subdir('raster')
 subdir('trace')
 
-# Declared here because the program finds the compiler's library as the driver does, from a folder beside jit/.
 kernel_lib = static_library('kernels', kernel_sources, dependencies: [sampler_dep])
 precompiled_kernels = custom_target('precompiled_kernels',
   output: 'precompiled_kernels.S',
   command: executable('precompile', precompile_source,
     link_with: kernel_lib, dependencies: [sampler_dep], link_language: 'cpp'),
   capture: true,
-  env: {'LACUNA_DEBUG': ''},
-  depends: llvm_backend,
+  depends: custom_target('device_backend', kwargs: backend_link),
 )
 
 device_lib = static_library('device', device_sources, check_sources, raster_sources, trace_sources, precompiled_kernels,

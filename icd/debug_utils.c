@@ -1,6 +1,5 @@
 #include "icd/debug_utils.h"
 
-#include "base/settings.h"
 #include "base/text.h"
 #include "icd/command/buffer.h"
 #include "icd/core/device.h"
@@ -117,7 +116,7 @@ void lc_vkQueueEndDebugUtilsLabelEXT(VkQueue queue)
 
 static void label_commands(VkCommandBuffer commands, struct lc_label label)
 {
-    if (!lc_settings_watch())
+    if (!lc_vk_command_buffer(commands)->records_labels)
         return;
     if (label.text)
         label.text = lc_vk_keep(commands, label.text, strlen(label.text) + 1);

@@ -1,7 +1,6 @@
 #include "icd/instance.h"
 
 #include "base/journal.h"
-#include "base/settings.h"
 #include "icd/physical/hiding.h"
 
 #include <stdlib.h>
@@ -35,11 +34,26 @@ VkResult lc_vkEnumerateInstanceExtensionProperties(const char *layer, uint32_t *
     return lc_vk_enumerate_extensions(offered, count, properties);
 }
 
+static VkResult init_instance(struct lc_vk_instance *instance, const VkInstanceCreateInfo *info)
+{
+    struct lc_settings *settings = &instance->settings;
+    bool loaded = lc_settings_load(settings);
+    lc_log_add_listener(settings->log);
+    if (!loaded || !lc_settings_prepare_findings(settings) || !lc_journals_prepare(settings))
+        return VK_ERROR_INITIALIZATION_FAILED;
+
+    bool offered[LC_VK_EXTENSION_COUNT];
+    offer_extensions(offered);
+    VkResult result = lc_vk_enable_extensions(offered, info->ppEnabledExtensionNames, info->enabledExtensionCount,
+                                              instance->extensions);
+    if (result == VK_SUCCESS && !lc_vk_physical_device_init(&instance->physical_device, instance, settings))
+        result = VK_ERROR_INITIALIZATION_FAILED;
+    return result;
+}
+
 VkResult lc_vkCreateInstance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
                              VkInstance *handle)
 {
-    if (!lc_settings_load() || !lc_settings_prepare_findings() || !lc_journals_prepare())
-        return VK_ERROR_INITIALIZATION_FAILED;
     struct lc_vk_instance *instance =
         lc_vk_alloc(NULL, allocator, sizeof *instance, VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE);
     if (!instance)
@@ -49,13 +63,9 @@ VkResult lc_vkCreateInstance(const VkInstanceCreateInfo *info, const VkAllocatio
     if (allocator)
         instance->allocator = *allocator;
 
-    bool offered[LC_VK_EXTENSION_COUNT];
-    offer_extensions(offered);
-    VkResult result = lc_vk_enable_extensions(offered, info->ppEnabledExtensionNames, info->enabledExtensionCount,
-                                              instance->extensions);
-    if (result == VK_SUCCESS && !lc_vk_physical_device_init(&instance->physical_device, instance))
-        result = VK_ERROR_INITIALIZATION_FAILED;
+    VkResult result = init_instance(instance, info);
     if (result != VK_SUCCESS) {
+        lc_log_remove_listener(instance->settings.log);
         lc_vk_object_destroy(NULL, allocator, instance);
         return result;
     }
@@ -66,8 +76,10 @@ VkResult lc_vkCreateInstance(const VkInstanceCreateInfo *info, const VkAllocatio
 void lc_vkDestroyInstance(VkInstance handle, const VkAllocationCallbacks *allocator)
 {
     struct lc_vk_instance *instance = lc_vk_instance(handle);
-    if (instance)
-        lc_vk_object_destroy(&instance->allocator, NULL, instance);
+    if (!instance)
+        return;
+    lc_log_remove_listener(instance->settings.log);
+    lc_vk_object_destroy(&instance->allocator, NULL, instance);
 }
 
 VkResult lc_vkEnumeratePhysicalDevices(VkInstance instance, uint32_t *count, VkPhysicalDevice *devices)

@@ -9,6 +9,7 @@ struct lc_vk_instance {
     struct lc_vk_object object;
     VkAllocationCallbacks allocator;
     bool extensions[LC_VK_EXTENSION_COUNT]; /* enabled */
+    struct lc_settings settings;
     struct lc_vk_physical_device physical_device;
     pthread_mutex_t messengers_mutex;
     struct lc_vk_messenger *messengers;

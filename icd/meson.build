@@ -50,15 +50,14 @@ icd_tables = custom_target('icd_tables',
 
 icd_version = meson.project_version().split('.')
 icd_exports = files('exports.map')
-icd_library = shared_library('vulkan_lacuna', icd_sources, icd_tables,
-  dependencies: [device_dep, wsi_deps, dependency('libdrm').partial_dependency(compile_args: true, includes: true)],
-  c_args: [
+icd_options = {
+  'dependencies': [device_dep, wsi_deps, dependency('libdrm').partial_dependency(compile_args: true, includes: true)],
+  'c_args': [
     '-DLC_VERSION_MAJOR=' + icd_version[0],
     '-DLC_VERSION_MINOR=' + icd_version[1],
     '-DLC_VERSION_PATCH=' + icd_version[2],
   ],
-  link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map', '-Wl,-z,nodelete'],
-  link_depends: [icd_exports, llvm_backend],
-  link_language: 'cpp',
-  install: true,
-)
+  'link_args': ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map', '-Wl,-z,nodelete'],
+  'link_depends': [icd_exports, llvm_backend],
+  'link_language': 'cpp',
+}

@@ -10,7 +10,8 @@ struct lc_heap;
 /* One VkDeviceMemory. It is zeroed when new, and costs only the pages that are touched. */
 struct lc_allocation;
 
-struct lc_heap *lc_heap_create(void);
+/* Reads of the holes in its sparse tables see `hole_page`. */
+struct lc_heap *lc_heap_create(const uint8_t *hole_page);
 void lc_heap_destroy(struct lc_heap *heap);
 
 /* The sum of the sizes of the allocations that have not been freed. */

@@ -7,7 +7,7 @@
 /* More than maxMemoryAllocationCount, since freed allocations keep their ids while pages are bound to them. */
 enum { MAX_ALLOCATIONS = 5 << 20, OWNERS_B = MAX_ALLOCATIONS * sizeof(union lc_owner) };
 
-struct lc_heap *lc_heap_create(void)
+struct lc_heap *lc_heap_create(const uint8_t *hole_page)
 {
     struct lc_heap *heap = malloc(sizeof(*heap));
     union lc_owner *owners = heap ? lc_mapping_create(OWNERS_B) : NULL;
@@ -16,6 +16,7 @@ struct lc_heap *lc_heap_create(void)
         return NULL;
     }
     *heap = (struct lc_heap){
+        .hole_page = hole_page,
         .mutex = PTHREAD_MUTEX_INITIALIZER,
         .owners = owners,
         .work_ended = PTHREAD_COND_INITIALIZER,

@@ -30,6 +30,7 @@ union lc_owner {
 };
 
 struct lc_heap {
+    const uint8_t *hole_page;
     _Atomic uint64_t used_B;
 
     pthread_mutex_t mutex;

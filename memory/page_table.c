@@ -1,7 +1,7 @@
 #include "memory/page_table.h"
 
 #include "base/log.h"
-#include "base/settings.h"
+#include "base/util.h"
 #include "memory/bitmap.h"
 #include "memory/heap.h"
 #include "memory/mapping.h"
@@ -25,7 +25,12 @@ struct lc_page_bookkeeping {
 
 void lc_page_table_init_ordinary(struct lc_page_table *table, uint64_t size_B)
 {
-    *table = (struct lc_page_table){.entries = &table->huge_entry, .page_shift = LC_HUGE_PAGE_SHIFT, .size_B = size_B};
+    *table = (struct lc_page_table){
+        .entries = &table->huge_entry,
+        .page_shift = LC_HUGE_PAGE_SHIFT,
+        .size_B = size_B,
+        .hole_page = lc_zero_page(),
+    };
 }
 
 static bool is_paged_ordinary(const struct lc_page_table *table)
@@ -147,6 +152,7 @@ bool lc_page_table_init_sparse(struct lc_page_table *table, struct lc_heap *heap
     table->entries = pages->entries;
     table->page_shift = LC_PAGE_SHIFT;
     table->sparse = pages;
+    table->hole_page = heap->hole_page;
     return true;
 }
 
@@ -270,7 +276,7 @@ void lc_page_table_read(const struct lc_page_table *table, uint64_t offset_B, vo
         if (span.data)
             memcpy((uint8_t *)to + done_B, span.data, span.size_B);
         else
-            lc_read_hole(offset_B + done_B, (uint8_t *)to + done_B, span.size_B);
+            lc_read_hole(table, offset_B + done_B, (uint8_t *)to + done_B, span.size_B);
         done_B += span.size_B;
     }
 }
@@ -292,19 +298,18 @@ const uint8_t *lc_zero_page(void)
 }
 
 /* The word is magenta in RGBA8 and BGRA8, a NaN as a float, and huge as an integer. */
-const uint8_t *lc_hole_page(void)
+const uint8_t *lc_poison_page(void)
 {
     enum { WORDS = LC_PAGE_B / sizeof(uint32_t) };
     static _Alignas(LC_CACHE_LINE_B) const uint32_t poison[WORDS] = {[0 ... WORDS - 1] = 0xffff00ff};
-    return lc_settings()->unbound == LC_UNBOUND_POISON ? (const uint8_t *)poison : lc_zero_page();
+    return (const uint8_t *)poison;
 }
 
-void lc_read_hole(uint64_t offset_B, void *to, uint64_t size_B)
+void lc_read_hole(const struct lc_page_table *table, uint64_t offset_B, void *to, uint64_t size_B)
 {
-    const uint8_t *hole = lc_hole_page();
     for (uint64_t done_B = 0, part_B; done_B < size_B; done_B += part_B) {
         uint64_t within_B = (offset_B + done_B) % LC_PAGE_B;
         part_B = LC_MIN(size_B - done_B, LC_PAGE_B - within_B);
-        memcpy((uint8_t *)to + done_B, hole + within_B, part_B);
+        memcpy((uint8_t *)to + done_B, table->hole_page + within_B, part_B);
     }
 }

@@ -29,6 +29,7 @@ struct lc_page_table {
     _Atomic(uint8_t *) huge_entry;      /* what `entries` points to in an ordinary table */
     struct lc_allocation *huge_owner;   /* what that is bound to */
     struct lc_page_bookkeeping *sparse; /* which pages are bound, and to what; NULL in an ordinary table */
+    const uint8_t *hole_page;           /* what reads of its holes see */
 };
 
 /* Everything starts unbound. A sparse table costs memory only where pages get bound. False: the memory or
@@ -83,13 +84,12 @@ uint64_t lc_page_table_next_bound_B(const struct lc_page_table *table, uint64_t 
 void lc_page_table_read(const struct lc_page_table *table, uint64_t offset_B, void *to, uint64_t size_B);
 void lc_page_table_write(const struct lc_page_table *table, uint64_t offset_B, const void *from, uint64_t size_B);
 
-/* Each is LC_PAGE_B read-only bytes, aligned to a cache line. Reads of a hole see the second: zeros, unless holes are
- * poisoned. */
+/* What holes may read as. Each is LC_PAGE_B read-only bytes, aligned to a cache line. */
 const uint8_t *lc_zero_page(void);
-const uint8_t *lc_hole_page(void);
+const uint8_t *lc_poison_page(void);
 
-/* What `size_B` bytes of a hole read as, from `offset_B` in their table. */
-void lc_read_hole(uint64_t offset_B, void *to, uint64_t size_B);
+/* What `size_B` bytes of a hole read as, from `offset_B` in the table. */
+void lc_read_hole(const struct lc_page_table *table, uint64_t offset_B, void *to, uint64_t size_B);
 
 /* Part of a buffer. */
 struct lc_buffer_range {

@@ -1,4 +1,5 @@
 criterion = dependency('criterion')
+custom_target('tests_backend', kwargs: backend_link, build_by_default: true)
 subdir('support')
 
 # Each folder adds rows to these tables: the path of a source file without ".c", and what more it depends on.

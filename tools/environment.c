@@ -1,6 +1,7 @@
 #include "tools/environment.h"
 
 #include "base/settings.h"
+#include "tools/options.h"
 
 #include <errno.h>
 #include <libgen.h>
@@ -66,7 +67,7 @@ static bool select_driver(void)
 bool lc_environment_prepare(void)
 {
     for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++) {
-        struct lc_setting_text value = lc_setting_format(setting, lc_settings());
+        struct lc_setting_text value = lc_setting_format(setting, lc_command_settings());
         if (getenv(setting->variable) && !set_variable(setting->variable, value.chars))
             return false;
     }

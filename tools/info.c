@@ -2,6 +2,7 @@
 #include "base/settings.h"
 #include "tools/commands.h"
 #include "tools/environment.h"
+#include "tools/options.h"
 
 #include <dlfcn.h>
 #include <inttypes.h>
@@ -53,7 +54,7 @@ static void print_settings(void)
 {
     puts("\nSettings");
     for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++) {
-        struct lc_setting_text value = lc_setting_format(setting, lc_settings());
+        struct lc_setting_text value = lc_setting_format(setting, lc_command_settings());
         printf("  %-16s %s\n", setting->variable, *value.chars ? value.chars : "(none)");
     }
 }
@@ -125,9 +126,9 @@ int lc_command_info(char **program)
         return EXIT_FAILURE;
     puts("Lacuna " LC_VERSION);
     printf("  %-16s %s\n", "Manifest", lc_environment_manifest());
-    printf("  %-16s %s (this CPU has %s)\n", "CPU level", lc_cpu_level_name(lc_settings()->cpu),
+    printf("  %-16s %s (this CPU has %s)\n", "CPU level", lc_cpu_level_name(lc_command_settings()->cpu),
            lc_cpu_level_name(lc_cpu_host_level()));
-    printf("  %-16s %u (this process may use %u CPUs)\n", "Threads", lc_settings()->threads, lc_cpu_count());
+    printf("  %-16s %u (this process may use %u CPUs)\n", "Threads", lc_command_settings()->threads, lc_cpu_count());
     fflush(stdout);
 
     void *loader = dlopen(LOADER_NAME, RTLD_NOW);

@@ -103,7 +103,7 @@ static int run_command(const struct lc_command *command, char **arguments)
         lc_log_error("\"%s\" takes only options, not \"%s\"" SEE_HELP, command->name, *arguments);
         return LC_EXIT_USAGE;
     }
-    return lc_settings_load() ? command->run(arguments) : LC_EXIT_USAGE;
+    return lc_command_load_settings() ? command->run(arguments) : LC_EXIT_USAGE;
 }
 
 static int dispatch(char **arguments)

@@ -14,6 +14,18 @@ const struct lc_options *lc_options(void)
     return &options;
 }
 
+static struct lc_settings settings;
+
+bool lc_command_load_settings(void)
+{
+    return lc_settings_load(&settings);
+}
+
+const struct lc_settings *lc_command_settings(void)
+{
+    return &settings;
+}
+
 static bool take_report(const char *value)
 {
     options.report_file = *value ? value : NULL;

@@ -1,6 +1,8 @@
 /* The options that belong to one subcommand, and that the driver knows nothing of. */
 #pragma once
 
+#include "base/settings.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -11,6 +13,10 @@ struct lc_options {
 };
 
 const struct lc_options *lc_options(void);
+
+/* The settings that the command's environment holds. The first reads them, as lc_settings_load does. */
+bool lc_command_load_settings(void);
+const struct lc_settings *lc_command_settings(void);
 
 struct lc_option {
     const char *name, *argument, *command, *help;

@@ -2,6 +2,7 @@
 
 #include "base/journal.h"
 #include "base/settings.h"
+#include "tools/options.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -24,16 +25,16 @@ int lc_outputs_create_nameless(const char *variable)
 
 bool lc_outputs_begin_run(void)
 {
-    if (!lc_settings_load())
+    if (!lc_command_load_settings())
         return false;
-    if (!*lc_settings()->trace_file && !*lc_settings()->stats_file)
+    if (!*lc_command_settings()->trace_file && !*lc_command_settings()->stats_file)
         return true;
     char run[48];
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now);
     snprintf(run, sizeof run, "%lld.%09ld", (long long)now.tv_sec, now.tv_nsec);
     if (setenv(LC_RUN_VARIABLE, run, 1) == 0)
-        return lc_journals_prepare();
+        return lc_journals_prepare(lc_command_settings());
     lc_log_error("cannot set " LC_RUN_VARIABLE ": %s", strerror(errno));
     return false;
 }

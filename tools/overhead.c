@@ -84,7 +84,7 @@ static json_object *run(struct trial *trial, const struct mode *mode, bool count
         setenv("LACUNA_MEASURE", counts ? "all" : "times", 1) != 0 || !lc_outputs_begin_run())
         return NULL;
     trial->status = run_without_output(trial->program);
-    return trial->status == 0 ? json_object_from_file(lc_settings()->stats_file) : NULL;
+    return trial->status == 0 ? json_object_from_file(lc_command_settings()->stats_file) : NULL;
 }
 
 static bool report_failure(const struct trial *trial, const struct mode *mode)
@@ -240,7 +240,7 @@ static void print_counters(const json_object *stats)
 
 int lc_command_overhead(char **program)
 {
-    if (lc_settings_watch() || *lc_settings()->stats_file) {
+    if (lc_settings_watch(lc_command_settings()) || *lc_command_settings()->stats_file) {
         lc_log_error("\"overhead\" cannot be combined with --check, --findings, --unbound trap, --trace or --stats");
         return LC_EXIT_USAGE;
     }

@@ -21,13 +21,13 @@ static bool prepare_outputs(const struct lc_settings *settings)
         lc_log_error("cannot save frames in %s: %s", settings->frames_dir, strerror(errno));
         return false;
     }
-    return lc_settings_prepare_findings();
+    return lc_settings_prepare_findings(lc_command_settings());
 }
 
 /* An empty report shows that its file can be written, and takes the place of an earlier run's. */
 static bool prepare_trace(const char *report)
 {
-    if (report && !*lc_settings()->trace_file && lc_outputs_create_nameless("LACUNA_TRACE") < 0)
+    if (report && !*lc_command_settings()->trace_file && lc_outputs_create_nameless("LACUNA_TRACE") < 0)
         return false;
     return lc_outputs_begin_run() && (!report || lc_report_write(report));
 }
@@ -35,9 +35,9 @@ static bool prepare_trace(const char *report)
 int lc_command_run(char **program)
 {
     const char *report = lc_options()->report_file;
-    if (!lc_environment_prepare() || !prepare_outputs(lc_settings()) || !prepare_trace(report))
+    if (!lc_environment_prepare() || !prepare_outputs(lc_command_settings()) || !prepare_trace(report))
         return LC_EXIT_CANNOT_PREPARE;
-    if (!lc_settings()->check && !*lc_settings()->trace_file)
+    if (!lc_command_settings()->check && !*lc_command_settings()->trace_file)
         return lc_process_become(program);
 
     /* Each driver that finds an error adds a byte to this file. */
@@ -45,7 +45,7 @@ int lc_command_run(char **program)
     if (marks < 0)
         return LC_EXIT_CANNOT_PREPARE;
     int ending = lc_process_run(program);
-    bool written = lc_journals_prepare() && (!report || lc_report_write(report));
+    bool written = lc_journals_prepare(lc_command_settings()) && (!report || lc_report_write(report));
     int status = lc_process_pass_on(ending);
     if (status != 0)
         return status;

@@ -2,6 +2,7 @@
 #include "base/directory.h"
 #include "base/settings.h"
 #include "tools/commands.h"
+#include "tools/options.h"
 #include "tools/process.h"
 
 #include <errno.h>
@@ -87,7 +88,7 @@ static int start(void *data)
     setenv(variable_of("--check"), "on", true);
     if (run->option)
         setenv(variable_of(run->option), run->value, true);
-    return lc_settings_load() ? lc_command_run(launch->program) : LC_EXIT_CANNOT_PREPARE;
+    return lc_command_load_settings() ? lc_command_run(launch->program) : LC_EXIT_CANNOT_PREPARE;
 }
 
 static bool same_contents(const char *one, const char *other)
@@ -162,7 +163,7 @@ static void print_command(const struct variation *run, char **program)
         bool varied = setting->option && run->option && strcmp(setting->option, run->option) == 0;
         if (setting->option && setting->argument && (varied || getenv(setting->variable))) {
             printf(" %s", setting->option);
-            print_word(varied ? run->value : lc_setting_format(setting, lc_settings()).chars);
+            print_word(varied ? run->value : lc_setting_format(setting, lc_command_settings()).chars);
         }
     }
     printf(" --");
@@ -212,8 +213,8 @@ static int sweep(const char *root, char **program)
 
 int lc_command_sweep(char **program)
 {
-    if (*lc_settings()->frames_dir)
-        return sweep(lc_settings()->frames_dir, program);
+    if (*lc_command_settings()->frames_dir)
+        return sweep(lc_command_settings()->frames_dir, program);
 
     char root[PATH_MAX];
     const char *temporary = getenv("TMPDIR");

@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "device/check/finding.h"
 #include "device/check/graph.h"
+#include "device/check/listen.h"
 #include "device/check/resource.h"
 
 #include <inttypes.h>
@@ -12,18 +13,41 @@
 
 #define LABEL_SEPARATOR "\x1f"
 
-struct lc_checker *lc_checker_create(struct lc_device *device)
+static const struct lc_hooks hooks = {
+    .batch_submitted = lc_check_submit,
+    .batch_begun = lc_check_begin_batch,
+    .batch_ended = lc_check_end_batch,
+    .batch_paused = lc_check_pause,
+    .batch_resumed = lc_check_resume,
+    .command_begun = lc_check_begin_command,
+    .command_ended = lc_check_end_command,
+    .idle_watcher = {lc_touch_from_code, lc_check_touch_range},
+    .signalled = lc_check_signal,
+    .pages_bound = lc_check_bind_pages,
+    .bind_refused = lc_check_refuse_bind,
+    .wait_begun = lc_check_begin_wait,
+    .wait_continues = lc_check_progress,
+    .wait_ended = lc_check_end_wait,
+};
+
+struct lc_checker *lc_checker_create(const struct lc_settings *settings, struct lc_sync *sync)
 {
     struct lc_checker *checker = malloc(sizeof *checker);
     if (!checker)
         return NULL;
-    *checker = (struct lc_checker){.mutex = PTHREAD_MUTEX_INITIALIZER, .device = device};
+    *checker = (struct lc_checker){PTHREAD_MUTEX_INITIALIZER, settings, sync, hooks};
+    checker->hooks.listener = checker;
     TAILQ_INIT(&checker->pending);
-    checker->reporter = lc_reporter_create();
+    checker->reporter = lc_reporter_create(settings);
     if (checker->reporter)
         return checker;
     free(checker);
     return NULL;
+}
+
+const struct lc_hooks *lc_checker_hooks(const struct lc_checker *checker)
+{
+    return &checker->hooks;
 }
 
 static void finish_map(struct lc_map *map, void (*release)(void *value))

@@ -39,7 +39,9 @@ struct lc_checked_queue {
 
 struct lc_checker {
     pthread_mutex_t mutex;
-    struct lc_device *device;
+    const struct lc_settings *settings;
+    struct lc_sync *sync;
+    struct lc_hooks hooks;
     bool failed; /* memory has run out */
     bool has_trapped;
     struct lc_observer observer;

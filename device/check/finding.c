@@ -22,11 +22,11 @@ struct lc_reporter {
     bool file_failed;
 };
 
-struct lc_reporter *lc_reporter_create(void)
+struct lc_reporter *lc_reporter_create(const struct lc_settings *settings)
 {
     struct lc_reporter *reporter = calloc(1, sizeof *reporter);
     if (reporter)
-        reporter->settings = lc_settings();
+        reporter->settings = settings;
     return reporter;
 }
 

@@ -44,7 +44,7 @@ struct lc_finding {
     const char *detail, *rule; /* or NULL */
 };
 
-struct lc_reporter *lc_reporter_create(void);
+struct lc_reporter *lc_reporter_create(const struct lc_settings *settings);
 
 /* Says how many repeats were not printed. */
 void lc_reporter_destroy(struct lc_reporter *reporter);

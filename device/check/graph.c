@@ -1,6 +1,7 @@
 #include "device/check/graph.h"
 
 #include "device/check/finding.h"
+#include "device/check/listen.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -210,8 +211,9 @@ struct lc_node *lc_running_node(struct lc_checker *checker)
     return node;
 }
 
-void lc_check_signal(struct lc_checker *checker, const struct lc_sync_point *points, uint32_t count)
+void lc_check_signal(void *listener, const struct lc_sync_point *points, uint32_t count)
 {
+    struct lc_checker *checker = listener;
     pthread_mutex_lock(&checker->mutex);
     checker->stalled_since_ns = 0;
     struct lc_node *node = lc_running_node(checker);
@@ -252,8 +254,9 @@ static bool init_node(struct lc_node *node)
     return true;
 }
 
-struct lc_node *lc_check_submit(struct lc_checker *checker, const struct lc_queue *queue, const struct lc_batch *batch)
+struct lc_node *lc_check_submit(void *listener, const struct lc_queue *queue, const struct lc_batch *batch)
 {
+    struct lc_checker *checker = listener;
     pthread_mutex_lock(&checker->mutex);
     checker->stalled_since_ns = 0;
     struct lc_node *node = lc_checker_alloc(checker, 1, sizeof *node);
@@ -284,8 +287,6 @@ static uint32_t choose_track(const struct lc_node *node)
 
 void lc_check_begin_batch(struct lc_node *node)
 {
-    if (!node)
-        return;
     struct lc_checker *checker = node->checker;
     pthread_mutex_lock(&checker->mutex);
     for (uint32_t i = 0; i < node->batch->wait_count; i++)
@@ -320,8 +321,6 @@ static void pass_to_end_of_call(struct lc_node *node)
 
 void lc_check_end_batch(struct lc_node *node)
 {
-    if (!node)
-        return;
     struct lc_checker *checker = node->checker;
     pthread_mutex_lock(&checker->mutex);
     checker->stalled_since_ns = 0;
@@ -340,10 +339,10 @@ void lc_check_end_batch(struct lc_node *node)
     free(node);
 }
 
-void lc_check_pause(struct lc_node *node, struct lc_sync_point point)
+void lc_check_pause(struct lc_node *node, const struct lc_sync_point *point)
 {
     pthread_mutex_lock(&node->checker->mutex);
-    node->pause = point;
+    node->pause = *point;
     pthread_mutex_unlock(&node->checker->mutex);
 }
 
@@ -357,8 +356,9 @@ void lc_check_resume(struct lc_node *node)
 
 /* ---- The host ---- */
 
-void lc_check_begin_wait(struct lc_checker *checker, struct lc_host_wait *wait)
+void lc_check_begin_wait(void *listener, struct lc_host_wait *wait)
 {
+    struct lc_checker *checker = listener;
     pthread_mutex_lock(&checker->mutex);
     wait->next = checker->waits;
     checker->waits = wait;
@@ -367,8 +367,9 @@ void lc_check_begin_wait(struct lc_checker *checker, struct lc_host_wait *wait)
     pthread_mutex_unlock(&checker->mutex);
 }
 
-void lc_check_end_wait(struct lc_checker *checker, struct lc_host_wait *wait, bool succeeded)
+void lc_check_end_wait(void *listener, struct lc_host_wait *wait, bool succeeded)
 {
+    struct lc_checker *checker = listener;
     pthread_mutex_lock(&checker->mutex);
     struct lc_host_wait **link = &checker->waits;
     while (*link != wait)

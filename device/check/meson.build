@@ -3,7 +3,6 @@ check_sources = files(
   'clock.c',
   'finding.c',
   'graph.c',
-  'operands.c',
   'place.c',
   'resource.c',
   'rules.c',

@@ -1,5 +1,6 @@
 /* The rules about blocks and their memory. A conflict reads the same whichever of its two sides ran first. */
 #include "device/check/finding.h"
+#include "device/check/listen.h"
 
 static struct lc_party party_of(const struct lc_use *use)
 {

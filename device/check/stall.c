@@ -1,7 +1,6 @@
 /* Waits that do not end. When no queue can go on, only the host can help, and the question is whether it still may. */
-#include "base/settings.h"
 #include "device/check/finding.h"
-#include "device/device.h"
+#include "device/check/listen.h"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -202,14 +201,15 @@ static bool examine(struct lc_checker *checker, struct lc_host_wait *wait)
     return mistake != LC_MISTAKE_NONE;
 }
 
-void lc_check_progress(struct lc_checker *checker, struct lc_host_wait *wait)
+void lc_check_progress(void *listener, struct lc_host_wait *wait)
 {
-    if (!lc_settings()->check)
+    struct lc_checker *checker = listener;
+    if (!checker->settings->check)
         return;
     pthread_mutex_lock(&checker->mutex);
-    bool is_endless = !checker->failed && !checker->device->sync.lost && is_stalled(checker) && !is_satisfied(wait) &&
+    bool is_endless = !checker->failed && !checker->sync->lost && is_stalled(checker) && !is_satisfied(wait) &&
                       examine(checker, wait);
     pthread_mutex_unlock(&checker->mutex);
     if (is_endless)
-        lc_sync_lose(&checker->device->sync);
+        lc_sync_lose(checker->sync);
 }

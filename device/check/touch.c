@@ -1,8 +1,6 @@
 /* Gathers a command's touches, and hands them to the rules when it ends. */
-#include "device/check/touch.h"
-
-#include "base/settings.h"
 #include "device/check/finding.h"
+#include "device/check/listen.h"
 #include "jit/access/watch.h"
 
 #include <signal.h>
@@ -124,7 +122,7 @@ static void record(const struct lc_watcher *watcher, const struct lc_touch *touc
         return;
     pthread_mutex_lock(&node->checker->mutex);
     append(node, touch);
-    bool traps = lc_settings()->unbound == LC_UNBOUND_TRAP && springs_trap(node, touch);
+    bool traps = node->checker->settings->unbound == LC_UNBOUND_TRAP && springs_trap(node, touch);
     pthread_mutex_unlock(&node->checker->mutex);
     if (traps)
         raise(SIGTRAP);
@@ -154,47 +152,24 @@ void lc_touch_from_code(const struct lc_watcher *watcher, struct lc_page_watch *
         record(watcher, &(struct lc_touch){resource, offset_B, offset_B + 1, kind, watcher->site});
 }
 
-void lc_touch_bytes(struct lc_thread_context *context, struct lc_buffer_range range, enum lc_touch_kind kind)
+void lc_check_touch_range(const struct lc_watcher *watcher, const struct lc_buffer_range *range,
+                          enum lc_touch_kind kind)
 {
-    struct lc_page_watch *watch = range.table ? range.table->watch : NULL;
-    if (!watch || !matters(lc_resource_of(watch), kind) || !range.size_B || range.offset_B >= range.table->size_B)
+    struct lc_page_watch *watch = range->table->watch;
+    if (!matters(lc_resource_of(watch), kind))
         return;
-    uint64_t end_B = range.offset_B + LC_MIN(range.size_B, range.table->size_B - range.offset_B);
-    uint64_t page = range.offset_B / LC_PAGE_B;
-    if (page != (end_B - 1) / LC_PAGE_B || mark(&context->watcher, &watch->stamps[page], kind))
-        record(&context->watcher, &(struct lc_touch){lc_resource_of(watch), range.offset_B, end_B, kind});
-}
-
-/* Offsets rise with x, and a row of a block or of micro-tiles leaves out no page between its ends. */
-void lc_touch_region(struct lc_thread_context *context, struct lc_place place, struct lc_extent extent_el,
-                     enum lc_touch_kind kind)
-{
-    const struct lc_surface *surface = place.surface;
-    extent_el = lc_place_clip(place, extent_el);
-    if (!surface->table->watch || !matters(lc_resource_of(surface->table->watch), kind) || !extent_el.width)
-        return;
-    uint32_t rows = surface->in_blocks ? 1U << surface->block_shift[1] : surface->tiled ? LC_MICRO_TILE_SIDE_EL : 1;
-    uint32_t slices = surface->in_blocks ? 1U << surface->block_shift[2] : 1;
-    const struct lc_point low = place.at;
-    for (uint32_t z = low.z; z < low.z + extent_el.depth; z = (z | (slices - 1)) + 1) {
-        for (uint32_t y = low.y; y < low.y + extent_el.height; y = (y | (rows - 1)) + 1) {
-            uint64_t first_B = lc_place_offset_B((struct lc_place){surface, {low.x, y, z}});
-            uint64_t last_B = lc_place_offset_B((struct lc_place){surface, {low.x + extent_el.width - 1, y, z}});
-            lc_touch_bytes(context,
-                           (struct lc_buffer_range){surface->table, first_B, last_B + surface->element_B - first_B},
-                           kind);
-        }
-    }
+    uint64_t end_B = range->offset_B + range->size_B, page = range->offset_B / LC_PAGE_B;
+    if (page != (end_B - 1) / LC_PAGE_B || mark(watcher, &watch->stamps[page], kind))
+        record(watcher, &(struct lc_touch){lc_resource_of(watch), range->offset_B, end_B, kind});
 }
 
 /* ---- Commands ---- */
 
-void lc_check_begin_command(struct lc_executor *executor, const struct lc_command *command)
+struct lc_watcher lc_check_begin_command(struct lc_node *node, const struct lc_command *command)
 {
-    struct lc_node *node = executor->node;
     if (command->kind == LC_COMMAND_LABEL) {
         lc_label_stack_apply(&node->queue->command_labels, &command->label);
-        return;
+        return node->checker->hooks.idle_watcher;
     }
     node->command = command;
     node->command_index++;
@@ -202,8 +177,7 @@ void lc_check_begin_command(struct lc_executor *executor, const struct lc_comman
     uint32_t stamp = 0;
     while (!stamp)
         stamp = ++node->checker->last_stamp << LC_TOUCH_KIND_COUNT;
-    executor->context.watcher = (struct lc_watcher){lc_touch_from_code, node, stamp};
-    lc_touch_operands(executor, command);
+    return (struct lc_watcher){lc_touch_from_code, lc_check_touch_range, node, stamp};
 }
 
 /* A command's writes to a resource come before its reads, which may have seen them. */
@@ -237,11 +211,9 @@ static void judge_touches(struct lc_node *node, struct lc_action *action)
     lc_findings_flush(node->checker);
 }
 
-void lc_check_end_command(struct lc_executor *executor)
+void lc_check_end_command(struct lc_node *node, bool cancelled)
 {
-    struct lc_node *node = executor->node;
-    executor->context.watcher.node = NULL;
-    if (lc_executor_cancelled(executor))
+    if (cancelled)
         node->touch_count = 0;
     if (!node->touch_count)
         return;

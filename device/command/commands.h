@@ -2,7 +2,6 @@
  * queues may run it at once. No size or count is VK_WHOLE_SIZE or VK_REMAINING_*. */
 #pragma once
 
-#include "device/check/check.h"
 #include "device/command/graphics_state.h"
 #include "device/command/query.h"
 
@@ -114,6 +113,12 @@ struct lc_copy_queries {
     struct lc_buffer_range to;
     uint64_t stride_B;
     VkQueryResultFlags flags;
+};
+
+/* A debug label, of a queue or in a command buffer. */
+struct lc_label {
+    enum { LC_LABEL_BEGIN, LC_LABEL_INSERT, LC_LABEL_END } kind;
+    const char *text;
 };
 
 enum lc_command_kind {

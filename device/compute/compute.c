@@ -125,16 +125,16 @@ static void emit_workgroup(struct lc_builder *b, const void *data)
         lc_end(b);
 }
 
-static workgroup_function *get_function(struct lc_device *device, const struct lc_program *program)
+static workgroup_function *get_function(const struct lc_runtime *runtime, const struct lc_program *program)
 {
-    const struct variant variant = {program->shaders[LC_STAGE_COMPUTE], lc_device_needs_paged_buffers(device)};
+    const struct variant variant = {program->shaders[LC_STAGE_COMPUTE], lc_needs_paged_buffers(runtime)};
     const struct lc_code_request request = {
         .name = "compute",
         .key = lc_hash_more(variant.shader->hash, &variant.paged_buffers, sizeof(variant.paged_buffers)),
         .emit = emit_workgroup,
         .data = &variant,
     };
-    return (workgroup_function *)lc_device_get_code(device, program->code, &request);
+    return (workgroup_function *)lc_require_code(runtime, program->code, &request);
 }
 
 struct job {
@@ -165,19 +165,20 @@ static void run_workgroups(void *data, uint32_t task, const struct lc_worker *wo
         lc_flush_sums(&worker->context->pending_sums);
 }
 
-void lc_run_dispatch(struct lc_executor *executor, const struct lc_dispatch *dispatch)
+void lc_run_dispatch(struct lc_runner *runner, const struct lc_dispatch *dispatch, struct lc_counters *counters)
 {
-    struct lc_device *device = executor->device;
+    const struct lc_runtime *runtime = runner->runtime;
     struct job job = {.dispatch = dispatch};
     lc_dispatch_count(dispatch, job.count);
     job.total = (uint64_t)job.count[0] * job.count[1] * job.count[2];
-    if (job.total == 0 || !(job.function = get_function(device, dispatch->program)))
+    if (job.total == 0 || !(job.function = get_function(runtime, dispatch->program)))
         return;
     /* A seed orders each workgroup. */
-    uint64_t most_tasks = device->schedule ? UINT32_MAX : (uint64_t)lc_pool_width(device->pool) * TASKS_PER_THREAD;
+    uint64_t most_tasks =
+        lc_pool_shuffles(runtime->pool) ? UINT32_MAX : (uint64_t)lc_pool_width(runtime->pool) * TASKS_PER_THREAD;
     job.per_task = lc_div_round_up(job.total, most_tasks);
-    lc_pool_run(device->pool, &executor->context, (uint32_t)lc_div_round_up(job.total, job.per_task), run_workgroups,
+    lc_pool_run(runtime->pool, &runner->context, (uint32_t)lc_div_round_up(job.total, job.per_task), run_workgroups,
                 &job);
-    executor->counters.statistics[COMPUTE_INVOCATIONS_STATISTIC] +=
+    counters->statistics[COMPUTE_INVOCATIONS_STATISTIC] +=
         job.total * invocation_count(dispatch->program->shaders[LC_STAGE_COMPUTE]);
 }

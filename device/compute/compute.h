@@ -1,6 +1,7 @@
 /* Compute dispatches. One call of generated code runs one workgroup, so a workgroup stays on one thread. */
 #pragma once
 
-#include "device/queue/executor.h"
+#include "device/command/commands.h"
+#include "device/runtime/runner.h"
 
-void lc_run_dispatch(struct lc_executor *executor, const struct lc_dispatch *dispatch);
+void lc_run_dispatch(struct lc_runner *runner, const struct lc_dispatch *dispatch, struct lc_counters *counters);

@@ -1,23 +1,22 @@
 #include "device/queue/bind.h"
 
 #include "base/log.h"
-#include "device/check/check.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 
-static void bind_pages(struct lc_page_table *table, const struct lc_page_bind *bind)
+static void bind_pages(const struct lc_hooks *hooks, struct lc_page_table *table, const struct lc_page_bind *bind)
 {
     if (table->watch)
-        lc_check_bind_pages(table, bind);
+        hooks->pages_bound(table, bind);
     lc_page_table_bind(table, bind);
 }
 
 enum { DESCRIPTION_B = 160 };
 
-static void refuse(const struct lc_page_table *table, const char *which, const char *rule)
+static void refuse(const struct lc_hooks *hooks, const struct lc_page_table *table, const char *which, const char *rule)
 {
-    if (!table->watch || !lc_check_refuse_bind(table, which, rule))
+    if (!table->watch || !hooks->bind_refused(table, which, rule))
         lc_log_error("vkQueueBindSparse: %s is skipped: %s", which, rule);
 }
 
@@ -59,14 +58,14 @@ static const char *check_range(const struct lc_range_bind *bind)
     return check_memory(bind->allocation, bind->allocation_offset_B, bind->size_B);
 }
 
-static void bind_range(const struct lc_range_bind *bind)
+static void bind_range(const struct lc_hooks *hooks, const struct lc_range_bind *bind)
 {
     const char *error = check_range(bind);
     if (error) {
         char which[DESCRIPTION_B];
         snprintf(which, sizeof which, "the bind of %" PRIu64 " bytes at resourceOffset %" PRIu64, bind->size_B,
                  bind->offset_B);
-        refuse(bind->table, which, error);
+        refuse(hooks, bind->table, which, error);
         return;
     }
     uint64_t end_B = bind->offset_B + bind->size_B;
@@ -74,16 +73,17 @@ static void bind_range(const struct lc_range_bind *bind)
         end_B = LC_MIN(end_B, bind->table->size_B - bind->metadata_B);
     if (end_B <= bind->offset_B)
         return;
-    bind_pages(bind->table, &(struct lc_page_bind){
-                                .first_pg = bind->offset_B / LC_PAGE_B,
-                                .count_pg = lc_div_round_up(end_B - bind->offset_B, LC_PAGE_B),
-                                .allocation = bind->allocation,
-                                .allocation_offset_B = bind->allocation_offset_B,
-                            });
+    bind_pages(hooks, bind->table,
+               &(struct lc_page_bind){
+                   .first_pg = bind->offset_B / LC_PAGE_B,
+                   .count_pg = lc_div_round_up(end_B - bind->offset_B, LC_PAGE_B),
+                   .allocation = bind->allocation,
+                   .allocation_offset_B = bind->allocation_offset_B,
+               });
 }
 
 /* Each bind takes a lock, which waits for its stores, so their misses would not overlap without this look ahead. */
-void lc_bind_ranges(const struct lc_range_bind *binds, uint32_t count)
+void lc_bind_ranges(const struct lc_hooks *hooks, const struct lc_range_bind *binds, uint32_t count)
 {
     enum { AHEAD = 8 };
     for (uint32_t i = 0; i < count; i++) {
@@ -91,7 +91,7 @@ void lc_bind_ranges(const struct lc_range_bind *binds, uint32_t count)
             __builtin_prefetch(&binds[LC_MIN(i + 4 * AHEAD, count - 1)]);
             lc_page_table_prefetch(binds[i + AHEAD].table, binds[i + AHEAD].offset_B / LC_PAGE_B);
         }
-        bind_range(&binds[i]);
+        bind_range(hooks, &binds[i]);
     }
 }
 
@@ -172,7 +172,8 @@ static const char *find_blocks(const struct lc_block_bind *bind, struct block_re
 }
 
 /* The memory goes to the blocks in order of x, then y, then z. */
-static void bind_region(const struct lc_block_bind *bind, const struct block_region *region)
+static void bind_region(const struct lc_hooks *hooks, const struct lc_block_bind *bind,
+                        const struct block_region *region)
 {
     const struct lc_plane_layout *layout = &region->plane->layout;
     struct lc_page_bind row = {
@@ -190,13 +191,13 @@ static void bind_region(const struct lc_block_bind *bind, const struct block_reg
                 .level = bind->subresource.mipLevel,
             };
             row.first_pg = lc_element_offset_B(layout, corner) / LC_PAGE_B;
-            bind_pages(region->plane->table, &row);
+            bind_pages(hooks, region->plane->table, &row);
             row.allocation_offset_B += row.count_pg * LC_PAGE_B;
         }
     }
 }
 
-void lc_bind_blocks(const struct lc_block_bind *bind)
+void lc_bind_blocks(const struct lc_hooks *hooks, const struct lc_block_bind *bind)
 {
     struct block_region region;
     const char *error = find_blocks(bind, &region);
@@ -204,8 +205,8 @@ void lc_bind_blocks(const struct lc_block_bind *bind)
         char which[DESCRIPTION_B];
         snprintf(which, sizeof which, "the bind at texel (%d, %d, %d) of level %u, layer %u", bind->offset_px.x,
                  bind->offset_px.y, bind->offset_px.z, bind->subresource.mipLevel, bind->subresource.arrayLayer);
-        refuse(bind->image->planes[0].table, which, error);
+        refuse(hooks, bind->image->planes[0].table, which, error);
         return;
     }
-    bind_region(bind, &region);
+    bind_region(hooks, bind, &region);
 }

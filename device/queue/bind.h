@@ -1,6 +1,7 @@
 /* Sparse binds: their checks, and how they become changes of page tables. */
 #pragma once
 
+#include "device/runtime/hooks.h"
 #include "sampler/format/image.h"
 
 /* A VkSparseMemoryBind, as the program gave it. */
@@ -26,6 +27,7 @@ struct lc_block_bind {
     bool lacks_residency_flag;
 };
 
-/* A bind that is out of range or misaligned is skipped, with a logged error that names the rule. */
-void lc_bind_ranges(const struct lc_range_bind *binds, uint32_t count);
-void lc_bind_blocks(const struct lc_block_bind *bind);
+/* A bind that is out of range or misaligned is skipped, with a logged error that names the rule. `hooks` may be
+ * NULL if no table has a watch. */
+void lc_bind_ranges(const struct lc_hooks *hooks, const struct lc_range_bind *binds, uint32_t count);
+void lc_bind_blocks(const struct lc_hooks *hooks, const struct lc_block_bind *bind);

@@ -1,19 +1,18 @@
 #include "device/queue/executor.h"
 
 #include "base/util.h"
-#include "device/check/touch.h"
 #include "device/command/indirect.h"
 #include "device/compute/compute.h"
+#include "device/queue/operands.h"
 #include "device/queue/schedule.h"
 #include "device/raster/raster.h"
-#include "device/runtime/thread.h"
 #include "device/transfer/resolve.h"
 #include "device/transfer/transfer.h"
 
-void lc_executor_init(struct lc_executor *executor, struct lc_device *device, struct lc_timeline *stopping)
+void lc_executor_init(struct lc_executor *executor, const struct lc_queue_parts *parts, struct lc_timeline *stopping)
 {
-    *executor = (struct lc_executor){.device = device, .stopping = stopping};
-    lc_thread_context_init(&executor->context, device);
+    *executor = (struct lc_executor){parts->runtime->sync, parts->heap, parts->schedule, stopping};
+    lc_runner_init(&executor->runner, parts->runtime);
 }
 
 void lc_executor_finish(struct lc_executor *executor)
@@ -27,24 +26,23 @@ void lc_executor_wait(struct lc_executor *executor, struct lc_sync_point point)
     const struct lc_sync_point points[] = {point, {executor->stopping, 1}};
     if (lc_executor_cancelled(executor) || lc_point_is_reached(point))
         return;
-    struct lc_lap lap = lc_lap_start(executor->device->stopwatch, LC_ACTIVITY_QUEUE_WAIT, NULL);
-    lc_sync_block(&executor->device->sync, points, LC_COUNT(points), LC_WAIT_ANY, UINT64_MAX);
+    struct lc_lap lap = lc_lap_start(executor->sync->stopwatch, LC_ACTIVITY_QUEUE_WAIT, NULL);
+    lc_sync_block(executor->sync, points, LC_COUNT(points), LC_WAIT_ANY, UINT64_MAX);
     lc_lap_stop(&lap);
 }
 
 void lc_executor_begin(struct lc_executor *executor)
 {
-    lc_sync_begin_execution(&executor->device->sync);
-    lc_heap_begin_work(executor->device->heap, &executor->work);
+    lc_sync_begin_execution(executor->sync);
+    lc_heap_begin_work(executor->heap, &executor->work);
 }
 
 void lc_executor_end(struct lc_executor *executor)
 {
-    struct lc_device *device = executor->device;
-    if (lc_routine_library_failed(device->routines))
-        lc_device_lose(device, "an image operation could not be compiled");
-    lc_heap_end_work(device->heap, &executor->work);
-    lc_sync_end_execution(&device->sync);
+    if (lc_routine_library_failed(executor->runner.runtime->routines))
+        lc_lose_device(executor->sync, "an image operation could not be compiled");
+    lc_heap_end_work(executor->heap, &executor->work);
+    lc_sync_end_execution(executor->sync);
 }
 
 /* Afterwards all earlier commands have ended. */
@@ -58,25 +56,25 @@ static void pause_until(struct lc_executor *executor, struct lc_sync_point point
 {
     flush(executor);
     if (executor->node)
-        lc_check_pause(executor->node, point);
+        executor->sync->hooks->batch_paused(executor->node, &point);
     if (!lc_point_is_reached(point)) {
         lc_executor_end(executor);
-        if (executor->device->schedule)
-            lc_schedule_pause(executor->device->schedule, point, (struct lc_sync_point){executor->stopping, 1});
+        if (executor->schedule)
+            lc_schedule_pause(executor->schedule, point, (struct lc_sync_point){executor->stopping, 1});
         else
             lc_executor_wait(executor, point);
         lc_executor_begin(executor);
     }
     if (executor->node)
-        lc_check_resume(executor->node);
+        executor->sync->hooks->batch_resumed(executor->node);
 }
 
 static void begin_rendering(struct lc_executor *executor, const struct lc_rendering *rendering)
 {
     if (!executor->raster)
-        executor->raster = lc_raster_create(executor->device, &executor->context, &executor->counters);
+        executor->raster = lc_raster_create(executor->runner.runtime, &executor->runner.context, &executor->counters);
     if (!executor->raster) {
-        lc_device_lose(executor->device, "there is no memory for the rasterizer");
+        lc_lose_device(executor->sync, "there is no memory for the rasterizer");
         return;
     }
     executor->rendering = rendering;
@@ -86,7 +84,7 @@ static void begin_rendering(struct lc_executor *executor, const struct lc_render
 static void end_rendering(struct lc_executor *executor)
 {
     uint32_t resolved = lc_raster_end(executor->raster);
-    lc_resolve_attachments(executor, executor->rendering, resolved);
+    lc_resolve_attachments(&executor->runner, executor->rendering, resolved);
     executor->rendering = NULL;
 }
 
@@ -154,16 +152,17 @@ static bool is_skipped(const struct lc_executor *executor, enum lc_command_kind 
 
 static void run_command(struct lc_executor *executor, const struct lc_command *command)
 {
+    struct lc_runner *runner = &executor->runner;
     switch (command->kind) {
-    case LC_COMMAND_COPY_BUFFER: lc_run_copy_buffer(executor, &command->copy_buffer); break;
-    case LC_COMMAND_FILL_BUFFER: lc_run_fill_buffer(executor, &command->fill_buffer); break;
+    case LC_COMMAND_COPY_BUFFER: lc_run_copy_buffer(runner, &command->copy_buffer); break;
+    case LC_COMMAND_FILL_BUFFER: lc_run_fill_buffer(runner, &command->fill_buffer); break;
     case LC_COMMAND_UPDATE_BUFFER: lc_run_update_buffer(&command->update_buffer); break;
-    case LC_COMMAND_COPY_BUFFER_IMAGE: lc_run_copy_buffer_image(executor, &command->copy_buffer_image); break;
-    case LC_COMMAND_COPY_IMAGE: lc_run_copy_image(executor, &command->copy_image); break;
-    case LC_COMMAND_BLIT_IMAGE: lc_run_blit_image(executor, &command->blit_image); break;
-    case LC_COMMAND_RESOLVE_IMAGE: lc_run_resolve_image(executor, &command->resolve_image); break;
-    case LC_COMMAND_CLEAR_IMAGE: lc_run_clear_image(executor, &command->clear_image); break;
-    case LC_COMMAND_DISPATCH: lc_run_dispatch(executor, &command->dispatch); break;
+    case LC_COMMAND_COPY_BUFFER_IMAGE: lc_run_copy_buffer_image(runner, &command->copy_buffer_image); break;
+    case LC_COMMAND_COPY_IMAGE: lc_run_copy_image(runner, &command->copy_image); break;
+    case LC_COMMAND_BLIT_IMAGE: lc_run_blit_image(runner, &command->blit_image); break;
+    case LC_COMMAND_RESOLVE_IMAGE: lc_run_resolve_image(runner, &command->resolve_image); break;
+    case LC_COMMAND_CLEAR_IMAGE: lc_run_clear_image(runner, &command->clear_image); break;
+    case LC_COMMAND_DISPATCH: lc_run_dispatch(runner, &command->dispatch, &executor->counters); break;
     case LC_COMMAND_BEGIN_RENDERING: begin_rendering(executor, command->rendering); break;
     case LC_COMMAND_END_RENDERING: end_rendering(executor); break;
     case LC_COMMAND_DRAW: draw(executor, &command->draw); break;
@@ -176,7 +175,7 @@ static void run_command(struct lc_executor *executor, const struct lc_command *c
         break;
     case LC_COMMAND_CONDITION: set_condition(executor, &command->condition); break;
     case LC_COMMAND_BARRIER: flush(executor); break;
-    case LC_COMMAND_SET_EVENT: lc_sync_signal(&executor->device->sync, command->event); break;
+    case LC_COMMAND_SET_EVENT: lc_sync_signal(executor->sync, command->event); break;
     case LC_COMMAND_WAIT_EVENT: pause_until(executor, command->event); break;
     case LC_COMMAND_RESET_QUERIES:
         lc_query_pool_reset(command->reset_queries.pool, command->reset_queries.first, command->reset_queries.count);
@@ -193,11 +192,15 @@ static void run_command(struct lc_executor *executor, const struct lc_command *c
 /* Draws do not overlap, so that each touch belongs to one command. */
 static void run_checked(struct lc_executor *executor, const struct lc_command *command)
 {
-    lc_check_begin_command(executor, command);
+    const struct lc_hooks *hooks = executor->sync->hooks;
+    struct lc_thread_context *context = &executor->runner.context;
+    context->watcher = hooks->command_begun(executor->node, command);
+    lc_touch_operands(context, executor->rendering, command);
     run_command(executor, command);
     if (command->kind == LC_COMMAND_DRAW)
         flush(executor);
-    lc_check_end_command(executor);
+    context->watcher.node = NULL;
+    hooks->command_ended(executor->node, lc_executor_cancelled(executor));
 }
 
 void lc_executor_run(struct lc_executor *executor, const struct lc_command_list *list)

@@ -2,10 +2,13 @@
 #pragma once
 
 #include "device/command/commands.h"
-#include "device/device.h"
+#include "device/queue/queue.h"
+#include "device/runtime/hooks.h"
 
 struct lc_executor {
-    struct lc_device *device;
+    struct lc_sync *sync;
+    struct lc_heap *heap;
+    struct lc_schedule *schedule;
     struct lc_timeline *stopping; /* reaches 1 when the queue is destroyed */
     struct lc_work work;
     struct lc_node *node;                 /* of the batch that runs, if it is checked */
@@ -13,16 +16,16 @@ struct lc_executor {
     const struct lc_rendering *rendering; /* NULL: outside one */
     bool condition_failed;
     struct lc_counters counters;
-    struct lc_thread_context context;
+    struct lc_runner runner;
 };
 
-void lc_executor_init(struct lc_executor *executor, struct lc_device *device, struct lc_timeline *stopping);
+void lc_executor_init(struct lc_executor *executor, const struct lc_queue_parts *parts, struct lc_timeline *stopping);
 void lc_executor_finish(struct lc_executor *executor);
 
 /* Whether the device is lost or the queue stops. Nothing that belongs to the program may be touched any more. */
 static inline bool lc_executor_cancelled(const struct lc_executor *executor)
 {
-    return executor->device->sync.lost || executor->stopping->value;
+    return executor->sync->lost || executor->stopping->value;
 }
 
 /* Until the point is reached, or the executor is cancelled. Call it outside the next two. */

@@ -1,6 +1,5 @@
 #include "device/queue/queue.h"
 
-#include "base/settings.h"
 #include "device/queue/executor.h"
 #include "device/queue/schedule.h"
 #include "device/runtime/thread.h"
@@ -9,7 +8,8 @@
 #include <string.h>
 
 struct lc_queue {
-    struct lc_device *device;
+    struct lc_queue_parts parts;
+    struct lc_sync *sync;
     struct lc_timeline stopping;
     struct lc_timeline completed; /* counts submissions */
     _Atomic uint64_t submitted;
@@ -23,13 +23,14 @@ struct lc_queue {
     pthread_t thread;
 };
 
-struct lc_queue *lc_queue_create(struct lc_device *device)
+struct lc_queue *lc_queue_create(const struct lc_queue_parts *parts)
 {
     struct lc_queue *queue = malloc(sizeof(*queue));
     if (!queue)
         return NULL;
     *queue = (struct lc_queue){
-        .device = device,
+        .parts = *parts,
+        .sync = parts->runtime->sync,
         .mutex = PTHREAD_MUTEX_INITIALIZER,
         .changed = PTHREAD_COND_INITIALIZER,
         .pending_end = &queue->pending,
@@ -42,9 +43,9 @@ void lc_queue_destroy(struct lc_queue *queue)
     if (!queue)
         return;
     if (queue->started) {
-        lc_sync_wake(&queue->device->sync, (struct lc_sync_point){&queue->stopping, 1});
-        if (queue->device->schedule)
-            lc_schedule_abandon(queue->device->schedule, queue);
+        lc_sync_wake(queue->sync, (struct lc_sync_point){&queue->stopping, 1});
+        if (queue->parts.schedule)
+            lc_schedule_abandon(queue->parts.schedule, queue);
         pthread_mutex_lock(&queue->mutex);
         pthread_cond_signal(&queue->changed);
         pthread_mutex_unlock(&queue->mutex);
@@ -69,14 +70,21 @@ static void visit_allocations(const struct lc_submission *submission, void (*vis
     }
 }
 
+static void announce_start(const struct lc_submission *submission)
+{
+    if (submission->node)
+        submission->queue->sync->hooks->batch_begun(submission->node);
+}
+
 static void run_binds(const struct lc_submission *submission)
 {
     if (!submission->batch.range_bind_count && !submission->batch.block_bind_count)
         return;
-    struct lc_lap lap = lc_lap_start(submission->queue->device->stopwatch, LC_ACTIVITY_BIND, NULL);
-    lc_bind_ranges(submission->range_binds, submission->batch.range_bind_count);
+    const struct lc_sync *sync = submission->queue->sync;
+    struct lc_lap lap = lc_lap_start(sync->stopwatch, LC_ACTIVITY_BIND, NULL);
+    lc_bind_ranges(sync->hooks, submission->range_binds, submission->batch.range_bind_count);
     for (uint32_t i = 0; i < submission->batch.block_bind_count; i++)
-        lc_bind_blocks(&submission->block_binds[i]);
+        lc_bind_blocks(sync->hooks, &submission->block_binds[i]);
     lc_lap_stop(&lap);
 }
 
@@ -84,7 +92,7 @@ static void run_lists(struct lc_executor *executor, const struct lc_batch *batch
 {
     if (!batch->list_count)
         return;
-    struct lc_lap lap = lc_lap_start(executor->device->stopwatch, LC_ACTIVITY_EXECUTE, NULL);
+    struct lc_lap lap = lc_lap_start(executor->sync->stopwatch, LC_ACTIVITY_EXECUTE, NULL);
     for (uint32_t i = 0; i < batch->list_count && !lc_executor_cancelled(executor); i++)
         lc_executor_run(executor, batch->lists[i]);
     lc_lap_stop(&lap);
@@ -97,11 +105,12 @@ static void complete(struct lc_submission *submission, bool cancelled)
     const struct lc_batch *batch = &submission->batch;
     visit_allocations(submission, lc_allocation_unref);
     /* Under a seed, batches do not complete in the order in which they were counted. */
-    if (queue->device->schedule)
+    if (queue->parts.schedule)
         ((struct lc_sync_point *)batch->signals)[batch->signal_count - 1].value = queue->completed.value + 1;
     if (!cancelled)
-        lc_sync_signal_all(&queue->device->sync, batch->signals, batch->signal_count);
-    lc_check_end_batch(submission->node);
+        lc_sync_signal_all(queue->sync, batch->signals, batch->signal_count);
+    if (submission->node)
+        queue->sync->hooks->batch_ended(submission->node);
     free(submission);
 }
 
@@ -111,7 +120,8 @@ static void run_submission(struct lc_executor *executor, struct lc_submission *s
     for (uint32_t i = 0; i < batch->wait_count; i++)
         lc_executor_wait(executor, batch->waits[i]);
 
-    lc_check_begin_batch(executor->node = submission->node);
+    executor->node = submission->node;
+    announce_start(submission);
     lc_executor_begin(executor);
     if (!lc_executor_cancelled(executor))
         run_binds(submission);
@@ -120,15 +130,15 @@ static void run_submission(struct lc_executor *executor, struct lc_submission *s
         batch->callback(batch->callback_data);
     lc_executor_end(executor);
 
-    lc_whereabouts_note(&executor->device->sync.finisher);
+    lc_whereabouts_note(&executor->sync->finisher);
     complete(submission, lc_executor_cancelled(executor));
-    if (executor->device->schedule)
-        lc_schedule_end_turn(executor->device->schedule);
+    if (executor->schedule)
+        lc_schedule_end_turn(executor->schedule);
 }
 
 void lc_submission_bind_now(struct lc_submission *submission)
 {
-    lc_check_begin_batch(submission->node);
+    announce_start(submission);
     run_binds(submission);
     complete(submission, false);
 }
@@ -136,7 +146,7 @@ void lc_submission_bind_now(struct lc_submission *submission)
 /* NULL: the queue stops. */
 static struct lc_submission *take_submission(struct lc_queue *queue)
 {
-    bool may_poll = !lc_whereabouts_is_here(&queue->submitter);
+    bool may_poll = queue->sync->may_spin && !lc_whereabouts_is_here(&queue->submitter);
     for (struct lc_spin spin = {0}; may_poll && queue->submitted == queue->completed.value && lc_spin(&spin);)
         ;
     pthread_mutex_lock(&queue->mutex);
@@ -155,7 +165,7 @@ static void run_queue(void *data)
 {
     struct lc_queue *queue = data;
     struct lc_executor executor;
-    lc_executor_init(&executor, queue->device, &queue->stopping);
+    lc_executor_init(&executor, &queue->parts, &queue->stopping);
     for (struct lc_submission *submission; (submission = take_submission(queue));)
         run_submission(&executor, submission);
     lc_executor_finish(&executor);
@@ -230,13 +240,13 @@ static bool can_finish_at_once(struct lc_queue *queue, const struct lc_batch *ba
 {
     enum { FEW_BINDS = 64 };
     if (queue->completed.value != queue->submitted || batch->range_bind_count + batch->block_bind_count > FEW_BINDS ||
-        batch->callback || queue->device->checker || queue->device->schedule || lc_debug(LC_DEBUG_NO_FAST_PATHS))
+        batch->callback || queue->sync->hooks || queue->parts.schedule || !queue->parts.runtime->options->fast_paths)
         return false;
     for (uint32_t i = 0; i < batch->list_count; i++) {
         if (batch->lists[i]->first)
             return false;
     }
-    return lc_sync_block(&queue->device->sync, batch->waits, batch->wait_count, LC_WAIT_ALL, 0) == VK_SUCCESS;
+    return lc_sync_block(queue->sync, batch->waits, batch->wait_count, LC_WAIT_ALL, 0) == VK_SUCCESS;
 }
 
 static bool start_thread(struct lc_queue *queue)
@@ -250,12 +260,12 @@ static void commit(struct lc_queue *queue, struct lc_submission *submission, boo
     submission->next = NULL;
     submission->queue = queue;
     submission->call = queue->call_count += !submission->batch.continues_call;
-    if (queue->device->checker)
-        submission->node = lc_check_submit(queue->device->checker, queue, &submission->batch);
+    if (queue->sync->hooks)
+        submission->node = queue->sync->hooks->batch_submitted(queue->sync->hooks->listener, queue, &submission->batch);
     if (at_once)
         lc_submission_bind_now(submission);
-    else if (queue->device->schedule)
-        lc_schedule_hold(queue->device->schedule, submission);
+    else if (queue->parts.schedule)
+        lc_schedule_hold(queue->parts.schedule, submission);
     else
         lc_submission_hand_over(submission);
     queue->submitted++;
@@ -268,7 +278,7 @@ VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batches,
     /* Whether a later batch needs the thread is not known until the earlier ones have had their effect. */
     bool threadless = count == 1 && can_finish_at_once(queue, batches);
     if (threadless && !batches->range_bind_count && !batches->block_bind_count) {
-        lc_sync_signal_all(&queue->device->sync, batches->signals, batches->signal_count);
+        lc_sync_signal_all(queue->sync, batches->signals, batches->signal_count);
         return VK_SUCCESS;
     }
     struct lc_submission *submission = threadless || start_thread(queue) ? copy_batches(queue, batches, count) : NULL;
@@ -284,5 +294,5 @@ VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batches,
 VkResult lc_queue_wait_idle(struct lc_queue *queue)
 {
     struct lc_sync_point idle = {&queue->completed, queue->submitted};
-    return lc_sync_wait(&queue->device->sync, &idle, 1, LC_WAIT_ALL, UINT64_MAX);
+    return lc_sync_wait(queue->sync, &idle, 1, LC_WAIT_ALL, UINT64_MAX);
 }

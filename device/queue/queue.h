@@ -2,8 +2,8 @@
 #pragma once
 
 #include "device/command/commands.h"
-#include "device/device.h"
 #include "device/queue/bind.h"
+#include "device/runtime/runner.h"
 
 /* Its parts run in the order of the members; any may be empty. */
 struct lc_batch {
@@ -28,7 +28,14 @@ struct lc_batch {
 
 struct lc_queue;
 
-struct lc_queue *lc_queue_create(struct lc_device *device);
+/* What a queue is handed. */
+struct lc_queue_parts {
+    const struct lc_runtime *runtime;
+    struct lc_heap *heap;
+    struct lc_schedule *schedule; /* NULL: queues run freely */
+};
+
+struct lc_queue *lc_queue_create(const struct lc_queue_parts *parts);
 
 /* Stops the thread, even if it waits for something that will never come. */
 void lc_queue_destroy(struct lc_queue *queue);

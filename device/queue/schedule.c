@@ -21,41 +21,28 @@ struct entry {
 };
 
 struct lc_schedule {
-    struct lc_device *device;
+    struct lc_sync *sync;
     enum temper temper;
     struct lc_timeline turns_ended;
 
     /* Held while a batch runs, which then acts for the holder. */
     pthread_mutex_t mutex;
-    uint64_t random;
+    struct lc_random *random;
     TAILQ_HEAD(, entry) held; /* in order of submission */
     uint32_t held_count;
     struct entry *current;
 };
 
-/* The finaliser of SplitMix64. */
-static uint64_t mix(uint64_t bits)
-{
-    bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
-    bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
-    return bits ^ bits >> 31;
-}
-
-static uint64_t next_random(struct lc_schedule *schedule)
-{
-    return mix(schedule->random += 0x9e3779b97f4a7c15);
-}
-
-struct lc_schedule *lc_schedule_create(struct lc_device *device, uint64_t seed)
+struct lc_schedule *lc_schedule_create(struct lc_sync *sync, uint64_t seed, struct lc_random *random)
 {
     struct lc_schedule *schedule = malloc(sizeof *schedule);
     if (!schedule)
         return NULL;
     *schedule = (struct lc_schedule){
-        .device = device,
+        .sync = sync,
         .temper = (enum temper)(seed % TEMPER_COUNT),
         .mutex = PTHREAD_MUTEX_INITIALIZER,
-        .random = mix(seed),
+        .random = random,
     };
     TAILQ_INIT(&schedule->held);
     return schedule;
@@ -128,7 +115,7 @@ static struct entry *choose(struct lc_schedule *schedule)
         ready[!prefers_binds] = 0;
     if (ready[0] + ready[1] == 0)
         return NULL;
-    uint64_t skipped = next_random(schedule) % (ready[0] + ready[1]);
+    uint64_t skipped = lc_random_next(schedule->random) % (ready[0] + ready[1]);
     TAILQ_FOREACH (entry, &schedule->held, link) {
         if (entry->is_ready && ready[entry->submission->batch.is_bind] && skipped-- == 0)
             break;
@@ -158,32 +145,32 @@ static void give_turn(struct lc_schedule *schedule, struct entry *entry)
     schedule->current = entry;
     entry->pause.timeline = NULL;
     if (entry->has_started) {
-        lc_sync_wake(&schedule->device->sync, (struct lc_sync_point){&entry->turns, entry->turns.value + 1});
+        lc_sync_wake(schedule->sync, (struct lc_sync_point){&entry->turns, entry->turns.value + 1});
     } else {
         entry->has_started = true;
         lc_submission_hand_over(entry->submission);
     }
-    if (lc_sync_block(&schedule->device->sync, &ended, 1, LC_WAIT_ALL, UINT64_MAX) == VK_SUCCESS &&
-        !entry->pause.timeline)
+    if (lc_sync_block(schedule->sync, &ended, 1, LC_WAIT_ALL, UINT64_MAX) == VK_SUCCESS && !entry->pause.timeline)
         drop(schedule, entry);
 }
 
 static bool step(struct lc_schedule *schedule)
 {
-    struct entry *entry = schedule->device->sync.lost ? NULL : choose(schedule);
+    struct entry *entry = schedule->sync->lost ? NULL : choose(schedule);
     if (entry && entry->submission->batch.is_bind) {
         lc_submission_bind_now(entry->submission);
         drop(schedule, entry);
     } else if (entry) {
         give_turn(schedule, entry);
     }
-    if (schedule->device->sync.lost)
+    if (schedule->sync->lost)
         abandon(schedule, NULL);
     return entry;
 }
 
-bool lc_schedule_step(struct lc_schedule *schedule)
+bool lc_schedule_step(void *data)
 {
+    struct lc_schedule *schedule = data;
     pthread_mutex_lock(&schedule->mutex);
     bool stepped = step(schedule);
     pthread_mutex_unlock(&schedule->mutex);
@@ -194,7 +181,7 @@ void lc_schedule_hold(struct lc_schedule *schedule, struct lc_submission *submis
 {
     struct entry *entry = calloc(1, sizeof *entry);
     if (!entry) {
-        lc_device_lose(schedule->device, "there is no memory for the seeded schedule");
+        lc_lose_device(schedule->sync, "there is no memory for the seeded schedule");
         lc_submission_hand_over(submission);
         return;
     }
@@ -232,7 +219,7 @@ static bool is_needed(const struct lc_schedule *schedule, const void *object, si
 void lc_schedule_settle(struct lc_schedule *schedule, const void *object, size_t size_B)
 {
     pthread_mutex_lock(&schedule->mutex);
-    while (!schedule->device->sync.lost && is_needed(schedule, object, size_B) && step(schedule))
+    while (!schedule->sync->lost && is_needed(schedule, object, size_B) && step(schedule))
         ;
     pthread_mutex_unlock(&schedule->mutex);
 }
@@ -246,8 +233,7 @@ void lc_schedule_abandon(struct lc_schedule *schedule, const struct lc_queue *qu
 
 void lc_schedule_end_turn(struct lc_schedule *schedule)
 {
-    lc_sync_wake(&schedule->device->sync,
-                 (struct lc_sync_point){&schedule->turns_ended, schedule->turns_ended.value + 1});
+    lc_sync_wake(schedule->sync, (struct lc_sync_point){&schedule->turns_ended, schedule->turns_ended.value + 1});
 }
 
 void lc_schedule_pause(struct lc_schedule *schedule, struct lc_sync_point point, struct lc_sync_point stopping)
@@ -256,29 +242,5 @@ void lc_schedule_pause(struct lc_schedule *schedule, struct lc_sync_point point,
     const struct lc_sync_point awaited[] = {{&entry->turns, entry->turns.value + 1}, stopping};
     entry->pause = point;
     lc_schedule_end_turn(schedule);
-    lc_sync_block(&schedule->device->sync, awaited, LC_COUNT(awaited), LC_WAIT_ANY, UINT64_MAX);
-}
-
-/* ---- The order of tasks ---- */
-
-struct lc_shuffle lc_schedule_shuffle(struct lc_schedule *schedule, uint32_t count)
-{
-    return (struct lc_shuffle){count, next_random(schedule)};
-}
-
-/* A Feistel network permutes the next power of four, and is applied again while the result is too large. */
-uint32_t lc_shuffle_at(const struct lc_shuffle *shuffle, uint32_t index)
-{
-    enum { ROUNDS = 4 };
-    uint32_t half_bits = lc_log2(shuffle->count) / 2 + 1, mask = (uint32_t)lc_low_bits(half_bits);
-    do {
-        uint32_t high = index >> half_bits, low = index & mask;
-        for (uint64_t round = 0; round < ROUNDS; round++) {
-            uint32_t mixed = high ^ ((uint32_t)mix(shuffle->key + (round << 32 | low)) & mask);
-            high = low;
-            low = mixed;
-        }
-        index = high << half_bits | low;
-    } while (index >= shuffle->count);
-    return index;
+    lc_sync_block(schedule->sync, awaited, LC_COUNT(awaited), LC_WAIT_ANY, UINT64_MAX);
 }

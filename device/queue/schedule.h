@@ -3,15 +3,17 @@
 #pragma once
 
 #include "device/queue/submission.h"
+#include "device/runtime/shuffle.h"
 
-struct lc_schedule *lc_schedule_create(struct lc_device *device, uint64_t seed);
+/* It shares `random` with the batch that is running. */
+struct lc_schedule *lc_schedule_create(struct lc_sync *sync, uint64_t seed, struct lc_random *random);
 void lc_schedule_destroy(struct lc_schedule *schedule); /* after the queues */
 
 /* Takes the submission. If memory has run out, the device is lost. */
 void lc_schedule_hold(struct lc_schedule *schedule, struct lc_submission *submission);
 
 /* Runs one batch until it ends or has to wait. False: none can run. */
-bool lc_schedule_step(struct lc_schedule *schedule);
+bool lc_schedule_step(void *schedule);
 
 /* A program that relies on an order which it did not ask for may destroy a resource or a timeline that a batch still
  * needs. This runs batches until none refers to anything in these bytes. */
@@ -24,11 +26,3 @@ void lc_schedule_abandon(struct lc_schedule *schedule, const struct lc_queue *qu
  * `stopping` is reached. */
 void lc_schedule_end_turn(struct lc_schedule *schedule);
 void lc_schedule_pause(struct lc_schedule *schedule, struct lc_sync_point point, struct lc_sync_point stopping);
-
-/* An order of the numbers below `count`, for the tasks of the batch that is running. */
-struct lc_shuffle {
-    uint32_t count;
-    uint64_t key;
-};
-struct lc_shuffle lc_schedule_shuffle(struct lc_schedule *schedule, uint32_t count);
-uint32_t lc_shuffle_at(const struct lc_shuffle *shuffle, uint32_t index);

@@ -1,7 +1,7 @@
 #include "device/raster/batch.h"
 
-#include "device/check/touch.h"
 #include "device/runtime/pool.h"
+#include "device/surface/touch.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -25,18 +25,18 @@ struct round {
     uint32_t first_row, row_count, first_layer;
 };
 
-bool lc_batch_runner_init(struct lc_batch_runner *runner, struct lc_device *device, struct lc_thread_context *context,
-                          struct lc_counters *counters)
+bool lc_batch_runner_init(struct lc_batch_runner *runner, const struct lc_runtime *runtime,
+                          struct lc_thread_context *context, struct lc_counters *counters)
 {
-    runner->device = device;
+    runner->runtime = runner->orders.runtime = runtime;
     runner->context = context;
     runner->counters = counters;
     runner->sorting[0].escape = runner->sorting[1].escape = runner->tile_starts.escape = &runner->escape;
-    runner->workers = calloc(lc_pool_width(device->pool), sizeof *runner->workers);
-    runner->memories = calloc(lc_pool_width(device->pool), sizeof *runner->memories);
+    runner->workers = calloc(lc_pool_width(runtime->pool), sizeof *runner->workers);
+    runner->memories = calloc(lc_pool_width(runtime->pool), sizeof *runner->memories);
     if (!runner->workers || !runner->memories)
         return false;
-    runner->worker_count = lc_pool_width(device->pool);
+    runner->worker_count = lc_pool_width(runtime->pool);
     return true;
 }
 
@@ -91,7 +91,7 @@ static struct lc_raster_worker *get_worker(struct round *round, const struct lc_
             lc_front_init(worker->front, pool_worker->index, &round->runner->framebuffer);
     }
     if (!worker->painter)
-        worker->painter = lc_painter_create();
+        worker->painter = lc_painter_create(pool_worker->context->fast_paths);
     if (worker->front && worker->painter)
         return worker;
     round->failed = true;
@@ -251,7 +251,7 @@ static void apply_ending(struct round *round, bool is_only_round)
 /* Returns the first chunk that is left. */
 static uint32_t run_round(struct lc_batch_runner *runner, uint32_t first_chunk)
 {
-    struct lc_pool *pool = runner->device->pool;
+    struct lc_pool *pool = runner->runtime->pool;
     struct round round = {
         .runner = runner,
         .next_chunk = first_chunk,
@@ -276,7 +276,7 @@ static uint32_t run_round(struct lc_batch_runner *runner, uint32_t first_chunk)
 static void pack_clear(struct lc_batch_runner *runner, struct lc_thread_context *context, struct lc_clear *clear)
 {
     const struct lc_format *format = lc_target_format(runner->framebuffer.rendering, clear->target);
-    lc_pack_clear_value(runner->device, context, format, &clear->value, &clear->element);
+    lc_pack_clear_value(runner->runtime, context, format, &clear->value, &clear->element);
 }
 
 static void prepare_piece(void *data, uint32_t index, const struct lc_worker *worker)
@@ -292,15 +292,15 @@ static void prepare_piece(void *data, uint32_t index, const struct lc_worker *wo
 static bool prepare(struct lc_batch_runner *runner)
 {
     if (runner->orders.distinct_count) {
-        lc_pool_run(runner->device->pool, runner->context, runner->orders.distinct_count + runner->clear_count,
+        lc_pool_run(runner->runtime->pool, runner->context, runner->orders.distinct_count + runner->clear_count,
                     prepare_piece, runner);
     } else {
         for (uint32_t i = 0; i < runner->clear_count; i++)
             pack_clear(runner, runner->context, &runner->clears[i]);
     }
     if (!lc_orders_deliver(&runner->orders))
-        lc_device_lose(runner->device, "a draw's code could not be compiled");
-    return !runner->device->sync.lost;
+        lc_lose_device(runner->runtime->sync, "a draw's code could not be compiled");
+    return !runner->runtime->sync->lost;
 }
 
 static void run_rounds(struct lc_batch_runner *runner)
@@ -313,7 +313,7 @@ void lc_batch_run(struct lc_batch_runner *runner)
 {
     if (setjmp(runner->escape)) {
         take_results(runner);
-        lc_device_lose(runner->device, "out of memory while drawing");
+        lc_lose_device(runner->runtime->sync, "out of memory while drawing");
     } else if (prepare(runner)) {
         run_rounds(runner);
     }

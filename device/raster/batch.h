@@ -27,7 +27,7 @@ struct lc_ending {
 };
 
 struct lc_batch_runner {
-    struct lc_device *device;
+    const struct lc_runtime *runtime;
     struct lc_thread_context *context;
     struct lc_counters *counters;
 
@@ -51,8 +51,8 @@ struct lc_batch_runner {
 };
 
 /* `runner` is zeroed. False: out of memory. */
-bool lc_batch_runner_init(struct lc_batch_runner *runner, struct lc_device *device, struct lc_thread_context *context,
-                          struct lc_counters *counters);
+bool lc_batch_runner_init(struct lc_batch_runner *runner, const struct lc_runtime *runtime,
+                          struct lc_thread_context *context, struct lc_counters *counters);
 void lc_batch_runner_finish(struct lc_batch_runner *runner);
 
 /* These run what has been gathered first, where order or room asks for it. */

@@ -1,7 +1,5 @@
 #include "device/raster/orders.h"
 
-#include "base/settings.h"
-
 #include <string.h>
 
 struct lc_order {
@@ -55,21 +53,22 @@ void lc_order_code(struct lc_orders *orders, struct lc_code_set *set, const stru
     note_if_distinct(orders, order);
 }
 
-void lc_order_kernel(struct lc_orders *orders, struct lc_code_set *set, enum lc_kernel kernel, void *function)
+void lc_order_kernel(struct lc_orders *orders, enum lc_kernel kernel, void *function)
 {
-    if (lc_debug(LC_DEBUG_NO_FAST_PATHS | LC_DEBUG_DUMP_IR | LC_DEBUG_DUMP_ASM))
-        lc_order_code(orders, set, &lc_kernel_requests[kernel], 0, function);
+    const struct lc_settings *settings = orders->runtime->settings;
+    if (settings->debug & (LC_DEBUG_NO_FAST_PATHS | LC_DEBUG_DUMP_IR | LC_DEBUG_DUMP_ASM))
+        lc_order_code(orders, orders->runtime->code, &lc_kernel_requests[kernel], 0, function);
     else
-        set_function(function, lc_precompiled_kernels[lc_settings()->cpu - LC_CPU_FIRST][kernel]);
+        set_function(function, lc_precompiled_kernels[settings->cpu - LC_CPU_FIRST][kernel]);
 }
 
-void lc_order_routines(struct lc_orders *orders, struct lc_routine_library *library, const struct lc_shader *shader,
-                       const struct lc_bindings *bindings)
+void lc_order_routines(struct lc_orders *orders, const struct lc_shader *shader, const struct lc_bindings *bindings)
 {
     for (uint32_t i = 0; i < shader->info.sampling_count; i++) {
         struct lc_routine_key key;
         struct lc_code_request request;
-        struct lc_code_set *set = lc_foresee_routine(library, &shader->info.samplings[i], bindings, &key, &request);
+        struct lc_code_set *set =
+            lc_foresee_routine(orders->runtime->routines, &shader->info.samplings[i], bindings, &key, &request);
         if (set)
             lc_order_code(orders, set, &request, sizeof key, NULL);
     }

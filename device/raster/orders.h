@@ -3,12 +3,13 @@
 
 #include "base/arena.h"
 #include "device/raster/kernels/kernels.h"
-#include "sampler/routines/routines.h"
+#include "device/runtime/runner.h"
 
 enum { LC_MAX_DISTINCT_ORDERS = 64 };
 
-/* Zero-initialised, it is empty. */
+/* With only `runtime` set, it is empty. */
 struct lc_orders {
+    const struct lc_runtime *runtime;
     struct lc_arena arena;
     struct lc_order *all; /* a list */
     uint32_t distinct_count;
@@ -20,11 +21,10 @@ struct lc_orders {
  * the request's data are copied; with 0, it must last. */
 void lc_order_code(struct lc_orders *orders, struct lc_code_set *set, const struct lc_code_request *request,
                    size_t data_B, void *function);
-void lc_order_kernel(struct lc_orders *orders, struct lc_code_set *set, enum lc_kernel kernel, void *function);
+void lc_order_kernel(struct lc_orders *orders, enum lc_kernel kernel, void *function);
 
 /* The image routines that `shader` is likely to call. They would else be compiled one by one, as it gets to them. */
-void lc_order_routines(struct lc_orders *orders, struct lc_routine_library *library, const struct lc_shader *shader,
-                       const struct lc_bindings *bindings);
+void lc_order_routines(struct lc_orders *orders, const struct lc_shader *shader, const struct lc_bindings *bindings);
 
 /* One task of `distinct_count`. Thread-safe. */
 void lc_orders_compile(const struct lc_orders *orders, uint32_t index);

@@ -1,6 +1,5 @@
 #include "device/raster/raster.h"
 
-#include "base/settings.h"
 #include "device/raster/batch.h"
 
 #include <stdlib.h>
@@ -14,11 +13,11 @@ struct lc_raster {
     bool reads_attachments; /* a shader of this rendering may */
 };
 
-struct lc_raster *lc_raster_create(struct lc_device *device, struct lc_thread_context *context,
+struct lc_raster *lc_raster_create(const struct lc_runtime *runtime, struct lc_thread_context *context,
                                    struct lc_counters *counters)
 {
     struct lc_raster *raster = calloc(1, sizeof *raster);
-    if (raster && !lc_batch_runner_init(&raster->runner, device, context, counters)) {
+    if (raster && !lc_batch_runner_init(&raster->runner, runtime, context, counters)) {
         lc_raster_destroy(raster);
         return NULL;
     }
@@ -100,9 +99,9 @@ void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const 
     if (raster->states.count >= MAX_STATES)
         lc_raster_flush(raster);
     const struct lc_draw_state *state =
-        lc_draw_state_get(&raster->states, &runner->orders, runner->device, rendering, draw);
+        lc_draw_state_get(&raster->states, &runner->orders, runner->runtime, rendering, draw);
     if (!state) {
-        lc_device_lose(runner->device, "out of memory while drawing");
+        lc_lose_device(runner->runtime->sync, "out of memory while drawing");
         return;
     }
     const struct lc_shader *fragment = draw->program->shaders[LC_STAGE_FRAGMENT];
@@ -110,7 +109,7 @@ void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const 
         (fragment && fragment->info.fragment.reads_attachments) || draw->state->depth.feedback_loop;
     LC_FOREACH_BIT (view, rendering->view_mask ? rendering->view_mask : 1) {
         struct lc_segment segment = {.draw = draw, .state = state, .range = *range, .view = (uint32_t)view};
-        for (uint32_t cost; !runner->device->sync.lost && (cost = lc_segment_advance(&segment));)
+        for (uint32_t cost; !runner->runtime->sync->lost && (cost = lc_segment_advance(&segment));)
             lc_batch_add_segment(runner, &segment, cost);
     }
 }
@@ -142,7 +141,7 @@ static void plan_resolve(struct lc_batch_runner *runner, uint32_t target)
     if (!lc_describe_color_resolve(&runner->framebuffer.rendering->colors[target], resolve, &key, &request) ||
         resolve->to.table->sparse || runner->targets[target].surface.table->sparse)
         return;
-    lc_order_code(&runner->orders, runner->device->code, &request, sizeof key, (void *)&resolve->function);
+    lc_order_code(&runner->orders, runner->runtime->code, &request, sizeof key, (void *)&resolve->function);
     runner->ending.resolved |= 1U << target;
 }
 
@@ -167,7 +166,7 @@ uint32_t lc_raster_end(struct lc_raster *raster)
 {
     struct lc_batch_runner *runner = &raster->runner;
     bool has_work = runner->clear_count || runner->segment_count;
-    if (has_work && !lc_settings_watch() && !lc_debug(LC_DEBUG_NO_FAST_PATHS))
+    if (has_work && !runner->runtime->options->watch && runner->runtime->options->fast_paths)
         plan_ending(raster);
     lc_raster_flush(raster);
     uint32_t resolved = runner->ending.resolved;

@@ -9,12 +9,12 @@
 #pragma once
 
 #include "device/command/commands.h"
-#include "device/device.h"
+#include "device/runtime/runner.h"
 
 struct lc_raster;
 
 /* `context` is the queue thread's, and `counters` the queue's. Failures after creation lose the device. */
-struct lc_raster *lc_raster_create(struct lc_device *device, struct lc_thread_context *context,
+struct lc_raster *lc_raster_create(const struct lc_runtime *runtime, struct lc_thread_context *context,
                                    struct lc_counters *counters);
 void lc_raster_destroy(struct lc_raster *raster);
 

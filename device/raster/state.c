@@ -194,20 +194,19 @@ static void order_stages(struct lc_orders *orders, struct lc_draw_state *state)
     }
 }
 
-static void order_kernels(struct lc_orders *orders, struct lc_code_set *set, struct lc_draw_state *state,
-                          const struct lc_format *depth)
+static void order_kernels(struct lc_orders *orders, struct lc_draw_state *state, const struct lc_format *depth)
 {
     uint32_t samples = state->samples->count;
     enum lc_kernel setup = samples == 1 ? LC_KERNEL_SETUP_1 : samples == 4 ? LC_KERNEL_SETUP_4 : LC_KERNEL_SETUP_ANY;
-    lc_order_kernel(orders, set, LC_KERNEL_CULL, (void *)&state->cull);
-    lc_order_kernel(orders, set, setup, (void *)&state->setup);
-    lc_order_kernel(orders, set, LC_KERNEL_VARYINGS, (void *)&state->set_up_varyings);
+    lc_order_kernel(orders, LC_KERNEL_CULL, (void *)&state->cull);
+    lc_order_kernel(orders, setup, (void *)&state->setup);
+    lc_order_kernel(orders, LC_KERNEL_VARYINGS, (void *)&state->set_up_varyings);
     if (depth && state->skips_hidden)
-        lc_order_kernel(orders, set, depth->element_B == 2 ? LC_KERNEL_EXTREME_16 : LC_KERNEL_EXTREME_32,
+        lc_order_kernel(orders, depth->element_B == 2 ? LC_KERNEL_EXTREME_16 : LC_KERNEL_EXTREME_32,
                         (void *)&state->find_extreme);
 }
 
-static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *arena, const struct lc_device *device,
+static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *arena, const struct lc_runtime *runtime,
                                   const struct lc_rendering *rendering)
 {
     state->samples = sample_pattern(arena, state);
@@ -219,7 +218,7 @@ static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *
     state->varying_count = state->layout->varying_count;
     state->sample_mask = state->render->multisample.mask & (uint32_t)lc_low_bits(state->samples->count);
     const struct lc_format *depth = lc_target_format(rendering, LC_DEPTH_TARGET);
-    state->unrestricted_depth = device->unrestricted_depth && depth && depth->channels[0].numeric == LC_SFLOAT;
+    state->unrestricted_depth = runtime->unrestricted_depth && depth && depth->channels[0].numeric == LC_SFLOAT;
     state->bias = depth_bias(state->render, depth);
     if (lc_draw_fills(state))
         state->setup_bias = state->bias;
@@ -227,7 +226,7 @@ static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *
 }
 
 const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, struct lc_orders *orders,
-                                              struct lc_device *device, const struct lc_rendering *rendering,
+                                              const struct lc_runtime *runtime, const struct lc_rendering *rendering,
                                               const struct lc_draw *draw)
 {
     bool smooth_lines =
@@ -236,7 +235,7 @@ const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, stru
     if (!linkage)
         return NULL;
     bool paged_vertices = has_paged_vertices(linkage, draw);
-    bool paged_buffers = lc_device_needs_paged_buffers(device);
+    bool paged_buffers = lc_needs_paged_buffers(runtime);
     const struct lc_draw_state **entry = &cache->states[cache_index((uintptr_t)linkage + (uintptr_t)draw->state)];
     const struct lc_draw_state *known = *entry;
     if (known && known->linkage == linkage && known->render == draw->state &&
@@ -258,16 +257,16 @@ const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, stru
         .corners = rasterized_corners(draw->program, draw->state),
     };
     bool rasterizes = !draw->state->raster.discard;
-    if (rasterizes && !prepare_rasterization(state, &cache->arena, device, rendering))
+    if (rasterizes && !prepare_rasterization(state, &cache->arena, runtime, rendering))
         return NULL;
     const struct lc_order *earlier = orders->all;
     order_stages(orders, state);
     if (rasterizes) {
         lc_order_fragment_function(orders, state, rendering);
-        order_kernels(orders, device->code, state, lc_target_format(rendering, LC_DEPTH_TARGET));
+        order_kernels(orders, state, lc_target_format(rendering, LC_DEPTH_TARGET));
     }
     if (rasterizes && orders->all != earlier && draw->program->shaders[LC_STAGE_FRAGMENT])
-        lc_order_routines(orders, device->routines, draw->program->shaders[LC_STAGE_FRAGMENT], draw->bindings);
+        lc_order_routines(orders, draw->program->shaders[LC_STAGE_FRAGMENT], draw->bindings);
     return *entry = state;
 }
 

@@ -3,9 +3,9 @@
 
 #include "base/util.h"
 #include "device/command/commands.h"
-#include "device/device.h"
 #include "device/raster/orders.h"
 #include "device/raster/vertex.h"
+#include "device/runtime/runner.h"
 
 /* Attachments are numbered: the colours, and then these. */
 enum { LC_DEPTH_TARGET = LC_MAX_COLOR_ATTACHMENTS, LC_STENCIL_TARGET, LC_TARGET_COUNT };
@@ -93,6 +93,6 @@ struct lc_state_cache {
 
 /* The state has its code once the orders have been delivered. NULL: out of memory. */
 const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, struct lc_orders *orders,
-                                              struct lc_device *device, const struct lc_rendering *rendering,
+                                              const struct lc_runtime *runtime, const struct lc_rendering *rendering,
                                               const struct lc_draw *draw);
 void lc_state_cache_clear(struct lc_state_cache *cache);

@@ -1,10 +1,7 @@
 #include "device/runtime/pool.h"
 
 #include "base/log.h"
-#include "device/queue/schedule.h"
 #include "device/runtime/sync.h"
-#include "device/runtime/thread.h"
-#include "device/trace/recorder.h"
 
 #include <stdlib.h>
 
@@ -38,8 +35,7 @@ struct helper {
 };
 
 struct lc_pool {
-    struct lc_device *device;
-    uint32_t width;
+    struct lc_pool_info info;
     atomic_uint announcements; /* changes when there is a new job, or the pool stops */
 
     pthread_mutex_t mutex;
@@ -50,18 +46,17 @@ struct lc_pool {
     struct helper helpers[]; /* width - 1 of them */
 };
 
-struct lc_pool *lc_pool_create(struct lc_device *device, uint32_t width)
+struct lc_pool *lc_pool_create(const struct lc_pool_info *info)
 {
-    struct lc_pool *pool = malloc(sizeof(*pool) + (width - 1) * sizeof(pool->helpers[0]));
+    struct lc_pool *pool = malloc(sizeof(*pool) + (info->width - 1) * sizeof(pool->helpers[0]));
     if (!pool)
         return NULL;
     *pool = (struct lc_pool){
-        .device = device,
-        .width = width,
+        .info = *info,
         .mutex = PTHREAD_MUTEX_INITIALIZER,
         .announced = PTHREAD_COND_INITIALIZER,
         .helper_left = PTHREAD_COND_INITIALIZER,
-        .startable = width - 1,
+        .startable = info->width - 1,
     };
     return pool;
 }
@@ -82,7 +77,17 @@ void lc_pool_destroy(struct lc_pool *pool)
 
 uint32_t lc_pool_width(const struct lc_pool *pool)
 {
-    return pool->width;
+    return pool->info.width;
+}
+
+bool lc_pool_shuffles(const struct lc_pool *pool)
+{
+    return pool->info.random;
+}
+
+void lc_pool_init_context(const struct lc_pool *pool, struct lc_thread_context *context)
+{
+    lc_thread_context_init(context, &pool->info.contexts);
 }
 
 static void run_tasks(struct job *job, const struct lc_worker *worker)
@@ -121,7 +126,7 @@ static void run_helper(void *data)
     struct helper *helper = data;
     struct lc_pool *pool = helper->pool;
     struct lc_thread_context context;
-    lc_thread_context_init(&context, pool->device);
+    lc_pool_init_context(pool, &context);
     const struct lc_worker worker = {&context, (uint32_t)(helper - pool->helpers) + 1};
 
     pthread_mutex_lock(&pool->mutex);
@@ -146,7 +151,7 @@ static void start_helpers(struct lc_pool *pool, uint32_t wanted)
             pool->started++;
         } else {
             pool->startable = pool->started;
-            lc_log_info("only %u of %u threads could be started", pool->started + 1, pool->width);
+            lc_log_info("only %u of %u threads could be started", pool->started + 1, pool->info.width);
         }
     }
 }
@@ -189,7 +194,7 @@ static void withdraw(struct lc_pool *pool, struct job *job)
 
 static void run_shuffled(struct lc_pool *pool, const struct job *job, const struct lc_worker *worker)
 {
-    struct lc_shuffle order = lc_schedule_shuffle(pool->device->schedule, job->count);
+    struct lc_shuffle order = {job->count, lc_random_next(pool->info.random)};
     for (uint32_t i = 0; i < job->count; i++)
         job->task(job->data, lc_shuffle_at(&order, i), worker);
 }
@@ -197,19 +202,19 @@ static void run_shuffled(struct lc_pool *pool, const struct job *job, const stru
 void lc_pool_run(struct lc_pool *pool, struct lc_thread_context *context, uint32_t count, lc_task *task, void *data)
 {
     struct job job = {.task = task, .data = data, .count = count, .watcher = context->watcher};
-    if (count > 1 && pool->device->schedule) {
+    if (count > 1 && pool->info.random) {
         run_shuffled(pool, &job, &(struct lc_worker){context, 0});
         return;
     }
-    uint64_t started_ns = count > 1 && pool->device->stopwatch ? lc_now_ns() : 0;
-    bool shared = count > 1 && pool->width > 1;
+    uint64_t started_ns = count > 1 && pool->info.stopwatch ? lc_now_ns() : 0;
+    bool shared = count > 1 && pool->info.width > 1;
     if (shared)
         announce(pool, &job);
     run_tasks(&job, &(struct lc_worker){context, 0});
     if (shared)
         withdraw(pool, &job);
     if (started_ns)
-        lc_recorder_add_divisible(pool->device, lc_now_ns() - started_ns);
+        pool->info.stopwatch->add_divisible(pool->info.stopwatch, lc_now_ns() - started_ns);
 }
 
 /* A thread works through its own share from the front, and then through the others' from the back. Every call finds a
@@ -230,14 +235,14 @@ static void run_dealt_task(void *data, uint32_t unused, const struct lc_worker *
 
 void lc_pool_deal(struct lc_pool *pool, struct lc_thread_context *context, uint32_t count, lc_task *task, void *data)
 {
-    if (pool->device->schedule || pool->width == 1) {
+    if (pool->info.width == 1) {
         lc_pool_run(pool, context, count, task, data);
         return;
     }
     struct dealt_job job;
     job.task = task;
     job.data = data;
-    job.share_count = LC_MIN(pool->width, (uint32_t)MAX_SHARES);
+    job.share_count = LC_MIN(pool->info.width, (uint32_t)MAX_SHARES);
     for (uint64_t i = 0; i < job.share_count; i++)
         atomic_init(&job.shares[i].left, count * i / job.share_count | count * (i + 1) / job.share_count << 32);
     lc_pool_run(pool, context, count, run_dealt_task, &job);

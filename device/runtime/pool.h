@@ -1,9 +1,10 @@
 /* The workers that a device's queues share. */
 #pragma once
 
-#include "jit/access/abi.h"
+#include "base/stopwatch.h"
+#include "device/runtime/shuffle.h"
+#include "device/runtime/thread.h"
 
-struct lc_device;
 struct lc_pool;
 
 /* A thread's part in a job. */
@@ -12,11 +13,24 @@ struct lc_worker {
     uint32_t index; /* below lc_pool_width, and different for all who work on one job: for per-thread scratch */
 };
 
-struct lc_pool *lc_pool_create(struct lc_device *device, uint32_t width);
+struct lc_pool_info {
+    uint32_t width;
+    struct lc_context_model contexts;
+    struct lc_random *random;       /* if not NULL, it orders each job's tasks, and the width is 1 */
+    struct lc_stopwatch *stopwatch; /* or NULL */
+};
+
+struct lc_pool *lc_pool_create(const struct lc_pool_info *info);
 void lc_pool_destroy(struct lc_pool *pool);
 
 /* The most threads that work on one job, the calling queue's included. */
 uint32_t lc_pool_width(const struct lc_pool *pool);
+
+/* Whether a seed orders the tasks, so that smaller ones give it more to choose from. */
+bool lc_pool_shuffles(const struct lc_pool *pool);
+
+/* For a thread that will call lc_pool_run. */
+void lc_pool_init_context(const struct lc_pool *pool, struct lc_thread_context *context);
 
 typedef void lc_task(void *data, uint32_t index, const struct lc_worker *worker);
 

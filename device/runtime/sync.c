@@ -1,7 +1,7 @@
 #include "device/runtime/sync.h"
 
-#include "base/settings.h"
-#include "device/check/check.h"
+#include "base/log.h"
+#include "device/runtime/hooks.h"
 
 #include <sched.h>
 #include <time.h>
@@ -17,9 +17,8 @@ uint64_t lc_now_ns(void)
 
 bool lc_spin(struct lc_spin *spin)
 {
-    /* With one CPU, what is awaited cannot happen meanwhile. */
     if (!spin->deadline_ns)
-        spin->deadline_ns = lc_settings()->threads > 1 ? lc_now_ns() + SPIN_NS : 1;
+        spin->deadline_ns = lc_now_ns() + SPIN_NS;
 #ifdef __x86_64__
     __builtin_ia32_pause();
 #endif
@@ -37,9 +36,9 @@ bool lc_whereabouts_is_here(const struct lc_whereabouts *other)
     return other->cpu == sched_getcpu() && other->thread != pthread_self();
 }
 
-bool lc_sync_init(struct lc_sync *sync)
+bool lc_sync_init(struct lc_sync *sync, bool may_spin)
 {
-    *sync = (struct lc_sync){.mutex = PTHREAD_MUTEX_INITIALIZER};
+    *sync = (struct lc_sync){.mutex = PTHREAD_MUTEX_INITIALIZER, .may_spin = may_spin};
     pthread_condattr_t attributes;
     if (pthread_condattr_init(&attributes) != 0)
         return false;
@@ -65,8 +64,8 @@ static void store_all(struct lc_sync *sync, const struct lc_sync_point *points, 
 
 void lc_sync_signal_all(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count)
 {
-    if (sync->checker)
-        lc_check_signal(sync->checker, points, count);
+    if (sync->hooks)
+        sync->hooks->signalled(sync->hooks->listener, points, count);
     store_all(sync, points, count);
 }
 
@@ -102,6 +101,12 @@ bool lc_sync_lose(struct lc_sync *sync)
     bool was_lost = atomic_exchange(&sync->lost, true);
     wake_waiters(sync);
     return !was_lost;
+}
+
+void lc_lose_device(struct lc_sync *sync, const char *why)
+{
+    if (lc_sync_lose(sync))
+        lc_log_error("the device is lost: %s", why);
 }
 
 struct wait {
@@ -144,7 +149,7 @@ VkResult lc_sync_block(struct lc_sync *sync, const struct lc_sync_point *points,
         return result;
     uint64_t now_ns = lc_now_ns();
     uint64_t deadline_ns = timeout_ns < INT64_MAX - now_ns ? now_ns + timeout_ns : UINT64_MAX;
-    bool may_poll = !lc_whereabouts_is_here(&sync->finisher);
+    bool may_poll = sync->may_spin && !lc_whereabouts_is_here(&sync->finisher);
     for (struct lc_spin spin = {0}; may_poll && result == VK_TIMEOUT && lc_spin(&spin);)
         result = poll(&wait);
     return result == VK_TIMEOUT ? sleep_until(&wait, deadline_ns) : result;

@@ -23,12 +23,16 @@ struct lc_sync {
     atomic_bool lost;
     atomic_uint executing;          /* how many queues are reading commands */
     struct lc_whereabouts finisher; /* of the latest submission */
-    struct lc_checker *checker;     /* these three are the device's, or NULL */
-    struct lc_schedule *schedule;
+    bool may_spin;                  /* there is a CPU on which what is awaited can happen meanwhile */
+
+    /* Each may be NULL. They are set before the first wait. */
+    const struct lc_hooks *hooks;
     struct lc_stopwatch *stopwatch;
+    bool (*run_held_batch)(void *schedule); /* of a seeded schedule; false: none can run */
+    void *schedule;
 };
 
-bool lc_sync_init(struct lc_sync *sync);
+bool lc_sync_init(struct lc_sync *sync, bool may_spin);
 void lc_sync_finish(struct lc_sync *sync);
 
 /* A program frees its objects when it learns that the device is lost, so no wait says that while a queue is between
@@ -38,6 +42,9 @@ void lc_sync_end_execution(struct lc_sync *sync);
 
 /* True if the device was not lost before. */
 bool lc_sync_lose(struct lc_sync *sync);
+
+/* Logs why, ends all waits with VK_ERROR_DEVICE_LOST, and makes the queues skip their work. */
+void lc_lose_device(struct lc_sync *sync, const char *why);
 
 /* Plain data: zero-initialised, it is at 0. An event is a timeline that goes back and forth between 0 and 1. */
 struct lc_timeline {
@@ -68,8 +75,20 @@ enum lc_wait_mode { LC_WAIT_ALL, LC_WAIT_ANY };
 VkResult lc_sync_block(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count, enum lc_wait_mode mode,
                        uint64_t timeout_ns);
 
-/* The same for the program, whose waits drive a seeded schedule and tell the checker what the host has seen. It learns
- * of a timeline in no other way than by these three. */
+/* One of the program's waits, as the hooks see it. */
+struct lc_host_wait {
+    const struct lc_sync_point *points;
+    uint32_t count;
+    enum lc_wait_mode mode;
+    uint64_t timeout_ns, begun_ns;
+
+    /* The listener's. */
+    struct lc_host_wait *next;
+    bool described;
+};
+
+/* lc_sync_block for the program, whose waits drive a seeded schedule and tell the checker what the host has seen. It
+ * learns of a timeline in no other way than by these three. */
 VkResult lc_sync_wait(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count, enum lc_wait_mode mode,
                       uint64_t timeout_ns);
 bool lc_sync_poll(struct lc_sync *sync, struct lc_sync_point point);

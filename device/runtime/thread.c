@@ -2,8 +2,6 @@
 
 #include "base/cpu.h"
 #include "base/thread.h"
-#include "device/check/touch.h"
-#include "device/device.h"
 
 #include <stdlib.h>
 
@@ -33,13 +31,14 @@ bool lc_thread_start(pthread_t *thread, const char *name, void (*run)(void *data
     return started;
 }
 
-void lc_thread_context_init(struct lc_thread_context *context, struct lc_device *device)
+void lc_thread_context_init(struct lc_thread_context *context, const struct lc_context_model *model)
 {
     *context = (struct lc_thread_context){
-        .hole_page = lc_hole_page(),
-        .watcher = {lc_touch_from_code},
+        .hole_page = model->hole_page,
+        .watcher = model->watcher,
         .count = lc_page_table_count,
-        .address_directory = lc_address_space_directory(device->address_space),
+        .address_directory = model->address_directory,
+        .fast_paths = model->fast_paths,
     };
-    lc_routine_library_attach(device->routines, context);
+    lc_routine_library_attach(model->routines, context);
 }

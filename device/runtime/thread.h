@@ -1,14 +1,21 @@
 /* Threads that can run generated code. */
 #pragma once
 
-#include "jit/access/abi.h"
+#include "sampler/routines/routines.h"
 
 #include <pthread.h>
-
-struct lc_device;
 
 /* Starts a thread with a stack of LC_THREAD_STACK_B, with asynchronous signals blocked, rounding to nearest and
  * flushing denormals. The program's own threads never run generated code. */
 bool lc_thread_start(pthread_t *thread, const char *name, void (*run)(void *data), void *data);
 
-void lc_thread_context_init(struct lc_thread_context *context, struct lc_device *device);
+/* What the contexts of all of a device's threads start with. */
+struct lc_context_model {
+    const uint8_t *hole_page;
+    const struct lc_address_slot *address_directory;
+    struct lc_routine_library *routines;
+    struct lc_watcher watcher;
+    bool fast_paths;
+};
+
+void lc_thread_context_init(struct lc_thread_context *context, const struct lc_context_model *model);

@@ -1,8 +1,8 @@
 #include "device/surface/move.h"
 
-#include "base/settings.h"
-#include "device/check/touch.h"
+#include "base/log.h"
 #include "device/surface/bytes.h"
+#include "device/surface/touch.h"
 
 #include <string.h>
 
@@ -171,7 +171,7 @@ static void move_tiled_linear(struct lc_place tiled, struct lc_place linear, con
             struct lc_tile_run run = lc_tile_run_at(lc_place_moved(tiled, at), piece->width_el - at.x);
             band.x = (tiled.at.x + at.x) % SIDE;
             band.width_el = LC_MIN(run.count * SIDE - band.x, piece->width_el - at.x);
-            band.tiles = run.data ? run.data : (uint8_t *)lc_hole_page();
+            band.tiles = run.data ? run.data : (uint8_t *)tiled.surface->table->hole_page;
             if (run.data || !to_tiles)
                 move_band(&band, lc_place_moved(linear, at), to_tiles);
         }
@@ -214,7 +214,8 @@ static void move_whole_tiles(struct lc_place to, struct lc_place from, const str
             struct lc_tile_run source = lc_tile_run_at(lc_place_moved(from, at), target.count * SIDE);
             count = source.count;
             if (target.data)
-                memmove(target.data, source.data ? source.data : lc_hole_page(), count * to.surface->step_B[0]);
+                memmove(target.data, source.data ? source.data : from.surface->table->hole_page,
+                        count * to.surface->step_B[0]);
         }
     }
 }
@@ -237,7 +238,7 @@ static bool is_whole_tiles(struct lc_place to, struct lc_place from, const struc
            to.surface->step_B[0] == from.surface->step_B[0];
 }
 
-void lc_move_piece(struct lc_place to, struct lc_place from, const struct lc_piece *piece)
+void lc_move_piece(struct lc_place to, struct lc_place from, const struct lc_piece *piece, bool fast_paths)
 {
     if (!to.surface->tiled && !from.surface->tiled)
         move_linear(to, from, piece);
@@ -245,7 +246,7 @@ void lc_move_piece(struct lc_place to, struct lc_place from, const struct lc_pie
         move_tiled_linear(from, to, piece, false);
     else if (!from.surface->tiled)
         move_tiled_linear(to, from, piece, true);
-    else if (is_whole_tiles(to, from, piece) && !lc_debug(LC_DEBUG_NO_FAST_PATHS))
+    else if (is_whole_tiles(to, from, piece) && fast_paths)
         move_whole_tiles(to, from, piece);
     else
         move_through_rows(to, from, piece);
@@ -258,22 +259,23 @@ struct move {
 static void move_visited(const void *data, const struct lc_piece *piece, struct lc_thread_context *context)
 {
     const struct move *move = data;
-    lc_move_piece(lc_place_moved(move->to, piece->start), lc_place_moved(move->from, piece->start), piece);
+    lc_move_piece(lc_place_moved(move->to, piece->start), lc_place_moved(move->from, piece->start), piece,
+                  context->fast_paths);
 }
 
-void lc_move_region(struct lc_executor *executor, struct lc_place to, struct lc_place from, struct lc_extent extent_el)
+void lc_move_region(struct lc_runner *runner, struct lc_place to, struct lc_place from, struct lc_extent extent_el)
 {
     if (to.surface->element_B != from.surface->element_B || to.surface->samples != from.surface->samples) {
         lc_log_error("a copy between different sizes of element or sample counts is skipped");
         return;
     }
-    if (lc_is_watched(&executor->context))
-        lc_touch_region(&executor->context, from, extent_el, LC_TOUCH_READ);
-    lc_walk(executor, &(struct lc_walk){
-                          .to = to,
-                          .extent_el = lc_place_clip(to, lc_place_clip(from, extent_el)),
-                          .cost_B = to.surface->element_B * to.surface->samples,
-                          .visit = move_visited,
-                          .data = &(struct move){to, from},
-                      });
+    if (lc_is_watched(&runner->context))
+        lc_touch_region(&runner->context, from, extent_el, LC_TOUCH_READ);
+    lc_walk(runner, &(struct lc_walk){
+                        .to = to,
+                        .extent_el = lc_place_clip(to, lc_place_clip(from, extent_el)),
+                        .cost_B = to.surface->element_B * to.surface->samples,
+                        .visit = move_visited,
+                        .data = &(struct move){to, from},
+                    });
 }

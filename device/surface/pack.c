@@ -20,8 +20,8 @@ static void emit_pack(struct lc_builder *b, const void *data)
                   (uint32_t)lc_div_round_up(format->element_B, sizeof(uint32_t)), bits.words);
 }
 
-bool lc_pack_clear_value(struct lc_device *device, struct lc_thread_context *context, const struct lc_format *format,
-                         const VkClearValue *value, struct lc_packed_element *element)
+bool lc_pack_clear_value(const struct lc_runtime *runtime, struct lc_thread_context *context,
+                         const struct lc_format *format, const VkClearValue *value, struct lc_packed_element *element)
 {
     *element = (struct lc_packed_element){0};
     uint32_t channels[4] = {0};
@@ -40,7 +40,7 @@ bool lc_pack_clear_value(struct lc_device *device, struct lc_thread_context *con
     }
     const struct lc_code_request request = {"pack", lc_hash(&format->format, sizeof(format->format)), emit_pack,
                                             format};
-    pack_function *pack = (pack_function *)lc_device_get_code(device, device->code, &request);
+    pack_function *pack = (pack_function *)lc_require_code(runtime, runtime->code, &request);
     if (pack)
         pack(context, channels, element->bytes);
     return pack;

@@ -1,7 +1,7 @@
 /* Clear values, packed by the same generated code as all other texels. */
 #pragma once
 
-#include "device/device.h"
+#include "device/runtime/runner.h"
 #include "sampler/format/format.h"
 
 struct lc_packed_element {
@@ -10,5 +10,5 @@ struct lc_packed_element {
 
 /* One element of `format`, a colour format or one plane of a depth and stencil format. Call it on a thread that can
  * run generated code. False: the device has been lost. */
-bool lc_pack_clear_value(struct lc_device *device, struct lc_thread_context *context, const struct lc_format *format,
-                         const VkClearValue *value, struct lc_packed_element *element);
+bool lc_pack_clear_value(const struct lc_runtime *runtime, struct lc_thread_context *context,
+                         const struct lc_format *format, const VkClearValue *value, struct lc_packed_element *element);

@@ -2,7 +2,7 @@
  * memory. Coordinates are in elements, and z counts the slices of a 3D image and the layers of any other. */
 #pragma once
 
-#include "device/queue/executor.h"
+#include "device/runtime/runner.h"
 #include "sampler/format/image.h"
 
 struct lc_surface {
@@ -95,4 +95,4 @@ struct lc_walk {
 };
 
 /* Visits the pieces of a destination, in parallel, and passes over those that are all hole. */
-void lc_walk(struct lc_executor *executor, const struct lc_walk *walk);
+void lc_walk(struct lc_runner *runner, const struct lc_walk *walk);

@@ -3,9 +3,9 @@
 #include "device/surface/surface.h"
 
 #include "base/util.h"
-#include "device/check/touch.h"
 #include "device/runtime/pool.h"
 #include "device/surface/bytes.h"
+#include "device/surface/touch.h"
 
 enum { TASKS_PER_THREAD = 8 };
 
@@ -102,15 +102,15 @@ static void visit_cells(void *data, uint32_t task, const struct lc_worker *worke
     }
 }
 
-void lc_walk(struct lc_executor *executor, const struct lc_walk *walk)
+void lc_walk(struct lc_runner *runner, const struct lc_walk *walk)
 {
     struct lc_point at = walk->to.at;
     struct lc_extent extent = walk->extent_el;
     uint64_t cost_B = (uint64_t)extent.width * extent.height * extent.depth * walk->cost_B;
     if (cost_B == 0)
         return;
-    if (lc_is_watched(&executor->context))
-        lc_touch_region(&executor->context, walk->to, extent, LC_TOUCH_WRITE);
+    if (lc_is_watched(&runner->context))
+        lc_touch_region(&runner->context, walk->to, extent, LC_TOUCH_WRITE);
     struct grid grid = {
         .walk = walk,
         .first_el = {at.x, at.y, at.z},
@@ -123,9 +123,8 @@ void lc_walk(struct lc_executor *executor, const struct lc_walk *walk)
         grid.cells[axis] = (grid.end_el[axis] - 1) / size - grid.first_el[axis] / size + 1;
         grid.cell_count *= grid.cells[axis];
     }
-    struct lc_pool *pool = executor->device->pool;
+    struct lc_pool *pool = runner->runtime->pool;
     uint32_t most_tasks = cost_B < LC_PARALLEL_TRANSFER_B ? 1 : lc_pool_width(pool) * TASKS_PER_THREAD;
     grid.per_task = lc_div_round_up(grid.cell_count, most_tasks);
-    lc_pool_run(pool, &executor->context, (uint32_t)lc_div_round_up(grid.cell_count, grid.per_task), visit_cells,
-                &grid);
+    lc_pool_run(pool, &runner->context, (uint32_t)lc_div_round_up(grid.cell_count, grid.per_task), visit_cells, &grid);
 }

@@ -1,7 +1,6 @@
 #include "device/trace/recorder.h"
 
-#include "base/settings.h"
-#include "device/device.h"
+#include "device/runtime/sync.h"
 #include "device/trace/stats.h"
 #include "device/trace/trace.h"
 
@@ -56,9 +55,9 @@ static void stop_lap(const struct lc_lap *lap)
     leave(recorder);
 }
 
-void lc_recorder_add_divisible(struct lc_device *device, uint64_t time_ns)
+static void add_divisible(struct lc_stopwatch *stopwatch, uint64_t time_ns)
 {
-    struct recorder *recorder = enter(device->stopwatch);
+    struct recorder *recorder = enter(stopwatch);
     recorder->stats.divisible_ns += time_ns;
     leave(recorder);
 }
@@ -119,32 +118,29 @@ static void found(void *data, const struct lc_finding_info *finding)
     leave(recorder);
 }
 
-bool lc_recorder_attach(struct lc_device *device)
+struct lc_stopwatch *lc_recorder_create(const struct lc_settings *settings, const struct lc_heap *heap,
+                                        struct lc_checker *checker)
 {
-    if (!*lc_settings()->trace_file && !*lc_settings()->stats_file)
-        return true;
     struct recorder *recorder = malloc(sizeof *recorder);
     if (!recorder)
-        return false;
-    *recorder = (struct recorder){{start_lap, stop_lap}, PTHREAD_MUTEX_INITIALIZER, .process = getpid()};
-    lc_trace_init(&recorder->trace, device);
-    lc_stats_init(&recorder->stats);
+        return NULL;
+    *recorder = (struct recorder){{start_lap, stop_lap, add_divisible}, PTHREAD_MUTEX_INITIALIZER, .process = getpid()};
+    lc_trace_init(&recorder->trace, settings, heap);
+    lc_stats_init(&recorder->stats, settings);
     pthread_mutex_lock(&attached_mutex);
     LIST_INSERT_HEAD(&attached, recorder, in_attached);
     pthread_mutex_unlock(&attached_mutex);
 
-    device->sync.stopwatch = device->stopwatch = &recorder->stopwatch;
-    lc_jit_set_stopwatch(device->jit, device->stopwatch);
-    if (device->checker) {
-        lc_checker_observe(device->checker, &(struct lc_observer){recorder, resource_described, resource_destroyed,
-                                                                  batch_begun, batch_ended, bound, touched, found});
+    if (checker) {
+        lc_checker_observe(checker, &(struct lc_observer){recorder, resource_described, resource_destroyed, batch_begun,
+                                                          batch_ended, bound, touched, found});
     }
-    return true;
+    return &recorder->stopwatch;
 }
 
-void lc_recorder_detach(struct lc_device *device)
+void lc_recorder_destroy(struct lc_stopwatch *stopwatch)
 {
-    struct recorder *recorder = (struct recorder *)device->stopwatch;
+    struct recorder *recorder = (struct recorder *)stopwatch;
     if (!recorder)
         return;
     pthread_mutex_lock(&attached_mutex);

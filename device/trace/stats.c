@@ -18,10 +18,10 @@ static struct lc_hash key_of(const struct lc_resource_info *info)
     return lc_hash(&info->id, sizeof info->id);
 }
 
-void lc_stats_init(struct lc_stats *stats)
+void lc_stats_init(struct lc_stats *stats, const struct lc_settings *settings)
 {
-    *stats = (struct lc_stats){.settings = lc_settings(), .is_counting = lc_settings_count()};
-    lc_journal_open(&stats->journal, LC_JOURNAL_STATS);
+    *stats = (struct lc_stats){.settings = settings, .is_counting = lc_settings_count(settings)};
+    lc_journal_open(&stats->journal, settings, LC_JOURNAL_STATS);
 }
 
 void lc_stats_add_time(struct lc_stats *stats, enum lc_activity activity, uint64_t time_ns)

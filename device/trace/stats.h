@@ -23,7 +23,7 @@ struct lc_stats {
 };
 
 /* Without a file in the settings, nothing is counted or written. */
-void lc_stats_init(struct lc_stats *stats);
+void lc_stats_init(struct lc_stats *stats, const struct lc_settings *settings);
 
 /* Writes the device's record. Afterwards all of these functions do nothing. */
 void lc_stats_finish(struct lc_stats *stats);

@@ -1,6 +1,7 @@
 #include "device/trace/trace.h"
 
 #include "base/settings.h"
+#include "device/runtime/sync.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -104,7 +105,7 @@ void lc_trace_blocks(struct lc_trace *trace, const struct lc_action_info *action
 
 static void note_memory(struct lc_trace *trace)
 {
-    uint64_t allocated_B = lc_heap_used_B(trace->device->heap);
+    uint64_t allocated_B = lc_heap_used_B(trace->heap);
     if (allocated_B == trace->allocated_B)
         return;
     char name[64];
@@ -132,15 +133,15 @@ static void commit(struct lc_trace *trace)
     lc_journal_append(&trace->journal, &trace->events);
 }
 
-void lc_trace_init(struct lc_trace *trace, const struct lc_device *device)
+void lc_trace_init(struct lc_trace *trace, const struct lc_settings *settings, const struct lc_heap *heap)
 {
     /* A count would start again whenever the loader unloads the driver. */
-    *trace = (struct lc_trace){.device = device, .device_id = lc_now_ns() / NS_PER_US};
-    lc_journal_open(&trace->journal, LC_JOURNAL_TRACE);
+    *trace = (struct lc_trace){.heap = heap, .is_seeded = settings->seed.given, .device_id = lc_now_ns() / NS_PER_US};
+    lc_journal_open(&trace->journal, settings, LC_JOURNAL_TRACE);
     if (!trace->journal.path)
         return;
     add_name(&trace->events, "process_name", program_invocation_short_name);
-    lc_text_add(begin(trace, 'i', "device", "create device"), ",\"check\":%s", lc_settings()->check ? "true" : "false");
+    lc_text_add(begin(trace, 'i', "device", "create device"), ",\"check\":%s", settings->check ? "true" : "false");
     commit(trace);
 }
 
@@ -168,7 +169,7 @@ void lc_trace_begin_activity(struct lc_trace *trace, enum lc_activity activity, 
 static void name_queue_thread(struct lc_trace *trace, const struct lc_action_info *batch)
 {
     uint64_t bit = UINT64_C(1) << (batch->family * QUEUE_BITS_PER_FAMILY + batch->queue);
-    if ((trace->named_queues & bit) || (batch->is_bind && trace->device->schedule))
+    if ((trace->named_queues & bit) || (batch->is_bind && trace->is_seeded))
         return;
     trace->named_queues |= bit;
     char name[64];

@@ -2,8 +2,9 @@
 #pragma once
 
 #include "base/journal.h"
-#include "device/device.h"
 #include "device/trace/describe.h"
+
+#include <sys/types.h>
 
 enum lc_block_event { LC_BLOCKS_BOUND, LC_BLOCKS_UNBOUND, LC_BLOCKS_TOUCHED, LC_BLOCKS_MISSED, LC_BLOCK_EVENT_COUNT };
 
@@ -25,7 +26,8 @@ struct lc_gathered_blocks {
 
 struct lc_trace {
     struct lc_journal journal;
-    const struct lc_device *device;
+    const struct lc_heap *heap;
+    bool is_seeded;
     uint64_t device_id, allocated_B;
     uint64_t named_queues; /* a bit for each */
     struct lc_gathered_blocks blocks;
@@ -33,7 +35,7 @@ struct lc_trace {
 };
 
 /* Without a file in the settings, the other functions do nothing. */
-void lc_trace_init(struct lc_trace *trace, const struct lc_device *device);
+void lc_trace_init(struct lc_trace *trace, const struct lc_settings *settings, const struct lc_heap *heap);
 void lc_trace_finish(struct lc_trace *trace);
 
 void lc_trace_begin_activity(struct lc_trace *trace, enum lc_activity activity, const char *subject);

@@ -1,6 +1,5 @@
 /* Blits. A kernel reads the source as a shader would, and packs micro-tiles into scratch memory, from where they are
  * moved. */
-#include "base/settings.h"
 #include "base/util.h"
 #include "device/surface/move.h"
 #include "device/transfer/halve.h"
@@ -89,7 +88,7 @@ static void emit_blit(struct lc_builder *b, const void *data)
     lc_value position[3] = {lc_add(b, x.index, lc_lane_in_stamp(b, 0)), lc_add(b, y.index, lc_lane_in_stamp(b, 1)),
                             argument(b, arguments, first, 2)};
     /* Lanes outside the piece are dropped later, and must not be seen to read what the command does not. */
-    for (uint32_t axis = 0; axis < 2 && lc_settings_watch(); axis++)
+    for (uint32_t axis = 0; axis < 2 && lc_builder_options(b)->watch; axis++)
         position[axis] =
             lc_clamp(b, position[axis], argument(b, arguments, offsetof(struct kernel_arguments, wanted_el), axis),
                      lc_sub_imm(b, argument(b, arguments, end, axis), 1));
@@ -125,7 +124,7 @@ static void blit_piece(const void *data, const struct lc_piece *piece, struct lc
     arguments.end_el[1] = to.at.y + piece->height_el;
     arguments.tiles = scratch.bytes;
     blit->function(context, &arguments);
-    lc_move_piece(to, packed, piece);
+    lc_move_piece(to, packed, piece, context->fast_paths);
 }
 
 /* The two bounds of one side along each axis; the second may be the smaller. */
@@ -185,7 +184,8 @@ static const struct {
     [VK_IMAGE_TYPE_3D] = {VK_IMAGE_VIEW_TYPE_3D, LC_DIM_3D},
 };
 
-static blit_function *get_function(struct lc_device *device, const struct lc_blit_image *command, uint32_t to_plane)
+static blit_function *get_function(const struct lc_runtime *runtime, const struct lc_blit_image *command,
+                                   uint32_t to_plane)
 {
     bool filters = command->filter == VK_FILTER_LINEAR;
     struct blit_key key = {.format = command->to->planes[to_plane].format->format, .op.bits = 0};
@@ -194,7 +194,7 @@ static blit_function *get_function(struct lc_device *device, const struct lc_bli
     key.op.dim = image_types[command->from->type].dim;
     key.op.arrayed = command->from->type != VK_IMAGE_TYPE_3D;
     const struct lc_code_request request = {"blit", lc_hash(&key, sizeof(key)), emit_blit, &key};
-    return (blit_function *)lc_device_get_code(device, device->code, &request);
+    return (blit_function *)lc_require_code(runtime, runtime->code, &request);
 }
 
 struct source {
@@ -202,7 +202,7 @@ struct source {
     struct lc_sampler sampler;
 };
 
-static bool init_source(struct source *source, struct lc_device *device, const struct lc_blit_image *command,
+static bool init_source(struct source *source, const struct lc_runtime *runtime, const struct lc_blit_image *command,
                         VkImageAspectFlagBits aspect)
 {
     const struct lc_image *image = command->from;
@@ -218,10 +218,10 @@ static bool init_source(struct source *source, struct lc_device *device, const s
         .min_filter = command->filter,
         .address_modes = {clamp, clamp, clamp},
     };
-    if (lc_view_init(&source->view, device->routines, &view) &&
-        lc_sampler_init(&source->sampler, device->routines, &sampler))
+    if (lc_view_init(&source->view, runtime->routines, &view) &&
+        lc_sampler_init(&source->sampler, runtime->routines, &sampler))
         return true;
-    lc_device_lose(device, "there is no memory for a blit");
+    lc_lose_device(runtime->sync, "there is no memory for a blit");
     return false;
 }
 
@@ -232,23 +232,23 @@ struct target {
     struct lc_extent extent_el;
 };
 
-static void blit_by_sampling(struct lc_executor *executor, const struct lc_blit_image *command,
-                             const struct target *target, VkImageAspectFlagBits aspect)
+static void blit_by_sampling(struct lc_runner *runner, const struct lc_blit_image *command, const struct target *target,
+                             VkImageAspectFlagBits aspect)
 {
-    struct blit blit = {.to = target->place, .function = get_function(executor->device, command, target->plane)};
+    struct blit blit = {.to = target->place, .function = get_function(runner->runtime, command, target->plane)};
     struct source source;
-    if (!blit.function || !init_source(&source, executor->device, command, aspect))
+    if (!blit.function || !init_source(&source, runner->runtime, command, aspect))
         return;
     blit.arguments.source =
         (struct lc_image_descriptor){&source.view, &source.sampler, source.view.class_id, source.sampler.class_id};
     map_axes(command, &target->bounds, blit.arguments.axes);
-    lc_walk(executor, &(struct lc_walk){
-                          .to = target->place,
-                          .extent_el = target->extent_el,
-                          .cost_B = TEXEL_COST_B,
-                          .visit = blit_piece,
-                          .data = &blit,
-                      });
+    lc_walk(runner, &(struct lc_walk){
+                        .to = target->place,
+                        .extent_el = target->extent_el,
+                        .cost_B = TEXEL_COST_B,
+                        .visit = blit_piece,
+                        .data = &blit,
+                    });
 }
 
 /* Whether the source is `factor` times as wide and high, as deep, not mirrored, and inside its level. */
@@ -266,7 +266,7 @@ static bool shrinks_by(int32_t factor, const struct bounds *to, const struct bou
 
 /* Within one format, a blit that keeps the size is a copy, and one that halves it with a filter is a mean of four.
  * That is their arithmetic, and not a fast path that could be turned off. */
-static void blit_target(struct lc_executor *executor, const struct lc_blit_image *command, const struct target *target,
+static void blit_target(struct lc_runner *runner, const struct lc_blit_image *command, const struct target *target,
                         VkImageAspectFlagBits aspect)
 {
     const VkImageSubresourceLayers *layers = &command->region.srcSubresource;
@@ -278,14 +278,14 @@ static void blit_target(struct lc_executor *executor, const struct lc_blit_image
     bool keeps_format = format == command->to->planes[target->plane].format;
 
     if (keeps_format && shrinks_by(1, &target->bounds, &from, &surface))
-        lc_move_region(executor, target->place, source, target->extent_el);
+        lc_move_region(runner, target->place, source, target->extent_el);
     else if (keeps_format && command->filter == VK_FILTER_LINEAR && shrinks_by(2, &target->bounds, &from, &surface))
-        lc_halve_region(executor, format, target->place, source, target->extent_el);
+        lc_halve_region(runner, format, target->place, source, target->extent_el);
     else
-        blit_by_sampling(executor, command, target, aspect);
+        blit_by_sampling(runner, command, target, aspect);
 }
 
-void lc_run_blit_image(struct lc_executor *executor, const struct lc_blit_image *blit)
+void lc_run_blit_image(struct lc_runner *runner, const struct lc_blit_image *blit)
 {
     struct target target = {.bounds = bounds_of(blit->to, &blit->region.dstSubresource, blit->region.dstOffsets)};
     struct lc_extent size = size_of(&target.bounds);
@@ -296,6 +296,6 @@ void lc_run_blit_image(struct lc_executor *executor, const struct lc_blit_image 
         struct lc_surface surface = lc_image_surface(blit->to, target.plane, blit->region.dstSubresource.mipLevel);
         target.place = (struct lc_place){&surface, corner_of(&target.bounds)};
         target.extent_el = lc_place_clip(target.place, size);
-        blit_target(executor, blit, &target, 1U << bit);
+        blit_target(runner, blit, &target, 1U << bit);
     }
 }

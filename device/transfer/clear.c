@@ -36,13 +36,13 @@ static void clear_tiles(const void *data, const struct lc_piece *piece, struct l
         lc_fill_bytes(&row, clear->pattern);
 }
 
-static void clear_plane(struct lc_executor *executor, const struct lc_clear_image *command, uint32_t plane)
+static void clear_plane(struct lc_runner *runner, const struct lc_clear_image *command, uint32_t plane)
 {
     const struct lc_image *image = command->image;
     const struct lc_format *format = image->planes[plane].format;
     const VkImageSubresourceRange *range = &command->range;
     struct lc_packed_element element;
-    if (!lc_pack_clear_value(executor->device, &executor->context, format, &command->value, &element))
+    if (!lc_pack_clear_value(runner->runtime, &runner->context, format, &command->value, &element))
         return;
     struct lc_pattern pattern = lc_pattern_of(element.bytes, format->element_B);
 
@@ -52,18 +52,18 @@ static void clear_plane(struct lc_executor *executor, const struct lc_clear_imag
     for (uint32_t level = range->baseMipLevel; level < end_level; level++) {
         struct lc_surface surface = lc_image_surface(image, plane, level);
         const struct clear clear = {{&surface, {.z = is_3d ? 0 : range->baseArrayLayer}}, &pattern};
-        lc_walk(executor, &(struct lc_walk){
-                              .to = clear.to,
-                              .extent_el = lc_place_clip(clear.to, everything),
-                              .cost_B = surface.element_B * surface.samples,
-                              .visit = surface.tiled ? clear_tiles : clear_rows,
-                              .data = &clear,
-                          });
+        lc_walk(runner, &(struct lc_walk){
+                            .to = clear.to,
+                            .extent_el = lc_place_clip(clear.to, everything),
+                            .cost_B = surface.element_B * surface.samples,
+                            .visit = surface.tiled ? clear_tiles : clear_rows,
+                            .data = &clear,
+                        });
     }
 }
 
-void lc_run_clear_image(struct lc_executor *executor, const struct lc_clear_image *clear)
+void lc_run_clear_image(struct lc_runner *runner, const struct lc_clear_image *clear)
 {
     LC_FOREACH_BIT (bit, clear->range.aspectMask & clear->image->format->aspects)
-        clear_plane(executor, clear, lc_format_plane_index(clear->image->format, 1U << bit));
+        clear_plane(runner, clear, lc_format_plane_index(clear->image->format, 1U << bit));
 }

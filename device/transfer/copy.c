@@ -30,7 +30,7 @@ static struct lc_surface buffer_surface(const struct lc_copy_buffer_image *copy,
     };
 }
 
-void lc_run_copy_buffer_image(struct lc_executor *executor, const struct lc_copy_buffer_image *copy)
+void lc_run_copy_buffer_image(struct lc_runner *runner, const struct lc_copy_buffer_image *copy)
 {
     const struct lc_image *image = copy->image;
     const VkImageSubresourceLayers *layers = &copy->region.imageSubresource;
@@ -49,13 +49,13 @@ void lc_run_copy_buffer_image(struct lc_executor *executor, const struct lc_copy
     struct lc_place in_buffer = {&rows};
     struct lc_place in_image = {&level, lc_image_point(image, plane, layers->baseArrayLayer, copy->region.imageOffset)};
     if (copy->to_image)
-        lc_move_region(executor, in_image, in_buffer, extent);
+        lc_move_region(runner, in_image, in_buffer, extent);
     else
-        lc_move_region(executor, in_buffer, in_image, extent);
+        lc_move_region(runner, in_buffer, in_image, extent);
 }
 
 /* The extent is in the source's texels. */
-static void copy_plane(struct lc_executor *executor, const struct lc_copy_image *copy, uint32_t to_plane,
+static void copy_plane(struct lc_runner *runner, const struct lc_copy_image *copy, uint32_t to_plane,
                        uint32_t from_plane)
 {
     const VkImageCopy *region = &copy->region;
@@ -63,18 +63,18 @@ static void copy_plane(struct lc_executor *executor, const struct lc_copy_image 
     struct lc_surface to = lc_image_surface(copy->to, to_plane, target->mipLevel);
     struct lc_surface from = lc_image_surface(copy->from, from_plane, source->mipLevel);
     lc_move_region(
-        executor, (struct lc_place){&to, lc_image_point(copy->to, to_plane, target->baseArrayLayer, region->dstOffset)},
+        runner, (struct lc_place){&to, lc_image_point(copy->to, to_plane, target->baseArrayLayer, region->dstOffset)},
         (struct lc_place){&from, lc_image_point(copy->from, from_plane, source->baseArrayLayer, region->srcOffset)},
         extent_in_elements(copy->from, from_plane, region->extent, source->layerCount));
 }
 
-void lc_run_copy_image(struct lc_executor *executor, const struct lc_copy_image *copy)
+void lc_run_copy_image(struct lc_runner *runner, const struct lc_copy_image *copy)
 {
     VkImageAspectFlags from_aspects = copy->region.srcSubresource.aspectMask;
     LC_FOREACH_BIT (bit, from_aspects) {
         VkImageAspectFlagBits from = 1U << bit;
         VkImageAspectFlagBits to = from == from_aspects ? copy->region.dstSubresource.aspectMask : from;
-        copy_plane(executor, copy, lc_format_plane_index(copy->to->format, to),
+        copy_plane(runner, copy, lc_format_plane_index(copy->to->format, to),
                    lc_format_plane_index(copy->from->format, from));
     }
 }

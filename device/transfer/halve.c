@@ -1,10 +1,9 @@
 #include "device/transfer/halve.h"
 
-#include "base/settings.h"
 #include "base/util.h"
-#include "device/check/touch.h"
 #include "device/surface/combine.h"
 #include "device/surface/move.h"
+#include "device/surface/touch.h"
 
 /* A strip is one row of the destination's micro-tiles, short enough that its source stays in the nearest cache. */
 enum { SIDE = LC_MICRO_TILE_SIDE_EL, QUAD_EL = 4, STRIP_EL = 256 };
@@ -89,9 +88,9 @@ static void halve_strip(const struct halving *halving, const struct lc_piece *st
     source.at = (struct lc_point){2 * mean.at.x, 2 * mean.at.y, 0};
     const struct lc_piece doubled = {
         {2 * strip->start.x, 2 * strip->start.y, strip->start.z}, 2 * strip->width_el, 2 * strip->height_el};
-    lc_move_piece(source, lc_place_moved(halving->from, doubled.start), &doubled);
+    lc_move_piece(source, lc_place_moved(halving->from, doubled.start), &doubled, context->fast_paths);
     halving->function(context, sources.bytes, sources.bytes + sources.surface.step_B[1], means.bytes, tiles);
-    lc_move_piece(to, mean, strip);
+    lc_move_piece(to, mean, strip, context->fast_paths);
 }
 
 static void halve_by_strips(const struct halving *halving, const struct lc_piece *piece,
@@ -115,7 +114,7 @@ static bool halve_in_place(const struct halving *halving, struct lc_piece *piece
     struct lc_place from =
         lc_place_moved(halving->from, (struct lc_point){2 * piece->start.x, 2 * piece->start.y, piece->start.z});
     if (!to.surface->tiled || !from.surface->tiled || (to.at.x | to.at.y | from.at.x | from.at.y) % SIDE ||
-        piece->width_el < SIDE || piece->height_el < SIDE || lc_debug(LC_DEBUG_NO_FAST_PATHS))
+        piece->width_el < SIDE || piece->height_el < SIDE || !context->fast_paths)
         return false;
     struct lc_tile_patch target = lc_tile_patch_at(to, piece->width_el / SIDE * SIDE, piece->height_el / SIDE * SIDE);
     struct lc_tile_patch source = lc_tile_patch_at(from, 2 * SIDE * target.columns, 2 * SIDE * target.rows);
@@ -148,23 +147,23 @@ static void halve_piece(const void *data, const struct lc_piece *piece, struct l
     }
 }
 
-void lc_halve_region(struct lc_executor *executor, const struct lc_format *format, struct lc_place to,
-                     struct lc_place from, struct lc_extent extent_el)
+void lc_halve_region(struct lc_runner *runner, const struct lc_format *format, struct lc_place to, struct lc_place from,
+                     struct lc_extent extent_el)
 {
     const struct lc_combination mean = {format->format, QUAD_EL, VK_RESOLVE_MODE_AVERAGE_BIT};
     const struct lc_code_request request = {"halve", lc_hash(&mean, sizeof(mean)), emit_halve, &mean};
     struct halving halving = {to, from};
-    halving.function = (halve_function *)lc_device_get_code(executor->device, executor->device->code, &request);
+    halving.function = (halve_function *)lc_require_code(runner->runtime, runner->runtime->code, &request);
     if (!halving.function)
         return;
-    if (lc_is_watched(&executor->context))
-        lc_touch_region(&executor->context, from,
+    if (lc_is_watched(&runner->context))
+        lc_touch_region(&runner->context, from,
                         (struct lc_extent){2 * extent_el.width, 2 * extent_el.height, extent_el.depth}, LC_TOUCH_READ);
-    lc_walk(executor, &(struct lc_walk){
-                          .to = to,
-                          .extent_el = extent_el,
-                          .cost_B = QUAD_EL * format->element_B,
-                          .visit = halve_piece,
-                          .data = &halving,
-                      });
+    lc_walk(runner, &(struct lc_walk){
+                        .to = to,
+                        .extent_el = extent_el,
+                        .cost_B = QUAD_EL * format->element_B,
+                        .visit = halve_piece,
+                        .data = &halving,
+                    });
 }

@@ -2,8 +2,8 @@
 #include "device/transfer/resolve.h"
 
 #include "base/util.h"
-#include "device/check/touch.h"
 #include "device/surface/move.h"
+#include "device/surface/touch.h"
 #include "device/transfer/transfer.h"
 
 static void emit_resolve(struct lc_builder *b, const void *data)
@@ -50,12 +50,12 @@ static void resolve_piece(const void *data, const struct lc_piece *piece, struct
     for (struct lc_point at = {0}; at.y < height_el; at.y += LC_MICRO_TILE_SIDE_EL) {
         for (at.x = 0; at.x < width_el;) {
             struct lc_tile_run run = lc_tile_run_at(lc_place_moved(from, at), width_el - at.x);
-            resolve->function(context, run.data ? run.data : lc_hole_page(), to, run.count);
+            resolve->function(context, run.data ? run.data : context->hole_page, to, run.count);
             to += run.count * scratch.surface.step_B[0];
             at.x += run.count * LC_MICRO_TILE_SIDE_EL;
         }
     }
-    lc_move_piece(lc_place_moved(resolve->to, piece->start), resolved, piece);
+    lc_move_piece(lc_place_moved(resolve->to, piece->start), resolved, piece, context->fast_paths);
 }
 
 static struct lc_code_request request_for(const struct lc_combination *key)
@@ -71,37 +71,37 @@ static bool combines_samples(const struct lc_surface *to, const struct lc_surfac
            from->element_B == to->element_B;
 }
 
-static void run_resolve(struct lc_executor *executor, struct resolve *resolve)
+static void run_resolve(struct lc_runner *runner, struct resolve *resolve)
 {
     const struct lc_surface *from = resolve->from.surface;
     if (!combines_samples(resolve->to.surface, from, resolve->format, resolve->mode)) {
         struct lc_surface first_sample = lc_sample_surface(from, 0);
-        lc_move_region(executor, resolve->to, (struct lc_place){&first_sample, resolve->from.at}, resolve->extent_el);
+        lc_move_region(runner, resolve->to, (struct lc_place){&first_sample, resolve->from.at}, resolve->extent_el);
         return;
     }
     const struct lc_combination key = {resolve->format->format, from->samples, resolve->mode};
     const struct lc_code_request request = request_for(&key);
-    resolve->function = (lc_resolve_code *)lc_device_get_code(executor->device, executor->device->code, &request);
+    resolve->function = (lc_resolve_code *)lc_require_code(runner->runtime, runner->runtime->code, &request);
     if (!resolve->function)
         return;
-    if (lc_is_watched(&executor->context))
-        lc_touch_region(&executor->context, resolve->from, resolve->extent_el, LC_TOUCH_READ);
-    lc_walk(executor, &(struct lc_walk){
-                          .to = resolve->to,
-                          .extent_el = lc_place_clip(resolve->to, lc_place_clip(resolve->from, resolve->extent_el)),
-                          .cost_B = from->element_B * from->samples,
-                          .visit = resolve_piece,
-                          .data = resolve,
-                      });
+    if (lc_is_watched(&runner->context))
+        lc_touch_region(&runner->context, resolve->from, resolve->extent_el, LC_TOUCH_READ);
+    lc_walk(runner, &(struct lc_walk){
+                        .to = resolve->to,
+                        .extent_el = lc_place_clip(resolve->to, lc_place_clip(resolve->from, resolve->extent_el)),
+                        .cost_B = from->element_B * from->samples,
+                        .visit = resolve_piece,
+                        .data = resolve,
+                    });
 }
 
-void lc_run_resolve_image(struct lc_executor *executor, const struct lc_resolve_image *resolve)
+void lc_run_resolve_image(struct lc_runner *runner, const struct lc_resolve_image *resolve)
 {
     const VkImageResolve *region = &resolve->region;
     const VkImageSubresourceLayers *target = &region->dstSubresource, *source = &region->srcSubresource;
     struct lc_surface to = lc_image_surface(resolve->to, 0, target->mipLevel);
     struct lc_surface from = lc_image_surface(resolve->from, 0, source->mipLevel);
-    run_resolve(executor,
+    run_resolve(runner,
                 &(struct resolve){
                     .to = {&to, lc_image_point(resolve->to, 0, target->baseArrayLayer, region->dstOffset)},
                     .from = {&from, lc_image_point(resolve->from, 0, source->baseArrayLayer, region->srcOffset)},
@@ -132,7 +132,7 @@ bool lc_describe_color_resolve(const struct lc_attachment *attachment, struct lc
     return combines_samples(&resolve->to, &from, lc_format(source->format), attachment->resolve_mode);
 }
 
-static void resolve_attachment(struct lc_executor *executor, const struct lc_rendering *rendering,
+static void resolve_attachment(struct lc_runner *runner, const struct lc_rendering *rendering,
                                const struct lc_attachment *attachment, VkImageAspectFlagBits aspect)
 {
     if (!attachment->view || !attachment->resolve_view || attachment->resolve_mode == VK_RESOLVE_MODE_NONE)
@@ -154,14 +154,14 @@ static void resolve_attachment(struct lc_executor *executor, const struct lc_ren
             .format = lc_format(format->planes[lc_format_plane_index(format, aspect)].format),
             .mode = attachment->resolve_mode,
         };
-        run_resolve(executor, &resolve);
+        run_resolve(runner, &resolve);
     }
 }
 
-void lc_resolve_attachments(struct lc_executor *executor, const struct lc_rendering *rendering, uint32_t done)
+void lc_resolve_attachments(struct lc_runner *runner, const struct lc_rendering *rendering, uint32_t done)
 {
     LC_FOREACH_BIT (i, ~done & lc_low_bits(LC_MAX_COLOR_ATTACHMENTS))
-        resolve_attachment(executor, rendering, &rendering->colors[i], VK_IMAGE_ASPECT_COLOR_BIT);
-    resolve_attachment(executor, rendering, &rendering->depth, VK_IMAGE_ASPECT_DEPTH_BIT);
-    resolve_attachment(executor, rendering, &rendering->stencil, VK_IMAGE_ASPECT_STENCIL_BIT);
+        resolve_attachment(runner, rendering, &rendering->colors[i], VK_IMAGE_ASPECT_COLOR_BIT);
+    resolve_attachment(runner, rendering, &rendering->depth, VK_IMAGE_ASPECT_DEPTH_BIT);
+    resolve_attachment(runner, rendering, &rendering->stencil, VK_IMAGE_ASPECT_STENCIL_BIT);
 }

@@ -1,6 +1,7 @@
 /* The resolves at the end of a rendering. The rasterizer does some of them itself, while a tile is in its cache. */
 #pragma once
 
+#include "device/command/commands.h"
 #include "device/surface/combine.h"
 #include "device/surface/surface.h"
 
@@ -19,4 +20,4 @@ bool lc_describe_color_resolve(const struct lc_attachment *attachment, struct lc
                                struct lc_combination *key, struct lc_code_request *request);
 
 /* All but those of the colour attachments that have a bit in `done`. */
-void lc_resolve_attachments(struct lc_executor *executor, const struct lc_rendering *rendering, uint32_t done);
+void lc_resolve_attachments(struct lc_runner *runner, const struct lc_rendering *rendering, uint32_t done);

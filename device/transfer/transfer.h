@@ -2,13 +2,14 @@
  * destination, and uses the pool when that pays. Regions are cut down to their resources. */
 #pragma once
 
-#include "device/queue/executor.h"
+#include "device/command/commands.h"
+#include "device/runtime/runner.h"
 
-void lc_run_copy_buffer(struct lc_executor *executor, const struct lc_copy_buffer *copy);
-void lc_run_fill_buffer(struct lc_executor *executor, const struct lc_fill_buffer *fill);
+void lc_run_copy_buffer(struct lc_runner *runner, const struct lc_copy_buffer *copy);
+void lc_run_fill_buffer(struct lc_runner *runner, const struct lc_fill_buffer *fill);
 void lc_run_update_buffer(const struct lc_update_buffer *update);
-void lc_run_copy_buffer_image(struct lc_executor *executor, const struct lc_copy_buffer_image *copy);
-void lc_run_copy_image(struct lc_executor *executor, const struct lc_copy_image *copy);
-void lc_run_blit_image(struct lc_executor *executor, const struct lc_blit_image *blit);
-void lc_run_resolve_image(struct lc_executor *executor, const struct lc_resolve_image *resolve);
-void lc_run_clear_image(struct lc_executor *executor, const struct lc_clear_image *clear);
+void lc_run_copy_buffer_image(struct lc_runner *runner, const struct lc_copy_buffer_image *copy);
+void lc_run_copy_image(struct lc_runner *runner, const struct lc_copy_image *copy);
+void lc_run_blit_image(struct lc_runner *runner, const struct lc_blit_image *blit);
+void lc_run_resolve_image(struct lc_runner *runner, const struct lc_resolve_image *resolve);
+void lc_run_clear_image(struct lc_runner *runner, const struct lc_clear_image *clear);

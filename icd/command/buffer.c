@@ -78,6 +78,7 @@ VkResult lc_vkAllocateCommandBuffers(VkDevice device, const VkCommandBufferAlloc
         }
         buffer->arena.allocator = &pool->recycler.core;
         reset(buffer);
+        buffer->records_labels = lc_vk_device(device)->core.checker;
         LIST_INSERT_HEAD(&pool->buffers, buffer, link);
         handles[i] = lc_vk_command_buffer_handle(buffer);
     }

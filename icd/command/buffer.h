@@ -47,6 +47,7 @@ struct lc_vk_recording_state {
 
 struct lc_vk_command_buffer {
     struct lc_vk_object object;
+    bool records_labels;                   /* only observers read them */
     LIST_ENTRY(lc_vk_command_buffer) link; /* in its pool */
     struct lc_arena arena;
     struct lc_command_list list;

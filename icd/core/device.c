@@ -1,7 +1,6 @@
 #include "icd/core/device.h"
 
 #include "base/log.h"
-#include "base/settings.h"
 #include "device/queue/schedule.h"
 #include "icd/debug_utils.h"
 #include "icd/instance.h"
@@ -43,7 +42,7 @@ static VkResult create_queues(struct lc_vk_device *device, const VkDeviceQueueCr
         lc_vk_object_init(&queue->object);
         queue->device = device;
         queue->flags = device->physical_device->queue_families[info->queueFamilyIndex].queueFlags;
-        if (!queue->core && !(queue->core = lc_queue_create(&device->core)))
+        if (!queue->core && !(queue->core = lc_device_create_queue(&device->core)))
             return VK_ERROR_OUT_OF_HOST_MEMORY;
         if (device->core.checker)
             lc_check_add_queue(device->core.checker, queue, queue->core, info->queueFamilyIndex, i);
@@ -66,14 +65,15 @@ VkResult lc_vkCreateDevice(VkPhysicalDevice physical_handle, const VkDeviceCreat
     device->private_data_mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
 
     VkResult result = enable_capabilities(device, info);
-    if (result == VK_SUCCESS && !lc_device_init(&device->core, device->features.robustBufferAccess))
+    if (result == VK_SUCCESS &&
+        !lc_device_init(&device->core, physical_device->settings, device->features.robustBufferAccess))
         result = VK_ERROR_OUT_OF_HOST_MEMORY;
     if (result != VK_SUCCESS) {
         lc_vk_object_destroy(NULL, allocator, device);
         return result;
     }
 
-    device->core.unrestricted_depth = device->extensions[LC_VK_EXT_depth_range_unrestricted];
+    device->core.runtime.unrestricted_depth = device->extensions[LC_VK_EXT_depth_range_unrestricted];
     if (device->core.checker)
         lc_checker_set_messenger(device->core.checker, lc_vk_send_finding, physical_device->instance);
     for (uint32_t i = 0; i < info->queueCreateInfoCount && result == VK_SUCCESS; i++) {
@@ -159,7 +159,7 @@ VkResult lc_vk_page_table_init(struct lc_vk_device *device, struct lc_page_table
 {
     if (sparse)
         return lc_page_table_init_sparse(table, device->core.heap, size_B) ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    if (lc_settings()->translate == LC_TRANSLATE_ALL)
+    if (device->core.settings.translate == LC_TRANSLATE_ALL)
         return lc_page_table_init_paged(table, size_B) ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
     lc_page_table_init_ordinary(table, size_B);
     return VK_SUCCESS;

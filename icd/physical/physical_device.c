@@ -1,6 +1,5 @@
 #include "icd/physical/physical_device.h"
 
-#include "base/settings.h"
 #include "icd/physical/dma_buf.h"
 #include "icd/physical/hiding.h"
 #include "memory/host.h"
@@ -37,22 +36,24 @@ static void describe_sparse_resources(struct lc_vk_physical_device *device)
         standard && (features->sparseResidency2Samples || features->sparseResidency4Samples ||
                      features->sparseResidency8Samples || features->sparseResidency16Samples);
     properties->residencyAlignedMipSize = features->sparseBinding && device->quirks & LC_QUIRK_ALIGNED_MIP_SIZE;
-    properties->residencyNonResidentStrict = features->sparseBinding && lc_settings()->unbound != LC_UNBOUND_POISON;
+    properties->residencyNonResidentStrict = features->sparseBinding && device->settings->unbound != LC_UNBOUND_POISON;
     properties->sparseAddressSpaceSize = features->sparseBinding ? LC_SPARSE_ADDRESS_SPACE_B : 0;
 }
 
-bool lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, struct lc_vk_instance *instance)
+bool lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, struct lc_vk_instance *instance,
+                                const struct lc_settings *settings)
 {
     lc_vk_object_init(&physical_device->object);
     physical_device->instance = instance;
+    physical_device->settings = settings;
     physical_device->heap_B = lc_host_memory_B();
-    physical_device->quirks = lc_settings()->quirks;
+    physical_device->quirks = settings->quirks;
     physical_device->features = lc_vk_advertised_features;
     lc_vk_offer_extensions(true, physical_device->extensions);
     physical_device->extensions[LC_VK_EXT_external_memory_dma_buf] &= lc_vk_dma_buf_is_available();
-    if (!lc_vk_hide(lc_settings()->disabled, false, physical_device->extensions, &physical_device->features))
+    if (!lc_vk_hide(settings->disabled, false, physical_device->extensions, &physical_device->features))
         return false;
-    if (lc_settings()->translate == LC_TRANSLATE_NONE)
+    if (settings->translate == LC_TRANSLATE_NONE)
         lc_vk_hide("sparseBinding", false, physical_device->extensions, &physical_device->features);
     lc_vk_properties_init(&physical_device->properties, physical_device->heap_B);
     describe_sparse_resources(physical_device);

@@ -1,6 +1,6 @@
 /* VkPipelineCache: Vulkan's header, then the records of an archive. */
+#include "jit/code/cache.h"
 #include "icd/core/device.h"
-#include "jit/code/archive.h"
 
 #include <string.h>
 
@@ -30,7 +30,7 @@ VkResult lc_vkCreatePipelineCache(VkDevice device, const VkPipelineCacheCreateIn
     struct lc_vk_pipeline_cache *cache = lc_vk_child_create(device, allocator, sizeof *cache);
     if (!cache)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    lc_archive_init(&cache->archive, lc_jit_archives(lc_vk_device(device)->core.jit));
+    lc_archive_init(&cache->archive, &lc_jit_caches(lc_vk_device(device)->core.jit)->archives);
 
     VkPipelineCacheHeaderVersionOne header = header_of(device);
     const uint8_t *data = info->pInitialData;

@@ -83,7 +83,8 @@ static VkResult add_shader(struct lc_vk_device *device, struct lc_vk_pipeline *p
         .multiview = info->graphics && lc_vk_pipeline_targets(info->graphics).view_mask,
         .view_is_device = info->flags & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT,
         .allocator = &pipeline->allocator.core,
-        .archives = lc_jit_archives(device->core.jit),
+        .options = *lc_jit_options(device->core.jit),
+        .caches = lc_jit_caches(device->core.jit),
     };
     struct lc_lap lap = lc_lap_start(device->core.stopwatch, LC_ACTIVITY_READ_SPIRV, source.entry_point);
     VkResult result = lc_shader_create(&source, &pipeline->program.shaders[source.stage]);

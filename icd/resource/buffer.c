@@ -48,7 +48,7 @@ VkResult lc_vkCreateBuffer(VkDevice device, const VkBufferCreateInfo *info, cons
         lc_vk_child_destroy(device, allocator, buffer);
         return result;
     }
-    lc_vk_device(device)->core.sparse_buffer_count += sparse;
+    lc_vk_device(device)->core.runtime.sparse_buffer_count += sparse;
     if (lc_vk_device(device)->core.checker)
         add_to_checker(lc_vk_device(device)->core.checker, buffer, info->flags);
 
@@ -70,7 +70,7 @@ void lc_vkDestroyBuffer(VkDevice device, VkBuffer handle, const VkAllocationCall
     struct lc_device *core = &lc_vk_device(device)->core;
     if (buffer->address)
         lc_address_space_remove(core->address_space, buffer->address);
-    core->sparse_buffer_count -= buffer->table.sparse != NULL;
+    core->runtime.sparse_buffer_count -= buffer->table.sparse != NULL;
     lc_page_table_finish(&buffer->table);
     lc_vk_child_destroy(device, allocator, buffer);
 }

@@ -40,7 +40,7 @@ VkResult lc_vkCreateSampler(VkDevice device, const VkSamplerCreateInfo *info, co
     };
     struct lc_vk_sampler *sampler = lc_vk_child_create(device, allocator, sizeof *sampler);
     fenv_t callers = lc_float_mode_enter();
-    bool ready = sampler && lc_sampler_init(&sampler->core, lc_vk_device(device)->core.routines, &description);
+    bool ready = sampler && lc_sampler_init(&sampler->core, lc_vk_device(device)->core.runtime.routines, &description);
     lc_float_mode_leave(&callers);
     if (!ready) {
         lc_vk_child_destroy(device, allocator, sampler);

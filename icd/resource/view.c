@@ -34,7 +34,7 @@ VkResult lc_vkCreateImageView(VkDevice device, const VkImageViewCreateInfo *info
 
     struct lc_vk_image_view *view = lc_vk_child_create(device, allocator, sizeof *view);
     fenv_t callers = lc_float_mode_enter();
-    bool ready = view && lc_view_init(&view->core, lc_vk_device(device)->core.routines, &description);
+    bool ready = view && lc_view_init(&view->core, lc_vk_device(device)->core.runtime.routines, &description);
     lc_float_mode_leave(&callers);
     if (!ready) {
         lc_vk_child_destroy(device, allocator, view);
@@ -55,7 +55,8 @@ VkResult lc_vkCreateBufferView(VkDevice device, const VkBufferViewCreateInfo *in
     struct lc_buffer_range range = lc_vk_buffer_range(info->buffer, info->offset, info->range);
     struct lc_vk_buffer_view *view = lc_vk_child_create(device, allocator, sizeof *view);
     fenv_t callers = lc_float_mode_enter();
-    bool ready = view && lc_view_init_buffer(&view->core, lc_vk_device(device)->core.routines, info->format, &range);
+    bool ready =
+        view && lc_view_init_buffer(&view->core, lc_vk_device(device)->core.runtime.routines, info->format, &range);
     lc_float_mode_leave(&callers);
     if (!ready) {
         lc_vk_child_destroy(device, allocator, view);

@@ -42,7 +42,7 @@ static void read_band(struct lc_frame *frame, const struct lc_image *image, uint
     uint32_t *rows = frame->pixels + (size_t)top * width;
     for (uint32_t x = 0; x < width;) {
         struct lc_tile_run run = lc_tile_run_at((struct lc_place){&surface, {x, top}}, width - x);
-        const four_pixels *quads = (const four_pixels *)(run.data ? run.data : lc_hole_page());
+        const four_pixels *quads = (const four_pixels *)(run.data ? run.data : surface.table->hole_page);
         for (; run.count && height == SIDE && x + SIDE <= width; run.count--, x += SIDE, quads += SIDE)
             write_rows(rows + x, width, quads, red_is_first);
         for (; run.count; run.count--, x += SIDE, quads += SIDE) {

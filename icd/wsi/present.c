@@ -1,5 +1,5 @@
 /* An image's round: acquired by the program, queued for presenting, shown on the queue's thread, and free again. */
-#include "base/settings.h"
+#include "base/log.h"
 #include "device/queue/schedule.h"
 #include "icd/core/device.h"
 #include "icd/resource/image.h"
@@ -80,7 +80,7 @@ VkResult lc_vkAcquireNextImageKHR(VkDevice device, VkSwapchainKHR handle, uint64
         return timeout_ns ? VK_TIMEOUT : VK_NOT_READY;
 
     struct lc_sync *sync = &lc_vk_device(device)->core.sync;
-    if (sync->checker)
+    if (sync->hooks)
         lc_sync_poll(sync,
                      (struct lc_sync_point){&swapchain->images[*index].shown, swapchain->images[*index].shown.value});
     if (semaphore)
@@ -106,7 +106,7 @@ static void save_frame(struct lc_vk_swapchain *swapchain, const char *dir)
 
 static void show(struct lc_vk_swapchain *swapchain, const struct lc_image *image)
 {
-    const char *frames_dir = lc_settings()->frames_dir;
+    const char *frames_dir = swapchain->device->core.settings.frames_dir;
     bool has_window = swapchain->painter.window.connection;
     if (!has_window && !*frames_dir)
         return;

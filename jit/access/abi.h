@@ -80,6 +80,9 @@ struct lc_pending_sums {
 struct lc_watcher {
     /* `kind` is an enum lc_touch_kind. */
     void (*report)(const struct lc_watcher *watcher, struct lc_page_watch *watch, uint64_t offset_B, uint32_t kind);
+    /* For C code. The range lies in its table, which has a watch. */
+    void (*report_range)(const struct lc_watcher *watcher, const struct lc_buffer_range *range,
+                         enum lc_touch_kind kind);
     struct lc_node *node; /* NULL: there is none */
     uint32_t stamp;       /* its low bits, LC_TOUCH_KIND_BITS, are 0 */
     uint32_t site;        /* a union lc_site_code */
@@ -89,6 +92,7 @@ struct lc_watcher {
 struct lc_thread_context {
     const uint8_t *hole_page; /* what reads of an unbound page see */
     const struct lc_address_slot *address_directory;
+    bool fast_paths; /* for C code */
     struct lc_watcher watcher;
     void (*count)(_Atomic(uint8_t *) *entries, uint32_t counter, uint32_t lanes); /* lc_page_table_count */
     struct lc_recent_page recent_pages[LC_RECENT_PAGE_COUNT];

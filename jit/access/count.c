@@ -1,6 +1,5 @@
 #include "jit/access/count.h"
 
-#include "base/settings.h"
 #include "jit/access/abi.h"
 
 /* Adds to the counter of each table that the lanes in `mask` use: 1 if `is_shared`, else the number of those lanes. */
@@ -20,13 +19,13 @@ static void add(struct lc_builder *b, lc_value entries, lc_value mask, enum lc_c
 
 void lc_count_access(struct lc_builder *b, const struct lc_region *region, lc_value mask, enum lc_counter counter)
 {
-    if (lc_settings_count())
+    if (lc_builder_options(b)->count)
         add(b, region->entries, mask ? mask : lc_bool(b, true), counter, lc_bool(b, true));
 }
 
 void lc_count_lookup(struct lc_builder *b, const struct lc_region *region, lc_value mask, lc_value page, lc_value bound)
 {
-    if (!lc_settings_count())
+    if (!lc_builder_options(b)->count)
         return;
     lc_if(b, mask ? mask : lc_bool(b, true));
     lc_value is_shared = lc_all(b, lc_eq(b, page, lc_read_first(b, page)));

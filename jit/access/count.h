@@ -1,4 +1,4 @@
-/* Emits the counting of what translation does, while lc_settings_count() holds; else nothing. */
+/* Emits the counting of what translation does, if the options ask for it; else nothing. */
 #pragma once
 
 #include "jit/access/region.h"

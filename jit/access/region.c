@@ -1,6 +1,5 @@
 #include "jit/access/region.h"
 
-#include "base/settings.h"
 #include "jit/access/abi.h"
 #include "jit/access/count.h"
 #include "jit/access/watch.h"
@@ -115,7 +114,7 @@ struct common_page {
  * scalar code, without a look at which of them take part. A watch must hear only of lanes that do. */
 static lc_value is_regular(struct lc_builder *b, const struct lc_region *region, lc_value offset_B)
 {
-    if (!region->safe_B || lc_settings_watch() || lc_settings_count())
+    if (!region->safe_B || lc_builder_options(b)->watch || lc_builder_options(b)->count)
         return lc_bool(b, false);
     lc_value regions = lc_or(b, lc_spread(b, region->entries), lc_spread(b, region->start_B));
     return lc_and(b, lc_eq_imm(b, regions, 0), lc_lt_imm(b, lc_spread(b, offset_B), CLOSE_LANES_B));
@@ -315,7 +314,7 @@ static void access_region(struct lc_builder *b, const struct lc_region *region, 
         perform(b, op, at, lc_bool(b, true), 0, op->count);
     } else if (region->recent_page) {
         perform_in_recent_page(b, region, access, op);
-    } else if (lc_debug(LC_DEBUG_NO_FAST_PATHS)) {
+    } else if (!lc_builder_options(b)->fast_paths) {
         perform_by_lane(b, region, access, op);
     } else {
         struct common_page page = find_common_page(b, region, access, op);

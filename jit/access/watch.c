@@ -1,13 +1,12 @@
 #include "jit/access/watch.h"
 
-#include "base/settings.h"
 #include "jit/access/abi.h"
 
 void lc_watch_site(struct lc_builder *b, union lc_site_code site)
 {
     const struct lc_address at = {lc_thread_context(b),
                                   .displacement_B = offsetof(struct lc_thread_context, watcher.site)};
-    if (lc_settings_watch())
+    if (lc_builder_options(b)->watch)
         lc_store(b, &at, lc_i32(b, site.bits));
 }
 
@@ -49,7 +48,7 @@ static void touch(struct lc_builder *b, const struct lc_region *region, lc_value
 
 void lc_watch_touch(struct lc_builder *b, const struct lc_region *region, lc_value offset_B, lc_value mask)
 {
-    if (!lc_settings_watch() || !region->entries || (region->host && region->touch != LC_TOUCH_WRITE))
+    if (!lc_builder_options(b)->watch || !region->entries || (region->host && region->touch != LC_TOUCH_WRITE))
         return;
     mask = mask ? mask : lc_bool(b, true);
     if (region->really_touched)

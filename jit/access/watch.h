@@ -1,4 +1,4 @@
-/* Emits the reports of what code touches, while lc_settings_watch() holds; else nothing. */
+/* Emits the reports of what code touches, if the options ask for them; else nothing. */
 #pragma once
 
 #include "jit/access/region.h"

@@ -1,36 +1,28 @@
 #include "jit/code/cache.h"
 
-#include "base/settings.h"
 #include "jit/code/disk.h"
 #include "jit/code/libraries.h"
 
 #include <string.h>
 #include <sys/resource.h>
 
-bool lc_cache_key(const char *name, struct lc_hash contents, struct lc_hash *key)
+bool lc_cache_key(const struct lc_caches *caches, const struct lc_code_options *options, const char *name,
+                  struct lc_hash contents, struct lc_hash *key)
 {
-    const struct lc_settings *settings = lc_settings();
-    if (lc_debug(LC_DEBUG_DUMP_IR | LC_DEBUG_DUMP_ASM) || !lc_build_identity(key))
+    if (caches->is_bypassed || !lc_build_identity(key))
         return false;
-    uint64_t words[] = {contents.low,
-                        contents.high,
-                        settings->cpu,
-                        lc_debug(LC_DEBUG_NO_FAST_PATHS),
-                        lc_settings_watch(),
-                        lc_settings_count(),
-                        settings->translate == LC_TRANSLATE_NONE};
-    *key = lc_hash_more(lc_hash_more(*key, words, sizeof words), name, strlen(name));
+    *key = lc_hash_more(lc_hash_code_options(*key, options), &contents, sizeof contents);
+    *key = lc_hash_more(*key, name, strlen(name));
     return true;
 }
 
-struct lc_code_record *lc_cache_find(struct lc_archives *archives, struct lc_hash key)
+struct lc_code_record *lc_cache_find(struct lc_caches *caches, struct lc_hash key)
 {
-    const char *directory = lc_settings()->cache_dir;
-    struct lc_code_record *record = lc_archives_find(archives, key);
-    if (!record && directory[0])
-        record = lc_disk_cache_load(directory, key);
+    struct lc_code_record *record = lc_archives_find(&caches->archives, key);
+    if (!record && caches->directory[0])
+        record = lc_disk_cache_load(caches->directory, key);
     if (record)
-        lc_archives_add(archives, record);
+        lc_archives_add(&caches->archives, record);
     return record;
 }
 
@@ -41,10 +33,9 @@ static bool fits_in_a_file(const struct lc_code_record *record)
     return getrlimit(RLIMIT_FSIZE, &limit) == 0 && lc_code_record_size_B(record) <= limit.rlim_cur;
 }
 
-void lc_cache_add(struct lc_archives *archives, const struct lc_code_record *record)
+void lc_cache_add(struct lc_caches *caches, const struct lc_code_record *record)
 {
-    const char *directory = lc_settings()->cache_dir;
-    if (directory[0] && fits_in_a_file(record))
-        lc_disk_cache_store(directory, record);
-    lc_archives_add(archives, record);
+    if (caches->directory[0] && fits_in_a_file(record))
+        lc_disk_cache_store(caches->directory, record);
+    lc_archives_add(&caches->archives, record);
 }

@@ -1,7 +1,6 @@
 #include "jit/code/code.h"
 
 #include "base/map.h"
-#include "base/settings.h"
 #include "jit/code/compile.h"
 
 #include <pthread.h>
@@ -24,8 +23,8 @@ struct lc_jit {
     pthread_mutex_t mutex;
     pthread_cond_t compiled;
     struct lc_map code;
-    struct lc_archives archives;
-    struct lc_stopwatch *stopwatch;
+    struct lc_compiler compiler;
+    struct lc_caches caches;
 };
 
 struct lc_code_set {
@@ -33,13 +32,19 @@ struct lc_code_set {
     struct lc_map code;
 };
 
-struct lc_jit *lc_jit_create(void)
+struct lc_jit *lc_jit_create(const struct lc_settings *settings, struct lc_stopwatch *stopwatch)
 {
     struct lc_jit *jit = malloc(sizeof *jit);
-    if (jit)
-        *jit = (struct lc_jit){.mutex = PTHREAD_MUTEX_INITIALIZER,
-                               .compiled = PTHREAD_COND_INITIALIZER,
-                               .archives.mutex = PTHREAD_MUTEX_INITIALIZER};
+    if (!jit)
+        return NULL;
+    *jit = (struct lc_jit){
+        .mutex = PTHREAD_MUTEX_INITIALIZER,
+        .compiled = PTHREAD_COND_INITIALIZER,
+        .compiler = {lc_code_options_for(settings), settings->debug, stopwatch},
+        .caches.archives.mutex = PTHREAD_MUTEX_INITIALIZER,
+        .caches.directory = settings->cache_dir,
+        .caches.is_bypassed = settings->debug & (LC_DEBUG_DUMP_IR | LC_DEBUG_DUMP_ASM),
+    };
     return jit;
 }
 
@@ -51,14 +56,14 @@ void lc_jit_destroy(struct lc_jit *jit)
     free(jit);
 }
 
-void lc_jit_set_stopwatch(struct lc_jit *jit, struct lc_stopwatch *stopwatch)
+const struct lc_code_options *lc_jit_options(const struct lc_jit *jit)
 {
-    jit->stopwatch = stopwatch;
+    return &jit->compiler.options;
 }
 
-struct lc_archives *lc_jit_archives(struct lc_jit *jit)
+struct lc_caches *lc_jit_caches(struct lc_jit *jit)
 {
-    return &jit->archives;
+    return &jit->caches;
 }
 
 struct lc_code_set *lc_code_set_create(struct lc_jit *jit)
@@ -120,7 +125,7 @@ static uint8_t *map_executable(const struct lc_code_record *record)
 
 static void compile(struct lc_jit *jit, struct code *code, const struct lc_code_request *request)
 {
-    struct lc_code_record *record = lc_compile(request, &jit->archives, jit->stopwatch);
+    struct lc_code_record *record = lc_compile(&jit->compiler, &jit->caches, request);
     if (!record)
         return;
     code->memory = map_executable(record);
@@ -128,7 +133,7 @@ static void compile(struct lc_jit *jit, struct code *code, const struct lc_code_
     code->entry_B = record->entry_B;
     if (!code->memory)
         lc_log_error("cannot map executable memory for %s code: %m", request->name);
-    else if (lc_debug(LC_DEBUG_PERF_MAP))
+    else if (jit->compiler.debug & LC_DEBUG_PERF_MAP)
         add_to_perf_map(code, request->name);
     free(record);
 }

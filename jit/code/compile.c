@@ -1,7 +1,5 @@
 #include "jit/code/compile.h"
 
-#include "base/settings.h"
-#include "jit/code/cache.h"
 #include "jit/code/libraries.h"
 #include "jit/ir/passes.h"
 #include "memory/mapping.h"
@@ -10,18 +8,18 @@
 #include <time.h>
 
 /* NULL: out of memory. */
-static const struct lc_function *build_function(const struct lc_code_request *request, enum lc_cpu_level cpu,
-                                                struct lc_arena *arena)
+static const struct lc_function *build_function(const struct lc_code_request *request,
+                                                const struct lc_code_options *options, struct lc_arena *arena)
 {
     jmp_buf escape;
     arena->escape = &escape;
     if (setjmp(escape))
         return NULL;
-    struct lc_builder *b = lc_builder_create(arena);
+    struct lc_builder *b = lc_builder_create(arena, options);
     request->emit(b, request->data);
     const struct lc_function *function = lc_optimise(b->function);
     /* Only afterwards, so that all CPU levels make the same decisions about unrolling and folding. */
-    return cpu == LC_CPU_SSE4 ? lc_optimise(lc_emulate_missing_instructions(function)) : function;
+    return options->cpu->fused_multiply_add ? function : lc_optimise(lc_emulate_missing_instructions(function));
 }
 
 static double thread_time_ms(void)
@@ -38,9 +36,10 @@ static bool has_room_for_llvm(const struct lc_function *function)
     return lc_mapping_would_fit(LEAST_B + (uint64_t)function->body_count * INSTRUCTION_B);
 }
 
-static bool compile_in(struct lc_arena *arena, const struct lc_code_request *request, enum lc_cpu_level cpu,
-                       struct lc_machine_code *code, struct lc_stopwatch *stopwatch)
+static bool compile_in(struct lc_arena *arena, const struct lc_compiler *compiler,
+                       const struct lc_code_request *request, struct lc_machine_code *code)
 {
+    struct lc_stopwatch *stopwatch = compiler->stopwatch;
     struct lc_lap lap = lc_lap_start(stopwatch, LC_ACTIVITY_LOAD_LLVM, NULL);
     const struct lc_backend *backend = lc_load_backend();
     lc_lap_stop(&lap);
@@ -48,19 +47,17 @@ static bool compile_in(struct lc_arena *arena, const struct lc_code_request *req
         return false;
     double start_ms = thread_time_ms();
     lap = lc_lap_start(stopwatch, LC_ACTIVITY_BUILD_IR, request->name);
-    const struct lc_function *function = build_function(request, cpu, arena);
+    const struct lc_function *function = build_function(request, &compiler->options, arena);
     lc_lap_stop(&lap);
-    if (function && lc_debug(LC_DEBUG_DUMP_IR))
+    if (function && compiler->debug & LC_DEBUG_DUMP_IR)
         lc_print_function(stderr, request->name, function);
 
     double built_ms = thread_time_ms();
     struct lc_backend_request translation = {
         .name = request->name,
         .function = function,
-        .cpu = cpu,
-        .generic = lc_debug(LC_DEBUG_NO_FAST_PATHS),
-        .dump_ir = lc_debug(LC_DEBUG_DUMP_IR),
-        .dump_asm = lc_debug(LC_DEBUG_DUMP_ASM),
+        .dump_ir = compiler->debug & LC_DEBUG_DUMP_IR,
+        .dump_asm = compiler->debug & LC_DEBUG_DUMP_ASM,
     };
     struct lc_backend_error error = {"out of memory"};
     lap = lc_lap_start(stopwatch, LC_ACTIVITY_RUN_LLVM, request->name);
@@ -75,20 +72,20 @@ static bool compile_in(struct lc_arena *arena, const struct lc_code_request *req
     return true;
 }
 
-bool lc_compile_for(const struct lc_code_request *request, enum lc_cpu_level cpu, struct lc_machine_code *code,
-                    struct lc_stopwatch *stopwatch)
+bool lc_compile_anew(const struct lc_compiler *compiler, const struct lc_code_request *request,
+                     struct lc_machine_code *code)
 {
     struct lc_arena arena = {0};
-    bool compiled = compile_in(&arena, request, cpu, code, stopwatch);
+    bool compiled = compile_in(&arena, compiler, request, code);
     lc_arena_finish(&arena);
     return compiled;
 }
 
-static struct lc_code_record *compile_anew(const struct lc_code_request *request, struct lc_hash key,
-                                           struct lc_stopwatch *stopwatch)
+static struct lc_code_record *compile_record(const struct lc_compiler *compiler, const struct lc_code_request *request,
+                                             struct lc_hash key)
 {
     struct lc_machine_code code;
-    if (!lc_compile_for(request, lc_settings()->cpu, &code, stopwatch))
+    if (!lc_compile_anew(compiler, request, &code))
         return NULL;
     struct lc_code_record *record = lc_code_record_create(key, &code);
     free(code.bytes);
@@ -97,17 +94,17 @@ static struct lc_code_record *compile_anew(const struct lc_code_request *request
     return record;
 }
 
-struct lc_code_record *lc_compile(const struct lc_code_request *request, struct lc_archives *archives,
-                                  struct lc_stopwatch *stopwatch)
+struct lc_code_record *lc_compile(const struct lc_compiler *compiler, struct lc_caches *caches,
+                                  const struct lc_code_request *request)
 {
     struct lc_hash key = {0};
-    if (!lc_cache_key(request->name, request->key, &key))
-        return compile_anew(request, key, stopwatch);
+    if (!lc_cache_key(caches, &compiler->options, request->name, request->key, &key))
+        return compile_record(compiler, request, key);
 
-    struct lc_lap lap = lc_lap_start(stopwatch, LC_ACTIVITY_READ_CACHE, request->name);
-    struct lc_code_record *record = lc_cache_find(archives, key);
+    struct lc_lap lap = lc_lap_start(compiler->stopwatch, LC_ACTIVITY_READ_CACHE, request->name);
+    struct lc_code_record *record = lc_cache_find(caches, key);
     lc_lap_stop(&lap);
-    if (!record && (record = compile_anew(request, key, stopwatch)))
-        lc_cache_add(archives, record);
+    if (!record && (record = compile_record(compiler, request, key)))
+        lc_cache_add(caches, record);
     return record;
 }

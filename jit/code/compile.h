@@ -1,14 +1,20 @@
 /* From an emitter to machine code. */
 #pragma once
 
-#include "jit/code/archive.h"
-#include "jit/code/code.h"
+#include "base/stopwatch.h"
+#include "jit/code/cache.h"
+#include "jit/code/request.h"
 
-/* The code for the settings in force: from the archives, from the disk cache, or newly compiled. NULL if that fails,
- * after logging why. `stopwatch` may be NULL. Thread-safe. */
-struct lc_code_record *lc_compile(const struct lc_code_request *request, struct lc_archives *archives,
-                                  struct lc_stopwatch *stopwatch);
+struct lc_compiler {
+    struct lc_code_options options;
+    uint32_t debug;                 /* enum lc_debug_flag */
+    struct lc_stopwatch *stopwatch; /* or NULL */
+};
 
-/* Compiles for any CPU level, past all caches. False if that fails, after logging why. */
-bool lc_compile_for(const struct lc_code_request *request, enum lc_cpu_level cpu, struct lc_machine_code *code,
-                    struct lc_stopwatch *stopwatch);
+/* The code from the caches, or newly compiled. NULL if that fails, after logging why. Thread-safe. */
+struct lc_code_record *lc_compile(const struct lc_compiler *compiler, struct lc_caches *caches,
+                                  const struct lc_code_request *request);
+
+/* Compiles past all caches. False if that fails, after logging why. */
+bool lc_compile_anew(const struct lc_compiler *compiler, const struct lc_code_request *request,
+                     struct lc_machine_code *code);

@@ -72,7 +72,7 @@ static bool identify_file(const char *path, struct lc_hash *hash)
     return found;
 }
 
-/* The back end is installed beside the driver. In a build tree it is in its own source's folder. */
+/* The back end lies beside the driver. */
 static void find_libraries(void)
 {
     Dl_info info;
@@ -84,11 +84,7 @@ static void find_libraries(void)
         return;
     }
     int folder_length = (int)(strrchr(own_path, '/') + 1 - own_path);
-    char in_tree[PATH_MAX];
     snprintf(libraries.backend_path, PATH_MAX, "%.*s" BACKEND_FILE, folder_length, own_path);
-    snprintf(in_tree, PATH_MAX, "%.*s../jit/backend/llvm/" BACKEND_FILE, folder_length, own_path);
-    if (access(libraries.backend_path, F_OK) != 0 && access(in_tree, F_OK) == 0)
-        memcpy(libraries.backend_path, in_tree, PATH_MAX);
     libraries.has_identity =
         dl_iterate_phdr(identify_own_library, self) && identify_file(libraries.backend_path, &libraries.identity);
 }

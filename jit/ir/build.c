@@ -5,11 +5,12 @@
 
 enum { FIRST_MERGED_CAPACITY = 256 };
 
-struct lc_builder *lc_builder_create(struct lc_arena *arena)
+struct lc_builder *lc_builder_create(struct lc_arena *arena, const struct lc_code_options *options)
 {
     struct lc_builder *b = LC_ARENA_NEW(arena, struct lc_builder, 1);
     b->function = LC_ARENA_NEW(arena, struct lc_function, 1);
     b->function->arena = arena;
+    b->function->options = *options;
     b->scope = LC_ARENA_NEW(arena, struct lc_scope, 1);
     b->scope->end = UINT32_MAX;
     lc_uniform_param(b, LC_I64);
@@ -18,11 +19,21 @@ struct lc_builder *lc_builder_create(struct lc_arena *arena)
 
 struct lc_builder *lc_builder_create_like(struct lc_arena *arena, const struct lc_function *model)
 {
-    struct lc_builder *b = lc_builder_create(arena);
+    struct lc_builder *b = lc_builder_create(arena, &model->options);
     for (uint32_t i = 1; i < model->param_count; i++)
         LC_ARENA_PUSH(arena, b->function->params, b->function->param_count, model->params[i]);
     b->function->subgroup_count = model->subgroup_count;
     return b;
+}
+
+const struct lc_code_options *lc_builder_options(const struct lc_builder *b)
+{
+    return &b->function->options;
+}
+
+const struct lc_cpu_traits *lc_builder_cpu(const struct lc_builder *b)
+{
+    return b->function->options.cpu;
 }
 
 struct lc_arena *lc_builder_arena(struct lc_builder *b)

@@ -15,7 +15,7 @@ struct lc_builder {
 };
 
 /* Starts an empty function. The arena must have an escape. */
-struct lc_builder *lc_builder_create(struct lc_arena *arena);
+struct lc_builder *lc_builder_create(struct lc_arena *arena, const struct lc_code_options *options);
 
 /* Starts a function with the parameters of `model`. */
 struct lc_builder *lc_builder_create_like(struct lc_arena *arena, const struct lc_function *model);

@@ -10,6 +10,7 @@
 #pragma once
 
 #include "jit/ir/ops.h"
+#include "jit/ir/target.h"
 #include "jit/ir/types.h"
 
 #include <stddef.h>
@@ -18,6 +19,10 @@ struct lc_builder;
 
 /* Memory that lives as long as the function being built. It never returns NULL. */
 struct lc_arena *lc_builder_arena(struct lc_builder *b);
+
+/* What the function is generated for. */
+const struct lc_code_options *lc_builder_options(const struct lc_builder *b);
+const struct lc_cpu_traits *lc_builder_cpu(const struct lc_builder *b);
 
 /* How many instructions have been emitted, for limits on size. */
 uint32_t lc_builder_size(const struct lc_builder *b);

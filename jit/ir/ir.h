@@ -94,6 +94,7 @@ struct lc_param {
 
 struct lc_function {
     struct lc_arena *arena;
+    struct lc_code_options options;
     lc_value *body;
     uint32_t body_count;
     uint32_t value_count, construct_count, local_count; /* bounds of the `index` members */

@@ -10,6 +10,7 @@ ir_sources = files(
   'print.c',
   'simplify.c',
   'ssa.c',
+  'target.c',
   'uniformity.c',
   'unroll.c',
 )

@@ -44,9 +44,9 @@ static VkResult keep_module(const struct lc_shader_source *source, struct lc_sha
     return VK_SUCCESS;
 }
 
-static bool load_info(struct lc_archives *archives, struct lc_hash key, struct lc_shader_info *info)
+static bool load_info(struct lc_caches *caches, struct lc_hash key, struct lc_shader_info *info)
 {
-    struct lc_code_record *record = lc_cache_find(archives, key);
+    struct lc_code_record *record = lc_cache_find(caches, key);
     bool found = record && record->code_B == sizeof *info;
     if (found)
         memcpy(info, record->code, sizeof *info);
@@ -55,7 +55,7 @@ static bool load_info(struct lc_archives *archives, struct lc_hash key, struct l
 }
 
 /* Only if it points to nothing. */
-static void store_info(struct lc_archives *archives, struct lc_hash key, struct lc_shader_info info)
+static void store_info(struct lc_caches *caches, struct lc_hash key, struct lc_shader_info info)
 {
     if (info.xfb.output_count || info.lines)
         return;
@@ -63,19 +63,19 @@ static void store_info(struct lc_archives *archives, struct lc_hash key, struct 
     struct lc_code_record *record =
         lc_code_record_create(key, &(struct lc_machine_code){(uint8_t *)&info, sizeof info});
     if (record)
-        lc_cache_add(archives, record);
+        lc_cache_add(caches, record);
     free(record);
 }
 
 static VkResult prepare(const struct lc_shader_source *source, struct lc_shader *shader)
 {
     struct lc_hash key;
-    bool cached = source->archives && lc_cache_key("shader", shader->hash, &key);
-    if (cached && load_info(source->archives, key, &shader->info))
+    bool cached = source->caches && lc_cache_key(source->caches, &source->options, "shader", shader->hash, &key);
+    if (cached && load_info(source->caches, key, &shader->info))
         return keep_module(source, shader);
     VkResult result = lc_translate_shader(source, shader, false);
     if (cached && result == VK_SUCCESS)
-        store_info(source->archives, key, shader->info);
+        store_info(source->caches, key, shader->info);
     return result;
 }
 

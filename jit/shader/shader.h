@@ -4,6 +4,7 @@
 #include "base/arena.h"
 #include "base/hash.h"
 #include "jit/access/abi.h"
+#include "jit/ir/target.h"
 
 #include <spirv/unified1/spirv.h>
 #include <vulkan/vulkan_core.h>
@@ -131,7 +132,8 @@ struct lc_shader_source {
     bool multiview;      /* input attachments are read at the view's layer */
     bool view_is_device; /* ViewIndex reads as DeviceIndex */
     const struct lc_allocator *allocator; /* of what the shader keeps, and lasting as long; or NULL */
-    struct lc_archives *archives;         /* NULL: no cache is used */
+    struct lc_code_options options;
+    struct lc_caches *caches; /* NULL: none is used */
 };
 
 /* Read-only once it is made, and independent of its source. */

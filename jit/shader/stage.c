@@ -1,5 +1,4 @@
 /* Inlines a shader, and expands its intrinsics for the environment. */
-#include "base/settings.h"
 #include "jit/access/intrinsic_codes.h"
 #include "jit/access/region.h"
 #include "jit/access/watch.h"
@@ -41,7 +40,7 @@ static struct lc_region address_region(struct lc_builder *b, lc_value address)
     };
     /* An access's lowest lane lies between the address and a lane that takes part. */
     region.safe_B = lc_select(b, lc_ne_imm(b, region.entries, 0), lc_i32(b, INT32_MAX), lc_i32(b, 0));
-    if (lc_settings()->translate == LC_TRANSLATE_NONE) {
+    if (lc_builder_options(b)->flat_addresses) {
         struct lc_address entry = {region.entries, .mask = lc_ne_imm(b, region.entries, 0),
                                    .flags = LC_ACCESS_CONSTANT};
         region.host = lc_add(b, lc_load(b, &entry, LC_I64), region.start_B);
@@ -74,9 +73,9 @@ static bool is_fixed_by_bindings(const struct inlining *in, lc_value value, uint
 static bool keep_page(struct inlining *in, struct lc_region *region)
 {
     enum { MAX_DEPTH = 10 };
-    if (!in->environment->keeps_pages || in->recent_page_count == LC_RECENT_PAGE_COUNT || lc_settings_watch() ||
-        lc_settings_count() || lc_debug(LC_DEBUG_NO_FAST_PATHS) || lc_settings()->translate == LC_TRANSLATE_NONE ||
-        !is_fixed_by_bindings(in, region->source, MAX_DEPTH))
+    const struct lc_code_options *options = lc_builder_options(in->b);
+    if (!in->environment->keeps_pages || in->recent_page_count == LC_RECENT_PAGE_COUNT || options->watch ||
+        !options->fast_paths || options->flat_addresses || !is_fixed_by_bindings(in, region->source, MAX_DEPTH))
         return false;
     size_t page_B = in->recent_page_count++ * sizeof(struct lc_recent_page);
     region->recent_page = lc_add_imm(in->b, lc_thread_context(in->b),

@@ -67,7 +67,7 @@ static VkResult translate_in(struct translation *t, struct lc_arena *scratch)
     if (setjmp(escape))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
-    struct lc_builder *b = lc_builder_create(scratch);
+    struct lc_builder *b = lc_builder_create(scratch, &t->source->options);
     if (!lc_spirv_read(b, t->source, &shader->info, &shader->arena, t->has_large_stack, &t->error))
         return VK_ERROR_UNKNOWN;
     struct lc_function *optimised = lc_optimise(b->function);
@@ -77,7 +77,7 @@ static VkResult translate_in(struct translation *t, struct lc_arena *scratch)
     unmark_unused_inputs(&shader->info, optimised);
     lc_list_samplings(&shader->info, optimised, t->source);
 
-    struct lc_builder *kept = lc_builder_create(&shader->arena);
+    struct lc_builder *kept = lc_builder_create(&shader->arena, &t->source->options);
     lc_copy_body(kept, optimised, &(struct lc_copy_options){0});
     shader->function = kept->function;
     shader->info.cost = estimate_cost(kept->function);

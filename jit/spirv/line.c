@@ -1,5 +1,4 @@
 /* Source lines, from OpLine or NonSemantic.Shader.DebugInfo.100. Debug information that makes no sense is ignored. */
-#include "base/settings.h"
 #include "jit/spirv/module.h"
 
 #include <spirv/unified1/NonSemanticShaderDebugInfo100.h>
@@ -38,7 +37,7 @@ static bool is_debug_info(struct spirv_reader *r, const struct spirv_instruction
 void spirv_read_line(struct spirv_reader *r)
 {
     const struct spirv_instruction *at = r->at;
-    if (!lc_settings_watch())
+    if (!lc_builder_options(r->b)->watch)
         return;
     if (at->opcode == SpvOpLine) {
         add_line(r, spirv_word(r, 0), spirv_word(r, 1));

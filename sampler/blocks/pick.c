@@ -1,6 +1,5 @@
 #include "sampler/blocks/pick.h"
 
-#include "base/settings.h"
 #include "base/util.h"
 #include "sampler/blocks/micro_tile.h"
 
@@ -11,8 +10,8 @@ lc_value lc_pick(struct lc_builder *b, const lc_value *vectors, uint32_t count, 
         return lc_permute(b, vectors[0], count == 2 ? vectors[1] : NULL, index);
     uint32_t half = 1U << lc_log2(count - 1), bit = lc_log2((uint64_t)half * LC_LANES);
     /* Without mask registers, a select goes by the sign. */
-    lc_value is_upper = lc_settings()->cpu == LC_CPU_AVX512 ? lc_ne_imm(b, lc_and_imm(b, index, 1U << bit), 0)
-                                                            : lc_lt_imm(b, lc_shl_imm(b, index, 31 - bit), 0);
+    lc_value is_upper = lc_builder_cpu(b)->mask_registers ? lc_ne_imm(b, lc_and_imm(b, index, 1U << bit), 0)
+                                                          : lc_lt_imm(b, lc_shl_imm(b, index, 31 - bit), 0);
     lc_value lower = lc_pick(b, vectors, half, index);
     return lc_select(b, is_upper, lc_pick(b, vectors + half, count - half, index), lower);
 }
@@ -41,7 +40,7 @@ static lc_value compute_tiled_index(struct lc_builder *b, uint32_t axis, lc_valu
 /* The builder folds the same arithmetic to a table, which serves as long as it takes one instruction. */
 lc_value lc_tiled_index(struct lc_builder *b, uint32_t axis, lc_value position, uint32_t size_px, uint32_t pitch_el)
 {
-    if (size_px > (lc_settings()->cpu == LC_CPU_AVX512 ? 2 * LC_LANES : LC_LANES / 2))
+    if (size_px > (lc_builder_cpu(b)->two_source_permutes ? 2 * LC_LANES : LC_LANES / 2))
         return compute_tiled_index(b, axis, position, pitch_el);
     lc_value lanes = lc_and_imm(b, lc_lane_index(b), size_px > LC_LANES / 2 ? LC_LANES - 1 : LC_LANES / 2 - 1);
     const lc_value table[] = {compute_tiled_index(b, axis, lanes, pitch_el),

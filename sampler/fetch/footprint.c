@@ -1,6 +1,5 @@
 #include "sampler/fetch/footprint.h"
 
-#include "base/settings.h"
 #include "sampler/fetch/cube.h"
 #include "sampler/fetch/patch.h"
 #include "sampler/fetch/window.h"
@@ -93,8 +92,8 @@ static void gather_taps(const struct lc_operation *o, const struct lc_footprint 
 static bool taps_may_share_lookup(const struct lc_operation *o, const struct lc_footprint *footprint)
 {
     return o->view_class.paged && o->view_class.tiled && !o->view_class.wide && lc_tap_count(footprint) > 1 &&
-           !footprint->face && o->source.stored->element_width_px == 1 && !lc_debug(LC_DEBUG_NO_FAST_PATHS) &&
-           !lc_settings_watch() && !lc_settings_count();
+           !footprint->face && o->source.stored->element_width_px == 1 && lc_builder_options(o->b)->fast_paths &&
+           !lc_builder_options(o->b)->watch && !lc_builder_options(o->b)->count;
 }
 
 static void gather_tap(const struct lc_operation *o, lc_value base, const struct lc_region_access *access,
@@ -165,7 +164,8 @@ struct lc_taps lc_load_taps(const struct lc_operation *o, const struct lc_footpr
     struct lc_builder *b = o->b;
     struct tap_variables variables = declare_taps(o, footprint);
     lc_label done = lc_block(b);
-    if (!lc_debug(LC_DEBUG_NO_FAST_PATHS) && lc_image_op_axes(o->op) > 1 && !o->op.multisampled && !o->op.is_volatile)
+    if (lc_builder_options(o->b)->fast_paths && lc_image_op_axes(o->op) > 1 && !o->op.multisampled &&
+        !o->op.is_volatile)
         try_fast_ways(o, footprint, &variables, done);
     (taps_may_share_lookup(o, footprint) ? gather_paged_taps : gather_taps)(o, footprint, &variables);
     lc_end(b);

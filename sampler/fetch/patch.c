@@ -1,6 +1,5 @@
 #include "sampler/fetch/patch.h"
 
-#include "base/settings.h"
 #include "jit/access/count.h"
 #include "sampler/blocks/pick.h"
 #include "sampler/fetch/placing.h"
@@ -57,15 +56,16 @@ static bool suits(const struct lc_operation *o, const struct lc_patch_shape *sha
 struct lc_patch_shape lc_patch_shape(const struct lc_operation *o, const struct lc_footprint *footprint)
 {
     const struct lc_format *stored = o->source.stored;
+    const struct lc_cpu_traits *cpu = lc_builder_cpu(o->b);
     if (stored->element_width_px > 1 || !lc_is_pow2(stored->element_B) || lc_element_words(stored) > MAX_WORDS ||
-        lc_settings()->cpu < LC_CPU_AVX2)
+        !cpu->permutes)
         return (struct lc_patch_shape){0};
     struct lc_patch_shape shape = shape_for(o, footprint, 2);
     if (lc_image_op_uses_sampler(o->op) && suits(o, &shape, CHEAP_VECTORS))
         return shape;
     shape = shape_for(o, footprint, 1);
     /* Narrower vectors pay so much for each permute that one gather of whole words soon costs less. */
-    bool gathers_well = lc_settings()->cpu == LC_CPU_AVX2 && stored->element_B >= 4;
+    bool gathers_well = cpu->gathers && !cpu->two_source_permutes && stored->element_B >= 4;
     return suits(o, &shape, gathers_well ? CHEAP_VECTORS : MAX_VECTORS) ? shape : (struct lc_patch_shape){0};
 }
 
@@ -215,7 +215,7 @@ static bool picks_by_parity(const struct lc_operation *o, const struct lc_footpr
         if (shape->cells[axis] != 2 || (repeats && !footprint->axes[axis].is_periodic))
             return false;
     }
-    return lc_settings()->cpu == LC_CPU_AVX2 && o->view_class.tiled && elements_per_word(o) == 1 &&
+    return !lc_builder_cpu(o->b)->two_source_permutes && o->view_class.tiled && elements_per_word(o) == 1 &&
            lc_tap_count(footprint) == LC_MAX_TAPS;
 }
 

@@ -1,6 +1,5 @@
 #include "sampler/fetch/window.h"
 
-#include "base/settings.h"
 #include "jit/access/count.h"
 #include "sampler/blocks/lanes.h"
 #include "sampler/blocks/pick.h"
@@ -24,7 +23,7 @@ bool lc_window_suits(const struct lc_operation *o, const struct lc_footprint *fo
     if (is_compressed(o))
         return stored->element_width_px == 1 << BLOCK_SHIFT && stored->element_height_px == 1 << BLOCK_SHIFT;
     return o->view_class.tiled && stored->element_width_px == 1 && lc_element_words(stored) <= MAX_WORDS &&
-           lc_tap_count(footprint) == LC_MAX_TAPS && lc_settings()->cpu == LC_CPU_AVX512 &&
+           lc_tap_count(footprint) == LC_MAX_TAPS && lc_builder_cpu(o->b)->two_source_permutes &&
            o->op.lanes == LC_LANES_IN_STAMP;
 }
 

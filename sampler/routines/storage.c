@@ -1,5 +1,4 @@
 /* Operations on one texel, by integer coordinates: fetch, write and atomics. */
-#include "base/settings.h"
 #include "sampler/fetch/footprint.h"
 
 static lc_value slice_of(const struct lc_operation *o)
@@ -89,8 +88,9 @@ static lc_value texel_operand(const struct lc_operation *o, uint32_t first, enum
 /* Whether lanes that lie as the op expects, from a multiple of their extent on, are at known distances in one page. */
 static bool may_be_aligned(const struct lc_operation *o)
 {
-    if (lc_debug(LC_DEBUG_NO_FAST_PATHS) || lc_image_op_axes(o->op) < 2 || o->op.multisampled || o->op.is_volatile ||
-        lc_settings_watch() || lc_settings_count() || !lc_is_pow2(o->source.format->element_B))
+    if (!lc_builder_options(o->b)->fast_paths || lc_image_op_axes(o->op) < 2 || o->op.multisampled ||
+        o->op.is_volatile || lc_builder_options(o->b)->watch || lc_builder_options(o->b)->count ||
+        !lc_is_pow2(o->source.format->element_B))
         return false;
     if (!o->view_class.tiled)
         return lc_lane_extent(o->op, 1) == 1 && !o->view_class.paged;

@@ -2,7 +2,6 @@
 #include "tests/support/shell.h"
 
 #include <criterion/redirect.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -14,54 +13,58 @@ static void set_up(void)
 
 TestSuite(settings, .init = set_up, .fini = scratch_leave);
 
+static struct lc_settings settings;
+
 static bool load_with(const char *variable, const char *value)
 {
     setenv(variable, value, 1);
-    bool loaded = lc_settings_load();
+    bool loaded = lc_settings_load(&settings);
     unsetenv(variable);
     return loaded;
 }
 
-Test(settings, defaults_hold_before_any_load)
+Test(settings, defaults_hold_without_variables)
 {
-    cr_expect_eq(lc_settings()->threads, lc_cpu_count());
-    cr_expect_eq(lc_settings()->cpu, lc_cpu_host_level());
-    cr_expect_eq(lc_settings()->log, LC_LOG_ERROR);
-    cr_expect_eq(lc_settings()->debug, 0);
-    cr_expect_str_empty(lc_settings()->frames_dir);
+    cr_assert(lc_settings_load(&settings));
+    cr_expect_eq(settings.threads, lc_cpu_count());
+    cr_expect_eq(settings.cpu, lc_cpu_host_level());
+    cr_expect_eq(settings.log, LC_LOG_ERROR);
+    cr_expect_eq(settings.debug, 0);
+    cr_expect_str_empty(settings.frames_dir);
 }
 
 Test(settings, values_ignore_case_and_surrounding_spaces)
 {
-    cr_expect(load_with("LACUNA_THREADS", " 17\t") && lc_settings()->threads == 17);
+    cr_expect(load_with("LACUNA_THREADS", " 17\t") && settings.threads == 17);
     enum lc_cpu_level first = (enum lc_cpu_level)LC_CPU_FIRST;
-    cr_expect(load_with("LACUNA_CPU", lc_cpu_level_name(first)) && lc_settings()->cpu == first);
-    cr_expect(load_with("LACUNA_CPU", " Native") && lc_settings()->cpu == lc_cpu_host_level());
-    cr_expect(load_with("LACUNA_LOG", "WARNING\r\n") && lc_settings()->log == LC_LOG_WARNING);
+    cr_expect(load_with("LACUNA_CPU", lc_cpu_level_name(first)) && settings.cpu == first);
+    cr_expect(load_with("LACUNA_CPU", " Native") && settings.cpu == lc_cpu_host_level());
+    cr_expect(load_with("LACUNA_LOG", "WARNING\r\n") && settings.log == LC_LOG_WARNING);
     cr_expect(load_with("LACUNA_DEBUG", " Dump-IR , perf-map,, "));
-    cr_expect_eq(lc_settings()->debug, LC_DEBUG_DUMP_IR | LC_DEBUG_PERF_MAP);
+    cr_expect_eq(settings.debug, LC_DEBUG_DUMP_IR | LC_DEBUG_PERF_MAP);
 }
 
 Test(settings, blank_value_is_unset)
 {
-    const struct lc_settings defaults = *lc_settings();
+    struct lc_settings defaults;
+    cr_assert(lc_settings_load(&defaults));
     for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++) {
         cr_expect(load_with(setting->variable, "") && load_with(setting->variable, " \t"));
-        cr_expect_arr_eq(lc_settings(), &defaults, sizeof defaults, "%s", setting->variable);
+        cr_expect_arr_eq(&settings, &defaults, sizeof defaults, "%s", setting->variable);
     }
 }
 
 Test(settings, path_keeps_its_case_and_becomes_absolute)
 {
     cr_assert(load_with("LACUNA_FRAMES", " /Some/Odd Dir "));
-    cr_expect_str_eq(lc_settings()->frames_dir, "/Some/Odd Dir");
+    cr_expect_str_eq(settings.frames_dir, "/Some/Odd Dir");
     cr_assert(chdir("/usr") == 0 && load_with("LACUNA_FRAMES", "Out"));
-    cr_expect_str_eq(lc_settings()->frames_dir, "/usr/Out");
+    cr_expect_str_eq(settings.frames_dir, "/usr/Out");
     cr_assert(chdir("/") == 0 && load_with("LACUNA_FRAMES", "Out"));
-    cr_expect_str_eq(lc_settings()->frames_dir, "/Out");
+    cr_expect_str_eq(settings.frames_dir, "/Out");
 }
 
-Test(settings, bad_values_fail_and_change_nothing)
+Test(settings, bad_values_fail)
 {
     static char long_path[PATH_MAX + 1];
     memset(long_path, '/', PATH_MAX);
@@ -71,11 +74,8 @@ Test(settings, bad_values_fail_and_change_nothing)
         {"LACUNA_THREADS", "0x10"},       {"LACUNA_CPU", "avx"},        {"LACUNA_LOG", "info,debug"},
         {"LACUNA_DEBUG", "dump-ir,dump"}, {"LACUNA_FRAMES", long_path}, {"LACUNA_THREADS", "-18446744073709551615"},
     };
-    cr_assert(load_with("LACUNA_THREADS", "7"));
-    for (size_t i = 0; i < LC_COUNT(bad); i++) {
+    for (size_t i = 0; i < LC_COUNT(bad); i++)
         cr_expect_not(load_with(bad[i][0], bad[i][1]), "%s=%.40s", bad[i][0], bad[i][1]);
-        cr_expect_eq(lc_settings()->threads, 7);
-    }
 }
 
 Test(settings, message_names_each_bad_setting_and_its_choices)
@@ -89,41 +89,19 @@ Test(settings, message_names_each_bad_setting_and_its_choices)
 Test(settings, log_lets_through_its_level_and_those_above)
 {
     lc_log_warning("hidden by default");
-    cr_assert(load_with("LACUNA_LOG", "warning"));
+    lc_log_add_listener(LC_LOG_WARNING);
     lc_log_error("number %d", 1);
     lc_log_warning("number %d", 2);
     lc_log_info("number %d", 3);
     cr_expect_stderr_eq_str("lacuna: error: number 1\nlacuna: warning: number 2\n");
 }
 
-Test(settings, later_loads_leave_what_readers_hold_intact)
+Test(settings, log_serves_the_most_curious_listener_while_it_listens)
 {
-    cr_assert(load_with("LACUNA_FRAMES", "/first"));
-    const struct lc_settings *held = lc_settings();
-    cr_assert(load_with("LACUNA_FRAMES", "/second") && load_with("LACUNA_FRAMES", "/third"));
-    cr_expect_str_eq(held->frames_dir, "/first");
-    cr_expect_str_eq(lc_settings()->frames_dir, "/third");
-    cr_assert(load_with("LACUNA_FRAMES", "/first"));
-    cr_expect_eq(lc_settings(), held, "equal settings must not take more memory");
-}
-
-static void *load_and_read(void *failure)
-{
-    for (int i = 0; i < 200; i++)
-        if (!lc_settings_load() || lc_settings()->threads != 9 || strcmp(lc_settings()->frames_dir, "/frames") != 0)
-            return failure;
-    return NULL;
-}
-
-Test(settings, threads_may_load_and_read_at_once)
-{
-    setenv("LACUNA_THREADS", "9", 1);
-    setenv("LACUNA_FRAMES", "/frames", 1);
-    pthread_t threads[4];
-    for (size_t i = 0; i < LC_COUNT(threads); i++)
-        cr_assert_eq(pthread_create(&threads[i], NULL, load_and_read, threads), 0);
-    for (size_t i = 0; i < LC_COUNT(threads); i++) {
-        void *failure;
-        cr_expect(pthread_join(threads[i], &failure) == 0 && !failure);
-    }
+    lc_log_add_listener(LC_LOG_DEBUG);
+    lc_log_add_listener(LC_LOG_ERROR);
+    lc_log_info("shown");
+    lc_log_remove_listener(LC_LOG_DEBUG);
+    lc_log_info("hidden");
+    cr_expect_stderr_eq_str("lacuna: shown\n");
 }

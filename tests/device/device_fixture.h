@@ -12,7 +12,8 @@ static struct lc_device device;
 static inline void create_device(void)
 {
     setenv("LACUNA_THREADS", "4", true);
-    cr_assert(lc_settings_load() && lc_device_init(&device, false));
+    struct lc_settings settings;
+    cr_assert(lc_settings_load(&settings) && lc_device_init(&device, &settings, false));
 }
 
 static inline void destroy_device(void)

@@ -109,7 +109,7 @@ static void expect_where_bound(const struct subject *target, uint8_t *expected, 
     free(found);
 }
 
-static void move_and_compare(struct lc_executor *executor, const struct subject *target, const struct subject *source)
+static void move_and_compare(struct lc_runner *runner, const struct subject *target, const struct subject *source)
 {
     uint32_t multiple = test_random_one_in(&seed, 2) ? LC_MICRO_TILE_SIDE_EL : 1;
     struct lc_place to = random_place(target, multiple), from = random_place(source, multiple);
@@ -128,15 +128,15 @@ static void move_and_compare(struct lc_executor *executor, const struct subject 
             lc_page_table_read(&source->table, offset_of(source, lc_place_moved(from, at), sample),
                                expected + offset_of(target, lc_place_moved(to, at), sample), element_B);
     }
-    lc_move_region(executor, to, from, asked);
+    lc_move_region(runner, to, from, asked);
     expect_where_bound(target, expected, size);
 }
 
 Test(move, changes_the_bound_elements_of_its_region_and_nothing_else)
 {
     static const uint32_t sizes_B[] = {1, 2, 3, 4, 4, 8, 12, 16};
-    static struct lc_executor executor;
-    lc_executor_init(&executor, &device, &(struct lc_timeline){0});
+    static struct lc_runner runner;
+    lc_runner_init(&runner, &device.runtime);
     for (int round = 0; round < 300; round++) {
         uint32_t element_B = sizes_B[test_random_below(&seed, LC_COUNT(sizes_B))];
         uint32_t samples =
@@ -144,11 +144,10 @@ Test(move, changes_the_bound_elements_of_its_region_and_nothing_else)
         struct subject target, source;
         create_subject(&target, element_B, samples);
         create_subject(&source, element_B, samples);
-        move_and_compare(&executor, &target, &source);
+        move_and_compare(&runner, &target, &source);
         destroy_subject(&target);
         destroy_subject(&source);
     }
-    lc_executor_finish(&executor);
 }
 
 static void mean_of_four(const struct subject *source, struct lc_place corner, uint8_t *mean)
@@ -162,8 +161,8 @@ static void mean_of_four(const struct subject *source, struct lc_place corner, u
         mean[c] = (uint8_t)((elements[0][c] + elements[1][c] + elements[2][c] + elements[3][c] + 2) / 4);
 }
 
-static void halve_and_compare(struct lc_executor *executor, const struct lc_format *format,
-                              const struct subject *target, const struct subject *source)
+static void halve_and_compare(struct lc_runner *runner, const struct lc_format *format, const struct subject *target,
+                              const struct subject *source)
 {
     uint32_t multiple = test_random_one_in(&seed, 4) ? 1 : LC_MICRO_TILE_SIDE_EL;
     struct lc_place to = random_place(target, multiple), from = random_place(source, multiple);
@@ -177,23 +176,22 @@ static void halve_and_compare(struct lc_executor *executor, const struct lc_form
         mean_of_four(source, lc_place_moved(from, (struct lc_point){2 * at.x, 2 * at.y, at.z}),
                      expected + offset_of(target, lc_place_moved(to, at), 0));
     }
-    lc_halve_region(executor, format, to, from, size);
+    lc_halve_region(runner, format, to, from, size);
     expect_where_bound(target, expected, size);
 }
 
 Test(move, halving_gives_the_mean_of_four_in_its_region_and_changes_nothing_else)
 {
     static const VkFormat formats[] = {VK_FORMAT_R8_UNORM, VK_FORMAT_R8G8_UNORM, VK_FORMAT_R8G8B8A8_UNORM};
-    static struct lc_executor executor;
-    lc_executor_init(&executor, &device, &(struct lc_timeline){0});
+    static struct lc_runner runner;
+    lc_runner_init(&runner, &device.runtime);
     for (uint32_t round = 0; round < 300; round++) {
         const struct lc_format *format = lc_format(formats[round % LC_COUNT(formats)]);
         struct subject target, source;
         create_subject(&target, format->element_B, 1);
         create_subject(&source, format->element_B, 1);
-        halve_and_compare(&executor, format, &target, &source);
+        halve_and_compare(&runner, format, &target, &source);
         destroy_subject(&target);
         destroy_subject(&source);
     }
-    lc_executor_finish(&executor);
 }

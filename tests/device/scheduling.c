@@ -28,11 +28,11 @@ static void count_run(void *data, uint32_t index, const struct lc_worker *worker
 static void run_jobs(void *failed)
 {
     struct lc_thread_context context;
-    lc_thread_context_init(&context, &device);
+    lc_pool_init_context(device.runtime.pool, &context);
     for (uint32_t round = 0; round < 200; round++) {
         struct tally tally = {0};
         uint32_t count = round % MAX_TASKS;
-        lc_pool_run(device.pool, &context, count, count_run, &tally);
+        lc_pool_run(device.runtime.pool, &context, count, count_run, &tally);
         for (uint32_t i = 0; i < MAX_TASKS; i++)
             *(bool *)failed |= tally.failed || tally.runs[i] != (i < count);
     }
@@ -43,7 +43,7 @@ Test(scheduling, queues_share_the_pool_and_each_task_runs_once)
     struct lc_queue *queues[3];
     bool failed[LC_COUNT(queues)] = {0};
     for (size_t i = 0; i < LC_COUNT(queues); i++) {
-        queues[i] = lc_queue_create(&device);
+        queues[i] = lc_device_create_queue(&device);
         cr_assert_eq(
             lc_queue_submit(queues[i], &(struct lc_batch){.callback = run_jobs, .callback_data = &failed[i]}, 1),
             VK_SUCCESS);
@@ -63,7 +63,7 @@ static void submit_between(struct lc_queue *queue, struct lc_sync_point wait, st
 
 Test(scheduling, empty_batch_does_not_overtake_one_that_waits)
 {
-    struct lc_queue *queue = lc_queue_create(&device);
+    struct lc_queue *queue = lc_device_create_queue(&device);
     struct lc_timeline gate = {0}, done = {0};
     submit_between(queue, (struct lc_sync_point){&gate, 1}, (struct lc_sync_point){&done, 1});
     submit_between(queue, (struct lc_sync_point){&gate, 0}, (struct lc_sync_point){&done, 2});
@@ -76,7 +76,7 @@ Test(scheduling, empty_batch_does_not_overtake_one_that_waits)
 
 Test(scheduling, queue_that_waits_for_ever_can_be_destroyed)
 {
-    struct lc_queue *queue = lc_queue_create(&device);
+    struct lc_queue *queue = lc_device_create_queue(&device);
     struct lc_timeline never = {0}, done = {0};
     submit_between(queue, (struct lc_sync_point){&never, 1}, (struct lc_sync_point){&done, 1});
     lc_queue_destroy(queue);
@@ -93,7 +93,7 @@ static void lose_device(void *data)
 
 Test(scheduling, loss_ends_waits_once_the_queues_have_let_go)
 {
-    struct lc_queue *queue = lc_queue_create(&device);
+    struct lc_queue *queue = lc_device_create_queue(&device);
     struct lc_timeline never = {0};
     bool let_go = false;
     lc_queue_submit(queue, &(struct lc_batch){.callback = lose_device, .callback_data = &let_go}, 1);

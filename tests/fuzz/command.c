@@ -3,6 +3,7 @@
 #include "base/settings.h"
 #include "tests/fuzz/fuzz.h"
 #include "tools/commands.h"
+#include "tools/options.h"
 
 #include <string.h>
 #include <sys/mman.h>
@@ -19,7 +20,8 @@ static struct {
 
 int run_program(char **program)
 {
-    const char *paths[] = {lc_settings()->stats_file, lc_settings()->trace_file, getenv(LC_ERROR_MARKS_VARIABLE)};
+    const char *paths[] = {lc_command_settings()->stats_file, lc_command_settings()->trace_file,
+                           getenv(LC_ERROR_MARKS_VARIABLE)};
     for (size_t i = 0; i < LC_COUNT(paths); i++)
         if (paths[i] && *paths[i])
             fuzz_write_file(paths[i], written.mode, written.data, written.size_B);

@@ -20,7 +20,7 @@ fuzz_targets = {
   'spirv': declare_dependency(sources: has_fuzzer ? files('spirv_mutator.c') : [], dependencies: sampler_dep),
   'cache': jit_dep,
   'settings': declare_dependency(
-    sources: [files('../../icd/hiding.c'), icd_tables[0], icd_tables[1]],
+    sources: [files('../../icd/physical/hiding.c'), icd_tables[0], icd_tables[1]],
     dependencies: [command_without_main_dep, vulkan_headers],
   ),
   'command': declare_dependency(

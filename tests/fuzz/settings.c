@@ -14,7 +14,7 @@ enum { MAX_LINES = 8 };
 static void try_setting(const struct lc_setting *setting, const char *value)
 {
     static struct lc_settings parsed, again;
-    memcpy(&parsed, lc_settings(), sizeof parsed);
+    lc_settings_load(&parsed);
     memcpy(&again, &parsed, sizeof again);
     if (!lc_setting_parse(setting, setting->variable, value, &parsed))
         return;

@@ -130,19 +130,17 @@ static void emit_stage(struct lc_builder *b, const struct lc_shader *shader, uni
 
 /* ---- From the module to LLVM ---- */
 
-static void compile(const struct lc_shader *shader, union options options)
+static void compile(const struct lc_shader *shader, const struct lc_code_options *code_options, union options options)
 {
     struct lc_arena arena = {0};
-    struct lc_builder *b = lc_builder_create(&arena);
+    struct lc_builder *b = lc_builder_create(&arena, code_options);
     emit_stage(b, shader, options);
     struct lc_backend_request request = {
         .name = "fuzz",
         .function = lc_optimise(b->function),
-        .cpu = (enum lc_cpu_level)LC_MIN(LC_CPU_FIRST + (int)options.cpu, LC_CPU_LAST),
-        .generic = options.generic,
         .only_verify = shader->hash.low % INPUTS_PER_MACHINE_CODE != 0,
     };
-    if (request.cpu == LC_CPU_SSE4)
+    if (!code_options->cpu->fused_multiply_add)
         request.function = lc_optimise(lc_emulate_missing_instructions(request.function));
 
     struct lc_machine_code code = {0};
@@ -170,13 +168,6 @@ static void find_entry_point(struct lc_shader_source *source)
     }
 }
 
-/* Source lines are read, and accesses are followed, only for the checker. */
-static void set_watching(bool watched)
-{
-    if (lc_settings()->check != watched)
-        FUZZ_CHECK(setenv("LACUNA_CHECK", watched ? "on" : "off", true) == 0 && lc_settings_load());
-}
-
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_B)
 {
     struct lc_binding_layout bindings[SETS * BINDINGS_PER_SET];
@@ -198,10 +189,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_B)
         .binding_count = LC_COUNT(bindings),
         .robust_buffers = options.robust,
         .multiview = options.multiview,
+        .options.cpu = lc_cpu_traits((enum lc_cpu_level)LC_MIN(LC_CPU_FIRST + (int)options.cpu, LC_CPU_LAST)),
+        .options.fast_paths = !options.generic,
+        .options.watch = options.watched,
     };
     find_entry_point(&source);
     source.words = words;
-    set_watching(options.watched);
 
     clock_t start = clock();
     struct lc_shader *shader = NULL;
@@ -209,7 +202,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_B)
     free(words);
     free(padded);
     if (result == VK_SUCCESS)
-        compile(shader, options);
+        compile(shader, &source.options, options);
     lc_shader_destroy(shader);
     return clock() - start > SLOWEST_KEPT_CLOCKS ? -1 : 0;
 }

@@ -12,7 +12,7 @@ TestSuite(beside_gpu, .init = scratch_enter, .fini = scratch_leave);
 
 static void install_gpu(void)
 {
-    expect_status(shell("sed 's|icd/libvulkan_lacuna|tests/icd/libmock_gpu|' \"$BUILD/lacuna_icd.json\" >gpu.json"), 0);
+    expect_status(shell("sed 's|libvulkan_lacuna|tests/icd/libmock_gpu|' \"$BUILD/lacuna_icd.json\" >gpu.json"), 0);
     unsetenv("VK_DRIVER_FILES");
 }
 

@@ -14,7 +14,7 @@ static struct lc_heap *heap;
 
 static inline void create_heap(void)
 {
-    heap = lc_heap_create();
+    heap = lc_heap_create(lc_zero_page());
     cr_assert(heap);
 }
 

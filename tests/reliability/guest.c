@@ -72,8 +72,8 @@ Test(guest, checking_and_tracing_raise_no_floating_point_exception)
 
 Test(guest, exports_only_what_the_loader_looks_for)
 {
-    cr_expect_str_eq(shell("cd \"$BUILD\" && nm --dynamic --defined-only --just-symbols icd/libvulkan_lacuna.so "
-                           "jit/backend/llvm/liblacuna_llvm.so | grep -v '^$\\|:$' | LC_ALL=C sort")
+    cr_expect_str_eq(shell("cd \"$BUILD\" && nm --dynamic --defined-only --just-symbols libvulkan_lacuna.so "
+                           "liblacuna_llvm.so | grep -v '^$\\|:$' | LC_ALL=C sort")
                          ->output,
                      "lc_backend\nvk_icdGetInstanceProcAddr\nvk_icdGetPhysicalDeviceProcAddr\n"
                      "vk_icdNegotiateLoaderICDInterfaceVersion\n");

@@ -1,6 +1,7 @@
 #include "tools/report/report.h"
 
 #include "base/settings.h"
+#include "tools/options.h"
 
 #include "report_page.h"
 
@@ -33,7 +34,7 @@ static bool write_page(FILE *report, FILE *trace)
 
 bool lc_report_write(const char *path)
 {
-    const struct lc_settings *settings = lc_settings();
+    const struct lc_settings *settings = lc_command_settings();
     if (is_same_file(path, settings->trace_file) || is_same_file(path, settings->stats_file) ||
         is_same_file(path, settings->findings_file)) {
         lc_log_error("cannot write the report to %s: another output goes there", path);

@@ -1,5 +1,4 @@
 /* The fragment shader's surroundings: interpolation, system values and helper lanes. */
-#include "base/settings.h"
 #include "device/raster/fragment/emitter.h"
 #include "sampler/routines/routines.h"
 
@@ -25,7 +24,7 @@ static lc_value pick(const struct lc_fragment_emitter *e, enum lc_type type, siz
                      const struct quad_triangles *triangles)
 {
     struct lc_builder *b = e->b;
-    if (lc_settings()->cpu == LC_CPU_AVX512) {
+    if (lc_builder_cpu(b)->two_source_permutes) {
         struct lc_address row = lc_row_at(b, e->job, offset_B, 4);
         row.flags |= LC_ACCESS_CONSTANT;
         return lc_permute(b, lc_load(b, &row, type), NULL, triangles->by_lane);

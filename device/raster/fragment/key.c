@@ -1,5 +1,4 @@
 /* From a draw's state to the key of its fragment function, and to the shortcuts that it allows. */
-#include "base/settings.h"
 #include "device/raster/fragment/emitter.h"
 
 #include <string.h>
@@ -139,13 +138,12 @@ static bool sees_coverage(const struct lc_fragment_request *request)
            info->system_values >> SpvBuiltInSampleMask & 1 || info->system_values >> SpvBuiltInHelperInvocation & 1;
 }
 
-/* A watch would miss the accesses of hidden fragments. */
 static bool is_deferrable(const struct lc_fragment_request *request, const struct lc_draw_state *state,
                           const struct lc_rendering *rendering)
 {
     enum { LEAST_WORTHWHILE_COST = 120 };
     return state->linkage->fragment_cost >= LEAST_WORTHWHILE_COST && !request->key.no_shortcuts &&
-           !lc_settings_watch() && is_opaque(request, rendering) && !sees_coverage(request);
+           is_opaque(request, rendering) && !sees_coverage(request);
 }
 
 static void order(struct lc_orders *orders, const struct lc_draw_state *state,
@@ -166,7 +164,7 @@ void lc_order_fragment_function(struct lc_orders *orders, struct lc_draw_state *
     memset(&request, 0, sizeof request);
     request.layout = state->layout;
     request.key.samples = state->samples->count;
-    request.key.no_shortcuts = lc_debug(LC_DEBUG_NO_FAST_PATHS);
+    request.key.no_shortcuts = !orders->runtime->options->fast_paths;
 
     const struct lc_format *depth = usable_format(state, rendering, LC_DEPTH_TARGET);
     if (depth && (render->depth.test || render->depth.bounds_test))
@@ -180,7 +178,8 @@ void lc_order_fragment_function(struct lc_orders *orders, struct lc_draw_state *
     request.shader = state->linkage->program->shaders[LC_STAGE_FRAGMENT];
     if (request.shader)
         set_shader_key(&request, state, rendering);
-    if (request.shader && is_deferrable(&request, state, rendering)) {
+    /* A watch would miss the accesses of hidden fragments. */
+    if (request.shader && !orders->runtime->options->watch && is_deferrable(&request, state, rendering)) {
         request.key.role = LC_ROLE_DEFERRABLE;
         tests.key.role = LC_ROLE_TEST;
         order(orders, state, &tests, &state->test);

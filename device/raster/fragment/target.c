@@ -102,7 +102,7 @@ static void redirect_holes(struct lc_open_target *open)
     for (uint32_t i = 0; i < LC_TILE_STAMPS; i++) {
         open->writes[i] = open->reads[i] ? open->reads[i] : open->staging.bytes;
         if (!open->reads[i])
-            open->reads[i] = (uint8_t *)lc_hole_page();
+            open->reads[i] = (uint8_t *)open->target->surface.table->hole_page;
     }
     open->tables.writes = open->writes;
 }
@@ -136,7 +136,7 @@ static void copy_rows(struct lc_open_target *open, bool to_plane)
     struct lc_place rows = pixel_place(open->target, open->area.layer, rect.low[0], rect.low[1]);
     struct lc_place staged = place_in_scratch(&open->staging, rows.surface, rect);
     struct lc_piece piece = piece_of(rect);
-    lc_move_piece(to_plane ? rows : staged, to_plane ? staged : rows, &piece);
+    lc_move_piece(to_plane ? rows : staged, to_plane ? staged : rows, &piece, false);
 }
 
 void lc_target_open(struct lc_open_target *open, const struct lc_target *target, const struct lc_tile_area *area,
@@ -193,7 +193,7 @@ void lc_target_resolve(const struct lc_open_target *open, const struct lc_attach
         }
     }
     struct lc_piece piece = piece_of(rect);
-    lc_move_piece((struct lc_place){&resolve->to, corner}, resolved, &piece);
+    lc_move_piece((struct lc_place){&resolve->to, corner}, resolved, &piece, context->fast_paths);
 }
 
 static void fill_pixels(const struct lc_open_target *open, struct lc_rect rect, const uint8_t *element)

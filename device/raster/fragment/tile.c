@@ -1,10 +1,9 @@
 #include "device/raster/fragment/tile.h"
 
-#include "base/settings.h"
-#include "device/check/touch.h"
 #include "device/raster/fragment/deferral.h"
 #include "device/raster/fragment/occlusion.h"
 #include "device/raster/statistics.h"
+#include "device/surface/touch.h"
 
 #include <string.h>
 #include <sys/mman.h>
@@ -17,13 +16,13 @@ struct lc_painter {
     struct lc_open_target targets[LC_TARGET_COUNT];
 };
 
-struct lc_painter *lc_painter_create(void)
+struct lc_painter *lc_painter_create(bool fast_paths)
 {
     struct lc_painter *painter =
         mmap(NULL, sizeof *painter, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (painter == MAP_FAILED)
         return NULL;
-    painter->job.shortcuts = !lc_debug(LC_DEBUG_NO_FAST_PATHS);
+    painter->job.shortcuts = fast_paths;
     for (uint64_t i = 0; i < LC_TILE_STAMPS; i++)
         painter->job.whole_tile[i] = (struct lc_stamp){
             .coverage = {UINT64_MAX, UINT64_MAX, UINT64_MAX, UINT64_MAX},

@@ -29,7 +29,7 @@ struct lc_tile_work {
 /* One worker's scratch memory. Most of it is seldom touched. */
 struct lc_painter;
 
-struct lc_painter *lc_painter_create(void);
+struct lc_painter *lc_painter_create(bool fast_paths);
 void lc_painter_destroy(struct lc_painter *painter);
 
 /* Does all the work of the tile whose bins start at `first_bin`. */

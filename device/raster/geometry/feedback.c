@@ -1,6 +1,6 @@
 #include "device/raster/geometry/feedback.h"
 
-#include "device/check/touch.h"
+#include "device/surface/touch.h"
 
 #include <string.h>
 

@@ -21,7 +21,8 @@ static void print_code(const char *symbol, const struct lc_machine_code *code)
 static bool print_kernel(const struct lc_code_request *request, enum lc_cpu_level cpu)
 {
     struct lc_machine_code code;
-    if (!lc_compile_for(request, cpu, &code, NULL))
+    const struct lc_compiler compiler = {{lc_cpu_traits(cpu), .fast_paths = true}};
+    if (!lc_compile_anew(&compiler, request, &code))
         return false;
     char symbol[64];
     snprintf(symbol, sizeof symbol, "%s_%s", request->name, lc_cpu_level_name(cpu));

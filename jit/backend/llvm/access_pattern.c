@@ -39,7 +39,7 @@ static bool add_to_runs(struct plan *plan, int64_t first_el, uint32_t count)
 static bool make_plan(struct lc_emitter *e, const struct lc_access *access, struct plan *plan)
 {
     /* A masked vector access cannot be volatile. */
-    if (!access->pattern || lc_llvm_width(access->base) > 1 || e->request->generic ||
+    if (!access->pattern || lc_llvm_width(access->base) > 1 || !e->fast_paths ||
         (access->mask && access->flags & LC_ACCESS_VOLATILE))
         return false;
     *plan = (struct plan){.lowest_B = INT32_MAX};
@@ -158,12 +158,12 @@ static bool lanes_overlap(const struct lc_access *access, const struct plan *pla
 /* Without a masked instruction for the elements, LLVM would branch for each. */
 static bool can_mask(const struct lc_emitter *e, const struct lc_access *access)
 {
-    return e->request->cpu == LC_CPU_AVX512 || (e->request->cpu == LC_CPU_AVX2 && access->element_B >= 4);
+    return e->cpu->cheap_masks || (e->cpu->masked_accesses && access->element_B >= 4);
 }
 
 bool lc_llvm_suits_stride(struct lc_emitter *e, const struct lc_access *access, uint64_t stride_B)
 {
-    return can_mask(e, access) && !e->request->generic && !(access->flags & LC_ACCESS_VOLATILE) &&
+    return can_mask(e, access) && e->fast_paths && !(access->flags & LC_ACCESS_VOLATILE) &&
            stride_B % access->element_B == 0 && stride_B / access->element_B >= access->count &&
            stride_B / access->element_B <= LC_MAX_ACCESS_COUNT;
 }
@@ -221,7 +221,7 @@ static void store_run(struct lc_emitter *e, const struct lc_access *access, cons
     }
     LLVMValueRef elements = lc_llvm_shuffle(e, all, NULL, run->length_el, sources);
     LLVMValueRef pointer = run_pointer(e, access, plan, run);
-    if (!access->mask && (!has_gaps || e->request->cpu != LC_CPU_AVX512))
+    if (!access->mask && (!has_gaps || !e->cpu->cheap_masks))
         store_stretches(e, access, users, elements, pointer);
     else
         lc_llvm_intrinsic(
@@ -266,7 +266,7 @@ bool lc_llvm_store_pattern(struct lc_emitter *e, const struct lc_access *access)
     if (!make_plan(e, access, &plan) || (access->mask && (!can_mask(e, access) || lanes_overlap(access, &plan))))
         return false;
     prefetch_stream(e, access, &plan);
-    if (access->mask && e->request->cpu == LC_CPU_AVX2)
+    if (access->mask && e->cpu->masked_accesses && !e->cpu->cheap_masks)
         store_runs_unmasked_if_full(e, access, &plan);
     else
         store_runs(e, access, &plan);

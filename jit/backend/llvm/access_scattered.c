@@ -91,8 +91,7 @@ static void rows_to_columns(struct lc_emitter *e, struct lc_access *access, cons
 
 void lc_llvm_gather(struct lc_emitter *e, struct lc_access *access)
 {
-    if (access->count == 1 && access->element_B >= 4 && e->request->cpu >= LC_CPU_AVX2 &&
-        !(access->flags & LC_ACCESS_VOLATILE)) {
+    if (access->count == 1 && access->element_B >= 4 && e->cpu->gathers && !(access->flags & LC_ACCESS_VOLATILE)) {
         gather_in_hardware(e, access);
         return;
     }

@@ -101,7 +101,7 @@ LLVMValueRef lc_llvm_binary(struct lc_emitter *e, enum lc_op op, LLVMValueRef x,
     LLVMValueRef pick_x = LLVMBuildFCmp(e->builder, op == LC_OP_MIN ? LLVMRealOLT : LLVMRealOGT, x, y, "");
     LLVMValueRef picked = LLVMBuildSelect(e->builder, pick_x, x, y, "");
     /* On x86 this becomes one instruction, which flushes its result. */
-    return e->request->cpu == LC_CPU_NEON ? flush_denormal(e, picked) : picked;
+    return e->cpu->level == LC_CPU_NEON ? flush_denormal(e, picked) : picked;
 }
 
 /* CPUs divide integers one at a time, but doubles a vector at a time, and those are exact for 32 bits. */

@@ -77,7 +77,7 @@ static void defer_sum(struct lc_emitter *e, LLVMValueRef target, LLVMValueRef te
 
 static LLVMValueRef update(struct lc_emitter *e, LLVMValueRef pointer, const LLVMValueRef *operands)
 {
-    if (e->instr->flags & LC_ACCESS_DEFERRED && !e->instr->live && !e->request->generic) {
+    if (e->instr->flags & LC_ACCESS_DEFERRED && !e->instr->live && e->fast_paths) {
         defer_sum(e, pointer, operands[0]);
         return NULL;
     }
@@ -142,7 +142,7 @@ LLVMValueRef lc_llvm_atomic(struct lc_emitter *e)
     /* Lanes that update one integer, and do not ask what it was, combine their operands first. */
     enum lc_op op = operations[instr->imm].op;
     if (instr->live || op == LC_OP_NOP || lc_type_is_float(instr->type) || !lc_llvm_has_one_address(&access) ||
-        e->request->generic)
+        !e->fast_paths)
         return update_each_lane(e, &access);
     LLVMBasicBlockRef body = lc_llvm_block(e), done = lc_llvm_block(e);
     LLVMBuildCondBr(e->builder, lc_llvm_any(e, access.mask), body, done);

@@ -185,12 +185,16 @@ static void run_job(void *data)
 {
     struct job *job = data;
     const struct lc_backend_request *request = job->request;
-    struct lc_emitter e = {
-        .request = request, .source = request->function, .arena = &job->arena, .context = LLVMContextCreate()};
+    struct lc_emitter e = {.request = request,
+                           .cpu = request->function->options.cpu,
+                           .fast_paths = request->function->options.fast_paths,
+                           .source = request->function,
+                           .arena = &job->arena,
+                           .context = LLVMContextCreate()};
     e.module = LLVMModuleCreateWithNameInContext(request->name, e.context);
     e.builder = LLVMCreateBuilderInContext(e.context);
     e.entry = LLVMCreateBuilderInContext(e.context);
-    LLVMTargetMachineRef machine = take_machine(request->cpu);
+    LLVMTargetMachineRef machine = take_machine(request->function->options.cpu->level);
     LLVMTargetDataRef layout = LLVMCreateTargetDataLayout(machine);
     LLVMSetTarget(e.module, TRIPLE);
     LLVMSetModuleDataLayout(e.module, layout);
@@ -202,7 +206,7 @@ static void run_job(void *data)
     LLVMDisposeBuilder(e.builder);
     LLVMDisposeModule(e.module);
     LLVMContextDispose(e.context);
-    return_machine(request->cpu, machine);
+    return_machine(request->function->options.cpu->level, machine);
 }
 
 static bool compile(const struct lc_backend_request *request, struct lc_machine_code *code,

@@ -1,14 +1,13 @@
 /* The interface of liblacuna_llvm.so, which holds LLVM and is opened when the first function is compiled. */
 #pragma once
 
-#include "base/cpu.h"
 #include "jit/ir/ir.h"
 
 struct lc_backend_request {
     const char *name;
-    const struct lc_function *function; /* from lc_optimise, with nothing that the CPU level lacks */
-    enum lc_cpu_level cpu;
-    bool generic; /* use the generic twins of target intrinsics, and no shortcut for regular addresses */
+    /* From lc_optimise, with nothing that its CPU lacks. Without fast paths, it gets the generic twins of target
+     * intrinsics, and no shortcut for regular addresses. */
+    const struct lc_function *function;
     bool dump_ir, dump_asm;
     bool only_verify; /* stop at LLVM IR, and give no code */
 };

@@ -22,6 +22,8 @@ struct lc_emitted {
 
 struct lc_emitter {
     const struct lc_backend_request *request;
+    const struct lc_cpu_traits *cpu;
+    bool fast_paths;
     const struct lc_function *source;
     struct lc_arena *arena;
 

@@ -158,7 +158,7 @@ void lc_llvm_function(struct lc_emitter *e)
     e->i32 = LLVMInt32TypeInContext(e->context);
     e->i64 = LLVMInt64TypeInContext(e->context);
     e->pointer = LLVMPointerTypeInContext(e->context, 0);
-    e->bool_vector = LLVMVectorType(e->request->cpu == LC_CPU_AVX512 ? e->i1 : e->i32, LC_LANES);
+    e->bool_vector = LLVMVectorType(e->cpu->mask_registers ? e->i1 : e->i32, LC_LANES);
     e->values = LC_ARENA_NEW(e->arena, struct lc_emitted, source->value_count);
     e->locals = LC_ARENA_NEW(e->arena, struct lc_slot, source->local_count);
 

@@ -7,7 +7,7 @@ use_lld = ['-B' + run_command(llvm_config, '--bindir', check: true).stdout().str
 
 # LLVM is linked statically and hidden, since programs load LLVMs of their own. So is its C++ runtime; see manners.cpp.
 # The library is never unloaded: that would leak LLVM's global state, and cost the time to load it again.
-llvm_backend = shared_module('lacuna_llvm',
+llvm_backend_sources = files(
   'access.c',
   'access_pattern.c',
   'access_rows.c',
@@ -23,15 +23,16 @@ llvm_backend = shared_module('lacuna_llvm',
   'subgroups.c',
   'values.c',
   'x86.c',
-  c_args: ['-isystem', llvm_include_dir],
-  cpp_args: ['-isystem', llvm_include_dir],
-  dependencies: [base_dep, dependency('zlib'), dependency('libzstd'), cc.find_library('tinfo', required: false)],
-  link_args: ['-L' + llvm_lib_dir] + llvm_libs + [
+)
+llvm_backend_options = {
+  'c_args': ['-isystem', llvm_include_dir],
+  'cpp_args': ['-isystem', llvm_include_dir],
+  'dependencies': [base_dep, dependency('zlib'), dependency('libzstd'), cc.find_library('tinfo', required: false)],
+  'link_args': ['-L' + llvm_lib_dir] + llvm_libs + [
     '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
     '-Wl,--build-id', '-Wl,--gc-sections', '-Wl,-z,nodelete', '-Wl,-Bsymbolic', '-Wl,--wrap=__cxa_atexit',
     '-l:libstdc++.a',
   ] + (cc.has_multi_link_arguments(use_lld) ? use_lld : []),
-  link_depends: 'exports.map',
-  link_language: 'cpp',
-  install: true,
-)
+  'link_depends': files('exports.map'),
+  'link_language': 'cpp',
+}

@@ -1,8 +1,6 @@
 /* The x86 instructions that LLVM does not find from generic IR. Each gives the bits of its generic twin. */
 #include "jit/backend/llvm/emitter.h"
 
-static const uint32_t register_bits[] = {[LC_CPU_SSE4] = 128, [LC_CPU_AVX2] = 256, [LC_CPU_AVX512] = 512};
-
 /* By CPU level, from SSE4. Each takes and gives one register; in all, 16 lanes of 32 bits. */
 static const char *const intrinsics[][3] = {
     [LC_OP_MUL_Q15] = {"llvm.x86.ssse3.pmul.hr.sw.128", "llvm.x86.avx2.pmul.hr.sw", "llvm.x86.avx512.pmul.hr.sw.512"},
@@ -24,12 +22,12 @@ static bool has_type(enum lc_op op, enum lc_type type)
 
 LLVMValueRef lc_llvm_x86(struct lc_emitter *e, enum lc_op op, LLVMValueRef x, LLVMValueRef y)
 {
-    enum lc_cpu_level cpu = e->request->cpu;
-    if (e->request->generic || cpu < LC_CPU_SSE4 || op >= LC_COUNT(intrinsics) || !intrinsics[op][0] ||
+    enum lc_cpu_level cpu = e->cpu->level;
+    if (!e->fast_paths || cpu < LC_CPU_SSE4 || op >= LC_COUNT(intrinsics) || !intrinsics[op][0] ||
         lc_llvm_width(x) < LC_LANES || !has_type(op, e->instr->type))
         return NULL;
     enum { CURRENT_ROUNDING = 4 };
-    uint32_t part_count = 32 * LC_LANES / register_bits[cpu], width = lc_llvm_width(x) / part_count;
+    uint32_t part_count = 32 * LC_LANES / e->cpu->register_bits, width = lc_llvm_width(x) / part_count;
     LLVMValueRef parts[4], rounding = lc_llvm_int(e->i32, CURRENT_ROUNDING);
     for (uint32_t i = 0; i < part_count; i++) {
         /* Only AVX-512's float instructions read a rounding mode; its conversions, a pass-through value and a mask too.
@@ -59,9 +57,9 @@ static LLVMValueRef permute_avx2(struct lc_emitter *e, const LLVMValueRef *table
 
 LLVMValueRef lc_llvm_x86_permute(struct lc_emitter *e, LLVMValueRef x, LLVMValueRef y, LLVMValueRef source)
 {
-    if (e->request->generic || e->request->cpu < LC_CPU_AVX2)
+    if (!e->fast_paths || !e->cpu->permutes)
         return NULL;
-    if (e->request->cpu == LC_CPU_AVX512)
+    if (e->cpu->two_source_permutes)
         return lc_llvm_intrinsic(
             e, y ? (struct lc_llvm_intrinsic){"llvm.x86.avx512.vpermi2var.d.512", .args = {x, source, y}}
                  : (struct lc_llvm_intrinsic){"llvm.x86.avx512.permvar.si.512", .args = {x, source}});

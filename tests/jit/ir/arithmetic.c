@@ -92,7 +92,7 @@ static uint64_t random_operand(struct test_random *random, enum lc_type type)
 static void expect_folded_bits(const struct batch *batch, const struct memory *memory, uint32_t round, uint32_t lane)
 {
     struct lc_arena arena = {0};
-    struct lc_builder *b = lc_builder_create(&arena);
+    struct lc_builder *b = lc_builder_create(&arena, &(struct lc_code_options){0});
     lc_value args[3];
     for (uint32_t i = 0; i < 3; i++)
         args[i] = lc_const(b, batch->type, memory->args[round][i][lane]);

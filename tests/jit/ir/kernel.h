@@ -9,7 +9,7 @@
 #include <criterion/criterion.h>
 #include <stdlib.h>
 
-/* Loads the next settings to try; false after the last. Start `index` at 0. */
+/* Puts the next settings to try into the environment; false after the last. Start `index` at 0. */
 static inline bool next_settings(uint32_t *index)
 {
     uint32_t past_host = lc_cpu_host_level() + 1, level = LC_CPU_FIRST + (*index)++;
@@ -18,14 +18,15 @@ static inline bool next_settings(uint32_t *index)
     setenv("LACUNA_CACHE", "off", true);
     setenv("LACUNA_CPU", level < past_host ? lc_cpu_level_name(level) : "native", true);
     setenv("LACUNA_DEBUG", level < past_host ? "" : "no-fast-paths", true);
-    cr_assert(lc_settings_load());
     return true;
 }
 
 /* `emit` declares one uniform parameter, which gets `memory`. Denormals are flushed, as on a worker. */
 static inline void run_kernel(void (*emit)(struct lc_builder *b, const void *data), const void *data, void *memory)
 {
-    struct lc_jit *jit = lc_jit_create();
+    struct lc_settings settings;
+    cr_assert(lc_settings_load(&settings));
+    struct lc_jit *jit = lc_jit_create(&settings, NULL);
     struct lc_code_set *set = lc_code_set_create(jit);
     void (*kernel)(struct lc_thread_context *, void *) =
         lc_code_get(set, &(struct lc_code_request){.name = "test", .emit = emit, .data = data});

@@ -1,8 +1,8 @@
 /* The host's waits and polls, which are where a seeded schedule runs and where the checker learns what the host saw. */
 #include "base/stopwatch.h"
 #include "base/util.h"
-#include "device/check/check.h"
-#include "device/queue/schedule.h"
+#include "device/runtime/hooks.h"
+#include "device/runtime/sync.h"
 
 /* How often a wait looks up: for work that another thread has made ready, and for whether it is endless. */
 enum { SCHEDULE_SLICE_NS = 2 * 1000 * 1000, CHECK_SLICE_NS = 100 * 1000 * 1000 };
@@ -13,11 +13,11 @@ static VkResult supervise(struct lc_sync *sync, struct lc_host_wait *wait)
 {
     VkResult result = lc_sync_block(sync, wait->points, wait->count, wait->mode, 0);
     for (uint64_t checked_ns = wait->begun_ns; result == VK_TIMEOUT;) {
-        bool stepped = sync->schedule && lc_schedule_step(sync->schedule);
+        bool stepped = sync->schedule && sync->run_held_batch(sync->schedule);
         uint64_t now_ns = lc_now_ns();
         uint64_t left_ns = wait->timeout_ns - LC_MIN(now_ns - wait->begun_ns, wait->timeout_ns);
-        if (sync->checker && !stepped && (!left_ns || now_ns - checked_ns >= CHECK_SLICE_NS)) {
-            lc_check_progress(sync->checker, wait);
+        if (sync->hooks && !stepped && (!left_ns || now_ns - checked_ns >= CHECK_SLICE_NS)) {
+            sync->hooks->wait_continues(sync->hooks->listener, wait);
             checked_ns = now_ns;
         }
         uint64_t slice_ns = stepped ? 0 : sync->schedule ? SCHEDULE_SLICE_NS : CHECK_SLICE_NS;
@@ -31,14 +31,14 @@ static VkResult supervise(struct lc_sync *sync, struct lc_host_wait *wait)
 static VkResult wait_for(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count,
                          enum lc_wait_mode mode, uint64_t timeout_ns)
 {
-    if (!sync->checker && !sync->schedule)
+    if (!sync->hooks && !sync->schedule)
         return lc_sync_block(sync, points, count, mode, timeout_ns);
     struct lc_host_wait wait = {points, count, mode, timeout_ns, lc_now_ns()};
-    if (sync->checker)
-        lc_check_begin_wait(sync->checker, &wait);
+    if (sync->hooks)
+        sync->hooks->wait_begun(sync->hooks->listener, &wait);
     VkResult result = supervise(sync, &wait);
-    if (sync->checker)
-        lc_check_end_wait(sync->checker, &wait, result == VK_SUCCESS);
+    if (sync->hooks)
+        sync->hooks->wait_ended(sync->hooks->listener, &wait, result == VK_SUCCESS);
     return result;
 }
 
@@ -59,7 +59,7 @@ bool lc_sync_poll(struct lc_sync *sync, struct lc_sync_point point)
 
 uint64_t lc_sync_read(struct lc_sync *sync, struct lc_timeline *timeline)
 {
-    if (!sync->checker && !sync->schedule)
+    if (!sync->hooks && !sync->schedule)
         return timeline->value;
     lc_sync_poll(sync, (struct lc_sync_point){timeline, timeline->value + 1});
     struct lc_sync_point seen = {timeline, timeline->value};

@@ -1,0 +1,34 @@
+/* What a command runs with. */
+#pragma once
+
+#include "device/runtime/pool.h"
+#include "device/runtime/sync.h"
+#include "jit/code/code.h"
+
+/* What a device lends to all of its queues. */
+struct lc_runtime {
+    const struct lc_settings *settings;
+    const struct lc_code_options *options;
+    struct lc_pool *pool;
+    struct lc_code_set *code; /* of transfers, clears and resolves */
+    struct lc_routine_library *routines;
+    struct lc_sync *sync;
+    bool unrestricted_depth; /* floating-point depths are not clamped to [0, 1] */
+    /* While it is 0, commands run code that skips the lookup for buffers. */
+    atomic_uint sparse_buffer_count;
+};
+
+/* The thread that runs a command, and shares it out among the pool's. */
+struct lc_runner {
+    const struct lc_runtime *runtime;
+    struct lc_thread_context context;
+};
+
+void lc_runner_init(struct lc_runner *runner, const struct lc_runtime *runtime);
+
+/* Ask when a command executes, not when it is recorded. */
+bool lc_needs_paged_buffers(const struct lc_runtime *runtime);
+
+/* lc_code_get for a command that cannot run without the code: NULL means that the device has been lost. */
+const void *lc_require_code(const struct lc_runtime *runtime, struct lc_code_set *set,
+                            const struct lc_code_request *request);

@@ -1,0 +1,34 @@
+/* What code is generated for. Emitters ask these tables what is cheap, and never test the CPU level. */
+#pragma once
+
+#include "base/hash.h"
+#include "base/settings.h"
+
+/* One CPU level. None of this may change a result. */
+struct lc_cpu_traits {
+    enum lc_cpu_level level;
+    uint32_t register_bits;
+    bool mask_registers;      /* else a Boolean is a vector, and a select goes by its sign */
+    bool permutes;            /* of a register's lanes, by a register of indices */
+    bool two_source_permutes; /* one instruction picks each of 16 lanes from two vectors */
+    bool gathers;             /* of elements of 4 bytes or more */
+    bool masked_accesses;     /* likewise */
+    bool cheap_masks;         /* masked accesses take elements of any size, and cost no more than plain ones */
+    bool fused_multiply_add;  /* and conversions of half floats; else they are emulated */
+};
+
+const struct lc_cpu_traits *lc_cpu_traits(enum lc_cpu_level level);
+
+/* All of the settings that shape code. Emitters see no others, and keys in caches cover each. */
+struct lc_code_options {
+    const struct lc_cpu_traits *cpu;
+    bool fast_paths;
+    bool watch;          /* accesses are reported */
+    bool count;          /* lookups are counted */
+    bool flat_addresses; /* no resource has more than one page */
+};
+
+struct lc_code_options lc_code_options_for(const struct lc_settings *settings);
+
+/* Adds the options to a key. */
+struct lc_hash lc_hash_code_options(struct lc_hash key, const struct lc_code_options *options);
