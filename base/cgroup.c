@@ -1,7 +1,9 @@
 #include "base/cgroup.h"
 
+#include "base/file.h"
 #include "base/util.h"
 
+#include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -12,7 +14,8 @@ const struct lc_cgroup_paths lc_own_cgroups = {"/proc/self/cgroup", "/sys/fs/cgr
 uint64_t lc_read_number(const char *dir, const char *name, const char *key, int column)
 {
     char path[PATH_MAX], line[128];
-    FILE *file = snprintf(path, sizeof path, "%s/%s", dir, name) < (int)sizeof path ? fopen(path, "re") : NULL;
+    FILE *file =
+        snprintf(path, sizeof path, "%s/%s", dir, name) < (int)sizeof path ? lc_file_open_stream(path, O_RDONLY) : NULL;
     if (!file)
         return 0;
     char *next = NULL;
@@ -54,7 +57,7 @@ uint64_t lc_cgroup_tightest(const struct lc_cgroup_paths *paths, const char *con
                             uint64_t (*measure)(const struct lc_cgroup *group))
 {
     uint64_t tightest = UINT64_MAX;
-    FILE *file = fopen(paths->membership, "re");
+    FILE *file = lc_file_open_stream(paths->membership, O_RDONLY);
     if (!file)
         return tightest;
 

@@ -1,10 +1,10 @@
+#include "base/file.h"
 #include "memory/heap.h"
 #include "memory/mapping.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 /* A huge page is committed by its first touched byte. That suits render targets, textures and arrays, which are used
@@ -14,10 +14,10 @@ enum { MAX_HUGE_PAGED_RANGE_B = 128 << 20 };
 /* Sealed, so that no importer can shrink the file and make our accesses fault. */
 static int create_shared_file(uint64_t size_B)
 {
-    int fd = memfd_create("lacuna", MFD_CLOEXEC | MFD_ALLOW_SEALING);
+    int fd = lc_file_create_in_memory("lacuna", size_B);
     if (fd < 0)
         return -1;
-    if (ftruncate(fd, (off_t)size_B) != 0 || fcntl(fd, F_ADD_SEALS, F_SEAL_SHRINK) != 0) {
+    if (fcntl(fd, F_ADD_SEALS, F_SEAL_SHRINK) != 0) {
         close(fd);
         return -1;
     }
@@ -145,5 +145,5 @@ uint64_t lc_allocation_size_B(const struct lc_allocation *allocation)
 
 int lc_allocation_export(const struct lc_allocation *allocation)
 {
-    return fcntl(allocation->fd, F_DUPFD_CLOEXEC, 0);
+    return lc_file_duplicate(allocation->fd);
 }
