@@ -1,6 +1,8 @@
 raster_sources = files(
   'batch.c',
-  'bytes.c',
+  'common/bytes.c',
+  'common/pending_code.c',
+  'common/vertex.c',
   'fragment/access.c',
   'fragment/advanced_blend.c',
   'fragment/blend.c',
@@ -27,14 +29,12 @@ raster_sources = files(
   'geometry/tessellator.c',
   'geometry/topology.c',
   'geometry/vertex_code.c',
-  'orders.c',
   'raster.c',
-  'state.c',
-  'vertex.c',
+  'state_cache.c',
 )
 
 kernel_sources = files(
-  'emit.c',
+  'common/emit.c',
   'fragment/coverage.c',
   'fragment/depth_extreme.c',
   'fragment/setup.c',

@@ -1,5 +1,5 @@
 /* The kernel that finds the greatest or the least depth in a tile. */
-#include "device/raster/emit.h"
+#include "device/raster/common/emit.h"
 #include "device/raster/fragment/occlusion.h"
 
 #define JOB_FIELD(type, member) LC_FIELD(b, type, job, struct lc_extreme_job, member)

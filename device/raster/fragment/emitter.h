@@ -1,7 +1,7 @@
 /* What the parts of the fragment function's emitter share. */
 #pragma once
 
-#include "device/raster/emit.h"
+#include "device/raster/common/emit.h"
 #include "device/raster/fragment/job.h"
 #include "jit/shader/stage.h"
 #include "sampler/format/texel.h"

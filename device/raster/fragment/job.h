@@ -1,7 +1,7 @@
 /* What the generated code of the fragment half reads and writes: one bin of triangles, in one tile. */
 #pragma once
 
-#include "device/raster/bins.h"
+#include "device/raster/common/bins.h"
 
 enum {
     LC_STAMP_PX = LC_MICRO_TILE_SIDE_EL,

@@ -1,7 +1,7 @@
 /* What the two parts of the setup kernel's emitter share. */
 #pragma once
 
-#include "device/raster/emit.h"
+#include "device/raster/common/emit.h"
 #include "device/raster/fragment/job.h"
 
 #define LC_IN_JOB(member) offsetof(struct lc_tile_job, member)

@@ -1,8 +1,8 @@
 #include "device/raster/fragment/tile.h"
 
+#include "device/raster/common/statistics.h"
 #include "device/raster/fragment/deferral.h"
 #include "device/raster/fragment/occlusion.h"
-#include "device/raster/statistics.h"
 #include "device/surface/touch.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Runs the stages that make primitives out of primitives: tessellation and geometry. */
+#include "device/raster/common/statistics.h"
 #include "device/raster/geometry/clip.h"
 #include "device/raster/geometry/tessellator.h"
-#include "device/raster/statistics.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Input assembly: from a segment's indices to primitives whose vertices are shaded once each. */
+#include "device/raster/common/statistics.h"
 #include "device/raster/geometry/front.h"
 #include "device/raster/geometry/topology.h"
-#include "device/raster/statistics.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* The kernel that drops the triangles which face away or cover no sample, one a lane, and finds the others' tiles. */
-#include "device/raster/emit.h"
+#include "device/raster/common/emit.h"
 #include "device/raster/geometry/stages.h"
 
 #define JOB_FIELD(type, member) LC_FIELD(b, type, job, struct lc_cull_job, member)

@@ -1,7 +1,7 @@
 #include "device/raster/geometry/front.h"
 
+#include "device/raster/common/statistics.h"
 #include "device/raster/geometry/feedback.h"
-#include "device/raster/statistics.h"
 
 static void for_each_block(struct lc_front *front, void (*visit)(struct lc_front *front, struct lc_bytes *bytes))
 {

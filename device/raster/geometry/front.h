@@ -1,7 +1,7 @@
 /* The geometry half: one worker takes one segment from its indices to triangles in bins. */
 #pragma once
 
-#include "device/raster/bytes.h"
+#include "device/raster/common/bytes.h"
 #include "device/raster/geometry/segment.h"
 #include "device/raster/geometry/stages.h"
 

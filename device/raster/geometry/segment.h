@@ -2,7 +2,7 @@
  * cuts fall depends on the draw alone. */
 #pragma once
 
-#include "device/raster/state.h"
+#include "device/raster/common/state.h"
 
 /* What a segment may cost, counted in triangles that only have a vertex shader. */
 enum { LC_SEGMENT_COST = 2048 };

@@ -1,7 +1,7 @@
 /* What the emitters of the shader stages before rasterization share. */
 #pragma once
 
-#include "device/raster/emit.h"
+#include "device/raster/common/emit.h"
 #include "device/raster/geometry/stages.h"
 #include "jit/shader/stage.h"
 

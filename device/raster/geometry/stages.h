@@ -1,7 +1,7 @@
 /* The generated code of the geometry half, and what it reads. Vertices are known by their offsets in `memory`. */
 #pragma once
 
-#include "device/raster/bins.h"
+#include "device/raster/common/bins.h"
 
 /* One attribute's elements. Unless the state has `paged_vertices`, only `buffer.host` locates them. */
 struct lc_attribute_source {

@@ -1,4 +1,4 @@
-#include "device/raster/bytes.h"
+#include "device/raster/common/bytes.h"
 
 #include "memory/mapping.h"
 

@@ -1,4 +1,4 @@
-#include "device/raster/vertex.h"
+#include "device/raster/common/vertex.h"
 
 #include "base/util.h"
 

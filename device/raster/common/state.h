@@ -3,8 +3,8 @@
 
 #include "base/util.h"
 #include "device/command/commands.h"
-#include "device/raster/orders.h"
-#include "device/raster/vertex.h"
+#include "device/raster/common/pending_code.h"
+#include "device/raster/common/vertex.h"
 #include "device/runtime/runner.h"
 
 /* Attachments are numbered: the colours, and then these. */

@@ -1,4 +1,4 @@
-#include "device/raster/orders.h"
+#include "device/raster/common/pending_code.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "device/raster/emit.h"
+#include "device/raster/common/emit.h"
 
 #include "device/raster/fragment/job.h"
 

@@ -1,7 +1,7 @@
 /* What the geometry half hands to the fragment half: triangles, sorted into tiles. */
 #pragma once
 
-#include "device/raster/state.h"
+#include "device/raster/common/state.h"
 
 enum { LC_TILE_SHIFT = 6, LC_TILE_PX = 1 << LC_TILE_SHIFT };
 

@@ -1,4 +1,4 @@
-#include "device/raster/state.h"
+#include "device/raster/common/state.h"
 
 #include "device/raster/fragment/job.h"
 #include "device/raster/geometry/stages.h"

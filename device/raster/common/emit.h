@@ -1,7 +1,7 @@
 /* Pieces of generated code that both halves of the rasterizer use. */
 #pragma once
 
-#include "device/raster/bins.h"
+#include "device/raster/common/bins.h"
 #include "sampler/blocks/micro_tile.h"
 
 /* One place for all lanes. */
