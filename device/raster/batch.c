@@ -28,7 +28,7 @@ struct round {
 bool lc_batch_runner_init(struct lc_batch_runner *runner, const struct lc_runtime *runtime,
                           struct lc_thread_context *context, struct lc_counters *counters)
 {
-    runner->runtime = runner->orders.runtime = runtime;
+    runner->runtime = runner->pending.runtime = runtime;
     runner->context = context;
     runner->counters = counters;
     runner->sorting[0].escape = runner->sorting[1].escape = runner->tile_starts.escape = &runner->escape;
@@ -48,7 +48,7 @@ void lc_batch_runner_finish(struct lc_batch_runner *runner)
         free(runner->workers[i].front);
         lc_painter_destroy(runner->workers[i].painter);
     }
-    lc_arena_finish(&runner->orders.arena);
+    lc_arena_finish(&runner->pending.arena);
     free(runner->workers);
     free((void *)runner->memories);
     lc_bytes_finish(&runner->sorting[0]);
@@ -282,23 +282,23 @@ static void pack_clear(struct lc_batch_runner *runner, struct lc_thread_context 
 static void prepare_piece(void *data, uint32_t index, const struct lc_worker *worker)
 {
     struct lc_batch_runner *runner = data;
-    if (index < runner->orders.distinct_count)
-        lc_orders_compile(&runner->orders, index);
+    if (index < runner->pending.distinct_count)
+        lc_pending_code_compile(&runner->pending, index);
     else
-        pack_clear(runner, worker->context, &runner->clears[index - runner->orders.distinct_count]);
+        pack_clear(runner, worker->context, &runner->clears[index - runner->pending.distinct_count]);
 }
 
 /* Gets the draws' code, and packs the clears, which may need code too. False: the device is lost. */
 static bool prepare(struct lc_batch_runner *runner)
 {
-    if (runner->orders.distinct_count) {
-        lc_pool_run(runner->runtime->pool, runner->context, runner->orders.distinct_count + runner->clear_count,
+    if (runner->pending.distinct_count) {
+        lc_pool_run(runner->runtime->pool, runner->context, runner->pending.distinct_count + runner->clear_count,
                     prepare_piece, runner);
     } else {
         for (uint32_t i = 0; i < runner->clear_count; i++)
             pack_clear(runner, runner->context, &runner->clears[i]);
     }
-    if (!lc_orders_deliver(&runner->orders))
+    if (!lc_pending_code_deliver(&runner->pending))
         lc_lose_device(runner->runtime->sync, "a draw's code could not be compiled");
     return !runner->runtime->sync->lost;
 }

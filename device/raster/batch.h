@@ -34,7 +34,7 @@ struct lc_batch_runner {
     struct lc_framebuffer framebuffer;
     struct lc_target targets[LC_TARGET_COUNT];
     struct lc_feedback feedback;
-    struct lc_orders orders;
+    struct lc_pending_code pending;
     bool is_first;           /* of its rendering */
     struct lc_ending ending; /* has no bits unless it is the last */
 

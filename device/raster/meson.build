@@ -2,6 +2,7 @@ raster_sources = files(
   'batch.c',
   'common/bytes.c',
   'common/pending_code.c',
+  'common/state.c',
   'common/vertex.c',
   'fragment/access.c',
   'fragment/advanced_blend.c',

@@ -1,4 +1,5 @@
 #include "device/raster/raster.h"
+#include "device/raster/state_cache.h"
 
 #include "device/raster/batch.h"
 
@@ -99,7 +100,7 @@ void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const 
     if (raster->states.count >= MAX_STATES)
         lc_raster_flush(raster);
     const struct lc_draw_state *state =
-        lc_draw_state_get(&raster->states, &runner->orders, runner->runtime, rendering, draw);
+        lc_draw_state_get(&raster->states, &runner->pending, runner->runtime, rendering, draw);
     if (!state) {
         lc_lose_device(runner->runtime->sync, "out of memory while drawing");
         return;
@@ -141,7 +142,7 @@ static void plan_resolve(struct lc_batch_runner *runner, uint32_t target)
     if (!lc_describe_color_resolve(&runner->framebuffer.rendering->colors[target], resolve, &key, &request) ||
         resolve->to.table->sparse || runner->targets[target].surface.table->sparse)
         return;
-    lc_order_code(&runner->orders, runner->runtime->code, &request, sizeof key, (void *)&resolve->function);
+    lc_request_code(&runner->pending, runner->runtime->code, &request, sizeof key, (void *)&resolve->function);
     runner->ending.resolved |= 1U << target;
 }
 

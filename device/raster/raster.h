@@ -1,10 +1,11 @@
 /* The rasterizer of one queue. Draws are gathered, and run in parallel when it is flushed or its bins are full.
  *
- *     state.c     a draw's compiled code, and how its stages lay out vertices (vertex.c)
- *     orders.c    compiles the code that is missing; kernels/ is compiled with the driver
- *     batch.c     runs the two halves on all workers, and sorts the bins in between
- *     geometry/   a segment of a draw at a time: assembly, shaders, clipping, culling, binning (front.h)
- *     fragment/   a tile at a time: clears, setup, coverage, tests, the shader, blending (tile.h)
+ *     state_cache.c  a draw's state, and the requests for its code
+ *     batch.c        runs the two halves on all workers, and sorts the bins in between
+ *     kernels/       the code that depends on no shader, compiled with the driver
+ *     geometry/      a segment of a draw at a time: assembly, shaders, clipping, culling, binning (front.h)
+ *     fragment/      a tile at a time: clears, setup, coverage, tests, the shader, blending (tile.h)
+ *     common/        what both halves read: states, vertices and bins
  */
 #pragma once
 

@@ -1,4 +1,5 @@
-#include "device/raster/common/state.h"
+#include "device/raster/state_cache.h"
+#include "device/raster/kernels/kernels.h"
 
 #include "device/raster/fragment/job.h"
 #include "device/raster/geometry/stages.h"
@@ -18,33 +19,6 @@ static const struct lc_sample_pattern standard_patterns[] = {
      0,
      240},
 };
-
-const struct lc_attachment *lc_target_attachment(const struct lc_rendering *rendering, uint32_t target)
-{
-    if (target == LC_DEPTH_TARGET)
-        return &rendering->depth;
-    return target == LC_STENCIL_TARGET ? &rendering->stencil : &rendering->colors[target];
-}
-
-const struct lc_image_plane *lc_target_plane(const struct lc_rendering *rendering, uint32_t target)
-{
-    const struct lc_view *view = lc_target_attachment(rendering, target)->view;
-    if (!view)
-        return NULL;
-    const struct lc_image *image = view->info.image;
-    if (target < LC_DEPTH_TARGET)
-        return &image->planes[lc_format_plane_index(image->format, view->info.range.aspectMask)];
-    VkImageAspectFlagBits aspect = target == LC_DEPTH_TARGET ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_STENCIL_BIT;
-    return image->format->aspects & aspect ? &image->planes[lc_format_plane_index(image->format, aspect)] : NULL;
-}
-
-const struct lc_format *lc_target_format(const struct lc_rendering *rendering, uint32_t target)
-{
-    const struct lc_image_plane *plane = lc_target_plane(rendering, target);
-    if (!plane)
-        return NULL;
-    return target < LC_DEPTH_TARGET ? lc_format(rendering->colors[target].view->info.format) : plane->format;
-}
 
 static uint32_t cache_index(uintptr_t address)
 {
@@ -177,7 +151,7 @@ static const struct lc_sample_pattern *sample_pattern(struct lc_arena *arena, co
     return centred;
 }
 
-static void order_stages(struct lc_orders *orders, struct lc_draw_state *state)
+static void request_stages(struct lc_pending_code *pending, struct lc_draw_state *state)
 {
     static struct lc_code_request (*const requests[])(const struct lc_draw_state *) = {
         [LC_STAGE_VERTEX] = lc_vertex_request,
@@ -190,20 +164,29 @@ static void order_stages(struct lc_orders *orders, struct lc_draw_state *state)
         if (!program->shaders[stage])
             continue;
         struct lc_code_request request = requests[stage](state);
-        lc_order_code(orders, program->code, &request, 0, (void *)&state->stages[stage]);
+        lc_request_code(pending, program->code, &request, 0, (void *)&state->stages[stage]);
     }
 }
 
-static void order_kernels(struct lc_orders *orders, struct lc_draw_state *state, const struct lc_format *depth)
+static void request_kernel(struct lc_pending_code *pending, enum lc_kernel kernel, void *function)
+{
+    const struct lc_settings *settings = pending->runtime->settings;
+    if (settings->debug & (LC_DEBUG_NO_FAST_PATHS | LC_DEBUG_DUMP_IR | LC_DEBUG_DUMP_ASM))
+        lc_request_code(pending, pending->runtime->code, &lc_kernel_requests[kernel], 0, function);
+    else
+        memcpy(function, (const void *)&lc_precompiled_kernels[settings->cpu - LC_CPU_FIRST][kernel], sizeof(void *));
+}
+
+static void request_kernels(struct lc_pending_code *pending, struct lc_draw_state *state, const struct lc_format *depth)
 {
     uint32_t samples = state->samples->count;
     enum lc_kernel setup = samples == 1 ? LC_KERNEL_SETUP_1 : samples == 4 ? LC_KERNEL_SETUP_4 : LC_KERNEL_SETUP_ANY;
-    lc_order_kernel(orders, LC_KERNEL_CULL, (void *)&state->cull);
-    lc_order_kernel(orders, setup, (void *)&state->setup);
-    lc_order_kernel(orders, LC_KERNEL_VARYINGS, (void *)&state->set_up_varyings);
+    request_kernel(pending, LC_KERNEL_CULL, (void *)&state->cull);
+    request_kernel(pending, setup, (void *)&state->setup);
+    request_kernel(pending, LC_KERNEL_VARYINGS, (void *)&state->set_up_varyings);
     if (depth && state->skips_hidden)
-        lc_order_kernel(orders, depth->element_B == 2 ? LC_KERNEL_EXTREME_16 : LC_KERNEL_EXTREME_32,
-                        (void *)&state->find_extreme);
+        request_kernel(pending, depth->element_B == 2 ? LC_KERNEL_EXTREME_16 : LC_KERNEL_EXTREME_32,
+                       (void *)&state->find_extreme);
 }
 
 static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *arena, const struct lc_runtime *runtime,
@@ -225,7 +208,7 @@ static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *
     return true;
 }
 
-const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, struct lc_orders *orders,
+const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, struct lc_pending_code *pending,
                                               const struct lc_runtime *runtime, const struct lc_rendering *rendering,
                                               const struct lc_draw *draw)
 {
@@ -259,14 +242,14 @@ const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, stru
     bool rasterizes = !draw->state->raster.discard;
     if (rasterizes && !prepare_rasterization(state, &cache->arena, runtime, rendering))
         return NULL;
-    const struct lc_order *earlier = orders->all;
-    order_stages(orders, state);
+    const struct lc_pending_request *earlier = pending->all;
+    request_stages(pending, state);
     if (rasterizes) {
-        lc_order_fragment_function(orders, state, rendering);
-        order_kernels(orders, state, lc_target_format(rendering, LC_DEPTH_TARGET));
+        lc_request_fragment_function(pending, state, rendering);
+        request_kernels(pending, state, lc_target_format(rendering, LC_DEPTH_TARGET));
     }
-    if (rasterizes && orders->all != earlier && draw->program->shaders[LC_STAGE_FRAGMENT])
-        lc_order_routines(orders, draw->program->shaders[LC_STAGE_FRAGMENT], draw->bindings);
+    if (rasterizes && pending->all != earlier && draw->program->shaders[LC_STAGE_FRAGMENT])
+        lc_request_routines(pending, draw->program->shaders[LC_STAGE_FRAGMENT], draw->bindings);
     return *entry = state;
 }
 

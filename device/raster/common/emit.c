@@ -1,7 +1,5 @@
 #include "device/raster/common/emit.h"
 
-#include "device/raster/fragment/job.h"
-
 lc_value lc_for_each_bit(struct lc_builder *b, lc_value bits)
 {
     struct lc_local *rest = lc_variable(b, bits);
@@ -10,13 +8,6 @@ lc_value lc_for_each_bit(struct lc_builder *b, lc_value bits)
     lc_break_if(b, loop, lc_eq_imm(b, left, 0));
     lc_set(b, rest, lc_and(b, left, lc_sub_imm(b, left, 1)));
     return lc_trailing_zeros(b, left);
-}
-
-void lc_store_stamp(struct lc_builder *b, lc_value stamp, lc_value coverage, lc_value model)
-{
-    lc_store_at(b, lc_row_at(b, stamp, offsetof(struct lc_stamp, coverage), 2), lc_convert(b, LC_I16, coverage));
-    for (size_t offset_B = offsetof(struct lc_stamp, places); offset_B < sizeof(struct lc_stamp); offset_B += 8)
-        lc_store_at(b, lc_scalar_at(stamp, offset_B), lc_load_field(b, LC_I64, model, offset_B));
 }
 
 lc_value lc_emit_area(struct lc_builder *b, const struct lc_corners *corners)

@@ -51,9 +51,6 @@ static inline struct lc_for lc_repeat(struct lc_builder *b, lc_value end)
 /* Opens a loop over the set bits of a uniform LC_I32, lowest first, and returns the bit's index. lc_end closes it. */
 lc_value lc_for_each_bit(struct lc_builder *b, lc_value bits);
 
-/* Writes the lc_stamp at `stamp`: each lane's coverage, in the places of the one at `model`. */
-void lc_store_stamp(struct lc_builder *b, lc_value stamp, lc_value coverage, lc_value model);
-
 /* The corners of a triangle for each lane, in subpixels: [axis][corner]. */
 struct lc_corners {
     lc_value at[2][3];

@@ -3,7 +3,6 @@
 
 #include "base/util.h"
 #include "device/command/commands.h"
-#include "device/raster/common/pending_code.h"
 #include "device/raster/common/vertex.h"
 #include "device/runtime/runner.h"
 
@@ -80,19 +79,3 @@ static inline bool lc_draw_fills(const struct lc_draw_state *state)
 {
     return state->corners == 3 && state->render->raster.polygon_mode == VK_POLYGON_MODE_FILL;
 }
-
-enum { LC_STATE_CACHE_SIZE = 256 };
-
-/* The states of the draws since the last flush. Zero-initialised, it is empty. */
-struct lc_state_cache {
-    struct lc_arena arena;
-    uint32_t count;
-    const struct lc_linkage *linkages[LC_STATE_CACHE_SIZE];
-    const struct lc_draw_state *states[LC_STATE_CACHE_SIZE];
-};
-
-/* The state has its code once the orders have been delivered. NULL: out of memory. */
-const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, struct lc_orders *orders,
-                                              const struct lc_runtime *runtime, const struct lc_rendering *rendering,
-                                              const struct lc_draw *draw);
-void lc_state_cache_clear(struct lc_state_cache *cache);

@@ -341,3 +341,10 @@ void lc_emit_coverage(struct lc_builder *b, const struct lc_coverage_input *inpu
     lc_store_at(b, lc_scalar_at(walk.column, LC_IN_JOB(stamp_ends)), lc_get(b, walk.stamp_count));
     lc_end(b);
 }
+
+void lc_store_stamp(struct lc_builder *b, lc_value stamp, lc_value coverage, lc_value model)
+{
+    lc_store_at(b, lc_row_at(b, stamp, offsetof(struct lc_stamp, coverage), 2), lc_convert(b, LC_I16, coverage));
+    for (size_t offset_B = offsetof(struct lc_stamp, places); offset_B < sizeof(struct lc_stamp); offset_B += 8)
+        lc_store_at(b, lc_scalar_at(stamp, offset_B), lc_load_field(b, LC_I64, model, offset_B));
+}

@@ -1,5 +1,6 @@
 /* The fragment function: its loops, and the order of the fragment operations. */
 #include "device/raster/fragment/emitter.h"
+#include "device/raster/fragment/setup.h"
 
 struct counts {
     struct lc_local *samples_passed, *invocations, *survivors;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "device/raster/common/bins.h"
+#include "device/raster/common/pending_code.h"
 
 enum {
     LC_STAMP_PX = LC_MICRO_TILE_SIDE_EL,
@@ -123,7 +124,7 @@ struct lc_tile_samples {
 void lc_make_visible_runs(struct lc_tile_job *job, const struct lc_run *runs, uint32_t count,
                           struct lc_tile_samples *taken);
 
-/* Orders `shade`, which tests, shades and blends the runs, and `test`; and sets the members that tell which shortcuts
+/* Requests `shade`, which tests, shades and blends the runs, and `test`; and sets the members that tell which shortcuts
  * it allows. */
-void lc_order_fragment_function(struct lc_orders *orders, struct lc_draw_state *state,
-                                const struct lc_rendering *rendering);
+void lc_request_fragment_function(struct lc_pending_code *pending, struct lc_draw_state *state,
+                                  const struct lc_rendering *rendering);

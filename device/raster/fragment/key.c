@@ -146,25 +146,25 @@ static bool is_deferrable(const struct lc_fragment_request *request, const struc
            is_opaque(request, rendering) && !sees_coverage(request);
 }
 
-static void order(struct lc_orders *orders, const struct lc_draw_state *state,
-                  const struct lc_fragment_request *request, lc_tile_code **function)
+static void request_function(struct lc_pending_code *pending, const struct lc_draw_state *state,
+                             const struct lc_fragment_request *request, lc_tile_code **function)
 {
     struct lc_hash shader = request->shader ? request->shader->hash : (struct lc_hash){0};
     struct lc_code_request code = {request->key.role == LC_ROLE_TEST ? "test" : "fragment",
                                    lc_hash_more(shader, &request->key, sizeof request->key), lc_emit_fragment_function,
                                    request};
-    lc_order_code(orders, state->linkage->program->code, &code, sizeof *request, (void *)function);
+    lc_request_code(pending, state->linkage->program->code, &code, sizeof *request, (void *)function);
 }
 
-void lc_order_fragment_function(struct lc_orders *orders, struct lc_draw_state *state,
-                                const struct lc_rendering *rendering)
+void lc_request_fragment_function(struct lc_pending_code *pending, struct lc_draw_state *state,
+                                  const struct lc_rendering *rendering)
 {
     const struct lc_render_state *render = state->render;
     struct lc_fragment_request request;
     memset(&request, 0, sizeof request);
     request.layout = state->layout;
     request.key.samples = state->samples->count;
-    request.key.no_shortcuts = !orders->runtime->options->fast_paths;
+    request.key.no_shortcuts = !pending->runtime->options->fast_paths;
 
     const struct lc_format *depth = usable_format(state, rendering, LC_DEPTH_TARGET);
     if (depth && (render->depth.test || render->depth.bounds_test))
@@ -179,11 +179,11 @@ void lc_order_fragment_function(struct lc_orders *orders, struct lc_draw_state *
     if (request.shader)
         set_shader_key(&request, state, rendering);
     /* A watch would miss the accesses of hidden fragments. */
-    if (request.shader && !orders->runtime->options->watch && is_deferrable(&request, state, rendering)) {
+    if (request.shader && !pending->runtime->options->watch && is_deferrable(&request, state, rendering)) {
         request.key.role = LC_ROLE_DEFERRABLE;
         tests.key.role = LC_ROLE_TEST;
-        order(orders, state, &tests, &state->test);
+        request_function(pending, state, &tests, &state->test);
     }
-    order(orders, state, &request, &state->shade);
+    request_function(pending, state, &request, &state->shade);
     describe_shortcuts(state, &request);
 }

@@ -1,4 +1,4 @@
-/* What the two parts of the setup kernel's emitter share. */
+/* What the setup kernel's emitter shares with that of coverage, and with the fragment function's. */
 #pragma once
 
 #include "device/raster/common/emit.h"
@@ -16,3 +16,6 @@ struct lc_coverage_input {
 
 /* Sorts the triangles by size, and finds what each covers. */
 void lc_emit_coverage(struct lc_builder *b, const struct lc_coverage_input *input);
+
+/* Writes the lc_stamp at `stamp`: each lane's coverage, in the places of the one at `model`. */
+void lc_store_stamp(struct lc_builder *b, lc_value stamp, lc_value coverage, lc_value model);
