@@ -62,10 +62,13 @@ static bool begin(int file, const struct format *format)
     else
         snprintf(run, sizeof run, "%d", getpid());
 
-    struct lc_text header = {0};
-    lc_text_add(&header, "{\"version\":%u,\"run\":", format->version);
-    lc_text_add_json(&header, run);
-    lc_text_add(&header, ",\"%s\":[\n", format->list);
+    struct lc_json json = {0};
+    lc_json_begin_object(&json, NULL);
+    lc_json_uint(&json, "version", format->version);
+    lc_json_string(&json, "run", run);
+    lc_json_begin_array(&json, format->list);
+    struct lc_text header = json.text;
+    lc_text_add(&header, "\n");
     bool ready = false;
     if (!header.failed && holds_at(file, header.chars, 0))
         ready = find_footer(file) >= 0;
@@ -115,6 +118,7 @@ void lc_journal_close(struct lc_journal *journal)
         close(journal->file);
     }
     journal->path = NULL;
+    lc_text_finish(&journal->records.text);
 }
 
 /* One write replaces the footer with the records and a new footer. */
@@ -134,8 +138,24 @@ static bool replace_footer(int file, struct lc_text *records)
     return false;
 }
 
-void lc_journal_append(struct lc_journal *journal, struct lc_text *records)
+struct lc_json *lc_journal_begin_record(struct lc_journal *journal)
 {
+    if (!journal->records.text.length)
+        lc_text_add(&journal->records.text, ",{");
+    else
+        lc_json_begin_object(&journal->records, NULL);
+    return &journal->records;
+}
+
+void lc_journal_end_record(struct lc_journal *journal)
+{
+    lc_json_end_object(&journal->records);
+    lc_text_add_bytes(&journal->records.text, "\n", 1);
+}
+
+void lc_journal_flush(struct lc_journal *journal)
+{
+    struct lc_text *records = &journal->records.text;
     if (journal->path && (records->length || records->failed)) {
         lock(journal->file, LOCK_EX);
         if (replace_footer(journal->file, records))

@@ -7,8 +7,8 @@
  */
 #pragma once
 
+#include "base/json.h"
 #include "base/settings.h"
-#include "base/text.h"
 
 enum lc_journal_kind { LC_JOURNAL_TRACE, LC_JOURNAL_STATS, LC_JOURNAL_KIND_COUNT };
 
@@ -19,6 +19,7 @@ enum lc_journal_kind { LC_JOURNAL_TRACE, LC_JOURNAL_STATS, LC_JOURNAL_KIND_COUNT
 struct lc_journal {
     const char *path; /* NULL: it is closed, or the settings name no such file */
     int file;
+    struct lc_json records; /* not yet written */
 };
 
 /* Opens the file that the settings name, if any, and empties it unless this run has begun it. False: it cannot be
@@ -26,9 +27,13 @@ struct lc_journal {
 bool lc_journal_open(struct lc_journal *journal, const struct lc_settings *settings, enum lc_journal_kind kind);
 void lc_journal_close(struct lc_journal *journal);
 
-/* Each of `records` is a comma, an object and a newline; they are taken. If writing fails, that is logged, the file
- * keeps what it had, and the journal closes. */
-void lc_journal_append(struct lc_journal *journal, struct lc_text *records);
+/* A record is an object. The writer that the first returns takes its members. */
+struct lc_json *lc_journal_begin_record(struct lc_journal *journal);
+void lc_journal_end_record(struct lc_journal *journal);
+
+/* Writes the records that have ended. If that fails, it is logged, the file keeps what it had, and the journal closes.
+ */
+void lc_journal_flush(struct lc_journal *journal);
 
 /* Opens and closes each journal, which also drops a record that a killed process has left half written. */
 bool lc_journals_prepare(const struct lc_settings *settings);

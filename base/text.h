@@ -1,4 +1,4 @@
-/* Text that grows as it is written, and the one way in which strings become JSON. */
+/* Text that grows as it is written. */
 #pragma once
 
 #include "base/util.h"
@@ -11,9 +11,7 @@ struct lc_text {
 };
 
 void lc_text_add(struct lc_text *text, const char *format, ...) LC_PRINTF(2, 3);
-
-/* Adds `string` in quotes. Bytes that are not UTF-8 become U+FFFD, and the result is safe inside an HTML script. */
-void lc_text_add_json(struct lc_text *text, const char *string);
+void lc_text_add_bytes(struct lc_text *text, const char *bytes, size_t size_B);
 
 /* `length` is at most the text's. */
 void lc_text_truncate(struct lc_text *text, size_t length);

@@ -1,14 +1,11 @@
 #include "device/check/finding.h"
 
-#include "base/settings.h"
+#include "base/output/findings_file.h"
+#include "base/output/run.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
 struct lc_reporter {
     const struct lc_settings *settings;
@@ -19,7 +16,6 @@ struct lc_reporter {
     uint64_t held_end_pg[LC_MISTAKE_COUNT];   /* where the blocks that were counted last end */
     struct lc_map seen;
     uint64_t error_count, warning_count, repeat_count;
-    bool file_failed;
 };
 
 struct lc_reporter *lc_reporter_create(const struct lc_settings *settings)
@@ -46,38 +42,6 @@ void lc_checker_set_messenger(struct lc_checker *checker, void (*send)(void *dat
     checker->reporter->send_data = data;
 }
 
-/* One write, so that the lines of several processes do not mix. */
-static bool append_to(const char *path, int flags, const char *bytes, size_t size_B)
-{
-    int file = open(path, O_WRONLY | O_APPEND | O_CLOEXEC | flags, 0666);
-    if (file < 0)
-        return false;
-    errno = ENOSPC;
-    bool written = write(file, bytes, size_B) == (ssize_t)size_B;
-    close(file);
-    return written;
-}
-
-static void store(struct lc_reporter *reporter, struct lc_text *record)
-{
-    const char *path = reporter->settings->findings_file;
-    lc_text_add(record, "\n");
-    if (!*path || record->failed || append_to(path, O_CREAT, record->chars, record->length))
-        return;
-    if (!reporter->file_failed)
-        lc_log_error("cannot write findings to %s: %s", path, strerror(errno));
-    reporter->file_failed = true;
-}
-
-static void count(struct lc_reporter *reporter, bool is_error)
-{
-    const char *marks = secure_getenv(LC_ERROR_MARKS_VARIABLE);
-    if (is_error && !reporter->error_count && marks)
-        append_to(marks, 0, "!", 1);
-    reporter->error_count += is_error;
-    reporter->warning_count += !is_error;
-}
-
 static void send(const struct lc_reporter *reporter, struct lc_message message, const struct lc_object *object)
 {
     VkDebugUtilsObjectNameInfoEXT named = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT};
@@ -96,7 +60,8 @@ static void publish(struct lc_checker *checker, const struct lc_finding *finding
     struct lc_reporter *reporter = checker->reporter;
     const struct lc_mistake_facts *facts = lc_mistake_facts(finding->mistake);
     const char *severity = facts->is_error ? "error" : "warning";
-    struct lc_text message = {0}, record = {0};
+    struct lc_text message = {0};
+    struct lc_json record = lc_findings_file_begin_record();
     lc_write_message(&message, finding);
     lc_write_record(&record, finding, lc_text_chars(&message));
 
@@ -104,20 +69,20 @@ static void publish(struct lc_checker *checker, const struct lc_finding *finding
         .kind = facts->kind,
         .severity = severity,
         .message = lc_text_chars(&message),
-        .json = lc_text_chars(&record),
         .resource = finding->resource ? &finding->resource->info : NULL,
         .page = finding->count_pg ? finding->page : UINT64_MAX,
     };
-    if (!record.failed)
-        LC_TELL(checker, found, &info);
-    store(reporter, &record);
-    count(reporter, facts->is_error);
+    LC_TELL(checker, found, &info);
+    lc_findings_file_append(reporter->settings, &record);
+    if (facts->is_error)
+        lc_run_note_error();
+    reporter->error_count += facts->is_error;
+    reporter->warning_count += !facts->is_error;
     fprintf(stderr, "lacuna: %s: %s: %s\n", severity, facts->kind, info.message);
     fflush(stderr);
     send(reporter, (struct lc_message){facts->kind, info.message, facts->is_error},
          finding->resource ? &finding->resource->object : NULL);
     lc_text_finish(&message);
-    lc_text_finish(&record);
 }
 
 /* A repeat is the same mistake with the same resource, by the same kind of command or the same line of a shader. */

@@ -1,6 +1,7 @@
 /* Findings: what they hold, and their way to standard error, the messengers and the findings file. */
 #pragma once
 
+#include "base/json.h"
 #include "device/check/resource.h"
 
 /* Several of these are one kind of finding, but each has words of its own. */
@@ -75,5 +76,5 @@ const struct lc_mistake_facts *lc_mistake_facts(enum lc_mistake mistake);
 /* A headline, and indented lines below it. */
 void lc_write_message(struct lc_text *text, const struct lc_finding *finding);
 
-/* One line of the findings file, without its end. */
-void lc_write_record(struct lc_text *json, const struct lc_finding *finding, const char *message);
+/* The finding's own members of its record in the findings file. */
+void lc_write_record(struct lc_json *json, const struct lc_finding *finding, const char *message);

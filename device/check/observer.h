@@ -47,7 +47,6 @@ struct lc_touched_pages {
 
 struct lc_finding_info {
     const char *kind, *severity, *message;
-    const char *json;                        /* the line of the findings file, without its end */
     const struct lc_resource_info *resource; /* NULL: it concerns none */
     uint64_t page;                           /* UINT64_MAX: it concerns none */
 };

@@ -4,8 +4,6 @@
 
 #include <inttypes.h>
 
-enum { RECORD_VERSION = 1 };
-
 #define ORDER_FIX                                                                                                      \
     "let the one signal a semaphore that the other waits for, or wait for it on the host first; sharing a queue does " \
     "not order a bind"
@@ -153,90 +151,80 @@ void lc_write_message(struct lc_text *text, const struct lc_finding *finding)
     lc_text_add(text, "\n    fix: %s", facts[finding->mistake].fix);
 }
 
-/* ---- The record. Each of these adds members to an object that has one already. ---- */
+/* ---- The record. Each of these adds members to an object. ---- */
 
-static void add_string(struct lc_text *json, const char *key, const char *value)
+static void add_object(struct lc_json *json, const char *key, const struct lc_object *object)
 {
-    if (!value)
-        return;
-    lc_text_add(json, ", \"%s\": ", key);
-    lc_text_add_json(json, value);
-}
-
-static void add_triple(struct lc_text *json, const char *key, const uint32_t values[3])
-{
-    lc_text_add(json, ", \"%s\": [%u, %u, %u]", key, values[0], values[1], values[2]);
-}
-
-static void add_object(struct lc_text *json, const char *key, const struct lc_object *object)
-{
-    lc_text_add(json, ", \"%s\": {\"id\": %" PRIu64, key, object->id);
+    lc_json_begin_object(json, key);
+    lc_json_uint(json, "id", object->id);
     if (object->type != VK_OBJECT_TYPE_DEVICE_MEMORY)
-        add_string(json, "type", object->type == VK_OBJECT_TYPE_IMAGE ? "image" : "buffer");
-    add_string(json, "name", object->name);
-    lc_text_add(json, "}");
+        lc_json_string(json, "type", object->type == VK_OBJECT_TYPE_IMAGE ? "image" : "buffer");
+    lc_json_string(json, "name", object->name);
+    lc_json_end_object(json);
 }
 
-static void add_block(struct lc_text *json, const struct lc_resource *resource, uint64_t page)
+static void add_block(struct lc_json *json, const struct lc_resource *resource, uint64_t page)
 {
     struct lc_block_place place = place_of(resource, page);
-    lc_text_add(json, ", \"block\": {\"byte_offset\": %" PRIu64 ", \"byte_size\": %" PRIu64, page * LC_PAGE_B,
-                page_size_B(resource, page));
+    lc_json_begin_object(json, "block");
+    lc_json_uint(json, "byte_offset", page * LC_PAGE_B);
+    lc_json_uint(json, "byte_size", page_size_B(resource, page));
     if (place.kind != LC_PLACE_OPAQUE) {
-        add_string(json, "aspect", aspect_name(resource, &place));
-        lc_text_add(json, ", \"layer\": %u, \"level\": %u, \"mip_tail\": %s", place.layer, place.level,
-                    place.kind == LC_PLACE_BLOCK ? "false" : "true");
+        lc_json_string(json, "aspect", aspect_name(resource, &place));
+        lc_json_uint(json, "layer", place.layer);
+        lc_json_uint(json, "level", place.level);
+        lc_json_bool(json, "mip_tail", place.kind != LC_PLACE_BLOCK);
     }
     if (place.kind == LC_PLACE_BLOCK) {
-        add_triple(json, "position", place.position_pg);
-        add_triple(json, "texel_offset", place.offset_px);
-        add_triple(json, "texel_extent", place.extent_px);
+        lc_json_triple(json, "position", place.position_pg);
+        lc_json_triple(json, "texel_offset", place.offset_px);
+        lc_json_triple(json, "texel_extent", place.extent_px);
     }
-    lc_text_add(json, "}");
+    lc_json_end_object(json);
 }
 
-static void add_party(struct lc_text *json, const char *key, const struct lc_party *party)
+static void add_party(struct lc_json *json, const char *key, const struct lc_party *party)
 {
     if (!party->action)
         return;
     const struct lc_action_info *info = &party->action->info;
-    lc_text_add(json, ", \"%s\": {\"family\": %u, \"queue\": %u, \"%s\": %" PRIu64, key, info->family, info->queue,
-                info->is_bind ? "bind_batch" : "submission", info->batch);
-    add_string(json, "queue_name", party->action->queue->object.name);
-    add_string(json, "access", party->deed);
-    add_string(json, "command", info->command);
+    lc_json_begin_object(json, key);
+    lc_json_uint(json, "family", info->family);
+    lc_json_uint(json, "queue", info->queue);
+    lc_json_uint(json, info->is_bind ? "bind_batch" : "submission", info->batch);
+    lc_json_string(json, "queue_name", party->action->queue->object.name);
+    lc_json_string(json, "access", party->deed);
+    lc_json_string(json, "command", info->command);
     if (info->command)
-        lc_text_add(json, ", \"command_index\": %u", info->command_index);
-    add_string(json, "label", info->label);
-    add_string(json, "stage", party->site.stage);
-    add_string(json, "file", party->site.file);
+        lc_json_uint(json, "command_index", info->command_index);
+    lc_json_string(json, "label", info->label);
+    lc_json_string(json, "stage", party->site.stage);
+    lc_json_string(json, "file", party->site.file);
     if (party->site.file)
-        lc_text_add(json, ", \"line\": %u", party->site.line);
+        lc_json_uint(json, "line", party->site.line);
     if (party->resource) {
         add_object(json, "resource", &party->resource->object);
         add_block(json, party->resource, party->page);
     }
-    lc_text_add(json, "}");
+    lc_json_end_object(json);
 }
 
-void lc_write_record(struct lc_text *json, const struct lc_finding *finding, const char *message)
+void lc_write_record(struct lc_json *json, const struct lc_finding *finding, const char *message)
 {
     const struct lc_mistake_facts *own = &facts[finding->mistake];
-    lc_text_add(json, "{\"version\": %d", RECORD_VERSION);
-    add_string(json, "kind", own->kind);
-    add_string(json, "severity", own->is_error ? "error" : "warning");
-    add_string(json, "message", message);
+    lc_json_string(json, "kind", own->kind);
+    lc_json_string(json, "severity", own->is_error ? "error" : "warning");
+    lc_json_string(json, "message", message);
     if (finding->resource)
         add_object(json, "resource", &finding->resource->object);
     if (finding->resource && finding->count_pg) {
         add_block(json, finding->resource, finding->page);
-        lc_text_add(json, ", \"block_count\": %" PRIu64, finding->count_pg);
+        lc_json_uint(json, "block_count", finding->count_pg);
     }
     add_party(json, "work", &finding->work);
     add_party(json, "conflict", &finding->other);
     if (finding->memory)
         add_object(json, "memory", &finding->memory->object);
-    add_string(json, "rule", finding->rule);
-    add_string(json, "fix", own->fix);
-    lc_text_add(json, "}");
+    lc_json_string(json, "rule", finding->rule);
+    lc_json_string(json, "fix", own->fix);
 }

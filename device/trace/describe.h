@@ -1,8 +1,8 @@
 /* How the trace and the statistics spell activities and resources. */
 #pragma once
 
+#include "base/json.h"
 #include "base/stopwatch.h"
-#include "base/text.h"
 #include "device/check/observer.h"
 
 struct lc_activity_names {
@@ -12,9 +12,8 @@ struct lc_activity_names {
 
 extern const struct lc_activity_names lc_activity_names[LC_ACTIVITY_COUNT];
 
-/* Each adds members to a JSON object, with a comma before each. Null strings are left out. */
-void lc_describe_string(struct lc_text *text, const char *key, const char *string);
-void lc_describe_resource(struct lc_text *text, const struct lc_resource_info *resource);
+/* Each adds members to a JSON object. */
+void lc_describe_resource(struct lc_json *json, const struct lc_resource_info *resource);
 
 /* Which pages are which blocks. */
-void lc_describe_layout(struct lc_text *text, const struct lc_image *image);
+void lc_describe_layout(struct lc_json *json, const struct lc_image *image);

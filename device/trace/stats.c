@@ -3,12 +3,11 @@
 #include "base/settings.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 struct resource {
-    struct lc_text description; /* the start of its record */
+    struct lc_json description; /* the first members of its record */
     const struct lc_page_watch *watch;
     uint64_t tallies[LC_TALLY_COUNT];
 };
@@ -38,15 +37,14 @@ void lc_stats_follow(struct lc_stats *stats, const struct lc_resource_info *info
     if (!resource) {
         resource = calloc(1, sizeof *resource);
         if (!resource || !lc_map_put(&stats->resources, key_of(info), resource)) {
-            stats->records.failed = true;
+            stats->records.text.failed = true;
             free(resource);
             return;
         }
         resource->watch = info->watch;
         stats->sparse_resource_count += info->sparse;
     }
-    lc_text_truncate(&resource->description, 0);
-    lc_text_add(&resource->description, "{\"resource\":%" PRIu64, info->id);
+    lc_text_truncate(&resource->description.text, 0);
     lc_describe_resource(&resource->description, info);
 }
 
@@ -59,8 +57,7 @@ void lc_stats_add_bind(struct lc_stats *stats, const struct lc_resource_info *in
     resource->tallies[bind->allocation ? LC_TALLY_BOUND_PG : LC_TALLY_UNBOUND_PG] += bind->count_pg;
 }
 
-/* The share is printed as integers, since the program's locale may have a decimal comma. */
-static void describe_tallies(struct lc_text *text, const uint64_t tallies[LC_TALLY_COUNT])
+static void describe_tallies(struct lc_json *json, const uint64_t tallies[LC_TALLY_COUNT])
 {
     static const char *const keys[LC_TALLY_COUNT] = {
         [LC_COUNTER_LOOKUPS] = "lookups",
@@ -73,11 +70,11 @@ static void describe_tallies(struct lc_text *text, const uint64_t tallies[LC_TAL
     };
     enum { MILLION = 1000000 };
     for (uint32_t i = 0; i < LC_TALLY_COUNT; i++)
-        lc_text_add(text, ",\"%s\":%" PRIu64, keys[i], tallies[i]);
+        lc_json_uint(json, keys[i], tallies[i]);
     uint64_t accesses = tallies[LC_COUNTER_ONE_PAGE] + tallies[LC_COUNTER_CROSSINGS];
     if (accesses) {
         uint32_t share = (uint32_t)((unsigned __int128)tallies[LC_COUNTER_ONE_PAGE] * MILLION / accesses);
-        lc_text_add(text, ",\"one_page_share\":%u.%06u", share / MILLION, share % MILLION);
+        lc_json_decimal(json, "one_page_share", share, 6);
     }
 }
 
@@ -89,12 +86,12 @@ static void retire(struct lc_stats *stats, struct resource *resource)
     for (uint32_t i = 0; i < LC_TALLY_COUNT; i++)
         stats->totals[i] += resource->tallies[i];
     if (resource->tallies[LC_COUNTER_LOOKUPS] || resource->tallies[LC_TALLY_BINDS]) {
-        stats->records.failed |= resource->description.failed;
-        lc_text_add(&stats->records, "%s%s", stats->records.length ? "," : "", lc_text_chars(&resource->description));
+        lc_json_begin_object(&stats->records, NULL);
+        lc_json_splice(&stats->records, &resource->description);
         describe_tallies(&stats->records, resource->tallies);
-        lc_text_add(&stats->records, "}");
+        lc_json_end_object(&stats->records);
     }
-    lc_text_finish(&resource->description);
+    lc_text_finish(&resource->description.text);
     free(resource);
 }
 
@@ -107,31 +104,33 @@ void lc_stats_retire(struct lc_stats *stats, const struct lc_resource_info *info
     retire(stats, resource);
 }
 
-static void describe_activities(struct lc_text *text, const char *key, const uint64_t values[LC_ACTIVITY_COUNT])
+static void describe_activities(struct lc_json *json, const char *key, const uint64_t values[LC_ACTIVITY_COUNT])
 {
-    lc_text_add(text, ",\"%s\":", key);
+    lc_json_begin_object(json, key);
     for (enum lc_activity activity = 0; activity < LC_ACTIVITY_COUNT; activity++)
-        lc_text_add(text, "%c\"%s\":%" PRIu64, activity ? ',' : '{', lc_activity_names[activity].key, values[activity]);
-    lc_text_add(text, "}");
+        lc_json_uint(json, lc_activity_names[activity].key, values[activity]);
+    lc_json_end_object(json);
 }
 
 static void write_record(struct lc_stats *stats)
 {
-    struct lc_text record = {.failed = stats->records.failed};
-    lc_text_add(&record, ",{\"pid\":%d,\"threads\":%u", getpid(), stats->settings->threads);
-    lc_describe_string(&record, "program", program_invocation_short_name);
-    lc_describe_string(&record, "translate", lc_translate_name(stats->settings->translate));
-    describe_activities(&record, "time_ns", stats->times_ns);
-    describe_activities(&record, "occurrences", stats->laps);
-    lc_text_add(&record, ",\"divisible_ns\":%" PRIu64, stats->divisible_ns);
+    struct lc_json *record = lc_journal_begin_record(&stats->journal);
+    lc_json_uint(record, "pid", (uint64_t)getpid());
+    lc_json_uint(record, "threads", stats->settings->threads);
+    lc_json_string(record, "program", program_invocation_short_name);
+    lc_json_string(record, "translate", lc_translate_name(stats->settings->translate));
+    describe_activities(record, "time_ns", stats->times_ns);
+    describe_activities(record, "occurrences", stats->laps);
+    lc_json_uint(record, "divisible_ns", stats->divisible_ns);
     if (stats->is_counting) {
-        lc_text_add(&record, ",\"sparse_resources\":%" PRIu64, stats->sparse_resource_count);
-        describe_tallies(&record, stats->totals);
-        lc_text_add(&record, ",\"resources\":[%s]", lc_text_chars(&stats->records));
+        lc_json_uint(record, "sparse_resources", stats->sparse_resource_count);
+        describe_tallies(record, stats->totals);
+        lc_json_begin_array(record, "resources");
+        lc_json_splice(record, &stats->records);
+        lc_json_end_array(record);
     }
-    lc_text_add(&record, "}\n");
-    lc_journal_append(&stats->journal, &record);
-    lc_text_finish(&record);
+    lc_journal_end_record(&stats->journal);
+    lc_journal_flush(&stats->journal);
 }
 
 void lc_stats_finish(struct lc_stats *stats)
@@ -144,6 +143,6 @@ void lc_stats_finish(struct lc_stats *stats)
         write_record(stats);
     lc_journal_close(&stats->journal);
     lc_map_finish(&stats->resources);
-    lc_text_finish(&stats->records);
+    lc_text_finish(&stats->records.text);
     *stats = (struct lc_stats){0};
 }

@@ -18,7 +18,7 @@ struct lc_stats {
     struct lc_map resources; /* those that exist, by id */
 
     /* Of the others. */
-    struct lc_text records;
+    struct lc_json records;
     uint64_t totals[LC_TALLY_COUNT];
 };
 

@@ -10,28 +10,35 @@
 
 enum { NS_PER_US = 1000, QUEUE_BITS_PER_FAMILY = 8, MAX_UNWRITTEN_B = 1 << 16 };
 
-/* Up to the members of "args". Times are printed as integers, since the program's locale may have a decimal comma. */
-static void open_event(struct lc_text *text, char phase, const char *category, const char *name)
+/* An event's members, up to those of "args". */
+static void describe_event(struct lc_json *json, char phase, const char *category, const char *name)
 {
-    uint64_t now_ns = lc_now_ns();
-    lc_text_add(text, ",{\"ph\":\"%c\",\"ts\":%" PRIu64 ".%03" PRIu64 ",\"pid\":%d,\"tid\":%d", phase,
-                now_ns / NS_PER_US, now_ns % NS_PER_US, getpid(), gettid());
-    lc_describe_string(text, "cat", category);
-    lc_describe_string(text, "name", name);
-    lc_text_add(text, ",\"args\":{");
+    lc_json_string(json, "ph", (const char[]){phase, '\0'});
+    lc_json_decimal(json, "ts", lc_now_ns(), 3);
+    lc_json_uint(json, "pid", (uint64_t)getpid());
+    lc_json_uint(json, "tid", (uint64_t)gettid());
+    lc_json_string(json, "cat", category);
+    lc_json_string(json, "name", name);
+    lc_json_begin_object(json, "args");
 }
 
-static void close_event(struct lc_text *text)
+static struct lc_json *open_event(struct lc_trace *trace, char phase, const char *category, const char *name)
 {
-    lc_text_add(text, "}}\n");
+    struct lc_json *event = lc_journal_begin_record(&trace->journal);
+    describe_event(event, phase, category, name);
+    return event;
 }
 
-static void add_name(struct lc_text *text, const char *kind, const char *name)
+static void close_event(struct lc_trace *trace)
 {
-    open_event(text, 'M', NULL, kind);
-    lc_text_add(text, "\"name\":");
-    lc_text_add_json(text, name);
-    close_event(text);
+    lc_json_end_object(&trace->journal.records);
+    lc_journal_end_record(&trace->journal);
+}
+
+static void add_name(struct lc_trace *trace, const char *kind, const char *name)
+{
+    lc_json_string(open_event(trace, 'M', NULL, kind), "name", name);
+    close_event(trace);
 }
 
 /* ---- Blocks ---- */
@@ -62,18 +69,18 @@ static void close_blocks(struct lc_trace *trace)
     struct lc_gathered_blocks *blocks = &trace->blocks;
     if (!blocks->thread)
         return;
-    trace->events.failed |= blocks->head.failed;
-    lc_text_add(&trace->events, "%s", lc_text_chars(&blocks->head));
+    struct lc_json *args = lc_journal_begin_record(&trace->journal);
+    lc_json_splice(args, &blocks->head);
     for (enum lc_block_event event = 0; event < LC_BLOCK_EVENT_COUNT; event++) {
         struct lc_page_list *list = &blocks->lists[event];
         spell_last_run(list);
-        trace->events.failed |= list->text.failed;
+        args->text.failed |= list->text.failed;
         if (list->text.length)
-            lc_text_add(&trace->events, ",\"%s\":\"%s\"", keys[event], list->text.chars);
+            lc_json_string(args, keys[event], list->text.chars);
         lc_text_truncate(&list->text, 0);
     }
-    close_event(&trace->events);
-    lc_text_truncate(&blocks->head, 0);
+    close_event(trace);
+    lc_text_truncate(&blocks->head.text, 0);
     blocks->thread = 0;
 }
 
@@ -89,14 +96,15 @@ void lc_trace_blocks(struct lc_trace *trace, const struct lc_action_info *action
     if (blocks->thread != thread || blocks->resource != resource->id ||
         blocks->command_index != action->command_index || is_out_of_order) {
         close_blocks(trace);
-        if (trace->events.length > MAX_UNWRITTEN_B)
-            lc_journal_append(&trace->journal, &trace->events);
+        if (trace->journal.records.text.length > MAX_UNWRITTEN_B)
+            lc_journal_flush(&trace->journal);
         blocks->thread = thread;
         blocks->resource = resource->id;
         blocks->command_index = action->command_index;
-        open_event(&blocks->head, 'i', "blocks", action->command ? action->command : "vkQueueBindSparse");
-        lc_text_add(&blocks->head, "\"device\":%" PRIu64 ",\"resource\":%" PRIu64, trace->device_id, resource->id);
-        lc_describe_string(&blocks->head, "label", action->label);
+        describe_event(&blocks->head, 'i', "blocks", action->command ? action->command : "vkQueueBindSparse");
+        lc_json_uint(&blocks->head, "device", trace->device_id);
+        lc_json_uint(&blocks->head, "resource", resource->id);
+        lc_json_string(&blocks->head, "label", action->label);
     }
     add_run(&blocks->lists[event], run);
 }
@@ -110,27 +118,27 @@ static void note_memory(struct lc_trace *trace)
         return;
     char name[64];
     snprintf(name, sizeof name, "memory of device %" PRIu64, trace->device_id);
-    open_event(&trace->events, 'C', "memory", name);
-    lc_text_add(&trace->events, "\"allocated_B\":%" PRIu64, trace->allocated_B = allocated_B);
-    close_event(&trace->events);
+    trace->allocated_B = allocated_B;
+    lc_json_uint(open_event(trace, 'C', "memory", name), "allocated_B", allocated_B);
+    close_event(trace);
 }
 
-/* Returns the text that takes further members of "args", or NULL if there is no trace. */
-static struct lc_text *begin(struct lc_trace *trace, char phase, const char *category, const char *name)
+/* Returns the writer that takes further members of "args", or NULL if there is no trace. */
+static struct lc_json *begin(struct lc_trace *trace, char phase, const char *category, const char *name)
 {
     if (!trace->journal.path)
         return NULL;
     close_blocks(trace);
     note_memory(trace);
-    open_event(&trace->events, phase, category, name);
-    lc_text_add(&trace->events, "\"device\":%" PRIu64, trace->device_id);
-    return &trace->events;
+    struct lc_json *args = open_event(trace, phase, category, name);
+    lc_json_uint(args, "device", trace->device_id);
+    return args;
 }
 
 static void commit(struct lc_trace *trace)
 {
-    close_event(&trace->events);
-    lc_journal_append(&trace->journal, &trace->events);
+    close_event(trace);
+    lc_journal_flush(&trace->journal);
 }
 
 void lc_trace_init(struct lc_trace *trace, const struct lc_settings *settings, const struct lc_heap *heap)
@@ -140,8 +148,8 @@ void lc_trace_init(struct lc_trace *trace, const struct lc_settings *settings, c
     lc_journal_open(&trace->journal, settings, LC_JOURNAL_TRACE);
     if (!trace->journal.path)
         return;
-    add_name(&trace->events, "process_name", program_invocation_short_name);
-    lc_text_add(begin(trace, 'i', "device", "create device"), ",\"check\":%s", settings->check ? "true" : "false");
+    add_name(trace, "process_name", program_invocation_short_name);
+    lc_json_bool(begin(trace, 'i', "device", "create device"), "check", settings->check);
     commit(trace);
 }
 
@@ -152,16 +160,15 @@ void lc_trace_finish(struct lc_trace *trace)
     lc_journal_close(&trace->journal);
     for (enum lc_block_event event = 0; event < LC_BLOCK_EVENT_COUNT; event++)
         lc_text_finish(&trace->blocks.lists[event].text);
-    lc_text_finish(&trace->blocks.head);
-    lc_text_finish(&trace->events);
+    lc_text_finish(&trace->blocks.head.text);
 }
 
 void lc_trace_begin_activity(struct lc_trace *trace, enum lc_activity activity, const char *subject)
 {
-    struct lc_text *args = begin(trace, 'B', lc_activity_names[activity].category, lc_activity_names[activity].name);
+    struct lc_json *args = begin(trace, 'B', lc_activity_names[activity].category, lc_activity_names[activity].name);
     if (!args)
         return;
-    lc_describe_string(args, "subject", subject);
+    lc_json_string(args, "subject", subject);
     commit(trace);
 }
 
@@ -174,7 +181,7 @@ static void name_queue_thread(struct lc_trace *trace, const struct lc_action_inf
     trace->named_queues |= bit;
     char name[64];
     snprintf(name, sizeof name, "queue %u of family %u", batch->queue, batch->family);
-    add_name(&trace->events, "thread_name", name);
+    add_name(trace, "thread_name", name);
 }
 
 void lc_trace_begin_batch(struct lc_trace *trace, const struct lc_action_info *batch)
@@ -182,9 +189,11 @@ void lc_trace_begin_batch(struct lc_trace *trace, const struct lc_action_info *b
     if (!trace->journal.path)
         return;
     name_queue_thread(trace, batch);
-    struct lc_text *args = begin(trace, 'B', "batch", batch->is_bind ? "bind batch" : "submission");
-    lc_text_add(args, ",\"family\":%u,\"queue\":%u,\"number\":%" PRIu64, batch->family, batch->queue, batch->batch);
-    lc_describe_string(args, "label", batch->label);
+    struct lc_json *args = begin(trace, 'B', "batch", batch->is_bind ? "bind batch" : "submission");
+    lc_json_uint(args, "family", batch->family);
+    lc_json_uint(args, "queue", batch->queue);
+    lc_json_uint(args, "number", batch->batch);
+    lc_json_string(args, "label", batch->label);
     commit(trace);
 }
 
@@ -196,10 +205,9 @@ void lc_trace_end(struct lc_trace *trace)
 
 void lc_trace_resource(struct lc_trace *trace, const struct lc_resource_info *resource)
 {
-    struct lc_text *args = resource->sparse ? begin(trace, 'i', "resource", "describe resource") : NULL;
+    struct lc_json *args = resource->sparse ? begin(trace, 'i', "resource", "describe resource") : NULL;
     if (!args)
         return;
-    lc_text_add(args, ",\"resource\":%" PRIu64, resource->id);
     lc_describe_resource(args, resource);
     if (resource->image)
         lc_describe_layout(args, resource->image);
@@ -208,23 +216,23 @@ void lc_trace_resource(struct lc_trace *trace, const struct lc_resource_info *re
 
 void lc_trace_destruction(struct lc_trace *trace, const struct lc_resource_info *resource)
 {
-    struct lc_text *args = resource->sparse ? begin(trace, 'i', "resource", "destroy resource") : NULL;
+    struct lc_json *args = resource->sparse ? begin(trace, 'i', "resource", "destroy resource") : NULL;
     if (!args)
         return;
-    lc_text_add(args, ",\"resource\":%" PRIu64, resource->id);
+    lc_json_uint(args, "resource", resource->id);
     commit(trace);
 }
 
 void lc_trace_finding(struct lc_trace *trace, const struct lc_finding_info *finding)
 {
-    struct lc_text *args = begin(trace, 'i', "finding", finding->kind);
+    struct lc_json *args = begin(trace, 'i', "finding", finding->kind);
     if (!args)
         return;
-    lc_describe_string(args, "severity", finding->severity);
-    lc_describe_string(args, "message", finding->message);
+    lc_json_string(args, "severity", finding->severity);
+    lc_json_string(args, "message", finding->message);
     if (finding->resource)
-        lc_text_add(args, ",\"resource\":%" PRIu64, finding->resource->id);
+        lc_json_uint(args, "resource", finding->resource->id);
     if (finding->page != UINT64_MAX)
-        lc_text_add(args, ",\"page\":%" PRIu64, finding->page);
+        lc_json_uint(args, "page", finding->page);
     commit(trace);
 }

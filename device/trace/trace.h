@@ -17,7 +17,7 @@ struct lc_gathered_blocks {
     pid_t thread; /* 0: nothing has been gathered */
     uint64_t resource;
     uint32_t command_index;
-    struct lc_text head;
+    struct lc_json head;
     struct lc_page_list {
         struct lc_text text;
         struct lc_page_run last; /* not yet in the text */
@@ -31,7 +31,6 @@ struct lc_trace {
     uint64_t device_id, allocated_B;
     uint64_t named_queues; /* a bit for each */
     struct lc_gathered_blocks blocks;
-    struct lc_text events; /* not yet written */
 };
 
 /* Without a file in the settings, the other functions do nothing. */

@@ -1,4 +1,4 @@
-#include "base/text.h"
+#include "base/json.h"
 
 #include <criterion/criterion.h>
 
@@ -14,9 +14,9 @@ Test(text, json_string_is_valid_whatever_the_bytes)
         {"\xe2\x82", "\"\\ufffd\\ufffd\""},                       /* cut short */
     };
     for (size_t i = 0; i < LC_COUNT(cases); i++) {
-        struct lc_text text = {0};
-        lc_text_add_json(&text, cases[i][0]);
-        cr_expect_str_eq(lc_text_chars(&text), cases[i][1]);
-        lc_text_finish(&text);
+        struct lc_json json = {0};
+        lc_json_string(&json, NULL, cases[i][0]);
+        cr_expect_str_eq(lc_text_chars(&json.text), cases[i][1]);
+        lc_text_finish(&json.text);
     }
 }
