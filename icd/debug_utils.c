@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "icd/command/buffer.h"
 #include "icd/core/device.h"
-#include "icd/instance.h"
+#include "icd/physical/instance.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 #include "icd/dispatch.h"
 
 #include "icd/core/device.h"
-#include "icd/instance.h"
+#include "icd/physical/instance.h"
 
 #include <string.h>
 

@@ -18,6 +18,7 @@ jit_sources = files(
   'code/disk.c',
   'code/libraries.c',
   'code/record.c',
+  'code/shaders.c',
   'lower/emulate.c',
   'shader/samplings.c',
   'shader/shader.c',

@@ -32,6 +32,7 @@ sampler_sources = files(
   'format/element.c',
   'format/format.c',
   'format/texel.c',
+  'format_features.c',
   'routines/routines.c',
   'routines/sample.c',
   'routines/storage.c',

@@ -1,17 +1,7 @@
-/* VkQueue. */
+/* Submitting to a VkQueue. */
 #pragma once
 
-#include "device/queue/queue.h"
-#include "icd/physical/physical_device.h"
-
-struct lc_vk_queue {
-    struct lc_vk_object object;
-    struct lc_vk_device *device;
-    VkQueueFlags flags;
-    struct lc_queue *core; /* NULL: the program did not ask for this queue */
-};
-
-LC_VK_DEFINE_HANDLE(queue, VkQueue)
+#include "icd/core/device.h"
 
 /* A call's batches in the making. */
 struct lc_vk_submission {

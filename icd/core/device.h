@@ -1,10 +1,20 @@
-/* VkDevice. */
+/* VkDevice and VkQueue, as a device's children see them. icd/device.c makes them. */
 #pragma once
 
 #include "device/device.h"
-#include "icd/command/queue.h"
+#include "icd/core/capabilities.h"
+#include "icd/core/limits.h"
 
 #include <sys/queue.h>
+
+struct lc_vk_queue {
+    struct lc_vk_object object;
+    struct lc_vk_device *device;
+    VkQueueFlags flags;
+    struct lc_queue *core; /* NULL: the program did not ask for this queue */
+};
+
+LC_VK_DEFINE_HANDLE(queue, VkQueue)
 
 struct lc_vk_device {
     struct lc_vk_object object;

@@ -1,7 +1,5 @@
 #include "icd/core/object.h"
 
-#include "icd/core/private_data.h"
-
 #include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>

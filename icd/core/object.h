@@ -7,6 +7,13 @@
 
 #include <vulkan/vk_icd.h>
 
+/* What an object holds for one VkPrivateDataSlot. */
+struct lc_vk_private_value {
+    struct lc_vk_private_value *next;
+    const VkAllocationCallbacks *allocator; /* the device's */
+    uint64_t slot_id, value;
+};
+
 /* The first member of every object but surfaces. */
 struct lc_vk_object {
     VK_LOADER_DATA loader_data;

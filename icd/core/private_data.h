@@ -12,9 +12,3 @@ struct lc_vk_private_data_slot {
 };
 
 LC_VK_DEFINE_HANDLE(private_data_slot, VkPrivateDataSlot)
-
-struct lc_vk_private_value {
-    struct lc_vk_private_value *next;
-    const VkAllocationCallbacks *allocator; /* the device's */
-    uint64_t slot_id, value;
-};

@@ -1,6 +1,7 @@
 #include "icd/descriptor/set_layout.h"
 
 #include "icd/core/device.h"
+#include "icd/physical/physical_device.h"
 
 #include <stdlib.h>
 #include <string.h>

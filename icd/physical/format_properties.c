@@ -1,8 +1,9 @@
 #include "icd/physical/format_properties.h"
 
 #include "base/settings.h"
+#include "icd/physical/external_memory.h"
 #include "icd/physical/physical_device.h"
-#include "icd/resource/device_memory.h"
+#include "sampler/format_features.h"
 
 #include <drm_fourcc.h>
 

@@ -1,6 +1,7 @@
 /* VkPipelineCache: Vulkan's header, then the records of an archive. */
 #include "jit/code/cache.h"
 #include "icd/core/device.h"
+#include "icd/physical/physical_device.h"
 
 #include <string.h>
 

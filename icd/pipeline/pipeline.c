@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "icd/core/device.h"
 #include "icd/pipeline/layout.h"
+#include "jit/code/shaders.h"
 
 #include <string.h>
 
@@ -84,10 +85,9 @@ static VkResult add_shader(struct lc_vk_device *device, struct lc_vk_pipeline *p
         .view_is_device = info->flags & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT,
         .allocator = &pipeline->allocator.core,
         .options = *lc_jit_options(device->core.jit),
-        .caches = lc_jit_caches(device->core.jit),
     };
     struct lc_lap lap = lc_lap_start(device->core.stopwatch, LC_ACTIVITY_READ_SPIRV, source.entry_point);
-    VkResult result = lc_shader_create(&source, &pipeline->program.shaders[source.stage]);
+    VkResult result = lc_shader_get(lc_jit_caches(device->core.jit), &source, &pipeline->program.shaders[source.stage]);
     lc_lap_stop(&lap);
     return result;
 }

@@ -1,6 +1,7 @@
 #include "icd/resource/buffer.h"
 
 #include "icd/core/device.h"
+#include "icd/physical/external_memory.h"
 #include "icd/resource/device_memory.h"
 
 static void fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size_B, bool sparse)

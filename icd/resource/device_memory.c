@@ -4,6 +4,7 @@
 #include "base/settings.h"
 #include "icd/core/device.h"
 #include "icd/physical/dma_buf.h"
+#include "icd/physical/external_memory.h"
 
 #include <fcntl.h>
 #include <inttypes.h>
@@ -25,13 +26,6 @@ static VkResult check_host_pointer(VkExternalMemoryHandleTypeFlagBits type, cons
     return VK_ERROR_INVALID_EXTERNAL_HANDLE;
 }
 
-static bool is_file_type(const struct lc_vk_physical_device *device, VkExternalMemoryHandleTypeFlagBits type)
-{
-    return type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT ||
-           (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT &&
-            device->extensions[LC_VK_EXT_external_memory_dma_buf]);
-}
-
 static VkResult describe_allocation(const struct lc_vk_device *device, struct lc_vk_device_memory *memory,
                                     const VkMemoryAllocateInfo *info, struct lc_allocation_info *allocation)
 {
@@ -42,7 +36,7 @@ static VkResult describe_allocation(const struct lc_vk_device *device, struct lc
     if (file && file->handleType) {
         allocation->kind = LC_ALLOCATION_IMPORTED_FD;
         allocation->fd = file->fd;
-        if (!is_file_type(device->physical_device, file->handleType))
+        if (!lc_vk_is_file_handle(device->physical_device, file->handleType))
             return invalid_handle_type(file->handleType);
     } else if (host && host->handleType) {
         allocation->kind = LC_ALLOCATION_IMPORTED_HOST;
@@ -205,7 +199,7 @@ VkResult lc_vkGetMemoryFdPropertiesKHR(VkDevice device, VkExternalMemoryHandleTy
 {
     /* VUID-vkGetMemoryFdPropertiesKHR-handleType-00674: it is not for opaque descriptors. */
     if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT ||
-        !is_file_type(lc_vk_device(device)->physical_device, type))
+        !lc_vk_is_file_handle(lc_vk_device(device)->physical_device, type))
         return invalid_handle_type(type);
     properties->memoryTypeBits = LC_VK_MEMORY_TYPE_BITS;
     return fcntl(fd, F_GETFD) >= 0 ? VK_SUCCESS : VK_ERROR_INVALID_EXTERNAL_HANDLE;
@@ -216,18 +210,6 @@ VkResult lc_vkGetMemoryHostPointerPropertiesEXT(VkDevice device, VkExternalMemor
 {
     properties->memoryTypeBits = LC_VK_MEMORY_TYPE_BITS;
     return check_host_pointer(type, pointer);
-}
-
-VkExternalMemoryProperties lc_vk_external_memory_properties(VkPhysicalDevice handle,
-                                                            VkExternalMemoryHandleTypeFlagBits type)
-{
-    if (is_file_type(lc_vk_physical_device(handle), type)) {
-        return (VkExternalMemoryProperties){
-            VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, type, type};
-    }
-    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
-        return (VkExternalMemoryProperties){VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, 0, type};
-    return (VkExternalMemoryProperties){0};
 }
 
 VkResult lc_vk_bind_memory(struct lc_page_table *table, VkDeviceMemory memory, uint64_t offset_B)

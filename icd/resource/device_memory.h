@@ -23,7 +23,3 @@ static inline struct lc_allocation *lc_vk_allocation(VkDeviceMemory memory)
 VkResult lc_vk_bind_memory(struct lc_page_table *table, VkDeviceMemory memory, uint64_t offset_B);
 
 void lc_vk_fill_memory_requirements(VkMemoryRequirements2 *requirements, uint64_t size_B, uint64_t alignment_B);
-
-/* What buffers and images can do with a type of handle; all zero if it is not supported. */
-VkExternalMemoryProperties lc_vk_external_memory_properties(VkPhysicalDevice handle,
-                                                            VkExternalMemoryHandleTypeFlagBits type);

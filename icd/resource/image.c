@@ -3,8 +3,9 @@
 #include "base/log.h"
 #include "icd/core/device.h"
 #include "icd/physical/format_properties.h"
+#include "icd/physical/physical_device.h"
 #include "icd/resource/device_memory.h"
-#include "icd/wsi/swapchain.h"
+#include "sampler/format_features.h"
 
 #include <drm_fourcc.h>
 
@@ -315,30 +316,17 @@ void lc_vkGetDeviceImageSparseMemoryRequirements(VkDevice device, const VkDevice
     fill_sparse_requirements(&image, count, requirements);
 }
 
-static VkResult bind_image(const VkBindImageMemoryInfo *info)
+VkResult lc_vk_bind_image(const VkBindImageMemoryInfo *info)
 {
     const VkBindImagePlaneMemoryInfo *plane = LC_VK_FIND(info, BIND_IMAGE_PLANE_MEMORY_INFO);
     struct lc_vk_image_binding *binding =
         binding_of_aspect(lc_vk_image(info->image), plane ? plane->planeAspect : VK_IMAGE_ASPECT_PLANE_0_BIT);
-    const VkBindImageMemorySwapchainInfoKHR *presented = LC_VK_FIND(info, BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR);
-    if (presented && presented->swapchain) {
-        const struct lc_vk_swapchain *swapchain = lc_vk_swapchain(presented->swapchain);
-        return lc_vk_bind_memory(&binding->table, swapchain->images[presented->imageIndex].memory, 0);
-    }
     return lc_vk_bind_memory(&binding->table, info->memory, info->memoryOffset);
-}
-
-VkResult lc_vkBindImageMemory2(VkDevice device, uint32_t count, const VkBindImageMemoryInfo *infos)
-{
-    VkResult result = VK_SUCCESS;
-    for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
-        result = bind_image(&infos[i]);
-    return result;
 }
 
 VkResult lc_vkBindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize offset_B)
 {
-    return bind_image(&(VkBindImageMemoryInfo){.image = image, .memory = memory, .memoryOffset = offset_B});
+    return lc_vk_bind_image(&(VkBindImageMemoryInfo){.image = image, .memory = memory, .memoryOffset = offset_B});
 }
 
 void lc_vkGetImageSubresourceLayout(VkDevice device, VkImage handle, const VkImageSubresource *subresource,

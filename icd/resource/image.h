@@ -22,3 +22,6 @@ LC_VK_DEFINE_HANDLE(image, VkImage)
 
 /* Replaces VK_REMAINING_*. */
 VkImageSubresourceRange lc_vk_image_range(const struct lc_image *image, VkImageSubresourceRange range);
+
+/* To the memory that `info` itself names. */
+VkResult lc_vk_bind_image(const VkBindImageMemoryInfo *info);

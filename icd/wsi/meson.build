@@ -1,4 +1,5 @@
 wsi_sources = files(
+  'bind.c',
   'frame.c',
   'present.c',
   'surface.c',

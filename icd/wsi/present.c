@@ -1,6 +1,7 @@
 /* An image's round: acquired by the program, queued for presenting, shown on the queue's thread, and free again. */
 #include "base/log.h"
 #include "device/queue/schedule.h"
+#include "icd/command/queue.h"
 #include "icd/core/device.h"
 #include "icd/resource/image.h"
 #include "icd/sync/fence.h"

@@ -3,7 +3,7 @@
 
 #include "icd/wsi/surface.h"
 
-#include "icd/instance.h"
+#include "icd/physical/instance.h"
 #include "icd/wsi/xcb.h"
 
 #include <string.h>

@@ -3,6 +3,7 @@
 
 #include "base/log.h"
 #include "icd/core/device.h"
+#include "icd/physical/physical_device.h"
 #include "icd/wsi/surface.h"
 
 static bool is_possible(const struct lc_vk_device *device, const VkSwapchainCreateInfoKHR *info)

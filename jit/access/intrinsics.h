@@ -3,7 +3,9 @@
  * details. */
 #pragma once
 
-#include "jit/shader/stage.h"
+#include "jit/access/abi.h"
+#include "jit/access/image_op.h"
+#include "jit/access/interface.h"
 
 /* The accesses that follow are at this one of the shader's `lines`, counted from 1; or 0. */
 void lc_set_source_line(struct lc_builder *b, uint16_t line);

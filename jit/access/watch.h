@@ -1,8 +1,8 @@
 /* Emits the reports of what code touches, if the options ask for them; else nothing. */
 #pragma once
 
+#include "jit/access/interface.h"
 #include "jit/access/region.h"
-#include "jit/shader/shader.h"
 
 /* Where a thread is in its command's shaders. All zero: in none. */
 union lc_site_code {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "jit/ir/ir.h"
-#include "jit/shader/shader.h"
+#include "jit/spirv/source.h"
 
 /* Fills in the `samplings` of `info`, from the shader's optimised function. */
 void lc_list_samplings(struct lc_shader_info *info, const struct lc_function *function,

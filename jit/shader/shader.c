@@ -1,12 +1,11 @@
 #include "jit/shader/shader.h"
 
-#include "jit/code/cache.h"
 #include "jit/shader/translate.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-static struct lc_hash hash_source(const struct lc_shader_source *source)
+struct lc_hash lc_hash_shader_source(const struct lc_shader_source *source)
 {
     uint32_t options[] = {source->stage, source->robust_buffers, source->multiview, source->view_is_device};
     struct lc_hash hash = lc_hash(source->words, source->word_count * sizeof *source->words);
@@ -44,51 +43,19 @@ static VkResult keep_module(const struct lc_shader_source *source, struct lc_sha
     return VK_SUCCESS;
 }
 
-static bool load_info(struct lc_caches *caches, struct lc_hash key, struct lc_shader_info *info)
-{
-    struct lc_code_record *record = lc_cache_find(caches, key);
-    bool found = record && record->code_B == sizeof *info;
-    if (found)
-        memcpy(info, record->code, sizeof *info);
-    free(record);
-    return found;
-}
-
-/* Only if it points to nothing. */
-static void store_info(struct lc_caches *caches, struct lc_hash key, struct lc_shader_info info)
-{
-    if (info.xfb.output_count || info.lines)
-        return;
-    info.xfb.outputs = NULL;
-    struct lc_code_record *record =
-        lc_code_record_create(key, &(struct lc_machine_code){(uint8_t *)&info, sizeof info});
-    if (record)
-        lc_cache_add(caches, record);
-    free(record);
-}
-
-static VkResult prepare(const struct lc_shader_source *source, struct lc_shader *shader)
-{
-    struct lc_hash key;
-    bool cached = source->caches && lc_cache_key(source->caches, &source->options, "shader", shader->hash, &key);
-    if (cached && load_info(source->caches, key, &shader->info))
-        return keep_module(source, shader);
-    VkResult result = lc_translate_shader(source, shader, false);
-    if (cached && result == VK_SUCCESS)
-        store_info(source->caches, key, shader->info);
-    return result;
-}
-
-VkResult lc_shader_create(const struct lc_shader_source *source, struct lc_shader **created)
+VkResult lc_shader_create(const struct lc_shader_source *source, struct lc_hash hash,
+                          const struct lc_shader_info *known, struct lc_shader **created)
 {
     struct lc_shader *shader = calloc(1, sizeof *shader);
     if (!shader)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    shader->hash = hash_source(source);
+    shader->hash = hash;
     shader->robust_buffers = source->robust_buffers;
     shader->arena.allocator = source->allocator;
 
-    VkResult result = prepare(source, shader);
+    if (known)
+        shader->info = *known;
+    VkResult result = known ? keep_module(source, shader) : lc_translate_shader(source, shader, false);
     shader->arena.escape = NULL;
     if (result == VK_SUCCESS)
         *created = shader;

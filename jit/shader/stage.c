@@ -1,4 +1,5 @@
 /* Inlines a shader, and expands its intrinsics for the environment. */
+#include "jit/shader/stage.h"
 #include "jit/access/intrinsic_codes.h"
 #include "jit/access/region.h"
 #include "jit/access/watch.h"

@@ -4,16 +4,6 @@
 #include "jit/access/image_op.h"
 #include "jit/shader/shader.h"
 
-/* An input or an output. Values travel as LC_I32 bits. */
-struct lc_io {
-    uint32_t slot; /* enum lc_slot */
-    /* Geometry and tessellation only, else NULL; LC_I32, not checked against any bound. */
-    lc_value vertex;      /* of a per-vertex array */
-    lc_value slot_offset; /* added to `slot` */
-};
-
-enum lc_interpolation { LC_AT_CENTROID, LC_AT_SAMPLE, LC_AT_OFFSET };
-
 /* Each emits code, and gets the environment's `stage`. Those that a stage's shaders cannot use may be NULL. */
 struct lc_stage_ops {
     lc_value (*input)(struct lc_builder *b, void *stage, const struct lc_io *io);

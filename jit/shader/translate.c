@@ -6,6 +6,7 @@
 #include "jit/access/intrinsic_codes.h"
 #include "jit/ir/passes.h"
 #include "jit/shader/samplings.h"
+#include "jit/shader/shader_limits.h"
 #include "jit/shader/sums.h"
 #include "jit/spirv/reader.h"
 

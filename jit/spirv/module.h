@@ -5,7 +5,8 @@
 
 #include "base/util.h"
 #include "jit/access/intrinsics.h"
-#include "jit/spirv/reader.h"
+#include "jit/spirv/limits.h"
+#include "jit/spirv/source.h"
 
 enum { SPIRV_MAX_ID = 0x3fffff }; /* the specification's universal limit */
 

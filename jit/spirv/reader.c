@@ -1,4 +1,5 @@
 /* The order in which a module is read, and how reading fails. */
+#include "jit/spirv/reader.h"
 #include "jit/spirv/families.h"
 #include "jit/spirv/pointer.h"
 

@@ -1,8 +1,8 @@
 /* Translates one entry point of a SPIR-V module to IR. It trusts nothing in the module. */
 #pragma once
 
-#include "jit/ir/builder.h"
-#include "jit/shader/shader_limits.h"
+#include "jit/spirv/limits.h"
+#include "jit/spirv/source.h"
 
 /* Emits the entry point, with its calls inlined, in terms of jit/access/intrinsics.h, and fills `info`, which starts
  * zeroed; what that points to comes from `info_arena`. Every declared input may be marked as used: those that

@@ -1,4 +1,4 @@
-/* What each format is, from vk.xml, and what Lacuna can do with it. */
+/* What each format is, from vk.xml. */
 #pragma once
 
 #include "memory/image_layout.h"
@@ -63,8 +63,3 @@ static inline bool lc_format_has_separate_chroma(const struct lc_format *format)
 {
     return format->needs_ycbcr_conversion && (format->plane_count > 1 || format->element_width_px > 1);
 }
-
-/* What works, for any VkFormat; 0 if it is not supported. Linear and optimal images can do the same, but that depth
- * and stencil images are optimal only. */
-VkFormatFeatureFlags2 lc_format_image_features(VkFormat format);
-VkFormatFeatureFlags2 lc_format_buffer_features(VkFormat format);

@@ -198,7 +198,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_B)
 
     clock_t start = clock();
     struct lc_shader *shader = NULL;
-    VkResult result = lc_shader_create(&source, &shader);
+    VkResult result = lc_shader_create(&source, lc_hash_shader_source(&source), NULL, &shader);
     free(words);
     free(padded);
     if (result == VK_SUCCESS)

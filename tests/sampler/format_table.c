@@ -1,5 +1,6 @@
 #include "base/util.h"
 #include "sampler/format/format.h"
+#include "sampler/format_features.h"
 
 #include <criterion/criterion.h>
 

@@ -116,8 +116,9 @@ static VkResult compile(enum lc_stage stage, const uint32_t *words, size_t word_
     for (uint32_t i = 0; i < BINDING_COUNT; i++)
         bindings[i] = (struct lc_binding_layout){.binding = i, .first = 4 * i, .count = 4};
     struct lc_shader *shader;
-    VkResult result = lc_shader_create(
-        &(struct lc_shader_source){words, word_count, "main", stage, NULL, bindings, BINDING_COUNT}, &shader);
+    VkResult result =
+        lc_shader_create(&(struct lc_shader_source){words, word_count, "main", stage, NULL, bindings, BINDING_COUNT},
+                         (struct lc_hash){0}, NULL, &shader);
     if (result == VK_SUCCESS)
         lc_shader_destroy(shader);
     return result;

@@ -1,4 +1,4 @@
-#include "icd/instance.h"
+#include "icd/physical/instance.h"
 
 #include "base/journal.h"
 #include "icd/physical/hiding.h"

@@ -1,0 +1,80 @@
+/* What the reader is given, and what it finds out about a shader. */
+#pragma once
+
+#include "base/arena.h"
+#include "jit/access/abi.h"
+#include "jit/access/interface.h"
+
+#include <vulkan/vulkan_core.h>
+
+/* One output slot that transform feedback captures. */
+struct lc_xfb_output {
+    uint16_t slot, buffer;
+    uint32_t offset_B;
+};
+
+enum { LC_MAX_LISTED_SAMPLINGS = 16 };
+
+/* An image instruction that samples through descriptors which are in no array. */
+struct lc_sampling {
+    uint32_t op_bits; /* a union lc_image_op */
+    struct lc_descriptor_place {
+        uint32_t set, index;
+    } image, sampler;
+};
+
+struct lc_shader_info {
+    enum lc_stage stage;
+    uint8_t inputs[LC_SLOT_COUNT], outputs[LC_SLOT_COUNT]; /* enum lc_slot_flag */
+    uint8_t output_streams[LC_SLOT_COUNT];
+    uint64_t system_values; /* bit n: SpvBuiltIn n, for n below 64, may be read */
+    bool writes_memory;     /* buffers or images */
+    bool uses_quads;        /* derivatives, implicit LOD or quad operations: helper lanes matter */
+    bool uses_subgroups;    /* results may depend on which other lanes run */
+    uint32_t cost;          /* roughly, in instructions run */
+    struct {
+        bool discards, early_tests, per_sample;
+        bool interpolates; /* has an InterpolateAt instruction */
+        bool reads_attachments;
+    } fragment;
+    struct {
+        uint32_t size[3];
+        uint32_t shared_B;
+        bool defers_sums; /* see jit/shader/sums.h */
+    } workgroup;
+    /* Geometry and tessellation execution modes; SpvExecutionModeMax or 0 where the shader has none. */
+    struct {
+        SpvExecutionMode input, output; /* a tessellation domain is the input */
+        SpvExecutionMode spacing, winding;
+        bool point_mode;
+        uint32_t invocations, output_vertices;
+    } primitive;
+    struct {
+        uint32_t output_count;
+        const struct lc_xfb_output *outputs;
+        uint32_t stride_B[LC_MAX_XFB_BUFFERS], stream[LC_MAX_XFB_BUFFERS];
+    } xfb;
+    /* The first few, by which their routines can be compiled before the shader asks for them. */
+    uint32_t sampling_count;
+    struct lc_sampling samplings[LC_MAX_LISTED_SAMPLINGS];
+    /* The module's debug lines, kept only while accesses are followed. */
+    const struct lc_source_line {
+        const char *file;
+        uint32_t number;
+    } *lines;
+};
+
+struct lc_shader_source {
+    const uint32_t *words;
+    size_t word_count;
+    const char *entry_point;
+    enum lc_stage stage;
+    const VkSpecializationInfo *specialization; /* or NULL */
+    const struct lc_binding_layout *bindings;   /* sorted by set, then binding */
+    uint32_t binding_count;
+    bool robust_buffers; /* out-of-range reads give 0, and writes are dropped, as robustBufferAccess2 has it */
+    bool multiview;      /* input attachments are read at the view's layer */
+    bool view_is_device; /* ViewIndex reads as DeviceIndex */
+    const struct lc_allocator *allocator; /* of what the shader keeps, and lasting as long; or NULL */
+    struct lc_code_options options;
+};
