@@ -10,6 +10,7 @@ jit_sources = files(
   'access/count.c',
   'access/intrinsics.c',
   'access/region.c',
+  'access/stages.c',
   'access/watch.c',
   'code/archive.c',
   'code/cache.c',

@@ -45,14 +45,6 @@ static const char *command_name(const struct lc_command *command)
 
 static struct lc_site resolve_site(struct lc_node *node, uint32_t code)
 {
-    static const char *const stage_names[LC_STAGE_COUNT] = {
-        [LC_STAGE_VERTEX] = "vertex",
-        [LC_STAGE_TESS_CONTROL] = "tessellation control",
-        [LC_STAGE_TESS_EVALUATION] = "tessellation evaluation",
-        [LC_STAGE_GEOMETRY] = "geometry",
-        [LC_STAGE_FRAGMENT] = "fragment",
-        [LC_STAGE_COMPUTE] = "compute",
-    };
     const struct lc_command *command = node->command;
     union lc_site_code site = {.bits = code};
     if (!site.in_shader || (command->kind != LC_COMMAND_DRAW && command->kind != LC_COMMAND_DISPATCH))
@@ -60,7 +52,7 @@ static struct lc_site resolve_site(struct lc_node *node, uint32_t code)
     const struct lc_program *program =
         command->kind == LC_COMMAND_DRAW ? command->draw.program : command->dispatch.program;
     const struct lc_shader *shader = program->shaders[site.stage];
-    struct lc_site resolved = {.stage = stage_names[site.stage], .shader = shader->hash.low};
+    struct lc_site resolved = {.stage = lc_stages[site.stage].name, .shader = shader->hash.low};
     if (site.line) {
         const struct lc_source_line *line = &shader->info.lines[site.line - 1];
         resolved.file = lc_checker_intern(node->checker, line->file);

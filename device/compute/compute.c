@@ -129,7 +129,7 @@ static workgroup_function *get_function(const struct lc_runtime *runtime, const 
 {
     const struct variant variant = {program->shaders[LC_STAGE_COMPUTE], lc_needs_paged_buffers(runtime)};
     const struct lc_code_request request = {
-        .name = "compute",
+        .name = lc_stages[LC_STAGE_COMPUTE].code_name,
         .key = lc_hash_more(variant.shader->hash, &variant.paged_buffers, sizeof(variant.paged_buffers)),
         .emit = emit_workgroup,
         .data = &variant,

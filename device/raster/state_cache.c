@@ -29,7 +29,7 @@ static void link_program(struct lc_linkage *linkage, const struct lc_program *pr
 {
     linkage->program = program;
     linkage->smooth_lines = smooth_lines;
-    for (uint32_t stage = 0; stage < LC_STAGE_FRAGMENT; stage++) {
+    LC_FOREACH_BIT (stage, LC_STAGES_WITH(LC_BEFORE_RASTERIZATION)) {
         if (!program->shaders[stage])
             continue;
         if (linkage->last)
@@ -160,7 +160,7 @@ static void request_stages(struct lc_pending_code *pending, struct lc_draw_state
         [LC_STAGE_GEOMETRY] = lc_geometry_request,
     };
     const struct lc_program *program = state->linkage->program;
-    for (uint32_t stage = 0; stage < LC_STAGE_FRAGMENT; stage++) {
+    LC_FOREACH_BIT (stage, LC_STAGES_WITH(LC_BEFORE_RASTERIZATION)) {
         if (!program->shaders[stage])
             continue;
         struct lc_code_request request = requests[stage](state);

@@ -71,9 +71,9 @@ void lc_vkCmdPushConstants(VkCommandBuffer commands, VkPipelineLayout layout, Vk
                            uint32_t offset_B, uint32_t size_B, const void *data)
 {
     struct lc_vk_recording_state *recording = lc_vk_recording(commands);
-    if (stages & VK_SHADER_STAGE_ALL_GRAPHICS)
+    if (stages & LC_VK_STAGES_AT(VK_PIPELINE_BIND_POINT_GRAPHICS))
         memcpy(change_bindings(&recording->graphics)->push_constants + offset_B, data, size_B);
-    if (stages & VK_SHADER_STAGE_COMPUTE_BIT)
+    if (stages & LC_VK_STAGES_AT(VK_PIPELINE_BIND_POINT_COMPUTE))
         memcpy(change_bindings(&recording->compute)->push_constants + offset_B, data, size_B);
 }
 

@@ -2,6 +2,7 @@
 #include "base/hash.h"
 #include "device/command/graphics_state.h"
 #include "icd/physical/physical_device.h"
+#include "jit/access/stages.h"
 
 #include <string.h>
 
@@ -105,13 +106,13 @@ static const struct lc_vk_properties constant_properties = {
     .subgroupSize = SUBGROUP_SIZE,
     .minSubgroupSize = SUBGROUP_SIZE,
     .maxSubgroupSize = SUBGROUP_SIZE,
-    .subgroupSupportedStages = VK_SHADER_STAGE_COMPUTE_BIT | VK_SHADER_STAGE_ALL_GRAPHICS,
+    .subgroupSupportedStages = LC_VK_STAGES,
     .subgroupSupportedOperations = VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
                                    VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
                                    VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
                                    VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT,
     .subgroupQuadOperationsInAllStages = true,
-    .requiredSubgroupSizeStages = VK_SHADER_STAGE_COMPUTE_BIT | VK_SHADER_STAGE_ALL_GRAPHICS,
+    .requiredSubgroupSizeStages = LC_VK_STAGES,
     .denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
     .roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
     .shaderSignedZeroInfNanPreserveFloat16 = true,

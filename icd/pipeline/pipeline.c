@@ -64,10 +64,9 @@ static bool has_robust_buffers(const struct lc_vk_device *device, const struct d
 static VkResult add_shader(struct lc_vk_device *device, struct lc_vk_pipeline *pipeline, const struct description *info,
                            const VkPipelineShaderStageCreateInfo *stage)
 {
-    static_assert(VK_SHADER_STAGE_COMPUTE_BIT == 1 << LC_STAGE_COMPUTE, "stages are in the order of Vulkan's bits");
     const struct lc_vk_shader_module *module = lc_vk_shader_module(stage->module);
     const VkShaderModuleCreateInfo *code = module ? NULL : LC_VK_FIND(stage, SHADER_MODULE_CREATE_INFO);
-    if ((!module && !code) || !lc_is_pow2(stage->stage) || stage->stage > VK_SHADER_STAGE_COMPUTE_BIT) {
+    if ((!module && !code) || lc_stage_from_vk(stage->stage) == LC_STAGE_COUNT) {
         lc_log_error("the shader stage 0x%x is not supported, or has no module", stage->stage);
         return VK_ERROR_UNKNOWN;
     }
@@ -76,7 +75,7 @@ static VkResult add_shader(struct lc_vk_device *device, struct lc_vk_pipeline *p
         .words = module ? module->words : code->pCode,
         .word_count = module ? module->word_count : code->codeSize / sizeof(uint32_t),
         .entry_point = stage->pName,
-        .stage = lc_log2(stage->stage),
+        .stage = lc_stage_from_vk(stage->stage),
         .specialization = stage->pSpecializationInfo,
         .bindings = layout ? layout->bindings : NULL,
         .binding_count = layout ? layout->binding_count : 0,
@@ -113,11 +112,12 @@ static void init_graphics(struct lc_vk_pipeline *pipeline, const VkGraphicsPipel
     lc_vk_static_state_add(pipeline->graphics, info);
 }
 
-static bool is_own_stage(const struct description *info, VkShaderStageFlagBits stage)
+static bool is_own_stage(const struct description *info, VkShaderStageFlagBits bit)
 {
-    return !info->graphics || lc_vk_own_parts(info->graphics) &
-                                  (stage == VK_SHADER_STAGE_FRAGMENT_BIT ? LC_VK_PART(FRAGMENT_SHADER)
-                                                                         : LC_VK_PART(PRE_RASTERIZATION_SHADERS));
+    bool is_fragment_part = LC_STAGES_WITH(LC_AFTER_RASTERIZATION) >> lc_stage_from_vk(bit) & 1;
+    return !info->graphics ||
+           lc_vk_own_parts(info->graphics) &
+               (is_fragment_part ? LC_VK_PART(FRAGMENT_SHADER) : LC_VK_PART(PRE_RASTERIZATION_SHADERS));
 }
 
 static VkResult init_pipeline(struct lc_vk_device *device, struct lc_vk_pipeline *pipeline,

@@ -1,19 +1,8 @@
-/* What a shader and its surroundings agree on: stages, the slots of inputs and outputs, and bindings. */
+/* What a shader and its surroundings agree on: the slots of inputs and outputs, and bindings. */
 #pragma once
 
+#include "jit/access/stages.h"
 #include "jit/ir/builder.h"
-
-#include <spirv/unified1/spirv.h>
-
-enum lc_stage {
-    LC_STAGE_VERTEX,
-    LC_STAGE_TESS_CONTROL,
-    LC_STAGE_TESS_EVALUATION,
-    LC_STAGE_GEOMETRY,
-    LC_STAGE_FRAGMENT,
-    LC_STAGE_COMPUTE,
-    LC_STAGE_COUNT,
-};
 
 enum {
     LC_MAX_LOCATIONS = 32,

@@ -60,7 +60,7 @@ bool lc_shader_fits(const struct lc_function *function, const struct lc_shader_i
         return refuse(error, "an invocation's arrays take more than %d KiB", LC_MAX_INVOCATION_B >> 10);
 
     const uint32_t *size = info->workgroup.size;
-    uint32_t invocations = info->stage == LC_STAGE_COMPUTE ? size[0] * size[1] * size[2] : 0;
+    uint32_t invocations = lc_stage_has(info->stage, LC_HAS_WORKGROUPS) ? size[0] * size[1] * size[2] : 0;
     if (lc_round_up(invocations, LC_LANES) * waiting_B(function) > LC_MAX_WAITING_B)
         return refuse(error, "the variables of %u invocations that wait at barriers take more than %d MiB", invocations,
                       LC_MAX_WAITING_B >> 20);

@@ -17,7 +17,7 @@ struct inlining {
 /* Helper lanes write no memory. */
 static lc_value may_write(const struct inlining *in)
 {
-    if (in->shader->info.stage != LC_STAGE_FRAGMENT)
+    if (!lc_stage_has(in->shader->info.stage, LC_AFTER_RASTERIZATION))
         return lc_bool(in->b, true);
     const struct lc_shader_environment *environment = in->environment;
     return lc_eq_imm(in->b, environment->ops->system_value(in->b, environment->stage, SpvBuiltInHelperInvocation, 0),
@@ -95,7 +95,7 @@ static struct lc_region locate(struct inlining *in, const struct lc_instr *instr
         .offset_B = instr->args[1],
         .mask = lc_bool(b, true),
         .flags = (instr->flags & (LC_ACCESS_CONSTANT | LC_ACCESS_VOLATILE | LC_ACCESS_DEFERRED)) |
-                 (in->shader->info.stage == LC_STAGE_COMPUTE ? LC_ACCESS_OFTEN_IN_ROWS : 0),
+                 (lc_stage_has(in->shader->info.stage, LC_HAS_WORKGROUPS) ? LC_ACCESS_OFTEN_IN_ROWS : 0),
     };
     switch ((enum lc_space)(union lc_intrinsic_code){.imm = instr->imm}.detail) {
     case LC_SPACE_BUFFER: {
@@ -160,7 +160,7 @@ static void expand_image(const struct inlining *in, const struct lc_instr *instr
 {
     struct lc_builder *b = in->b;
     struct lc_image_access access = {.op.bits = op_bits};
-    if (in->shader->info.stage == LC_STAGE_COMPUTE)
+    if (lc_stage_has(in->shader->info.stage, LC_HAS_WORKGROUPS))
         access.op.lanes = LC_LANES_IN_ROWS + lc_log2(LC_MIN(in->shader->info.workgroup.size[0], (uint32_t)LC_LANES));
     memcpy(access.operands, &instr->args[2], sizeof access.operands);
     struct lc_local *variables[LC_MAX_RESULTS];

@@ -72,7 +72,7 @@ static VkResult translate_in(struct translation *t, struct lc_arena *scratch)
     if (!lc_spirv_read(b, t->source, &shader->info, &shader->arena, t->has_large_stack, &t->error))
         return VK_ERROR_UNKNOWN;
     struct lc_function *optimised = lc_optimise(b->function);
-    shader->info.workgroup.defers_sums = t->source->stage == LC_STAGE_COMPUTE && lc_defer_sums(optimised);
+    shader->info.workgroup.defers_sums = lc_stage_has(t->source->stage, LC_HAS_WORKGROUPS) && lc_defer_sums(optimised);
     if (!lc_shader_fits(optimised, &shader->info, &t->error))
         return VK_ERROR_UNKNOWN;
     unmark_unused_inputs(&shader->info, optimised);

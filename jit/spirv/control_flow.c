@@ -231,7 +231,8 @@ static void emit_switch(struct spirv_reader *r, const struct spirv_block *header
 
 static void emit_kill(struct spirv_reader *r, const struct spirv_target *next)
 {
-    SPIRV_REQUIRE(r, r->info->stage == LC_STAGE_FRAGMENT, "only fragment shaders have this instruction");
+    SPIRV_REQUIRE(r, lc_stage_has(r->info->stage, LC_AFTER_RASTERIZATION),
+                  "only fragment shaders have this instruction");
     r->info->fragment.discards = true;
     lc_emit_demote(r->b);
 

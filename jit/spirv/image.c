@@ -100,7 +100,7 @@ static void place_at_fragment(struct spirv_reader *r, struct request *q)
 {
     struct lc_builder *b = r->b;
     lc_value *coordinate = &q->access.operands[LC_OPERAND_COORD];
-    SPIRV_REQUIRE(r, r->info->stage == LC_STAGE_FRAGMENT && q->access.op.kind == LC_IMAGE_FETCH,
+    SPIRV_REQUIRE(r, lc_stage_has(r->info->stage, LC_AFTER_RASTERIZATION) && q->access.op.kind == LC_IMAGE_FETCH,
                   "input attachments can only be read, and only by fragment shaders");
     for (uint32_t i = 0; i < 2; i++) {
         lc_value position = lc_bitcast(b, LC_F32, spirv_system_value(r, SpvBuiltInFragCoord, i));
@@ -138,7 +138,7 @@ static void project(struct spirv_reader *r, struct request *q)
 
 static void use_implicit_lod(struct spirv_reader *r, struct request *q)
 {
-    SPIRV_REQUIRE(r, r->info->stage == LC_STAGE_FRAGMENT, "only fragment shaders have an implicit LOD");
+    SPIRV_REQUIRE(r, lc_stage_has(r->info->stage, LC_HAS_DERIVATIVES), "only fragment shaders have an implicit LOD");
     r->info->uses_quads = true;
     q->access.op.lod_mode = LC_LOD_IMPLICIT;
 }

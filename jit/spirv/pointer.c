@@ -116,7 +116,7 @@ static struct spirv_pointer unflatten(struct spirv_reader *r, const struct spirv
         pointer.memory = (struct lc_pointer){LC_SPACE_ADDRESS, parts[0], lc_i32(r->b, 0)};
     else if (value->type->storage == SpvStorageClassStorageBuffer)
         pointer.memory = (struct lc_pointer){LC_SPACE_BUFFER, parts[0], parts[1]};
-    else if (value->type->storage == SpvStorageClassWorkgroup && r->info->stage == LC_STAGE_COMPUTE)
+    else if (value->type->storage == SpvStorageClassWorkgroup && lc_stage_has(r->info->stage, LC_HAS_WORKGROUPS))
         pointer.memory = (struct lc_pointer){LC_SPACE_SHARED, NULL, parts[1]};
     else
         spirv_fail(r, "only pointers into buffers and workgroup memory can be variable");

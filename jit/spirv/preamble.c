@@ -104,15 +104,6 @@ static const SpvCapability capabilities[] = {
     SpvCapabilityAtomicFloat16AddEXT,
 };
 
-static const SpvExecutionModel execution_models[LC_STAGE_COUNT] = {
-    [LC_STAGE_VERTEX] = SpvExecutionModelVertex,
-    [LC_STAGE_TESS_CONTROL] = SpvExecutionModelTessellationControl,
-    [LC_STAGE_TESS_EVALUATION] = SpvExecutionModelTessellationEvaluation,
-    [LC_STAGE_GEOMETRY] = SpvExecutionModelGeometry,
-    [LC_STAGE_FRAGMENT] = SpvExecutionModelFragment,
-    [LC_STAGE_COMPUTE] = SpvExecutionModelGLCompute,
-};
-
 /* Of a geometry shader's invocations and vertices, and a patch's vertices: above any limit that Lacuna reports. */
 enum { MAX_PRIMITIVE_COUNT = 1024 };
 
@@ -131,7 +122,7 @@ static void read_capability(struct spirv_reader *r)
 
 static void read_entry_point(struct spirv_reader *r)
 {
-    if (spirv_word(r, 0) != execution_models[r->source->stage] ||
+    if (spirv_word(r, 0) != lc_stages[r->source->stage].model ||
         strcmp(spirv_string(r->at, 2), r->source->entry_point) != 0)
         return;
     r->entry_function = spirv_word(r, 1);
@@ -246,21 +237,21 @@ static void read_workgroup_size_constant(struct spirv_reader *r)
 
 void spirv_read_execution_modes(struct spirv_reader *r)
 {
-    bool is_compute = r->info->stage == LC_STAGE_COMPUTE;
+    bool has_workgroups = lc_stage_has(r->info->stage, LC_HAS_WORKGROUPS);
     for (r->at = r->instructions; r->at < r->instructions + r->instruction_count; r->at++) {
         bool is_mode = r->at->opcode == SpvOpExecutionMode || r->at->opcode == SpvOpExecutionModeId;
         if (is_mode && spirv_word(r, 0) == r->entry_function)
             read_execution_mode(r);
-        else if (is_compute && r->at->result_id)
+        else if (has_workgroups && r->at->result_id)
             read_workgroup_size_constant(r);
     }
     r->at = NULL;
 
     const uint32_t *size = r->info->workgroup.size;
     double invocations = (double)size[0] * size[1] * size[2];
-    SPIRV_REQUIRE(r, !is_compute || (invocations >= 1 && invocations <= LC_MAX_WORKGROUP_INVOCATIONS),
+    SPIRV_REQUIRE(r, !has_workgroups || (invocations >= 1 && invocations <= LC_MAX_WORKGROUP_INVOCATIONS),
                   "OpExecutionMode LocalSize: a workgroup of %u x %u x %u does not have 1 to %d invocations", size[0],
                   size[1], size[2], LC_MAX_WORKGROUP_INVOCATIONS);
-    if (r->info->stage == LC_STAGE_GEOMETRY)
+    if (lc_stage_has(r->info->stage, LC_EMITS_VERTICES))
         r->info->primitive.invocations = LC_MAX(r->info->primitive.invocations, 1U);
 }

@@ -96,7 +96,7 @@ static void read_module(struct spirv_reader *r)
     r->at = NULL;
 
     spirv_read_entry_function(r);
-    if (r->info->stage != LC_STAGE_GEOMETRY)
+    if (!lc_stage_has(r->info->stage, LC_EMITS_VERTICES))
         spirv_write_outputs(r, 0);
     if (r->xfb_outputs)
         r->info->xfb.outputs =

@@ -4,11 +4,15 @@
 #define NONE UINT32_MAX
 #define STAGE(name) (1U << LC_STAGE_##name)
 #define TESSELLATION (STAGE(TESS_CONTROL) | STAGE(TESS_EVALUATION))
-#define BEFORE_RASTER (STAGE(VERTEX) | STAGE(TESS_EVALUATION) | STAGE(GEOMETRY))
-#define READ_VERTICES (TESSELLATION | STAGE(GEOMETRY))
-#define WRITE_VERTICES (BEFORE_RASTER | STAGE(TESS_CONTROL))
-#define GRAPHICS (WRITE_VERTICES | STAGE(FRAGMENT))
-#define ALL_STAGES (GRAPHICS | STAGE(COMPUTE))
+
+enum {
+    FEED_RASTERIZER = LC_STAGES_WITH(LC_FEEDS_RASTERIZER),
+    READ_VERTICES = LC_STAGES_WITH(LC_ARRAYED_INPUTS),
+    WRITE_VERTICES = LC_STAGES_WITH(LC_BEFORE_RASTERIZATION),
+    HAVE_WORKGROUPS = LC_STAGES_WITH(LC_HAS_WORKGROUPS),
+    GRAPHICS = LC_STAGES_AT(VK_PIPELINE_BIND_POINT_GRAPHICS),
+    ALL_STAGES = (1 << LC_STAGE_COUNT) - 1,
+};
 
 enum { MAX_COLOR_LOCATIONS = LC_SLOT_SECOND_SOURCE / 4, MAX_XFB_STRIDE_B = 1 << 16 };
 
@@ -25,8 +29,8 @@ static const struct built_in {
      WRITE_VERTICES, true},
     {SpvBuiltInCullDistance, LC_SLOT_CULL_DISTANCE, LC_MAX_CLIP_DISTANCES, READ_VERTICES | STAGE(FRAGMENT),
      WRITE_VERTICES, true},
-    {SpvBuiltInLayer, LC_SLOT_LAYER, 1, STAGE(FRAGMENT), BEFORE_RASTER},
-    {SpvBuiltInViewportIndex, LC_SLOT_VIEWPORT, 1, STAGE(FRAGMENT), BEFORE_RASTER},
+    {SpvBuiltInLayer, LC_SLOT_LAYER, 1, STAGE(FRAGMENT), FEED_RASTERIZER},
+    {SpvBuiltInViewportIndex, LC_SLOT_VIEWPORT, 1, STAGE(FRAGMENT), FEED_RASTERIZER},
     {SpvBuiltInPrimitiveId, LC_SLOT_PRIMITIVE_ID, 1, STAGE(FRAGMENT), STAGE(GEOMETRY)},
     {SpvBuiltInFragDepth, LC_SLOT_DEPTH, 1, 0, STAGE(FRAGMENT)},
     {SpvBuiltInSampleMask, LC_SLOT_SAMPLE_MASK, 1, 0, STAGE(FRAGMENT)},
@@ -50,14 +54,14 @@ static const struct built_in {
     {SpvBuiltInSampleMask, NONE, 1, STAGE(FRAGMENT)},
     {SpvBuiltInHelperInvocation, NONE, 1, STAGE(FRAGMENT)},
     {SpvBuiltInViewIndex, NONE, 1, GRAPHICS},
-    {SpvBuiltInNumWorkgroups, NONE, 3, STAGE(COMPUTE)},
-    {SpvBuiltInWorkgroupSize, NONE, 3, STAGE(COMPUTE)},
-    {SpvBuiltInWorkgroupId, NONE, 3, STAGE(COMPUTE)},
-    {SpvBuiltInLocalInvocationId, NONE, 3, STAGE(COMPUTE)},
-    {SpvBuiltInGlobalInvocationId, NONE, 3, STAGE(COMPUTE)},
-    {SpvBuiltInLocalInvocationIndex, NONE, 1, STAGE(COMPUTE)},
-    {SpvBuiltInNumSubgroups, NONE, 1, STAGE(COMPUTE)},
-    {SpvBuiltInSubgroupId, NONE, 1, STAGE(COMPUTE)},
+    {SpvBuiltInNumWorkgroups, NONE, 3, HAVE_WORKGROUPS},
+    {SpvBuiltInWorkgroupSize, NONE, 3, HAVE_WORKGROUPS},
+    {SpvBuiltInWorkgroupId, NONE, 3, HAVE_WORKGROUPS},
+    {SpvBuiltInLocalInvocationId, NONE, 3, HAVE_WORKGROUPS},
+    {SpvBuiltInGlobalInvocationId, NONE, 3, HAVE_WORKGROUPS},
+    {SpvBuiltInLocalInvocationIndex, NONE, 1, HAVE_WORKGROUPS},
+    {SpvBuiltInNumSubgroups, NONE, 1, HAVE_WORKGROUPS},
+    {SpvBuiltInSubgroupId, NONE, 1, HAVE_WORKGROUPS},
     {SpvBuiltInSubgroupSize, NONE, 1, ALL_STAGES},
     {SpvBuiltInSubgroupLocalInvocationId, NONE, 1, ALL_STAGES},
     {SpvBuiltInSubgroupEqMask, NONE, 4, ALL_STAGES},
@@ -147,8 +151,8 @@ static void mark_slot(struct walk *w, const struct qualifiers *q, uint32_t slot,
     struct lc_shader_info *info = w->r->info;
     if (w->is_output) {
         info->outputs[slot] |= LC_SLOT_USED;
-        info->output_streams[slot] = info->stage == LC_STAGE_GEOMETRY ? (uint8_t)q->stream : 0;
-    } else if (info->stage == LC_STAGE_FRAGMENT) {
+        info->output_streams[slot] = lc_stage_has(info->stage, LC_EMITS_VERTICES) ? (uint8_t)q->stream : 0;
+    } else if (lc_stage_has(info->stage, LC_AFTER_RASTERIZATION)) {
         info->inputs[slot] |= (uint8_t)(LC_SLOT_USED | q->flags | (is_interpolated ? 0 : LC_SLOT_FLAT));
     } else {
         info->inputs[slot] |= LC_SLOT_USED;
@@ -192,7 +196,7 @@ static void assign_built_in(struct walk *w, const struct qualifiers *q, const st
 static void assign_vector(struct walk *w, const struct qualifiers *q, const struct spirv_type *type)
 {
     struct spirv_reader *r = w->r;
-    bool is_color = w->is_output && r->info->stage == LC_STAGE_FRAGMENT;
+    bool is_color = w->is_output && lc_stage_has(r->info->stage, LC_AFTER_RASTERIZATION);
     uint32_t slot_count = q->component + type->part_count * (type->has_wide_parts ? 2 : 1);
     uint64_t end = w->location + lc_div_round_up(slot_count, 4);
     SPIRV_REQUIRE(r, w->location != NONE, "it has no Location");
@@ -208,7 +212,7 @@ static void assign_vector(struct walk *w, const struct qualifiers *q, const stru
     for (uint32_t i = 0; i < type->part_count; i++)
         slot += assign_slot(w, q, type, slot);
     w->location = (uint32_t)end;
-    if (!w->is_output && r->info->stage == LC_STAGE_FRAGMENT && (q->flags & LC_SLOT_PER_SAMPLE))
+    if (!w->is_output && lc_stage_has(r->info->stage, LC_AFTER_RASTERIZATION) && (q->flags & LC_SLOT_PER_SAMPLE))
         r->info->fragment.per_sample = true;
 }
 
@@ -268,7 +272,7 @@ static void assign(struct walk *w, const struct qualifiers *q, const struct spir
 static bool is_per_vertex(const struct walk *w, const struct qualifiers *q, const struct spirv_type *type)
 {
     struct spirv_reader *r = w->r;
-    if (!((w->is_output ? STAGE(TESS_CONTROL) : READ_VERTICES) >> r->info->stage & 1) || q->is_patch)
+    if (!lc_stage_has(r->info->stage, w->is_output ? LC_SHARED_OUTPUTS : LC_ARRAYED_INPUTS) || q->is_patch)
         return false;
     if (q->built_in != NONE) {
         const struct built_in *row = find_built_in(w, q->built_in);

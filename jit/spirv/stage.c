@@ -139,11 +139,11 @@ enum spirv_pointer_kind spirv_declare_io(struct spirv_reader *r, struct spirv_va
 {
     bool is_output = variable->storage == SpvStorageClassOutput;
     spirv_assign_slots(r, variable);
-    for (uint32_t i = 0; r->info->stage == LC_STAGE_COMPUTE && i < variable->io_count; i++)
+    for (uint32_t i = 0; lc_stage_has(r->info->stage, LC_HAS_WORKGROUPS) && i < variable->io_count; i++)
         SPIRV_REQUIRE(r, variable->io[i].kind != SPIRV_IO_SLOT, "compute shaders have only built-in inputs");
 
     struct spirv_pointer whole = {.kind = SPIRV_TO_STAGE, .pointee = variable->type, .variable = variable};
-    if (is_output && r->info->stage == LC_STAGE_TESS_CONTROL) {
+    if (is_output && lc_stage_has(r->info->stage, LC_SHARED_OUTPUTS)) {
         if (initial) {
             spirv_store_to_stage(r, &whole, initial);
             lc_barrier(r->b);
@@ -181,9 +181,9 @@ void spirv_write_outputs(struct spirv_reader *r, uint32_t stream)
 
 /* ---- Fragment shaders ---- */
 
-static void require_stage(struct spirv_reader *r, enum lc_stage stage)
+static void require_trait(struct spirv_reader *r, enum lc_stage_trait trait)
 {
-    SPIRV_REQUIRE(r, r->info->stage == stage, "this stage does not have this instruction");
+    SPIRV_REQUIRE(r, lc_stage_has(r->info->stage, trait), "this stage does not have this instruction");
 }
 
 /* Part `p` of the variable, or `flat` if it is not interpolated. */
@@ -199,7 +199,7 @@ static lc_value interpolate_part(struct spirv_reader *r, const struct spirv_vari
 void spirv_interpolate(struct spirv_reader *r, enum lc_interpolation at, uint32_t n)
 {
     struct lc_builder *b = r->b;
-    require_stage(r, LC_STAGE_FRAGMENT);
+    require_trait(r, LC_AFTER_RASTERIZATION);
     struct spirv_pointer pointer = spirv_pointer(r, n);
     const struct spirv_variable *variable = pointer.variable;
     SPIRV_REQUIRE(r, variable && variable->storage == SpvStorageClassInput, "the interpolant is not an input");
@@ -238,7 +238,7 @@ static lc_value derivative(struct lc_builder *b, lc_value x, uint32_t axis, bool
 static void read_derivative(struct spirv_reader *r, uint32_t axes, bool is_coarse)
 {
     struct lc_builder *b = r->b;
-    require_stage(r, LC_STAGE_FRAGMENT);
+    require_trait(r, LC_HAS_DERIVATIVES);
     r->info->uses_quads = true;
     struct spirv_vector x = spirv_vector(r, 0, SPIRV_FLOAT);
     SPIRV_EACH (i, x) {
@@ -255,7 +255,7 @@ static void read_derivative(struct spirv_reader *r, uint32_t axes, bool is_coars
 
 static uint32_t read_stream(struct spirv_reader *r)
 {
-    require_stage(r, LC_STAGE_GEOMETRY);
+    require_trait(r, LC_EMITS_VERTICES);
     uint32_t stream = r->at->operand_count ? spirv_constant(r, 0) : 0;
     SPIRV_REQUIRE(r, stream < LC_MAX_STREAMS, "there are only %d streams", LC_MAX_STREAMS);
     return stream;
@@ -274,12 +274,12 @@ bool spirv_read_stage(struct spirv_reader *r)
     case SpvOpDPdyCoarse: read_derivative(r, QUAD_Y, true); return true;
     case SpvOpFwidthCoarse: read_derivative(r, QUAD_X | QUAD_Y, true); return true;
     case SpvOpDemoteToHelperInvocation:
-        require_stage(r, LC_STAGE_FRAGMENT);
+        require_trait(r, LC_AFTER_RASTERIZATION);
         r->info->fragment.discards = true;
         lc_emit_demote(r->b);
         return true;
     case SpvOpIsHelperInvocationEXT:
-        require_stage(r, LC_STAGE_FRAGMENT);
+        require_trait(r, LC_AFTER_RASTERIZATION);
         spirv_define_scalar(r, from_bits(r->b, LC_BOOL, spirv_system_value(r, SpvBuiltInHelperInvocation, 0)));
         return true;
     case SpvOpEmitVertex:

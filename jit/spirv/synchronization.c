@@ -125,9 +125,8 @@ static void read_atomic(struct spirv_reader *r, const struct atomic *atomic)
 /* The lanes of a subgroup are always in step. */
 static void read_control_barrier(struct spirv_reader *r)
 {
-    bool has_workgroups = r->info->stage == LC_STAGE_COMPUTE || r->info->stage == LC_STAGE_TESS_CONTROL;
     fence_if_needed(r, 1);
-    if (has_workgroups && spirv_constant(r, 0) != SpvScopeSubgroup)
+    if (lc_stage_has(r->info->stage, LC_HAS_BARRIERS) && spirv_constant(r, 0) != SpvScopeSubgroup)
         lc_barrier(r->b);
 }
 

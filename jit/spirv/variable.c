@@ -103,7 +103,7 @@ static bool is_needed(struct spirv_reader *r, SpvStorageClass storage)
     const struct spirv_id *id = spirv_id(r, r->at->result_id);
     if (storage == SpvStorageClassInput || storage == SpvStorageClassOutput)
         return id->in_interface;
-    return id->uses.any && (storage != SpvStorageClassWorkgroup || r->info->stage == LC_STAGE_COMPUTE);
+    return id->uses.any && (storage != SpvStorageClassWorkgroup || lc_stage_has(r->info->stage, LC_HAS_WORKGROUPS));
 }
 
 bool spirv_read_variable(struct spirv_reader *r)

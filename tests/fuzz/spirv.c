@@ -39,7 +39,7 @@ static struct lc_address place_of(struct lc_builder *b, const struct stage *stag
     FUZZ_CHECK(io->slot < LC_SLOT_COUNT);
     lc_value index = lc_add_imm(b, lc_lane_index(b), io->slot * LC_LANES);
     if (io->vertex || io->slot_offset) {
-        FUZZ_CHECK(stage->kind >= LC_STAGE_TESS_CONTROL && stage->kind <= LC_STAGE_GEOMETRY);
+        FUZZ_CHECK(lc_stage_has(stage->kind, LC_ARRAYED_INPUTS));
         index = io->vertex ? lc_add(b, index, io->vertex) : index;
         index = io->slot_offset ? lc_add(b, index, io->slot_offset) : index;
     }
@@ -114,15 +114,15 @@ static void emit_stage(struct lc_builder *b, const struct lc_shader *shader, uni
         .images = &lc_routine_emitters,
         .bindings = lc_uniform_param(b, LC_I64),
         .paged_buffers = options.paged,
-        .keeps_pages = info->stage == LC_STAGE_COMPUTE,
+        .keeps_pages = lc_stage_has(info->stage, LC_HAS_WORKGROUPS),
     };
-    if (info->stage == LC_STAGE_COMPUTE) {
+    if (lc_stage_has(info->stage, LC_HAS_WORKGROUPS)) {
         uint64_t invocations = (uint64_t)info->workgroup.size[0] * info->workgroup.size[1] * info->workgroup.size[2];
         FUZZ_CHECK(invocations >= 1 && invocations <= LC_MAX_WORKGROUP_INVOCATIONS);
         FUZZ_CHECK(info->workgroup.shared_B <= LC_MAX_SHARED_B);
         lc_run_per_subgroup(b, (uint32_t)lc_div_round_up(invocations, LC_LANES));
         environment.shared_memory = lc_stack_memory(b, LC_MAX_SHARED_B);
-    } else if (info->stage == LC_STAGE_TESS_CONTROL) {
+    } else if (lc_stage_has(info->stage, LC_HAS_BARRIERS)) {
         lc_run_per_subgroup(b, 2);
     }
     lc_shader_inline(b, shader, &environment);
@@ -157,11 +157,12 @@ static void compile(const struct lc_shader *shader, const struct lc_code_options
 /* The module is followed by zeros, which end the name. */
 static void find_entry_point(struct lc_shader_source *source)
 {
-    static_assert(SpvExecutionModelGLCompute == (int)LC_STAGE_COMPUTE, "stages are in the order of execution models");
     const uint32_t *words = source->words;
     for (size_t at = HEADER_WORDS; at + 3 < source->word_count; at += LC_MAX(words[at] >> SpvWordCountShift, 1U)) {
         if ((words[at] & SpvOpCodeMask) == SpvOpEntryPoint) {
-            source->stage = words[at + 1] % LC_STAGE_COUNT;
+            for (enum lc_stage stage = 0; stage < LC_STAGE_COUNT; stage++)
+                if (lc_stages[stage].model == words[at + 1])
+                    source->stage = stage;
             source->entry_point = (const char *)&words[at + 3];
             return;
         }

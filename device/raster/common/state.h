@@ -19,12 +19,12 @@ const struct lc_format *lc_target_format(const struct lc_rendering *rendering, u
 struct lc_linkage {
     const struct lc_program *program;
     bool smooth_lines;
-    const struct lc_shader *last;                       /* before rasterization */
-    struct lc_vertex_layout outputs[LC_STAGE_FRAGMENT]; /* by stage */
-    struct lc_hash hash;                                /* of the layouts */
-    uint32_t attributes;                                /* a bit for each location that the vertex shader reads */
-    uint32_t clip_distances, cull_distances;            /* a bit for each that `last` writes */
-    uint32_t fragment_cost;                             /* about how many instructions the fragment shader runs */
+    const struct lc_shader *last;                                      /* before rasterization */
+    struct lc_vertex_layout outputs[LC_PRE_RASTERIZATION_STAGE_COUNT]; /* by stage */
+    struct lc_hash hash;                                               /* of the layouts */
+    uint32_t attributes;                     /* a bit for each location that the vertex shader reads */
+    uint32_t clip_distances, cull_distances; /* a bit for each that `last` writes */
+    uint32_t fragment_cost;                  /* about how many instructions the fragment shader runs */
 };
 
 struct lc_sample_pattern {
@@ -55,7 +55,7 @@ struct lc_draw_state {
     const struct lc_vertex_input *vertex_input;
     bool paged_vertices, paged_buffers;
 
-    lc_stage_code *stages[LC_STAGE_FRAGMENT];
+    lc_stage_code *stages[LC_PRE_RASTERIZATION_STAGE_COUNT];
     lc_cull_code *cull;
     lc_extreme_code *find_extreme; /* if it `skips_hidden` */
     lc_tile_code *setup, *set_up_varyings, *shade;

@@ -7,11 +7,10 @@
 struct lc_code_request lc_stage_request(const struct lc_draw_state *state, enum lc_stage stage,
                                         void (*emit)(struct lc_builder *b, const void *state), struct lc_hash extra)
 {
-    static const char *const names[] = {"vertex", "tess-control", "tess-evaluation", "geometry"};
     const struct lc_linkage *linkage = state->linkage;
     const struct lc_shader *shader = linkage->program->shaders[stage];
     const struct lc_hash key[] = {shader->hash, linkage->hash, extra, {state->paged_buffers, shader == linkage->last}};
-    return (struct lc_code_request){names[stage], lc_hash(key, sizeof key), emit, state};
+    return (struct lc_code_request){lc_stages[stage].code_name, lc_hash(key, sizeof key), emit, state};
 }
 
 void lc_stage_begin(struct lc_stage_emitter *e, struct lc_builder *b, const struct lc_draw_state *state,

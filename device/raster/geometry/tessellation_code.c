@@ -37,8 +37,8 @@ static void begin(struct tessellation_emitter *e, struct lc_builder *b, const st
                   enum lc_stage stage)
 {
     lc_stage_begin(&e->stage, b, state, stage);
-    e->patch = stage == LC_STAGE_TESS_CONTROL ? LC_STAGE_FIELD(&e->stage, LC_I64, output)
-                                              : LC_STAGE_FIELD(&e->stage, LC_I64, patch);
+    e->patch = lc_stage_has(stage, LC_SHARED_OUTPUTS) ? LC_STAGE_FIELD(&e->stage, LC_I64, output)
+                                                      : LC_STAGE_FIELD(&e->stage, LC_I64, patch);
     e->patch_layout = &state->linkage->outputs[LC_STAGE_TESS_CONTROL];
     e->patch_vertices = lc_tessellation_mode(state->linkage->program).patch_vertices;
 }
@@ -59,7 +59,7 @@ static lc_value read_patch(struct lc_builder *b, void *stage, const struct lc_io
 {
     const struct tessellation_emitter *e = stage;
     struct lc_address at = patch_address(e, io);
-    if (e->stage.shader->info.stage == LC_STAGE_TESS_EVALUATION)
+    if (!lc_stage_has(e->stage.shader->info.stage, LC_SHARED_OUTPUTS))
         at.flags = LC_ACCESS_CONSTANT;
     return lc_load(b, &at, LC_I32);
 }
@@ -79,7 +79,7 @@ static lc_value control_input(struct lc_builder *b, void *stage, const struct lc
 static lc_value system_value(struct lc_builder *b, void *stage, SpvBuiltIn which, uint32_t component)
 {
     const struct tessellation_emitter *e = stage;
-    bool control = e->stage.shader->info.stage == LC_STAGE_TESS_CONTROL;
+    bool control = lc_stage_has(e->stage.shader->info.stage, LC_SHARED_OUTPUTS);
     lc_value size = LC_STAGE_FIELD(&e->stage, LC_I32, primitive_size);
     switch (which) {
     case SpvBuiltInPrimitiveId:
