@@ -59,7 +59,7 @@ VkResult lc_vkCreateInstance(const VkInstanceCreateInfo *info, const VkAllocatio
     if (!instance)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     lc_vk_object_init(&instance->object);
-    instance->messengers_mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    instance->messengers_mutex = instance->windows_mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     if (allocator)
         instance->allocator = *allocator;
 
@@ -78,6 +78,7 @@ void lc_vkDestroyInstance(VkInstance handle, const VkAllocationCallbacks *alloca
     struct lc_vk_instance *instance = lc_vk_instance(handle);
     if (!instance)
         return;
+    lc_map_finish(&instance->windows);
     lc_log_remove_listener(instance->settings.log);
     lc_vk_object_destroy(&instance->allocator, NULL, instance);
 }

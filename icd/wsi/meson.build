@@ -5,6 +5,7 @@ wsi_sources = files(
   'surface.c',
   'swapchain.c',
   'x11.c',
+  'x11_server.c',
   'xcb.c',
 )
 wsi_deps = [

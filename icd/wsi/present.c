@@ -186,6 +186,9 @@ VkResult lc_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info)
         set_states(info, LC_VK_IMAGE_ACQUIRED);
     VkResult overall = submitted;
     for (uint32_t i = 0; i < info->swapchainCount; i++) {
+        struct lc_vk_swapchain *swapchain = lc_vk_swapchain(info->pSwapchains[i]);
+        if (swapchain->painter.borrows_connection)
+            lc_vk_swapchain_wait_for_presents(swapchain);
         VkResult result = submitted == VK_SUCCESS ? result_of_present(info, i) : submitted;
         if (info->pResults)
             info->pResults[i] = result;

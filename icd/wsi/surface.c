@@ -19,16 +19,33 @@ static const VkSurfaceFormatKHR formats[] = {
 static const VkPresentModeKHR present_modes[] = {VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_FIFO_RELAXED_KHR,
                                                  VK_PRESENT_MODE_MAILBOX_KHR, VK_PRESENT_MODE_IMMEDIATE_KHR};
 
-struct lc_x11_window lc_vk_surface_window(VkSurfaceKHR surface)
+struct lc_vk_window lc_vk_surface_window(VkSurfaceKHR surface)
 {
+    if (!surface)
+        return (struct lc_vk_window){LC_VK_WINDOW_FOREIGN};
     const VkIcdSurfaceXcb *xcb = (const VkIcdSurfaceXcb *)surface;
     const VkIcdSurfaceXlib *xlib = (const VkIcdSurfaceXlib *)surface;
     switch (((const VkIcdSurfaceBase *)surface)->platform) {
-    case VK_ICD_WSI_PLATFORM_XCB: return (struct lc_x11_window){xcb->connection, xcb->window};
+    case VK_ICD_WSI_PLATFORM_HEADLESS: return (struct lc_vk_window){LC_VK_WINDOW_HEADLESS};
+    case VK_ICD_WSI_PLATFORM_XCB: return (struct lc_vk_window){LC_VK_WINDOW_X11, {xcb->connection, xcb->window}};
     case VK_ICD_WSI_PLATFORM_XLIB:
-        return (struct lc_x11_window){lc_xcb_connection(xlib->dpy), (xcb_window_t)xlib->window};
-    default: return (struct lc_x11_window){0};
+        return (struct lc_vk_window){LC_VK_WINDOW_X11, {lc_xcb_connection(xlib->dpy), (xcb_window_t)xlib->window}};
+    default: return (struct lc_vk_window){LC_VK_WINDOW_FOREIGN};
     }
+}
+
+struct lc_hash lc_vk_surface_key(VkSurfaceKHR surface)
+{
+    struct lc_vk_window window = lc_vk_surface_window(surface);
+    uintptr_t address = (uintptr_t)surface;
+    return window.kind == LC_VK_WINDOW_X11 ? lc_x11_window_key(window.x11) : lc_hash(&address, sizeof address);
+}
+
+/* Programs ask before they know that a surface is supported. One that is not has nothing, as the loader answers for a
+ * driver without surfaces. */
+static uint32_t count_for(VkSurfaceKHR surface, uint32_t count)
+{
+    return lc_vk_surface_window(surface).kind == LC_VK_WINDOW_FOREIGN ? 0 : count;
 }
 
 bool lc_vk_surface_has_format(VkFormat format)
@@ -91,9 +108,9 @@ VkBool32 lc_vkGetPhysicalDeviceXlibPresentationSupportKHR(VkPhysicalDevice physi
 VkResult lc_vkGetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice physical_device, uint32_t family,
                                                  VkSurfaceKHR surface, VkBool32 *supported)
 {
-    struct lc_x11_window window = lc_vk_surface_window(surface);
-    *supported = !window.id;
-    return window.id ? lc_x11_window_fits_frames(window, supported) : VK_SUCCESS;
+    struct lc_vk_window window = lc_vk_surface_window(surface);
+    *supported = window.kind == LC_VK_WINDOW_HEADLESS;
+    return window.kind == LC_VK_WINDOW_X11 ? lc_x11_window_fits_frames(window.x11, supported) : VK_SUCCESS;
 }
 
 VkResult lc_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice physical_device, VkSurfaceKHR surface,
@@ -113,12 +130,14 @@ VkResult lc_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice physical_
                                VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT |
                                VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT,
     };
-    struct lc_x11_window window = lc_vk_surface_window(surface);
-    if (!window.id)
+    struct lc_vk_window window = lc_vk_surface_window(surface);
+    if (window.kind == LC_VK_WINDOW_FOREIGN)
+        *capabilities = (VkSurfaceCapabilitiesKHR){0};
+    if (window.kind != LC_VK_WINDOW_X11)
         return VK_SUCCESS;
 
     /* The specification gives XCB and Xlib surfaces one extent only, the window's. */
-    VkResult result = lc_x11_window_extent(window, &capabilities->currentExtent);
+    VkResult result = lc_x11_window_extent(window.x11, &capabilities->currentExtent);
     capabilities->minImageExtent = capabilities->maxImageExtent = capabilities->currentExtent;
     return result;
 }
@@ -134,14 +153,14 @@ VkResult lc_vkGetPhysicalDeviceSurfaceCapabilities2KHR(VkPhysicalDevice physical
 VkResult lc_vkGetPhysicalDeviceSurfaceFormatsKHR(VkPhysicalDevice physical_device, VkSurfaceKHR surface,
                                                  uint32_t *count, VkSurfaceFormatKHR *items)
 {
-    return lc_vk_enumerate_copy(formats, LC_COUNT(formats), sizeof *formats, count, items);
+    return lc_vk_enumerate_copy(formats, count_for(surface, LC_COUNT(formats)), sizeof *formats, count, items);
 }
 
 VkResult lc_vkGetPhysicalDeviceSurfaceFormats2KHR(VkPhysicalDevice physical_device,
                                                   const VkPhysicalDeviceSurfaceInfo2KHR *info, uint32_t *count,
                                                   VkSurfaceFormat2KHR *items)
 {
-    VkResult result = lc_vk_enumerate(LC_COUNT(formats), count, items);
+    VkResult result = lc_vk_enumerate(count_for(info->surface, LC_COUNT(formats)), count, items);
     for (uint32_t i = 0; items && i < *count; i++)
         items[i].surfaceFormat = formats[i];
     return result;
@@ -150,7 +169,8 @@ VkResult lc_vkGetPhysicalDeviceSurfaceFormats2KHR(VkPhysicalDevice physical_devi
 VkResult lc_vkGetPhysicalDeviceSurfacePresentModesKHR(VkPhysicalDevice physical_device, VkSurfaceKHR surface,
                                                       uint32_t *count, VkPresentModeKHR *items)
 {
-    return lc_vk_enumerate_copy(present_modes, LC_COUNT(present_modes), sizeof *present_modes, count, items);
+    return lc_vk_enumerate_copy(present_modes, count_for(surface, LC_COUNT(present_modes)), sizeof *present_modes,
+                                count, items);
 }
 
 VkResult lc_vkGetPhysicalDevicePresentRectanglesKHR(VkPhysicalDevice physical_device, VkSurfaceKHR surface,
@@ -159,7 +179,7 @@ VkResult lc_vkGetPhysicalDevicePresentRectanglesKHR(VkPhysicalDevice physical_de
     VkSurfaceCapabilitiesKHR capabilities;
     bool exists = lc_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(physical_device, surface, &capabilities) == VK_SUCCESS;
     const VkRect2D whole = {.extent = capabilities.maxImageExtent};
-    return lc_vk_enumerate_copy(&whole, exists ? 1 : 0, sizeof whole, count, items);
+    return lc_vk_enumerate_copy(&whole, exists ? count_for(surface, 1) : 0, sizeof whole, count, items);
 }
 
 VkResult lc_vkGetDeviceGroupPresentCapabilitiesKHR(VkDevice device, VkDeviceGroupPresentCapabilitiesKHR *capabilities)

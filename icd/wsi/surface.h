@@ -3,7 +3,18 @@
 
 #include "icd/wsi/x11.h"
 
-/* For a headless surface, the window is 0. */
-struct lc_x11_window lc_vk_surface_window(VkSurfaceKHR surface);
+struct lc_vk_window {
+    enum {
+        LC_VK_WINDOW_FOREIGN, /* of a platform that only another driver offers; the loader may pass it as null */
+        LC_VK_WINDOW_HEADLESS,
+        LC_VK_WINDOW_X11,
+    } kind;
+    struct lc_x11_window x11;
+};
+
+struct lc_vk_window lc_vk_surface_window(VkSurfaceKHR surface);
+
+/* Surfaces of one window have one key. A headless surface is a window of its own. */
+struct lc_hash lc_vk_surface_key(VkSurfaceKHR surface);
 
 bool lc_vk_surface_has_format(VkFormat format);

@@ -3,11 +3,15 @@
 
 #include "base/log.h"
 #include "icd/core/device.h"
-#include "icd/physical/physical_device.h"
+#include "icd/physical/instance.h"
 #include "icd/wsi/surface.h"
 
 static bool is_possible(const struct lc_vk_device *device, const VkSwapchainCreateInfoKHR *info)
 {
+    if (lc_vk_surface_window(info->surface).kind == LC_VK_WINDOW_FOREIGN) {
+        lc_log_error("vkCreateSwapchainKHR: the surface is not supported: it is null, or of another driver's platform");
+        return false;
+    }
     VkExtent2D extent_px = info->imageExtent;
     uint32_t max_side_px = device->physical_device->properties.maxImageDimension2D;
     if (!extent_px.width || !extent_px.height || extent_px.width > max_side_px || extent_px.height > max_side_px) {
@@ -52,14 +56,42 @@ static VkResult create_image(VkDevice device, const VkSwapchainCreateInfoKHR *in
     return result == VK_SUCCESS ? lc_vkBindImageMemory(device, image->image, image->memory, 0) : result;
 }
 
+static VkResult claim_window(struct lc_vk_swapchain *swapchain, VkSurfaceKHR surface)
+{
+    struct lc_vk_instance *instance = swapchain->device->physical_device->instance;
+    swapchain->window_key = lc_vk_surface_key(surface);
+    pthread_mutex_lock(&instance->windows_mutex);
+    VkResult result = VK_ERROR_NATIVE_WINDOW_IN_USE_KHR;
+    if (!lc_map_get(&instance->windows, swapchain->window_key))
+        result =
+            lc_map_put(&instance->windows, swapchain->window_key, swapchain) ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+    pthread_mutex_unlock(&instance->windows_mutex);
+    if (result == VK_ERROR_NATIVE_WINDOW_IN_USE_KHR)
+        lc_log_error("vkCreateSwapchainKHR: the window already has a swapchain, which is not given as oldSwapchain");
+    return result;
+}
+
+static void release_window(const struct lc_vk_swapchain *swapchain)
+{
+    struct lc_vk_instance *instance = swapchain->device->physical_device->instance;
+    pthread_mutex_lock(&instance->windows_mutex);
+    if (lc_map_get(&instance->windows, swapchain->window_key) == swapchain)
+        lc_map_remove(&instance->windows, swapchain->window_key);
+    pthread_mutex_unlock(&instance->windows_mutex);
+}
+
 static VkResult init_swapchain(struct lc_vk_swapchain *swapchain, const VkSwapchainCreateInfoKHR *info,
                                const VkAllocationCallbacks *allocator)
 {
     struct lc_frame *frame = &swapchain->frame;
     frame->extent_px = info->imageExtent;
     size_t frame_B = (size_t)frame->extent_px.width * frame->extent_px.height * sizeof *frame->pixels;
-    struct lc_x11_window window = lc_vk_surface_window(info->surface);
-    VkResult result = window.id ? lc_x11_painter_init(&swapchain->painter, window, frame_B) : VK_SUCCESS;
+    struct lc_vk_window window = lc_vk_surface_window(info->surface);
+    VkResult result = claim_window(swapchain, info->surface);
+    if (result == VK_SUCCESS && window.kind == LC_VK_WINDOW_X11)
+        result = lc_x11_painter_init(&swapchain->painter, window.x11, frame_B);
+    if (result != VK_SUCCESS)
+        return result;
     frame->pixels = swapchain->painter.shared_pixels;
     if (!frame->pixels)
         frame->pixels =
@@ -78,6 +110,9 @@ static VkResult init_swapchain(struct lc_vk_swapchain *swapchain, const VkSwapch
 VkResult lc_vkCreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR *info,
                                  const VkAllocationCallbacks *allocator, VkSwapchainKHR *handle)
 {
+    /* It is retired even if the call fails. */
+    if (info->oldSwapchain)
+        release_window(lc_vk_swapchain(info->oldSwapchain));
     if (!is_possible(lc_vk_device(device), info))
         return VK_ERROR_INITIALIZATION_FAILED;
     struct lc_vk_swapchain *swapchain =
@@ -97,8 +132,7 @@ VkResult lc_vkCreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR
     return result;
 }
 
-/* A program has no fence for a present, so it may destroy the swapchain as soon as its own drawing is done. */
-static void wait_for_presents(struct lc_vk_swapchain *swapchain)
+void lc_vk_swapchain_wait_for_presents(struct lc_vk_swapchain *swapchain)
 {
     pthread_mutex_lock(&swapchain->state_mutex);
     for (uint32_t i = 0; i < swapchain->image_count; i++)
@@ -113,7 +147,9 @@ void lc_vkDestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle, const VkAl
     struct lc_vk_swapchain *swapchain = lc_vk_swapchain(handle);
     if (!swapchain)
         return;
-    wait_for_presents(swapchain);
+    /* A program has no fence for a present, so it may destroy the swapchain as soon as its own drawing is done. */
+    lc_vk_swapchain_wait_for_presents(swapchain);
+    release_window(swapchain);
     for (uint32_t i = 0; i < swapchain->image_count; i++) {
         lc_vkDestroyImage(device, swapchain->images[i].image, allocator);
         lc_vkFreeMemory(device, swapchain->images[i].memory, allocator);

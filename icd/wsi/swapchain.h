@@ -20,6 +20,7 @@ struct lc_vk_swapchain_image {
 struct lc_vk_swapchain {
     struct lc_vk_object object;
     struct lc_vk_device *device;
+    struct lc_hash window_key;
 
     /* Held while a frame is shown, which several queues may do. */
     pthread_mutex_t output_mutex;
@@ -38,6 +39,8 @@ struct lc_vk_swapchain {
 };
 
 LC_VK_DEFINE_HANDLE(swapchain, VkSwapchainKHR)
+
+void lc_vk_swapchain_wait_for_presents(struct lc_vk_swapchain *swapchain);
 
 /* With the state's mutex held. Runs one batch of a seeded schedule, which may free an image. False: none could run. */
 bool lc_vk_swapchain_step(struct lc_vk_swapchain *swapchain);

@@ -1,12 +1,12 @@
 #include "icd/wsi/x11.h"
 
 #include "base/util.h"
+#include "icd/wsi/x11_server.h"
 #include "icd/wsi/xcb.h"
 
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
-#include <sys/socket.h>
 #include <unistd.h>
 
 /* The length of a big request takes four more bytes. */
@@ -66,6 +66,12 @@ VkResult lc_x11_window_fits_frames(struct lc_x11_window window, VkBool32 *fits)
     return VK_SUCCESS;
 }
 
+struct lc_hash lc_x11_window_key(struct lc_x11_window window)
+{
+    struct lc_hash server = is_usable(window.connection) ? lc_x11_server_key(window.connection) : (struct lc_hash){0};
+    return lc_hash_more(server, &window.id, sizeof window.id);
+}
+
 static VkResult get_geometry(struct lc_x11_window window, xcb_get_geometry_reply_t *geometry)
 {
     if (!is_usable(window.connection))
@@ -96,14 +102,10 @@ static void ignore_error(xcb_connection_t *connection, xcb_void_cookie_t cookie)
     lc_xcb()->discard_reply(connection, cookie.sequence);
 }
 
-/* A descriptor that is sent over any but a local socket breaks the connection. */
 static bool server_takes_descriptors(xcb_connection_t *connection)
 {
-    struct sockaddr address = {0};
-    socklen_t size_B = sizeof address;
     const xcb_query_extension_reply_t *extension = lc_xcb()->get_extension_data(connection, lc_xcb_shm()->shm_id);
-    if (!extension || !extension->present ||
-        getsockname(lc_xcb()->get_file_descriptor(connection), &address, &size_B) != 0 || address.sa_family != AF_UNIX)
+    if (!extension || !extension->present || !lc_x11_server_is_local(connection))
         return false;
     xcb_shm_query_version_reply_t *version =
         lc_xcb_shm()->shm_query_version_reply(connection, lc_xcb_shm()->shm_query_version(connection), NULL);
@@ -155,7 +157,10 @@ VkResult lc_x11_painter_init(struct lc_x11_painter *painter, struct lc_x11_windo
     VkResult result = get_geometry(window, &geometry);
     if (result != VK_SUCCESS)
         return result;
-    *painter = (struct lc_x11_painter){window, lc_xcb()->generate_id(window.connection), geometry.depth};
+    xcb_connection_t *own = lc_x11_connect_again(window.connection);
+    if (own)
+        window.connection = own;
+    *painter = (struct lc_x11_painter){window, !own, lc_xcb()->generate_id(window.connection), geometry.depth};
     ignore_error(window.connection,
                  lc_xcb()->create_gc_checked(window.connection, painter->context, window.id, 0, NULL));
     try_to_share_pixels(painter, frame_B);
@@ -171,6 +176,8 @@ void lc_x11_painter_finish(const struct lc_x11_painter *painter)
         munmap(painter->shared_pixels, painter->shared_B);
     }
     lc_xcb()->flush(connection);
+    if (!painter->borrows_connection)
+        lc_xcb()->disconnect(connection);
 }
 
 static void put_shared_pixels(const struct lc_x11_painter *painter, VkExtent2D extent_px)

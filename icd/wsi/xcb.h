@@ -6,10 +6,13 @@
 #include <xcb/shm.h>
 
 #define LC_XCB_FUNCTIONS(X)           \
+    X(connect)                        \
+    X(connection_has_error)           \
     X(create_gc_checked)              \
     X(depth_next)                     \
     X(depth_visuals)                  \
     X(discard_reply)                  \
+    X(disconnect)                     \
     X(flush)                          \
     X(format_next)                    \
     X(free_gc_checked)                \

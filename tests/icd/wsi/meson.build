@@ -4,3 +4,9 @@ driver_tests += {
   'icd/wsi/headless': [chain_dep, shell_dep, libpng],
   'icd/wsi/x11': [chain_dep, dependency('x11-xcb')],
 }
+unit_tests += {
+  'icd/wsi/foreign': declare_dependency(
+    compile_args: '-DTEST_LACUNA="@0@"'.format(icd_library.full_path()),
+    dependencies: [vulkan_headers, dependency('dl')],
+  ),
+}

@@ -5,6 +5,7 @@
 #include "tests/icd/wsi/chain.h"
 
 #include <X11/Xlib-xcb.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -80,10 +81,8 @@ static struct chain create_fitting_chain(VkFormat format, VkSwapchainKHR old)
     return chain_create(&info);
 }
 
-static void show_and_check(const struct chain *chain, VkExtent2D extent_px, uint32_t seed)
+static void check_window(VkExtent2D extent_px, uint32_t seed)
 {
-    cr_assert_eq(chain_show(chain, seed), VK_SUCCESS);
-    VKX_CHECK(vkQueueWaitIdle(vk->queue->handle));
     xcb_get_image_cookie_t cookie = xcb_get_image(connection, XCB_IMAGE_FORMAT_Z_PIXMAP, window, 0, 0,
                                                   (uint16_t)extent_px.width, (uint16_t)extent_px.height, UINT32_MAX);
     xcb_get_image_reply_t *image = xcb_get_image_reply(connection, cookie, NULL);
@@ -93,6 +92,13 @@ static void show_and_check(const struct chain *chain, VkExtent2D extent_px, uint
         for (uint32_t x = 0; x < extent_px.width; x++)
             TEST_CHECK((*pixels++ & 0xffffff) == pattern_rgb(seed, x, y), "frame %u differs at %u, %u", seed, x, y);
     free(image);
+}
+
+static void show_and_check(const struct chain *chain, VkExtent2D extent_px, uint32_t seed)
+{
+    cr_assert_eq(chain_show(chain, seed), VK_SUCCESS);
+    VKX_CHECK(vkQueueWaitIdle(vk->queue->handle));
+    check_window(extent_px, seed);
 }
 
 static void check_frames(VkFormat format, VkExtent2D extent_px, uint32_t count)
@@ -177,5 +183,68 @@ X11Test(screen_of_16_bits_is_not_supported)
     VkBool32 supported;
     VKX_CHECK(vkGetPhysicalDeviceSurfaceSupportKHR(vk->physical, vk->queue->family, surface, &supported));
     cr_expect_not(supported);
+    close_window();
+}
+
+/* If the driver read from the connection, the event would be in XCB's queue, and poll() would never see it. */
+X11Test(presenting_leaves_events_on_the_programs_socket)
+{
+    open_window(24, (VkExtent2D){32, 32});
+    create_xcb_surface();
+    struct chain chain = create_fitting_chain(VK_FORMAT_B8G8R8A8_UNORM, VK_NULL_HANDLE);
+    struct pollfd socket = {xcb_get_file_descriptor(connection), POLLIN};
+    const xcb_client_message_event_t message = {XCB_CLIENT_MESSAGE, 32, .window = window};
+    xcb_send_event(connection, false, window, 0, (const char *)&message);
+    xcb_flush(connection);
+    cr_assert_eq(poll(&socket, 1, -1), 1);
+
+    cr_assert_eq(chain_show(&chain, 1), VK_SUCCESS);
+    VKX_CHECK(vkQueueWaitIdle(vk->queue->handle));
+    cr_expect_eq(poll(&socket, 1, 0), 1);
+    free(xcb_wait_for_event(connection));
+    chain_destroy(&chain);
+    close_window();
+}
+
+X11Test(server_that_takes_no_more_clients_has_each_frame_when_the_call_returns)
+{
+    const VkExtent2D extent_px = {40, 24};
+    open_window_with("-maxclients 64", 24, extent_px);
+    xcb_connection_t *others[64];
+    uint32_t count = 0;
+    do
+        others[count] = xcb_connect(DisplayString(display), NULL);
+    while (!xcb_connection_has_error(others[count++]));
+    create_xcb_surface();
+    struct chain chain = create_fitting_chain(VK_FORMAT_B8G8R8A8_UNORM, VK_NULL_HANDLE);
+    for (uint32_t frame = 1; frame <= 3; frame++) {
+        cr_assert_eq(chain_show(&chain, frame), VK_SUCCESS);
+        check_window(extent_px, frame);
+    }
+    chain_destroy(&chain);
+    while (count)
+        xcb_disconnect(others[--count]);
+    close_window();
+}
+
+X11Test(window_takes_one_swapchain_at_a_time, .breaks_rules = true)
+{
+    const VkExtent2D extent_px = {32, 32};
+    open_window(24, extent_px);
+    create_xcb_surface();
+    VkSurfaceKHR first_surface = surface;
+    struct chain first = create_fitting_chain(VK_FORMAT_B8G8R8A8_UNORM, VK_NULL_HANDLE);
+    create_xlib_surface();
+    const VkSurfaceKHR both[] = {first_surface, surface};
+    for (size_t i = 0; i < 2; i++) {
+        VkSwapchainCreateInfoKHR info = chain_info(both[i], first.format, extent_px);
+        VkSwapchainKHR refused;
+        cr_expect_eq(vkCreateSwapchainKHR(vk->device, &info, NULL, &refused), VK_ERROR_NATIVE_WINDOW_IN_USE_KHR);
+        test_expect_log("oldSwapchain");
+    }
+    show_and_check(&first, extent_px, 1);
+    chain_destroy(&first);
+    vkDestroySurfaceKHR(vk->instance, first_surface, NULL);
+    check_frames(first.format, extent_px, 1);
     close_window();
 }
