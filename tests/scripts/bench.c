@@ -50,7 +50,7 @@ Test(bench, results_replace_only_what_is_between_the_markers)
     expect_status(shell(BENCH TWIN "--full --markdown page.md --chart chart.svg saxpy sparse-saxpy"), 0);
     expect_status(shell("grep -q stale page.md"), 1);
     cr_expect_str_eq(shell("sed -n '1p;$p' page.md")->output, "before\nafter\n");
-    expect_output(shell("cat page.md"), "| our time for sparse-saxpy over saxpy | at most 1.1 |");
+    expect_output(shell("cat page.md"), "| sparse-saxpy, over saxpy | ");
     expect_status(shell("python3 -c 'import xml.dom.minidom as x; x.parse(\"chart.svg\")'"), 0);
 }
 

@@ -23,10 +23,9 @@ def split_page(path: Path) -> tuple[str, str] | None:
 
 
 def write_page(path: Path, tables: list[Table]) -> None:
-    """The last table, which sums up the others, goes first."""
     if not (parts := split_page(path)):
         raise OSError(f"{path} has lost its line {BEGIN}")
-    body = "\n\n".join(table.as_markdown() for table in tables[-1:] + tables[:-1])
+    body = "\n\n".join(table.as_markdown() for table in tables)
     path.write_text(f"{parts[0]}{BEGIN}\n\n{body}\n\n{END}{parts[1]}", encoding="utf-8")
 
 

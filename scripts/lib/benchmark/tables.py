@@ -4,11 +4,12 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from lib.benchmark.drivers import AVX2, OURS, Role, cpu_count
-from lib.benchmark.results import MAIN_KINDS, Result, Results, mean
-from lib.benchmark.targets import Target, all_targets, thread_speedup
+from lib.benchmark.drivers import AVX2, ONE_THREAD, OURS, UNTRANSLATED, Role, cpu_count
+from lib.benchmark.results import MAIN_KINDS, Result, Results, mean, paired_ratio, scaled
+from lib.benchmark.runner import SCALABLE, SPARSE_TWINS
 
 PREDICTED_CORES = (16, 64)
+THREADED = ("scene", "mesh", "matmul")
 
 
 @dataclass
@@ -72,21 +73,28 @@ def comparison(results: Results, title: str, kinds: tuple[str, ...], cpu: bool) 
 def variants(results: Results, cpu: bool) -> Table:
     rows = results.of_kinds(*MAIN_KINDS, "scaled") if results.named(Role.VARIANT) else []
     table = times(results, "Lacuna's variants", rows, (Role.LACUNA, Role.VARIANT), cpu)
-    add_ratios(table, f"ratio with {AVX2}", [results.speedup(row, AVX2, cpu=cpu) for row in rows])
+    ratios = [results.speedup(row, AVX2, cpu=cpu) for row in rows]
+    add_ratios(table, f"ratio with {AVX2}", ratios)
+    add_mean(table, ratios)
     return table
 
 
-def outcome(target: Target) -> list[str]:
-    if target.figure is None:
-        return ["", "NOT MEASURED"]
-    return [f"{target.figure:.{3 if abs(target.figure) < 2 else 2}f}", "met" if target.is_met else "MISSED"]
+def thread_speedup(results: Results, row: str) -> float | None:
+    return paired_ratio(results.get(row, ONE_THREAD), results.get(row))
 
 
-def targets(results: Results) -> Table:
-    rows = [[target.what, f'{"at most" if target.is_ceiling else "at least"} {target.bound:g}',
-             *outcome(target)] for target in all_targets(results)]
-    return Table("Targets", ["the fastest peer's time over ours, unless it says otherwise", "target", "measured", ""],
-                 rows)
+def own_ratios(results: Results) -> Table:
+    translation = [paired_ratio(results.get(row), results.get(row, UNTRANSLATED))
+                   for row in results.of_kinds(*MAIN_KINDS)]
+    ratios = {
+        **{f"{twin}, over {plain}": paired_ratio(results.get(twin), results.get(plain))
+           for plain, twin in SPARSE_TWINS.items()},
+        "the default, over --translate none: geometric mean": mean(translation),
+        **{f"{row} on one thread, over {cpu_count()} threads": thread_speedup(results, row) for row in THREADED},
+        **{f"{scaled(row)}, over {row}": paired_ratio(results.get(scaled(row)), results.get(row)) for row in SCALABLE},
+    }
+    return Table("Lacuna against itself", ["time of", "ratio"],
+                 [[what, ratio_text(ratio)] for what, ratio in ratios.items() if ratio is not None])
 
 
 def peaks(results: Results) -> Table:
@@ -149,5 +157,5 @@ def all_tables(results: Results, with_cpu_time: bool, is_full: bool) -> list[Tab
             variants(results, cpu),
         ]
     if is_full:
-        tables += [peaks(results), serial_shares(results), memory(results), machine(results), targets(results)]
+        tables += [own_ratios(results), peaks(results), serial_shares(results), memory(results), machine(results)]
     return [table for table in tables if table.rows]
