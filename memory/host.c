@@ -7,16 +7,29 @@
 
 /* By whether the group is of version 2. */
 static const struct {
-    const char *limit, *usage, *file_keys[2];
+    struct {
+        const char *file, *key;
+    } limits[2];
+    const char *usage, *file_keys[2];
 } names[] = {
-    [false] = {"memory.limit_in_bytes", "memory.usage_in_bytes", {"total_active_file ", "total_inactive_file "}},
-    [true] = {"memory.max", "memory.current", {"active_file ", "inactive_file "}},
+    /* The second limit covers the ancestors that a container cannot see. */
+    [false] = {{{"memory.limit_in_bytes", ""}, {"memory.stat", "hierarchical_memory_limit "}},
+               "memory.usage_in_bytes",
+               {"total_active_file ", "total_inactive_file "}},
+    /* Past the second, the kernel all but stops a process. */
+    [true] = {{{"memory.max", ""}, {"memory.high", ""}}, "memory.current", {"active_file ", "inactive_file "}},
 };
 
 static uint64_t group_limit_B(const struct lc_cgroup *group)
 {
-    uint64_t limit_B = lc_read_number(group->dir, names[group->is_v2].limit, "", 0);
-    return limit_B ? limit_B : UINT64_MAX;
+    uint64_t tightest_B = UINT64_MAX;
+    for (size_t i = 0; i < LC_COUNT(names[0].limits); i++) {
+        uint64_t limit_B =
+            lc_read_number(group->dir, names[group->is_v2].limits[i].file, names[group->is_v2].limits[i].key, 0);
+        if (limit_B)
+            tightest_B = LC_MIN(tightest_B, limit_B);
+    }
+    return tightest_B;
 }
 
 /* Cached files count as used, but the kernel drops them to make room. */

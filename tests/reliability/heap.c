@@ -1,8 +1,8 @@
 /* The heap's size and budget, in containers that are mocked by a tree of files. */
 #include "tests/support/harness.h"
+#include "tests/support/mock_file.h"
 
-#include <dlfcn.h>
-#include <stdio.h>
+#include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -12,11 +12,10 @@
 static const char *const *mock_files;
 
 /* The driver calls this in place of the C library's. */
-LC_EXPORT FILE *fopen(const char *path,
-                      const char *mode) /* NOLINT(readability-inconsistent-declaration-parameter-name) */
+LC_EXPORT int open(const char *path, int flags, ...) /* NOLINT(readability-inconsistent-declaration-parameter-name) */
 {
     if (!mock_files || (!strstr(path, "cgroup") && !strstr(path, "meminfo")))
-        return ((__typeof__(&fopen))dlsym(RTLD_NEXT, "fopen64"))(path, mode);
+        return openat(AT_FDCWD, path, flags, 0600);
     char plain[256] = "";
     for (size_t length = 0; *path && length < sizeof plain - 1; path++) {
         if (path[0] != '/' || path[1] != '/')
@@ -24,9 +23,9 @@ LC_EXPORT FILE *fopen(const char *path,
     }
     for (const char *const *file = mock_files; *file; file += 2) {
         if (strcmp(file[0], plain) == 0)
-            return fmemopen((void *)file[1], strlen(file[1]), "r");
+            return test_file_with(file[1]);
     }
-    return NULL;
+    return -1;
 }
 
 #define AMPLE_MACHINE "/proc/meminfo", "MemTotal:  9000000 kB\nMemFree:  1000 kB\nMemAvailable:    8000000 kB\n"
@@ -73,6 +72,26 @@ DriverTest(heap, follows_the_memory_controller_of_version_1, WITH_BUDGET)
                         "/sys/fs/cgroup/memory/memory.usage_in_bytes", "104857600\n",
                         "/sys/fs/cgroup/memory/memory.stat", "inactive_file 1\ntotal_inactive_file 4194304\n"));
     expect_heap(128 * MIB, (128 - 100 + 4) * MIB, 0);
+    mock_files = NULL;
+}
+
+DriverTest(heap, stops_where_version_2_begins_to_throttle, WITH_BUDGET)
+{
+    move_into(VKX_NAMES(AMPLE_MACHINE, "/proc/self/cgroup", "0::/job\n", "/sys/fs/cgroup/job/memory.max", "268435456\n",
+                        "/sys/fs/cgroup/job/memory.high", "134217728\n", "/sys/fs/cgroup/job/memory.current",
+                        "29360128\n", "/sys/fs/cgroup/memory.high", "max\n"));
+    expect_heap(128 * MIB, (128 - 28) * MIB, 0);
+    mock_files = NULL;
+}
+
+DriverTest(heap, follows_an_ancestor_of_version_1_that_the_container_cannot_see, WITH_BUDGET)
+{
+    move_into(VKX_NAMES(AMPLE_MACHINE, "/proc/self/cgroup", "4:memory:/pod/job\n",
+                        "/sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n",
+                        "/sys/fs/cgroup/memory/memory.usage_in_bytes", "29360128\n",
+                        "/sys/fs/cgroup/memory/memory.stat",
+                        "cache 1\nhierarchical_memory_limit 134217728\nhierarchical_memsw_limit 268435456\n"));
+    expect_heap(128 * MIB, (128 - 28) * MIB, 0);
     mock_files = NULL;
 }
 

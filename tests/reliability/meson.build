@@ -25,6 +25,6 @@ if has_plain_malloc
 endif
 driver_tests += {
   'reliability/bounds': [],
-  'reliability/heap': [dependency('dl')],
+  'reliability/heap': [],
   'reliability/stress': [threads],
 }
