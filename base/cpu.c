@@ -1,17 +1,24 @@
 #include "base/cpu.h"
 
 #include "base/cgroup.h"
+#include "base/log.h"
 #include "base/util.h"
 
 #include <fenv.h>
-#include <sched.h>
 #include <unistd.h>
-
-enum { MAX_KERNEL_CPUS = 8192 };
 
 #ifdef __x86_64__
 
 #include <pmmintrin.h>
+
+bool lc_cpu_check_host(void)
+{
+    if (__builtin_cpu_supports("x86-64-v2"))
+        return true;
+    lc_log_error("this CPU lacks SSE4.2 or another part of x86-64-v2, which Lacuna needs; in QEMU, use -cpu host or "
+                 "-cpu Nehalem");
+    return false;
+}
 
 enum lc_cpu_level lc_cpu_host_level(void)
 {
@@ -26,6 +33,11 @@ static void flush_denormals(void)
 }
 
 #else
+
+bool lc_cpu_check_host(void)
+{
+    return true;
+}
 
 enum lc_cpu_level lc_cpu_host_level(void)
 {
@@ -71,12 +83,20 @@ uint32_t lc_cpu_quota(const char *membership_path, const char *mount_dir)
     return (uint32_t)LC_MIN(quota, UINT32_MAX);
 }
 
+struct lc_cpu_set lc_cpu_affinity(void)
+{
+    struct lc_cpu_set set = {0}, callers = {0};
+    sched_getaffinity(getpid(), sizeof set, set.parts);
+    sched_getaffinity(0, sizeof callers, callers.parts);
+    CPU_OR_S(sizeof set, set.parts, set.parts, callers.parts);
+    return set;
+}
+
 static uint32_t affinity_count(void)
 {
-    cpu_set_t sets[MAX_KERNEL_CPUS / CPU_SETSIZE];
-    long count = sched_getaffinity(getpid(), sizeof sets, sets) == 0 ? CPU_COUNT_S(sizeof sets, sets)
-                                                                     : sysconf(_SC_NPROCESSORS_ONLN);
-    return (uint32_t)LC_MAX(count, 1);
+    struct lc_cpu_set set = lc_cpu_affinity();
+    long count = CPU_COUNT_S(sizeof set, set.parts);
+    return (uint32_t)(count ? count : LC_MAX(sysconf(_SC_NPROCESSORS_ONLN), 1));
 }
 
 uint32_t lc_cpu_count(void)

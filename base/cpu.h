@@ -1,6 +1,8 @@
 /* What the processor and the process's limits allow. */
 #pragma once
 
+#include <sched.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 /* Instruction sets that code is generated for, from the poorest to the richest. */
@@ -20,6 +22,9 @@ enum { LC_CPU_FIRST = LC_CPU_NEON, LC_CPU_LAST = LC_CPU_NEON };
 #error "Lacuna generates code for x86-64 and AArch64 only"
 #endif
 
+/* False, after logging why, if the processor lacks even the first level. */
+bool lc_cpu_check_host(void);
+
 enum lc_cpu_level lc_cpu_host_level(void);
 
 /* As LACUNA_CPU spells it. */
@@ -28,7 +33,17 @@ const char *lc_cpu_level_name(enum lc_cpu_level level);
 /* Gives the calling thread the mode that generated code needs: rounding to nearest, no traps, denormals flushed. */
 void lc_cpu_set_float_mode(void);
 
-/* The CPUs that this process may use, by its affinity and its cgroup's quota. At least 1. */
+enum { LC_MAX_KERNEL_CPUS = 8192 };
+
+struct lc_cpu_set {
+    cpu_set_t parts[LC_MAX_KERNEL_CPUS / CPU_SETSIZE];
+};
+
+/* The affinity of the process, as taskset gives it. The kernel has only that of each thread, and a program may have
+ * pinned some, so this is where the main thread or the caller may run. Empty if the kernel does not tell. */
+struct lc_cpu_set lc_cpu_affinity(void);
+
+/* The CPUs that this process may use, by that affinity and its cgroup's quota. At least 1. */
 uint32_t lc_cpu_count(void);
 
 /* The tightest CPU quota of a process's cgroups and their ancestors, in whole CPUs, rounded up; UINT32_MAX if

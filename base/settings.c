@@ -97,6 +97,7 @@ static void set_defaults(struct lc_settings *settings)
     uint32_t cpu_count = lc_cpu_count();
     memset(settings, 0, sizeof *settings);
     settings->threads = LC_MIN(cpu_count, (uint32_t)LC_MAX_THREADS);
+    settings->placement = lc_process_placement();
     settings->cpu = lc_cpu_host_level();
 
     /* As the XDG specification has it, a relative path counts as unset. A missing home is not ours to create. */

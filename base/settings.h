@@ -3,6 +3,7 @@
 
 #include "base/cpu.h"
 #include "base/log.h"
+#include "base/thread.h"
 
 #include <limits.h>
 
@@ -39,8 +40,9 @@ struct lc_seed {
 
 /* Each instance reads its own, and each of its devices keeps a copy that never changes. */
 struct lc_settings {
-    uint32_t threads;      /* 1 to LC_MAX_THREADS */
-    enum lc_cpu_level cpu; /* never above the host's */
+    uint32_t threads;              /* 1 to LC_MAX_THREADS */
+    struct lc_placement placement; /* of those threads: the process's, when the settings were loaded */
+    enum lc_cpu_level cpu;         /* never above the host's */
     enum lc_log_level log;
     uint32_t debug;            /* enum lc_debug_flag */
     char frames_dir[PATH_MAX]; /* absolute; empty: frames are not saved */

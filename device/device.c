@@ -53,6 +53,7 @@ static bool init_runtime(struct lc_device *device)
     };
     runtime->pool = lc_pool_create(&(struct lc_pool_info){
         .width = device->schedule ? 1 : settings->threads,
+        .placement = &settings->placement,
         .contexts = contexts,
         .random = device->schedule ? &device->random : NULL,
         .stopwatch = device->stopwatch,
@@ -63,8 +64,7 @@ static bool init_runtime(struct lc_device *device)
 bool lc_device_init(struct lc_device *device, const struct lc_settings *settings, bool robust_buffers)
 {
     *device = (struct lc_device){.settings = *settings, .robust_buffers = robust_buffers};
-    if (!lc_sync_init(&device->sync, settings->threads > 1))
-        return false;
+    lc_sync_init(&device->sync, settings->threads > 1);
     device->heap = lc_heap_create(hole_page(settings));
     device->address_space = lc_address_space_create();
     if (device->heap && device->address_space && init_observers(device) && init_schedule(device) &&
@@ -86,7 +86,6 @@ void lc_device_finish(struct lc_device *device)
     lc_jit_destroy(device->jit);
     lc_address_space_destroy(device->address_space);
     lc_heap_destroy(device->heap);
-    lc_sync_finish(&device->sync);
 }
 
 struct lc_queue *lc_device_create_queue(struct lc_device *device)

@@ -13,6 +13,7 @@ device_sources = files(
   'runtime/shuffle.c',
   'runtime/sync.c',
   'runtime/thread.c',
+  'runtime/timeline.c',
   'runtime/wait.c',
   'surface/bytes.c',
   'surface/combine.c',

@@ -251,7 +251,10 @@ static bool can_finish_at_once(struct lc_queue *queue, const struct lc_batch *ba
 
 static bool start_thread(struct lc_queue *queue)
 {
-    return queue->started || (queue->started = lc_thread_start(&queue->thread, "lacuna-queue", run_queue, queue));
+    const struct lc_placement *placement = &queue->parts.runtime->settings->placement;
+    if (!queue->started)
+        queue->started = lc_thread_start(&queue->thread, "lacuna-queue", placement, run_queue, queue);
+    return queue->started;
 }
 
 static void commit(struct lc_queue *queue, struct lc_submission *submission, bool at_once)

@@ -147,7 +147,7 @@ static void start_helpers(struct lc_pool *pool, uint32_t wanted)
     while (pool->started < LC_MIN(wanted, pool->startable)) {
         struct helper *helper = &pool->helpers[pool->started];
         helper->pool = pool;
-        if (lc_thread_start(&helper->thread, "lacuna-worker", run_helper, helper)) {
+        if (lc_thread_start(&helper->thread, "lacuna-worker", pool->info.placement, run_helper, helper)) {
             pool->started++;
         } else {
             pool->startable = pool->started;

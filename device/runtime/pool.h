@@ -15,6 +15,7 @@ struct lc_worker {
 
 struct lc_pool_info {
     uint32_t width;
+    const struct lc_placement *placement;
     struct lc_context_model contexts;
     struct lc_random *random;       /* if not NULL, it orders each job's tasks, and the width is 1 */
     struct lc_stopwatch *stopwatch; /* or NULL */

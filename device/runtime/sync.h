@@ -1,9 +1,8 @@
-/* The one synchronisation primitive, under fences, events and both kinds of semaphore: a 64-bit timeline. */
+/* A device's signals and waits, and its loss. */
 #pragma once
 
-#include <pthread.h>
-#include <stdatomic.h>
-#include <stdbool.h>
+#include "device/runtime/timeline.h"
+
 #include <vulkan/vulkan_core.h>
 
 /* Where a thread was last seen. Polling for one that is on the same CPU would only hold it up. */
@@ -18,8 +17,7 @@ bool lc_whereabouts_is_here(const struct lc_whereabouts *other);
 
 /* Where the waiters of one device sleep. */
 struct lc_sync {
-    pthread_mutex_t mutex;
-    pthread_cond_t changed;
+    struct lc_sleepers sleepers;
     atomic_bool lost;
     atomic_uint executing;          /* how many queues are reading commands */
     struct lc_whereabouts finisher; /* of the latest submission */
@@ -32,8 +30,7 @@ struct lc_sync {
     void *schedule;
 };
 
-bool lc_sync_init(struct lc_sync *sync, bool may_spin);
-void lc_sync_finish(struct lc_sync *sync);
+void lc_sync_init(struct lc_sync *sync, bool may_spin);
 
 /* A program frees its objects when it learns that the device is lost, so no wait says that while a queue is between
  * these two calls. */
@@ -45,21 +42,6 @@ bool lc_sync_lose(struct lc_sync *sync);
 
 /* Logs why, ends all waits with VK_ERROR_DEVICE_LOST, and makes the queues skip their work. */
 void lc_lose_device(struct lc_sync *sync, const char *why);
-
-/* Plain data: zero-initialised, it is at 0. An event is a timeline that goes back and forth between 0 and 1. */
-struct lc_timeline {
-    _Atomic uint64_t value;
-};
-
-struct lc_sync_point {
-    struct lc_timeline *timeline;
-    uint64_t value;
-};
-
-static inline bool lc_point_is_reached(struct lc_sync_point point)
-{
-    return point.timeline->value >= point.value;
-}
 
 /* Sets the timeline's value. It is not touched again once a waiter can see that, so the waiter may free it. */
 void lc_sync_signal(struct lc_sync *sync, struct lc_sync_point point);

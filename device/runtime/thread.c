@@ -1,8 +1,5 @@
 #include "device/runtime/thread.h"
 
-#include "base/cpu.h"
-#include "base/thread.h"
-
 #include <stdlib.h>
 
 struct start {
@@ -19,14 +16,17 @@ static void *enter(void *argument)
     return NULL;
 }
 
-bool lc_thread_start(pthread_t *thread, const char *name, void (*run)(void *data), void *data)
+bool lc_thread_start(pthread_t *thread, const char *name, const struct lc_placement *placement, void (*run)(void *data),
+                     void *data)
 {
     struct start *start = malloc(sizeof(*start));
     if (!start)
         return false;
     *start = (struct start){run, data};
     bool started = lc_thread_create(thread, name, LC_THREAD_STACK_B, enter, start);
-    if (!started)
+    if (started)
+        lc_thread_place(*thread, placement);
+    else
         free(start);
     return started;
 }

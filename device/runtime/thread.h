@@ -1,13 +1,13 @@
 /* Threads that can run generated code. */
 #pragma once
 
+#include "base/thread.h"
 #include "sampler/routines/routines.h"
-
-#include <pthread.h>
 
 /* Starts a thread with a stack of LC_THREAD_STACK_B, with asynchronous signals blocked, rounding to nearest and
  * flushing denormals. The program's own threads never run generated code. */
-bool lc_thread_start(pthread_t *thread, const char *name, void (*run)(void *data), void *data);
+bool lc_thread_start(pthread_t *thread, const char *name, const struct lc_placement *placement, void (*run)(void *data),
+                     void *data);
 
 /* What the contexts of all of a device's threads start with. */
 struct lc_context_model {

@@ -12,6 +12,7 @@ enum { SCHEDULE_SLICE_NS = 2 * 1000 * 1000, CHECK_SLICE_NS = 100 * 1000 * 1000 }
 static VkResult supervise(struct lc_sync *sync, struct lc_host_wait *wait)
 {
     VkResult result = lc_sync_block(sync, wait->points, wait->count, wait->mode, 0);
+    uint32_t reached = 0;
     for (uint64_t checked_ns = wait->begun_ns; result == VK_TIMEOUT;) {
         bool stepped = sync->schedule && sync->run_held_batch(sync->schedule);
         uint64_t now_ns = lc_now_ns();
@@ -21,7 +22,10 @@ static VkResult supervise(struct lc_sync *sync, struct lc_host_wait *wait)
             checked_ns = now_ns;
         }
         uint64_t slice_ns = stepped ? 0 : sync->schedule ? SCHEDULE_SLICE_NS : CHECK_SLICE_NS;
-        result = lc_sync_block(sync, wait->points, wait->count, wait->mode, LC_MIN(slice_ns, left_ns));
+        if (wait->mode == LC_WAIT_ALL)
+            reached += lc_points_reached(wait->points + reached, wait->count - reached);
+        result =
+            lc_sync_block(sync, wait->points + reached, wait->count - reached, wait->mode, LC_MIN(slice_ns, left_ns));
         if (!wait->timeout_ns || (!stepped && !left_ns))
             break;
     }

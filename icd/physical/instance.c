@@ -54,6 +54,8 @@ static VkResult init_instance(struct lc_vk_instance *instance, const VkInstanceC
 VkResult lc_vkCreateInstance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator,
                              VkInstance *handle)
 {
+    if (!lc_cpu_check_host())
+        return VK_ERROR_INCOMPATIBLE_DRIVER;
     struct lc_vk_instance *instance =
         lc_vk_alloc(NULL, allocator, sizeof *instance, VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE);
     if (!instance)

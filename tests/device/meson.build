@@ -6,4 +6,4 @@ driver_tests += {
   'device/same_bits': [base_dep],
   'device/transfer': [],
 }
-unit_tests += {'device/move': [device_dep], 'device/scheduling': [device_dep]}
+unit_tests += {'device/move': [device_dep], 'device/scheduling': [device_dep], 'device/timeline': [device_dep]}

@@ -2,6 +2,7 @@
 #include "tests/reliability/launch.h"
 
 #include <glob.h>
+#include <sched.h>
 #include <stdio.h>
 
 static char usual_digest[32];
@@ -58,6 +59,18 @@ Test(guest, installs_no_signal_handler_and_takes_no_signal)
     run_host(COMPILING, "signals", "");
 }
 
+Test(guest, threads_do_not_inherit_the_pin_or_policy_of_the_submitter)
+{
+    run_host("", "pin", "main");
+    run_host("", "pin", "other");
+}
+
+Test(guest, threads_keep_the_cpus_and_policy_that_the_process_was_given)
+{
+    expect_usual_frame(shell(ON_LACUNA "taskset --cpu-list %d chrt --batch 0 host pin other", sched_getcpu()),
+                       "taskset");
+}
+
 Test(guest, floating_point_state_is_left_alone_and_changes_no_result)
 {
     static const char *const modes[] = {"default", "up", "zero", "flush", "flags", "traps"};
@@ -100,6 +113,14 @@ Test(guest, works_beside_each_llvm_of_the_machine)
 Test(guest, gives_the_same_frame_on_a_cpu_without_avx)
 {
     expect_usual_frame(shell(ON_LACUNA "qemu-x86_64 -cpu Nehalem \"$BUILD/tests/reliability/host\" plain"), "Nehalem");
+}
+
+Test(guest, cpu_below_sse4_gets_an_error_that_says_so)
+{
+    const struct shell_result *result =
+        shell(ON_LACUNA "qemu-x86_64 -cpu qemu64 \"$BUILD/tests/reliability/host\" plain");
+    expect_status(result, 1);
+    expect_output(result, "lacuna: error: this CPU lacks SSE4.2");
 }
 
 #endif

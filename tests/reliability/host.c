@@ -5,6 +5,7 @@
 #include "tests/reliability/footprint.h"
 #include "tests/reliability/program.h"
 
+#include <dirent.h>
 #include <dlfcn.h>
 #include <fenv.h>
 #include <inttypes.h>
@@ -232,6 +233,62 @@ static void set_float_mode(const char *mode)
             float_state());
 }
 
+static void *submit_while_pinned(void *unused)
+{
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(sched_getcpu(), &one);
+    require(sched_setaffinity(0, sizeof one, &one) == 0 &&
+                sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0}) == 0,
+            "cannot pin the thread");
+    draw_frame(&program);
+    draw_frame(&program);
+    return NULL;
+}
+
+static bool is_drivers_thread(const char *id)
+{
+    char path[NAME_MAX + 32], name[16] = "";
+    snprintf(path, sizeof path, "/proc/self/task/%s/comm", id);
+    FILE *file = fopen(path, "r");
+    if (!file)
+        return false;
+    bool named = fgets(name, sizeof name, file);
+    fclose(file);
+    return named && strncmp(name, "lacuna-", strlen("lacuna-")) == 0;
+}
+
+/* `submitter` is "main" or "other". */
+static void pin_submitter(const char *submitter)
+{
+    cpu_set_t process_cpus;
+    sched_getaffinity(0, sizeof process_cpus, &process_cpus);
+    int policy = sched_getscheduler(0), count = 0;
+    open_all(&program);
+    pthread_t other;
+    if (strcmp(submitter, "main") == 0)
+        submit_while_pinned(NULL);
+    else
+        require(pthread_create(&other, NULL, submit_while_pinned, NULL) == 0 && pthread_join(other, NULL) == 0,
+                "cannot start a thread");
+
+    DIR *threads = opendir("/proc/self/task");
+    require(threads, "cannot list the threads");
+    for (struct dirent *entry; (entry = readdir(threads));) {
+        if (!is_drivers_thread(entry->d_name))
+            continue;
+        cpu_set_t cpus;
+        pid_t id = (pid_t)strtol(entry->d_name, NULL, 10);
+        require(sched_getaffinity(id, sizeof cpus, &cpus) == 0 && CPU_EQUAL(&cpus, &process_cpus),
+                "a thread has other CPUs than the process");
+        require(sched_getscheduler(id) == policy, "a thread has another policy than the process");
+        count++;
+    }
+    closedir(threads);
+    require(count > 1, "there is no worker");
+    close_all(&program);
+}
+
 /* The kernel refuses the driver's requests, at limits that rise until the program fits. */
 static void limit_address_space(const char *unused)
 {
@@ -263,6 +320,7 @@ int main(int count, char **arguments)
         {"plain", run_plainly},    {"reload", reload},         {"llvm", use_llvm},
         {"threads", use_threads},  {"exit", exit_while_busy},  {"atexit", draw_at_exit},
         {"float", set_float_mode}, {"signals", watch_signals}, {"ulimit", limit_address_space},
+        {"pin", pin_submitter},
     };
     size_t habit = 0;
     while (count > 1 && habit < LC_COUNT(habits) && strcmp(habits[habit].name, arguments[1]) != 0)
