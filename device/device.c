@@ -42,11 +42,12 @@ static bool init_runtime(struct lc_device *device)
     runtime->settings = settings;
     runtime->options = lc_jit_options(device->jit);
     runtime->sync = &device->sync;
+    runtime->directory = lc_address_space_directory(device->address_space);
     runtime->code = lc_code_set_create(device->jit);
     runtime->routines = lc_routine_library_create(device->jit);
     const struct lc_context_model contexts = {
         .hole_page = hole_page(settings),
-        .address_directory = lc_address_space_directory(device->address_space),
+        .directory = runtime->directory,
         .routines = runtime->routines,
         .watcher = device->sync.hooks ? device->sync.hooks->idle_watcher : (struct lc_watcher){0},
         .fast_paths = runtime->options->fast_paths,

@@ -1,6 +1,7 @@
 device_sources = files(
   'command/indirect.c',
   'command/query.c',
+  'command/variant.c',
   'compute/compute.c',
   'device.c',
   'queue/bind.c',

@@ -73,6 +73,7 @@ VkResult lc_vkCreateDevice(VkPhysicalDevice physical_handle, const VkDeviceCreat
     }
 
     device->core.runtime.unrestricted_depth = device->extensions[LC_VK_EXT_depth_range_unrestricted];
+    device->core.runtime.null_descriptors = device->features.nullDescriptor;
     if (device->core.checker)
         lc_checker_set_messenger(device->core.checker, lc_vk_send_finding, physical_device->instance);
     for (uint32_t i = 0; i < info->queueCreateInfoCount && result == VK_SUCCESS; i++) {

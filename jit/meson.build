@@ -8,6 +8,7 @@ subdir('spirv')
 
 jit_sources = files(
   'access/count.c',
+  'access/descriptor.c',
   'access/intrinsics.c',
   'access/region.c',
   'access/stages.c',

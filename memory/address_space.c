@@ -5,24 +5,90 @@
 
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 
-enum { SLOT_COUNT = 1 << LC_ADDRESS_SLOT_BITS, DIRECTORY_B = SLOT_COUNT * sizeof(struct lc_address_slot) };
+/* The slots that have addresses come first. The others follow, and are multiplied whenever half of them are taken. */
+enum {
+    ADDRESS_COUNT = 1 << LC_ADDRESS_SLOT_BITS,
+    FIRST_OTHER_COUNT = 1 << 16,
+    GROWTH = 4,
+    MAX_DIRECTORIES = 8,
+    CHUNK_SLOTS = LC_PAGE_B / sizeof(struct lc_address_slot),
+};
+
+/* Goes round a range of whole chunks. */
+struct hand {
+    uint32_t first, count;
+    bool descends;
+    uint32_t turn; /* of the slot that it tries next */
+};
 
 struct lc_address_space {
+    _Atomic(struct lc_directory *) current;
     pthread_mutex_t mutex;
-    struct lc_address_slot *directory;
-    uint64_t lowest, highest; /* no slot outside these two is free */
+    struct lc_directory *directories[MAX_DIRECTORIES];
+    uint32_t directory_count;
+
+    /* Each kind of address has a half of the addresses, and spills into the near end of the other half. */
+    struct hand own[LC_WITHOUT_ADDRESS + 1], spill[LC_WITHOUT_ADDRESS];
+    uint32_t other_count;    /* of the slots without addresses that are taken */
+    uint32_t generations[2]; /* the latest, without and with an address */
+    uint16_t *taken;         /* how many slots of each chunk */
+    uint32_t emptied_chunk;  /* the last to become empty; its memory has not been given back */
 };
+
+static uint64_t directory_size_B(uint32_t last_index)
+{
+    return sizeof(struct lc_directory) + (last_index + UINT64_C(1)) * sizeof(struct lc_address_slot);
+}
+
+static struct lc_address_slot *chunk_of(struct lc_directory *directory, uint32_t chunk)
+{
+    return &directory->slots[(size_t)chunk * CHUNK_SLOTS];
+}
+
+static bool grow(struct lc_address_space *space, uint32_t other_count)
+{
+    uint32_t count = ADDRESS_COUNT + other_count;
+    if (space->directory_count == MAX_DIRECTORIES)
+        return false;
+    uint16_t *taken = calloc(count / CHUNK_SLOTS, sizeof *taken);
+    struct lc_directory *larger = taken ? lc_mapping_create(directory_size_B(count)) : NULL, *old = space->current;
+    if (!larger) {
+        free(taken);
+        return false;
+    }
+    larger->last_index = count;
+    for (uint32_t chunk = 0; old && chunk < old->last_index / CHUNK_SLOTS; chunk++) {
+        taken[chunk] = space->taken[chunk];
+        if (taken[chunk])
+            memcpy(chunk_of(larger, chunk), chunk_of(old, chunk), LC_PAGE_B);
+    }
+    free(space->taken);
+    space->taken = taken;
+    space->own[LC_WITHOUT_ADDRESS].count = other_count;
+    space->current = space->directories[space->directory_count++] = larger;
+    return true;
+}
 
 struct lc_address_space *lc_address_space_create(void)
 {
+    enum { HALF = ADDRESS_COUNT / 2 };
     struct lc_address_space *space = malloc(sizeof(*space));
-    struct lc_address_slot *directory = space ? lc_mapping_create(DIRECTORY_B) : NULL;
-    if (!directory) {
+    if (!space)
+        return NULL;
+    *space = (struct lc_address_space){
+        .mutex = PTHREAD_MUTEX_INITIALIZER,
+        .own = {[LC_WITH_ADDRESS] = {0, HALF},
+                [LC_WITH_REPLAYABLE_ADDRESS] = {HALF, HALF, .descends = true},
+                [LC_WITHOUT_ADDRESS] = {ADDRESS_COUNT}},
+        .spill = {[LC_WITH_ADDRESS] = {HALF, HALF}, [LC_WITH_REPLAYABLE_ADDRESS] = {0, HALF, .descends = true}},
+    };
+    if (!grow(space, FIRST_OTHER_COUNT)) {
         free(space);
         return NULL;
     }
-    *space = (struct lc_address_space){PTHREAD_MUTEX_INITIALIZER, directory, 1, SLOT_COUNT - 1};
+    space->taken[0] = 1; /* slot 0 */
     return space;
 }
 
@@ -30,52 +96,104 @@ void lc_address_space_destroy(struct lc_address_space *space)
 {
     if (!space)
         return;
-    lc_mapping_destroy(space->directory, DIRECTORY_B);
+    for (uint32_t i = 0; i < space->directory_count; i++)
+        lc_mapping_destroy(space->directories[i], directory_size_B(space->directories[i]->last_index));
+    free(space->taken);
     free(space);
 }
 
-const struct lc_address_slot *lc_address_space_directory(const struct lc_address_space *space)
+const _Atomic(struct lc_directory *) *lc_address_space_directory(const struct lc_address_space *space)
 {
-    return space->directory;
+    return &space->current;
 }
 
-/* Each of these two returns 0 if there is none. */
-static uint64_t outermost_free_slot(struct lc_address_space *space, bool from_top)
+static bool is_free(const struct lc_address_space *space, uint32_t index)
 {
-    uint64_t *edge = from_top ? &space->highest : &space->lowest;
-    for (; space->lowest <= space->highest; *edge += from_top ? -1 : 1) {
-        if (!space->directory[*edge].entries)
-            return *edge;
+    return index && !space->current->slots[index].generation;
+}
+
+/* 0: the hand has gone all the way round. */
+static uint32_t next_free(const struct lc_address_space *space, struct hand *hand)
+{
+    for (uint32_t passed = 0, step; passed < hand->count; passed += step) {
+        uint32_t index = hand->first + (hand->descends ? hand->count - 1 - hand->turn : hand->turn);
+        bool is_full = space->taken[index / CHUNK_SLOTS] == CHUNK_SLOTS;
+        step = is_full ? CHUNK_SLOTS - hand->turn % CHUNK_SLOTS : 1;
+        hand->turn = hand->turn + step < hand->count ? hand->turn + step : 0;
+        if (!is_full && is_free(space, index))
+            return index;
     }
     return 0;
 }
 
-static uint64_t free_slot_at(const struct lc_address_space *space, uint64_t address)
+static struct lc_slot_name take(struct lc_address_space *space, uint32_t index, struct lc_address_slot contents)
 {
-    uint64_t slot = address >> LC_ADDRESS_OFFSET_BITS;
-    bool is_ours = slot < SLOT_COUNT && slot << LC_ADDRESS_OFFSET_BITS == address;
-    return is_ours && !space->directory[slot].entries ? slot : 0;
+    if (!index)
+        return (struct lc_slot_name){0};
+    uint32_t *generation = &space->generations[index < ADDRESS_COUNT];
+    contents.generation = *generation = *generation % UINT32_MAX + 1;
+    space->current->slots[index] = contents;
+    space->taken[index / CHUNK_SLOTS]++;
+    space->other_count += index >= ADDRESS_COUNT;
+    return (struct lc_slot_name){index, contents.generation};
 }
 
-uint64_t lc_address_space_add(struct lc_address_space *space, const struct lc_page_table *table, bool replayable,
-                              uint64_t wanted)
+struct lc_slot_name lc_address_space_add(struct lc_address_space *space, enum lc_slot_kind kind,
+                                         struct lc_address_slot contents)
 {
     pthread_mutex_lock(&space->mutex);
-    uint64_t slot = wanted ? free_slot_at(space, wanted) : outermost_free_slot(space, replayable);
-    if (slot)
-        space->directory[slot] = (struct lc_address_slot){table->entries, table->page_shift};
+    struct hand *hand = &space->own[kind];
+    /* If that fails, the other half is still there. */
+    if (kind == LC_WITHOUT_ADDRESS && space->other_count >= hand->count / 2)
+        grow(space, hand->count * GROWTH);
+    uint32_t index = next_free(space, hand);
+    if (!index && kind != LC_WITHOUT_ADDRESS)
+        index = next_free(space, &space->spill[kind]);
+    struct lc_slot_name name = take(space, index, contents);
     pthread_mutex_unlock(&space->mutex);
-    return slot << LC_ADDRESS_OFFSET_BITS;
+    return name;
 }
 
-void lc_address_space_remove(struct lc_address_space *space, uint64_t address)
+struct lc_slot_name lc_address_space_add_at(struct lc_address_space *space, uint64_t address,
+                                            struct lc_address_slot contents)
 {
-    uint64_t slot = address >> LC_ADDRESS_OFFSET_BITS;
-    if (!slot)
+    uint32_t index = (uint32_t)(address >> LC_ADDRESS_OFFSET_BITS);
+    if (lc_slot_address((struct lc_slot_name){index}) != address)
+        return (struct lc_slot_name){0};
+    pthread_mutex_lock(&space->mutex);
+    struct lc_slot_name name = take(space, is_free(space, index) ? index : 0, contents);
+    pthread_mutex_unlock(&space->mutex);
+    return name;
+}
+
+void lc_address_space_update(struct lc_address_space *space, struct lc_slot_name name, struct lc_address_slot contents)
+{
+    if (!name.index)
+        return;
+    contents.generation = name.generation;
+    pthread_mutex_lock(&space->mutex);
+    space->current->slots[name.index] = contents;
+    pthread_mutex_unlock(&space->mutex);
+}
+
+/* The hands would else leave all of the directory resident. A chunk goes back only when another becomes empty, since
+ * the one under a hand may do so again and again. */
+static void note_empty(struct lc_address_space *space, uint32_t chunk)
+{
+    if (chunk != space->emptied_chunk && !space->taken[space->emptied_chunk])
+        lc_mapping_clear(chunk_of(space->current, space->emptied_chunk), LC_PAGE_B);
+    space->emptied_chunk = chunk;
+}
+
+void lc_address_space_remove(struct lc_address_space *space, struct lc_slot_name name)
+{
+    if (!name.index)
         return;
     pthread_mutex_lock(&space->mutex);
-    space->directory[slot] = (struct lc_address_slot){0};
-    space->lowest = LC_MIN(space->lowest, slot);
-    space->highest = LC_MAX(space->highest, slot);
+    struct lc_address_slot *slot = &space->current->slots[name.index];
+    *slot = (struct lc_address_slot){.data = slot->data};
+    space->other_count -= name.index >= ADDRESS_COUNT;
+    if (--space->taken[name.index / CHUNK_SLOTS] == 0)
+        note_empty(space, name.index / CHUNK_SLOTS);
     pthread_mutex_unlock(&space->mutex);
 }

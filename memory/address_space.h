@@ -1,32 +1,79 @@
-/* Buffer device addresses. One is never a host pointer: its high bits pick a page table from a device-wide
- * directory, and its low bits are the offset. */
+/* Address slots: the one name for memory. Each buffer, image view and sampler has a slot in its device's directory,
+ * and descriptors and buffer device addresses hold the slot's index, never a host pointer. */
 #pragma once
 
 #include "memory/page_table.h"
 
+/* A buffer device address is the index of a slot, above an offset. */
 enum {
     LC_ADDRESS_OFFSET_BITS = 40,
     LC_ADDRESS_SLOT_BITS = 20, /* shaders ignore the bits above these */
 };
 
-/* What shaders read of one slot. */
 struct lc_address_slot {
-    _Atomic(uint8_t *) *entries;
-    uint64_t page_shift;
+    /* An ordinary buffer's first byte, or what routines read of a view or a sampler. It outlasts the slot's owner, so a
+     * program that destroys a buffer too early, but keeps its memory, gets away with it as on a GPU. */
+    const void *data;
+    _Atomic(uint8_t *) *entries; /* of a buffer's page table; NULL in a free slot */
+    uint64_t size_B;
+    uint32_t page_shift;
+    uint32_t generation; /* tells the slot's owners apart; 0 in a free slot */
 };
 
-/* Thread-safe. Slot 0 is never handed out, so that no address is 0. */
+/* All zero, it names nothing. It is stale once its generation is not the slot's. */
+struct lc_slot_name {
+    uint32_t index, generation;
+};
+
+/* A directory that is outgrown is replaced, and stays readable for the work that is running. */
+struct lc_directory {
+    union {
+        uint32_t last_index;       /* that slot is always free, as is slot 0 */
+        uint8_t header[LC_PAGE_B]; /* the slots begin at a page of any host */
+    };
+    struct lc_address_slot slots[];
+};
+
+/* Any index may be looked up. */
+static inline const struct lc_address_slot *lc_directory_slot(const struct lc_directory *directory, uint32_t index)
+{
+    return &directory->slots[index < directory->last_index ? index : directory->last_index];
+}
+
+/* Thread-safe. The same calls give the same names in every run. */
 struct lc_address_space;
 
 struct lc_address_space *lc_address_space_create(void);
 void lc_address_space_destroy(struct lc_address_space *space);
 
-/* 1 << LC_ADDRESS_SLOT_BITS slots, committed lazily; a free slot is all zero. */
-const struct lc_address_slot *lc_address_space_directory(const struct lc_address_space *space);
+/* Where the current directory is found, for the life of the space. */
+const _Atomic(struct lc_directory *) *lc_address_space_directory(const struct lc_address_space *space);
 
-/* Returns the address of the table's first byte, or 0 if no slot is free or `wanted` is taken. The same calls give
- * the same addresses in every run. `wanted` is 0, or an address from an earlier run; `replayable` addresses come
- * from the other end of the directory, so that ordinary ones do not take them. */
-uint64_t lc_address_space_add(struct lc_address_space *space, const struct lc_page_table *table, bool replayable,
-                              uint64_t wanted);
-void lc_address_space_remove(struct lc_address_space *space, uint64_t address);
+/* Each kind has slots of its own, so that addresses depend on no other objects, and ordinary ones do not take those
+ * that a replay will ask for. */
+enum lc_slot_kind { LC_WITH_ADDRESS, LC_WITH_REPLAYABLE_ADDRESS, LC_WITHOUT_ADDRESS };
+
+/* The name's index is 0 if addresses or memory have run out. Slots are handed out in a circle, so that one which has
+ * been freed waits for its next turn, and stale addresses show. */
+struct lc_slot_name lc_address_space_add(struct lc_address_space *space, enum lc_slot_kind kind,
+                                         struct lc_address_slot contents);
+
+/* The same for an address from an earlier run. The index is 0 if it is taken, or none of ours. */
+struct lc_slot_name lc_address_space_add_at(struct lc_address_space *space, uint64_t address,
+                                            struct lc_address_slot contents);
+
+/* Both do nothing with a name that names nothing. */
+void lc_address_space_update(struct lc_address_space *space, struct lc_slot_name name, struct lc_address_slot contents);
+void lc_address_space_remove(struct lc_address_space *space, struct lc_slot_name name);
+
+/* The contents of a buffer's slot. They change when memory is bound to an ordinary buffer. */
+static inline struct lc_address_slot lc_slot_of_table(const struct lc_page_table *table)
+{
+    return (struct lc_address_slot){table->huge_entry, table->entries, table->size_B, table->page_shift};
+}
+
+/* 0 if the slot has none. */
+static inline uint64_t lc_slot_address(struct lc_slot_name name)
+{
+    return name.index >> LC_ADDRESS_SLOT_BITS ? 0 : (uint64_t)name.index << LC_ADDRESS_OFFSET_BITS;
+}

@@ -2,6 +2,7 @@
 
 #include "base/util.h"
 #include "device/command/indirect.h"
+#include "device/command/variant.h"
 #include "device/runtime/pool.h"
 #include "jit/shader/stage.h"
 #include "jit/shader/sums.h"
@@ -19,7 +20,7 @@ typedef void workgroup_function(struct lc_thread_context *context, const struct 
 
 struct variant {
     const struct lc_shader *shader;
-    bool paged_buffers;
+    uint8_t buffers; /* enum lc_buffer_variant */
 };
 
 struct stage {
@@ -108,13 +109,14 @@ static void emit_workgroup(struct lc_builder *b, const void *data)
     for (uint32_t axis = 0, pitch = 1; axis < 3; pitch *= size[axis++])
         stage.local_id[axis] = local_coordinate(b, &stage, pitch, size[axis], invocations);
 
+    lc_shader_read_descriptors(b, shader, bindings);
     const struct lc_shader_environment environment = {
         .ops = &ops,
         .stage = &stage,
         .images = &lc_routine_emitters,
         .bindings = bindings,
         .shared_memory = emit_shared_memory(b, &stage, shader->info.workgroup.shared_B),
-        .paged_buffers = variant->paged_buffers,
+        .buffer_variant = variant->buffers,
         .keeps_pages = true,
     };
     bool has_partial_subgroup = invocations % LC_LANES;
@@ -125,12 +127,15 @@ static void emit_workgroup(struct lc_builder *b, const void *data)
         lc_end(b);
 }
 
-static workgroup_function *get_function(const struct lc_runtime *runtime, const struct lc_program *program)
+static workgroup_function *get_function(const struct lc_runtime *runtime, const struct lc_dispatch *dispatch)
 {
-    const struct variant variant = {program->shaders[LC_STAGE_COMPUTE], lc_needs_paged_buffers(runtime)};
+    const struct lc_program *program = dispatch->program;
+    const struct variant variant = {
+        program->shaders[LC_STAGE_COMPUTE],
+        lc_choose_variants(runtime, program, dispatch->bindings).of_stage[LC_STAGE_COMPUTE]};
     const struct lc_code_request request = {
         .name = lc_stages[LC_STAGE_COMPUTE].code_name,
-        .key = lc_hash_more(variant.shader->hash, &variant.paged_buffers, sizeof(variant.paged_buffers)),
+        .key = lc_hash_more(variant.shader->hash, &variant.buffers, sizeof(variant.buffers)),
         .emit = emit_workgroup,
         .data = &variant,
     };
@@ -171,7 +176,7 @@ void lc_run_dispatch(struct lc_runner *runner, const struct lc_dispatch *dispatc
     struct job job = {.dispatch = dispatch};
     lc_dispatch_count(dispatch, job.count);
     job.total = (uint64_t)job.count[0] * job.count[1] * job.count[2];
-    if (job.total == 0 || !(job.function = get_function(runtime, dispatch->program)))
+    if (job.total == 0 || !(job.function = get_function(runtime, dispatch)))
         return;
     /* A seed orders each workgroup. */
     uint64_t most_tasks =

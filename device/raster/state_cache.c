@@ -218,12 +218,13 @@ const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, stru
     if (!linkage)
         return NULL;
     bool paged_vertices = has_paged_vertices(linkage, draw);
-    bool paged_buffers = lc_needs_paged_buffers(runtime);
-    const struct lc_draw_state **entry = &cache->states[cache_index((uintptr_t)linkage + (uintptr_t)draw->state)];
+    union lc_variants variants = lc_choose_variants(runtime, draw->program, draw->bindings);
+    const struct lc_draw_state **entry =
+        &cache->states[cache_index((uintptr_t)linkage + (uintptr_t)draw->state + variants.bits)];
     const struct lc_draw_state *known = *entry;
     if (known && known->linkage == linkage && known->render == draw->state &&
         known->vertex_input == draw->vertex_input && known->paged_vertices == paged_vertices &&
-        known->paged_buffers == paged_buffers)
+        known->variants.bits == variants.bits)
         return known;
 
     struct lc_draw_state *state = LC_ARENA_NEW(&cache->arena, struct lc_draw_state, 1);
@@ -236,7 +237,7 @@ const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, stru
         .render = draw->state,
         .vertex_input = draw->vertex_input,
         .paged_vertices = paged_vertices,
-        .paged_buffers = paged_buffers,
+        .variants = variants,
         .corners = rasterized_corners(draw->program, draw->state),
     };
     bool rasterizes = !draw->state->raster.discard;

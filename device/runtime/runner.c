@@ -6,12 +6,6 @@ void lc_runner_init(struct lc_runner *runner, const struct lc_runtime *runtime)
     lc_pool_init_context(runtime->pool, &runner->context);
 }
 
-bool lc_needs_paged_buffers(const struct lc_runtime *runtime)
-{
-    return runtime->sparse_buffer_count > 0 || runtime->settings->translate == LC_TRANSLATE_ALL ||
-           !runtime->options->fast_paths;
-}
-
 const void *lc_require_code(const struct lc_runtime *runtime, struct lc_code_set *set,
                             const struct lc_code_request *request)
 {

@@ -13,8 +13,10 @@ struct lc_runtime {
     struct lc_code_set *code; /* of transfers, clears and resolves */
     struct lc_routine_library *routines;
     struct lc_sync *sync;
+    const _Atomic(struct lc_directory *) *directory;
     bool unrestricted_depth; /* floating-point depths are not clamped to [0, 1] */
-    /* While it is 0, commands run code that skips the lookup for buffers. */
+    bool null_descriptors;   /* the feature is on */
+    /* While it is 0, no command needs to look for sparse buffers among its descriptors. */
     atomic_uint sparse_buffer_count;
 };
 
@@ -25,9 +27,6 @@ struct lc_runner {
 };
 
 void lc_runner_init(struct lc_runner *runner, const struct lc_runtime *runtime);
-
-/* Ask when a command executes, not when it is recorded. */
-bool lc_needs_paged_buffers(const struct lc_runtime *runtime);
 
 /* lc_code_get for a command that cannot run without the code: NULL means that the device has been lost. */
 const void *lc_require_code(const struct lc_runtime *runtime, struct lc_code_set *set,

@@ -37,7 +37,7 @@ void lc_thread_context_init(struct lc_thread_context *context, const struct lc_c
         .hole_page = model->hole_page,
         .watcher = model->watcher,
         .count = lc_page_table_count,
-        .address_directory = model->address_directory,
+        .directory = model->directory,
         .fast_paths = model->fast_paths,
     };
     lc_routine_library_attach(model->routines, context);

@@ -12,7 +12,7 @@ bool lc_thread_start(pthread_t *thread, const char *name, const struct lc_placem
 /* What the contexts of all of a device's threads start with. */
 struct lc_context_model {
     const uint8_t *hole_page;
-    const struct lc_address_slot *address_directory;
+    const _Atomic(struct lc_directory *) *directory;
     struct lc_routine_library *routines;
     struct lc_watcher watcher;
     bool fast_paths;

@@ -26,7 +26,10 @@ struct axis {
 };
 
 struct kernel_arguments {
-    struct lc_image_descriptor source;
+    const struct lc_view *view;
+    const struct lc_sampler *sampler;
+    uint64_t view_class;
+    uint32_t sampler_class;
     struct axis axes[3]; /* the last counts layers, unless the source is 3D */
     uint32_t first_el[3], end_el[2];
     uint32_t wanted_el[2]; /* the piece's first, where `first_el` is that of its micro-tile */
@@ -55,10 +58,13 @@ static lc_value source_coordinate(struct lc_builder *b, const struct blit_key *k
 static struct lc_texel read_source(struct lc_builder *b, const struct blit_key *key, lc_value arguments,
                                    const lc_value position[3])
 {
-    struct lc_image_access access = {.op = key->op, .image = arguments};
-    static_assert(offsetof(struct kernel_arguments, source) == 0, "the arguments are the descriptor's address");
+    struct lc_image_access access = {.op = key->op};
+    struct lc_image_object view = {LC_FIELD(b, LC_I64, arguments, struct kernel_arguments, view),
+                                   LC_FIELD(b, LC_I64, arguments, struct kernel_arguments, view_class)};
+    struct lc_image_object sampler = {0};
     if (key->op.kind == LC_IMAGE_SAMPLE) {
-        access.sampler = arguments;
+        sampler.data = LC_FIELD(b, LC_I64, arguments, struct kernel_arguments, sampler);
+        sampler.class = LC_FIELD(b, LC_I32, arguments, struct kernel_arguments, sampler_class);
         access.operands[LC_OPERAND_LOD] = lc_f32(b, 0);
     }
     lc_value *coordinate = &access.operands[LC_OPERAND_COORD];
@@ -66,7 +72,7 @@ static struct lc_texel read_source(struct lc_builder *b, const struct blit_key *
         if (axis != 1 || key->op.dim != LC_DIM_1D)
             *coordinate++ = source_coordinate(b, key, arguments, axis, position[axis]);
     }
-    struct lc_image_result result = lc_routine_emitters.access(b, &access);
+    struct lc_image_result result = lc_routine_emitters.access(b, &access, view, sampler);
 
     const struct lc_format *format = lc_format(key->format);
     struct lc_texel texel;
@@ -202,8 +208,7 @@ struct source {
     struct lc_sampler sampler;
 };
 
-static bool init_source(struct source *source, const struct lc_runtime *runtime, const struct lc_blit_image *command,
-                        VkImageAspectFlagBits aspect)
+static void init_source(struct source *source, const struct lc_blit_image *command, VkImageAspectFlagBits aspect)
 {
     const struct lc_image *image = command->from;
     const struct lc_view_info view = {
@@ -218,11 +223,8 @@ static bool init_source(struct source *source, const struct lc_runtime *runtime,
         .min_filter = command->filter,
         .address_modes = {clamp, clamp, clamp},
     };
-    if (lc_view_init(&source->view, runtime->routines, &view) &&
-        lc_sampler_init(&source->sampler, runtime->routines, &sampler))
-        return true;
-    lc_lose_device(runtime->sync, "there is no memory for a blit");
-    return false;
+    lc_view_init(&source->view, &view);
+    lc_sampler_init(&source->sampler, &sampler);
 }
 
 struct target {
@@ -236,11 +238,12 @@ static void blit_by_sampling(struct lc_runner *runner, const struct lc_blit_imag
                              VkImageAspectFlagBits aspect)
 {
     struct blit blit = {.to = target->place, .function = get_function(runner->runtime, command, target->plane)};
-    struct source source;
-    if (!blit.function || !init_source(&source, runner->runtime, command, aspect))
+    if (!blit.function)
         return;
-    blit.arguments.source =
-        (struct lc_image_descriptor){&source.view, &source.sampler, source.view.class_id, source.sampler.class_id};
+    struct source source;
+    init_source(&source, command, aspect);
+    blit.arguments =
+        (struct kernel_arguments){&source.view, &source.sampler, source.view.class_name, source.sampler.class_name};
     map_axes(command, &target->bounds, blit.arguments.axes);
     lc_walk(runner, &(struct lc_walk){
                         .to = target->place,

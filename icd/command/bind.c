@@ -18,6 +18,12 @@ static struct lc_bindings *change_bindings(struct lc_vk_bind_point *point)
     return &point->bindings;
 }
 
+void lc_vk_bind_point_init(struct lc_vk_bind_point *point)
+{
+    for (uint32_t set = 0; set < LC_MAX_DESCRIPTOR_SETS; set++)
+        point->bindings.sets[set] = point->bindings.dynamic_buffers[set] = lc_unbound_set();
+}
+
 const struct lc_bindings *lc_vk_capture_bindings(VkCommandBuffer commands, struct lc_vk_bind_point *point)
 {
     if (!point->captured)
@@ -35,17 +41,12 @@ void lc_vkCmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint which, V
     }
 }
 
-static const union lc_descriptor *offset_buffers(VkCommandBuffer commands, const union lc_descriptor *buffers,
-                                                 const uint32_t *offsets_B, uint32_t count)
+static const struct lc_descriptor *offset_buffers(VkCommandBuffer commands, const struct lc_descriptor *buffers,
+                                                  const uint32_t *offsets_B, uint32_t count)
 {
-    union lc_descriptor *moved = lc_vk_keep(commands, buffers, count * sizeof *buffers);
-    for (uint32_t i = 0; moved && i < count; i++) {
-        struct lc_buffer_descriptor *buffer = &moved[i].buffer;
-        if (buffer->entries)
-            buffer->offset_B += offsets_B[i];
-        if (buffer->host)
-            buffer->host += offsets_B[i];
-    }
+    struct lc_descriptor *moved = lc_vk_keep(commands, buffers, count * sizeof *buffers);
+    for (uint32_t i = 0; moved && i < count; i++)
+        moved[i].range.offset_B += offsets_B[i];
     return moved;
 }
 
@@ -83,12 +84,12 @@ static bool begin_push(VkCommandBuffer commands, VkPipelineBindPoint which, VkPi
 {
     descriptors->layout = lc_vk_pipeline_layout(layout)->sets[set];
     descriptors->count = descriptors->layout->descriptor_count;
-    descriptors->array = lc_vk_keep(commands, NULL, descriptors->count * sizeof(union lc_descriptor));
+    descriptors->array = lc_vk_keep(commands, NULL, descriptors->count * sizeof(struct lc_descriptor));
     if (!descriptors->array)
         return false;
     struct lc_vk_bind_point *point = bind_point(commands, which);
     if (point->pushed && point->pushed_count == descriptors->count)
-        memcpy(descriptors->array, point->pushed, descriptors->count * sizeof(union lc_descriptor));
+        memcpy(descriptors->array, point->pushed, descriptors->count * sizeof(struct lc_descriptor));
     lc_vk_descriptors_init(descriptors);
     change_bindings(point)->sets[set] = point->pushed = descriptors->array;
     point->pushed_count = descriptors->count;

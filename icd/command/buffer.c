@@ -104,6 +104,8 @@ VkResult lc_vkBeginCommandBuffer(VkCommandBuffer commands, const VkCommandBuffer
     /* A secondary command buffer finds what it inherits when it is executed. */
     reset(lc_vk_command_buffer(commands));
     memset(lc_vk_recording(commands), 0, sizeof(struct lc_vk_recording_state));
+    lc_vk_bind_point_init(&lc_vk_recording(commands)->graphics);
+    lc_vk_bind_point_init(&lc_vk_recording(commands)->compute);
     return VK_SUCCESS;
 }
 

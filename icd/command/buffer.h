@@ -11,7 +11,7 @@ struct lc_vk_bind_point {
     const struct lc_program *program;
     struct lc_bindings bindings;
     const struct lc_bindings *captured; /* a copy of `bindings`; NULL once they change */
-    const union lc_descriptor *pushed;  /* the last set that was pushed */
+    const struct lc_descriptor *pushed; /* the last set that was pushed */
     uint32_t pushed_count;
 };
 
@@ -31,7 +31,7 @@ struct lc_vk_captured_state {
     const struct lc_vertex_input *vertex_input;
 };
 
-/* All zero when recording begins. */
+/* All zero when recording begins, but for the sets that are not bound. */
 struct lc_vk_recording_state {
     bool out_of_memory;
     struct lc_vk_bind_point graphics, compute;
@@ -84,3 +84,6 @@ static inline void lc_vk_record_mark(VkCommandBuffer commands, enum lc_command_k
 
 /* What is bound, as it is now. */
 const struct lc_bindings *lc_vk_capture_bindings(VkCommandBuffer commands, struct lc_vk_bind_point *point);
+
+/* When recording begins. */
+void lc_vk_bind_point_init(struct lc_vk_bind_point *point);

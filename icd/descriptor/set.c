@@ -10,7 +10,9 @@ static VkResult create_set(struct lc_vk_descriptor_pool *pool, VkDescriptorSetLa
     uint32_t count = lc_vk_set_descriptor_count(lc_vk_set_layout(layout), variable_count);
     if (!pool->sets_left || count > pool->descriptors_left)
         return VK_ERROR_OUT_OF_POOL_MEMORY;
-    struct lc_vk_set *set = lc_vk_object_create(&pool->allocator, NULL, sizeof *set + count * sizeof set->array[0]);
+    uint32_t readable_count = lc_vk_set_readable_count(lc_vk_set_layout(layout));
+    struct lc_vk_set *set =
+        lc_vk_object_create(&pool->allocator, NULL, sizeof *set + LC_MAX(count, readable_count) * sizeof set->array[0]);
     if (!set)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     set->descriptors = (struct lc_vk_descriptors){lc_vk_set_layout_ref(layout), set->array, count};
@@ -57,12 +59,12 @@ VkResult lc_vkFreeDescriptorSets(VkDevice device, VkDescriptorPool pool, uint32_
     return VK_SUCCESS;
 }
 
-/* Beside its bytes, an inline uniform block takes a descriptor that points to them, and up to one more as padding. */
+/* Beside its bytes, an inline uniform block takes up to one descriptor as padding. */
 static uint64_t capacity_of(const VkDescriptorPoolCreateInfo *info)
 {
     const VkDescriptorPoolInlineUniformBlockCreateInfo *blocks =
         LC_VK_FIND(info, DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO);
-    uint64_t capacity = blocks ? 2 * (uint64_t)blocks->maxInlineUniformBlockBindings : 0;
+    uint64_t capacity = blocks ? blocks->maxInlineUniformBlockBindings : 0;
     for (uint32_t i = 0; i < info->poolSizeCount; i++)
         capacity += lc_vk_array_length(info->pPoolSizes[i].type, info->pPoolSizes[i].descriptorCount);
     return capacity;

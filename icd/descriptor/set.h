@@ -9,7 +9,7 @@ struct lc_vk_set {
     struct lc_vk_object object;
     LIST_ENTRY(lc_vk_set) link;
     struct lc_vk_descriptors descriptors;
-    union lc_descriptor array[];
+    struct lc_descriptor array[];
 };
 
 /* Each set is an allocation of its own, so a pool never fragments. Descriptors of all types are alike, so it

@@ -8,8 +8,8 @@
 
 uint64_t lc_vk_array_length(VkDescriptorType type, uint32_t count)
 {
-    if (type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
-        return 1 + lc_div_round_up(count, sizeof(union lc_descriptor));
+    if (lc_vk_is_inline(type))
+        return lc_div_round_up(count, sizeof(struct lc_descriptor));
     return count;
 }
 
@@ -87,7 +87,7 @@ void lc_vkGetDescriptorSetLayoutSupport(VkDevice device, const VkDescriptorSetLa
         return;
     if (!variable || !support->supported)
         limit->maxVariableDescriptorCount = 0;
-    else if (variable->descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
+    else if (lc_vk_is_inline(variable->descriptorType))
         limit->maxVariableDescriptorCount = lc_vk_device(device)->physical_device->properties.maxInlineUniformBlockSize;
     else
         limit->maxVariableDescriptorCount = LC_VK_MAX_SET_DESCRIPTORS - fixed;
@@ -155,4 +155,11 @@ uint32_t lc_vk_set_descriptor_count(const struct lc_vk_set_layout *layout, uint3
     if (!last || !last->variable_count)
         return layout->descriptor_count;
     return last->first + lc_vk_array_length(last->type, LC_MIN(variable_count, last->count));
+}
+
+uint32_t lc_vk_set_readable_count(const struct lc_vk_set_layout *layout)
+{
+    const struct lc_vk_binding *last = layout->binding_count ? &layout->bindings[layout->binding_count - 1] : NULL;
+    bool is_read_whole = last && (lc_vk_is_inline(last->type) || last->count <= LC_SHORT_BINDING_COUNT);
+    return lc_vk_set_descriptor_count(layout, is_read_whole ? last->count : 0);
 }

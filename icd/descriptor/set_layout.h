@@ -38,9 +38,17 @@ uint64_t lc_vk_array_length(VkDescriptorType type, uint32_t count);
 /* The length of a set's array. */
 uint32_t lc_vk_set_descriptor_count(const struct lc_vk_set_layout *layout, uint32_t variable_count);
 
+/* How long it must be for what is read without regard to a variable count: an inline block, or a short binding. */
+uint32_t lc_vk_set_readable_count(const struct lc_vk_set_layout *layout);
+
 static inline bool lc_vk_is_dynamic(VkDescriptorType type)
 {
     return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
+}
+
+static inline bool lc_vk_is_inline(VkDescriptorType type)
+{
+    return type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
 }
 
 static inline bool lc_vk_has_sampler(VkDescriptorType type)

@@ -22,14 +22,14 @@ static struct cursor cursor_at(const struct lc_vk_descriptors *descriptors, uint
 
 static bool is_inline(const struct lc_vk_binding *binding)
 {
-    return binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
+    return lc_vk_is_inline(binding->type);
 }
 
 /* How many elements or bytes the binding has in this set. */
 static uint32_t length_in_set(const struct lc_vk_descriptors *descriptors, const struct lc_vk_binding *binding)
 {
     uint32_t room = descriptors->count - binding->first;
-    return LC_MIN(binding->count, is_inline(binding) ? (room - 1) * (uint32_t)sizeof(union lc_descriptor) : room);
+    return LC_MIN(binding->count, is_inline(binding) ? room * (uint32_t)sizeof(struct lc_descriptor) : room);
 }
 
 /* Moves to the binding that holds the element, and returns how many elements it has from there on; 0 past the end. */
@@ -47,41 +47,37 @@ static uint32_t settle(struct cursor *at)
 
 static void *address_of(const struct cursor *at)
 {
-    union lc_descriptor *first = &at->descriptors->array[at->binding->first];
-    return is_inline(at->binding) ? (uint8_t *)(first + 1) + at->element : (void *)(first + at->element);
+    struct lc_descriptor *first = &at->descriptors->array[at->binding->first];
+    return is_inline(at->binding) ? (uint8_t *)first + at->element : (void *)(first + at->element);
 }
 
-static void set_sampler(union lc_descriptor *descriptor, VkSampler handle)
+static void set_sampler(struct lc_descriptor *descriptor, VkSampler handle)
 {
-    const struct lc_sampler *sampler = handle ? &lc_vk_sampler(handle)->core : NULL;
-    descriptor->image.sampler = sampler;
-    descriptor->image.sampler_class = sampler ? sampler->class_id : 0;
+    const struct lc_vk_sampler *sampler = lc_vk_sampler(handle);
+    descriptor->sampler = sampler ? (struct lc_sampler_descriptor){sampler->slot, .class = sampler->core.class_name}
+                                  : (struct lc_sampler_descriptor){0};
 }
 
-static void set_view(union lc_descriptor *descriptor, const struct lc_view *view)
+static void set_view(struct lc_descriptor *descriptor, VkImageView handle)
 {
-    descriptor->image.view = view;
-    descriptor->image.view_class = view ? view->class_id : 0;
+    const struct lc_vk_image_view *view = lc_vk_image_view(handle);
+    descriptor->resource = view ? view->slot : (struct lc_slot_name){0};
+    descriptor->view_class = view ? view->core.class_name : 0;
 }
 
-static struct lc_buffer_descriptor describe_buffer(const VkDescriptorBufferInfo *info)
+static struct lc_descriptor describe_buffer(const VkDescriptorBufferInfo *info)
 {
+    if (!info->buffer)
+        return (struct lc_descriptor){0};
     struct lc_buffer_range range = lc_vk_buffer_range(info->buffer, info->offset, info->range);
-    if (!range.table)
-        return (struct lc_buffer_descriptor){0};
-    return (struct lc_buffer_descriptor){
-        .host = range.table->sparse ? NULL : lc_page_table_span(range.table, range.offset_B, range.size_B).data,
-        .entries = range.table->entries,
-        .offset_B = range.offset_B,
-        .size_B = LC_MIN(range.size_B, (uint64_t)INT32_MAX),
-        .page_shift = range.table->page_shift,
-    };
+    return (struct lc_descriptor){lc_vk_buffer(info->buffer)->slot,
+                                  .range = {range.offset_B, LC_MIN(range.size_B, (uint64_t)INT32_MAX)}};
 }
 
 /* `source` need not be aligned. */
 static void write_descriptor(const struct cursor *at, VkDescriptorType type, const void *source)
 {
-    union lc_descriptor *descriptor = address_of(at);
+    struct lc_descriptor *descriptor = address_of(at);
     const VkSampler *immutable = at->binding->immutable_samplers;
     VkDescriptorBufferInfo buffer;
     VkBufferView texels;
@@ -91,17 +87,16 @@ static void write_descriptor(const struct cursor *at, VkDescriptorType type, con
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC:
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC:
-        descriptor->buffer = describe_buffer(memcpy(&buffer, source, sizeof buffer));
+        *descriptor = describe_buffer(memcpy(&buffer, source, sizeof buffer));
         break;
     case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
         memcpy(&texels, source, sizeof texels);
-        set_view(descriptor, texels ? &lc_vk_buffer_view(texels)->core : NULL);
-        set_sampler(descriptor, VK_NULL_HANDLE);
+        *descriptor = texels ? lc_vk_buffer_view(texels)->descriptor : (struct lc_descriptor){0};
         break;
     default:
         memcpy(&image, source, sizeof image);
-        set_view(descriptor, type == VK_DESCRIPTOR_TYPE_SAMPLER ? NULL : lc_vk_view(image.imageView));
+        set_view(descriptor, type == VK_DESCRIPTOR_TYPE_SAMPLER ? VK_NULL_HANDLE : image.imageView);
         if (!immutable)
             set_sampler(descriptor, lc_vk_has_sampler(type) ? image.sampler : VK_NULL_HANDLE);
     }
@@ -157,9 +152,9 @@ static void copy_descriptors(const VkCopyDescriptorSet *copy)
         uint32_t run = LC_MIN(left, LC_MIN(readable, writable));
         if (!run)
             break;
-        memmove(address_of(&to), address_of(&from), run * (is_inline(to.binding) ? 1 : sizeof(union lc_descriptor)));
+        memmove(address_of(&to), address_of(&from), run * (is_inline(to.binding) ? 1 : sizeof(struct lc_descriptor)));
         for (uint32_t i = 0; to.binding->immutable_samplers && i < run; i++)
-            set_sampler((union lc_descriptor *)address_of(&to) + i, to.binding->immutable_samplers[to.element + i]);
+            set_sampler((struct lc_descriptor *)address_of(&to) + i, to.binding->immutable_samplers[to.element + i]);
         from.element += run;
         to.element += run;
         left -= run;
@@ -170,23 +165,10 @@ void lc_vk_descriptors_init(const struct lc_vk_descriptors *descriptors)
 {
     for (uint32_t i = 0; i < descriptors->layout->binding_count; i++) {
         const struct lc_vk_binding *binding = &descriptors->layout->bindings[i];
-        union lc_descriptor *first = &descriptors->array[binding->first];
+        struct lc_descriptor *first = &descriptors->array[binding->first];
         uint32_t length = length_in_set(descriptors, binding);
         for (uint32_t element = 0; binding->immutable_samplers && element < length; element++)
             set_sampler(&first[element], binding->immutable_samplers[element]);
-        if (is_inline(binding)) {
-            /* The block is an ordinary buffer, whose one page-table entry is `host`. The word before that, where a
-             * table has its watch, is the offset, and so 0. */
-            static_assert(offsetof(struct lc_buffer_descriptor, host) ==
-                              offsetof(struct lc_buffer_descriptor, offset_B) + sizeof(void *),
-                          "");
-            first->buffer = (struct lc_buffer_descriptor){
-                .host = (uint8_t *)(first + 1),
-                .entries = (_Atomic(uint8_t *) *)&first->buffer.host,
-                .size_B = length,
-                .page_shift = LC_HUGE_PAGE_SHIFT,
-            };
-        }
     }
 }
 

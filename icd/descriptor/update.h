@@ -5,11 +5,11 @@
 
 struct lc_vk_descriptors {
     const struct lc_vk_set_layout *layout;
-    union lc_descriptor *array;
+    struct lc_descriptor *array;
     uint32_t count; /* writes past it are dropped */
 };
 
-/* Sets what the layout fixes: immutable samplers, and where inline uniform blocks are. */
+/* Sets what the layout fixes: immutable samplers. */
 void lc_vk_descriptors_init(const struct lc_vk_descriptors *descriptors);
 
 void lc_vk_descriptors_write(const struct lc_vk_descriptors *descriptors, const VkWriteDescriptorSet *write);

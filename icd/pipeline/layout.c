@@ -11,8 +11,9 @@ static void add_bindings(struct lc_vk_pipeline_layout *layout, uint32_t set)
             .set = set,
             .binding = binding->number,
             .first = binding->first,
-            .count = binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK ? 1 : binding->count,
+            .count = lc_vk_is_inline(binding->type) ? 1 : binding->count,
             .is_dynamic = lc_vk_is_dynamic(binding->type),
+            .inline_B = lc_vk_is_inline(binding->type) ? binding->count : 0,
         };
     }
 }

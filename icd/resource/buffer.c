@@ -12,15 +12,22 @@ static void fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size
         lc_vk_fill_memory_requirements(requirements, size_B, LC_CACHE_LINE_B);
 }
 
-static VkResult assign_address(struct lc_vk_device *device, struct lc_vk_buffer *buffer, const VkBufferCreateInfo *info)
+static VkResult assign_slot(struct lc_vk_device *device, struct lc_vk_buffer *buffer, const VkBufferCreateInfo *info)
 {
+    struct lc_address_space *space = device->core.address_space;
+    struct lc_address_slot contents = lc_slot_of_table(&buffer->table);
+    if (!(info->usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)) {
+        buffer->slot = lc_address_space_add(space, LC_WITHOUT_ADDRESS, contents);
+        return buffer->slot.index ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
     const VkBufferOpaqueCaptureAddressCreateInfo *capture = LC_VK_FIND(info, BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO);
-    uint64_t wanted = capture ? capture->opaqueCaptureAddress : 0;
+    if (capture && capture->opaqueCaptureAddress) {
+        buffer->slot = lc_address_space_add_at(space, capture->opaqueCaptureAddress, contents);
+        return buffer->slot.index ? VK_SUCCESS : VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS;
+    }
     bool replayable = info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
-    buffer->address = lc_address_space_add(device->core.address_space, &buffer->table, replayable, wanted);
-    if (buffer->address)
-        return VK_SUCCESS;
-    return wanted ? VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    buffer->slot = lc_address_space_add(space, replayable ? LC_WITH_REPLAYABLE_ADDRESS : LC_WITH_ADDRESS, contents);
+    return buffer->slot.index ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
 static void add_to_checker(struct lc_checker *checker, struct lc_vk_buffer *buffer, VkBufferCreateFlags flags)
@@ -53,8 +60,7 @@ VkResult lc_vkCreateBuffer(VkDevice device, const VkBufferCreateInfo *info, cons
     if (lc_vk_device(device)->core.checker)
         add_to_checker(lc_vk_device(device)->core.checker, buffer, info->flags);
 
-    if (info->usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)
-        result = assign_address(lc_vk_device(device), buffer, info);
+    result = assign_slot(lc_vk_device(device), buffer, info);
     if (result == VK_SUCCESS)
         *handle = lc_vk_buffer_handle(buffer);
     else
@@ -69,8 +75,7 @@ void lc_vkDestroyBuffer(VkDevice device, VkBuffer handle, const VkAllocationCall
         return;
     lc_vk_forget(device, buffer, sizeof *buffer);
     struct lc_device *core = &lc_vk_device(device)->core;
-    if (buffer->address)
-        lc_address_space_remove(core->address_space, buffer->address);
+    lc_address_space_remove(core->address_space, buffer->slot);
     core->runtime.sparse_buffer_count -= buffer->table.sparse != NULL;
     lc_page_table_finish(&buffer->table);
     lc_vk_child_destroy(device, allocator, buffer);
@@ -109,8 +114,12 @@ void lc_vkGetBufferMemoryRequirements(VkDevice device, VkBuffer buffer, VkMemory
 VkResult lc_vkBindBufferMemory2(VkDevice device, uint32_t count, const VkBindBufferMemoryInfo *infos)
 {
     VkResult result = VK_SUCCESS;
-    for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
-        result = lc_vk_bind_memory(&lc_vk_buffer(infos[i].buffer)->table, infos[i].memory, infos[i].memoryOffset);
+    for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++) {
+        struct lc_vk_buffer *buffer = lc_vk_buffer(infos[i].buffer);
+        result = lc_vk_bind_memory(&buffer->table, infos[i].memory, infos[i].memoryOffset);
+        lc_address_space_update(lc_vk_device(device)->core.address_space, buffer->slot,
+                                lc_slot_of_table(&buffer->table));
+    }
     return result;
 }
 
@@ -122,12 +131,12 @@ VkResult lc_vkBindBufferMemory(VkDevice device, VkBuffer buffer, VkDeviceMemory 
 
 VkDeviceAddress lc_vkGetBufferDeviceAddress(VkDevice device, const VkBufferDeviceAddressInfo *info)
 {
-    return lc_vk_buffer(info->buffer)->address;
+    return lc_slot_address(lc_vk_buffer(info->buffer)->slot);
 }
 
 uint64_t lc_vkGetBufferOpaqueCaptureAddress(VkDevice device, const VkBufferDeviceAddressInfo *info)
 {
-    return lc_vk_buffer(info->buffer)->address;
+    return lc_slot_address(lc_vk_buffer(info->buffer)->slot);
 }
 
 void lc_vkGetPhysicalDeviceExternalBufferProperties(VkPhysicalDevice handle,

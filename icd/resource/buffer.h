@@ -2,11 +2,11 @@
 #pragma once
 
 #include "icd/core/object.h"
-#include "memory/page_table.h"
+#include "memory/address_space.h"
 
 struct lc_vk_buffer {
     struct lc_vk_object object;
-    uint64_t address; /* 0: it has none */
+    struct lc_slot_name slot;
     struct lc_page_table table;
 };
 

@@ -39,10 +39,14 @@ VkResult lc_vkCreateSampler(VkDevice device, const VkSamplerCreateInfo *info, co
         .border = border_color(info),
     };
     struct lc_vk_sampler *sampler = lc_vk_child_create(device, allocator, sizeof *sampler);
+    if (!sampler)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
     fenv_t callers = lc_float_mode_enter();
-    bool ready = sampler && lc_sampler_init(&sampler->core, lc_vk_device(device)->core.runtime.routines, &description);
+    lc_sampler_init(&sampler->core, &description);
     lc_float_mode_leave(&callers);
-    if (!ready) {
+    sampler->slot = lc_address_space_add(lc_vk_device(device)->core.address_space, LC_WITHOUT_ADDRESS,
+                                         (struct lc_address_slot){&sampler->core});
+    if (!sampler->slot.index) {
         lc_vk_child_destroy(device, allocator, sampler);
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     }
@@ -52,6 +56,8 @@ VkResult lc_vkCreateSampler(VkDevice device, const VkSamplerCreateInfo *info, co
 
 void lc_vkDestroySampler(VkDevice device, VkSampler handle, const VkAllocationCallbacks *allocator)
 {
+    if (handle)
+        lc_address_space_remove(lc_vk_device(device)->core.address_space, lc_vk_sampler(handle)->slot);
     lc_vk_child_destroy(device, allocator, lc_vk_sampler(handle));
 }
 

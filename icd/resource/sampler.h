@@ -6,6 +6,7 @@
 
 struct lc_vk_sampler {
     struct lc_vk_object object;
+    struct lc_slot_name slot;
     struct lc_sampler core;
 };
 

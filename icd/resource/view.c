@@ -33,10 +33,14 @@ VkResult lc_vkCreateImageView(VkDevice device, const VkImageViewCreateInfo *info
         description.ycbcr = lc_vk_ycbcr_conversion(ycbcr->conversion)->core;
 
     struct lc_vk_image_view *view = lc_vk_child_create(device, allocator, sizeof *view);
+    if (!view)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
     fenv_t callers = lc_float_mode_enter();
-    bool ready = view && lc_view_init(&view->core, lc_vk_device(device)->core.runtime.routines, &description);
+    lc_view_init(&view->core, &description);
     lc_float_mode_leave(&callers);
-    if (!ready) {
+    view->slot = lc_address_space_add(lc_vk_device(device)->core.address_space, LC_WITHOUT_ADDRESS,
+                                      (struct lc_address_slot){&view->core});
+    if (!view->slot.index) {
         lc_vk_child_destroy(device, allocator, view);
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     }
@@ -46,22 +50,27 @@ VkResult lc_vkCreateImageView(VkDevice device, const VkImageViewCreateInfo *info
 
 void lc_vkDestroyImageView(VkDevice device, VkImageView handle, const VkAllocationCallbacks *allocator)
 {
+    if (handle)
+        lc_address_space_remove(lc_vk_device(device)->core.address_space, lc_vk_image_view(handle)->slot);
     lc_vk_child_destroy(device, allocator, lc_vk_image_view(handle));
 }
 
 VkResult lc_vkCreateBufferView(VkDevice device, const VkBufferViewCreateInfo *info,
                                const VkAllocationCallbacks *allocator, VkBufferView *handle)
 {
-    struct lc_buffer_range range = lc_vk_buffer_range(info->buffer, info->offset, info->range);
     struct lc_vk_buffer_view *view = lc_vk_child_create(device, allocator, sizeof *view);
-    fenv_t callers = lc_float_mode_enter();
-    bool ready =
-        view && lc_view_init_buffer(&view->core, lc_vk_device(device)->core.runtime.routines, info->format, &range);
-    lc_float_mode_leave(&callers);
-    if (!ready) {
-        lc_vk_child_destroy(device, allocator, view);
+    if (!view)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    }
+    struct lc_buffer_range range = lc_vk_buffer_range(info->buffer, info->offset, info->range);
+    /* The view of an ordinary buffer that has no memory acts as a null descriptor. */
+    if (range.table->sparse || range.table->huge_entry)
+        view->descriptor = lc_describe_texel_buffer(&(struct lc_texel_buffer_info){
+            .buffer = lc_vk_buffer(info->buffer)->slot,
+            .page_shift = range.table->page_shift,
+            .offset_B = range.offset_B,
+            .size_B = range.size_B,
+            .format = info->format,
+        });
     *handle = lc_vk_buffer_view_handle(view);
     return VK_SUCCESS;
 }

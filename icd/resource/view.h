@@ -6,12 +6,13 @@
 
 struct lc_vk_image_view {
     struct lc_vk_object object;
+    struct lc_slot_name slot;
     struct lc_view core;
 };
 
 struct lc_vk_buffer_view {
     struct lc_vk_object object;
-    struct lc_view core;
+    struct lc_descriptor descriptor;
 };
 
 LC_VK_DEFINE_HANDLE(image_view, VkImageView)

@@ -11,40 +11,73 @@ enum {
     LC_THREAD_STACK_B = 96 << 20,
 };
 
-/* All zero, it is a null descriptor. */
-struct lc_buffer_descriptor {
-    _Atomic(uint8_t *) *entries; /* of the buffer's page table */
-    uint64_t offset_B;           /* of the range, in that table */
-    uint8_t *host;               /* the range's first byte; NULL in a sparse buffer */
-    uint32_t size_B;             /* at most INT32_MAX */
+/* A descriptor of any type. It holds no pointer, so its bytes mean the same wherever they are copied, and the same
+ * calls give the same bytes in every run. All zero, it is a null descriptor. An inline uniform block has none: its own
+ * bytes lie in the set.
+ *
+ * A class is the state that routines are specialised for, as a number (sampler/fetch/class.h); 0 is none. */
+struct lc_descriptor {
+    struct lc_slot_name resource; /* a buffer or an image view */
+    uint64_t view_class;          /* of an image view or a texel buffer */
+    union {
+        struct {
+            uint64_t offset_B;
+            uint32_t size; /* in bytes, or a texel buffer's elements; at most INT32_MAX */
+            uint32_t zero; /* so that no range is taken for a sampler */
+        } range;
+        struct lc_sampler_descriptor {
+            struct lc_slot_name name;
+            uint32_t zero; /* and no sampler for a range */
+            uint32_t class;
+        } sampler;
+    };
+};
+
+/* A buffer that C code has looked up, from some offset on. */
+struct lc_located_buffer {
+    _Atomic(uint8_t *) *entries; /* of its page table */
+    uint64_t offset_B;           /* in that table */
+    uint8_t *host;               /* the first byte; NULL in a sparse buffer */
     uint32_t page_shift;
 };
 
-/* Images, texel buffers and samplers. A class is a small number that stands for the state which code is specialised
- * for; 0 is a null descriptor, or the half that the descriptor's type does not have. */
-struct lc_image_descriptor {
-    const void *view, *sampler;
-    uint32_t view_class, sampler_class;
-};
-
-/* An inline uniform block is a buffer descriptor followed by the bytes that it points to. */
-union lc_descriptor {
-    struct lc_buffer_descriptor buffer;
-    struct lc_image_descriptor image;
-};
-
-/* What is bound for one draw or dispatch. */
+/* What is bound for one draw or dispatch. Where nothing is, a pointer is lc_unbound_set(). */
 struct lc_bindings {
-    const union lc_descriptor *sets[LC_MAX_DESCRIPTOR_SETS];
+    const struct lc_descriptor *sets[LC_MAX_DESCRIPTOR_SETS];
     /* Copies of each set's dynamic buffers, with the dynamic offsets applied. */
-    const union lc_descriptor *dynamic_buffers[LC_MAX_DESCRIPTOR_SETS];
+    const struct lc_descriptor *dynamic_buffers[LC_MAX_DESCRIPTOR_SETS];
     uint8_t push_constants[LC_MAX_PUSH_CONSTANTS_B];
 };
+
+enum {
+    LC_UNBOUND_SET_COUNT = LC_PAGE_B / sizeof(struct lc_descriptor),
+    /* A binding of up to so many descriptors has them all in each set, even if its count is variable. */
+    LC_SHORT_BINDING_COUNT = 16,
+};
+
+/* LC_UNBOUND_SET_COUNT null descriptors. */
+static inline const struct lc_descriptor *lc_unbound_set(void)
+{
+    return (const struct lc_descriptor *)lc_zero_page();
+}
+
+struct lc_descriptor_place {
+    uint16_t set, is_dynamic;
+    uint32_t index;
+};
+
+static inline const struct lc_descriptor *lc_bound_descriptor(const struct lc_bindings *bindings,
+                                                              struct lc_descriptor_place place)
+{
+    const struct lc_descriptor *set = (place.is_dynamic ? bindings->dynamic_buffers : bindings->sets)[place.set];
+    return place.index >= LC_UNBOUND_SET_COUNT && set == lc_unbound_set() ? set : &set[place.index];
+}
 
 enum { LC_ROUTINE_CACHE_SIZE = 256, LC_LEVEL_HINT_COUNT = 64 };
 
 struct lc_routine_cache_entry {
-    uint64_t key;
+    uint64_t view_class;
+    uint64_t use; /* the operation's bits, below the sampler's class */
     const void *routine;
 };
 
@@ -91,7 +124,7 @@ struct lc_watcher {
 /* One per thread that runs generated code; the first parameter of all of it. */
 struct lc_thread_context {
     const uint8_t *hole_page; /* what reads of an unbound page see */
-    const struct lc_address_slot *address_directory;
+    const _Atomic(struct lc_directory *) *directory;
     bool fast_paths; /* for C code */
     struct lc_watcher watcher;
     void (*count)(_Atomic(uint8_t *) *entries, uint32_t counter, uint32_t lanes); /* lc_page_table_count */
@@ -99,7 +132,7 @@ struct lc_thread_context {
     struct lc_pending_sums pending_sums;
 
     /* Image routines, by sampler/routines/routines.h: the thread's recent ones, and how to get the others. */
-    const void *(*find_routine)(struct lc_thread_context *context, uint64_t key);
+    const void *(*find_routine)(struct lc_thread_context *context, uint64_t view_class, uint64_t use);
     void *routine_library;
     struct lc_routine_cache_entry routine_cache[LC_ROUTINE_CACHE_SIZE];
     uint32_t level_hints[LC_LEVEL_HINT_COUNT]; /* the finest level that a view was last read at; any value is safe */

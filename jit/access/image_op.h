@@ -48,7 +48,6 @@ union lc_image_op {
     };
     uint32_t bits;
 };
-enum { LC_IMAGE_OP_BITS = 25 };
 
 /* Added to a gather's variant: only the texel (i0, j0) is wanted, so only it counts for residency. */
 enum { LC_GATHER_FIRST_TEXEL = 4 };
@@ -74,7 +73,7 @@ enum lc_image_operand {
 
 struct lc_image_access {
     union lc_image_op op;
-    /* Addresses of a `struct lc_image_descriptor` each; `sampler` is NULL if the op needs none. */
+    /* Addresses of a `struct lc_descriptor` each; `sampler` is NULL if the op needs none. */
     lc_value image, sampler;
     lc_value operands[LC_OPERAND_COUNT];
 };
@@ -87,7 +86,15 @@ struct lc_image_result {
     lc_value resident; /* LC_BOOL; meaningful if wants_residency */
 };
 
-/* How `jit/` reaches the sampler. The descriptors' addresses are uniform by then. */
+/* A view or a sampler, once its descriptor has been read. */
+struct lc_image_object {
+    lc_value data;  /* the address of a struct lc_view or lc_sampler, or of a texel buffer's descriptor */
+    lc_value class; /* as in a descriptor; with 0, `data` may be any number */
+};
+
+/* How `jit/` reaches the sampler, which takes uniform objects in place of the access's descriptors. The members of
+ * `sampler` are NULL if the op needs none. */
 struct lc_image_emitters {
-    struct lc_image_result (*access)(struct lc_builder *b, const struct lc_image_access *access);
+    struct lc_image_result (*access)(struct lc_builder *b, const struct lc_image_access *access,
+                                     struct lc_image_object view, struct lc_image_object sampler);
 };

@@ -56,4 +56,5 @@ struct lc_binding_layout {
     uint32_t set, binding;
     uint32_t first, count; /* in descriptors, within lc_bindings' `sets` or `dynamic_buffers` */
     uint32_t is_dynamic;
+    uint32_t inline_B; /* the size of an inline uniform block; else 0 */
 };

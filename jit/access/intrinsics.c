@@ -1,3 +1,4 @@
+#include "jit/access/descriptor.h"
 #include "jit/access/intrinsic_codes.h"
 #include "jit/ir/build.h"
 
@@ -25,22 +26,27 @@ lc_value lc_emit_descriptor(struct lc_builder *b, const struct lc_binding_layout
 {
     lc_value bindings = emit(b, (union lc_intrinsic_code){.id = LC_INTRINSIC_BINDINGS},
                              (struct lc_instr){.flags = LC_INSTR_PURE}, LC_I64, 1)[0];
-    size_t sets_B =
-        binding->is_dynamic ? offsetof(struct lc_bindings, dynamic_buffers) : offsetof(struct lc_bindings, sets);
-    lc_value set = lc_load_field(b, LC_I64, bindings, sets_B + binding->set * sizeof(void *));
-    index = lc_umin_imm(b, index, LC_MAX(binding->count, 1U) - 1);
-    lc_value position = lc_add_imm(b, lc_uconvert(b, LC_I64, index), binding->first);
-    return lc_add(b, set, lc_mul_imm(b, position, sizeof(union lc_descriptor)));
+    struct lc_descriptor_place first = {binding->set, binding->is_dynamic, binding->first};
+    return lc_descriptor_at(b, bindings, first, lc_umin_imm(b, index, LC_MAX(binding->count, 1U) - 1));
 }
 
-lc_value lc_emit_buffer_size(struct lc_builder *b, lc_value descriptor)
+/* It needs nothing of the surroundings. What lies outside the block reads as zero. */
+static void load_inline(struct lc_builder *b, const struct lc_pointer *at, enum lc_type type, uint32_t count,
+                        lc_value *values)
 {
-    return LC_FIELD(b, LC_I32, descriptor, struct lc_buffer_descriptor, size_B);
+    uint32_t size_B = count * lc_type_size_B(type);
+    lc_value fits = lc_ult_imm(b, at->offset_B, at->inline_B < size_B ? 0 : at->inline_B - size_B + 1);
+    lc_load_many(b, &(struct lc_address){at->base, at->offset_B, .mask = fits, .flags = LC_ACCESS_CONSTANT}, type,
+                 count, values);
 }
 
 void lc_emit_load(struct lc_builder *b, const struct lc_pointer *at, enum lc_type type, uint32_t count,
                   lc_value *values)
 {
+    if (at->space == LC_SPACE_INLINE_BLOCK) {
+        load_inline(b, at, type, count, values);
+        return;
+    }
     uint32_t flags = at->space == LC_SPACE_PUSH_CONSTANTS ? LC_ACCESS_CONSTANT : at->flags;
     struct lc_instr model = {.flags = flags | (flags & LC_ACCESS_CONSTANT ? LC_INSTR_PURE : 0),
                              LC_ARGS(at->base, at->offset_B)};

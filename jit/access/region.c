@@ -11,15 +11,15 @@ enum { MAX_REGION_DISTANCE_B = 1 << 28 };
 /* Lanes known to lie closer together than this mostly share a page. */
 enum { CLOSE_LANES_B = LC_PAGE_B / 2 };
 
-struct lc_region lc_buffer_region(struct lc_builder *b, lc_value descriptor, bool paged)
+struct lc_region lc_buffer_region(struct lc_builder *b, lc_value located, bool paged)
 {
-    lc_value entries = LC_FIELD(b, LC_I64, descriptor, struct lc_buffer_descriptor, entries);
+    lc_value entries = LC_FIELD(b, LC_I64, located, struct lc_located_buffer, entries);
     if (!paged)
-        return (struct lc_region){LC_FIELD(b, LC_I64, descriptor, struct lc_buffer_descriptor, host), entries};
+        return (struct lc_region){LC_FIELD(b, LC_I64, located, struct lc_located_buffer, host), entries};
     return (struct lc_region){
         .entries = entries,
-        .page_shift = LC_FIELD(b, LC_I32, descriptor, struct lc_buffer_descriptor, page_shift),
-        .start_B = LC_FIELD(b, LC_I64, descriptor, struct lc_buffer_descriptor, offset_B),
+        .page_shift = LC_FIELD(b, LC_I32, located, struct lc_located_buffer, page_shift),
+        .start_B = LC_FIELD(b, LC_I64, located, struct lc_located_buffer, offset_B),
     };
 }
 

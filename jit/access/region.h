@@ -26,8 +26,8 @@ struct lc_region {
     lc_value really_touched; /* if not NULL, false where a lookup is only a guess at what is needed */
 };
 
-/* The region of the `struct lc_buffer_descriptor` at `descriptor`. Unless `paged`, the buffer must be ordinary. */
-struct lc_region lc_buffer_region(struct lc_builder *b, lc_value descriptor, bool paged);
+/* The region of the `struct lc_located_buffer` at `located`. Unless `paged`, the buffer must be ordinary. */
+struct lc_region lc_buffer_region(struct lc_builder *b, lc_value located, bool paged);
 
 struct lc_region_access {
     lc_value offset_B; /* LC_I32 up to INT32_MAX, or LC_I64, which is slower; inside the resource, if `mask` holds */

@@ -1,5 +1,6 @@
 /* Inlines a shader, and expands its intrinsics for the environment. */
 #include "jit/shader/stage.h"
+#include "jit/access/descriptor.h"
 #include "jit/access/intrinsic_codes.h"
 #include "jit/access/region.h"
 #include "jit/access/watch.h"
@@ -29,29 +30,9 @@ static lc_value fits(struct lc_builder *b, lc_value offset_B, uint32_t size_B, l
     return lc_ult(b, offset_B, lc_max_imm(b, lc_sub_imm(b, limit_B, size_B - 1), 0));
 }
 
-static struct lc_region address_region(struct lc_builder *b, lc_value address)
-{
-    lc_value directory = LC_FIELD(b, LC_I64, lc_thread_context(b), struct lc_thread_context, address_directory);
-    lc_value index = lc_and_imm(b, lc_ushr_imm(b, address, LC_ADDRESS_OFFSET_BITS), (1 << LC_ADDRESS_SLOT_BITS) - 1);
-    lc_value slot = lc_add(b, directory, lc_mul_imm(b, index, sizeof(struct lc_address_slot)));
-    struct lc_region region = {
-        .entries = LC_FIELD(b, LC_I64, slot, struct lc_address_slot, entries),
-        .page_shift = lc_uconvert(b, LC_I32, LC_FIELD(b, LC_I64, slot, struct lc_address_slot, page_shift)),
-        .start_B = lc_and(b, address, lc_i64(b, lc_low_bits(LC_ADDRESS_OFFSET_BITS))),
-    };
-    /* An access's lowest lane lies between the address and a lane that takes part. */
-    region.safe_B = lc_select(b, lc_ne_imm(b, region.entries, 0), lc_i32(b, INT32_MAX), lc_i32(b, 0));
-    if (lc_builder_options(b)->flat_addresses) {
-        struct lc_address entry = {region.entries, .mask = lc_ne_imm(b, region.entries, 0),
-                                   .flags = LC_ACCESS_CONSTANT};
-        region.host = lc_add(b, lc_load(b, &entry, LC_I64), region.start_B);
-    }
-    return region;
-}
-
 static struct lc_region paged_buffer_region(struct lc_builder *b, lc_value descriptor)
 {
-    struct lc_region region = lc_buffer_region(b, descriptor, true);
+    struct lc_region region = lc_descriptor_region(b, descriptor, true);
     region.safe_B = lc_emit_buffer_size(b, descriptor);
     return region;
 }
@@ -101,16 +82,18 @@ static struct lc_region locate(struct inlining *in, const struct lc_instr *instr
     case LC_SPACE_BUFFER: {
         if (robust)
             access->mask = fits(b, access->offset_B, size_B, lc_emit_buffer_size(b, base));
-        if (!in->environment->paged_buffers)
-            return lc_buffer_region(b, base, false);
+        else if (in->environment->buffer_variant & LC_BUFFERS_MAY_BE_NULL)
+            access->mask = lc_ne_imm(b, lc_emit_buffer_size(b, base), 0);
+        if (!(in->environment->buffer_variant & LC_BUFFERS_PAGED))
+            return lc_descriptor_region(b, base, false);
         struct lc_region region = {.describe = paged_buffer_region, .source = base};
         return keep_page(in, &region) ? region : paged_buffer_region(b, base);
     }
     case LC_SPACE_ADDRESS: {
-        struct lc_region region = {.describe = address_region, .source = base};
+        struct lc_region region = {.describe = lc_address_region, .source = base};
         if (keep_page(in, &region))
             return region;
-        region = address_region(b, base);
+        region = lc_address_region(b, base);
         access->mask = lc_ne_imm(b, region.entries, 0);
         return region;
     }
@@ -154,6 +137,13 @@ static void expand_memory(struct inlining *in, const struct lc_instr *instr, uni
         results[0] = lc_region_atomic(b, &region, &access, code.variant, values[0], values[1]);
 }
 
+/* One at a constant place is left as it is, so that it is seen to have been read before. */
+static lc_value first_descriptor(const struct inlining *in, lc_value descriptor)
+{
+    enum { CONSTANT_PLACE_DEPTH = 3 };
+    return is_fixed_by_bindings(in, descriptor, CONSTANT_PLACE_DEPTH) ? descriptor : lc_read_first(in->b, descriptor);
+}
+
 /* Serves the lanes that share the first one's descriptors, until none is left. If the descriptors are uniform, the
  * loop folds away. */
 static void expand_image(const struct inlining *in, const struct lc_instr *instr, uint32_t op_bits, lc_value *results)
@@ -170,14 +160,17 @@ static void expand_image(const struct inlining *in, const struct lc_instr *instr
     mark_site(in, instr);
     lc_if(b, access.op.kind == LC_IMAGE_WRITE || access.op.kind == LC_IMAGE_ATOMIC ? may_write(in) : lc_bool(b, true));
     lc_label loop = lc_loop(b);
-    access.image = lc_read_first(b, instr->args[0]);
+    access.image = first_descriptor(in, instr->args[0]);
     lc_value same = lc_eq(b, instr->args[0], access.image);
     if (instr->args[1]) {
-        access.sampler = lc_read_first(b, instr->args[1]);
+        access.sampler = first_descriptor(in, instr->args[1]);
         same = lc_and(b, same, lc_eq(b, instr->args[1], access.sampler));
     }
     lc_if(b, same);
-    struct lc_image_result result = in->environment->images->access(b, &access);
+    struct lc_image_object sampler =
+        access.sampler ? lc_descriptor_sampler(b, access.sampler) : (struct lc_image_object){0};
+    struct lc_image_result result =
+        in->environment->images->access(b, &access, lc_descriptor_view(b, access.image, access.op.dim), sampler);
     for (uint32_t i = 0; i < LC_COUNT(result.texel); i++)
         lc_set(b, variables[i], result.texel[i]);
     lc_set(b, variables[LC_COUNT(result.texel)], result.resident);
@@ -217,6 +210,32 @@ static bool expand(struct lc_builder *b, const struct lc_instr *instr, lc_value 
     case LC_INTRINSIC_END_PRIMITIVE: ops->end_primitive(b, stage, code.detail); break;
     }
     return true;
+}
+
+/* The shader might never get to the descriptor, so its set need not be bound. NULL: that would not be safe. */
+static lc_value early_descriptor(struct lc_builder *b, lc_value bindings, struct lc_descriptor_place place)
+{
+    return place.index < LC_UNBOUND_SET_COUNT ? lc_descriptor_at(b, bindings, place, lc_i32(b, 0)) : NULL;
+}
+
+void lc_shader_read_descriptors(struct lc_builder *b, const struct lc_shader *shader, lc_value bindings)
+{
+    const struct lc_descriptor_uses *uses = &shader->info.descriptors;
+    lc_emit_directory(b);
+    for (uint32_t i = 0; i < uses->buffers.count; i++) {
+        lc_value descriptor = early_descriptor(b, bindings, uses->buffers.places[i]);
+        if (descriptor) {
+            lc_descriptor_region(b, descriptor, false);
+            lc_emit_buffer_size(b, descriptor);
+        }
+    }
+    for (uint32_t i = 0; i < uses->images.count; i++) {
+        lc_value descriptor = early_descriptor(b, bindings, uses->images.places[i]);
+        if (descriptor) {
+            lc_descriptor_view(b, descriptor, LC_DIM_2D);
+            lc_descriptor_sampler(b, descriptor);
+        }
+    }
 }
 
 void lc_shader_inline(struct lc_builder *b, const struct lc_shader *shader,

@@ -31,15 +31,25 @@ struct lc_stage_ops {
     void (*end_primitive)(struct lc_builder *b, void *stage, uint32_t stream);
 };
 
+/* What code that reaches buffers through descriptors must be ready for, at a cost. It is a part of the code's key. */
+enum lc_buffer_variant {
+    LC_BUFFERS_PAGED = 1 << 0,
+    LC_BUFFERS_MAY_BE_NULL = 1 << 1,
+};
+
 struct lc_shader_environment {
     const struct lc_stage_ops *ops;
     void *stage;
     const struct lc_image_emitters *images;
-    lc_value bindings;      /* a uniform `const struct lc_bindings *` */
-    lc_value shared_memory; /* compute: uniform, and info.workgroup.shared_B bytes long */
-    bool paged_buffers;     /* a sparse buffer may be behind any descriptor; a part of the code's key */
-    bool keeps_pages;       /* the caller clears the thread's `recent_pages`, and keeps `bindings` until it next does */
+    lc_value bindings;       /* a uniform `const struct lc_bindings *` */
+    lc_value shared_memory;  /* compute: uniform, and info.workgroup.shared_B bytes long */
+    uint32_t buffer_variant; /* enum lc_buffer_variant */
+    bool keeps_pages; /* the caller clears the thread's `recent_pages`, and keeps `bindings` until it next does */
 };
+
+/* Optional, before the stage's loops: reads the descriptors that the shader lists. The builder merges the shader's own
+ * reads with these, and what it does not read is dropped. */
+void lc_shader_read_descriptors(struct lc_builder *b, const struct lc_shader *shader, lc_value bindings);
 
 void lc_shader_inline(struct lc_builder *b, const struct lc_shader *shader,
                       const struct lc_shader_environment *environment);

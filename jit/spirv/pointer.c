@@ -1,7 +1,10 @@
 /* Access chains, and the other instructions that compute with pointers. */
 #include "jit/spirv/pointer.h"
 
+#include "jit/access/descriptor.h"
 #include "jit/spirv/families.h"
+
+#include <string.h>
 
 /* ---- Descriptors ---- */
 
@@ -18,11 +21,32 @@ static const struct lc_binding_layout *find_binding(struct spirv_reader *r, cons
     spirv_fail(r, "the pipeline layout has no binding %u in set %u", binding, set);
 }
 
+/* False: the binding is too long, or the list is full. */
+static bool list_binding(struct lc_descriptor_list *list, const struct lc_binding_layout *binding)
+{
+    struct lc_descriptor_place place = {binding->set, binding->is_dynamic, binding->first};
+    for (uint32_t i = 0; i < list->count; i++)
+        if (memcmp(&list->places[i], &place, sizeof place) == 0)
+            return true;
+    if (binding->count > LC_SHORT_BINDING_COUNT || list->count + binding->count > LC_COUNT(list->places))
+        return false;
+    for (; place.index < binding->first + binding->count; place.index++)
+        list->places[list->count++] = place;
+    return true;
+}
+
+static lc_value descriptor_in(struct lc_builder *b, const struct lc_binding_layout *binding,
+                              const struct spirv_pointer *pointer, uint32_t element)
+{
+    lc_value index = lc_i32(b, pointer->first + element);
+    return lc_emit_descriptor(b, binding, pointer->index ? lc_add(b, pointer->index, index) : index);
+}
+
 lc_value spirv_descriptor(struct spirv_reader *r, const struct spirv_pointer *pointer, uint32_t element)
 {
-    lc_value index = lc_i32(r->b, pointer->first + element);
-    return lc_emit_descriptor(r->b, find_binding(r, pointer->variable),
-                              pointer->index ? lc_add(r->b, pointer->index, index) : index);
+    const struct lc_binding_layout *binding = find_binding(r, pointer->variable);
+    list_binding(&r->info->descriptors.images, binding);
+    return descriptor_in(r->b, binding, pointer, element);
 }
 
 /* A pointer that has got through the arrays of descriptors to a block goes on in the buffer. */
@@ -30,10 +54,16 @@ static void enter_block(struct spirv_reader *r, struct spirv_pointer *pointer)
 {
     if (pointer->kind != SPIRV_TO_DESCRIPTOR || pointer->pointee->kind != SPIRV_STRUCT)
         return;
+    const struct lc_binding_layout *binding = find_binding(r, pointer->variable);
     pointer->kind = SPIRV_TO_MEMORY;
-    pointer->memory.space = LC_SPACE_BUFFER;
-    pointer->memory.base = spirv_descriptor(r, pointer, 0);
+    pointer->memory.space = binding->inline_B ? LC_SPACE_INLINE_BLOCK : LC_SPACE_BUFFER;
+    pointer->memory.base = descriptor_in(r->b, binding, pointer, 0);
     pointer->memory.offset_B = lc_i32(r->b, 0);
+    pointer->memory.inline_B = binding->inline_B;
+    if (binding->inline_B)
+        pointer->memory.flags |= LC_ACCESS_CONSTANT;
+    else if (!list_binding(&r->info->descriptors.buffers, binding))
+        r->info->descriptors.has_unlisted_buffers = true;
 }
 
 /* ---- Addresses ---- */
@@ -93,7 +123,9 @@ const lc_value *spirv_flatten_pointer(struct spirv_reader *r, const struct spirv
     struct spirv_pointer entered = *pointer;
     enter_block(r, &entered);
     const struct lc_pointer *memory = &entered.memory;
-    SPIRV_REQUIRE(r, entered.kind == SPIRV_TO_MEMORY && memory->space != LC_SPACE_PUSH_CONSTANTS,
+    SPIRV_REQUIRE(r,
+                  entered.kind == SPIRV_TO_MEMORY && memory->space != LC_SPACE_PUSH_CONSTANTS &&
+                      memory->space != LC_SPACE_INLINE_BLOCK,
                   "only pointers into buffers and workgroup memory can be variable");
 
     lc_value *parts = spirv_new_parts(r, 2);

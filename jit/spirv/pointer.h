@@ -62,7 +62,7 @@ struct spirv_pointer spirv_pointer(struct spirv_reader *r, uint32_t n);
 /* For pointers that are selected, stored or compared. */
 const lc_value *spirv_flatten_pointer(struct spirv_reader *r, const struct spirv_pointer *pointer);
 
-/* The address of descriptor `element`, counted from where a SPIRV_TO_DESCRIPTOR points. */
+/* The address of image or sampler descriptor `element`, counted from where a SPIRV_TO_DESCRIPTOR points. */
 lc_value spirv_descriptor(struct spirv_reader *r, const struct spirv_pointer *pointer, uint32_t element);
 
 /* Adds to a SPIRV_TO_MEMORY pointer what leads to a constant element or member. */

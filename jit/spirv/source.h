@@ -18,9 +18,18 @@ enum { LC_MAX_LISTED_SAMPLINGS = 16 };
 /* An image instruction that samples through descriptors which are in no array. */
 struct lc_sampling {
     uint32_t op_bits; /* a union lc_image_op */
-    struct lc_descriptor_place {
-        uint32_t set, index;
-    } image, sampler;
+    struct lc_descriptor_place image, sampler;
+};
+
+enum { LC_MAX_LISTED_DESCRIPTORS = 64 };
+
+/* The descriptors that a shader may use, as far as there are few. */
+struct lc_descriptor_uses {
+    struct lc_descriptor_list {
+        uint32_t count;
+        struct lc_descriptor_place places[LC_MAX_LISTED_DESCRIPTORS];
+    } buffers, images; /* the latter has samplers and texel buffers too */
+    bool has_unlisted_buffers;
 };
 
 struct lc_shader_info {
@@ -54,6 +63,7 @@ struct lc_shader_info {
         const struct lc_xfb_output *outputs;
         uint32_t stride_B[LC_MAX_XFB_BUFFERS], stream[LC_MAX_XFB_BUFFERS];
     } xfb;
+    struct lc_descriptor_uses descriptors;
     /* The first few, by which their routines can be compiled before the shader asks for them. */
     uint32_t sampling_count;
     struct lc_sampling samplings[LC_MAX_LISTED_SAMPLINGS];

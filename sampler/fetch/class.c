@@ -4,6 +4,82 @@
 
 _Static_assert(sizeof(struct lc_routine_key) == 40, "a key has no padding");
 
+/* ---- Names: each byte of a class is a digit, in the base that its largest value gives ---- */
+
+static const struct lc_view_class largest_view = {
+    .swizzle = {LC_SWIZZLE_ONE, LC_SWIZZLE_ONE, LC_SWIZZLE_ONE, LC_SWIZZLE_ONE},
+    .paged = true,
+    .tiled = true,
+    .wide = true,
+    .mipmapped = true,
+    .power_of_two = true,
+    .layers_are_slices = true,
+    .has_min_level = true,
+    .ycbcr_model = VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_2020,
+    .narrow_range = true,
+    .linear_chroma = true,
+    .cosited_chroma = {true, true},
+    .block_dimensions = 3,
+    .of_buffer = true,
+};
+
+enum { LAST_ADDRESS_MODE = VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE };
+
+static const struct lc_sampler_class largest_sampler = {
+    .linear_mag = true,
+    .linear_min = true,
+    .linear_mip = true,
+    .anisotropic = true,
+    .unnormalized = true,
+    .non_seamless_cubes = true,
+    .address_modes = {LAST_ADDRESS_MODE, LAST_ADDRESS_MODE, LAST_ADDRESS_MODE},
+    .reduction = VK_SAMPLER_REDUCTION_MODE_MAX,
+    .compare_op = VK_COMPARE_OP_ALWAYS,
+};
+
+static uint32_t join_digits(const void *class, const void *largest, size_t first_B, size_t end_B)
+{
+    const uint8_t *digits = class, *limits = largest;
+    uint32_t number = 0;
+    for (size_t i = end_B; i-- > first_B;) {
+        assert(limits[i] || !digits[i]);
+        number = number * (limits[i] + 1U) + LC_MIN(digits[i], limits[i]);
+    }
+    return number;
+}
+
+static void split_digits(uint32_t number, void *class, const void *largest, size_t first_B, size_t end_B)
+{
+    uint8_t *digits = class;
+    const uint8_t *limits = largest;
+    for (size_t i = first_B; i < end_B; i++) {
+        digits[i] = (uint8_t)(number % (limits[i] + 1U));
+        number /= limits[i] + 1U;
+    }
+}
+
+/* The format is the low word. */
+uint64_t lc_name_view_class(const struct lc_view_class *view)
+{
+    return (uint64_t)join_digits(view, &largest_view, sizeof view->format, sizeof *view) << 32 | (uint32_t)view->format;
+}
+
+uint32_t lc_name_sampler_class(const struct lc_sampler_class *sampler)
+{
+    return join_digits(sampler, &largest_sampler, 0, sizeof *sampler) + 1;
+}
+
+bool lc_routine_key_from_names(struct lc_routine_key *key, uint64_t view, uint32_t sampler)
+{
+    key->view.format = (VkFormat)(view & INT32_MAX);
+    split_digits((uint32_t)(view >> 32), &key->view, &largest_view, sizeof key->view.format, sizeof key->view);
+    split_digits(sampler - 1, &key->sampler, &largest_sampler, 0, sizeof key->sampler);
+    return lc_format(key->view.format) && key->view.of_buffer == (key->op.dim == LC_DIM_BUFFER) &&
+           (sampler || !lc_image_op_uses_sampler(key->op));
+}
+
+/* ---- Normal forms ---- */
+
 static void normalize_address_modes(struct lc_routine_key *key)
 {
     struct lc_sampler_class *sampler = &key->sampler;

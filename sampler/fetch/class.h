@@ -3,7 +3,7 @@
 
 #include "base/util.h"
 #include "jit/access/image_op.h"
-#include "sampler/fetch/view.h"
+#include "sampler/format/format.h"
 
 /* A swizzle names a channel by its index, or one of these. */
 enum { LC_SWIZZLE_ZERO = 4, LC_SWIZZLE_ONE };
@@ -20,7 +20,8 @@ struct lc_view_class {
     uint8_t ycbcr_model; /* VkSamplerYcbcrModelConversion */
     bool narrow_range, linear_chroma, cosited_chroma[2];
     uint8_t block_dimensions; /* of the standard shape that a tiled image's blocks have; 0: they have another */
-    uint8_t unused[3];
+    bool of_buffer;
+    uint8_t unused[2];
 };
 
 struct lc_sampler_class {
@@ -41,9 +42,12 @@ struct lc_routine_key {
 /* Clears what cannot affect the key's operation, so that more cases share a routine. */
 void lc_routine_key_normalize(struct lc_routine_key *key);
 
-/* The number that stands for a class in descriptors; 0: out of memory. */
-uint32_t lc_intern_view_class(struct lc_routine_library *library, const struct lc_view_class *view);
-uint32_t lc_intern_sampler_class(struct lc_routine_library *library, const struct lc_sampler_class *sampler);
+/* A class's name, in descriptors, is its contents as one number, which is not 0. */
+uint64_t lc_name_view_class(const struct lc_view_class *view);
+uint32_t lc_name_sampler_class(const struct lc_sampler_class *sampler);
+
+/* Fills in the classes of a key that has its `op`. The names may be any numbers. False: they do not suit the op. */
+bool lc_routine_key_from_names(struct lc_routine_key *key, uint64_t view, uint32_t sampler);
 
 static inline uint32_t lc_standard_block_shift(uint32_t dimensions, uint32_t element_B, uint32_t axis)
 {

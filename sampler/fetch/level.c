@@ -1,6 +1,7 @@
 #include "sampler/fetch/level.h"
 
 #include "base/util.h"
+#include "jit/access/descriptor.h"
 #include "sampler/blocks/lanes.h"
 #include "sampler/blocks/micro_tile.h"
 
@@ -11,17 +12,30 @@ lc_value lc_level(const struct lc_operation *o, lc_value index)
     return lc_add_imm(b, lc_add(b, o->view, offset_B), offsetof(struct lc_view, levels[o->source.index]));
 }
 
-struct lc_region lc_level_region(const struct lc_operation *o, lc_value level)
+lc_value lc_level_size_px(const struct lc_operation *o, lc_value level, uint32_t axis)
 {
+    return o->view_class.of_buffer ? lc_emit_buffer_size(o->b, o->view)
+                                   : LC_LEVEL_FIELD(o, LC_I32, level, extent_px[axis]);
+}
+
+static struct lc_region stored_region(const struct lc_operation *o, lc_value level)
+{
+    if (o->view_class.of_buffer)
+        return lc_descriptor_region(o->b, o->view, o->view_class.paged);
     lc_value entries = LC_LEVEL_FIELD(o, LC_I64, level, entries);
     if (!o->view_class.paged)
         return (struct lc_region){LC_LEVEL_FIELD(o, LC_I64, level, host), entries};
-    return (struct lc_region){
-        .entries = entries,
-        .touch = o->op.wants_residency ? LC_TOUCH_AWARE_READ : LC_TOUCH_READ,
-        .page_shift = lc_i32(o->b, LC_PAGE_SHIFT),
-        .start_B = LC_LEVEL_FIELD(o, LC_I64, level, start_B),
-    };
+    return (struct lc_region){.entries = entries, .start_B = LC_LEVEL_FIELD(o, LC_I64, level, start_B)};
+}
+
+struct lc_region lc_level_region(const struct lc_operation *o, lc_value level)
+{
+    struct lc_region region = stored_region(o, level);
+    if (o->view_class.paged) {
+        region.touch = o->op.wants_residency ? LC_TOUCH_AWARE_READ : LC_TOUCH_READ;
+        region.page_shift = lc_i32(o->b, LC_PAGE_SHIFT);
+    }
+    return region;
 }
 
 /* ---- Offsets: lc_element_offset_B, one axis at a time ---- */
@@ -126,7 +140,7 @@ struct lc_region_access lc_site_access(const struct lc_operation *o, const struc
     lc_value offset_B = lc_const(b, type, 0);
     if (site->sample)
         offset_B = times(b, site->sample, lc_const(b, type, (uint64_t)LC_MICRO_TILE_EL * o->source.stored->element_B));
-    for (uint32_t axis = 0; axis < 3; axis++)
+    for (uint32_t axis = 0; axis < (o->view_class.of_buffer ? 1 : 3); axis++)
         offset_B = lc_add(b, offset_B, lc_axis_offset_B(o, site->level, axis, element_position(o, site, axis), type));
     return (struct lc_region_access){offset_B, site->mask, o->op.is_volatile ? LC_ACCESS_VOLATILE : 0};
 }

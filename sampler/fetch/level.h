@@ -9,6 +9,8 @@ lc_value lc_level(const struct lc_operation *o, lc_value index);
 #define LC_LEVEL_FIELD(operation, type, level, member) \
     LC_FIELD((operation)->b, type, level, struct lc_view_level, member)
 
+/* These two, and the functions of sites, also serve texel buffers, which have no struct lc_view_level. */
+lc_value lc_level_size_px(const struct lc_operation *o, lc_value level, uint32_t axis);
 struct lc_region lc_level_region(const struct lc_operation *o, lc_value level);
 
 /* An element's offset in the level's region is the sum of these over the axes. `type` is LC_I32 or LC_I64. */

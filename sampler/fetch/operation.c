@@ -1,6 +1,6 @@
 #include "sampler/fetch/operation.h"
 
-#include "jit/access/abi.h"
+#include "jit/access/descriptor.h"
 #include "sampler/blocks/decode.h"
 
 static struct lc_image_result zeros(struct lc_builder *b)
@@ -98,11 +98,14 @@ static struct lc_image_result query_size(struct lc_builder *b, const struct lc_i
     return result;
 }
 
-struct lc_image_result lc_emit_view_query(struct lc_builder *b, const struct lc_image_access *access)
+struct lc_image_result lc_emit_view_query(struct lc_builder *b, const struct lc_image_access *access,
+                                          struct lc_image_object object)
 {
     static const uint8_t null_view[offsetof(struct lc_view, levels[1])];
-    lc_value view = LC_FIELD(b, LC_I64, access->image, struct lc_image_descriptor, view);
-    view = lc_select(b, lc_ne_imm(b, view, 0), view, lc_const_memory(b, null_view, sizeof null_view));
+    if (access->op.dim == LC_DIM_BUFFER)
+        return to_words(b, (lc_value[]){lc_emit_buffer_size(b, object.data)}, 1);
+    lc_value view =
+        lc_select(b, lc_ne_imm(b, object.class, 0), object.data, lc_const_memory(b, null_view, sizeof null_view));
     if (access->op.kind == LC_IMAGE_QUERY_SIZE)
         return query_size(b, access, view);
     lc_value count = access->op.kind == LC_IMAGE_QUERY_LEVELS ? LC_FIELD(b, LC_I32, view, struct lc_view, level_count)

@@ -2,14 +2,16 @@
 #pragma once
 
 #include "sampler/fetch/class.h"
+#include "sampler/fetch/view.h"
 #include "sampler/format/texel.h"
 
-/* `key` is normalised. `view` and `sampler` are the uniform addresses of a struct lc_view and a struct lc_sampler. */
+/* `key` is normalised. `view` and `sampler` are uniform, and the `data` of a struct lc_image_object each. */
 struct lc_image_result lc_emit_image_operation(struct lc_builder *b, const struct lc_routine_key *key, lc_value view,
                                                lc_value sampler, const lc_value operands[LC_OPERAND_COUNT]);
 
 /* The size, the levels or the samples: they depend on no class. */
-struct lc_image_result lc_emit_view_query(struct lc_builder *b, const struct lc_image_access *access);
+struct lc_image_result lc_emit_view_query(struct lc_builder *b, const struct lc_image_access *access,
+                                          struct lc_image_object object);
 
 /* ---- For the emitters of this folder ---- */
 

@@ -161,7 +161,7 @@ static struct lc_view_class classify(const struct lc_view *view, const struct lc
     return class;
 }
 
-bool lc_view_init(struct lc_view *view, struct lc_routine_library *library, const struct lc_view_info *info)
+void lc_view_init(struct lc_view *view, const struct lc_view_info *info)
 {
     /* Of a view of both depth and stencil, shaders see the depth. */
     VkImageAspectFlagBits aspect = info->range.aspectMask & -info->range.aspectMask;
@@ -187,26 +187,25 @@ bool lc_view_init(struct lc_view *view, struct lc_routine_library *library, cons
     struct lc_view_class class = classify(view, format);
     if (!describe_levels(view, &class, &info->image->planes[lc_format_plane_index(info->image->format, aspect)]) ||
         (separate_chroma && !describe_chroma_planes(view, &class)))
-        return true;
-    view->class_id = lc_intern_view_class(library, &class);
-    return view->class_id != 0;
+        return;
+    view->class_name = lc_name_view_class(&class);
 }
 
-bool lc_view_init_buffer(struct lc_view *view, struct lc_routine_library *library, VkFormat format,
-                         const struct lc_buffer_range *range)
+struct lc_descriptor lc_describe_texel_buffer(const struct lc_texel_buffer_info *info)
 {
-    *view = (struct lc_view){.info.format = format, .level_count = 1, .samples = 1};
-    uint32_t element_B = lc_format(format)->element_B;
-    set_extent(&view->levels[0], (struct lc_extent){(uint32_t)LC_MIN(range->size_B / element_B, INT32_MAX), 1, 1});
-
-    struct lc_view_class class = {.format = format, .swizzle = {0, 1, 2, 3}};
-    if (!locate_level(&view->levels[0], &class, range->table, range->offset_B, range->size_B))
-        return true;
-    view->class_id = lc_intern_view_class(library, &class);
-    return view->class_id != 0;
+    const struct lc_view_class class = {
+        .format = info->format,
+        .swizzle = {0, 1, 2, 3},
+        .paged = info->page_shift == LC_PAGE_SHIFT,
+        .wide = info->size_B > INT32_MAX,
+        .of_buffer = true,
+    };
+    uint64_t size_el = info->size_B / lc_format(info->format)->element_B;
+    return (struct lc_descriptor){info->buffer, lc_name_view_class(&class),
+                                  .range = {info->offset_B, (uint32_t)LC_MIN(size_el, INT32_MAX)}};
 }
 
-bool lc_sampler_init(struct lc_sampler *sampler, struct lc_routine_library *library, const struct lc_sampler_info *info)
+void lc_sampler_init(struct lc_sampler *sampler, const struct lc_sampler_info *info)
 {
     *sampler = (struct lc_sampler){
         .lod_bias = LC_CLAMP(info->lod_bias, -LC_MAX_LOD_BIAS, LC_MAX_LOD_BIAS),
@@ -231,6 +230,5 @@ bool lc_sampler_init(struct lc_sampler *sampler, struct lc_routine_library *libr
     };
     for (uint32_t axis = 0; axis < 3; axis++)
         class.address_modes[axis] = (uint8_t)info->address_modes[axis];
-    sampler->class_id = lc_intern_sampler_class(library, &class);
-    return sampler->class_id != 0;
+    sampler->class_name = lc_name_sampler_class(&class);
 }

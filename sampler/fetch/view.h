@@ -46,8 +46,8 @@ struct lc_view_level {
 };
 
 struct lc_view {
-    struct lc_view_info info; /* of a texel buffer, only `format` */
-    uint32_t class_id;        /* for descriptors */
+    struct lc_view_info info;
+    uint64_t class_name; /* for descriptors; 0 if the image has no memory */
 
     /* What routines read. Levels count from the view's first. */
     uint32_t level_count, samples, first_readable_level;
@@ -70,7 +70,7 @@ struct lc_sampler_info {
 };
 
 struct lc_sampler {
-    uint32_t class_id;
+    uint32_t class_name;
 
     /* What routines read. */
     float lod_bias, min_lod, max_lod, max_anisotropy;
@@ -78,12 +78,16 @@ struct lc_sampler {
     uint8_t border_unorm8[4];
 };
 
-struct lc_routine_library;
+/* Nothing needs to be undone afterwards. The image's memory is bound by then, unless it is sparse. */
+void lc_view_init(struct lc_view *view, const struct lc_view_info *info);
+void lc_sampler_init(struct lc_sampler *sampler, const struct lc_sampler_info *info);
 
-/* False: out of memory. Nothing needs to be undone afterwards. The resource's memory is bound by then, unless it is
- * sparse. */
-bool lc_view_init(struct lc_view *view, struct lc_routine_library *library, const struct lc_view_info *info);
-bool lc_view_init_buffer(struct lc_view *view, struct lc_routine_library *library, VkFormat format,
-                         const struct lc_buffer_range *range);
-bool lc_sampler_init(struct lc_sampler *sampler, struct lc_routine_library *library,
-                     const struct lc_sampler_info *info);
+/* A texel buffer has no view: routines read all that they need from its descriptor. */
+struct lc_texel_buffer_info {
+    struct lc_slot_name buffer;
+    uint32_t page_shift; /* of its table */
+    uint64_t offset_B, size_B;
+    VkFormat format;
+};
+
+struct lc_descriptor lc_describe_texel_buffer(const struct lc_texel_buffer_info *info);

@@ -1,35 +1,19 @@
 #include "sampler/routines/routines.h"
 
-#include "base/map.h"
 #include "base/util.h"
 #include "sampler/fetch/operation.h"
 
-#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* A thread's cache knows a routine by its operation's bits, then the view's class, then the sampler's. */
-enum {
-    CLASS_BITS = (64 - LC_IMAGE_OP_BITS) / 2,
-    VIEW_CLASS_SHIFT = LC_IMAGE_OP_BITS,
-    SAMPLER_CLASS_SHIFT = VIEW_CLASS_SHIFT + CLASS_BITS,
-};
+/* A thread's cache knows a routine by the view's class and by its use: the operation's bits and the sampler's class. */
+enum { SAMPLER_CLASS_SHIFT = 32 };
 
 static const uint64_t key_multiplier = 0x9e3779b97f4a7c15;
-
-union class_contents {
-    struct lc_view_class view;
-    struct lc_sampler_class sampler;
-};
 
 struct lc_routine_library {
     struct lc_code_set *code;
     atomic_bool failed;
-
-    pthread_mutex_t mutex;
-    struct lc_map class_ids;
-    union class_contents *classes; /* class n is classes[n - 1] */
-    uint32_t class_count, class_capacity;
 };
 
 struct lc_routine_library *lc_routine_library_create(struct lc_jit *jit)
@@ -42,7 +26,6 @@ struct lc_routine_library *lc_routine_library_create(struct lc_jit *jit)
         free(library);
         return NULL;
     }
-    pthread_mutex_init(&library->mutex, NULL);
     return library;
 }
 
@@ -51,72 +34,12 @@ void lc_routine_library_destroy(struct lc_routine_library *library)
     if (!library)
         return;
     lc_code_set_destroy(library->code);
-    lc_map_finish(&library->class_ids);
-    free(library->classes);
-    pthread_mutex_destroy(&library->mutex);
     free(library);
 }
 
 bool lc_routine_library_failed(const struct lc_routine_library *library)
 {
     return library->failed;
-}
-
-/* ---- Classes ---- */
-
-static bool reserve_class(struct lc_routine_library *library)
-{
-    if (library->class_count < library->class_capacity)
-        return true;
-    uint32_t capacity = library->class_capacity * 2 + 1;
-    void *classes = capacity >> CLASS_BITS ? NULL : realloc(library->classes, capacity * sizeof *library->classes);
-    if (!classes)
-        return false;
-    library->classes = classes;
-    library->class_capacity = capacity;
-    return true;
-}
-
-static uint32_t intern(struct lc_routine_library *library, const void *contents, size_t size_B)
-{
-    struct lc_hash hash = lc_hash(contents, size_B);
-    pthread_mutex_lock(&library->mutex);
-    uintptr_t id = (uintptr_t)lc_map_get(&library->class_ids, hash);
-    if (!id && reserve_class(library) &&
-        lc_map_put(&library->class_ids, hash, (void *)(uintptr_t)(library->class_count + 1))) {
-        memcpy(&library->classes[library->class_count], contents, size_B);
-        id = ++library->class_count;
-    }
-    pthread_mutex_unlock(&library->mutex);
-    return (uint32_t)id;
-}
-
-uint32_t lc_intern_view_class(struct lc_routine_library *library, const struct lc_view_class *view)
-{
-    return intern(library, view, sizeof *view);
-}
-
-uint32_t lc_intern_sampler_class(struct lc_routine_library *library, const struct lc_sampler_class *sampler)
-{
-    return intern(library, sampler, sizeof *sampler);
-}
-
-/* False: a descriptor is null, or was never written. */
-static bool expand_key(struct lc_routine_library *library, uint64_t packed, struct lc_routine_key *key)
-{
-    uint64_t view = ((packed >> VIEW_CLASS_SHIFT) & lc_low_bits(CLASS_BITS)) - 1;
-    uint64_t sampler = (packed >> SAMPLER_CLASS_SHIFT) - 1;
-    *key = (struct lc_routine_key){.op.bits = (uint32_t)(packed & lc_low_bits(LC_IMAGE_OP_BITS))};
-    bool uses_sampler = lc_image_op_uses_sampler(key->op);
-
-    pthread_mutex_lock(&library->mutex);
-    bool known = view < library->class_count && (!uses_sampler || sampler < library->class_count);
-    if (known)
-        key->view = library->classes[view].view;
-    if (known && uses_sampler)
-        key->sampler = library->classes[sampler].sampler;
-    pthread_mutex_unlock(&library->mutex);
-    return known;
 }
 
 /* ---- How routines are called ---- */
@@ -188,14 +111,9 @@ struct lc_code_set *lc_foresee_routine(struct lc_routine_library *library, const
                                        const struct lc_bindings *bindings, struct lc_routine_key *key,
                                        struct lc_code_request *request)
 {
-    const union lc_descriptor *images = bindings->sets[sampling->image.set];
-    const union lc_descriptor *samplers = bindings->sets[sampling->sampler.set];
-    if (!images || !samplers)
-        return NULL;
-    uint64_t view = images[sampling->image.index].image.view_class;
-    uint64_t sampler = samplers[sampling->sampler.index].image.sampler_class;
-    if ((view | sampler) >> CLASS_BITS ||
-        !expand_key(library, sampling->op_bits | view << VIEW_CLASS_SHIFT | sampler << SAMPLER_CLASS_SHIFT, key))
+    *key = (struct lc_routine_key){.op.bits = sampling->op_bits};
+    if (!lc_routine_key_from_names(key, lc_bound_descriptor(bindings, sampling->image)->view_class,
+                                   lc_bound_descriptor(bindings, sampling->sampler)->sampler.class))
         return NULL;
     *request = request_routine(key);
     return library->code;
@@ -211,13 +129,14 @@ static const void *compile_routine(struct lc_routine_library *library, struct lc
 }
 
 /* NULL stands for a routine that does nothing and returns zeros. */
-static const void *find_routine(struct lc_thread_context *context, uint64_t packed)
+static const void *find_routine(struct lc_thread_context *context, uint64_t view_class, uint64_t use)
 {
-    struct lc_routine_key key;
+    struct lc_routine_key key = {.op.bits = (uint32_t)use};
+    bool is_valid = lc_routine_key_from_names(&key, view_class, (uint32_t)(use >> SAMPLER_CLASS_SHIFT));
     struct lc_routine_library *library = context->routine_library;
-    const void *routine = expand_key(library, packed, &key) ? compile_routine(library, &key) : NULL;
-    uint64_t slot = (packed * key_multiplier) >> (64 - lc_log2(LC_ROUTINE_CACHE_SIZE));
-    context->routine_cache[slot] = (struct lc_routine_cache_entry){packed, routine};
+    const void *routine = is_valid ? compile_routine(library, &key) : NULL;
+    uint64_t slot = ((view_class * key_multiplier + use) * key_multiplier) >> (64 - lc_log2(LC_ROUTINE_CACHE_SIZE));
+    context->routine_cache[slot] = (struct lc_routine_cache_entry){view_class, use, routine};
     return routine;
 }
 
@@ -232,41 +151,38 @@ void lc_routine_library_attach(struct lc_routine_library *library, struct lc_thr
 
 /* ---- The calling side ---- */
 
-static lc_value emit_packed_key(struct lc_builder *b, const struct lc_image_access *access)
+static lc_value emit_use(struct lc_builder *b, union lc_image_op op, lc_value sampler_class)
 {
-    lc_value view_class = LC_FIELD(b, LC_I32, access->image, struct lc_image_descriptor, view_class);
-    lc_value key = lc_or_imm(b, lc_shl_imm(b, lc_uconvert(b, LC_I64, view_class), VIEW_CLASS_SHIFT), access->op.bits);
-    if (!access->sampler)
-        return key;
-    lc_value sampler_class = LC_FIELD(b, LC_I32, access->sampler, struct lc_image_descriptor, sampler_class);
-    return lc_or(b, key, lc_shl_imm(b, lc_uconvert(b, LC_I64, sampler_class), SAMPLER_CLASS_SHIFT));
+    if (!sampler_class)
+        return lc_i64(b, op.bits);
+    return lc_or_imm(b, lc_shl_imm(b, lc_uconvert(b, LC_I64, sampler_class), SAMPLER_CLASS_SHIFT), op.bits);
 }
 
-static lc_value emit_lookup(struct lc_builder *b, lc_value key)
+static lc_value emit_lookup(struct lc_builder *b, lc_value view_class, lc_value use)
 {
     lc_value context = lc_thread_context(b);
-    lc_value slot = lc_ushr_imm(b, lc_mul(b, key, lc_i64(b, key_multiplier)), 64 - lc_log2(LC_ROUTINE_CACHE_SIZE));
+    lc_value multiplier = lc_i64(b, key_multiplier);
+    lc_value hash = lc_mul(b, lc_add(b, lc_mul(b, view_class, multiplier), use), multiplier);
+    lc_value slot = lc_ushr_imm(b, hash, 64 - lc_log2(LC_ROUTINE_CACHE_SIZE));
     struct lc_address entry = {
         .base = lc_add(b, context, lc_mul_imm(b, slot, sizeof(struct lc_routine_cache_entry))),
         .displacement_B = offsetof(struct lc_thread_context, routine_cache),
     };
-    lc_value cached[2]; /* the key and the routine */
-    lc_load_many(b, &entry, LC_I64, 2, cached);
+    lc_value cached[3]; /* the entry's members */
+    lc_load_many(b, &entry, LC_I64, LC_COUNT(cached), cached);
 
-    struct lc_local *routine = lc_variable(b, cached[1]);
-    lc_if_rarely(b, lc_ne(b, cached[0], key));
+    struct lc_local *routine = lc_variable(b, cached[2]);
+    lc_if_rarely(b, lc_or(b, lc_ne(b, cached[0], view_class), lc_ne(b, cached[1], use)));
     lc_value find = LC_FIELD(b, LC_I64, context, struct lc_thread_context, find_routine);
-    lc_set(b, routine, lc_call_host(b, LC_I64, find, 2, (lc_value[]){context, key}));
+    lc_set(b, routine, lc_call_host(b, LC_I64, find, 3, (lc_value[]){context, view_class, use}));
     lc_end(b);
     return lc_get(b, routine);
 }
 
-static void emit_call(struct lc_builder *b, const struct lc_image_access *access, lc_value routine, lc_value *results)
+static void emit_call(struct lc_builder *b, const struct lc_image_access *access, lc_value routine,
+                      const lc_value objects[UNIFORM_ARGS], lc_value *results)
 {
-    lc_value args[UNIFORM_ARGS + LC_OPERAND_COUNT] = {
-        LC_FIELD(b, LC_I64, access->image, struct lc_image_descriptor, view),
-        access->sampler ? LC_FIELD(b, LC_I64, access->sampler, struct lc_image_descriptor, sampler) : lc_i64(b, 0),
-    };
+    lc_value args[UNIFORM_ARGS + LC_OPERAND_COUNT] = {objects[0], objects[1]};
     uint32_t arg_count = UNIFORM_ARGS;
     enum lc_type types[LC_OPERAND_COUNT];
     list_operands(access->op, types);
@@ -286,20 +202,21 @@ static void emit_call(struct lc_builder *b, const struct lc_image_access *access
     lc_call(b, &call, results);
 }
 
-static struct lc_image_result emit_access(struct lc_builder *b, const struct lc_image_access *access)
+static struct lc_image_result emit_access(struct lc_builder *b, const struct lc_image_access *access,
+                                          struct lc_image_object view, struct lc_image_object sampler)
 {
     enum lc_image_op_kind kind = access->op.kind;
     if (kind == LC_IMAGE_QUERY_SIZE || kind == LC_IMAGE_QUERY_LEVELS || kind == LC_IMAGE_QUERY_SAMPLES)
-        return lc_emit_view_query(b, access);
+        return lc_emit_view_query(b, access, view);
 
     struct lc_local *variables[MAX_RESULTS];
     for (uint32_t i = 0; i < MAX_RESULTS; i++)
         variables[i] = lc_variable(b, i == RESIDENT_RESULT ? lc_bool(b, true) : lc_i32(b, 0));
-    lc_value routine = emit_lookup(b, emit_packed_key(b, access));
+    lc_value routine = emit_lookup(b, view.class, emit_use(b, access->op, sampler.class));
     lc_if_rarely(b, lc_eq_imm(b, routine, 0));
     lc_else(b);
     lc_value results[MAX_RESULTS];
-    emit_call(b, access, routine, results);
+    emit_call(b, access, routine, (lc_value[]){view.data, sampler.data ? sampler.data : lc_i64(b, 0)}, results);
     for (uint32_t i = 0; i < result_count(access->op); i++)
         lc_set(b, variables[i], results[i]);
     lc_end(b);

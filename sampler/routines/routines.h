@@ -8,7 +8,7 @@
 #include "jit/shader/shader.h"
 #include "sampler/fetch/class.h"
 
-/* A device's classes and routines. Thread-safe. */
+/* A device's routines. Thread-safe. */
 struct lc_routine_library;
 
 struct lc_routine_library *lc_routine_library_create(struct lc_jit *jit);

@@ -36,7 +36,7 @@ static struct lc_texel_site locate(const struct lc_operation *o, lc_value level_
         lc_value *position_px = &site.position_px[axis];
         if (o->operands[LC_OPERAND_OFFSET + axis])
             *position_px = lc_add(b, *position_px, o->operands[LC_OPERAND_OFFSET + axis]);
-        lc_value size_px = LC_LEVEL_FIELD(o, LC_I32, site.level, extent_px[axis]);
+        lc_value size_px = lc_level_size_px(o, site.level, axis);
         if (axis < axes || o->op.arrayed || o->op.dim == LC_DIM_CUBE)
             site.mask = lc_and(b, site.mask, lc_ult(b, *position_px, size_px));
     }

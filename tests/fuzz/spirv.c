@@ -113,7 +113,7 @@ static void emit_stage(struct lc_builder *b, const struct lc_shader *shader, uni
         .stage = &stage,
         .images = &lc_routine_emitters,
         .bindings = lc_uniform_param(b, LC_I64),
-        .paged_buffers = options.paged,
+        .buffer_variant = options.paged ? LC_BUFFERS_PAGED | LC_BUFFERS_MAY_BE_NULL : 0,
         .keeps_pages = lc_stage_has(info->stage, LC_HAS_WORKGROUPS),
     };
     if (lc_stage_has(info->stage, LC_HAS_WORKGROUPS)) {
@@ -125,6 +125,7 @@ static void emit_stage(struct lc_builder *b, const struct lc_shader *shader, uni
     } else if (lc_stage_has(info->stage, LC_HAS_BARRIERS)) {
         lc_run_per_subgroup(b, 2);
     }
+    lc_shader_read_descriptors(b, shader, environment.bindings);
     lc_shader_inline(b, shader, &environment);
 }
 

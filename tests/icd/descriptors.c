@@ -130,13 +130,7 @@ DriverTest(descriptors, inline_blocks_are_written_and_copied_by_the_byte)
         layout(binding = 1) buffer Out { uvec4 result; };
         void main() { result = rows[2]; }), (struct vkx_set){set, layout});
     dispatch(&pipeline);
-    test_check_words(out.data, (uint32_t[]){1, 3, 4, 4}, 4, "ordinary addressing");
-
-    /* While a sparse buffer exists, shaders reach all buffers through page tables. */
-    vkx_create_buffer(vk, &(struct vkx_buffer_info){.size_B = 1, .flags = VK_BUFFER_CREATE_SPARSE_BINDING_BIT});
-    *(uint32_t *)out.data = 0;
-    dispatch(&pipeline);
-    test_check_words(out.data, (uint32_t[]){1, 3, 4, 4}, 4, "paged addressing");
+    test_check_words(out.data, (uint32_t[]){1, 3, 4, 4}, 4, "words");
 }
 
 DriverTest(descriptors, a_push_keeps_what_it_does_not_write_and_leaves_earlier_commands_alone,

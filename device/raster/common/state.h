@@ -3,6 +3,7 @@
 
 #include "base/util.h"
 #include "device/command/commands.h"
+#include "device/command/variant.h"
 #include "device/raster/common/vertex.h"
 #include "device/runtime/runner.h"
 
@@ -53,7 +54,8 @@ struct lc_draw_state {
     const struct lc_vertex_layout *layout; /* of the vertices that are rasterized */
     const struct lc_render_state *render;
     const struct lc_vertex_input *vertex_input;
-    bool paged_vertices, paged_buffers;
+    bool paged_vertices;
+    union lc_variants variants;
 
     lc_stage_code *stages[LC_PRE_RASTERIZATION_STAGE_COUNT];
     lc_cull_code *cull;

@@ -29,7 +29,8 @@ struct lc_fragment_key {
     enum lc_fragment_role role;
     bool per_sample, alpha_to_coverage, alpha_to_one;
     struct lc_advanced_blend advanced_blend;
-    bool depth_feedback_loop, smooth_lines, paged_buffers, no_shortcuts;
+    bool depth_feedback_loop, smooth_lines, no_shortcuts;
+    uint8_t buffer_variant;
 };
 
 struct lc_fragment_request {

@@ -331,7 +331,7 @@ void lc_begin_fragment_shader(struct lc_fragment_emitter *e)
         .stage = e,
         .images = &lc_routine_emitters,
         .bindings = LC_FIELD(b, LC_I64, e->bin_state, struct lc_bin_state, bindings),
-        .paged_buffers = e->key->paged_buffers,
+        .buffer_variant = e->key->buffer_variant,
     };
     lc_if(b, lanes_to_shade(e));
     lc_shader_inline(b, e->shader, &environment);

@@ -82,7 +82,7 @@ static void set_shader_key(struct lc_fragment_request *request, const struct lc_
     key->alpha_to_coverage = render->multisample.alpha_to_coverage;
     key->alpha_to_one = render->multisample.alpha_to_one;
     key->smooth_lines = state->linkage->smooth_lines;
-    key->paged_buffers = state->paged_buffers;
+    key->buffer_variant = state->variants.of_stage[LC_STAGE_FRAGMENT];
     key->has_logic_op = render->blend.logic_op_enabled;
     key->advanced_blend = render->blend.advanced;
     key->depth_feedback_loop = render->depth.feedback_loop;

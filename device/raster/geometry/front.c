@@ -111,7 +111,8 @@ __attribute__((always_inline)) static inline void prefetch_bytes(const void *dat
 
 /* A small draw waits longer for its command, its bindings and its uniforms than it takes to shade. Each points to the
  * next, so they are asked for over three segments. `count` is how many there are from `segments` on. */
-__attribute__((always_inline)) static inline void prefetch_draws(const struct lc_segment *segments, uint32_t count)
+__attribute__((always_inline)) static inline void prefetch_draws(const struct lc_directory *directory,
+                                                                 const struct lc_segment *segments, uint32_t count)
 {
     enum { FIRST_UNIFORMS_B = 2 * LC_CACHE_LINE_B };
     if (count > 3)
@@ -120,12 +121,17 @@ __attribute__((always_inline)) static inline void prefetch_draws(const struct lc
         prefetch_bytes(segments[2].draw->bindings, offsetof(struct lc_bindings, push_constants) + FIRST_UNIFORMS_B);
     if (count < 2 || segments[1].draw->bindings == segments[0].draw->bindings)
         return;
-    const struct lc_bindings *bindings = segments[1].draw->bindings;
-    for (uint32_t set = 0; set < LC_MAX_DESCRIPTOR_SETS; set++) {
-        if (bindings->sets[set])
-            __builtin_prefetch(bindings->sets[set]);
-        if (bindings->dynamic_buffers[set] && bindings->dynamic_buffers[set]->buffer.host)
-            prefetch_bytes(bindings->dynamic_buffers[set]->buffer.host, FIRST_UNIFORMS_B);
+    const struct lc_draw *next = segments[1].draw;
+    const struct lc_descriptor_list *buffers = &next->program->shaders[LC_STAGE_VERTEX]->info.descriptors.buffers;
+    for (const struct lc_descriptor_place *place = buffers->places; place < buffers->places + buffers->count; place++) {
+        const struct lc_descriptor *descriptor = lc_bound_descriptor(next->bindings, *place);
+        if (!place->is_dynamic) {
+            __builtin_prefetch(descriptor);
+            continue;
+        }
+        const uint8_t *data = lc_directory_slot(directory, descriptor->resource.index)->data;
+        if (data)
+            prefetch_bytes(data + descriptor->range.offset_B, FIRST_UNIFORMS_B);
     }
 }
 
@@ -136,7 +142,7 @@ bool lc_front_run(struct lc_front *front, const struct lc_segment *segments, uin
         return false;
     }
     for (uint32_t i = 0; i < count; i++) {
-        prefetch_draws(&segments[i], count - i);
+        prefetch_draws(*front->context->directory, &segments[i], count - i);
         run_segment(front, &segments[i]);
     }
     return true;

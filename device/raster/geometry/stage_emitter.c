@@ -9,7 +9,8 @@ struct lc_code_request lc_stage_request(const struct lc_draw_state *state, enum 
 {
     const struct lc_linkage *linkage = state->linkage;
     const struct lc_shader *shader = linkage->program->shaders[stage];
-    const struct lc_hash key[] = {shader->hash, linkage->hash, extra, {state->paged_buffers, shader == linkage->last}};
+    const struct lc_hash key[] = {
+        shader->hash, linkage->hash, extra, {state->variants.of_stage[stage], shader == linkage->last}};
     return (struct lc_code_request){lc_stages[stage].code_name, lc_hash(key, sizeof key), emit, state};
 }
 
@@ -27,6 +28,7 @@ void lc_stage_begin(struct lc_stage_emitter *e, struct lc_builder *b, const stru
     for (uint32_t earlier = 0; earlier < stage; earlier++)
         if (linkage->program->shaders[earlier])
             e->inputs = &linkage->outputs[earlier];
+    lc_shader_read_descriptors(b, e->shader, LC_STAGE_FIELD(e, LC_I64, bindings));
 }
 
 void lc_stage_inline(struct lc_stage_emitter *e, const struct lc_stage_ops *ops)
@@ -36,7 +38,7 @@ void lc_stage_inline(struct lc_stage_emitter *e, const struct lc_stage_ops *ops)
         .stage = e,
         .images = &lc_routine_emitters,
         .bindings = LC_STAGE_FIELD(e, LC_I64, bindings),
-        .paged_buffers = e->state->paged_buffers,
+        .buffer_variant = e->state->variants.of_stage[e->shader->info.stage],
     };
     lc_shader_inline(e->b, e->shader, &environment);
 }

@@ -16,7 +16,7 @@ struct lc_stage_emitter {
 
 #define LC_STAGE_FIELD(e, type, member) LC_FIELD((e)->b, type, (e)->job, struct lc_stage_job, member)
 
-/* `emit` gets the draw's state. `extra` is all that it depends on, but the shader, the layouts and `paged_buffers`. */
+/* `emit` gets the draw's state. `extra` is all that it depends on, but the shader, the layouts and its variant. */
 struct lc_code_request lc_stage_request(const struct lc_draw_state *state, enum lc_stage stage,
                                         void (*emit)(struct lc_builder *b, const void *state), struct lc_hash extra);
 

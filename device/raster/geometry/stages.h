@@ -5,7 +5,7 @@
 
 /* One attribute's elements. Unless the state has `paged_vertices`, only `buffer.host` locates them. */
 struct lc_attribute_source {
-    struct lc_buffer_descriptor buffer; /* from the first element on */
+    struct lc_located_buffer buffer; /* from the first element on */
     uint32_t stride_B;
     uint32_t last_index; /* of the elements that lie wholly in the buffer */
     uint32_t any;        /* 0: there is none */

@@ -1,0 +1,89 @@
+#include "jit/access/descriptor.h"
+
+#define DESCRIPTOR_FIELD(b, type, descriptor, member) LC_FIELD(b, type, descriptor, struct lc_descriptor, member)
+
+/* A slot is known by its distance from the first, added to the directory's address. */
+#define SLOT_FIELD(b, type, slot, member) LC_FIELD(b, type, slot, struct lc_directory, slots[0].member)
+
+lc_value lc_descriptor_at(struct lc_builder *b, lc_value bindings, struct lc_descriptor_place place, lc_value distance)
+{
+    size_t sets_B =
+        place.is_dynamic ? offsetof(struct lc_bindings, dynamic_buffers) : offsetof(struct lc_bindings, sets);
+    lc_value set = lc_load_field(b, LC_I64, bindings, sets_B + place.set * sizeof(void *));
+    lc_value index = lc_add_imm(b, lc_uconvert(b, LC_I64, distance), place.index);
+    return lc_add(b, set, lc_mul_imm(b, index, sizeof(struct lc_descriptor)));
+}
+
+lc_value lc_emit_directory(struct lc_builder *b)
+{
+    return lc_load_field(b, LC_I64, LC_FIELD(b, LC_I64, lc_thread_context(b), struct lc_thread_context, directory), 0);
+}
+
+static lc_value slot_at(struct lc_builder *b, lc_value index)
+{
+    lc_value distance_B = lc_mul_imm(b, lc_uconvert(b, LC_I64, index), sizeof(struct lc_address_slot));
+    return lc_add(b, lc_emit_directory(b), distance_B);
+}
+
+/* lc_directory_slot. */
+static lc_value named_slot(struct lc_builder *b, lc_value index)
+{
+    return slot_at(b, lc_umin(b, index, LC_FIELD(b, LC_I32, lc_emit_directory(b), struct lc_directory, last_index)));
+}
+
+static struct lc_region slot_region(struct lc_builder *b, lc_value slot, lc_value start_B, bool paged)
+{
+    return (struct lc_region){
+        .host = paged ? NULL : lc_add(b, SLOT_FIELD(b, LC_I64, slot, data), start_B),
+        .entries = SLOT_FIELD(b, LC_I64, slot, entries),
+        .page_shift = SLOT_FIELD(b, LC_I32, slot, page_shift),
+        .start_B = start_B,
+    };
+}
+
+struct lc_region lc_descriptor_region(struct lc_builder *b, lc_value descriptor, bool paged)
+{
+    return slot_region(b, named_slot(b, DESCRIPTOR_FIELD(b, LC_I32, descriptor, resource.index)),
+                       DESCRIPTOR_FIELD(b, LC_I64, descriptor, range.offset_B), paged);
+}
+
+lc_value lc_emit_buffer_size(struct lc_builder *b, lc_value descriptor)
+{
+    return DESCRIPTOR_FIELD(b, LC_I32, descriptor, range.size);
+}
+
+struct lc_region lc_address_region(struct lc_builder *b, lc_value address)
+{
+    lc_value index = lc_and_imm(b, lc_ushr_imm(b, address, LC_ADDRESS_OFFSET_BITS), (1 << LC_ADDRESS_SLOT_BITS) - 1);
+    lc_value start_B = lc_and(b, address, lc_i64(b, lc_low_bits(LC_ADDRESS_OFFSET_BITS)));
+    struct lc_region region = slot_region(b, slot_at(b, index), start_B, !lc_builder_options(b)->flat_addresses);
+    /* An access's lowest lane lies between the address and a lane that takes part. */
+    region.safe_B = lc_select(b, lc_ne_imm(b, region.entries, 0), lc_i32(b, INT32_MAX), lc_i32(b, 0));
+    return region;
+}
+
+/* What the `struct lc_slot_name` at `name_B` in the descriptor names. */
+static struct lc_image_object named_object(struct lc_builder *b, lc_value descriptor, size_t name_B, lc_value class)
+{
+    lc_value name = lc_add_imm(b, descriptor, (double)name_B);
+    lc_value slot = named_slot(b, LC_FIELD(b, LC_I32, name, struct lc_slot_name, index));
+    lc_value is_current =
+        lc_eq(b, SLOT_FIELD(b, LC_I32, slot, generation), LC_FIELD(b, LC_I32, name, struct lc_slot_name, generation));
+    return (struct lc_image_object){SLOT_FIELD(b, LC_I64, slot, data),
+                                    lc_select(b, is_current, class, lc_like(b, class, 0))};
+}
+
+struct lc_image_object lc_descriptor_view(struct lc_builder *b, lc_value descriptor, enum lc_image_dim dim)
+{
+    struct lc_image_object view = named_object(b, descriptor, offsetof(struct lc_descriptor, resource),
+                                               DESCRIPTOR_FIELD(b, LC_I64, descriptor, view_class));
+    if (dim == LC_DIM_BUFFER)
+        view.data = descriptor;
+    return view;
+}
+
+struct lc_image_object lc_descriptor_sampler(struct lc_builder *b, lc_value descriptor)
+{
+    return named_object(b, descriptor, offsetof(struct lc_descriptor, sampler.name),
+                        DESCRIPTOR_FIELD(b, LC_I32, descriptor, sampler.class));
+}

@@ -1,0 +1,26 @@
+/* Emits the way from bindings to descriptors, and from those and device addresses through the directory of slots. All
+ * of it is constant loads, which any bytes in a descriptor leave safe. */
+#pragma once
+
+#include "jit/access/abi.h"
+#include "jit/access/image_op.h"
+#include "jit/access/region.h"
+
+/* The address of the descriptor that lies `distance` (LC_I32) after `place`. */
+lc_value lc_descriptor_at(struct lc_builder *b, lc_value bindings, struct lc_descriptor_place place, lc_value distance);
+
+/* The address of the device's `struct lc_directory`. */
+lc_value lc_emit_directory(struct lc_builder *b);
+
+/* The range of a buffer's or a texel buffer's descriptor. Unless `paged`, the buffer must be ordinary. */
+struct lc_region lc_descriptor_region(struct lc_builder *b, lc_value descriptor, bool paged);
+
+/* The LC_I32 size of that range; 0 for a null descriptor. */
+lc_value lc_emit_buffer_size(struct lc_builder *b, lc_value descriptor);
+
+/* The buffer from a device address on. Its `entries` are 0 if no buffer is there. */
+struct lc_region lc_address_region(struct lc_builder *b, lc_value address);
+
+/* The halves of an image's descriptor. One that is stale acts as a null descriptor. */
+struct lc_image_object lc_descriptor_view(struct lc_builder *b, lc_value descriptor, enum lc_image_dim dim);
+struct lc_image_object lc_descriptor_sampler(struct lc_builder *b, lc_value descriptor);
