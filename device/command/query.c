@@ -17,6 +17,19 @@ struct lc_query_pool {
     uint64_t storage[];
 };
 
+void lc_counters_move(struct lc_counters *total, struct lc_counters *part)
+{
+    lc_counter_add(&total->samples_passed, part->samples_passed);
+    for (uint32_t i = 0; i < LC_COUNT(total->statistics); i++)
+        lc_counter_add(&total->statistics[i], part->statistics[i]);
+    for (uint32_t i = 0; i < LC_COUNT(total->streams); i++) {
+        lc_counter_add(&total->streams[i].generated, part->streams[i].generated);
+        lc_counter_add(&total->streams[i].written, part->streams[i].written);
+        lc_counter_add(&total->streams[i].needed, part->streams[i].needed);
+    }
+    *part = (struct lc_counters){0};
+}
+
 static size_t query_size_B(uint32_t value_count)
 {
     return sizeof(struct query) + value_count * sizeof(uint64_t);
@@ -85,20 +98,29 @@ static void publish(const struct lc_query_range *range)
         lc_sync_signal(sync, lc_query_availability(pool, range->first + i));
 }
 
-void lc_query_begin(struct lc_query_pool *pool, uint32_t query, uint32_t stream, const struct lc_counters *counters)
+static bool counts_fragments(const struct lc_query_pool *pool)
 {
-    uint64_t now[LC_MAX_QUERY_VALUES];
-    uint32_t count = sample(pool, stream, counters, now);
-    memcpy(query_at(pool, query)->values, now, count * sizeof(now[0]));
+    if (pool->type == VK_QUERY_TYPE_PIPELINE_STATISTICS)
+        return pool->statistics & VK_QUERY_PIPELINE_STATISTIC_FRAGMENT_SHADER_INVOCATIONS_BIT;
+    return pool->type == VK_QUERY_TYPE_OCCLUSION;
 }
 
-void lc_query_end(const struct lc_query_range *range, uint32_t stream, const struct lc_counters *counters)
+void lc_active_queries_update(struct lc_active_queries *active, const struct lc_query_mark *mark)
 {
-    uint64_t now[LC_MAX_QUERY_VALUES], *values = query_at(range->pool, range->first)->values;
-    uint32_t count = sample(range->pool, stream, counters, now);
+    int32_t change = mark->ends ? -1 : 1;
+    active->count += change;
+    if (counts_fragments(mark->range.pool))
+        active->of_fragments += change;
+}
+
+void lc_query_pass_mark(const struct lc_query_mark *mark, const struct lc_counters *counters)
+{
+    uint64_t now[LC_MAX_QUERY_VALUES], *values = query_at(mark->range.pool, mark->range.first)->values;
+    uint32_t count = sample(mark->range.pool, mark->stream, counters, now);
     for (uint32_t i = 0; i < count; i++)
-        values[i] = now[i] - values[i];
-    publish(range);
+        values[i] = mark->ends ? now[i] - values[i] : now[i];
+    if (mark->ends)
+        publish(&mark->range);
 }
 
 void lc_query_write_timestamp(const struct lc_query_range *range)

@@ -5,7 +5,8 @@
 
 #include <stddef.h>
 
-/* Running totals of one queue; a query is the difference between its end and its beginning. */
+/* Running totals of one queue; a query is the difference between its end and its beginning. So what happens while no
+ * query is active need not be counted. */
 struct lc_counters {
     uint64_t samples_passed;
     uint64_t statistics[11]; /* by the bit number of VkQueryPipelineStatisticFlagBits */
@@ -13,6 +14,16 @@ struct lc_counters {
         uint64_t generated, written, needed;
     } streams[4]; /* primitives; the last two count only while transform feedback is active */
 };
+
+/* Several threads may add to one total. */
+static inline void lc_counter_add(uint64_t *total, uint64_t count)
+{
+    if (count)
+        __atomic_fetch_add(total, count, __ATOMIC_RELAXED);
+}
+
+/* The same for all counters. It leaves `part` zero. */
+void lc_counters_move(struct lc_counters *total, struct lc_counters *part);
 
 struct lc_query_pool;
 
@@ -27,9 +38,22 @@ struct lc_query_range {
     uint32_t first, count;
 };
 
-/* What a queue does to a query. The `count - 1` after the first, for further views, become available as zero. */
-void lc_query_begin(struct lc_query_pool *pool, uint32_t query, uint32_t stream, const struct lc_counters *counters);
-void lc_query_end(const struct lc_query_range *range, uint32_t stream, const struct lc_counters *counters);
+/* The beginning or the end of a query. Those after the range's first, for further views, become available as zero. */
+struct lc_query_mark {
+    struct lc_query_range range;
+    uint32_t stream;
+    bool ends;
+};
+
+/* How many queries are active on a queue: in all, and of those that count fragments or samples. */
+struct lc_active_queries {
+    uint32_t count, of_fragments;
+};
+
+void lc_active_queries_update(struct lc_active_queries *active, const struct lc_query_mark *mark);
+
+/* `counters` has all that came before the mark, and nothing else. */
+void lc_query_pass_mark(const struct lc_query_mark *mark, const struct lc_counters *counters);
 void lc_query_write_timestamp(const struct lc_query_range *range);
 
 /* What is reached once the query is available. */

@@ -94,7 +94,7 @@ static void draw(struct lc_executor *executor, const struct lc_draw *command)
     for (uint32_t i = 0; i < count; i++) {
         struct lc_draw_range range = lc_draw_range_at(command, i);
         if (range.count && range.instance_count)
-            lc_raster_draw(executor->raster, command, &range);
+            lc_raster_draw(executor->raster, command, &range, executor->queries);
     }
 }
 
@@ -111,16 +111,22 @@ static struct lc_query_range queries_of(const struct lc_executor *executor, cons
     return (struct lc_query_range){command->pool, command->query, view_mask ? __builtin_popcount(view_mask) : 1};
 }
 
-static void run_query_command(struct lc_executor *executor, const struct lc_command *command)
+static void mark_query(struct lc_executor *executor, const struct lc_query_command *command, bool ends)
 {
-    struct lc_query_range range = queries_of(executor, &command->query);
-    flush(executor);
-    if (command->kind == LC_COMMAND_BEGIN_QUERY)
-        lc_query_begin(range.pool, range.first, command->query.stream, &executor->counters);
-    else if (command->kind == LC_COMMAND_END_QUERY)
-        lc_query_end(&range, command->query.stream, &executor->counters);
+    const struct lc_query_mark mark = {queries_of(executor, command), command->stream, ends};
+    lc_active_queries_update(&executor->queries, &mark);
+    if (executor->rendering)
+        lc_raster_mark_query(executor->raster, &mark);
     else
-        lc_query_write_timestamp(&range);
+        lc_query_pass_mark(&mark, &executor->counters);
+}
+
+/* Gathered draws run mingled, so two timestamps can only time what lies between them if each ends the gathering. */
+static void write_timestamp(struct lc_executor *executor, const struct lc_query_command *command)
+{
+    const struct lc_query_range range = queries_of(executor, command);
+    flush(executor);
+    lc_query_write_timestamp(&range);
 }
 
 static void copy_queries(struct lc_executor *executor, const struct lc_copy_queries *copy)
@@ -180,9 +186,9 @@ static void run_command(struct lc_executor *executor, const struct lc_command *c
     case LC_COMMAND_RESET_QUERIES:
         lc_query_pool_reset(command->reset_queries.pool, command->reset_queries.first, command->reset_queries.count);
         break;
-    case LC_COMMAND_BEGIN_QUERY:
-    case LC_COMMAND_END_QUERY:
-    case LC_COMMAND_TIMESTAMP: run_query_command(executor, command); break;
+    case LC_COMMAND_BEGIN_QUERY: mark_query(executor, &command->query, false); break;
+    case LC_COMMAND_END_QUERY: mark_query(executor, &command->query, true); break;
+    case LC_COMMAND_TIMESTAMP: write_timestamp(executor, &command->query); break;
     case LC_COMMAND_COPY_QUERIES: copy_queries(executor, &command->copy_queries); break;
     case LC_COMMAND_EXECUTE: lc_executor_run(executor, command->secondary); break;
     case LC_COMMAND_LABEL: break;

@@ -16,6 +16,7 @@ struct lc_executor {
     const struct lc_rendering *rendering; /* NULL: outside one */
     bool condition_failed;
     struct lc_counters counters;
+    struct lc_active_queries queries;
     struct lc_runner runner;
 };
 

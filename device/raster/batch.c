@@ -8,7 +8,7 @@
 
 enum {
     /* Once the geometry half has made this much, it starts no further chunk until the fragment half has used it up. */
-    ROUND_BUDGET_B = 16 << 20,
+    ROUND_BUDGET_B = LC_FRONT_BUDGET_B,
     RADIX_BITS = 10,
 };
 
@@ -18,11 +18,12 @@ struct round {
     atomic_uint next_chunk;
     _Atomic uint64_t used_B;
     atomic_bool failed;
+    struct lc_chunk *resumed;
 
+    /* The fragment half's tasks: the first bin of each tile that has any, and the first tile of each row to visit. */
     struct lc_tile_work work;
-    const uint32_t *tile_starts;
-    uint32_t tile_count;
-    uint32_t first_row, row_count, first_layer;
+    const uint32_t *tile_starts, *rows;
+    uint32_t tile_count, row_count;
 };
 
 bool lc_batch_runner_init(struct lc_batch_runner *runner, const struct lc_runtime *runtime,
@@ -31,7 +32,8 @@ bool lc_batch_runner_init(struct lc_batch_runner *runner, const struct lc_runtim
     runner->runtime = runner->pending.runtime = runtime;
     runner->context = context;
     runner->counters = counters;
-    runner->sorting[0].escape = runner->sorting[1].escape = runner->tile_starts.escape = &runner->escape;
+    runner->sorting[0].escape = runner->sorting[1].escape = &runner->escape;
+    runner->tile_starts.escape = runner->rows.escape = &runner->escape;
     runner->workers = calloc(lc_pool_width(runtime->pool), sizeof *runner->workers);
     runner->memories = calloc(lc_pool_width(runtime->pool), sizeof *runner->memories);
     if (!runner->workers || !runner->memories)
@@ -43,9 +45,7 @@ bool lc_batch_runner_init(struct lc_batch_runner *runner, const struct lc_runtim
 void lc_batch_runner_finish(struct lc_batch_runner *runner)
 {
     for (uint32_t i = 0; i < runner->worker_count; i++) {
-        if (runner->workers[i].front)
-            lc_front_finish(runner->workers[i].front);
-        free(runner->workers[i].front);
+        lc_front_destroy(runner->workers[i].front);
         lc_painter_destroy(runner->workers[i].painter);
     }
     lc_arena_finish(&runner->pending.arena);
@@ -54,6 +54,7 @@ void lc_batch_runner_finish(struct lc_batch_runner *runner)
     lc_bytes_finish(&runner->sorting[0]);
     lc_bytes_finish(&runner->sorting[1]);
     lc_bytes_finish(&runner->tile_starts);
+    lc_bytes_finish(&runner->rows);
 }
 
 void lc_batch_add_clear(struct lc_batch_runner *runner, const struct lc_clear *clear)
@@ -68,7 +69,8 @@ static bool last_chunk_is_open(const struct lc_batch_runner *runner)
     return runner->chunk_count && runner->chunks[runner->chunk_count - 1].cost < LC_SEGMENT_COST;
 }
 
-void lc_batch_add_segment(struct lc_batch_runner *runner, const struct lc_segment *segment, uint32_t cost)
+void lc_batch_add_segment(struct lc_batch_runner *runner, const struct lc_segment *segment, uint32_t cost,
+                          bool is_counted)
 {
     if (runner->segment_count == LC_MAX_SEGMENTS ||
         (runner->chunk_count == LC_MAX_CHUNKS && !last_chunk_is_open(runner)))
@@ -78,18 +80,27 @@ void lc_batch_add_segment(struct lc_batch_runner *runner, const struct lc_segmen
     struct lc_chunk *chunk = &runner->chunks[runner->chunk_count - 1];
     chunk->segment_count++;
     chunk->cost += cost;
-    runner->segments[runner->segment_count++] = *segment;
+    struct lc_segment *added = &runner->segments[runner->segment_count++];
+    *added = *segment;
+    added->tally = is_counted ? &runner->tallies[runner->mark_count] : NULL;
+}
+
+void lc_batch_add_mark(struct lc_batch_runner *runner, const struct lc_query_mark *mark)
+{
+    if (runner->mark_count == LC_MAX_MARKS)
+        lc_batch_run(runner);
+    if (runner->segment_count)
+        runner->marks[runner->mark_count++] = *mark;
+    else if (!runner->runtime->sync->lost)
+        lc_query_pass_mark(mark, runner->counters);
 }
 
 /* NULL: out of memory, and the round has failed. */
 static struct lc_raster_worker *get_worker(struct round *round, const struct lc_worker *pool_worker)
 {
     struct lc_raster_worker *worker = &round->runner->workers[pool_worker->index];
-    if (!worker->front) {
-        worker->front = aligned_alloc(_Alignof(struct lc_front), sizeof *worker->front);
-        if (worker->front)
-            lc_front_init(worker->front, pool_worker->index, &round->runner->framebuffer);
-    }
+    if (!worker->front)
+        worker->front = lc_front_create(pool_worker->index, &round->runner->framebuffer);
     if (!worker->painter)
         worker->painter = lc_painter_create(pool_worker->context->fast_paths);
     if (worker->front && worker->painter)
@@ -98,26 +109,43 @@ static struct lc_raster_worker *get_worker(struct round *round, const struct lc_
     return NULL;
 }
 
-/* Tasks take chunks in order, so those that have run when the budget is spent are the first ones. */
-static void run_chunk(void *data, uint32_t index, const struct lc_worker *pool_worker)
+static void advance_chunk(struct round *round, struct lc_chunk *chunk, struct lc_thread_context *context)
+{
+    struct lc_front *front = round->runner->workers[chunk->worker].front;
+    uint32_t memory_B = front->memory.size_B;
+    chunk->bin_refs_B[0] = front->bin_refs.size_B;
+    chunk->captures_B[0] = front->captures.size_B;
+    enum lc_front_status status = lc_front_run(front, context);
+    if (status == LC_FRONT_OUT_OF_MEMORY)
+        round->failed = true;
+    chunk->unfinished = status == LC_FRONT_FULL;
+    chunk->bin_refs_B[1] = front->bin_refs.size_B;
+    chunk->captures_B[1] = front->captures.size_B;
+    round->used_B += front->memory.size_B - memory_B + chunk->captures_B[1] - chunk->captures_B[0];
+}
+
+/* Tasks take chunks in order, so those that have run when the budget is spent are the first ones. A full front has
+ * spent it, and so gets no other chunk. */
+static void start_chunk(void *data, uint32_t index, const struct lc_worker *pool_worker)
 {
     struct round *round = data;
+    struct lc_batch_runner *runner = round->runner;
     struct lc_raster_worker *worker = get_worker(round, pool_worker);
     if (!worker || round->failed || round->used_B >= ROUND_BUDGET_B)
         return;
-    struct lc_front *front = worker->front;
-    struct lc_chunk *chunk = &round->runner->chunks[round->next_chunk++];
-    uint32_t memory_B = front->memory.size_B;
+    struct lc_chunk *chunk = &runner->chunks[round->next_chunk++];
     chunk->worker = pool_worker->index;
-    chunk->bin_refs_B[0] = front->bin_refs.size_B;
-    chunk->captures_B[0] = front->captures.size_B;
-    front->context = pool_worker->context;
-    front->capturing = round->runner->feedback.active;
-    if (!lc_front_run(front, &round->runner->segments[chunk->first_segment], chunk->segment_count))
-        round->failed = true;
-    chunk->bin_refs_B[1] = front->bin_refs.size_B;
-    chunk->captures_B[1] = front->captures.size_B;
-    round->used_B += front->memory.size_B - memory_B;
+    lc_front_begin(worker->front, &runner->segments[chunk->first_segment], chunk->segment_count,
+                   runner->feedback.active);
+    advance_chunk(round, chunk, pool_worker->context);
+}
+
+/* All that its front holds has been painted. */
+static void resume_chunk(void *data, uint32_t index, const struct lc_worker *pool_worker)
+{
+    struct round *round = data;
+    lc_front_clear(round->runner->workers[round->resumed->worker].front);
+    advance_chunk(round, round->resumed, pool_worker->context);
 }
 
 /* Writes the chunks' transform feedback, and lists their bins in `sorting[0]`: both in order. */
@@ -161,6 +189,7 @@ static void sort_bins(struct round *round)
         sort_by_digit(lists[sorted], lists[!sorted], count, shift);
 
     const struct lc_bin_ref *bins = lists[sorted];
+    round->tile_count = 0;
     uint32_t *starts = lc_bytes_scratch(&runner->tile_starts, (uint64_t)count * sizeof *starts);
     for (uint32_t i = 0; i < count; i++)
         if (i == 0 || bins[i].tile != bins[i - 1].tile)
@@ -170,72 +199,38 @@ static void sort_bins(struct round *round)
     round->work.bin_count = count;
 }
 
-/* Returns how many rows of tiles, in all layers, the clears and resolves may touch. */
-static uint32_t bound_rows(struct round *round)
+/* Lists the rows in which tiles without bins may have to be cleared or resolved. */
+static void list_rows(struct round *round)
 {
-    const struct lc_framebuffer *framebuffer = round->work.framebuffer;
-    if (round->work.resolved) {
-        round->first_row = LC_MIN((uint32_t)framebuffer->area.low[1] / LC_TILE_PX, framebuffer->rows);
-        round->row_count = framebuffer->rows - round->first_row;
-        return round->row_count * framebuffer->layers;
-    }
-    if (!round->work.clear_count)
-        return 0;
-    uint32_t first_row = UINT32_MAX, end_row = 0, first_layer = UINT32_MAX, end_layer = 0;
-    for (const struct lc_clear *clear = round->work.clears; clear < round->work.clears + round->work.clear_count;
-         clear++) {
-        first_row = LC_MIN(first_row, (uint32_t)clear->rect.low[1] / LC_TILE_PX);
-        end_row = LC_MAX(end_row, ((uint32_t)clear->rect.high[1] + LC_TILE_PX - 1) / LC_TILE_PX);
+    const struct lc_tile_work *work = &round->work;
+    const struct lc_framebuffer *framebuffer = work->framebuffer;
+    uint32_t first_layer = work->resolved ? 0 : UINT32_MAX, end_layer = work->resolved ? framebuffer->layers : 0;
+    for (const struct lc_clear *clear = work->clears; clear < work->clears + work->clear_count; clear++) {
         first_layer = LC_MIN(first_layer, clear->first_layer);
         end_layer = LC_MAX(end_layer, clear->end_layer);
     }
-    round->first_row = first_row;
-    round->row_count = end_row - first_row;
-    round->first_layer = first_layer;
-    return round->row_count * (end_layer - first_layer);
+    struct lc_bytes *list = &round->runner->rows;
+    list->size_B = 0;
+    for (uint32_t layer = first_layer; layer < end_layer; layer++) {
+        const struct lc_tile_set rows = lc_tiles_to_visit(work, &(struct lc_tile_area){framebuffer->area, layer}, 1);
+        LC_FOREACH_IN_TILE_SET (row, &rows)
+            *(uint32_t *)lc_bytes_push(list, sizeof(uint32_t)) = lc_tile_number(framebuffer, 0, row, layer);
+    }
+    round->rows = (const uint32_t *)list->data;
+    round->row_count = list->size_B / sizeof(uint32_t);
 }
 
-/* The tiles that have bins come first, and then the others, by rows. */
 static void run_tiles(void *data, uint32_t index, const struct lc_worker *pool_worker)
 {
     struct round *round = data;
     struct lc_raster_worker *worker = get_worker(round, pool_worker);
     if (!worker)
         return;
-    if (index < round->tile_count) {
-        lc_paint_tile(worker->painter, pool_worker->context, &round->work, round->tile_starts[index],
-                      &worker->front->counters);
-        return;
-    }
-    index -= round->tile_count;
-    lc_paint_empty_tiles(worker->painter, pool_worker->context, &round->work,
-                         round->first_row + index % round->row_count, round->first_layer + index / round->row_count);
-}
-
-static void add_counters(struct lc_counters *total, const struct lc_counters *part)
-{
-    total->samples_passed += part->samples_passed;
-    for (uint32_t i = 0; i < LC_COUNT(total->statistics); i++)
-        total->statistics[i] += part->statistics[i];
-    for (uint32_t i = 0; i < LC_COUNT(total->streams); i++) {
-        total->streams[i].generated += part->streams[i].generated;
-        total->streams[i].written += part->streams[i].written;
-        total->streams[i].needed += part->streams[i].needed;
-    }
-}
-
-static void take_results(struct lc_batch_runner *runner)
-{
-    for (uint32_t i = 0; i < runner->worker_count; i++) {
-        struct lc_front *front = runner->workers[i].front;
-        if (!front)
-            continue;
-        add_counters(runner->counters, &front->counters);
-        front->counters = (struct lc_counters){0};
-        front->memory.size_B = front->bin_refs.size_B = front->captures.size_B = 0;
-        if (front->memory.capacity_B > 2 * ROUND_BUDGET_B)
-            lc_bytes_finish(&front->memory);
-    }
+    if (index < round->tile_count)
+        lc_paint_tile(worker->painter, pool_worker->context, &round->work, round->tile_starts[index]);
+    else
+        lc_paint_empty_tiles(worker->painter, pool_worker->context, &round->work,
+                             round->rows[index - round->tile_count]);
 }
 
 /* Whether discarded contents reach memory must not depend on the threads. It does not depend on them whether all chunks
@@ -248,6 +243,25 @@ static void apply_ending(struct round *round, bool is_only_round)
     round->work.transient = is_only_round && round->used_B < ROUND_BUDGET_B ? ending->transient : 0;
 }
 
+static void leave_if_failed(const struct round *round)
+{
+    if (round->failed)
+        longjmp(round->runner->escape, 1);
+}
+
+/* Runs the fragment half over the clears that are left, and what the chunks from `first` up to `end` have made. */
+static void paint(struct round *round, uint32_t first, uint32_t end)
+{
+    struct lc_batch_runner *runner = round->runner;
+    round->work.clear_count = runner->clear_count;
+    collect_chunks(runner, first, end);
+    sort_bins(round);
+    list_rows(round);
+    lc_pool_deal(runner->runtime->pool, runner->context, round->tile_count + round->row_count, run_tiles, round);
+    leave_if_failed(round);
+    runner->clear_count = 0;
+}
+
 /* Returns the first chunk that is left. */
 static uint32_t run_round(struct lc_batch_runner *runner, uint32_t first_chunk)
 {
@@ -255,22 +269,27 @@ static uint32_t run_round(struct lc_batch_runner *runner, uint32_t first_chunk)
     struct round round = {
         .runner = runner,
         .next_chunk = first_chunk,
-        .work = {&runner->framebuffer, runner->targets, runner->clears, runner->clear_count,
-                 .memories = runner->memories},
+        .work = {&runner->framebuffer, runner->clears, .memories = runner->memories},
     };
-    lc_pool_run(pool, runner->context, runner->chunk_count - first_chunk, run_chunk, &round);
-    if (!round.failed) {
-        collect_chunks(runner, first_chunk, round.next_chunk);
-        sort_bins(&round);
-        if (round.next_chunk == runner->chunk_count)
-            apply_ending(&round, first_chunk == 0);
-        lc_pool_deal(pool, runner->context, round.tile_count + bound_rows(&round), run_tiles, &round);
+    lc_pool_run(pool, runner->context, runner->chunk_count - first_chunk, start_chunk, &round);
+    leave_if_failed(&round);
+
+    /* The halves take turns over an unfinished chunk, while the bins of those after it wait. */
+    uint32_t unpainted = first_chunk, end = round.next_chunk;
+    for (uint32_t i = first_chunk; i < end; i++) {
+        for (round.resumed = &runner->chunks[i]; round.resumed->unfinished; unpainted = i) {
+            paint(&round, unpainted, i + 1);
+            lc_pool_run(pool, runner->context, 1, resume_chunk, &round);
+            leave_if_failed(&round);
+        }
     }
-    if (round.failed)
-        longjmp(runner->escape, 1);
-    take_results(runner);
-    runner->clear_count = 0;
-    return round.next_chunk;
+    if (end == runner->chunk_count)
+        apply_ending(&round, first_chunk == 0);
+    paint(&round, unpainted, end);
+    for (uint32_t i = 0; i < runner->worker_count; i++)
+        if (runner->workers[i].front)
+            lc_front_clear(runner->workers[i].front);
+    return end;
 }
 
 static void pack_clear(struct lc_batch_runner *runner, struct lc_thread_context *context, struct lc_clear *clear)
@@ -309,14 +328,23 @@ static void run_rounds(struct lc_batch_runner *runner)
         next = run_round(runner, next);
 }
 
+static void pass_marks(struct lc_batch_runner *runner)
+{
+    for (uint32_t i = 0; i < runner->mark_count; i++) {
+        lc_counters_move(runner->counters, &runner->tallies[i]);
+        lc_query_pass_mark(&runner->marks[i], runner->counters);
+    }
+    lc_counters_move(runner->counters, &runner->tallies[runner->mark_count]);
+}
+
 void lc_batch_run(struct lc_batch_runner *runner)
 {
     if (setjmp(runner->escape)) {
-        take_results(runner);
         lc_lose_device(runner->runtime->sync, "out of memory while drawing");
     } else if (prepare(runner)) {
         run_rounds(runner);
+        pass_marks(runner);
     }
-    runner->clear_count = runner->chunk_count = runner->segment_count = 0;
+    runner->clear_count = runner->chunk_count = runner->segment_count = runner->mark_count = 0;
     runner->is_first = false;
 }

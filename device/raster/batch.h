@@ -1,10 +1,11 @@
-/* The clears and segments that have been gathered, and the running of both halves over them on all workers. */
+/* The clears, segments and marks of queries that have been gathered, and the running of both halves over them on all
+ * workers. */
 #pragma once
 
 #include "device/raster/fragment/tile.h"
 #include "device/raster/geometry/feedback.h"
 
-enum { LC_MAX_CHUNKS = 1024, LC_MAX_SEGMENTS = 16384, LC_MAX_CLEARS = 64 };
+enum { LC_MAX_CHUNKS = 1024, LC_MAX_SEGMENTS = 16384, LC_MAX_CLEARS = 64, LC_MAX_MARKS = 4096 };
 
 /* Consecutive segments: one task of the geometry half. */
 struct lc_chunk {
@@ -12,6 +13,7 @@ struct lc_chunk {
     /* What it added to its worker's results. */
     uint32_t worker;
     uint32_t bin_refs_B[2], captures_B[2];
+    bool unfinished; /* that front is full */
 };
 
 /* What one of the pool's workers keeps. Both are made when it first needs them. */
@@ -32,21 +34,22 @@ struct lc_batch_runner {
     struct lc_counters *counters;
 
     struct lc_framebuffer framebuffer;
-    struct lc_target targets[LC_TARGET_COUNT];
     struct lc_feedback feedback;
     struct lc_pending_code pending;
     bool is_first;           /* of its rendering */
     struct lc_ending ending; /* has no bits unless it is the last */
 
-    uint32_t clear_count, chunk_count, segment_count;
+    uint32_t clear_count, chunk_count, segment_count, mark_count;
     struct lc_clear clears[LC_MAX_CLEARS];
     struct lc_chunk chunks[LC_MAX_CHUNKS];
     struct lc_segment segments[LC_MAX_SEGMENTS];
+    struct lc_query_mark marks[LC_MAX_MARKS];
+    struct lc_counters tallies[LC_MAX_MARKS + 1]; /* of the segments before each mark, and of those after the last */
 
     uint32_t worker_count;
     struct lc_raster_worker *workers;
     const uint8_t **memories;
-    struct lc_bytes sorting[2], tile_starts;
+    struct lc_bytes sorting[2], tile_starts, rows;
     jmp_buf escape;
 };
 
@@ -57,7 +60,9 @@ void lc_batch_runner_finish(struct lc_batch_runner *runner);
 
 /* These run what has been gathered first, where order or room asks for it. */
 void lc_batch_add_clear(struct lc_batch_runner *runner, const struct lc_clear *clear);
-void lc_batch_add_segment(struct lc_batch_runner *runner, const struct lc_segment *segment, uint32_t cost);
+void lc_batch_add_segment(struct lc_batch_runner *runner, const struct lc_segment *segment, uint32_t cost,
+                          bool is_counted);
+void lc_batch_add_mark(struct lc_batch_runner *runner, const struct lc_query_mark *mark);
 
 /* Leaves the batch empty. A failure loses the device. */
 void lc_batch_run(struct lc_batch_runner *runner);

@@ -1,8 +1,8 @@
 raster_sources = files(
   'batch.c',
   'common/bytes.c',
+  'common/framebuffer.c',
   'common/pending_code.c',
-  'common/state.c',
   'common/vertex.c',
   'fragment/access.c',
   'fragment/advanced_blend.c',

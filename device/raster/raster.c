@@ -60,23 +60,15 @@ static void clear_target(struct lc_raster *raster, uint32_t target, const VkClea
 
 void lc_raster_begin(struct lc_raster *raster, const struct lc_rendering *rendering)
 {
-    struct lc_rect area = lc_rect_from_vk(rendering->area);
-    uint32_t layers = rendering->view_mask ? lc_log2(rendering->view_mask) + 1 : rendering->layers;
-    raster->runner.framebuffer = (struct lc_framebuffer){
-        .rendering = rendering,
-        .area = area,
-        .columns = (uint32_t)lc_div_round_up((uint32_t)LC_MAX(area.high[0], 1), LC_TILE_PX),
-        .rows = (uint32_t)lc_div_round_up((uint32_t)LC_MAX(area.high[1], 1), LC_TILE_PX),
-        .layers = LC_CLAMP(layers, 1U, (uint32_t)LC_MAX_FRAMEBUFFER_LAYERS),
-    };
+    struct lc_framebuffer *framebuffer = &raster->runner.framebuffer;
+    lc_framebuffer_init(framebuffer, rendering);
     raster->runner.is_first = true;
     raster->reads_attachments = false;
-    for (uint32_t target = 0; target < LC_TARGET_COUNT; target++)
-        raster->runner.targets[target] = lc_target_of(rendering, target);
     for (uint32_t target = 0; target < LC_TARGET_COUNT; target++) {
         const struct lc_attachment *attachment = lc_target_attachment(rendering, target);
         if (attachment->clear)
-            clear_target(raster, target, &attachment->clear_value, &(VkClearRect){rendering->area, 0, layers});
+            clear_target(raster, target, &attachment->clear_value,
+                         &(VkClearRect){rendering->area, 0, framebuffer->layers});
     }
 }
 
@@ -91,7 +83,8 @@ void lc_raster_clear(struct lc_raster *raster, const struct lc_clear_attachment 
         clear_target(raster, LC_STENCIL_TARGET, &attachment->clearValue, &clear->rect);
 }
 
-void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const struct lc_draw_range *range)
+void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const struct lc_draw_range *range,
+                    struct lc_active_queries queries)
 {
     struct lc_batch_runner *runner = &raster->runner;
     const struct lc_rendering *rendering = runner->framebuffer.rendering;
@@ -109,10 +102,21 @@ void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const 
     raster->reads_attachments |=
         (fragment && fragment->info.fragment.reads_attachments) || draw->state->depth.feedback_loop;
     LC_FOREACH_BIT (view, rendering->view_mask ? rendering->view_mask : 1) {
-        struct lc_segment segment = {.draw = draw, .state = state, .range = *range, .view = (uint32_t)view};
+        struct lc_segment segment = {
+            .draw = draw,
+            .state = state,
+            .range = *range,
+            .view = (uint32_t)view,
+            .sparse_targets = queries.of_fragments ? 0 : state->sparse_targets,
+        };
         for (uint32_t cost; !runner->runtime->sync->lost && (cost = lc_segment_advance(&segment));)
-            lc_batch_add_segment(runner, &segment, cost);
+            lc_batch_add_segment(runner, &segment, cost, queries.count);
     }
+}
+
+void lc_raster_mark_query(struct lc_raster *raster, const struct lc_query_mark *mark)
+{
+    lc_batch_add_mark(&raster->runner, mark);
 }
 
 void lc_raster_begin_transform_feedback(struct lc_raster *raster, const struct lc_transform_feedback *feedback)
@@ -140,7 +144,7 @@ static void plan_resolve(struct lc_batch_runner *runner, uint32_t target)
     struct lc_combination key;
     struct lc_code_request request;
     if (!lc_describe_color_resolve(&runner->framebuffer.rendering->colors[target], resolve, &key, &request) ||
-        resolve->to.table->sparse || runner->targets[target].surface.table->sparse)
+        resolve->to.table->sparse || runner->framebuffer.targets[target].surface.table->sparse)
         return;
     lc_request_code(&runner->pending, runner->runtime->code, &request, sizeof key, (void *)&resolve->function);
     runner->ending.resolved |= 1U << target;
@@ -151,14 +155,14 @@ static void plan_ending(struct lc_raster *raster)
     struct lc_batch_runner *runner = &raster->runner;
     for (uint32_t target = 0; target < LC_TARGET_COUNT; target++) {
         const struct lc_attachment *attachment = lc_target_attachment(runner->framebuffer.rendering, target);
-        if (!runner->targets[target].plane)
+        if (!runner->framebuffer.targets[target].plane)
             continue;
         if (target < LC_MAX_COLOR_ATTACHMENTS)
             plan_resolve(runner, target);
         bool is_read =
             raster->reads_attachments || (attachment->resolve_view && !(runner->ending.resolved >> target & 1));
         if (attachment->clear && attachment->discard && runner->is_first && !is_read &&
-            lc_target_can_be_transient(&runner->targets[target]))
+            lc_target_can_be_transient(&runner->framebuffer.targets[target]))
             runner->ending.transient |= 1U << target;
     }
 }

@@ -24,12 +24,16 @@ void lc_raster_begin(struct lc_raster *raster, const struct lc_rendering *render
 void lc_raster_clear(struct lc_raster *raster, const struct lc_clear_attachment *clear);
 
 /* `range` is copied, and stands in for the draw's own range and indirect members. */
-void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const struct lc_draw_range *range);
+void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const struct lc_draw_range *range,
+                    struct lc_active_queries queries);
+
+/* `mark` is copied, and takes effect once the draws before it have run. */
+void lc_raster_mark_query(struct lc_raster *raster, const struct lc_query_mark *mark);
 
 void lc_raster_begin_transform_feedback(struct lc_raster *raster, const struct lc_transform_feedback *feedback);
 void lc_raster_end_transform_feedback(struct lc_raster *raster, const struct lc_transform_feedback *feedback);
 
-/* Afterwards all that was asked for is in memory and in the counters. */
+/* Afterwards all that was asked for is in memory and in the counters and queries. */
 void lc_raster_flush(struct lc_raster *raster);
 
 /* Flushes, and ends the rendering. Returns a bit for each colour attachment that it has resolved; the caller does the

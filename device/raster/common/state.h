@@ -4,17 +4,9 @@
 #include "base/util.h"
 #include "device/command/commands.h"
 #include "device/command/variant.h"
+#include "device/raster/common/framebuffer.h"
 #include "device/raster/common/vertex.h"
 #include "device/runtime/runner.h"
-
-/* Attachments are numbered: the colours, and then these. */
-enum { LC_DEPTH_TARGET = LC_MAX_COLOR_ATTACHMENTS, LC_STENCIL_TARGET, LC_TARGET_COUNT };
-
-const struct lc_attachment *lc_target_attachment(const struct lc_rendering *rendering, uint32_t target);
-
-/* Both are NULL if the rendering does not have that attachment. */
-const struct lc_image_plane *lc_target_plane(const struct lc_rendering *rendering, uint32_t target);
-const struct lc_format *lc_target_format(const struct lc_rendering *rendering, uint32_t target);
 
 /* How a program's stages hand vertices on. */
 struct lc_linkage {
@@ -70,6 +62,8 @@ struct lc_draw_state {
     bool writes_depth, unrestricted_depth;
     bool regroups;     /* shortcuts may change which quads share a vector, since the shader cannot tell */
     bool skips_hidden; /* a fragment that fails it has no effect */
+    /* A bit for each attachment that it writes, if all of those are sparse and its fragments have no other effect. */
+    uint32_t sparse_targets;
     const struct lc_sample_pattern *samples;
     float sample_offsets[2][LC_MAX_SAMPLES]; /* the same, in pixels from the centre */
     struct lc_depth_bias bias;               /* of polygons */

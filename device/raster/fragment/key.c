@@ -112,6 +112,21 @@ static void describe_shortcuts(struct lc_draw_state *state, const struct lc_frag
         !key->no_shortcuts && !key->stencil_write && lc_test_order(request->shader, key) != LC_TESTS_LAST;
 }
 
+static uint32_t sparse_targets(const struct lc_fragment_request *request, const struct lc_rendering *rendering)
+{
+    const struct lc_fragment_key *key = &request->key;
+    if (key->no_shortcuts || (request->shader && request->shader->info.writes_memory))
+        return 0;
+    uint32_t written = (uint32_t)key->depth_write << LC_DEPTH_TARGET | (uint32_t)key->stencil_write
+                                                                           << LC_STENCIL_TARGET;
+    for (uint32_t target = 0; target < LC_MAX_COLOR_ATTACHMENTS; target++)
+        written |= (uint32_t)(key->formats[target] != VK_FORMAT_UNDEFINED) << target;
+    LC_FOREACH_BIT (target, written)
+        if (!lc_target_plane(rendering, (uint32_t)target)->table->sparse)
+            return 0;
+    return written;
+}
+
 /* Whether a fragment that passes the tests leaves no trace once a later one has. */
 static bool is_opaque(const struct lc_fragment_request *request, const struct lc_rendering *rendering)
 {
@@ -186,4 +201,6 @@ void lc_request_fragment_function(struct lc_pending_code *pending, struct lc_dra
     }
     request_function(pending, state, &request, &state->shade);
     describe_shortcuts(state, &request);
+    if (!pending->runtime->options->watch && !pending->runtime->options->count)
+        state->sparse_targets = sparse_targets(&request, rendering);
 }

@@ -4,20 +4,6 @@
 
 #include <string.h>
 
-struct lc_target lc_target_of(const struct lc_rendering *rendering, uint32_t index)
-{
-    const struct lc_image_plane *plane = lc_target_plane(rendering, index);
-    if (!plane)
-        return (struct lc_target){0};
-    const struct lc_view_info *view = &lc_target_attachment(rendering, index)->view->info;
-    return (struct lc_target){
-        .plane = plane,
-        .surface = lc_image_surface(view->image, (uint32_t)(plane - view->image->planes), view->range.baseMipLevel),
-        .first_layer = view->range.baseArrayLayer,
-        .layer_count = view->range.layerCount,
-    };
-}
-
 /* Of a micro-tile with all its samples. */
 static size_t stamp_B(const struct lc_target *target)
 {
@@ -27,38 +13,6 @@ static size_t stamp_B(const struct lc_target *target)
 bool lc_target_can_be_transient(const struct lc_target *target)
 {
     return !target->surface.table->sparse && LC_TILE_STAMPS * stamp_B(target) <= sizeof((struct lc_scratch *)0)->bytes;
-}
-
-static struct lc_place pixel_place(const struct lc_target *target, uint32_t layer, int32_t x, int32_t y)
-{
-    return (struct lc_place){&target->surface, {(uint32_t)x, (uint32_t)y, target->first_layer + layer}};
-}
-
-static uint64_t pixel_offset_B(const struct lc_target *target, uint32_t layer, int32_t x, int32_t y)
-{
-    return lc_place_offset_B(pixel_place(target, layer, x, y));
-}
-
-static struct lc_rect part_in(const struct lc_surface *surface, struct lc_rect rect)
-{
-    return lc_rect_intersect(
-        rect, (struct lc_rect){.high = {(int32_t)surface->extent_el[0], (int32_t)surface->extent_el[1]}});
-}
-
-/* The part of `area` that the attachment has. */
-static struct lc_rect existing_part(const struct lc_target *target, const struct lc_tile_area *area)
-{
-    return area->layer < target->layer_count ? part_in(&target->surface, area->rect) : (struct lc_rect){0};
-}
-
-bool lc_target_may_be_bound(const struct lc_target *target, const struct lc_tile_area *area)
-{
-    struct lc_rect rect = existing_part(target, area);
-    if (lc_rect_is_empty(rect))
-        return false;
-    uint64_t first_B = pixel_offset_B(target, area->layer, rect.low[0], rect.low[1]);
-    uint64_t end_B = pixel_offset_B(target, area->layer, rect.high[0] - 1, rect.high[1] - 1) + 1;
-    return lc_page_table_next_bound_B(target->plane->table, first_B, end_B) < end_B;
 }
 
 static int32_t stamp_start(int32_t pixel)
@@ -73,15 +27,15 @@ static bool translate_micro_tiles(struct lc_open_target *open)
     const struct lc_rect *rect = &open->area.rect;
     const struct lc_page_table *table = target->plane->table;
     int32_t left = stamp_start(rect->low[0]), top = stamp_start(rect->low[1]);
-    uint64_t corner_B = pixel_offset_B(target, open->area.layer, left, top);
+    uint64_t corner_B = lc_target_offset_B(target, open->area.layer, left, top);
     uint64_t columns_B[LC_TILE_SIDE_STAMPS];
     uint32_t count = 0;
     for (int32_t x = left; x < rect->high[0]; x += LC_STAMP_PX)
-        columns_B[count++] = pixel_offset_B(target, open->area.layer, x, top) - corner_B;
+        columns_B[count++] = lc_target_offset_B(target, open->area.layer, x, top) - corner_B;
 
     bool holes = false;
     for (int32_t y = top; y < rect->high[1]; y += LC_STAMP_PX) {
-        uint64_t row_B = pixel_offset_B(target, open->area.layer, left, y);
+        uint64_t row_B = lc_target_offset_B(target, open->area.layer, left, y);
         uint8_t **entries = &open->reads[lc_stamp_index(left, y)];
         struct lc_span span = lc_page_table_span(table, row_B, columns_B[count - 1] + 1);
         if (span.data && span.size_B > columns_B[count - 1]) {
@@ -133,7 +87,7 @@ static void copy_rows(struct lc_open_target *open, bool to_plane)
     struct lc_rect rect = open->area.rect;
     if (lc_rect_is_empty(rect))
         return;
-    struct lc_place rows = pixel_place(open->target, open->area.layer, rect.low[0], rect.low[1]);
+    struct lc_place rows = lc_target_place(open->target, open->area.layer, rect.low[0], rect.low[1]);
     struct lc_place staged = place_in_scratch(&open->staging, rows.surface, rect);
     struct lc_piece piece = piece_of(rect);
     lc_move_piece(to_plane ? rows : staged, to_plane ? staged : rows, &piece, false);
@@ -143,7 +97,7 @@ void lc_target_open(struct lc_open_target *open, const struct lc_target *target,
                     enum lc_target_use use)
 {
     open->target = target;
-    open->area = (struct lc_tile_area){existing_part(target, area), area->layer};
+    open->area = (struct lc_tile_area){lc_target_part(target, area), area->layer};
     open->tables = (struct lc_target_tables){open->reads, open->reads};
     open->writes_back = !target->surface.tiled && use != LC_TARGET_TRANSIENT;
     bool empty = lc_rect_is_empty(open->area.rect);
@@ -180,7 +134,7 @@ static uint32_t count_adjacent(uint8_t *const *entries, uint32_t count, size_t s
 void lc_target_resolve(const struct lc_open_target *open, const struct lc_attachment_resolve *resolve,
                        struct lc_thread_context *context, struct lc_scratch *scratch)
 {
-    struct lc_rect rect = part_in(&resolve->to, open->area.rect);
+    struct lc_rect rect = lc_rect_in_surface(&resolve->to, open->area.rect);
     struct lc_point corner = {(uint32_t)rect.low[0], (uint32_t)rect.low[1], resolve->first_layer + open->area.layer};
     if (lc_rect_is_empty(rect) || corner.z >= resolve->to.extent_el[2])
         return;

@@ -5,26 +5,8 @@
 #include "device/surface/pack.h"
 #include "device/transfer/resolve.h"
 
-/* An attachment, as a rendering has it. */
-struct lc_target {
-    const struct lc_image_plane *plane; /* NULL: unused */
-    struct lc_surface surface;
-    uint32_t first_layer, layer_count;
-};
-
-struct lc_target lc_target_of(const struct lc_rendering *rendering, uint32_t index);
-
-/* Whether it could be drawn in a worker's own memory, with the same results. */
+/* Whether a target could be drawn in a worker's own memory, with the same results. */
 bool lc_target_can_be_transient(const struct lc_target *target);
-
-/* Pixels of one layer. */
-struct lc_tile_area {
-    struct lc_rect rect;
-    uint32_t layer;
-};
-
-/* False if all of the area is surely a hole. It takes time by what is bound. */
-bool lc_target_may_be_bound(const struct lc_target *target, const struct lc_tile_area *area);
 
 /* The index of the micro-tile that holds a pixel of the framebuffer, within its tile. */
 static inline uint32_t lc_stamp_index(int32_t x, int32_t y)

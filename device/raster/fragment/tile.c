@@ -10,6 +10,7 @@
 
 struct lc_painter {
     struct lc_tile_job job;
+    struct lc_counters *tally; /* that the job counts for */
     struct lc_occlusion occlusion;
     struct lc_deferral deferral;
     struct lc_scratch resolved;
@@ -70,7 +71,8 @@ static void open_targets(struct lc_painter *painter, const struct lc_tile_work *
                          uint32_t targets)
 {
     LC_FOREACH_BIT (target, targets) {
-        lc_target_open(&painter->targets[target], &work->targets[target], area, use_of(work, area, (uint32_t)target));
+        lc_target_open(&painter->targets[target], &work->framebuffer->targets[target], area,
+                       use_of(work, area, (uint32_t)target));
         painter->job.targets[target] = painter->targets[target].tables;
     }
     for (const struct lc_clear *clear = work->clears; clear < work->clears + work->clear_count; clear++)
@@ -95,32 +97,41 @@ static void close_targets(struct lc_painter *painter, struct lc_thread_context *
     }
 }
 
+static const struct lc_bin *bin_at(const struct lc_tile_work *work, uint32_t index)
+{
+    return (const struct lc_bin *)(work->memories[work->bins[index].worker] + work->bins[index].offset_B);
+}
+
+static const struct lc_bin_state *state_at(const struct lc_tile_work *work, uint32_t index)
+{
+    return (const struct lc_bin_state *)(work->memories[work->bins[index].worker] + bin_at(work, index)->state_B);
+}
+
 /* Another core may have written the bins and their vertices, long ago. */
 __attribute__((always_inline)) static inline void prefetch_bins(const struct lc_tile_work *work, uint32_t next)
 {
     if (next + 1 >= work->bin_count)
         return;
-    const uint8_t *later = work->memories[work->bins[next + 1].worker] + work->bins[next + 1].offset_B;
+    const uint8_t *later = (const uint8_t *)bin_at(work, next + 1);
     for (size_t offset_B = 0; offset_B < sizeof(struct lc_bin); offset_B += LC_CACHE_LINE_B)
         __builtin_prefetch(later + offset_B);
 
     const uint8_t *memory = work->memories[work->bins[next].worker];
-    const struct lc_bin *bin = (const struct lc_bin *)(memory + work->bins[next].offset_B);
+    const struct lc_bin *bin = bin_at(work, next);
     for (const struct lc_triangle *triangle = bin->triangles; triangle < bin->triangles + bin->count; triangle++)
         for (uint32_t corner = 0; corner < 3; corner++)
             __builtin_prefetch(memory + triangle->vertices[corner]);
 }
 
-static void paint_bin(struct lc_painter *painter, struct lc_thread_context *context, const uint8_t *memory,
-                      uint32_t offset_B)
+static void paint_bin(struct lc_painter *painter, struct lc_thread_context *context, const struct lc_tile_work *work,
+                      uint32_t index)
 {
     struct lc_tile_job *job = &painter->job;
-    const struct lc_bin *bin = (const struct lc_bin *)(memory + offset_B);
-    const struct lc_bin_state *state = (const struct lc_bin_state *)(memory + bin->state_B);
+    const struct lc_bin_state *state = state_at(work, index);
     if (lc_deferral_must_flush(&painter->deferral, state->draw))
         lc_deferral_flush(&painter->deferral, context, job);
-    job->vertices = memory;
-    job->bin = bin;
+    job->vertices = work->memories[work->bins[index].worker];
+    job->bin = bin_at(work, index);
     job->state = state;
     lc_occlusion_before_bin(&painter->occlusion, &painter->targets[LC_DEPTH_TARGET], context, job);
     state->draw->setup(context, job);
@@ -140,32 +151,79 @@ static void touch_tile(struct lc_thread_context *context, const struct lc_tile_w
                        (VkRect2D){{rect.low[0], rect.low[1]}, extent_px}, area->layer);
 }
 
-void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context, const struct lc_tile_work *work,
-                   uint32_t first_bin, struct lc_counters *counters)
+/* Hands what the job has counted to the tally that it was for, and counts for `tally` from now on. */
+static void count_for(struct lc_painter *painter, struct lc_counters *tally)
 {
+    struct lc_tile_job *job = &painter->job;
+    if (tally == painter->tally)
+        return;
+    if (painter->tally) {
+        lc_counter_add(&painter->tally->samples_passed, job->samples_passed);
+        lc_counter_add(&painter->tally->statistics[LC_FRAGMENT_INVOCATIONS], job->invocations);
+    }
+    job->samples_passed = job->invocations = 0;
+    painter->tally = tally;
+}
+
+/* A bit for each attachment that is resolved, or in which a clear may change something that is needed. */
+static uint32_t targets_to_visit(const struct lc_tile_work *work, const struct lc_tile_area *area)
+{
+    uint32_t cleared = 0;
+    for (const struct lc_clear *clear = work->clears; clear < work->clears + work->clear_count; clear++)
+        cleared |= (uint32_t)clear_touches(clear, area) << clear->target;
+    return lc_bound_targets(work->framebuffer, cleared & ~work->transient, area) |
+           targets_to_resolve(work, area->layer);
+}
+
+static void paint_empty_tile(struct lc_painter *painter, struct lc_thread_context *context,
+                             const struct lc_tile_work *work, const struct lc_tile_area *area)
+{
+    uint32_t targets = targets_to_visit(work, area);
+    open_targets(painter, work, area, targets);
+    close_targets(painter, context, work, targets);
+}
+
+/* The first bin of `tile`, from `index` on, that can have an effect if only the `bound` ones of the sparse targets are
+ * not holes; or the count of all bins. */
+static uint32_t next_bin(const struct lc_tile_work *work, uint32_t tile, uint32_t index, uint32_t bound)
+{
+    for (; index < work->bin_count && work->bins[index].tile == tile; index++) {
+        uint32_t needed = state_at(work, index)->sparse_targets;
+        if (!needed || needed & bound)
+            return index;
+    }
+    return work->bin_count;
+}
+
+void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context, const struct lc_tile_work *work,
+                   uint32_t first_bin)
+{
+    const struct lc_framebuffer *framebuffer = work->framebuffer;
     uint32_t tile = work->bins[first_bin].tile;
-    struct lc_tile_area area = area_of_tiles(work->framebuffer, tile, 1);
-    uint32_t targets = 0;
-    for (uint32_t target = 0; target < LC_TARGET_COUNT; target++)
-        targets |= (uint32_t)(work->targets[target].plane != NULL) << target;
-    open_targets(painter, work, &area, targets);
+    struct lc_tile_area area = area_of_tiles(framebuffer, tile, 1);
+    uint32_t bound = lc_bound_targets(framebuffer, framebuffer->sparse, &area);
+    uint32_t index = next_bin(work, tile, first_bin, bound);
+    if (index == work->bin_count) {
+        paint_empty_tile(painter, context, work, &area);
+        return;
+    }
+    open_targets(painter, work, &area, framebuffer->used);
 
     struct lc_tile_job *job = &painter->job;
-    job->samples_passed = job->invocations = 0;
     painter->occlusion = (struct lc_occlusion){0};
     lc_deferral_begin_tile(&painter->deferral);
     for (uint32_t axis = 0; axis < 2; axis++)
         job->origin_px[axis] = area.rect.low[axis] & -LC_TILE_PX;
-    for (uint32_t i = first_bin; i < work->bin_count && work->bins[i].tile == tile; i++) {
-        prefetch_bins(work, i + 1);
-        paint_bin(painter, context, work->memories[work->bins[i].worker], work->bins[i].offset_B);
+    for (; index < work->bin_count; index = next_bin(work, tile, index + 1, bound)) {
+        prefetch_bins(work, index + 1);
+        count_for(painter, state_at(work, index)->tally);
+        paint_bin(painter, context, work, index);
         if (lc_is_watched(context) && job->run_count)
             touch_tile(context, work, job->state, &area);
     }
     lc_deferral_flush(&painter->deferral, context, job);
-    counters->samples_passed += job->samples_passed;
-    counters->statistics[LC_FRAGMENT_INVOCATIONS] += job->invocations;
-    close_targets(painter, context, work, targets);
+    count_for(painter, NULL);
+    close_targets(painter, context, work, framebuffer->used);
 }
 
 static bool has_bins(const struct lc_tile_work *work, uint32_t tile)
@@ -181,30 +239,27 @@ static bool has_bins(const struct lc_tile_work *work, uint32_t tile)
     return low < work->bin_count && work->bins[low].tile == tile;
 }
 
-/* A bit for each attachment that is resolved, or in which a clear may change something that is needed. */
-static uint32_t targets_to_visit(const struct lc_tile_work *work, const struct lc_tile_area *area)
+struct lc_tile_set lc_tiles_to_visit(const struct lc_tile_work *work, const struct lc_tile_area *area, uint32_t axis)
 {
-    uint32_t targets = 0;
-    for (const struct lc_clear *clear = work->clears; clear < work->clears + work->clear_count; clear++)
-        if (clear_touches(clear, area) && lc_target_may_be_bound(&work->targets[clear->target], area))
-            targets |= 1U << clear->target;
-    return (targets & ~work->transient) | targets_to_resolve(work, area->layer);
+    struct lc_tile_set set = {0};
+    lc_add_bound_tiles(&set, work->framebuffer, targets_to_resolve(work, area->layer), area, axis);
+    for (const struct lc_clear *clear = work->clears; clear < work->clears + work->clear_count; clear++) {
+        if (!clear_touches(clear, area))
+            continue;
+        const struct lc_tile_area cleared = {lc_rect_intersect(clear->rect, area->rect), area->layer};
+        lc_add_bound_tiles(&set, work->framebuffer, 1U << clear->target & ~work->transient, &cleared, axis);
+    }
+    return set;
 }
 
 void lc_paint_empty_tiles(struct lc_painter *painter, struct lc_thread_context *context,
-                          const struct lc_tile_work *work, uint32_t row, uint32_t layer)
+                          const struct lc_tile_work *work, uint32_t first_tile)
 {
-    const struct lc_framebuffer *framebuffer = work->framebuffer;
-    uint32_t first = lc_tile_number(framebuffer, 0, row, layer);
-    struct lc_tile_area area = area_of_tiles(framebuffer, first, framebuffer->columns);
-    if (!targets_to_visit(work, &area))
-        return;
-    for (uint32_t tile = first; tile < first + framebuffer->columns; tile++) {
-        if (has_bins(work, tile))
-            continue;
-        area = area_of_tiles(framebuffer, tile, 1);
-        uint32_t targets = lc_rect_is_empty(area.rect) ? 0 : targets_to_visit(work, &area);
-        open_targets(painter, work, &area, targets);
-        close_targets(painter, context, work, targets);
+    const struct lc_tile_area row = area_of_tiles(work->framebuffer, first_tile, work->framebuffer->columns);
+    const struct lc_tile_set columns = lc_tiles_to_visit(work, &row, 0);
+    LC_FOREACH_IN_TILE_SET (column, &columns) {
+        const struct lc_tile_area area = area_of_tiles(work->framebuffer, first_tile + column, 1);
+        if (!has_bins(work, first_tile + column))
+            paint_empty_tile(painter, context, work, &area);
     }
 }

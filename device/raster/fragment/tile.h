@@ -14,7 +14,6 @@ struct lc_clear {
 /* What is to be done to all tiles. The clears come before every bin. */
 struct lc_tile_work {
     const struct lc_framebuffer *framebuffer;
-    const struct lc_target *targets; /* LC_TARGET_COUNT of them */
     const struct lc_clear *clears;
     uint32_t clear_count;
     const struct lc_bin_ref *bins; /* sorted by tile, and within one by age */
@@ -34,8 +33,11 @@ void lc_painter_destroy(struct lc_painter *painter);
 
 /* Does all the work of the tile whose bins start at `first_bin`. */
 void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context, const struct lc_tile_work *work,
-                   uint32_t first_bin, struct lc_counters *counters);
+                   uint32_t first_bin);
 
-/* Clears and resolves the tiles of one row that have no bins. */
+/* The rows (axis 1) or the columns (axis 0) of `area` where clears or resolves may have something to do. */
+struct lc_tile_set lc_tiles_to_visit(const struct lc_tile_work *work, const struct lc_tile_area *area, uint32_t axis);
+
+/* Clears and resolves the tiles that have no bins, in the row that starts with `first_tile`. */
 void lc_paint_empty_tiles(struct lc_painter *painter, struct lc_thread_context *context,
-                          const struct lc_tile_work *work, uint32_t row, uint32_t layer);
+                          const struct lc_tile_work *work, uint32_t first_tile);

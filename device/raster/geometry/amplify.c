@@ -5,6 +5,9 @@
 
 #include <string.h>
 
+/* A stage hands on what it has made once that is this large. */
+enum { HAND_ON_B = 1 << 20 };
+
 static struct lc_tess_levels read_levels(const uint8_t *patch, const struct lc_vertex_layout *layout)
 {
     struct lc_tess_levels levels;
@@ -35,7 +38,7 @@ static void evaluate_patch(struct lc_front *front, struct lc_tessellation *tesse
     }
 }
 
-void lc_run_tessellation(struct lc_front *front)
+void lc_run_tessellation(struct lc_front *front, struct lc_backlog *patches)
 {
     const struct lc_draw_state *state = front->state;
     const struct lc_vertex_layout *layout = &state->linkage->outputs[LC_STAGE_TESS_CONTROL];
@@ -46,19 +49,19 @@ void lc_run_tessellation(struct lc_front *front)
     struct lc_tessellation *tessellation = lc_bytes_scratch(&front->tessellation, sizeof *tessellation);
     lc_primitives_reset(&front->tessellated, mode.corners);
 
-    uint32_t count = lc_primitive_count(&front->assembled);
-    front->counters.statistics[LC_TESS_CONTROL_PATCHES] += count;
-    front->job.primitive_size = front->assembled.size;
-    for (uint32_t i = 0; i < count; i++) {
+    uint32_t end_B = front->memory.size_B + HAND_ON_B;
+    front->job.primitive_size = patches->list->size;
+    for (; patches->next < patches->count && front->memory.size_B < end_B; patches->next++) {
+        front->counters.statistics[LC_TESS_CONTROL_PATCHES]++;
         memset(patch, 0, patch_B);
-        front->job.primitives = lc_primitive_at(&front->assembled, i);
+        front->job.primitives = lc_primitive_at(patches->list, patches->next);
         front->job.memory = front->memory.data;
         front->job.patch = front->job.output = patch;
         state->stages[LC_STAGE_TESS_CONTROL](front->context, &front->job);
 
         struct lc_tess_levels levels = read_levels(patch, layout);
         lc_tessellate(&mode, &levels, tessellation);
-        evaluate_patch(front, tessellation, front->job.primitives[front->assembled.size]);
+        evaluate_patch(front, tessellation, front->job.primitives[patches->list->size]);
     }
 }
 
@@ -95,7 +98,7 @@ static void collect_emitted(struct lc_front *front, const uint8_t *vertices, uin
     }
 }
 
-void lc_run_geometry(struct lc_front *front, const struct lc_primitives *inputs)
+void lc_run_geometry(struct lc_front *front, struct lc_backlog *invocations)
 {
     const struct lc_draw_state *state = front->state;
     const struct lc_shader_info *info = &state->linkage->last->info;
@@ -106,16 +109,19 @@ void lc_run_geometry(struct lc_front *front, const struct lc_primitives *inputs)
     size_t room_B = (size_t)info->primitive.output_vertices * state->layout->size_B;
     struct lc_stage_job *job = &front->job;
     job->output = lc_bytes_scratch(&front->stage_output, LC_LANES * room_B);
-    job->count = lc_primitive_count(inputs) * LC_MAX(info->primitive.invocations, 1U);
-    job->primitives = lc_primitive_at(inputs, 0);
-    job->primitive_size = inputs->size;
+    job->count = invocations->count;
+    job->primitives = lc_primitive_at(invocations->list, 0);
+    job->primitive_size = invocations->list->size;
     job->emitted = emitted;
-    for (job->first_invocation = 0; job->first_invocation < job->count; job->first_invocation += LC_LANES) {
+    uint32_t end_B = front->memory.size_B + HAND_ON_B;
+    for (; invocations->next < job->count && front->memory.size_B < end_B; invocations->next += LC_LANES) {
+        front->counters.statistics[LC_GEOMETRY_INVOCATIONS] +=
+            LC_MIN(job->count - invocations->next, (uint32_t)LC_LANES);
+        job->first_invocation = invocations->next;
         job->memory = front->memory.data;
         state->stages[LC_STAGE_GEOMETRY](front->context, job);
         for (uint32_t lane = 0; lane < LC_LANES; lane++)
             collect_emitted(front, job->output + lane * room_B, emitted[lane]);
     }
     job->emitted = NULL;
-    front->counters.statistics[LC_GEOMETRY_INVOCATIONS] += job->count;
 }

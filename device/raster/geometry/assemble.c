@@ -17,7 +17,7 @@ struct window {
 
 static struct window read_window(struct lc_front *front)
 {
-    const struct lc_segment *segment = front->segment;
+    const struct lc_segment *segment = &front->segment;
     struct window window = {
         .begin = segment->begin - LC_MIN(segment->begin, (uint32_t)LOOK_BEHIND),
         .end = segment->end + LC_MIN(segment->range.count - segment->end, (uint32_t)LOOK_AHEAD),
@@ -107,12 +107,13 @@ static void add_strip_part(struct lc_front *front, const struct window *window, 
 /* Of one instance. Returns how many of the segment's indices are not restarts. */
 static uint32_t list_primitives(struct lc_front *front, const struct window *window, struct vertices *vertices)
 {
-    const struct lc_segment *segment = front->segment;
+    const struct lc_segment *segment = &front->segment;
     const struct lc_render_state *render = front->state->render;
     struct lc_topology topology = lc_topology(render);
     bool with_adjacency = front->state->stages[LC_STAGE_GEOMETRY];
     lc_primitives_reset(&front->assembled, with_adjacency ? topology.size : topology.corners);
 
+    front->continues_strip = false;
     uint32_t id = segment->strip_primitive_id, index_count = 0;
     for (uint64_t next = segment->strip_start; next < segment->end;) {
         uint32_t start = (uint32_t)next, from = LC_MAX(start, segment->begin),
@@ -126,8 +127,10 @@ static uint32_t list_primitives(struct lc_front *front, const struct window *win
         };
         part.end = LC_MIN(part.total, (uint32_t)lc_div_round_up(segment->end - start, topology.stride));
         part.first_id = id + part.first;
-        if (part.first < part.end)
+        if (part.first < part.end) {
             add_strip_part(front, window, start, &part, vertices);
+            front->continues_strip |= part.first > 0;
+        }
         id += part.total;
         index_count += LC_MIN(end, segment->end) - from;
         next = end + UINT64_C(1);
@@ -149,7 +152,7 @@ static void repeat_primitives(struct lc_primitives *list, uint32_t instances, ui
 
 static void list_invocations(struct lc_front *front, const struct vertices *vertices)
 {
-    const struct lc_segment *segment = front->segment;
+    const struct lc_segment *segment = &front->segment;
     uint32_t count = vertices->count * segment->instance_count, padded = (uint32_t)lc_round_up(count, LC_LANES);
     uint32_t *indices = vertices->indices, *instances = lc_bytes_scratch(&front->instances, UINT64_C(4) * padded);
     uint32_t vertex_offset = segment->draw->index_B ? (uint32_t)segment->range.vertex_offset : 0;
@@ -195,7 +198,7 @@ static struct lc_attribute_source locate_attribute(const struct lc_draw *draw,
 
 void lc_assemble(struct lc_front *front)
 {
-    const struct lc_segment *segment = front->segment;
+    const struct lc_segment *segment = &front->segment;
     struct window window = read_window(front);
     /* Indices that collide in the cache are listed again, so each use of one may need room. */
     struct lc_topology topology = lc_topology(front->state->render);

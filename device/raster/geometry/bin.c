@@ -41,7 +41,7 @@ static float storable_depth(const struct lc_draw_state *state, float depth)
 void lc_use_viewport(struct lc_front *front, uint32_t index)
 {
     lc_bin_queued(front);
-    const struct lc_draw *draw = front->segment->draw;
+    const struct lc_draw *draw = front->segment.draw;
     const struct lc_render_state *render = front->state->render;
     front->viewport = index;
     index = index < draw->viewports->count ? index : 0;
@@ -57,7 +57,9 @@ void lc_use_viewport(struct lc_front *front, uint32_t index)
             front->state, render->raster.depth_clamp ? LC_MIN(viewport->minDepth, viewport->maxDepth) : -INFINITY),
         .max_depth = storable_depth(
             front->state, render->raster.depth_clamp ? LC_MAX(viewport->minDepth, viewport->maxDepth) : INFINITY),
-        .view = front->segment->view,
+        .view = front->segment.view,
+        .sparse_targets = front->segment.sparse_targets,
+        .tally = front->segment.tally,
     };
     /* This stands in for clipping triangles at the viewport's sides, and trims wide points and lines. */
     state->scissor = lc_rect_intersect(state->scissor, viewport_pixels(&front->job.projection));
@@ -116,22 +118,77 @@ static struct tile_edges find_tile_edges(const struct lc_front *front, const str
     return edges;
 }
 
+/* The part of `bounds` in one row of tiles, without the tiles that are outside an edge. */
+static struct lc_rect span_in_row(const struct tile_edges *edges, struct lc_rect bounds, uint32_t row)
+{
+    int64_t first = bounds.low[0] / LC_TILE_PX, end = bounds.high[0] / LC_TILE_PX;
+    for (uint32_t k = 0; k < 3; k++) {
+        int64_t start = edges->start[k] + edges->steps[k][1] * row, step = edges->steps[k][0];
+        bool first_is_outside = start + step * first < 0, last_is_outside = start + step * (end - 1) < 0;
+        if (first_is_outside && last_is_outside)
+            return (struct lc_rect){0};
+        if (first_is_outside)
+            first = (step - 1 - start) / step;
+        else if (last_is_outside)
+            end = start / -step + 1;
+    }
+    return (struct lc_rect){{(int32_t)first * LC_TILE_PX, (int32_t)row * LC_TILE_PX},
+                            {(int32_t)end * LC_TILE_PX, (int32_t)(row + 1) * LC_TILE_PX}};
+}
+
+static inline struct lc_bin *add_to_bin(struct lc_front *front, const struct lc_triangle *triangle, uint32_t tile)
+{
+    struct lc_bin *bin = find_bin(front, tile);
+    bin->triangles[bin->count++] = *triangle;
+    return bin;
+}
+
 /* Long and thin triangles miss most of the tiles in their bounds. */
-static void bin_large_triangle(struct lc_front *front, const struct lc_triangle *triangle, struct lc_tile_range tiles,
-                               uint32_t layer)
+static void bin_large_triangle(struct lc_front *front, const struct lc_triangle *triangle,
+                               const struct lc_tile_area *bounds)
 {
     struct tile_edges edges = find_tile_edges(front, triangle);
-    for (uint32_t row = tiles.first[1]; row <= tiles.last[1]; row++) {
-        for (uint32_t column = tiles.first[0]; column <= tiles.last[0]; column++) {
-            bool outside = false;
-            for (uint32_t k = 0; k < 3; k++)
-                outside |= edges.start[k] + edges.steps[k][0] * column + edges.steps[k][1] * row < 0;
-            if (outside)
-                continue;
-            struct lc_bin *bin = find_bin(front, lc_tile_number(front->framebuffer, column, row, layer));
-            bin->triangles[bin->count++] = *triangle;
-        }
+    for (int32_t row = bounds->rect.low[1] / LC_TILE_PX; row < bounds->rect.high[1] / LC_TILE_PX; row++) {
+        struct lc_rect span = span_in_row(&edges, bounds->rect, (uint32_t)row);
+        uint32_t first_tile = lc_tile_number(front->framebuffer, 0, (uint32_t)row, bounds->layer);
+        for (int32_t column = span.low[0] / LC_TILE_PX; column < span.high[0] / LC_TILE_PX; column++)
+            add_to_bin(front, triangle, first_tile + (uint32_t)column);
     }
+}
+
+/* The same in time by what is bound. The fragment half passes over the few holes that this lets through. */
+static void bin_where_bound(struct lc_front *front, const struct lc_triangle *triangle,
+                            const struct lc_tile_area *bounds)
+{
+    struct tile_edges edges = find_tile_edges(front, triangle);
+    struct lc_tile_set rows = {0};
+    lc_add_bound_tiles(&rows, front->framebuffer, front->segment.sparse_targets, bounds, 1);
+    LC_FOREACH_IN_TILE_SET (row, &rows) {
+        const struct lc_tile_area span = {span_in_row(&edges, bounds->rect, row), bounds->layer};
+        struct lc_tile_set columns = {0};
+        lc_add_bound_tiles(&columns, front->framebuffer, front->segment.sparse_targets, &span, 0);
+        LC_FOREACH_IN_TILE_SET (column, &columns)
+            add_to_bin(front, triangle, lc_tile_number(front->framebuffer, column, row, bounds->layer));
+    }
+}
+
+/* Leaving a triangle out of a bin changes which quads share a vector. Where a shader can tell, that must not depend on
+ * the fast paths, so it is done only where much is at stake, and then always. */
+static inline bool bin_if_large(struct lc_front *front, const struct lc_triangle *triangle, struct lc_tile_range tiles,
+                                uint32_t layer)
+{
+    enum { MANY_TILES = 256 };
+    int32_t columns = tiles.last[0] - tiles.first[0] + 1, rows = tiles.last[1] - tiles.first[1] + 1;
+    bool is_huge = columns * rows > MANY_TILES;
+    if (!is_huge && !((columns - 1) * (rows - 1) > 1 && front->state->regroups))
+        return false;
+    const struct lc_tile_area bounds = {
+        .rect = {{tiles.first[0] * LC_TILE_PX, tiles.first[1] * LC_TILE_PX},
+                 {(tiles.last[0] + 1) * LC_TILE_PX, (tiles.last[1] + 1) * LC_TILE_PX}},
+        .layer = layer,
+    };
+    (is_huge && front->segment.sparse_targets ? bin_where_bound : bin_large_triangle)(front, triangle, &bounds);
+    return true;
 }
 
 static inline void bin_triangle(struct lc_front *front, const struct lc_triangle *triangle, struct lc_tile_range tiles,
@@ -147,18 +204,14 @@ static inline void bin_triangle(struct lc_front *front, const struct lc_triangle
                sizeof layer);
     if (layer >= front->framebuffer->layers)
         return;
-    if ((tiles.last[0] - tiles.first[0]) * (tiles.last[1] - tiles.first[1]) > 1 && front->state->regroups) {
-        bin_large_triangle(front, triangle, tiles, layer);
+    if (bin_if_large(front, triangle, tiles, layer)) {
         recent->bin = NULL;
         return;
     }
     struct lc_bin *bin = NULL;
-    for (uint32_t row = tiles.first[1]; row <= tiles.last[1]; row++) {
-        for (uint32_t column = tiles.first[0]; column <= tiles.last[0]; column++) {
-            bin = find_bin(front, lc_tile_number(front->framebuffer, column, row, layer));
-            bin->triangles[bin->count++] = *triangle;
-        }
-    }
+    for (uint32_t row = tiles.first[1]; row <= tiles.last[1]; row++)
+        for (uint32_t column = tiles.first[0]; column <= tiles.last[0]; column++)
+            bin = add_to_bin(front, triangle, lc_tile_number(front->framebuffer, column, row, layer));
     bool one_tile = !layered && memcmp(tiles.first, tiles.last, sizeof tiles.first) == 0;
     *recent = (struct recent_bin){one_tile ? bin : NULL, tiles};
 }
@@ -184,22 +237,31 @@ static struct lc_cull_job cull_job(const struct lc_front *front)
     return job;
 }
 
-static void bin_batch(struct lc_front *front, struct lc_triangle *triangles, uint32_t count)
+static void cull(struct lc_front *front, struct lc_culled *culled, struct lc_triangle *triangles, uint32_t count)
 {
-    struct lc_cull_verdict verdicts[LC_CULL_BATCH / LC_LANES];
-    struct lc_tile_range tiles[LC_CULL_BATCH];
     struct lc_cull_job job = cull_job(front);
-    job.triangles = triangles;
-    job.count = count;
-    job.verdicts = verdicts;
-    job.tiles = tiles;
+    job.triangles = culled->triangles = triangles;
+    job.count = culled->count = count;
+    job.verdicts = culled->verdicts;
+    job.tiles = culled->tiles;
+    culled->next = 0;
     front->state->cull(front->context, &job);
+}
 
+/* False: the memory has reached `limit_B`, and some are left. */
+static bool bin_culled(struct lc_front *front, struct lc_culled *culled, uint32_t limit_B)
+{
     bool layered = lc_front_has_output(front, LC_SLOT_LAYER) && !front->framebuffer->rendering->view_mask;
     struct recent_bin recent = {0};
-    for (uint32_t first = 0; first < count; first += LC_LANES) {
-        struct lc_cull_verdict verdict = verdicts[first / LC_LANES];
-        LC_FOREACH_BIT (lane, verdict.visible | verdict.needs_clipping) {
+    const struct lc_triangle *triangles = culled->triangles;
+    for (uint32_t next = culled->next, first; next < culled->count; next = first + LC_LANES) {
+        first = next - next % LC_LANES;
+        struct lc_cull_verdict verdict = culled->verdicts[first / LC_LANES];
+        LC_FOREACH_BIT (lane, (verdict.visible | verdict.needs_clipping) & ~lc_low_bits(next - first)) {
+            if (front->memory.size_B >= limit_B) {
+                culled->next = first + (uint32_t)lane;
+                return false;
+            }
             if (verdict.needs_clipping >> lane & 1) {
                 lc_draw_primitive(front, (const uint32_t *)&triangles[first + lane], 3);
                 recent.bin = NULL;
@@ -207,27 +269,50 @@ static void bin_batch(struct lc_front *front, struct lc_triangle *triangles, uin
             }
             if (front->queued_count)
                 lc_bin_queued(front);
-            bin_triangle(front, &triangles[first + lane], tiles[first + lane], layered, &recent);
+            bin_triangle(front, &triangles[first + lane], culled->tiles[first + lane], layered, &recent);
         }
+    }
+    culled->next = culled->count;
+    return true;
+}
+
+void lc_bin_triangles(struct lc_front *front, struct lc_backlog *triangles)
+{
+    struct lc_culled *culled = &front->culled;
+    lc_bytes_reserve(&triangles->list->words, sizeof(struct lc_triangle[LC_LANES]));
+    for (; triangles->next < triangles->count; triangles->next += culled->count) {
+        if (culled->next == culled->count)
+            cull(front, culled, (struct lc_triangle *)triangles->list->words.data + triangles->next,
+                 LC_MIN(triangles->count - triangles->next, (uint32_t)LC_CULL_BATCH));
+        if (!bin_culled(front, culled, front->limit_B))
+            return;
     }
 }
 
-void lc_bin_triangles(struct lc_front *front, struct lc_triangle *triangles, uint32_t count)
+/* Whether a triangle lies within one square of a coarse grid, and so in few tiles. */
+static bool is_confined(const struct lc_front *front, const struct lc_triangle *triangle)
 {
-    for (uint32_t first = 0; first < count; first += LC_CULL_BATCH)
-        bin_batch(front, triangles + first, LC_MIN(count - first, (uint32_t)LC_CULL_BATCH));
+    enum { SQUARE_SIDE = 8 * LC_TILE_PX * LC_SUBPIXELS };
+    const struct lc_vertex *a = lc_vertex_at(front, triangle->vertices[0] & ~(uint32_t)LC_BACK_FACING);
+    const struct lc_vertex *b = lc_vertex_at(front, triangle->vertices[1]);
+    const struct lc_vertex *c = lc_vertex_at(front, triangle->vertices[2]);
+    return (uint32_t)((a->x ^ b->x) | (a->x ^ c->x) | (a->y ^ b->y) | (a->y ^ c->y)) < SQUARE_SIDE;
 }
 
+/* The queue is binned whole, however full the front is. So a large triangle does not wait in it for others. */
 void lc_queue_triangle(struct lc_front *front, struct lc_triangle triangle)
 {
     front->queued[front->queued_count++] = triangle;
-    if (front->queued_count == LC_CULL_BATCH)
+    if (front->queued_count == LC_CULL_BATCH || !is_confined(front, &triangle))
         lc_bin_queued(front);
 }
 
 void lc_bin_queued(struct lc_front *front)
 {
-    uint32_t count = front->queued_count;
+    if (!front->queued_count)
+        return;
+    struct lc_culled culled;
+    cull(front, &culled, front->queued, front->queued_count);
     front->queued_count = 0;
-    lc_bin_triangles(front, front->queued, count);
+    bin_culled(front, &culled, UINT32_MAX);
 }

@@ -7,6 +7,7 @@
 /* The words of a list of primitives follow it. */
 struct capture {
     const struct lc_draw_state *state;
+    struct lc_counters *tally; /* or NULL */
     uint32_t stream, size, count;
     uint32_t length_B; /* with those words */
 };
@@ -38,7 +39,8 @@ void lc_feedback_note(struct lc_front *front, const struct lc_primitives *list, 
 {
     uint32_t length_B = (uint32_t)lc_round_up(sizeof(struct capture) + list->words.size_B, _Alignof(struct capture));
     struct capture *capture = lc_bytes_push(&front->captures, length_B);
-    *capture = (struct capture){front->state, stream, list->size, lc_primitive_count(list), length_B};
+    *capture =
+        (struct capture){front->state, front->segment.tally, stream, list->size, lc_primitive_count(list), length_B};
     memcpy(capture + 1, list->words.data, list->words.size_B);
 }
 
@@ -71,24 +73,23 @@ static void write_vertex(struct lc_feedback *feedback, const struct lc_draw_stat
         feedback->written_B[buffer] += info->xfb.stride_B[buffer];
 }
 
-/* Once a primitive does not fit, its stream takes no more. */
-static void write_capture(struct lc_feedback *feedback, struct lc_front *front, const struct capture *capture)
+/* Returns how many primitives it wrote. Once one does not fit, its stream takes no more. */
+static uint32_t write_capture(struct lc_feedback *feedback, const struct lc_front *front, const struct capture *capture)
 {
     const struct lc_shader_info *info = &capture->state->linkage->last->info;
     uint32_t buffers = buffers_of_stream(feedback, info, capture->stream);
     bool *overflowed = &feedback->overflowed[capture->stream];
-    front->counters.streams[capture->stream].needed += capture->count;
     const uint32_t *primitive = (const uint32_t *)(capture + 1);
     for (uint32_t i = 0; i < capture->count; i++, primitive += capture->size + 1) {
         LC_FOREACH_BIT (buffer, buffers)
             *overflowed |= feedback->written_B[buffer] + (uint64_t)capture->size * info->xfb.stride_B[buffer] >
                            feedback->buffers[buffer].size_B;
         if (*overflowed)
-            return;
+            return i;
         for (uint32_t corner = 0; corner < capture->size; corner++)
             write_vertex(feedback, capture->state, buffers, front->memory.data + primitive[corner]);
-        front->counters.streams[capture->stream].written++;
     }
+    return capture->count;
 }
 
 void lc_feedback_touch(struct lc_feedback *feedback, struct lc_thread_context *context)
@@ -103,11 +104,15 @@ void lc_feedback_touch(struct lc_feedback *feedback, struct lc_thread_context *c
     }
 }
 
-void lc_feedback_write(struct lc_feedback *feedback, struct lc_front *front, uint32_t begin_B, uint32_t end_B)
+void lc_feedback_write(struct lc_feedback *feedback, const struct lc_front *front, uint32_t begin_B, uint32_t end_B)
 {
     while (begin_B < end_B) {
         const struct capture *capture = (const struct capture *)(front->captures.data + begin_B);
-        write_capture(feedback, front, capture);
+        uint32_t written = write_capture(feedback, front, capture);
+        if (capture->tally) {
+            capture->tally->streams[capture->stream].written += written;
+            capture->tally->streams[capture->stream].needed += capture->count;
+        }
         begin_B += capture->length_B;
     }
 }

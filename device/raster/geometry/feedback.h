@@ -16,8 +16,8 @@ void lc_feedback_end(struct lc_feedback *feedback, const struct lc_transform_fee
 /* Appends to the front's `captures`. */
 void lc_feedback_note(struct lc_front *front, const struct lc_primitives *list, uint32_t stream);
 
-/* Writes what lies from `begin_B` up to `end_B` in them, and counts it in the front's counters. */
-void lc_feedback_write(struct lc_feedback *feedback, struct lc_front *front, uint32_t begin_B, uint32_t end_B);
+/* Writes what lies from `begin_B` up to `end_B` in them, and counts it in the segments' tallies. */
+void lc_feedback_write(struct lc_feedback *feedback, const struct lc_front *front, uint32_t begin_B, uint32_t end_B);
 
 /* Tells the checker what has been written since the last call. */
 void lc_feedback_touch(struct lc_feedback *feedback, struct lc_thread_context *context);

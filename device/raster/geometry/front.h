@@ -1,4 +1,8 @@
-/* The geometry half: one worker takes one segment from its indices to triangles in bins. */
+/* The geometry half: one worker takes segments from their indices to triangles in bins.
+ *
+ * One primitive can become millions, and one triangle can fill thousands of bins. So each step takes a little of what
+ * waits for it, the latest step first, and the front stops when it has filled its memory. Once its bins are painted, it
+ * keeps only the vertices of what waits, and goes on. Where it stops depends on its segments alone. */
 #pragma once
 
 #include "device/raster/common/bytes.h"
@@ -27,24 +31,53 @@ static inline uint32_t *lc_primitive_at(const struct lc_primitives *list, uint32
     return (uint32_t *)list->words.data + (size_t)index * (list->size + 1);
 }
 
-enum { LC_VERTEX_CACHE_SIZE = 4096, LC_OPEN_BIN_COUNT = 4096, LC_CULL_BATCH = 256 };
+enum {
+    LC_VERTEX_CACHE_SIZE = 4096,
+    LC_OPEN_BIN_COUNT = LC_MAX_SIDE_TILES * LC_MAX_SIDE_TILES,
+    LC_CULL_BATCH = 256,
+    /* A front that stops has made at least this much. */
+    LC_FRONT_BUDGET_B = 16 << 20,
+};
+
+enum lc_front_step { LC_STEP_ASSEMBLY, LC_STEP_TESSELLATION, LC_STEP_GEOMETRY, LC_STEP_BINNING, LC_STEP_COUNT };
+
+/* What waits for a step: segments, patches, invocations or primitives, from `next` up to `count`. */
+struct lc_backlog {
+    struct lc_primitives *list; /* NULL for segments */
+    uint32_t next, count;
+    uint32_t end_B; /* of the memory, when the list was made */
+};
+
+/* Triangles that have been culled. Those from `next` on are still to be binned. */
+struct lc_culled {
+    struct lc_triangle *triangles;
+    uint32_t next, count;
+    struct lc_cull_verdict verdicts[LC_CULL_BATCH / LC_LANES];
+    struct lc_tile_range tiles[LC_CULL_BATCH];
+};
 
 /* One worker's results and scratch memory. */
 struct lc_front {
-    /* The results, which add up until they are taken. */
-    _Alignas(LC_CACHE_LINE_B) struct lc_bytes memory; /* vertices, bins and their states */
-    struct lc_bytes bin_refs;                         /* struct lc_bin_ref, by age */
-    struct lc_bytes captures;                         /* for transform feedback */
-    struct lc_counters counters;
+    /* The results, which add up until they are cleared. */
+    struct lc_bytes memory;   /* vertices, bins and their states */
+    struct lc_bytes bin_refs; /* struct lc_bin_ref, by age */
+    struct lc_bytes captures; /* for transform feedback */
 
     uint32_t worker;
     struct lc_thread_context *context;
     const struct lc_framebuffer *framebuffer;
-    bool capturing;
     jmp_buf escape; /* out of memory */
 
-    /* Of the segment. */
-    const struct lc_segment *segment;
+    const struct lc_segment *segments;
+    bool capturing;
+    struct lc_backlog backlogs[LC_STEP_COUNT];
+    uint32_t limit_B;            /* of the memory, for the step that runs */
+    struct lc_counters counters; /* not yet in the segment's tally */
+
+    /* Of the segment, or its part. */
+    struct lc_segment segment;
+    bool has_next_part;
+    bool continues_strip; /* its first primitive is not the first of its strip */
     const struct lc_draw_state *state;
     struct lc_stage_job job;
     struct lc_bytes indices, vertex_indices, instances, stage_output, tessellation;
@@ -55,19 +88,37 @@ struct lc_front {
     /* Of the viewport, whose projection is in `job`. */
     uint32_t viewport;
     uint32_t bin_state_B, first_bin_ref;
-    uint32_t open_bins[LC_OPEN_BIN_COUNT]; /* by tile: the index of its newest bin, unless that is stale */
+    struct lc_culled culled;
     uint32_t queued_count;
     struct lc_triangle queued[LC_CULL_BATCH];
     uint32_t stipple_counter, last_line_end;
+    uint32_t open_bins[LC_OPEN_BIN_COUNT]; /* by tile: the index of its newest bin, unless that is stale */
 };
 
-void lc_front_init(struct lc_front *front, uint32_t worker, const struct lc_framebuffer *framebuffer);
-void lc_front_finish(struct lc_front *front);
+/* NULL: out of memory. */
+struct lc_front *lc_front_create(uint32_t worker, const struct lc_framebuffer *framebuffer);
+void lc_front_destroy(struct lc_front *front);
 
-/* False: out of memory. */
-bool lc_front_run(struct lc_front *front, const struct lc_segment *segments, uint32_t count);
+/* Gives it work. */
+void lc_front_begin(struct lc_front *front, const struct lc_segment *segments, uint32_t count, bool capturing);
+
+enum lc_front_status {
+    LC_FRONT_DONE,
+    LC_FRONT_FULL, /* use its results, clear them, and run it again */
+    LC_FRONT_OUT_OF_MEMORY,
+};
+
+enum lc_front_status lc_front_run(struct lc_front *front, struct lc_thread_context *context);
+
+/* Forgets all results, but for the vertices that its unfinished work needs. */
+void lc_front_clear(struct lc_front *front);
 
 /* ---- What its parts share ---- */
+
+static inline bool lc_front_is_full(const struct lc_front *front)
+{
+    return front->memory.size_B >= front->limit_B;
+}
 
 static inline struct lc_vertex *lc_vertex_at(const struct lc_front *front, uint32_t offset_B)
 {
@@ -91,14 +142,14 @@ void lc_front_shade(struct lc_front *front, enum lc_stage stage);
 /* assemble.c: lists the segment's primitives in `assembled`, and shades each of their vertices once. */
 void lc_assemble(struct lc_front *front);
 
-/* amplify.c: from `assembled` to `tessellated`, and from either to `streams`. */
-void lc_run_tessellation(struct lc_front *front);
-void lc_run_geometry(struct lc_front *front, const struct lc_primitives *inputs);
+/* amplify.c: these take some of their backlog, and list what comes of it in `tessellated`, or in `streams`. */
+void lc_run_tessellation(struct lc_front *front, struct lc_backlog *patches);
+void lc_run_geometry(struct lc_front *front, struct lc_backlog *invocations);
 
 /* bin.c. Triangles are binned in the order in which they are given to either function. */
 void lc_use_viewport(struct lc_front *front, uint32_t index);
-void lc_bin_triangles(struct lc_front *front, struct lc_triangle *triangles, uint32_t count); /* padded to vectors */
-void lc_queue_triangle(struct lc_front *front, struct lc_triangle triangle);                  /* needs no clipping */
+void lc_bin_triangles(struct lc_front *front, struct lc_backlog *triangles); /* until the front is full */
+void lc_queue_triangle(struct lc_front *front, struct lc_triangle triangle); /* needs no clipping */
 void lc_bin_queued(struct lc_front *front);
 
 /* primitive.c: the general way for a point, line or triangle to become queued triangles. */

@@ -9,6 +9,7 @@ enum {
     PATCH_COST = 64,
     AMPLE_SEGMENTS = 80,
     MAX_LENGTHENING = 4,
+    MAX_PART_LENGTH = LC_SEGMENT_COST * MAX_LENGTHENING,
     READ_AT_ONCE = 512,
 };
 
@@ -69,10 +70,15 @@ static uint32_t primitive_cost(const struct lc_program *program)
     return (uint32_t)LC_MIN(cost, (uint64_t)LC_SEGMENT_COST);
 }
 
-uint32_t lc_segment_advance(struct lc_segment *segment)
+static bool is_stippled_strip(const struct lc_segment *segment)
 {
     const struct lc_render_state *render = segment->state->render;
-    struct lc_topology topology = lc_topology(render);
+    return render->raster.line_stipple && lc_topology(render).corners == 2 && lc_topology(render).stride == 1;
+}
+
+uint32_t lc_segment_advance(struct lc_segment *segment)
+{
+    struct lc_topology topology = lc_topology(segment->state->render);
     uint32_t length = segment->range.count;
     if (segment->end == length) {
         segment->first_instance += segment->instance_count;
@@ -88,11 +94,27 @@ uint32_t lc_segment_advance(struct lc_segment *segment)
     /* Vertices on a cut are shaded on both sides, so a draw with segments to spare gets longer ones. */
     if (segment->draw->index_B)
         capacity *= LC_CLAMP(length / capacity / AMPLE_SEGMENTS, 1U, (uint32_t)MAX_LENGTHENING);
-    /* A stipple pattern runs on along a strip, which therefore stays in one piece. */
-    if (render->raster.line_stipple && topology.corners == 2 && topology.stride == 1)
+    if (is_stippled_strip(segment))
         capacity = LC_MAX(capacity, length);
     segment->begin = segment->end;
     segment->end += LC_MIN(length - segment->begin, capacity);
     segment->instance_count = LC_CLAMP(capacity / length, 1U, segment->range.instance_count - segment->first_instance);
-    return SEGMENT_OVERHEAD + (segment->end - segment->begin) * segment->instance_count / topology.stride * cost;
+    uint32_t primitives = (segment->end - segment->begin) * segment->instance_count / topology.stride;
+    return SEGMENT_OVERHEAD + LC_MIN(primitives, (uint32_t)LC_SEGMENT_COST) * cost;
+}
+
+struct lc_segment lc_segment_first_part(const struct lc_segment *segment)
+{
+    struct lc_segment part = *segment;
+    if (part.end - part.begin > MAX_PART_LENGTH && is_stippled_strip(segment))
+        part.end = part.begin + MAX_PART_LENGTH;
+    return part;
+}
+
+void lc_segment_next_part(struct lc_segment *part, const struct lc_segment *segment)
+{
+    if (lc_segment_restarts(part))
+        pass_restarts(part, lc_topology(part->state->render));
+    part->begin = part->end;
+    part->end += LC_MIN(segment->end - part->begin, (uint32_t)MAX_PART_LENGTH);
 }
