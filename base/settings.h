@@ -12,6 +12,7 @@ enum lc_debug_flag {
     LC_DEBUG_DUMP_IR = 1 << 1,
     LC_DEBUG_DUMP_ASM = 1 << 2,
     LC_DEBUG_PERF_MAP = 1 << 3,
+    LC_DEBUG_VERIFY_IR = 1 << 4,
 };
 
 enum { LC_MAX_THREADS = 1024 };

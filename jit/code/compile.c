@@ -50,7 +50,7 @@ static bool compile_in(struct lc_arena *arena, const struct lc_compiler *compile
     const struct lc_function *function = build_function(request, &compiler->options, arena);
     lc_lap_stop(&lap);
     if (function && compiler->debug & LC_DEBUG_DUMP_IR)
-        lc_print_function(stderr, request->name, function);
+        lc_print_function(stderr, request->name, function, NULL);
 
     double built_ms = thread_time_ms();
     struct lc_backend_request translation = {

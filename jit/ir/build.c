@@ -66,15 +66,9 @@ bool lc_is_const(lc_value value, uint64_t *bits)
     return true;
 }
 
-static bool is_scopeless(enum lc_op op)
-{
-    return op == LC_OP_CONST || op == LC_OP_LANES || op == LC_OP_PARAM || op == LC_OP_SUBGROUP_ID ||
-           op == LC_OP_STACK_MEMORY || op == LC_OP_CONST_MEMORY;
-}
-
 static bool is_mergeable(const struct lc_instr *instr)
 {
-    return lc_op_traits(instr->op) & LC_PURE || instr->op == LC_OP_CONST_MEMORY || instr->flags & LC_INSTR_PURE ||
+    return lc_op_traits(instr->op) & LC_PURE || instr->flags & LC_INSTR_PURE ||
            (instr->op == LC_OP_LOAD && instr->flags & LC_ACCESS_CONSTANT);
 }
 
@@ -137,7 +131,7 @@ lc_value lc_append(struct lc_builder *b, const struct lc_instr *model)
     instr->index = function->value_count++;
     instr->args = lc_arena_copy(arena, model->args, model->arg_count * sizeof(lc_value));
     instr->data = model->data ? lc_arena_copy(arena, model->data, model->imm) : NULL;
-    instr->scope = is_scopeless(model->op) ? NULL : b->scope;
+    instr->scope = lc_op_traits(model->op) & LC_SCOPELESS ? NULL : b->scope;
     instr->live = false;
     instr->shape = LC_SHAPE_UNKNOWN;
     if (instr->scope)
@@ -163,17 +157,13 @@ static lc_value omit(struct lc_builder *b, const struct lc_instr *model)
     return tuple;
 }
 
-static bool is_access(enum lc_op op)
-{
-    return op == LC_OP_LOAD || op == LC_OP_STORE || op == LC_OP_ATOMIC;
-}
-
 lc_value lc_build(struct lc_builder *b, const struct lc_instr *model)
 {
-    if (b->unreachable && !is_scopeless(model->op))
+    uint32_t traits = lc_op_traits(model->op);
+    if (b->unreachable && !(traits & LC_SCOPELESS))
         return omit(b, model);
     uint64_t mask;
-    if (is_access(model->op) && model->args[LC_ARG_MASK] && lc_is_const(model->args[LC_ARG_MASK], &mask) && !mask)
+    if (traits & LC_ADDRESSED && model->args[LC_ARG_MASK] && lc_is_const(model->args[LC_ARG_MASK], &mask) && !mask)
         return omit(b, model);
     lc_value simpler = lc_simplify(b, model);
     if (simpler)

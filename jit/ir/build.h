@@ -32,7 +32,9 @@ lc_value lc_append(struct lc_builder *b, const struct lc_instr *model);
 /* A simpler equivalent of `instr`, or NULL. */
 lc_value lc_simplify(struct lc_builder *b, const struct lc_instr *instr);
 
-/* Computes `instr` on the bits of constant arguments. False if that is left to run time. */
+enum { LC_MAX_FOLDED_ARGS = 3 };
+
+/* Computes an LC_PER_LANE `instr` on the bits of constant arguments. False if that is left to run time. */
 bool lc_fold(const struct lc_instr *instr, const uint64_t *args, uint64_t *result);
 
 uint64_t lc_float_bits(enum lc_type type, double value);

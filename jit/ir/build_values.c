@@ -1,38 +1,37 @@
 /* The builder's arithmetic, conversions and operations across lanes. */
 #include "jit/ir/build.h"
 
-static bool is_comparison(enum lc_op op)
-{
-    return op >= LC_OP_EQ && op <= LC_OP_ULE;
-}
-
 static lc_value widen(struct lc_builder *b, lc_value half)
 {
     return lc_convert(b, LC_F32, half);
 }
 
+/* The result of an operation on widened halves. */
+static lc_value narrow(struct lc_builder *b, lc_value result)
+{
+    return result->type == LC_F32 ? lc_convert(b, LC_F16, result) : result;
+}
+
+static enum lc_type result_type(enum lc_op op, lc_value x)
+{
+    uint32_t result = lc_op_row(op)->result;
+    return result == LC_T ? x->type : (enum lc_type)result;
+}
+
 lc_value lc_unary(struct lc_builder *b, enum lc_op op, lc_value x)
 {
-    bool to_i32 = op == LC_OP_TRUNC_TO_I32 || op == LC_OP_ROUND_TO_I32;
-    assert(!to_i32 || x->type == LC_F32);
     if (x->type == LC_F16)
-        return lc_convert(b, LC_F16, lc_unary(b, op, widen(b, x)));
-    return lc_build(b, &(struct lc_instr){.op = op, .type = to_i32 ? LC_I32 : x->type, LC_ARGS(x)});
+        return narrow(b, lc_unary(b, op, widen(b, x)));
+    return lc_build(b, &(struct lc_instr){.op = op, .type = result_type(op, x), LC_ARGS(x)});
 }
 
 lc_value lc_binary(struct lc_builder *b, enum lc_op op, lc_value x, lc_value y)
 {
     assert(x->type == y->type);
-    assert(!lc_type_is_float(x->type) || op < LC_OP_UMIN || is_comparison(op));
-    assert(!lc_type_is_packed(x->type) || !is_comparison(op));
-    if (x->type == LC_F16) {
-        lc_value wide = lc_binary(b, op, widen(b, x), widen(b, y));
-        return is_comparison(op) ? wide : lc_convert(b, LC_F16, wide);
-    }
-    bool contract = b->contract && x->type == LC_F32 && (op == LC_OP_ADD || op == LC_OP_SUB || op == LC_OP_MUL);
-    enum lc_type type = is_comparison(op) ? LC_BOOL : op == LC_OP_DOT_PAIRS ? LC_I32 : x->type;
-    return lc_build(
-        b, &(struct lc_instr){.op = op, .type = type, .flags = contract ? LC_INSTR_CONTRACT : 0, LC_ARGS(x, y)});
+    if (x->type == LC_F16)
+        return narrow(b, lc_binary(b, op, widen(b, x), widen(b, y)));
+    uint32_t flags = b->contract && x->type == LC_F32 && lc_op_traits(op) & LC_FUSABLE ? LC_INSTR_CONTRACT : 0;
+    return lc_build(b, &(struct lc_instr){.op = op, .type = result_type(op, x), .flags = flags, LC_ARGS(x, y)});
 }
 
 lc_value lc_not(struct lc_builder *b, lc_value x)
@@ -44,7 +43,7 @@ lc_value lc_fma(struct lc_builder *b, lc_value x, lc_value y, lc_value addend)
 {
     assert(x->type == y->type && x->type == addend->type);
     if (x->type == LC_F16)
-        return lc_convert(b, LC_F16, lc_fma(b, widen(b, x), widen(b, y), widen(b, addend)));
+        return narrow(b, lc_fma(b, widen(b, x), widen(b, y), widen(b, addend)));
     if (x->type != LC_F32)
         return lc_add(b, lc_mul(b, x, y), addend);
     return lc_build(b, &(struct lc_instr){.op = LC_OP_FMA, .type = LC_F32, LC_ARGS(x, y, addend)});
@@ -173,7 +172,7 @@ lc_value lc_all(struct lc_builder *b, lc_value condition)
 
 lc_value lc_reduce(struct lc_builder *b, enum lc_op op, lc_value x)
 {
-    assert(x->type >= LC_I8 && x->type <= LC_I64);
+    assert(lc_op_takes(LC_OP_REDUCE, x->type));
     return lc_build(b, &(struct lc_instr){.op = LC_OP_REDUCE, .type = x->type, .imm = op, LC_ARGS(x)});
 }
 

@@ -6,7 +6,7 @@
  * constants and merges equal expressions, and unused values cost nothing: emit plainly.
  *
  * Every operation is defined for all inputs, and gives the same bits on every CPU. Operands have one type unless
- * said otherwise; the builder asserts it. Running out of memory jumps to the function's arena's escape. */
+ * said otherwise; verify.h checks it. Running out of memory jumps to the function's arena's escape. */
 #pragma once
 
 #include "jit/ir/ops.h"
@@ -62,72 +62,26 @@ lc_value lc_varying_param(struct lc_builder *b, enum lc_type type);
 lc_value lc_unary(struct lc_builder *b, enum lc_op op, lc_value x);
 lc_value lc_binary(struct lc_builder *b, enum lc_op op, lc_value x, lc_value y);
 
-#define LC_UNARY(name, op)                                        \
-    static inline lc_value name(struct lc_builder *b, lc_value x) \
-    {                                                             \
-        return lc_unary(b, op, x);                                \
-    }
-
-/* Also declares name_imm, whose second operand is a number of the first one's type (in each part, if packed). */
-#define LC_BINARY(name, op)                                                       \
-    static inline lc_value name(struct lc_builder *b, lc_value x, lc_value y)     \
-    {                                                                             \
-        return lc_binary(b, op, x, y);                                            \
-    }                                                                             \
-    static inline lc_value name##_imm(struct lc_builder *b, lc_value x, double y) \
-    {                                                                             \
-        return lc_binary(b, op, x, lc_like(b, x, y));                             \
-    }
-
 /* `number` in the type of `model`. Integers up to 2^53 are exact. */
 lc_value lc_like(struct lc_builder *b, lc_value model, double number);
 
-LC_BINARY(lc_add, LC_OP_ADD)
-LC_BINARY(lc_sub, LC_OP_SUB)
-LC_BINARY(lc_mul, LC_OP_MUL)
-LC_BINARY(lc_div, LC_OP_DIV) /* an integer divisor of 0 counts as 1, and the one overflow wraps */
-LC_BINARY(lc_udiv, LC_OP_UDIV)
-LC_BINARY(lc_rem, LC_OP_REM) /* integers only; has the sign of x */
-LC_BINARY(lc_urem, LC_OP_UREM)
-LC_BINARY(lc_umul_high, LC_OP_UMUL_HIGH) /* the upper half of the double-width product; LC_OP_MUL_HIGH is signed */
-LC_BINARY(lc_mul_q15, LC_OP_MUL_Q15)     /* LC_I16X2: (x * y + 0x4000) >> 15 */
-LC_BINARY(lc_dot_pairs, LC_OP_DOT_PAIRS) /* LC_I16X2 to LC_I32: x.low * y.low + x.high * y.high */
-LC_BINARY(lc_uadd_sat, LC_OP_UADD_SAT)
-LC_BINARY(lc_usub_sat, LC_OP_USUB_SAT)
-LC_BINARY(lc_min, LC_OP_MIN) /* x < y ? x : y, so y if either is NaN */
-LC_BINARY(lc_max, LC_OP_MAX) /* x > y ? x : y, likewise */
-LC_BINARY(lc_umin, LC_OP_UMIN)
-LC_BINARY(lc_umax, LC_OP_UMAX)
-LC_BINARY(lc_and, LC_OP_AND) /* integers and LC_BOOL */
-LC_BINARY(lc_or, LC_OP_OR)
-LC_BINARY(lc_xor, LC_OP_XOR)
-LC_BINARY(lc_shl, LC_OP_SHL) /* the count is taken modulo the width */
-LC_BINARY(lc_shr, LC_OP_SHR)
-LC_BINARY(lc_ushr, LC_OP_USHR)
-
-/* Comparisons give LC_BOOL, and take no packed types. With a NaN, all are false but lc_ne. */
-LC_BINARY(lc_eq, LC_OP_EQ)
-LC_BINARY(lc_ne, LC_OP_NE)
-LC_BINARY(lc_lt, LC_OP_LT)
-LC_BINARY(lc_le, LC_OP_LE)
-LC_BINARY(lc_ult, LC_OP_ULT)
-LC_BINARY(lc_ule, LC_OP_ULE)
-
-LC_UNARY(lc_neg, LC_OP_NEG)
-LC_UNARY(lc_abs, LC_OP_ABS)
-LC_UNARY(lc_sqrt, LC_OP_SQRT)
-LC_UNARY(lc_floor, LC_OP_FLOOR)
-LC_UNARY(lc_ceil, LC_OP_CEIL)
-LC_UNARY(lc_trunc, LC_OP_TRUNC)
-LC_UNARY(lc_round_even, LC_OP_ROUND_EVEN)
-LC_UNARY(lc_popcount, LC_OP_POPCOUNT)
-LC_UNARY(lc_leading_zeros, LC_OP_LEADING_ZEROS) /* of 0, the width */
-LC_UNARY(lc_trailing_zeros, LC_OP_TRAILING_ZEROS)
-LC_UNARY(lc_bit_reverse, LC_OP_BIT_REVERSE)
-
-/* LC_F32 to LC_I32 in one instruction: NaN and what is out of range give INT32_MIN. Rounding is to even. */
-LC_UNARY(lc_trunc_to_i32, LC_OP_TRUNC_TO_I32)
-LC_UNARY(lc_round_to_i32, LC_OP_ROUND_TO_I32)
+/* lc_add, lc_sqrt, lc_lt and so on, as op_table.h defines them; those for floats take LC_F16 too. A binary one also
+ * comes as function_imm, whose second operand is a number of the first one's type (in each part, if packed). */
+#define LC_UNARY(op, function, ...)                                   \
+    static inline lc_value function(struct lc_builder *b, lc_value x) \
+    {                                                                 \
+        return lc_unary(b, LC_OP_##op, x);                            \
+    }
+#define LC_BINARY(op, function, ...)                                                  \
+    static inline lc_value function(struct lc_builder *b, lc_value x, lc_value y)     \
+    {                                                                                 \
+        return lc_binary(b, LC_OP_##op, x, y);                                        \
+    }                                                                                 \
+    static inline lc_value function##_imm(struct lc_builder *b, lc_value x, double y) \
+    {                                                                                 \
+        return lc_binary(b, LC_OP_##op, x, lc_like(b, x, y));                         \
+    }
+#include "jit/ir/op_table.h"
 
 lc_value lc_not(struct lc_builder *b, lc_value x);
 /* Rounds once, but twice for LC_F64, which a CPU without FMA could not fuse at a bearable cost. */

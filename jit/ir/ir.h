@@ -43,7 +43,7 @@ struct lc_instr {
     /* CONST: the bits. PARAM, RESULT: which. LOAD, STORE: the displacement. BREAK, ELSE, END: the edge's number.
      * CALL: how many arguments are uniform. With `data`, its size. REDUCE, ATOMIC, INTRINSIC: the operation. */
     uint64_t imm;
-    const void *data;               /* LANES, SHUFFLE, CONST_MEMORY */
+    const void *data;               /* with LC_WITH_DATA */
     struct lc_construct *construct; /* control instructions and phis */
     struct lc_local *local;
 
@@ -106,14 +106,6 @@ struct lc_function {
 #define LC_FOREACH_INSTR(instr, function)                         \
     for (struct lc_instr **instr##_at = (function)->body, *instr; \
          (uint32_t)(instr##_at - (function)->body) < (function)->body_count && (instr = *instr##_at); instr##_at++)
-
-static inline uint32_t lc_op_traits(enum lc_op op)
-{
-#define LC_OP_TRAITS(name, traits) (traits),
-    static const uint8_t traits[] = {LC_OPS(LC_OP_TRAITS)};
-#undef LC_OP_TRAITS
-    return traits[op];
-}
 
 /* The type of each separately computed part of a value. */
 static inline enum lc_type lc_part_type(enum lc_type type)

@@ -13,4 +13,5 @@ ir_sources = files(
   'target.c',
   'uniformity.c',
   'unroll.c',
+  'verify.c',
 )

@@ -1,6 +1,7 @@
 /* The order of the passes. One round's findings (a constant index, a uniform address, a loop's length) open the way
  * for the next. */
 #include "jit/ir/passes.h"
+#include "jit/ir/verify.h"
 
 enum {
     MAX_ROUNDS = 6,
@@ -12,8 +13,7 @@ static bool is_needless_vote(const struct lc_instr *instr)
 {
     bool idempotent =
         instr->op == LC_OP_REDUCE && instr->imm != LC_OP_ADD && instr->imm != LC_OP_MUL && instr->imm != LC_OP_XOR;
-    bool picks = instr->op == LC_OP_READ_FIRST || instr->op == LC_OP_READ_LANE || instr->op == LC_OP_LOWEST;
-    return (picks || instr->op == LC_OP_ANY || instr->op == LC_OP_SPREAD || idempotent) &&
+    return (lc_op_traits(instr->op) & LC_PICKS_A_LANE || instr->op == LC_OP_SPREAD || idempotent) &&
            instr->args[0]->shape == LC_SHAPE_UNIFORM;
 }
 
@@ -64,9 +64,13 @@ static struct lc_function *improve(const struct lc_function *function)
 struct lc_function *lc_optimise(const struct lc_function *function)
 {
     for (uint32_t round = 1;; round++) {
+        lc_verify(function, LC_AS_BUILT, round == 1 ? "emitting" : "unrolling");
         struct lc_function *ssa = lc_to_ssa(function);
+        lc_verify(ssa, LC_IN_SSA, "making SSA form");
         lc_remove_dead_code(ssa);
+        lc_verify(ssa, LC_IN_SSA, "removing dead code");
         lc_analyse_uniformity(ssa);
+        lc_verify(ssa, LC_ANALYSED, "analysing uniformity");
         function = round < MAX_ROUNDS ? improve(ssa) : NULL;
         if (!function)
             return ssa;

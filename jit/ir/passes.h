@@ -38,4 +38,5 @@ struct lc_function *lc_optimise(const struct lc_function *function);
  * form of a function as it is built. */
 struct lc_function *lc_emulate_missing_instructions(const struct lc_function *function);
 
-void lc_print_function(FILE *file, const char *name, const struct lc_function *function);
+/* `marked` is an instruction to point at, or NULL. */
+void lc_print_function(FILE *file, const char *name, const struct lc_function *function, lc_value marked);

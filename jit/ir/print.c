@@ -4,8 +4,10 @@
 #include <inttypes.h>
 #include <string.h>
 
-#define OP_NAME(name, traits) #name,
-static const char *const op_names[] = {LC_OPS(OP_NAME)};
+static const char *const op_names[] = {
+#define LC_OP(op, ...) #op,
+#include "jit/ir/op_table.h"
+};
 
 static const char *const type_names[] = {
     [LC_VOID] = "void", [LC_BOOL] = "bool", [LC_I8] = "i8",   [LC_I16] = "i16", [LC_I32] = "i32",
@@ -66,14 +68,14 @@ static void print_instr(FILE *file, lc_value instr)
           file);
 }
 
-void lc_print_function(FILE *file, const char *name, const struct lc_function *function)
+void lc_print_function(FILE *file, const char *name, const struct lc_function *function, lc_value marked)
 {
     flockfile(file);
     fprintf(file, "function %s\n", name);
     int depth = 1;
     LC_FOREACH_INSTR (instr, function) {
         depth -= instr->op == LC_OP_ELSE || instr->op == LC_OP_END;
-        fprintf(file, "%*s", 2 * depth, "");
+        fprintf(file, "%-*s", 2 * depth, instr == marked ? ">" : "");
         print_instr(file, instr);
         depth += lc_op_traits(instr->op) & LC_CONTROL && instr->op != LC_OP_END && instr->op != LC_OP_BREAK;
     }

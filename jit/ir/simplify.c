@@ -39,7 +39,7 @@ static lc_value fold_constants(struct lc_builder *b, const struct lc_instr *inst
 
     int32_t lanes[LC_LANES];
     for (uint32_t lane = 0; lane < LC_LANES; lane++) {
-        uint64_t args[3], result;
+        uint64_t args[LC_MAX_FOLDED_ARGS], result;
         for (uint32_t i = 0; i < instr->arg_count; i++)
             args[i] = instr->args[i]->data ? ((const uint32_t *)instr->args[i]->data)[lane] : instr->args[i]->imm;
         if (!lc_fold(instr, args, &result))
@@ -221,18 +221,17 @@ static lc_value simplify_arithmetic(struct lc_builder *b, const struct lc_instr 
 lc_value lc_simplify(struct lc_builder *b, const struct lc_instr *instr)
 {
     lc_value *args = instr->args;
+    uint32_t traits = lc_op_traits(instr->op);
+    if (traits & LC_PER_LANE)
+        return simplify_arithmetic(b, instr);
+    if (traits & LC_ADDRESSED)
+        return simplify_access(b, instr);
+    if (traits & LC_PICKS_A_LANE || instr->op == LC_OP_RARELY)
+        return args[0]->op == LC_OP_CONST ? args[0] : NULL;
     switch (instr->op) {
     case LC_OP_SHUFFLE: return simplify_shuffle(b, instr);
     case LC_OP_PERMUTE: return simplify_permute(b, args[0], args[1], args[2]);
     case LC_OP_SPREAD: return args[0]->op == LC_OP_CONST ? lc_i32(b, 0) : NULL;
-    case LC_OP_LOWEST:
-    case LC_OP_RARELY:
-    case LC_OP_READ_LANE:
-    case LC_OP_READ_FIRST:
-    case LC_OP_ANY: return args[0]->op == LC_OP_CONST ? args[0] : NULL;
-    case LC_OP_LOAD:
-    case LC_OP_STORE:
-    case LC_OP_ATOMIC: return simplify_access(b, instr);
-    default: return instr->op >= LC_OP_ADD && instr->op <= LC_OP_SHUFFLE_BYTES ? simplify_arithmetic(b, instr) : NULL;
+    default: return NULL;
     }
 }

@@ -21,6 +21,7 @@ struct lc_code_options lc_code_options_for(const struct lc_settings *settings)
         .watch = lc_settings_watch(settings),
         .count = lc_settings_count(settings),
         .flat_addresses = settings->translate == LC_TRANSLATE_NONE,
+        .verify = settings->debug & LC_DEBUG_VERIFY_IR,
     };
 }
 

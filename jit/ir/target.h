@@ -26,6 +26,7 @@ struct lc_code_options {
     bool watch;          /* accesses are reported */
     bool count;          /* lookups are counted */
     bool flat_addresses; /* no resource has more than one page */
+    bool verify;         /* the IR is checked after each pass; it changes no code, and is in no key */
 };
 
 struct lc_code_options lc_code_options_for(const struct lc_settings *settings);

@@ -89,15 +89,12 @@ static struct shape infer(lc_value instr)
             shape = meet(shape, shape_of(instr->args[i]));
         return shape;
     }
-    case LC_OP_FROM_BITS:
-    case LC_OP_ATOMIC:
-    case LC_OP_LOCAL_LOAD:
-    case LC_OP_CALL:
-    case LC_OP_INTRINSIC: return varying;
     case LC_OP_SHUFFLE:
         return instr->args[0] == instr->args[1] && args_are_at_most(instr, LC_SHAPE_UNIFORM) ? uniform : varying;
     case LC_OP_PERMUTE: return instr->args[2]->shape == LC_SHAPE_UNIFORM ? uniform : varying;
     default:
+        if (lc_op_traits(instr->op) & LC_VARYING_RESULT)
+            return varying;
         if (lc_op_traits(instr->op) & LC_UNIFORM_RESULT || args_are_at_most(instr, LC_SHAPE_UNIFORM))
             return uniform;
         return linear_shape(instr);

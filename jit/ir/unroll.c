@@ -30,9 +30,9 @@ static struct known known(const struct loop *loop, lc_value value)
 
 static struct known evaluate(const struct loop *loop, lc_value instr)
 {
-    uint64_t args[3];
+    uint64_t args[LC_MAX_FOLDED_ARGS];
     struct known result = {0};
-    if (instr->op < LC_OP_ADD || instr->op > LC_OP_BITCAST)
+    if (!(lc_op_traits(instr->op) & LC_PER_LANE))
         return result;
     for (uint32_t i = 0; i < instr->arg_count; i++) {
         struct known arg = known(loop, instr->args[i]);

@@ -149,7 +149,7 @@ static void read_extended(struct spirv_reader *r)
             high.at[i] = lc_select(b, lc_ult(b, x.at[i], y.at[i]), one, zero);
         } else {
             low.at[i] = lc_mul(b, x.at[i], y.at[i]);
-            high.at[i] = lc_binary(b, opcode == SpvOpUMulExtended ? LC_OP_UMUL_HIGH : LC_OP_MUL_HIGH, x.at[i], y.at[i]);
+            high.at[i] = (opcode == SpvOpUMulExtended ? lc_umul_high : lc_mul_high)(b, x.at[i], y.at[i]);
         }
     }
     spirv_define_pair(r, &low, &high);

@@ -8,6 +8,7 @@
 static void set_up(void)
 {
     scratch_enter();
+    unsetenv("LACUNA_DEBUG");
     cr_redirect_stderr();
 }
 

@@ -12,6 +12,7 @@ static struct lc_device device;
 static inline void create_device(void)
 {
     setenv("LACUNA_THREADS", "4", true);
+    setenv("LACUNA_DEBUG", "verify-ir", false);
     struct lc_settings settings;
     cr_assert(lc_settings_load(&settings) && lc_device_init(&device, &settings, false));
 }

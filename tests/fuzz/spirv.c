@@ -1,5 +1,5 @@
-/* A SPIR-V module is refused, or goes through the reader, the passes and a stage to LLVM IR that LLVM's verifier
- * accepts. The first entry point is taken, and the header's generator word chooses the options. */
+/* A SPIR-V module is refused, or goes through the reader, the passes and a stage to LLVM IR. Our verifier accepts each
+ * step, and LLVM's the last. The first entry point is taken, and the header's generator word chooses the options. */
 #include "base/settings.h"
 #include "jit/code/libraries.h"
 #include "jit/ir/passes.h"
@@ -194,6 +194,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_B)
         .options.cpu = lc_cpu_traits((enum lc_cpu_level)LC_MIN(LC_CPU_FIRST + (int)options.cpu, LC_CPU_LAST)),
         .options.fast_paths = !options.generic,
         .options.watch = options.watched,
+        .options.verify = true,
     };
     find_entry_point(&source);
     source.words = words;

@@ -13,5 +13,6 @@ unit_tests += {
   'jit/ir/access': [jit_dep],
   'jit/ir/arithmetic': [jit_dep],
   'jit/ir/control': [jit_dep],
+  'jit/ir/verify': [jit_dep],
 }
 subdir('spirv')

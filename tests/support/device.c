@@ -116,8 +116,17 @@ static void *chain_extension_features(void *next)
     return next;
 }
 
+/* On top of whatever else the user or the test asks for. */
+static void ask_for_verifier(void)
+{
+    const char *others = getenv("LACUNA_DEBUG");
+    if (!others || !strstr(others, "verify-ir"))
+        setenv("LACUNA_DEBUG", test_text("verify-ir,%s", others ? others : ""), true);
+}
+
 static void open_device(void)
 {
+    ask_for_verifier();
     bool validate = !opened_with.breaks_rules && !opened_with.measures_memory;
 #ifdef __SANITIZE_THREAD__
     validate = false; /* the layer is not instrumented, so it would seem to race with itself */
@@ -161,7 +170,8 @@ void test_close(void)
     vkx_close(vk);
     vk = NULL;
     const char *log = test_take_log();
-    bool log_was_asked_for = getenv("LACUNA_LOG") || getenv("LACUNA_DEBUG");
+    const char *debug = getenv("LACUNA_DEBUG");
+    bool log_was_asked_for = getenv("LACUNA_LOG") || (debug && strstr(debug, "dump"));
     cr_expect(log_was_asked_for || !strstr(log, "lacuna:"), "the driver printed: %s", log);
 }
 

@@ -21,6 +21,7 @@ void scratch_enter(void)
     setenv("LACUNA", TEST_BUILD_DIR "/lacuna", 1);
     for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++)
         unsetenv(setting->variable);
+    setenv("LACUNA_DEBUG", "verify-ir", 1);
 }
 
 void scratch_leave(void)

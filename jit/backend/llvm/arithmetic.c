@@ -7,7 +7,7 @@
 static const struct {
     LLVMOpcode integer, real;
     const char *integer_intrinsic, *real_intrinsic;
-} direct[] = {
+} direct[LC_OP_COUNT] = {
     [LC_OP_ADD] = {LLVMAdd, LLVMFAdd},
     [LC_OP_SUB] = {LLVMSub, LLVMFSub},
     [LC_OP_MUL] = {LLVMMul, LLVMFMul},
@@ -281,7 +281,7 @@ LLVMValueRef lc_llvm_arithmetic(struct lc_emitter *e)
     for (uint32_t i = 0; i < instr->arg_count; i++) {
         lc_value arg = instr->args[i];
         args[i] = vector ? lc_llvm_vector(e, arg) : lc_llvm_value(e, arg);
-        if (lc_type_is_packed(arg->type) && instr->op < LC_OP_SELECT)
+        if (lc_type_is_packed(arg->type) && !(lc_op_traits(instr->op) & LC_ON_BITS))
             args[i] = as_parts(e, args[i], lc_part_type(arg->type));
     }
     if (instr->op == LC_OP_SELECT)

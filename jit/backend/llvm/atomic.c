@@ -7,6 +7,7 @@ static const struct {
     LLVMAtomicRMWBinOp integer, real;
 } operations[] = {
     [LC_ATOMIC_EXCHANGE] = {LC_OP_NOP, LLVMAtomicRMWBinOpXchg, LLVMAtomicRMWBinOpXchg},
+    [LC_ATOMIC_COMPARE_EXCHANGE] = {LC_OP_NOP},
     [LC_ATOMIC_ADD] = {LC_OP_ADD, LLVMAtomicRMWBinOpAdd, LLVMAtomicRMWBinOpFAdd},
     [LC_ATOMIC_MIN] = {LC_OP_MIN, LLVMAtomicRMWBinOpMin, LLVMAtomicRMWBinOpFMin},
     [LC_ATOMIC_MAX] = {LC_OP_MAX, LLVMAtomicRMWBinOpMax, LLVMAtomicRMWBinOpFMax},

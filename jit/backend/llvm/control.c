@@ -23,10 +23,9 @@ static struct lc_flow *flow_of(struct lc_emitter *e, const struct lc_construct *
 static uint32_t cost_of(lc_value instr)
 {
     enum lc_op op = instr->op;
-    bool slow = op == LC_OP_SQRT || (op >= LC_OP_DIV && op <= LC_OP_UREM);
     if (op == LC_OP_BREAK || op == LC_OP_BITCAST)
         return 0;
-    return lc_op_traits(op) & LC_PURE && !slow ? 1 : MAX_UNGUARDED_ARM + 1;
+    return (lc_op_traits(op) & (LC_PURE | LC_SLOW)) == LC_PURE ? 1 : MAX_UNGUARDED_ARM + 1;
 }
 
 void lc_llvm_plan_control(struct lc_emitter *e)

@@ -128,7 +128,7 @@ LLVMValueRef lc_llvm_control(struct lc_emitter *e);
 /* An integer operation, by enum lc_op, over the lanes of `mask`. */
 LLVMValueRef lc_llvm_reduce(struct lc_emitter *e, enum lc_op op, LLVMValueRef vector, LLVMValueRef mask);
 
-/* A binary ADD to XOR, on scalars or vectors. */
+/* What an atomic of that name computes, on scalars or vectors. */
 LLVMValueRef lc_llvm_binary(struct lc_emitter *e, enum lc_op op, LLVMValueRef x, LLVMValueRef y);
 
 /* ---- x86.c: the fast path for a vector operation, or NULL if the generic form is to be used. ---- */

@@ -90,9 +90,7 @@ static LLVMValueRef emit_instr(struct lc_emitter *e)
     case LC_OP_CALL: call_routine(e); return NULL;
     case LC_OP_CALL_HOST: return call_host(e);
     case LC_OP_RETURN: emit_return(e); return NULL;
-    default:
-        assert(instr->op >= LC_OP_ADD && instr->op <= LC_OP_REDUCE);
-        return instr->op < LC_OP_SHUFFLE ? lc_llvm_arithmetic(e) : lc_llvm_lanes(e);
+    default: return lc_op_traits(instr->op) & LC_PER_LANE ? lc_llvm_arithmetic(e) : lc_llvm_lanes(e);
     }
 }
 

@@ -120,6 +120,8 @@ LLVMValueRef lc_llvm_lanes(struct lc_emitter *e)
         return LLVMBuildZExt(e->builder, lc_llvm_to_bits(e, lc_llvm_both(e, e->mask, lc_llvm_vector(e, x))), e->i32,
                              "");
     case LC_OP_ANY: return lc_llvm_any(e, lc_llvm_both(e, e->mask, lc_llvm_vector(e, x)));
-    default: return lc_llvm_reduce(e, (enum lc_op)instr->imm, lc_llvm_vector(e, x), e->mask);
+    default:
+        assert(instr->op == LC_OP_REDUCE);
+        return lc_llvm_reduce(e, (enum lc_op)instr->imm, lc_llvm_vector(e, x), e->mask);
     }
 }

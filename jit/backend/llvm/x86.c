@@ -2,7 +2,7 @@
 #include "jit/backend/llvm/emitter.h"
 
 /* By CPU level, from SSE4. Each takes and gives one register; in all, 16 lanes of 32 bits. */
-static const char *const intrinsics[][3] = {
+static const char *const intrinsics[LC_OP_COUNT][3] = {
     [LC_OP_MUL_Q15] = {"llvm.x86.ssse3.pmul.hr.sw.128", "llvm.x86.avx2.pmul.hr.sw", "llvm.x86.avx512.pmul.hr.sw.512"},
     [LC_OP_MIN] = {"llvm.x86.sse.min.ps", "llvm.x86.avx.min.ps.256", "llvm.x86.avx512.min.ps.512"},
     [LC_OP_MAX] = {"llvm.x86.sse.max.ps", "llvm.x86.avx.max.ps.256", "llvm.x86.avx512.max.ps.512"},
@@ -23,8 +23,8 @@ static bool has_type(enum lc_op op, enum lc_type type)
 LLVMValueRef lc_llvm_x86(struct lc_emitter *e, enum lc_op op, LLVMValueRef x, LLVMValueRef y)
 {
     enum lc_cpu_level cpu = e->cpu->level;
-    if (!e->fast_paths || cpu < LC_CPU_SSE4 || op >= LC_COUNT(intrinsics) || !intrinsics[op][0] ||
-        lc_llvm_width(x) < LC_LANES || !has_type(op, e->instr->type))
+    if (!e->fast_paths || cpu < LC_CPU_SSE4 || !intrinsics[op][0] || lc_llvm_width(x) < LC_LANES ||
+        !has_type(op, e->instr->type))
         return NULL;
     enum { CURRENT_ROUNDING = 4 };
     uint32_t part_count = 32 * LC_LANES / e->cpu->register_bits, width = lc_llvm_width(x) / part_count;

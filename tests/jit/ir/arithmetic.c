@@ -1,22 +1,21 @@
 /* Each operation gives the same bits when it is folded, computed as a scalar and computed as a vector, on every CPU
- * level. Folding is plain C, and serves as the model. */
+ * level. The plain C in its row of op_table.h serves as the model. */
 #include "jit/ir/build.h"
 #include "tests/jit/ir/kernel.h"
 #include "tests/support/random.h"
 
 #include <math.h>
 
-enum { ROUNDS = 48, MAX_CASES = 40 };
+enum { ROUNDS = 48, MAX_CASES = 64 };
 
 struct operation {
     enum lc_op op;
-    uint32_t arg_count;
     enum lc_type to; /* of a conversion */
 };
 
 struct batch {
     enum lc_type type;
-    const struct operation *operations;
+    struct operation operations[MAX_CASES];
     uint32_t count;
 };
 
@@ -24,19 +23,6 @@ struct memory {
     uint64_t args[ROUNDS][3][LC_LANES];
     uint64_t vectors[ROUNDS][MAX_CASES][LC_LANES], scalars[ROUNDS][MAX_CASES][LC_LANES];
 };
-
-static lc_value apply(struct lc_builder *b, struct operation operation, const lc_value *args)
-{
-    switch (operation.op) {
-    case LC_OP_CONVERT: return lc_convert(b, operation.to, args[0]);
-    case LC_OP_UCONVERT: return lc_uconvert(b, operation.to, args[0]);
-    case LC_OP_FMA: return lc_fma(b, args[0], args[1], args[2]);
-    case LC_OP_SHUFFLE_BYTES: return lc_shuffle_bytes(b, args[0], (const int8_t[]){2, -1, 0, 3});
-    default:
-        return operation.arg_count == 1 ? lc_unary(b, operation.op, args[0])
-                                        : lc_binary(b, operation.op, args[0], args[1]);
-    }
-}
 
 static lc_value from_word(struct lc_builder *b, enum lc_type type, lc_value word)
 {
@@ -50,6 +36,21 @@ static lc_value to_word(struct lc_builder *b, lc_value value)
         return lc_select(b, value, lc_i64(b, 1), lc_i64(b, 0));
     lc_value word = lc_uconvert(b, LC_I64, lc_bitcast(b, lc_int_type(lc_type_bits(value->type)), value));
     return lc_type_is_float(value->type) ? lc_select(b, lc_ne(b, value, value), lc_i64(b, UINT64_MAX), word) : word;
+}
+
+static lc_value apply(struct lc_builder *b, struct operation operation, const lc_value *args)
+{
+    switch (operation.op) {
+    case LC_OP_CONVERT: return lc_convert(b, operation.to, args[0]);
+    case LC_OP_UCONVERT: return lc_uconvert(b, operation.to, args[0]);
+    case LC_OP_BITCAST: return lc_bitcast(b, lc_int_type(lc_type_bits(args[0]->type)), args[0]);
+    case LC_OP_SELECT: return lc_select(b, lc_ult_imm(b, to_word(b, args[2]), 3), args[0], args[1]);
+    case LC_OP_FMA: return lc_fma(b, args[0], args[1], args[2]);
+    case LC_OP_SHUFFLE_BYTES: return lc_shuffle_bytes(b, args[0], (const int8_t[]){2, -1, 0, 3});
+    default:
+        return lc_op_row(operation.op)->args[1] == LC_VOID ? lc_unary(b, operation.op, args[0])
+                                                           : lc_binary(b, operation.op, args[0], args[1]);
+    }
 }
 
 static void emit_batch(struct lc_builder *b, const void *data)
@@ -108,10 +109,36 @@ static void expect_folded_bits(const struct batch *batch, const struct memory *m
     lc_arena_finish(&arena);
 }
 
-static void check(enum lc_type type, const struct operation *operations, uint32_t count)
+static void add_operation(struct batch *batch, enum lc_op op, enum lc_type to)
+{
+    cr_assert_lt(batch->count, MAX_CASES);
+    batch->operations[batch->count++] = (struct operation){op, to};
+}
+
+/* All that the table has for a type. Halves take what doubles do. */
+static struct batch list_operations(enum lc_type type)
+{
+    struct batch batch = {type};
+    for (enum lc_op op = 0; op < LC_OP_COUNT; op++) {
+        if (!(lc_op_traits(op) & LC_PER_LANE) || !lc_op_takes(op, type == LC_F16 ? LC_F64 : type))
+            continue;
+        if (op != LC_OP_CONVERT && op != LC_OP_UCONVERT) {
+            add_operation(&batch, op, LC_VOID);
+            continue;
+        }
+        LC_FOREACH_BIT (to, LC_NUMBERS | LC_HALVES)
+            add_operation(&batch, op, to);
+    }
+    /* The builder makes these of other operations. */
+    if (type == LC_F16 || type == LC_F64)
+        add_operation(&batch, LC_OP_FMA, LC_VOID);
+    return batch;
+}
+
+static void check(enum lc_type type)
 {
     static struct memory memory, first;
-    struct batch batch = {type, operations, count};
+    struct batch batch = list_operations(type);
     struct test_random random = {type};
     for (size_t i = 0; i < sizeof memory.args / sizeof(uint64_t); i++)
         ((uint64_t *)memory.args)[i] = random_operand(&random, type);
@@ -126,75 +153,14 @@ static void check(enum lc_type type, const struct operation *operations, uint32_
     }
 }
 
-#define PARTWISE                                                                                                    \
-    {LC_OP_ADD, 2}, {LC_OP_SUB, 2}, {LC_OP_MUL, 2}, {LC_OP_MUL_HIGH, 2}, {LC_OP_UMUL_HIGH, 2}, {LC_OP_UADD_SAT, 2}, \
-        {LC_OP_USUB_SAT, 2}, {LC_OP_MIN, 2}, {LC_OP_MAX, 2}, {LC_OP_UMIN, 2}, {LC_OP_UMAX, 2}, {LC_OP_SHL, 2},      \
-        {LC_OP_SHR, 2}, {LC_OP_USHR, 2}, {LC_OP_NEG, 1}, {LC_OP_ABS, 1}
-
 Test(ir_arithmetic, integers_give_the_same_bits_everywhere)
 {
-    static const struct operation operations[] = {
-        PARTWISE,
-        {LC_OP_DIV, 2},
-        {LC_OP_UDIV, 2},
-        {LC_OP_REM, 2},
-        {LC_OP_UREM, 2},
-        {LC_OP_POPCOUNT, 1},
-        {LC_OP_LEADING_ZEROS, 1},
-        {LC_OP_TRAILING_ZEROS, 1},
-        {LC_OP_BIT_REVERSE, 1},
-        {LC_OP_LT, 2},
-        {LC_OP_ULE, 2},
-        {LC_OP_CONVERT, 1, LC_F32},
-        {LC_OP_UCONVERT, 1, LC_F32},
-        {LC_OP_CONVERT, 1, LC_F64},
-        {LC_OP_UCONVERT, 1, LC_F64},
-        {LC_OP_CONVERT, 1, LC_F16},
-        {LC_OP_CONVERT, 1, LC_I32},
-    };
-    for (enum lc_type type = LC_I8; type <= LC_I64; type++)
-        check(type, operations, LC_COUNT(operations));
-}
-
-Test(ir_arithmetic, packed_integers_give_the_same_bits_everywhere)
-{
-    static const struct operation halves[] = {
-        PARTWISE, {LC_OP_MUL_Q15, 2}, {LC_OP_DOT_PAIRS, 2}, {LC_OP_SHUFFLE_BYTES, 1}};
-    check(LC_I16X2, halves, LC_COUNT(halves));
+    LC_FOREACH_BIT (type, LC_INTEGERS | LC_PAIRS)
+        check(type);
 }
 
 Test(ir_arithmetic, floats_give_the_same_bits_everywhere)
 {
-    static const struct operation operations[] = {
-        {LC_OP_ADD, 2},
-        {LC_OP_SUB, 2},
-        {LC_OP_MUL, 2},
-        {LC_OP_DIV, 2},
-        {LC_OP_FMA, 3},
-        {LC_OP_MIN, 2},
-        {LC_OP_MAX, 2},
-        {LC_OP_NEG, 1},
-        {LC_OP_ABS, 1},
-        {LC_OP_SQRT, 1},
-        {LC_OP_FLOOR, 1},
-        {LC_OP_CEIL, 1},
-        {LC_OP_TRUNC, 1},
-        {LC_OP_ROUND_EVEN, 1},
-        {LC_OP_NE, 2},
-        {LC_OP_LE, 2},
-        {LC_OP_CONVERT, 1, LC_F16},
-        {LC_OP_CONVERT, 1, LC_F32},
-        {LC_OP_CONVERT, 1, LC_F64},
-        {LC_OP_CONVERT, 1, LC_I8},
-        {LC_OP_UCONVERT, 1, LC_I16},
-        {LC_OP_CONVERT, 1, LC_I32},
-        {LC_OP_UCONVERT, 1, LC_I32},
-        {LC_OP_CONVERT, 1, LC_I64},
-        {LC_OP_UCONVERT, 1, LC_I64},
-        {LC_OP_TRUNC_TO_I32, 1},
-        {LC_OP_ROUND_TO_I32, 1},
-    };
-    check(LC_F32, operations, LC_COUNT(operations));
-    check(LC_F16, operations, LC_COUNT(operations) - 2);
-    check(LC_F64, operations, LC_COUNT(operations) - 2);
+    LC_FOREACH_BIT (type, LC_FLOATS | LC_HALVES)
+        check(type);
 }

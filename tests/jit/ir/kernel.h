@@ -17,7 +17,7 @@ static inline bool next_settings(uint32_t *index)
         return false;
     setenv("LACUNA_CACHE", "off", true);
     setenv("LACUNA_CPU", level < past_host ? lc_cpu_level_name(level) : "native", true);
-    setenv("LACUNA_DEBUG", level < past_host ? "" : "no-fast-paths", true);
+    setenv("LACUNA_DEBUG", level < past_host ? "verify-ir" : "verify-ir,no-fast-paths", true);
     return true;
 }
 
