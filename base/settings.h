@@ -13,6 +13,7 @@ enum lc_debug_flag {
     LC_DEBUG_DUMP_ASM = 1 << 2,
     LC_DEBUG_PERF_MAP = 1 << 3,
     LC_DEBUG_VERIFY_IR = 1 << 4,
+    LC_DEBUG_DUMP_ACCESSES = 1 << 5,
 };
 
 enum { LC_MAX_THREADS = 1024 };
@@ -65,17 +66,23 @@ bool lc_settings_load(struct lc_settings *settings);
 
 const char *lc_translate_name(enum lc_translate translate);
 
-/* Whether generated code counts its lookups. */
+/* Whether lookups and accesses are counted. */
 static inline bool lc_settings_count(const struct lc_settings *settings)
 {
     return settings->stats_file[0] && settings->measure == LC_MEASURE_ALL;
 }
 
+/* Whether somebody wants to know which command makes each access. */
+static inline bool lc_settings_follow_commands(const struct lc_settings *settings)
+{
+    return settings->check || settings->unbound == LC_UNBOUND_TRAP || settings->trace_file[0] ||
+           settings->debug & LC_DEBUG_DUMP_ACCESSES;
+}
+
 /* Whether accesses to resources are followed. */
 static inline bool lc_settings_watch(const struct lc_settings *settings)
 {
-    return settings->check || settings->unbound == LC_UNBOUND_TRAP || settings->trace_file[0] ||
-           lc_settings_count(settings);
+    return lc_settings_follow_commands(settings) || lc_settings_count(settings);
 }
 
 /* Creates the findings file, if one is set. Logs an error and returns false if it cannot be written. */

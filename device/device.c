@@ -1,6 +1,7 @@
 #include "device/device.h"
 
 #include "device/queue/schedule.h"
+#include "device/trace/listeners.h"
 #include "device/trace/recorder.h"
 
 static const uint8_t *hole_page(const struct lc_settings *settings)
@@ -33,6 +34,16 @@ static bool init_schedule(struct lc_device *device)
     return device->schedule;
 }
 
+static struct lc_watcher idle_watcher(const struct lc_device *device, const struct lc_code_options *options)
+{
+    bool dumps = device->settings.debug & LC_DEBUG_DUMP_ACCESSES;
+    return (struct lc_watcher){
+        .listeners = {options->count ? lc_count_access : NULL, dumps ? lc_dump_access : NULL},
+        .hears_all = options->watch_all,
+        .first_touches = device->sync.hooks ? device->sync.hooks->first_touches : NULL,
+    };
+}
+
 static bool init_runtime(struct lc_device *device)
 {
     const struct lc_settings *settings = &device->settings;
@@ -49,7 +60,7 @@ static bool init_runtime(struct lc_device *device)
         .hole_page = hole_page(settings),
         .directory = runtime->directory,
         .routines = runtime->routines,
-        .watcher = device->sync.hooks ? device->sync.hooks->idle_watcher : (struct lc_watcher){0},
+        .watcher = idle_watcher(device, runtime->options),
         .fast_paths = runtime->options->fast_paths,
     };
     runtime->pool = lc_pool_create(&(struct lc_pool_info){

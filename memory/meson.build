@@ -1,4 +1,5 @@
 memory_sources = files(
+  'access_event.c',
   'address_space.c',
   'allocation.c',
   'bitmap.c',

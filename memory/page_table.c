@@ -69,15 +69,17 @@ void lc_page_table_watch(struct lc_page_table *table, struct lc_page_watch *watc
     static_assert(offsetof(struct lc_page_table, huge_entry) == offsetof(struct lc_page_table, watch) + sizeof(void *),
                   "");
     table->watch = watch;
+    watch->table = table;
     if (table->page_shift == LC_PAGE_SHIFT)
         table->entries[-1] = (uint8_t *)watch;
 }
 
-void lc_page_table_count(_Atomic(uint8_t *) *entries, uint32_t counter, uint32_t lanes)
+void lc_page_table_count(_Atomic(uint8_t *) *entries, uint32_t lanes)
 {
     struct lc_page_watch *watch = (struct lc_page_watch *)entries[-1];
     if (watch)
-        atomic_fetch_add_explicit(&watch->counters[counter], __builtin_popcount(lanes), memory_order_relaxed);
+        atomic_fetch_add_explicit(&watch->counters[LC_COUNTER_LOOKUPS], __builtin_popcount(lanes),
+                                  memory_order_relaxed);
 }
 
 /* One more entry, always a hole, lets code look up the offset at which the resource ends. One before the first is for

@@ -44,8 +44,8 @@ bool lc_page_table_init_paged(struct lc_page_table *table, uint64_t size_B);
 /* Before anything uses the table. */
 void lc_page_table_watch(struct lc_page_table *table, struct lc_page_watch *watch);
 
-/* For generated code. Adds to a counter of the table's watch, if it has one, 1 for each bit of `lanes`. */
-void lc_page_table_count(_Atomic(uint8_t *) *entries, uint32_t counter, uint32_t lanes);
+/* For generated code. Adds to the lookups of the table's watch, if it has one, 1 for each bit of `lanes`. */
+void lc_page_table_count(_Atomic(uint8_t *) *entries, uint32_t lanes);
 
 /* Binds all of an ordinary table. */
 void lc_page_table_bind_whole(struct lc_page_table *table, struct lc_allocation *allocation, uint64_t offset_B);

@@ -1,4 +1,4 @@
-/* What lets generated code report the first touch of each page by each command, and no other. */
+/* What a resource has while its accesses are followed. */
 #pragma once
 
 #include <stdatomic.h>
@@ -12,14 +12,17 @@ enum lc_touch_kind {
     LC_TOUCH_KIND_COUNT,
 };
 
-/* What generated code counts for the statistics; docs/overhead.md defines them. */
+/* What is counted for the statistics; docs/overhead.md defines them. */
 enum lc_counter { LC_COUNTER_LOOKUPS, LC_COUNTER_HOLES, LC_COUNTER_ONE_PAGE, LC_COUNTER_CROSSINGS, LC_COUNTER_COUNT };
 
 /* Of one page table, sparse or not. The word before a table's first entry points to it, or is NULL. */
 struct lc_page_watch {
-    /* For each 64 KiB: a command's stamp, and in the low bits the kinds of touch that it has reported. */
-    _Atomic uint32_t *stamps;
+    /* For each 64 KiB: a command's mark, and in the low bits the kinds of touch that it has reported. */
+    _Atomic uint32_t *marks;
     uint64_t last_pg;
+    uint64_t skew_B; /* how far into the first mark's page the resource starts, so that marks go by pages of memory */
+    uint64_t id;     /* the resource's number */
+    const struct lc_page_table *table;
     _Atomic uint64_t counters[LC_COUNTER_COUNT];
 };
 

@@ -23,6 +23,7 @@ sampler_sources = files(
   'fetch/operation.c',
   'fetch/patch.c',
   'fetch/placing.c',
+  'fetch/report.c',
   'fetch/view.c',
   'fetch/window.c',
   'fetch/wrap.c',

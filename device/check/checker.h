@@ -60,7 +60,7 @@ struct lc_checker {
     TAILQ_HEAD(, lc_node) pending;
     LIST_HEAD(, lc_node) running;
     uint64_t node_count;
-    _Atomic uint32_t last_stamp;
+    _Atomic uint32_t last_mark;
 
     struct lc_host_wait *waits;
     uint64_t stalled_since_ns; /* 0: something has happened since the last look */

@@ -11,12 +11,9 @@ void lc_check_resume(struct lc_node *node);
 void lc_check_signal(void *listener, const struct lc_sync_point *points, uint32_t count);
 
 /* A command's touches are judged at its end, in an order that does not depend on threads. */
-struct lc_watcher lc_check_begin_command(struct lc_node *node, const struct lc_command *command);
+uint32_t lc_check_begin_command(struct lc_node *node, const struct lc_command *command);
 void lc_check_end_command(struct lc_node *node, bool cancelled);
-void lc_touch_from_code(const struct lc_watcher *watcher, struct lc_page_watch *watch, uint64_t offset_B,
-                        uint32_t kind);
-void lc_check_touch_range(const struct lc_watcher *watcher, const struct lc_buffer_range *range,
-                          enum lc_touch_kind kind);
+lc_listener lc_check_first_touches;
 
 void lc_check_bind_pages(const struct lc_page_table *table, const struct lc_page_bind *bind);
 bool lc_check_refuse_bind(const struct lc_page_table *table, const char *which, const char *rule);

@@ -114,12 +114,14 @@ static bool init_resource(struct lc_resource *resource)
         resource->info.image = resource->image;
     }
     uint64_t size_pg = LC_MAX(lc_div_round_up(resource->info.size_B, LC_PAGE_B), 1);
-    resource->watch = (struct lc_page_watch){lc_checker_alloc(checker, size_pg, sizeof(uint32_t)), size_pg - 1};
+    uint64_t mark_count = size_pg + !resource->info.sparse; /* an ordinary one may start inside a page */
+    resource->watch = (struct lc_page_watch){lc_checker_alloc(checker, mark_count, sizeof(uint32_t)), mark_count - 1,
+                                             .id = resource->info.id};
     if (resource->info.sparse) {
         resource->groups = lc_checker_alloc(checker, group_count(resource), sizeof *resource->groups);
         resource->required_pg = resource->missing_pg = lc_resource_required_pg(resource, 0, size_pg);
     }
-    return resource->watch.stamps && (resource->groups || !resource->info.sparse);
+    return resource->watch.marks && (resource->groups || !resource->info.sparse);
 }
 
 void lc_check_add_resource(struct lc_checker *checker, const void *handle, struct lc_page_table *table,
@@ -167,7 +169,7 @@ void lc_resource_retire(struct lc_resource *resource)
         free(group->blocks);
     }
     free(resource->groups);
-    free((void *)resource->watch.stamps);
+    free((void *)resource->watch.marks);
     clear_uses(&resource->uses, false);
     lc_clock_finish(&resource->completed_by);
     lc_action_unref(resource->last_filler);

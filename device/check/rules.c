@@ -207,7 +207,7 @@ void lc_check_free(struct lc_checker *checker, struct lc_memory *memory)
 
 /* ---- Binds ---- */
 
-/* Shaders' writes to ordinary resources are only sampled, so all that one covers counts as written. */
+/* Reads of memory that an ordinary resource covers are not judged: all of it counts as written. */
 void lc_check_bind_whole(const struct lc_page_table *table, const struct lc_allocation *allocation, uint64_t offset_B)
 {
     struct lc_resource *resource = lc_resource_of(table->watch);
@@ -215,6 +215,7 @@ void lc_check_bind_whole(const struct lc_page_table *table, const struct lc_allo
     lc_memory_unref(resource->memory);
     struct lc_memory *memory = resource->memory = lc_memory_ref(lc_find_memory(resource->checker, allocation));
     resource->memory_offset_B = offset_B;
+    resource->watch.skew_B = offset_B % LC_PAGE_B;
     uint64_t end_pg = lc_div_round_up(offset_B + table->size_B, LC_PAGE_B);
     for (uint64_t page = offset_B / LC_PAGE_B; memory && memory->pages && page < LC_MIN(end_pg, memory->size_pg);
          page++)

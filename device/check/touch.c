@@ -107,11 +107,8 @@ static bool springs_trap(struct lc_node *node, const struct lc_touch *touch)
     return node->checker->has_trapped = true;
 }
 
-static void record(const struct lc_watcher *watcher, const struct lc_touch *touch)
+static void record(struct lc_node *node, const struct lc_touch *touch)
 {
-    struct lc_node *node = watcher->node;
-    if (!node)
-        return;
     pthread_mutex_lock(&node->checker->mutex);
     append(node, touch);
     bool traps = node->checker->settings->unbound == LC_UNBOUND_TRAP && springs_trap(node, touch);
@@ -120,56 +117,33 @@ static void record(const struct lc_watcher *watcher, const struct lc_touch *touc
         raise(SIGTRAP);
 }
 
-/* True if the command had not yet touched the page in this way. Threads may undo each other's marks, which only makes
- * them report again. */
-static bool mark(const struct lc_watcher *watcher, _Atomic uint32_t *stamp, enum lc_touch_kind kind)
+/* An ordinary resource matters only where it writes memory that a sparse one may read. */
+void lc_check_first_touches(const struct lc_watcher *watcher, const struct lc_access_event *event)
 {
-    uint32_t before = atomic_load_explicit(stamp, memory_order_relaxed);
-    uint32_t after = ((before & ~LC_TOUCH_KIND_BITS) == watcher->stamp ? before : watcher->stamp) | 1U << kind;
-    if (after != before)
-        atomic_store_explicit(stamp, after, memory_order_relaxed);
-    return after != before;
-}
-
-static bool matters(const struct lc_resource *resource, enum lc_touch_kind kind)
-{
-    return resource->info.sparse || lc_touch_writes(kind);
-}
-
-void lc_touch_from_code(const struct lc_watcher *watcher, struct lc_page_watch *watch, uint64_t offset_B, uint32_t kind)
-{
-    struct lc_resource *resource = lc_resource_of(watch);
-    mark(watcher, &watch->stamps[LC_MIN(offset_B / LC_PAGE_B, watch->last_pg)], kind);
-    if (offset_B < resource->info.size_B && matters(resource, kind))
-        record(watcher, &(struct lc_touch){resource, offset_B, offset_B + 1, kind, watcher->site});
-}
-
-void lc_check_touch_range(const struct lc_watcher *watcher, const struct lc_buffer_range *range,
-                          enum lc_touch_kind kind)
-{
-    struct lc_page_watch *watch = range->table->watch;
-    if (!matters(lc_resource_of(watch), kind))
+    struct lc_resource *resource = lc_resource_of(event->resource);
+    if (!resource->info.sparse && !lc_touch_writes(event->kind))
         return;
-    uint64_t end_B = range->offset_B + range->size_B, page = range->offset_B / LC_PAGE_B;
-    if (page != (end_B - 1) / LC_PAGE_B || mark(watcher, &watch->stamps[page], kind))
-        record(watcher, &(struct lc_touch){lc_resource_of(watch), range->offset_B, end_B, kind});
+    LC_FOREACH_BIT (lane, event->lanes) {
+        uint64_t offset_B = event->offsets_B[lane], end_B = LC_MIN(offset_B + event->size_B, resource->info.size_B);
+        record(watcher->node, &(struct lc_touch){resource, offset_B, end_B, event->kind, event->site});
+    }
 }
 
 /* ---- Commands ---- */
 
-struct lc_watcher lc_check_begin_command(struct lc_node *node, const struct lc_command *command)
+uint32_t lc_check_begin_command(struct lc_node *node, const struct lc_command *command)
 {
     if (command->kind == LC_COMMAND_LABEL) {
         lc_label_stack_apply(&node->queue->command_labels, &command->label);
-        return node->checker->hooks.idle_watcher;
+        return 0;
     }
     node->command = command;
     node->command_index++;
-    /* No page has been touched by a command whose stamp is 0. */
-    uint32_t stamp = 0;
-    while (!stamp)
-        stamp = ++node->checker->last_stamp << LC_TOUCH_KIND_COUNT;
-    return (struct lc_watcher){lc_touch_from_code, lc_check_touch_range, node, stamp};
+    /* No page has been touched by a command whose mark is 0. */
+    uint32_t mark = 0;
+    while (!mark)
+        mark = ++node->checker->last_mark << LC_TOUCH_KIND_COUNT;
+    return mark;
 }
 
 /* A command's writes to a resource come before its reads, which may have seen them. */

@@ -195,17 +195,27 @@ static void run_command(struct lc_executor *executor, const struct lc_command *c
     }
 }
 
-/* Draws do not overlap, so that each touch belongs to one command. */
-static void run_checked(struct lc_executor *executor, const struct lc_command *command)
+/* Draws do not overlap, so that each access belongs to one command. */
+static void run_watched(struct lc_executor *executor, const struct lc_command *command, uint32_t mark)
 {
-    const struct lc_hooks *hooks = executor->sync->hooks;
     struct lc_thread_context *context = &executor->runner.context;
-    context->watcher = hooks->command_begun(executor->node, command);
+    context->watcher.node = executor->node;
+    context->watcher.mark = mark;
     lc_touch_operands(context, executor->rendering, command);
     run_command(executor, command);
     if (command->kind == LC_COMMAND_DRAW)
         flush(executor);
     context->watcher.node = NULL;
+}
+
+static void run_checked(struct lc_executor *executor, const struct lc_command *command)
+{
+    const struct lc_hooks *hooks = executor->sync->hooks;
+    uint32_t mark = hooks->command_begun(executor->node, command);
+    if (executor->runner.runtime->options->watch)
+        run_watched(executor, command, mark);
+    else
+        run_command(executor, command);
     hooks->command_ended(executor->node, lc_executor_cancelled(executor));
 }
 

@@ -1,7 +1,6 @@
 #include "device/raster/batch.h"
 
 #include "device/runtime/pool.h"
-#include "device/surface/touch.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -156,8 +155,6 @@ static void collect_chunks(struct lc_batch_runner *runner, uint32_t first, uint3
         struct lc_front *front = runner->workers[chunk->worker].front;
         runner->memories[chunk->worker] = front->memory.data;
         lc_feedback_write(&runner->feedback, front, chunk->captures_B[0], chunk->captures_B[1]);
-        if (lc_is_watched(runner->context))
-            lc_feedback_touch(&runner->feedback, runner->context);
         uint32_t size_B = chunk->bin_refs_B[1] - chunk->bin_refs_B[0];
         if (size_B)
             memcpy(lc_bytes_push(&runner->sorting[0], size_B), front->bin_refs.data + chunk->bin_refs_B[0], size_B);

@@ -16,6 +16,7 @@ raster_sources = files(
   'fragment/runs.c',
   'fragment/target.c',
   'fragment/tile.c',
+  'fragment/touch.c',
   'geometry/amplify.c',
   'geometry/assemble.c',
   'geometry/bin.c',

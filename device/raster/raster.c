@@ -122,7 +122,7 @@ void lc_raster_mark_query(struct lc_raster *raster, const struct lc_query_mark *
 void lc_raster_begin_transform_feedback(struct lc_raster *raster, const struct lc_transform_feedback *feedback)
 {
     lc_batch_run(&raster->runner);
-    lc_feedback_begin(&raster->runner.feedback, feedback);
+    lc_feedback_begin(&raster->runner.feedback, feedback, raster->runner.context);
 }
 
 void lc_raster_end_transform_feedback(struct lc_raster *raster, const struct lc_transform_feedback *feedback)

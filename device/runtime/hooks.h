@@ -27,10 +27,10 @@ struct lc_hooks {
     void (*batch_paused)(struct lc_node *node, const struct lc_sync_point *point);
     void (*batch_resumed)(struct lc_node *node);
 
-    /* The first returns what the command reports its accesses to. All of its work has ended before the second. */
-    struct lc_watcher (*command_begun)(struct lc_node *node, const struct lc_command *command);
+    /* The first returns the command's mark, for its watcher. All of its work has ended before the second. */
+    uint32_t (*command_begun)(struct lc_node *node, const struct lc_command *command);
     void (*command_ended)(struct lc_node *node, bool cancelled);
-    struct lc_watcher idle_watcher; /* for work outside those two */
+    lc_listener *first_touches; /* between those two */
 
     /* Before the values are set, by the batch that runs on this thread or else by the host. */
     void (*signalled)(void *listener, const struct lc_sync_point *points, uint32_t count);

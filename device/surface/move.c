@@ -2,7 +2,6 @@
 
 #include "base/log.h"
 #include "device/surface/bytes.h"
-#include "device/surface/touch.h"
 
 #include <string.h>
 
@@ -269,13 +268,13 @@ void lc_move_region(struct lc_runner *runner, struct lc_place to, struct lc_plac
         lc_log_error("a copy between different sizes of element or sample counts is skipped");
         return;
     }
-    if (lc_is_watched(&runner->context))
-        lc_touch_region(&runner->context, from, extent_el, LC_TOUCH_READ);
     lc_walk(runner, &(struct lc_walk){
                         .to = to,
                         .extent_el = lc_place_clip(to, lc_place_clip(from, extent_el)),
                         .cost_B = to.surface->element_B * to.surface->samples,
                         .visit = move_visited,
                         .data = &(struct move){to, from},
+                        .from = from,
+                        .from_el = extent_el,
                     });
 }

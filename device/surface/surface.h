@@ -92,7 +92,11 @@ struct lc_walk {
     uint32_t cost_B;            /* of one element, as the bytes that a copy moves in the same time */
     void (*visit)(const void *data, const struct lc_piece *piece, struct lc_thread_context *context);
     const void *data;
+
+    /* What the visits read, unless they report that themselves. No surface: nothing. */
+    struct lc_place from;
+    struct lc_extent from_el;
 };
 
-/* Visits the pieces of a destination, in parallel, and passes over those that are all hole. */
+/* Makes the access events, then visits the destination's pieces in parallel, but for those that are all hole. */
 void lc_walk(struct lc_runner *runner, const struct lc_walk *walk);

@@ -4,30 +4,97 @@ void lc_touch_bytes(struct lc_thread_context *context, struct lc_buffer_range ra
 {
     if (!range.table || !range.table->watch || !range.size_B || range.offset_B >= range.table->size_B)
         return;
-    range.size_B = LC_MIN(range.size_B, range.table->size_B - range.offset_B);
-    context->watcher.report_range(&context->watcher, &range, kind);
+    lc_report_access(&context->watcher, &(struct lc_access_event){
+                                            .resource = range.table->watch,
+                                            .size_B = LC_MIN(range.size_B, range.table->size_B - range.offset_B),
+                                            .lanes = 1,
+                                            .kind = kind,
+                                            .offsets_B = {range.offset_B},
+                                        });
 }
 
-/* Offsets rise with x, and a row of a block or of micro-tiles leaves out no page between its ends. */
+/* ---- Regions of surfaces ---- */
+
+/* One slice of a region, on its way to becoming ranges of bytes. */
+struct slice {
+    struct lc_thread_context *context;
+    enum lc_touch_kind kind;
+    const struct lc_surface *surface;
+    uint32_t low_el[2], end_el[2], z;
+    struct lc_buffer_range pending; /* it grows while the next bytes follow it */
+};
+
+static uint64_t element_offset_B(const struct slice *slice, uint32_t x, uint32_t y)
+{
+    return lc_place_offset_B((struct lc_place){slice->surface, {x, y, slice->z}});
+}
+
+static void add_bytes(struct slice *slice, uint64_t offset_B, uint64_t size_B)
+{
+    struct lc_buffer_range *pending = &slice->pending;
+    if (offset_B != pending->offset_B + pending->size_B) {
+        lc_touch_bytes(slice->context, *pending, slice->kind);
+        *pending = (struct lc_buffer_range){pending->table, offset_B};
+    }
+    pending->size_B += size_B;
+}
+
+/* Offsets rise with x, and a row of a block or of micro-tiles leaves out no page between its ends. So this gives the
+ * very bytes of a linear surface, and the very pages of a tiled one. */
+static void add_rows(struct slice *slice)
+{
+    const struct lc_surface *surface = slice->surface;
+    uint32_t rows = surface->in_blocks ? 1U << surface->block_shift[1] : surface->tiled ? LC_MICRO_TILE_SIDE_EL : 1;
+    for (uint32_t y = slice->low_el[1]; y < slice->end_el[1]; y = (y | (rows - 1)) + 1) {
+        uint64_t first_B = element_offset_B(slice, slice->low_el[0], y);
+        add_bytes(slice, first_B, element_offset_B(slice, slice->end_el[0] - 1, y) + surface->element_B - first_B);
+    }
+}
+
+static void add_micro_tile(struct slice *slice, uint32_t left, uint32_t top)
+{
+    uint32_t inside = 0, element_B = slice->surface->element_B;
+    for (uint32_t y = LC_MAX(top, slice->low_el[1]); y < LC_MIN(top + LC_MICRO_TILE_SIDE_EL, slice->end_el[1]); y++) {
+        for (uint32_t x = LC_MAX(left, slice->low_el[0]); x < LC_MIN(left + LC_MICRO_TILE_SIDE_EL, slice->end_el[0]);
+             x++)
+            inside |= 1U << lc_micro_tile_index(x, y);
+    }
+    uint64_t start_B = element_offset_B(slice, left, top);
+    for (uint64_t sample = 0; sample < slice->surface->samples; sample++) {
+        LC_FOREACH_BIT (index, inside)
+            add_bytes(slice, start_B + (sample * LC_MICRO_TILE_EL + index) * element_B, element_B);
+    }
+}
+
+static void add_micro_tiles(struct slice *slice)
+{
+    for (uint32_t y = slice->low_el[1] & -LC_MICRO_TILE_SIDE_EL; y < slice->end_el[1]; y += LC_MICRO_TILE_SIDE_EL) {
+        for (uint32_t x = slice->low_el[0] & -LC_MICRO_TILE_SIDE_EL; x < slice->end_el[0]; x += LC_MICRO_TILE_SIDE_EL)
+            add_micro_tile(slice, x, y);
+    }
+}
+
+/* For first touches the pages will do, which takes time by the rows of blocks and not by the texels. */
 void lc_touch_region(struct lc_thread_context *context, struct lc_place place, struct lc_extent extent_el,
                      enum lc_touch_kind kind)
 {
     const struct lc_surface *surface = place.surface;
+    bool hears_all = context->watcher.hears_all;
     extent_el = lc_place_clip(place, extent_el);
-    if (!surface->table->watch || (!surface->table->sparse && kind < LC_TOUCH_WRITE) || !extent_el.width)
+    if (!surface->table->watch || !extent_el.width || (!hears_all && !surface->table->sparse && kind < LC_TOUCH_WRITE))
         return;
-    uint32_t rows = surface->in_blocks ? 1U << surface->block_shift[1] : surface->tiled ? LC_MICRO_TILE_SIDE_EL : 1;
-    uint32_t slices = surface->in_blocks ? 1U << surface->block_shift[2] : 1;
-    const struct lc_point low = place.at;
-    for (uint32_t z = low.z; z < low.z + extent_el.depth; z = (z | (slices - 1)) + 1) {
-        for (uint32_t y = low.y; y < low.y + extent_el.height; y = (y | (rows - 1)) + 1) {
-            uint64_t first_B = lc_place_offset_B((struct lc_place){surface, {low.x, y, z}});
-            uint64_t last_B = lc_place_offset_B((struct lc_place){surface, {low.x + extent_el.width - 1, y, z}});
-            lc_touch_bytes(context,
-                           (struct lc_buffer_range){surface->table, first_B, last_B + surface->element_B - first_B},
-                           kind);
-        }
-    }
+    struct slice slice = {
+        .context = context,
+        .kind = kind,
+        .surface = surface,
+        .low_el = {place.at.x, place.at.y},
+        .end_el = {place.at.x + extent_el.width, place.at.y + extent_el.height},
+        .pending = {surface->table},
+    };
+    uint32_t slices = surface->in_blocks && !hears_all ? 1U << surface->block_shift[2] : 1;
+    for (slice.z = place.at.z; slice.z < place.at.z + extent_el.depth; slice.z = (slice.z | (slices - 1)) + 1)
+        (surface->tiled && hears_all ? add_micro_tiles : add_rows)(&slice);
+    lc_touch_bytes(context, slice.pending, kind);
 }
 
 /* ---- Attachments ---- */
@@ -91,22 +158,4 @@ void lc_touch_cleared(struct lc_thread_context *context, const struct lc_renderi
         touch_views(context, rendering, DEPTH, &clear->rect, LC_TOUCH_WRITE);
     if (aspects & VK_IMAGE_ASPECT_STENCIL_BIT)
         touch_views(context, rendering, STENCIL, &clear->rect, LC_TOUCH_WRITE);
-}
-
-void lc_touch_drawn(struct lc_thread_context *context, const struct lc_rendering *rendering,
-                    const struct lc_render_state *state, VkRect2D rect, uint32_t layer)
-{
-    for (uint32_t i = 0; i < ATTACHMENT_COUNT; i++) {
-        const struct lc_view *view = attachment_at(rendering, i)->view;
-        if (!view || !view->info.image->planes[0].table->sparse)
-            continue;
-        bool tests = i == DEPTH ? state->depth.test || state->depth.bounds_test : i == STENCIL && state->stencil.test;
-        bool writes = i == DEPTH ? state->depth.test && state->depth.write
-                      : i == STENCIL
-                          ? tests && (state->stencil.front.writeMask | state->stencil.back.writeMask)
-                          : state->blend.write_enables >> i & 1 && state->blend.attachments[i].colorWriteMask;
-        if (tests || writes)
-            touch_layers(context, rendering, i, &(VkClearRect){rect, layer, 1},
-                         writes ? LC_TOUCH_WRITE : LC_TOUCH_READ);
-    }
 }

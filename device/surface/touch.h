@@ -1,4 +1,4 @@
-/* How C code reports what a command touches. Generated code does so by itself. */
+/* How C code makes access events. Generated code does so by itself. */
 #pragma once
 
 #include "device/command/commands.h"
@@ -19,7 +19,3 @@ void lc_touch_area(struct lc_thread_context *context, const struct lc_rendering 
 
 void lc_touch_cleared(struct lc_thread_context *context, const struct lc_rendering *rendering,
                       const struct lc_clear_attachment *clear);
-
-/* The attachments that a draw with this state writes to, in one part of one layer. */
-void lc_touch_drawn(struct lc_thread_context *context, const struct lc_rendering *rendering,
-                    const struct lc_render_state *state, VkRect2D rect, uint32_t layer);

@@ -109,6 +109,8 @@ void lc_walk(struct lc_runner *runner, const struct lc_walk *walk)
     uint64_t cost_B = (uint64_t)extent.width * extent.height * extent.depth * walk->cost_B;
     if (cost_B == 0)
         return;
+    if (lc_is_watched(&runner->context) && walk->from.surface)
+        lc_touch_region(&runner->context, walk->from, walk->from_el, LC_TOUCH_READ);
     if (lc_is_watched(&runner->context))
         lc_touch_region(&runner->context, walk->to, extent, LC_TOUCH_WRITE);
     struct grid grid = {

@@ -94,15 +94,19 @@ static void emit_blit(struct lc_builder *b, const void *data)
     lc_value position[3] = {lc_add(b, x.index, lc_lane_in_stamp(b, 0)), lc_add(b, y.index, lc_lane_in_stamp(b, 1)),
                             argument(b, arguments, first, 2)};
     /* Lanes outside the piece are dropped later, and must not be seen to read what the command does not. */
-    for (uint32_t axis = 0; axis < 2 && lc_builder_options(b)->watch; axis++)
-        position[axis] =
-            lc_clamp(b, position[axis], argument(b, arguments, offsetof(struct kernel_arguments, wanted_el), axis),
-                     lc_sub_imm(b, argument(b, arguments, end, axis), 1));
+    lc_value is_wanted = lc_bool(b, true);
+    for (uint32_t axis = 0; axis < 2 && lc_reports_accesses(lc_builder_options(b)); axis++) {
+        lc_value wanted_el = argument(b, arguments, offsetof(struct kernel_arguments, wanted_el), axis);
+        is_wanted = lc_and(b, is_wanted, lc_ule(b, wanted_el, position[axis]));
+        is_wanted = lc_and(b, is_wanted, lc_ult(b, position[axis], argument(b, arguments, end, axis)));
+    }
+    lc_if(b, is_wanted);
     struct lc_texel texel = read_source(b, key, arguments, position);
     struct lc_element_bits bits = lc_texel_pack(b, format, &texel);
     lc_value lane_B = lc_mul_imm(b, lc_lane_index(b), format->element_B);
     lc_element_store(b, format, &(struct lc_region){.host = lc_get(b, tile)}, &(struct lc_region_access){lane_B},
                      &bits);
+    lc_end(b);
     lc_set(b, tile, lc_add_imm(b, lc_get(b, tile), LC_MICRO_TILE_EL * format->element_B));
     lc_end_for(b, &x);
     lc_end_for(b, &y);

@@ -3,7 +3,6 @@
 #include "base/util.h"
 #include "device/surface/combine.h"
 #include "device/surface/move.h"
-#include "device/surface/touch.h"
 
 /* A strip is one row of the destination's micro-tiles, short enough that its source stays in the nearest cache. */
 enum { SIDE = LC_MICRO_TILE_SIDE_EL, QUAD_EL = 4, STRIP_EL = 256 };
@@ -156,14 +155,13 @@ void lc_halve_region(struct lc_runner *runner, const struct lc_format *format, s
     halving.function = (halve_function *)lc_require_code(runner->runtime, runner->runtime->code, &request);
     if (!halving.function)
         return;
-    if (lc_is_watched(&runner->context))
-        lc_touch_region(&runner->context, from,
-                        (struct lc_extent){2 * extent_el.width, 2 * extent_el.height, extent_el.depth}, LC_TOUCH_READ);
     lc_walk(runner, &(struct lc_walk){
                         .to = to,
                         .extent_el = extent_el,
                         .cost_B = QUAD_EL * format->element_B,
                         .visit = halve_piece,
                         .data = &halving,
+                        .from = from,
+                        .from_el = {2 * extent_el.width, 2 * extent_el.height, extent_el.depth},
                     });
 }

@@ -3,7 +3,6 @@
 
 #include "base/util.h"
 #include "device/surface/move.h"
-#include "device/surface/touch.h"
 #include "device/transfer/transfer.h"
 
 static void emit_resolve(struct lc_builder *b, const void *data)
@@ -84,14 +83,14 @@ static void run_resolve(struct lc_runner *runner, struct resolve *resolve)
     resolve->function = (lc_resolve_code *)lc_require_code(runner->runtime, runner->runtime->code, &request);
     if (!resolve->function)
         return;
-    if (lc_is_watched(&runner->context))
-        lc_touch_region(&runner->context, resolve->from, resolve->extent_el, LC_TOUCH_READ);
     lc_walk(runner, &(struct lc_walk){
                         .to = resolve->to,
                         .extent_el = lc_place_clip(resolve->to, lc_place_clip(resolve->from, resolve->extent_el)),
                         .cost_B = from->element_B * from->samples,
                         .visit = resolve_piece,
                         .data = resolve,
+                        .from = resolve->from,
+                        .from_el = resolve->extent_el,
                     });
 }
 

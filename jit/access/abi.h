@@ -1,6 +1,7 @@
 /* The data that generated code shares with the rest of the driver. */
 #pragma once
 
+#include "memory/access_event.h"
 #include "memory/address_space.h"
 
 enum {
@@ -109,25 +110,15 @@ struct lc_pending_sums {
     } entries[LC_PENDING_SUM_COUNT];
 };
 
-/* The command that a thread works for, while accesses are followed. */
-struct lc_watcher {
-    /* `kind` is an enum lc_touch_kind. */
-    void (*report)(const struct lc_watcher *watcher, struct lc_page_watch *watch, uint64_t offset_B, uint32_t kind);
-    /* For C code. The range lies in its table, which has a watch. */
-    void (*report_range)(const struct lc_watcher *watcher, const struct lc_buffer_range *range,
-                         enum lc_touch_kind kind);
-    struct lc_node *node; /* NULL: there is none */
-    uint32_t stamp;       /* its low bits, LC_TOUCH_KIND_BITS, are 0 */
-    uint32_t site;        /* a union lc_site_code */
-};
-
 /* One per thread that runs generated code; the first parameter of all of it. */
 struct lc_thread_context {
     const uint8_t *hole_page; /* what reads of an unbound page see */
     const _Atomic(struct lc_directory *) *directory;
     bool fast_paths; /* for C code */
     struct lc_watcher watcher;
-    void (*count)(_Atomic(uint8_t *) *entries, uint32_t counter, uint32_t lanes); /* lc_page_table_count */
+    struct lc_access_event event;                               /* generated code fills it in, and its site stays */
+    lc_listener *report;                                        /* lc_report_access */
+    void (*count)(_Atomic(uint8_t *) *entries, uint32_t lanes); /* lc_page_table_count */
     struct lc_recent_page recent_pages[LC_RECENT_PAGE_COUNT];
     struct lc_pending_sums pending_sums;
 

@@ -2,7 +2,6 @@
 
 #include "jit/access/abi.h"
 #include "jit/access/count.h"
-#include "jit/access/watch.h"
 
 /* How far apart the regions of the lanes may start and still share a lookup. With this limit an offset that overflows
  * when the distance is added cannot land in the range that find_common_page accepts. */
@@ -43,7 +42,6 @@ struct lc_translation lc_region_translate(struct lc_builder *b, const struct lc_
         lc_value bound = mask ? mask : lc_bool(b, true);
         return (struct lc_translation){lc_select(b, bound, lc_add(b, region->host, offset_B), hole), bound};
     }
-    lc_watch_touch(b, region, offset_B, mask);
     lc_value page = lc_ushr(b, lc_add(b, region->start_B, offset_B), lc_uconvert(b, LC_I64, region->page_shift));
 
     /* Work that a bind is not ordered with may see the entry before or after it, so one look is as good as many. */
@@ -54,7 +52,7 @@ struct lc_translation lc_region_translate(struct lc_builder *b, const struct lc_
                                      .flags = LC_ACCESS_CONSTANT},
                 LC_I64);
     lc_value bound = lc_ne_imm(b, entry, 0), within_B = within_page_B(b, region, offset_B);
-    lc_count_lookup(b, region, mask, page, bound);
+    lc_count_lookup(b, region->entries, page, mask);
     return (struct lc_translation){
         .address =
             lc_select(b, bound, lc_add(b, entry, within_B), lc_add(b, hole, lc_and_imm(b, within_B, LC_PAGE_B - 1))),
@@ -111,10 +109,10 @@ struct common_page {
 };
 
 /* Whether the compiler knows where the lanes lie relative to the lowest. Their page can then be found and tested in
- * scalar code, without a look at which of them take part. A watch must hear only of lanes that do. */
+ * scalar code, without a look at which of them take part. */
 static lc_value is_regular(struct lc_builder *b, const struct lc_region *region, lc_value offset_B)
 {
-    if (!region->safe_B || lc_builder_options(b)->watch || lc_builder_options(b)->count)
+    if (!region->safe_B)
         return lc_bool(b, false);
     lc_value regions = lc_or(b, lc_spread(b, region->entries), lc_spread(b, region->start_B));
     return lc_and(b, lc_eq_imm(b, regions, 0), lc_lt_imm(b, lc_spread(b, offset_B), CLOSE_LANES_B));
@@ -151,7 +149,6 @@ static struct common_page find_common_page(struct lc_builder *b, const struct lc
         .entries = lc_read_first(b, region->entries),
         .page_shift = lc_read_first(b, region->page_shift),
         .start_B = lc_read_first(b, region->start_B),
-        .touch = region->touch,
     };
     lc_value distance_B = lc_sub(b, region->start_B, first.start_B);
     if (lc_type_of(offset_B) == LC_I64) {
@@ -190,7 +187,6 @@ static struct common_page find_common_page(struct lc_builder *b, const struct lc
 static void perform_by_lane(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
                             const struct operation *op)
 {
-    lc_count_access(b, region, access->mask, LC_COUNTER_CROSSINGS);
     for (uint32_t i = 0; i < op->count; i++) {
         lc_value offset_B = lc_add_imm(b, access->offset_B, i * lc_type_size_B(op->type));
         struct lc_translation found = lc_region_translate(b, region, offset_B, access->mask);
@@ -295,10 +291,6 @@ static void perform_in_recent_page(struct lc_builder *b, const struct lc_region 
 static void access_region(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
                           struct operation *op)
 {
-    struct lc_region written = *region;
-    written.touch = LC_TOUCH_WRITE;
-    if (op->kind != LOAD)
-        region = &written;
     for (uint32_t i = 0; i < op->count; i++)
         op->results[i] = lc_variable(b, lc_const(b, op->type, 0));
     op->all_bound = lc_variable(b, lc_bool(b, true));
@@ -306,7 +298,6 @@ static void access_region(struct lc_builder *b, const struct lc_region *region, 
         .base = region->host, .offset = access->offset_B, .mask = access->mask, .flags = access->flags};
 
     if (region->host) {
-        lc_watch_touch(b, region, access->offset_B, access->mask);
         if (lc_type_of(at.offset) == LC_I64) {
             at.base = lc_add(b, at.base, at.offset);
             at.offset = NULL;
@@ -321,7 +312,6 @@ static void access_region(struct lc_builder *b, const struct lc_region *region, 
         lc_if_rarely(b, page.misses);
         perform_by_lane(b, region, access, op);
         lc_else(b);
-        lc_count_access(b, region, access->mask, LC_COUNTER_ONE_PAGE);
         at.base = page.base;
         at.offset = page.offset_B;
         /* A branch costs less than a mask. */

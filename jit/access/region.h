@@ -1,8 +1,8 @@
-/* Emits accesses to a resource's memory, through its page table. Holes read as zero, and swallow writes and atomics. */
+/* Emits accesses to a resource's memory, through its page table. Holes read as zero, and swallow writes and atomics.
+ * Nothing here makes an access event: see jit/access/watch.h. */
 #pragma once
 
 #include "jit/ir/builder.h"
-#include "memory/watch.h"
 
 /* A resource's bytes from some offset on. The values may vary by lane. */
 struct lc_region {
@@ -20,10 +20,6 @@ struct lc_region {
     lc_value recent_page;
     struct lc_region (*describe)(struct lc_builder *b, lc_value source);
     lc_value source;
-
-    /* What a watch is told of lookups. Stores and atomics set `touch` themselves. */
-    enum lc_touch_kind touch;
-    lc_value really_touched; /* if not NULL, false where a lookup is only a guess at what is needed */
 };
 
 /* The region of the `struct lc_located_buffer` at `located`. Unless `paged`, the buffer must be ordinary. */

@@ -1,8 +1,10 @@
-/* Emits the reports of what code touches, if the options ask for them; else nothing. */
+/* Emits access events, if the options ask for them; else nothing. An emitter reports what the program asks for, before
+ * it chooses a way to do it. Unless all events are wanted, the code filters them by the pages' marks. */
 #pragma once
 
 #include "jit/access/interface.h"
 #include "jit/access/region.h"
+#include "memory/watch.h"
 
 /* Where a thread is in its command's shaders. All zero: in none. */
 union lc_site_code {
@@ -17,5 +19,18 @@ union lc_site_code {
 /* The accesses that follow are at this site. */
 void lc_watch_site(struct lc_builder *b, union lc_site_code site);
 
-/* The lanes in `mask`, which may be NULL, touch these bytes. Only a page's first touch costs a call. */
-void lc_watch_touch(struct lc_builder *b, const struct lc_region *region, lc_value offset_B, lc_value mask);
+struct lc_watched_access {
+    lc_value offset_B, mask; /* as in struct lc_region_access */
+    uint32_t size_B;
+    enum lc_touch_kind kind;
+    bool is_atomic;
+    union lc_site_code site; /* all zero: the one that was set last */
+};
+
+void lc_watch_access(struct lc_builder *b, const struct lc_region *region, const struct lc_watched_access *access);
+
+/* These two spare an emitter the work of finding offsets. The first is false if no such access is ever reported. The
+ * second, for a uniform region where the first holds, is false if none between two uniform LC_I64 offsets would be. */
+bool lc_watch_reports(struct lc_builder *b, const struct lc_region *region, enum lc_touch_kind kind);
+lc_value lc_watch_wants(struct lc_builder *b, const struct lc_region *region, const lc_value limits_B[2],
+                        enum lc_touch_kind kind);

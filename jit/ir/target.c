@@ -18,7 +18,8 @@ struct lc_code_options lc_code_options_for(const struct lc_settings *settings)
     return (struct lc_code_options){
         .cpu = lc_cpu_traits(settings->cpu),
         .fast_paths = !(settings->debug & LC_DEBUG_NO_FAST_PATHS),
-        .watch = lc_settings_watch(settings),
+        .watch = lc_settings_follow_commands(settings),
+        .watch_all = settings->debug & LC_DEBUG_DUMP_ACCESSES,
         .count = lc_settings_count(settings),
         .flat_addresses = settings->translate == LC_TRANSLATE_NONE,
         .verify = settings->debug & LC_DEBUG_VERIFY_IR,
@@ -27,7 +28,7 @@ struct lc_code_options lc_code_options_for(const struct lc_settings *settings)
 
 struct lc_hash lc_hash_code_options(struct lc_hash key, const struct lc_code_options *options)
 {
-    const uint32_t words[] = {options->cpu->level, options->fast_paths, options->watch, options->count,
-                              options->flat_addresses};
+    const uint32_t words[] = {options->cpu->level, options->fast_paths, options->watch,
+                              options->watch_all,  options->count,      options->flat_addresses};
     return lc_hash_more(key, words, sizeof words);
 }

@@ -23,11 +23,17 @@ const struct lc_cpu_traits *lc_cpu_traits(enum lc_cpu_level level);
 struct lc_code_options {
     const struct lc_cpu_traits *cpu;
     bool fast_paths;
-    bool watch;          /* accesses are reported */
-    bool count;          /* lookups are counted */
+    bool watch;          /* each command's first touches of pages are reported */
+    bool watch_all;      /* and so are all its other accesses */
+    bool count;          /* lookups are counted, and all accesses that may need one are reported */
     bool flat_addresses; /* no resource has more than one page */
     bool verify;         /* the IR is checked after each pass; it changes no code, and is in no key */
 };
+
+static inline bool lc_reports_accesses(const struct lc_code_options *options)
+{
+    return options->watch || options->count;
+}
 
 struct lc_code_options lc_code_options_for(const struct lc_settings *settings);
 

@@ -51,13 +51,13 @@ static bool is_fixed_by_bindings(const struct inlining *in, lc_value value, uint
     return true;
 }
 
-/* Gives the access a recent page of its own, if it can have one. A watch and the counters need every lookup. */
+/* Gives the access a recent page of its own, if it can have one. */
 static bool keep_page(struct inlining *in, struct lc_region *region)
 {
     enum { MAX_DEPTH = 10 };
     const struct lc_code_options *options = lc_builder_options(in->b);
-    if (!in->environment->keeps_pages || in->recent_page_count == LC_RECENT_PAGE_COUNT || options->watch ||
-        !options->fast_paths || options->flat_addresses || !is_fixed_by_bindings(in, region->source, MAX_DEPTH))
+    if (!in->environment->keeps_pages || in->recent_page_count == LC_RECENT_PAGE_COUNT || !options->fast_paths ||
+        options->flat_addresses || !is_fixed_by_bindings(in, region->source, MAX_DEPTH))
         return false;
     size_t page_B = in->recent_page_count++ * sizeof(struct lc_recent_page);
     region->recent_page = lc_add_imm(in->b, lc_thread_context(in->b),
@@ -109,10 +109,10 @@ static struct lc_region locate(struct inlining *in, const struct lc_instr *instr
     }
 }
 
-static void mark_site(const struct inlining *in, const struct lc_instr *instr)
+static union lc_site_code site_of(const struct inlining *in, const struct lc_instr *instr)
 {
     uint32_t line = (union lc_intrinsic_code){.imm = instr->imm}.line;
-    lc_watch_site(in->b, (union lc_site_code){.in_shader = true, .stage = in->shader->info.stage, .line = line});
+    return (union lc_site_code){.in_shader = true, .stage = in->shader->info.stage, .line = line};
 }
 
 static void expand_memory(struct inlining *in, const struct lc_instr *instr, union lc_intrinsic_code code,
@@ -124,14 +124,20 @@ static void expand_memory(struct inlining *in, const struct lc_instr *instr, uni
     uint32_t count = code.id == LC_INTRINSIC_STORE ? instr->arg_count - 2 : instr->result_count;
     struct lc_region_access access;
     struct lc_region region = locate(in, instr, count * lc_type_size_B(type), &access);
-    if (region.entries && (!region.host || code.id != LC_INTRINSIC_LOAD))
-        mark_site(in, instr);
-    if (code.id == LC_INTRINSIC_LOAD) {
+    if (code.id != LC_INTRINSIC_LOAD)
+        access.mask = lc_and(b, access.mask, may_write(in));
+    lc_watch_access(b, &region,
+                    &(struct lc_watched_access){
+                        .offset_B = access.offset_B,
+                        .mask = access.mask,
+                        .size_B = count * lc_type_size_B(type),
+                        .kind = code.id == LC_INTRINSIC_LOAD ? LC_TOUCH_READ : LC_TOUCH_WRITE,
+                        .is_atomic = code.id == LC_INTRINSIC_ATOMIC,
+                        .site = site_of(in, instr),
+                    });
+    if (code.id == LC_INTRINSIC_LOAD)
         lc_region_load(b, &region, &access, type, count, results);
-        return;
-    }
-    access.mask = lc_and(b, access.mask, may_write(in));
-    if (code.id == LC_INTRINSIC_STORE)
+    else if (code.id == LC_INTRINSIC_STORE)
         lc_region_store(b, &region, &access, count, values);
     else
         results[0] = lc_region_atomic(b, &region, &access, code.variant, values[0], values[1]);
@@ -157,7 +163,7 @@ static void expand_image(const struct inlining *in, const struct lc_instr *instr
     for (uint32_t i = 0; i < instr->result_count; i++)
         variables[i] = lc_variable(b, lc_const(b, instr->result_types[i], 0));
 
-    mark_site(in, instr);
+    lc_watch_site(b, site_of(in, instr));
     lc_if(b, access.op.kind == LC_IMAGE_WRITE || access.op.kind == LC_IMAGE_ATOMIC ? may_write(in) : lc_bool(b, true));
     lc_label loop = lc_loop(b);
     access.image = first_descriptor(in, instr->args[0]);

@@ -2,6 +2,7 @@
 
 #include "sampler/fetch/cube.h"
 #include "sampler/fetch/patch.h"
+#include "sampler/fetch/report.h"
 #include "sampler/fetch/window.h"
 
 /* Taps, as they pass from one branch or iteration to the next. */
@@ -65,6 +66,45 @@ static struct lc_texel_site tap_site(const struct lc_operation *o, const struct 
     return site;
 }
 
+static lc_value wants_taps(const struct lc_operation *o, const struct lc_footprint *footprint)
+{
+    struct lc_builder *b = o->b;
+    struct lc_texel_group group = {footprint->level, footprint->slice};
+    lc_value crosses_edge = lc_bool(b, false);
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        const struct lc_axis *along = &footprint->axes[axis];
+        for (uint32_t i = 0; i < 2; i++) {
+            group.positions_px[axis][i] = along->texels[i % along->count];
+            if (footprint->face)
+                crosses_edge = lc_or(b, crosses_edge, lc_ne(b, along->unwrapped[i], along->texels[i]));
+        }
+    }
+    return lc_or(b, lc_any(b, crosses_edge), lc_wants_texels(o, &group));
+}
+
+/* A tap on the border asks for no texel. */
+static void report_taps(const struct lc_operation *o, const struct lc_footprint *footprint)
+{
+    struct lc_builder *b = o->b;
+    lc_if(b, footprint->mask ? footprint->mask : lc_bool(b, true));
+    lc_if_rarely(b, wants_taps(o, footprint));
+    struct lc_for tap = lc_for(b, lc_i32(b, 0), lc_i32(b, lc_tap_count(footprint)), lc_i32(b, 1));
+    struct lc_texel_site site = tap_site(o, footprint, tap.index);
+    site.mask = lc_bool(b, true);
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        const struct lc_axis *along = &footprint->axes[axis];
+        if (!along->on_border[0])
+            continue;
+        lc_value is_second = lc_ne_imm(b, lc_and_imm(b, tap.index, 1 << axis), 0);
+        lc_value on_border = lc_select(b, is_second, along->on_border[along->count - 1], along->on_border[0]);
+        site.mask = lc_and(b, site.mask, lc_not(b, on_border));
+    }
+    lc_report_texel(o, &site);
+    lc_end_for(b, &tap);
+    lc_end(b);
+    lc_end(b);
+}
+
 /* The way that always works. A gather is slow and its code is large, so the taps share one, in a loop that pushes them
  * through the variables. */
 static void gather_taps(const struct lc_operation *o, const struct lc_footprint *footprint,
@@ -92,8 +132,7 @@ static void gather_taps(const struct lc_operation *o, const struct lc_footprint 
 static bool taps_may_share_lookup(const struct lc_operation *o, const struct lc_footprint *footprint)
 {
     return o->view_class.paged && o->view_class.tiled && !o->view_class.wide && lc_tap_count(footprint) > 1 &&
-           !footprint->face && o->source.stored->element_width_px == 1 && lc_builder_options(o->b)->fast_paths &&
-           !lc_builder_options(o->b)->watch && !lc_builder_options(o->b)->count;
+           !footprint->face && o->source.stored->element_width_px == 1 && lc_builder_options(o->b)->fast_paths;
 }
 
 static void gather_tap(const struct lc_operation *o, lc_value base, const struct lc_region_access *access,
@@ -162,6 +201,8 @@ static void try_fast_ways(const struct lc_operation *o, const struct lc_footprin
 struct lc_taps lc_load_taps(const struct lc_operation *o, const struct lc_footprint *footprint)
 {
     struct lc_builder *b = o->b;
+    if (lc_reports_texels(o, footprint->level))
+        report_taps(o, footprint);
     struct tap_variables variables = declare_taps(o, footprint);
     lc_label done = lc_block(b);
     if (lc_builder_options(o->b)->fast_paths && lc_image_op_axes(o->op) > 1 && !o->op.multisampled &&

@@ -1,6 +1,5 @@
 #include "sampler/fetch/patch.h"
 
-#include "jit/access/count.h"
 #include "sampler/blocks/pick.h"
 #include "sampler/fetch/placing.h"
 
@@ -154,7 +153,6 @@ static struct contents load_patch(const struct lc_operation *o, const struct lc_
 {
     struct lc_builder *b = o->b;
     struct lc_region region = lc_level_region(o, footprint->level);
-    region.really_touched = footprint->mask ? lc_any(b, footprint->mask) : NULL;
     struct lc_translation start = lc_region_translate(b, &region, offset_B, NULL);
     struct contents contents = {offset_B, start.bound};
     uint32_t word_count = lc_element_words(o->source.stored);
@@ -288,9 +286,6 @@ struct lc_taps lc_if_in_patch(const struct lc_operation *o, const struct lc_foot
     }
     lc_if(b, lc_and(b, fits, is_whole));
 
-    const struct lc_region region = lc_level_region(o, footprint->level);
-    if (o->view_class.paged)
-        lc_count_access(b, &region, footprint->mask, LC_COUNTER_ONE_PAGE);
     struct lc_taps taps;
     struct contents contents[2] = {0}; /* at most one axis has a patch for each tap */
     for (uint32_t tap = 0; tap < lc_tap_count(footprint); tap++) {

@@ -1,6 +1,5 @@
 #include "sampler/fetch/window.h"
 
-#include "jit/access/count.h"
 #include "sampler/blocks/lanes.h"
 #include "sampler/blocks/pick.h"
 #include "sampler/fetch/placing.h"
@@ -67,15 +66,6 @@ static struct window place_window(const struct lc_operation *o, const struct lc_
     return window;
 }
 
-/* The number of the tile that a tap is in, in row order. */
-static lc_value tile_of_tap(const struct window *window, uint32_t tap)
-{
-    struct lc_builder *b = window->o->b;
-    lc_value column = lc_ushr_imm(b, window->texels[0][tap & 1], window->tile_shift);
-    lc_value row = lc_ushr_imm(b, window->texels[1][tap >> 1], window->tile_shift);
-    return lc_add(b, lc_mul_imm(b, row, window->side), column);
-}
-
 /* ---- Addressing ---- */
 
 /* In row order. */
@@ -106,22 +96,11 @@ static lc_value tile_offset_B(const struct window *window, uint32_t axis, uint32
     return lc_axis_offset_B(o, level, axis, lc_shl_imm(o->b, tile, window->tile_shift - BLOCK_SHIFT), LC_I64);
 }
 
-/* A bit for each tile that some lane's footprint reaches. Only a watch uses it. */
-static lc_value picked_tiles(const struct window *window)
-{
-    struct lc_builder *b = window->o->b;
-    lc_value bits = lc_i32(b, 0), mask = window->footprint->mask;
-    for (uint32_t tap = 0; tap < lc_tap_count(window->footprint); tap++)
-        bits = lc_or(b, bits, lc_shl(b, lc_i32(b, 1), tile_of_tap(window, tap)));
-    return lc_reduce(b, LC_OP_OR, mask ? lc_select(b, mask, bits, lc_i32(b, 0)) : bits);
-}
-
 static void address_each_tile(const struct window *window, struct tiles *tiles)
 {
     const struct lc_operation *o = window->o;
     struct lc_builder *b = o->b;
     struct lc_region region = lc_level_region(o, window->footprint->level);
-    lc_value picked = picked_tiles(window);
     lc_value slice_B = lc_axis_offset_B(o, window->footprint->level, 2, window->slice, LC_I64);
     tiles->holes = lc_i32(b, 0);
     for (uint32_t i = 0; i < tiles->count; i++) {
@@ -131,7 +110,6 @@ static void address_each_tile(const struct window *window, struct tiles *tiles)
             tiles->addresses[i] = lc_add(b, lc_add(b, region.host, row_B), x_B);
             continue;
         }
-        region.really_touched = lc_ne_imm(b, lc_and_imm(b, picked, 1 << i), 0);
         struct lc_translation tile = lc_region_translate(b, &region, lc_add(b, row_B, x_B), NULL);
         tiles->addresses[i] = tile.address;
         tiles->holes = lc_or(b, tiles->holes, lc_select(b, tile.bound, lc_i32(b, 0), lc_i32(b, 1 << i)));
@@ -158,7 +136,6 @@ static void if_in_one_page(const struct window *window, struct tiles *tiles)
     struct lc_region region = lc_level_region(o, level);
     lc_value within_B = lc_and_imm(b, lc_add(b, region.start_B, offset_B), LC_PAGE_B - 1);
     lc_if(b, lc_and(b, is_regular, lc_ult_imm(b, lc_add(b, within_B, span_B), LC_PAGE_B)));
-    region.really_touched = window->footprint->mask ? lc_any(b, window->footprint->mask) : NULL;
     struct lc_translation first = lc_region_translate(b, &region, offset_B, NULL);
     tiles->holes = lc_select(b, first.bound, lc_i32(b, 0), lc_i32(b, -1));
     for (uint32_t i = 0; i < tiles->count; i++) {
@@ -220,7 +197,6 @@ static void load_paged_tiles(const struct window *window, struct tiles *tiles)
     struct lc_local *holes = lc_variable(b, lc_i32(b, 0)), *words[MAX_WORDS * MAX_TILES];
     for (uint32_t i = 0; i < count; i++)
         words[i] = lc_variable(b, lc_i32(b, 0));
-    const struct lc_region region = lc_level_region(o, window->footprint->level);
     for (uint32_t branch = 0; branch < 2; branch++) {
         if (branch == 0) {
             if_in_one_page(window, tiles);
@@ -228,7 +204,6 @@ static void load_paged_tiles(const struct window *window, struct tiles *tiles)
             lc_else(b);
             address_each_tile(window, tiles);
         }
-        lc_count_access(b, &region, window->footprint->mask, branch == 0 ? LC_COUNTER_ONE_PAGE : LC_COUNTER_CROSSINGS);
         load_tiles(o, tiles);
         prefetch_tiles(window, tiles);
         lc_set(b, holes, tiles->holes);

@@ -1,5 +1,6 @@
 /* Operations on one texel, by integer coordinates: fetch, write and atomics. */
 #include "sampler/fetch/footprint.h"
+#include "sampler/fetch/report.h"
 
 static lc_value slice_of(const struct lc_operation *o)
 {
@@ -89,8 +90,7 @@ static lc_value texel_operand(const struct lc_operation *o, uint32_t first, enum
 static bool may_be_aligned(const struct lc_operation *o)
 {
     if (!lc_builder_options(o->b)->fast_paths || lc_image_op_axes(o->op) < 2 || o->op.multisampled ||
-        o->op.is_volatile || lc_builder_options(o->b)->watch || lc_builder_options(o->b)->count ||
-        !lc_is_pow2(o->source.format->element_B))
+        o->op.is_volatile || !lc_is_pow2(o->source.format->element_B))
         return false;
     if (!o->view_class.tiled)
         return lc_lane_extent(o->op, 1) == 1 && !o->view_class.paged;
@@ -155,6 +155,7 @@ void lc_emit_write(const struct lc_operation *o)
 
     struct lc_level_loop loop = for_wanted_levels(o);
     struct lc_texel_site site = locate(o, loop.index);
+    lc_report_texel(o, &site);
     if (may_be_aligned(o)) {
         write_if_aligned(o, &site, &bits);
         lc_else(o->b);
@@ -175,6 +176,7 @@ lc_value lc_emit_image_atomic(const struct lc_operation *o)
     enum lc_type type = o->op.is_float ? lc_float_type(bits) : lc_int_type(bits);
     lc_value comparator = o->op.variant == LC_ATOMIC_COMPARE_EXCHANGE ? texel_operand(o, 2, type) : NULL;
     struct lc_texel_site site = locate(o, lc_i32(o->b, 0));
+    lc_report_texel(o, &site);
     struct lc_region region = lc_level_region(o, site.level);
     struct lc_region_access access = lc_site_access(o, &site);
     return lc_region_atomic(o->b, &region, &access, o->op.variant, texel_operand(o, 0, type), comparator);

@@ -1,6 +1,7 @@
 subdir('check')
 subdir('raster')
 driver_tests += {
+  'device/access_events': [base_dep],
   'device/commands': [],
   'device/ordering': [threads],
   'device/same_bits': [base_dep],

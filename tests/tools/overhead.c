@@ -56,6 +56,17 @@ Test(stats, ordinary_buffers_are_looked_up_only_when_all_is_translated)
     EXPECT_AT(expect_two_reads(device_stats("--translate all", "ordinary")), "/holes_hit", "0");
 }
 
+Test(stats, accesses_are_the_programs_and_lookups_are_the_codes)
+{
+    setenv("LACUNA_DEBUG", "no-fast-paths", true);
+    json_object *device = device_stats("", "buffer");
+    json_object *values = find_where(at(device, "/resources"), "/name", "values");
+    EXPECT_AT(values, "/lookups", "17");
+    EXPECT_AT(values, "/one_page_accesses", "1");
+    EXPECT_AT(values, "/page_crossings", "1");
+    EXPECT_AT(values, "/holes_hit", "14");
+}
+
 Test(stats, can_hold_times_alone)
 {
     json_object *device = device_stats("--measure times", "buffer");

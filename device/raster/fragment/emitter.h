@@ -31,6 +31,7 @@ struct lc_fragment_key {
     struct lc_advanced_blend advanced_blend;
     bool depth_feedback_loop, smooth_lines, no_shortcuts;
     uint8_t buffer_variant;
+    bool shades_hidden; /* the tests come last even where the shader cannot tell, which only its accesses could show */
 };
 
 struct lc_fragment_request {

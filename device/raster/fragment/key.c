@@ -14,7 +14,7 @@ enum lc_test_order lc_test_order(const struct lc_shader *shader, const struct lc
         return LC_TESTS_FIRST;
     const struct lc_shader_info *info = &shader->info;
     if (info->writes_memory || info->uses_subgroups || info->outputs[LC_SLOT_DEPTH] ||
-        info->outputs[LC_SLOT_STENCIL_REFERENCE] || key->no_shortcuts)
+        info->outputs[LC_SLOT_STENCIL_REFERENCE] || key->shades_hidden)
         return LC_TESTS_LAST;
     /* An input attachment may be the very depth or stencil that the tests write. */
     bool must_precede_writes =
@@ -94,7 +94,9 @@ static void set_shader_key(struct lc_fragment_request *request, const struct lc_
     }
 }
 
-static void describe_shortcuts(struct lc_draw_state *state, const struct lc_fragment_request *request)
+/* Regrouping would change the lanes of access events, and skipping would leave some out. */
+static void describe_shortcuts(struct lc_draw_state *state, const struct lc_fragment_request *request,
+                               const struct lc_code_options *options)
 {
     static const int8_t directions[VK_COMPARE_OP_ALWAYS + 1] = {
         [VK_COMPARE_OP_LESS] = 1,
@@ -103,13 +105,12 @@ static void describe_shortcuts(struct lc_draw_state *state, const struct lc_frag
         [VK_COMPARE_OP_GREATER_OR_EQUAL] = -1,
     };
     const struct lc_fragment_key *key = &request->key;
+    bool allowed = options->fast_paths && !options->watch_all;
     state->depth_direction = (int32_t)directions[key->depth_compare % LC_COUNT(directions)];
     state->regroups =
-        !key->no_shortcuts &&
-        !(request->shader && (request->shader->info.uses_subgroups || request->shader->info.writes_memory));
+        allowed && !(request->shader && (request->shader->info.uses_subgroups || request->shader->info.writes_memory));
     state->writes_depth = key->depth_write;
-    state->skips_hidden =
-        !key->no_shortcuts && !key->stencil_write && lc_test_order(request->shader, key) != LC_TESTS_LAST;
+    state->skips_hidden = allowed && !key->stencil_write && lc_test_order(request->shader, key) != LC_TESTS_LAST;
 }
 
 static uint32_t sparse_targets(const struct lc_fragment_request *request, const struct lc_rendering *rendering)
@@ -179,7 +180,9 @@ void lc_request_fragment_function(struct lc_pending_code *pending, struct lc_dra
     memset(&request, 0, sizeof request);
     request.layout = state->layout;
     request.key.samples = state->samples->count;
-    request.key.no_shortcuts = !pending->runtime->options->fast_paths;
+    const struct lc_code_options *options = pending->runtime->options;
+    request.key.no_shortcuts = !options->fast_paths;
+    request.key.shades_hidden = !options->fast_paths && !lc_reports_accesses(options);
 
     const struct lc_format *depth = usable_format(state, rendering, LC_DEPTH_TARGET);
     if (depth && (render->depth.test || render->depth.bounds_test))
@@ -194,13 +197,13 @@ void lc_request_fragment_function(struct lc_pending_code *pending, struct lc_dra
     if (request.shader)
         set_shader_key(&request, state, rendering);
     /* A watch would miss the accesses of hidden fragments. */
-    if (request.shader && !pending->runtime->options->watch && is_deferrable(&request, state, rendering)) {
+    if (request.shader && !options->watch && is_deferrable(&request, state, rendering)) {
         request.key.role = LC_ROLE_DEFERRABLE;
         tests.key.role = LC_ROLE_TEST;
         request_function(pending, state, &tests, &state->test);
     }
     request_function(pending, state, &request, &state->shade);
-    describe_shortcuts(state, &request);
-    if (!pending->runtime->options->watch && !pending->runtime->options->count)
+    describe_shortcuts(state, &request, options);
+    if (!options->watch)
         state->sparse_targets = sparse_targets(&request, rendering);
 }

@@ -3,6 +3,7 @@
 #include "device/raster/common/statistics.h"
 #include "device/raster/fragment/deferral.h"
 #include "device/raster/fragment/occlusion.h"
+#include "device/raster/fragment/touch.h"
 #include "device/surface/touch.h"
 
 #include <string.h>
@@ -141,16 +142,6 @@ static void paint_bin(struct lc_painter *painter, struct lc_thread_context *cont
     lc_occlusion_after_bin(&painter->occlusion, job);
 }
 
-static void touch_tile(struct lc_thread_context *context, const struct lc_tile_work *work,
-                       const struct lc_bin_state *state, const struct lc_tile_area *area)
-{
-    struct lc_rect rect = lc_rect_intersect(area->rect, state->scissor);
-    VkExtent2D extent_px = {(uint32_t)(rect.high[0] - rect.low[0]), (uint32_t)(rect.high[1] - rect.low[1])};
-    if (!lc_rect_is_empty(rect))
-        lc_touch_drawn(context, work->framebuffer->rendering, state->draw->render,
-                       (VkRect2D){{rect.low[0], rect.low[1]}, extent_px}, area->layer);
-}
-
 /* Hands what the job has counted to the tally that it was for, and counts for `tally` from now on. */
 static void count_for(struct lc_painter *painter, struct lc_counters *tally)
 {
@@ -218,8 +209,8 @@ void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context
         prefetch_bins(work, index + 1);
         count_for(painter, state_at(work, index)->tally);
         paint_bin(painter, context, work, index);
-        if (lc_is_watched(context) && job->run_count)
-            touch_tile(context, work, job->state, &area);
+        LC_FOREACH_BIT (target, lc_is_watched(context) && job->run_count ? framebuffer->used : 0)
+            lc_touch_covered(context, job, &painter->targets[target], (uint32_t)target);
     }
     lc_deferral_flush(&painter->deferral, context, job);
     count_for(painter, NULL);

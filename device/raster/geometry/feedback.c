@@ -12,15 +12,16 @@ struct capture {
     uint32_t length_B; /* with those words */
 };
 
-void lc_feedback_begin(struct lc_feedback *feedback, const struct lc_transform_feedback *command)
+void lc_feedback_begin(struct lc_feedback *feedback, const struct lc_transform_feedback *command,
+                       struct lc_thread_context *context)
 {
-    *feedback = (struct lc_feedback){.active = true};
+    *feedback = (struct lc_feedback){.active = true, .context = context};
     for (uint32_t i = 0; i < LC_MAX_XFB_BUFFERS; i++) {
         uint32_t written_B = 0;
         if (command->counters[i].table)
             lc_page_table_read(command->counters[i].table, command->counters[i].offset_B, &written_B, sizeof written_B);
         feedback->buffers[i] = command->buffers[i];
-        feedback->written_B[i] = feedback->touched_B[i] = written_B;
+        feedback->written_B[i] = written_B;
     }
 }
 
@@ -65,9 +66,12 @@ static void write_vertex(struct lc_feedback *feedback, const struct lc_draw_stat
          output++) {
         const struct lc_buffer_range *range = &feedback->buffers[output->buffer];
         uint64_t offset_B = feedback->written_B[output->buffer] + output->offset_B;
-        if (buffers >> output->buffer & 1 && offset_B + 4 <= range->size_B)
-            lc_page_table_write(range->table, range->offset_B + offset_B,
-                                vertex + state->layout->offset_B[output->slot], 4);
+        if (!(buffers >> output->buffer & 1) || offset_B + 4 > range->size_B)
+            continue;
+        const struct lc_buffer_range word = {range->table, range->offset_B + offset_B, 4};
+        if (lc_is_watched(feedback->context))
+            lc_touch_bytes(feedback->context, word, LC_TOUCH_WRITE);
+        lc_page_table_write(word.table, word.offset_B, vertex + state->layout->offset_B[output->slot], word.size_B);
     }
     LC_FOREACH_BIT (buffer, buffers)
         feedback->written_B[buffer] += info->xfb.stride_B[buffer];
@@ -90,18 +94,6 @@ static uint32_t write_capture(struct lc_feedback *feedback, const struct lc_fron
             write_vertex(feedback, capture->state, buffers, front->memory.data + primitive[corner]);
     }
     return capture->count;
-}
-
-void lc_feedback_touch(struct lc_feedback *feedback, struct lc_thread_context *context)
-{
-    for (uint32_t i = 0; i < LC_MAX_XFB_BUFFERS; i++) {
-        const struct lc_buffer_range *buffer = &feedback->buffers[i];
-        uint64_t size_B = feedback->written_B[i] - feedback->touched_B[i];
-        lc_touch_bytes(context,
-                       (struct lc_buffer_range){buffer->table, buffer->offset_B + feedback->touched_B[i], size_B},
-                       LC_TOUCH_WRITE);
-        feedback->touched_B[i] = feedback->written_B[i];
-    }
 }
 
 void lc_feedback_write(struct lc_feedback *feedback, const struct lc_front *front, uint32_t begin_B, uint32_t end_B)

@@ -168,12 +168,12 @@ void lc_stage_shade_vertices(struct lc_stage_emitter *e, const struct lc_stage_o
     struct lc_builder *b = e->b;
     lc_value count = LC_STAGE_FIELD(e, LC_I32, count);
     struct lc_for loop = lc_for(b, lc_i32(b, 0), count, lc_i32(b, LC_LANES));
-    prepare(e, loop.index);
 
-    /* The padding repeats the last invocation, which only a shader's writes could tell. */
-    bool masked = e->shader->info.writes_memory;
+    /* The padding repeats the last invocation, which only a shader's writes and access events could tell. */
+    bool masked = e->shader->info.writes_memory || lc_builder_options(b)->watch_all;
     if (masked)
         lc_if(b, lc_ult(b, lc_add(b, loop.index, lc_lane_index(b)), count));
+    prepare(e, loop.index);
     lc_stage_inline(e, ops);
     lc_value header[4] = {0};
     if (e->shader == e->state->linkage->last)

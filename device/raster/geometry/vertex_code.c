@@ -1,5 +1,6 @@
 /* The vertex stage's function: attribute fetch, the shader and the projection. */
 #include "device/raster/geometry/stage_emitter.h"
+#include "jit/access/watch.h"
 #include "sampler/format/texel.h"
 
 #include <string.h>
@@ -47,6 +48,8 @@ static struct lc_element_bits load_element(const struct vertex_emitter *e, uint3
         .flags = LC_ACCESS_CONSTANT,
     };
     struct lc_region region = lc_buffer_region(b, source, paged);
+    lc_watch_access(b, &region,
+                    &(struct lc_watched_access){access.offset_B, access.mask, format->element_B, LC_TOUCH_READ});
     struct lc_element_bits bits;
     lc_element_load(b, format, &region, &access, &bits);
     return bits;
