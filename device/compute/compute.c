@@ -109,7 +109,7 @@ static void emit_workgroup(struct lc_builder *b, const void *data)
     for (uint32_t axis = 0, pitch = 1; axis < 3; pitch *= size[axis++])
         stage.local_id[axis] = local_coordinate(b, &stage, pitch, size[axis], invocations);
 
-    lc_shader_read_descriptors(b, shader, bindings);
+    lc_shader_read_descriptors(b, shader, bindings, variant->buffers);
     const struct lc_shader_environment environment = {
         .ops = &ops,
         .stage = &stage,

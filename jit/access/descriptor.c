@@ -31,6 +31,11 @@ static lc_value named_slot(struct lc_builder *b, lc_value index)
     return slot_at(b, lc_umin(b, index, LC_FIELD(b, LC_I32, lc_emit_directory(b), struct lc_directory, last_index)));
 }
 
+lc_value lc_descriptor_slot(struct lc_builder *b, lc_value descriptor)
+{
+    return named_slot(b, DESCRIPTOR_FIELD(b, LC_I32, descriptor, resource.index));
+}
+
 static struct lc_region slot_region(struct lc_builder *b, lc_value slot, lc_value start_B, bool paged)
 {
     return (struct lc_region){
@@ -43,8 +48,8 @@ static struct lc_region slot_region(struct lc_builder *b, lc_value slot, lc_valu
 
 struct lc_region lc_descriptor_region(struct lc_builder *b, lc_value descriptor, bool paged)
 {
-    return slot_region(b, named_slot(b, DESCRIPTOR_FIELD(b, LC_I32, descriptor, resource.index)),
-                       DESCRIPTOR_FIELD(b, LC_I64, descriptor, range.offset_B), paged);
+    return slot_region(b, lc_descriptor_slot(b, descriptor), DESCRIPTOR_FIELD(b, LC_I64, descriptor, range.offset_B),
+                       paged);
 }
 
 lc_value lc_emit_buffer_size(struct lc_builder *b, lc_value descriptor)

@@ -12,6 +12,9 @@ lc_value lc_descriptor_at(struct lc_builder *b, lc_value bindings, struct lc_des
 /* The address of the device's `struct lc_directory`. */
 lc_value lc_emit_directory(struct lc_builder *b);
 
+/* The slot of a descriptor's resource, in a form that only this module reads. */
+lc_value lc_descriptor_slot(struct lc_builder *b, lc_value descriptor);
+
 /* The range of a buffer's or a texel buffer's descriptor. Unless `paged`, the buffer must be ordinary. */
 struct lc_region lc_descriptor_region(struct lc_builder *b, lc_value descriptor, bool paged);
 

@@ -224,13 +224,17 @@ static lc_value early_descriptor(struct lc_builder *b, lc_value bindings, struct
     return place.index < LC_UNBOUND_SET_COUNT ? lc_descriptor_at(b, bindings, place, lc_i32(b, 0)) : NULL;
 }
 
-void lc_shader_read_descriptors(struct lc_builder *b, const struct lc_shader *shader, lc_value bindings)
+void lc_shader_read_descriptors(struct lc_builder *b, const struct lc_shader *shader, lc_value bindings,
+                                uint32_t buffer_variant)
 {
     const struct lc_descriptor_uses *uses = &shader->info.descriptors;
     lc_emit_directory(b);
     for (uint32_t i = 0; i < uses->buffers.count; i++) {
         lc_value descriptor = early_descriptor(b, bindings, uses->buffers.places[i]);
-        if (descriptor) {
+        /* With more than the slot at hand, LLVM would also hoist the arithmetic of the rare paths between pages. */
+        if (descriptor && buffer_variant & LC_BUFFERS_PAGED) {
+            lc_descriptor_slot(b, descriptor);
+        } else if (descriptor) {
             lc_descriptor_region(b, descriptor, false);
             lc_emit_buffer_size(b, descriptor);
         }

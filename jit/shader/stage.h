@@ -49,7 +49,8 @@ struct lc_shader_environment {
 
 /* Optional, before the stage's loops: reads the descriptors that the shader lists. The builder merges the shader's own
  * reads with these, and what it does not read is dropped. */
-void lc_shader_read_descriptors(struct lc_builder *b, const struct lc_shader *shader, lc_value bindings);
+void lc_shader_read_descriptors(struct lc_builder *b, const struct lc_shader *shader, lc_value bindings,
+                                uint32_t buffer_variant);
 
 void lc_shader_inline(struct lc_builder *b, const struct lc_shader *shader,
                       const struct lc_shader_environment *environment);

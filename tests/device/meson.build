@@ -6,5 +6,6 @@ driver_tests += {
   'device/ordering': [threads],
   'device/same_bits': [base_dep],
   'device/transfer': [],
+  'device/variants': [],
 }
 unit_tests += {'device/move': [device_dep], 'device/scheduling': [device_dep], 'device/timeline': [device_dep]}

@@ -125,7 +125,7 @@ static void emit_stage(struct lc_builder *b, const struct lc_shader *shader, uni
     } else if (lc_stage_has(info->stage, LC_HAS_BARRIERS)) {
         lc_run_per_subgroup(b, 2);
     }
-    lc_shader_read_descriptors(b, shader, environment.bindings);
+    lc_shader_read_descriptors(b, shader, environment.bindings, environment.buffer_variant);
     lc_shader_inline(b, shader, &environment);
 }
 

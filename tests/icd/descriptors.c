@@ -43,14 +43,6 @@ static struct vkx_pipeline create_pipeline(const char *glsl, struct vkx_set set)
     return vkx_create_compute(vk, &(struct vkx_compute_info){test_glsl("comp", glsl), {set}});
 }
 
-static void dispatch(const struct vkx_pipeline *pipeline)
-{
-    VkCommandBuffer commands = vkx_begin(vk);
-    vkx_bind(commands, pipeline);
-    vkCmdDispatch(commands, 1, 1, 1);
-    vkx_finish(vk, commands);
-}
-
 /* Ranges of one buffer; the first word of range n is 100 + n. */
 static void create_words(VkDescriptorBufferInfo ranges[WORD_COUNT])
 {
@@ -103,7 +95,7 @@ DriverTest(descriptors, templates_and_copies_run_on_into_the_next_binding, .brea
         layout(binding = 1) buffer A { uint word; } a[2];
         layout(binding = 3) buffer B { uint word; } b[2];
         void main() { result = uvec4(a[0].word, a[1].word, b[0].word, b[1].word); }), (struct vkx_set){set, layout});
-    dispatch(&pipeline);
+    test_dispatch(&pipeline);
     test_check_words(out.data, (uint32_t[]){100, 101, 103, 105}, 4, "words");
 }
 
@@ -129,7 +121,7 @@ DriverTest(descriptors, inline_blocks_are_written_and_copied_by_the_byte)
         layout(binding = 0) uniform Block { uvec4 rows[3]; };
         layout(binding = 1) buffer Out { uvec4 result; };
         void main() { result = rows[2]; }), (struct vkx_set){set, layout});
-    dispatch(&pipeline);
+    test_dispatch(&pipeline);
     test_check_words(out.data, (uint32_t[]){1, 3, 4, 4}, 4, "words");
 }
 

@@ -9,8 +9,10 @@ registry_facts = custom_target('registry_facts',
 
 driver_tests += {
   'icd/capabilities': [declare_dependency(sources: registry_facts)],
+  'icd/descriptor_bytes': [declare_dependency(sources: icd_tables[3])],
   'icd/descriptors': [],
   'icd/external': [dependency('libdrm').partial_dependency(compile_args: true, includes: true)],
+  'icd/null_descriptors': [],
   'icd/objects': [],
   'icd/quirks': [],
   'icd/recording': [],

@@ -67,6 +67,23 @@ Test(address_space, freed_slot_comes_back_last_and_with_another_generation)
     cr_assert_neq(name.generation, first.generation);
 }
 
+/* No slot is passed twice, so the time is linear. */
+Test(address_space, replacing_the_oldest_and_the_newest_takes_each_next_slot)
+{
+    enum { LIVE = 50000 };
+    static struct lc_slot_name names[LIVE];
+    for (uint32_t i = 0; i < LIVE; i++)
+        names[i] = add(LC_WITH_ADDRESS);
+    uint32_t out_of_turn = 0;
+    for (uint32_t i = 0; i < 2 * LIVE; i++) {
+        struct lc_slot_name *name = &names[i % 2 ? LIVE - 1 : 0];
+        lc_address_space_remove(space, *name);
+        *name = add(LC_WITH_ADDRESS);
+        out_of_turn += name->index != LIVE + 1 + i;
+    }
+    cr_assert_eq(out_of_turn, 0);
+}
+
 Test(address_space, addresses_do_not_depend_on_objects_that_have_none)
 {
     uint64_t alone = lc_slot_address(add(LC_WITH_ADDRESS));

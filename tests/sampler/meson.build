@@ -1,5 +1,6 @@
 unit_tests += {
   'sampler/blocks': [sampler_dep],
+  'sampler/classes': [sampler_dep],
   'sampler/format_table': [sampler_dep],
 }
 driver_tests += {

@@ -100,11 +100,19 @@ static const struct {
     FEATURES(vertex_input_dynamic_state, VERTEX_INPUT_DYNAMIC_STATE),
 };
 
-/* Links the supported features of the test's extensions in front of `next`. */
+static bool is_chained(const VkBaseInStructure *chain, VkStructureType type)
+{
+    while (chain && chain->sType != type)
+        chain = chain->pNext;
+    return chain;
+}
+
+/* Links the supported features of the test's extensions in front of `next`, unless that has its own choice. */
 static void *chain_extension_features(void *next)
 {
     for (size_t i = 0; i < LC_COUNT(extension_features); i++) {
-        if (!is_listed(opened_with.extensions, extension_features[i].extension))
+        if (!is_listed(opened_with.extensions, extension_features[i].extension) ||
+            is_chained(next, extension_features[i].type))
             continue;
         VkBaseOutStructure *features = test_alloc(MAX_FEATURES_B);
         features->sType = extension_features[i].type;

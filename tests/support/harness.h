@@ -113,6 +113,14 @@ VkQueryPool test_query_pool(VkQueryType type, uint32_t count, VkQueryPipelineSta
 /* The values of one query. */
 const uint32_t *test_query_result(VkQueryPool pool, uint32_t query);
 
+/* A set that is still to be written. With the flag for pushed descriptors it is only a layout; with that for updates
+ * after binding, all bindings allow them, and need not be written whole. */
+struct vkx_set test_create_set(const VkDescriptorSetLayoutBinding *bindings, uint32_t count,
+                               VkDescriptorSetLayoutCreateFlags flags);
+
+/* One workgroup, with the pipeline's sets. */
+void test_dispatch(const struct vkx_pipeline *pipeline);
+
 struct test_compute_info {
     const char *glsl;
     struct vkx_shader shader;                      /* in place of `glsl`; its constants apply to both */

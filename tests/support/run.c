@@ -28,6 +28,50 @@ const uint32_t *test_query_result(VkQueryPool pool, uint32_t query)
     return values;
 }
 
+struct vkx_set test_create_set(const VkDescriptorSetLayoutBinding *bindings, uint32_t count,
+                               VkDescriptorSetLayoutCreateFlags flags)
+{
+    bool after_bind = flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_UPDATE_AFTER_BIND_POOL_BIT;
+    VkDescriptorBindingFlags each[VKX_MAX_BINDINGS];
+    VkDescriptorPoolSize sizes[VKX_MAX_BINDINGS];
+    for (uint32_t i = 0; i < count; i++) {
+        each[i] = VK_DESCRIPTOR_BINDING_UPDATE_AFTER_BIND_BIT | VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT;
+        sizes[i] = (VkDescriptorPoolSize){bindings[i].descriptorType, bindings[i].descriptorCount};
+    }
+    VkDescriptorSetLayoutBindingFlagsCreateInfo binding_flags = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO, NULL, after_bind ? count : 0, each};
+    VkDescriptorSetLayoutCreateInfo layout = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, &binding_flags,
+                                              flags, count, bindings};
+    struct vkx_set set = {0};
+    VKX_CHECK(vkCreateDescriptorSetLayout(vk->device, &layout, NULL, &set.layout));
+    VKX_OWN(vk, DESCRIPTOR_SET_LAYOUT, set.layout);
+    if (flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR)
+        return set;
+
+    VkDescriptorPoolInlineUniformBlockCreateInfo blocks = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO, NULL, count};
+    VkDescriptorPoolCreateInfo pool = {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
+                                       &blocks,
+                                       after_bind ? VK_DESCRIPTOR_POOL_CREATE_UPDATE_AFTER_BIND_BIT : 0,
+                                       1,
+                                       count,
+                                       sizes};
+    VkDescriptorSetAllocateInfo allocate = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, NULL, VK_NULL_HANDLE, 1,
+                                            &set.layout};
+    VKX_CHECK(vkCreateDescriptorPool(vk->device, &pool, NULL, &allocate.descriptorPool));
+    VKX_OWN(vk, DESCRIPTOR_POOL, allocate.descriptorPool);
+    VKX_CHECK(vkAllocateDescriptorSets(vk->device, &allocate, &set.handle));
+    return set;
+}
+
+void test_dispatch(const struct vkx_pipeline *pipeline)
+{
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkx_bind(commands, pipeline);
+    vkCmdDispatch(commands, 1, 1, 1);
+    vkx_finish(vk, commands);
+}
+
 static struct vkx_set create_set(const struct vkx_binding *bindings)
 {
     if (!bindings->buffer && !bindings->view && !bindings->sampler && !bindings->buffer_view)

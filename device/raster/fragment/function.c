@@ -151,7 +151,8 @@ void lc_emit_fragment_function(struct lc_builder *b, const void *data)
     e.render = LC_FIELD(b, LC_I64, e.draw, struct lc_draw_state, render);
     e.sample_count = lc_i32(b, e.key->samples);
     if (e.shader)
-        lc_shader_read_descriptors(b, e.shader, LC_FIELD(b, LC_I64, e.bin_state, struct lc_bin_state, bindings));
+        lc_shader_read_descriptors(b, e.shader, LC_FIELD(b, LC_I64, e.bin_state, struct lc_bin_state, bindings),
+                                   e.key->buffer_variant);
     struct counts counts = {lc_variable(b, lc_i32(b, 0)), lc_variable(b, lc_i32(b, 0)), lc_variable(b, lc_i32(b, 0))};
 
     struct lc_for runs = lc_repeat(b, LC_FIELD(b, LC_I32, e.job, struct lc_tile_job, run_count));

@@ -28,7 +28,7 @@ void lc_stage_begin(struct lc_stage_emitter *e, struct lc_builder *b, const stru
     for (uint32_t earlier = 0; earlier < stage; earlier++)
         if (linkage->program->shaders[earlier])
             e->inputs = &linkage->outputs[earlier];
-    lc_shader_read_descriptors(b, e->shader, LC_STAGE_FIELD(e, LC_I64, bindings));
+    lc_shader_read_descriptors(b, e->shader, LC_STAGE_FIELD(e, LC_I64, bindings), state->variants.of_stage[stage]);
 }
 
 void lc_stage_inline(struct lc_stage_emitter *e, const struct lc_stage_ops *ops)
