@@ -20,6 +20,6 @@ lc_value lc_cube_coordinate(struct lc_builder *b, const struct lc_cube_face *fac
 void lc_cube_derivative(struct lc_builder *b, const struct lc_cube_face *face, const lc_value of_direction[3],
                         lc_value of_coordinates[2]);
 
-/* Moves a texel (x, y, face) that lies one step off its face to the neighbouring face. One off a corner becomes the
- * corner texel of the neighbour along x. */
+/* Moves a texel (x, y, face) that lies one step off its face to the neighbouring face. One off a corner does not exist;
+ * it becomes the corner texel of the neighbour along x, which is among those that stand in for it. */
 void lc_cube_cross_edge(struct lc_builder *b, lc_value size_px, lc_value texel[3]);

@@ -64,6 +64,16 @@ static lc_value blend_fixed(struct lc_builder *b, lc_value first, lc_value secon
     return lc_add(b, lc_sub(b, first, lc_umul_high(b, first, fraction)), lc_umul_high(b, second, fraction));
 }
 
+/* Of texels, which have no fraction. It is rounded down: 256 / 3 is 85 and a third. */
+static lc_value mean_fixed(struct lc_builder *b, const lc_value texels[3])
+{
+    lc_value sum = lc_like(b, texels[0], 0);
+    for (uint32_t i = 0; i < 3; i++)
+        sum = lc_add(b, sum, lc_ushr_imm(b, texels[i], LC_SUBTEXEL_BITS));
+    const uint32_t whole = FULL_WEIGHT / 3, third = UINT16_MAX / 3 + 1;
+    return lc_add(b, lc_mul_imm(b, sum, whole), lc_umul_high_imm(b, sum, third));
+}
+
 static lc_value fixed_channel(const struct lc_operation *o, const struct lc_color *color, uint32_t c)
 {
     struct lc_builder *b = o->b;
@@ -96,6 +106,15 @@ static lc_value blend_channel(const struct lc_operation *o, lc_value first, lc_v
     return averages(o) && is_finite ? blend : lc_select(b, lc_eq_imm(b, steps, 0), first, blend);
 }
 
+/* Equal texels must give their own value. */
+static lc_value mean_channel(struct lc_builder *b, const lc_value texels[3])
+{
+    lc_value third = lc_like(b, texels[0], 1.0 / 3);
+    lc_value mean = lc_fma(b, texels[2], third, lc_fma(b, texels[1], third, lc_mul(b, texels[0], third)));
+    lc_value all_equal = lc_and(b, lc_eq(b, texels[0], texels[1]), lc_eq(b, texels[0], texels[2]));
+    return lc_select(b, all_equal, texels[0], mean);
+}
+
 static lc_value border_channel(const struct lc_operation *o, uint32_t c, enum lc_type type)
 {
     struct lc_builder *b = o->b;
@@ -116,7 +135,7 @@ static lc_value compare_depth(const struct lc_operation *o, lc_value depth)
 
 /* ---- Either ---- */
 
-struct lc_color lc_color_of(const struct lc_operation *o, const struct lc_element_bits *bits, lc_value on_border)
+static struct lc_color decode(const struct lc_operation *o, const struct lc_element_bits *bits, lc_value on_border)
 {
     struct lc_color color = {0};
     if (is_fixed_point(o)) {
@@ -131,9 +150,44 @@ struct lc_color lc_color_of(const struct lc_operation *o, const struct lc_elemen
             color.parts[c] =
                 on_border ? lc_select(o->b, on_border, border_channel(o, c, lc_type_of(value)), value) : value;
     }
+    return color;
+}
+
+static struct lc_color compare_if_asked(const struct lc_operation *o, struct lc_color color)
+{
     if (o->op.compare && color.parts[0])
         color.parts[0] = compare_depth(o, color.parts[0]);
     return color;
+}
+
+struct lc_color lc_color_of(const struct lc_operation *o, const struct lc_element_bits *bits, lc_value on_border)
+{
+    return compare_if_asked(o, decode(o, bits, on_border));
+}
+
+bool lc_color_has_mean(const struct lc_operation *o)
+{
+    return !lc_format_is_integer(o->source.format) && (averages(o) || o->op.kind == LC_IMAGE_GATHER);
+}
+
+void lc_colors_at_corner(const struct lc_operation *o, const struct lc_element_bits bits[4],
+                         const lc_value is_missing[4], struct lc_color colors[4])
+{
+    struct lc_builder *b = o->b;
+    for (uint32_t tap = 0; tap < 4; tap++)
+        colors[tap] = decode(o, &bits[tap], NULL);
+    for (uint32_t i = 0; i < 4; i++) {
+        if (!colors[0].parts[i])
+            continue;
+        lc_value others[3];
+        for (uint32_t tap = 0; tap < 3; tap++)
+            others[tap] = lc_select(b, is_missing[tap], colors[3].parts[i], colors[tap].parts[i]);
+        lc_value mean = is_fixed_point(o) ? mean_fixed(b, others) : mean_channel(b, others);
+        for (uint32_t tap = 0; tap < 4; tap++)
+            colors[tap].parts[i] = lc_select(b, is_missing[tap], mean, colors[tap].parts[i]);
+    }
+    for (uint32_t tap = 0; tap < 4; tap++)
+        colors[tap] = compare_if_asked(o, colors[tap]);
 }
 
 struct lc_color lc_color_blend(const struct lc_operation *o, const struct lc_color *first,

@@ -12,6 +12,14 @@ struct lc_color {
 /* One texel, after the border's replacement (`on_border` may be NULL) and the depth comparison. */
 struct lc_color lc_color_of(const struct lc_operation *o, const struct lc_element_bits *bits, lc_value on_border);
 
+/* Whether a mean of texels exists, and could change the result. It never changes a minimum or a maximum. */
+bool lc_color_has_mean(const struct lc_operation *o);
+
+/* The colours of four texels, of which one may be missing, off a cube's corner. The mean of the others stands in for
+ * it, before the depth comparison. */
+void lc_colors_at_corner(const struct lc_operation *o, const struct lc_element_bits bits[4],
+                         const lc_value is_missing[4], struct lc_color colors[4]);
+
 /* Only the low LC_SUBTEXEL_BITS of a weight count. It is that of `second`. */
 struct lc_color lc_color_blend(const struct lc_operation *o, const struct lc_color *first,
                                const struct lc_color *second, lc_value weight);
@@ -34,3 +42,9 @@ struct lc_color_variable lc_color_declare(const struct lc_operation *o);
 struct lc_color lc_color_get(struct lc_builder *b, const struct lc_color_variable *variable);
 void lc_color_set_if(struct lc_builder *b, const struct lc_color_variable *variable, lc_value condition,
                      const struct lc_color *color);
+
+static inline void lc_color_set(struct lc_builder *b, const struct lc_color_variable *variable,
+                                const struct lc_color *color)
+{
+    lc_color_set_if(b, variable, lc_bool(b, true), color);
+}

@@ -89,19 +89,64 @@ static lc_value classify_taps(struct lc_builder *b, const struct lc_footprint *f
     return resident;
 }
 
+static bool may_reach_corner(const struct lc_operation *o, const struct lc_footprint *footprint)
+{
+    return footprint->face && lc_color_has_mean(o);
+}
+
+/* Opens an lc_if for when some lane's footprint holds a cube's corner, and gives the taps' colours in it. */
+static void if_at_corner(const struct lc_operation *o, const struct lc_footprint *footprint, const struct lc_taps *taps,
+                         struct lc_color colors[LC_MAX_TAPS])
+{
+    struct lc_builder *b = o->b;
+    lc_value size_px = LC_LEVEL_FIELD(o, LC_I32, footprint->level, extent_px[0]);
+    const lc_value *x = footprint->axes[0].unwrapped, *y = footprint->axes[1].unwrapped;
+    lc_value at_corner = lc_ule(b, size_px, lc_umin(b, lc_umax(b, x[0], x[1]), lc_umax(b, y[0], y[1])));
+    lc_if_rarely(b, lc_any(b, at_corner));
+    lc_value is_missing[LC_MAX_TAPS];
+    for (uint32_t tap = 0; tap < LC_MAX_TAPS; tap++)
+        is_missing[tap] = lc_ule(b, size_px, lc_umin(b, x[tap & 1], y[tap >> 1]));
+    lc_colors_at_corner(o, taps->bits, is_missing, colors);
+}
+
+static struct lc_color blend_taps(const struct lc_operation *o, const struct lc_axis axes[2],
+                                  const struct lc_taps *taps, const lc_value on_border[LC_MAX_TAPS])
+{
+    struct lc_color row = axes[0].count == 1 ? lc_color_of(o, &taps->bits[0], on_border[0])
+                                             : lc_color_between(o, &taps->bits[0], &on_border[0], axes[0].weight);
+    if (axes[1].count == 1)
+        return row;
+    struct lc_color second_row = lc_color_between(o, &taps->bits[2], &on_border[2], axes[0].weight);
+    return lc_color_blend(o, &row, &second_row, axes[1].weight);
+}
+
+/* Lanes that are at no corner get the same bits either way. */
+static struct lc_color blend_cube_taps(const struct lc_operation *o, const struct lc_footprint *footprint,
+                                       const struct lc_taps *taps, const lc_value on_border[LC_MAX_TAPS])
+{
+    struct lc_builder *b = o->b;
+    struct lc_color_variable result = lc_color_declare(o);
+    struct lc_color colors[LC_MAX_TAPS], rows[2];
+    if_at_corner(o, footprint, taps, colors);
+    for (uint32_t row = 0; row < 2; row++)
+        rows[row] = lc_color_blend(o, &colors[2 * row], &colors[2 * row + 1], footprint->axes[0].weight);
+    struct lc_color color = lc_color_blend(o, &rows[0], &rows[1], footprint->axes[1].weight);
+    lc_color_set(b, &result, &color);
+    lc_else(b);
+    color = blend_taps(o, footprint->axes, taps, on_border);
+    lc_color_set(b, &result, &color);
+    lc_end(b);
+    return lc_color_get(b, &result);
+}
+
 static struct filtered filter_slice(const struct lc_operation *o, const struct lc_footprint *footprint,
                                     lc_value slice_on_border)
 {
     struct lc_taps taps = lc_load_taps(o, footprint);
     lc_value on_border[LC_MAX_TAPS];
     struct filtered result = {.resident = classify_taps(o->b, footprint, &taps, slice_on_border, on_border)};
-    const struct lc_axis *axes = footprint->axes;
-    result.color = axes[0].count == 1 ? lc_color_of(o, &taps.bits[0], on_border[0])
-                                      : lc_color_between(o, &taps.bits[0], &on_border[0], axes[0].weight);
-    if (axes[1].count == 2) {
-        struct lc_color second_row = lc_color_between(o, &taps.bits[2], &on_border[2], axes[0].weight);
-        result.color = lc_color_blend(o, &result.color, &second_row, axes[1].weight);
-    }
+    result.color = may_reach_corner(o, footprint) ? blend_cube_taps(o, footprint, &taps, on_border)
+                                                  : blend_taps(o, footprint->axes, &taps, on_border);
     return result;
 }
 
@@ -118,7 +163,7 @@ static struct filtered filter_two_slices(const struct lc_operation *o, struct lc
     struct filtered slice = filter_slice(o, &footprint, on_border);
     lc_set(b, resident, lc_and(b, lc_get(b, resident), slice.resident));
     lc_break_if(b, loop, lc_not(b, is_front));
-    lc_color_set_if(b, &front, lc_bool(b, true), &slice.color);
+    lc_color_set(b, &front, &slice.color);
     lc_set(b, in_front, lc_bool(b, false));
     lc_end(b);
     struct lc_color front_color = lc_color_get(b, &front);
@@ -216,6 +261,23 @@ struct lc_read lc_emit_sample(const struct lc_operation *o)
     return lod.sample_count ? filter_anisotropic(o, &point, &lod) : filter_levels(o, &point, &lod);
 }
 
+static void replace_at_corner(const struct lc_operation *o, const struct lc_footprint *footprint,
+                              const struct lc_taps *taps, struct lc_color colors[LC_MAX_TAPS])
+{
+    struct lc_builder *b = o->b;
+    struct lc_color_variable variables[LC_MAX_TAPS];
+    for (uint32_t tap = 0; tap < LC_MAX_TAPS; tap++) {
+        variables[tap] = lc_color_declare(o);
+        lc_color_set(b, &variables[tap], &colors[tap]);
+    }
+    if_at_corner(o, footprint, taps, colors);
+    for (uint32_t tap = 0; tap < LC_MAX_TAPS; tap++)
+        lc_color_set(b, &variables[tap], &colors[tap]);
+    lc_end(b);
+    for (uint32_t tap = 0; tap < LC_MAX_TAPS; tap++)
+        colors[tap] = lc_color_get(b, &variables[tap]);
+}
+
 struct lc_read lc_emit_gather(const struct lc_operation *o)
 {
     static const uint8_t tap_of_component[4] = {2, 3, 1, 0};
@@ -228,10 +290,14 @@ struct lc_read lc_emit_gather(const struct lc_operation *o)
     bool first_only = o->op.variant & LC_GATHER_FIRST_TEXEL;
     if (first_only)
         read.resident = either(b, taps.resident[0], on_border[0]);
+    struct lc_color colors[LC_MAX_TAPS];
+    for (uint32_t tap = 0; tap < lc_tap_count(&footprint); tap++)
+        colors[tap] = lc_color_of(o, &taps.bits[tap], on_border[tap]);
+    if (may_reach_corner(o, &footprint))
+        replace_at_corner(o, &footprint, &taps, colors);
     for (uint32_t c = 0; c < 4; c++) {
         uint32_t tap = first_only ? 0 : tap_of_component[c] % lc_tap_count(&footprint);
-        struct lc_color color = lc_color_of(o, &taps.bits[tap], on_border[tap]);
-        struct lc_texel texel = lc_color_to_texel(o, &color);
+        struct lc_texel texel = lc_color_to_texel(o, &colors[tap]);
         lc_value value = lc_swizzled(o, &texel, o->op.variant & 3);
         read.texel.channels[c] = o->view_class.has_min_level ? lc_like(b, value, 0) : value;
     }

@@ -177,6 +177,33 @@ DriverTest(holes, count_as_zero_for_min_and_max)
     check_reductions(TEST_SPARSE_IMAGE, (VkExtent3D){64, 40, 32});
 }
 
+/* In a cube of one texel a face, every footprint holds a corner. */
+DriverTest(filters, the_texel_off_a_corner_of_a_cube_is_the_mean_of_three)
+{
+    static const struct {
+        VkFormat format;
+        uint32_t side_px;
+        VkSamplerReductionMode reduction;
+    } cases[] = {
+        {VK_FORMAT_R8G8B8A8_UNORM, 1},
+        {VK_FORMAT_R8_UNORM, 3},
+        {VK_FORMAT_R8G8B8A8_SRGB, 2},
+        {VK_FORMAT_R16G16_SFLOAT, 1},
+        {VK_FORMAT_R32_SFLOAT, 1, VK_SAMPLER_REDUCTION_MODE_MAX},
+        {VK_FORMAT_D16_UNORM, 2},
+    };
+    struct test_random random = {9};
+    for (size_t i = 0; i < LC_COUNT(cases); i++) {
+        const VkExtent3D extent_px = {cases[i].side_px, cases[i].side_px};
+        struct test_texture texture = {
+            random_texture(cases[i].format, extent_px, i % 2 ? 6 : 12, VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT, &random),
+            i % 2 ? VK_IMAGE_VIEW_TYPE_CUBE : VK_IMAGE_VIEW_TYPE_CUBE_ARRAY, trilinear, cases[i].reduction};
+        texture.sampler.compareEnable = cases[i].format == VK_FORMAT_D16_UNORM;
+        texture.sampler.compareOp = VK_COMPARE_OP_LESS;
+        test_check_sampling(&texture, TEST_EXPLICIT_LOD | TEST_GATHERS, &random);
+    }
+}
+
 /* A hole's zeros come before format conversion, so alpha is 1 where the format has none. */
 DriverTest(holes, read_as_zeros_in_each_size_and_kind_of_format)
 {

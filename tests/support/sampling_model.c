@@ -97,11 +97,10 @@ static int32_t wrap(VkSamplerAddressMode mode, int32_t i, int32_t size)
     }
 }
 
-/* A texel beyond an edge is that of the next face. At a corner, drivers have a choice. */
-static struct test_at cube_texel(struct walk *walk, uint32_t level, const int32_t index[3])
+/* A texel beyond an edge is that of the next face. */
+static struct test_at cube_texel(const struct walk *walk, uint32_t level, const int32_t index[3])
 {
     int32_t size = level_size_px(walk, level, 0);
-    walk->result.ambiguous |= (index[0] < 0 || index[0] >= size) && (index[1] < 0 || index[1] >= size);
     double direction[3];
     double st[2];
     test_cube_direction(walk->layer % FACES, (index[0] + 0.5) / size, (index[1] + 0.5) / size, direction);
@@ -129,7 +128,7 @@ static void border_color(const struct test_texture *texture, double color[4])
     }
 }
 
-static void read_texel(struct walk *walk, uint32_t level, const int32_t index[3], double color[4])
+static void load_texel(struct walk *walk, uint32_t level, const int32_t index[3], double color[4])
 {
     const struct test_texture *texture = walk->texture;
     struct test_at at =
@@ -140,6 +139,31 @@ static void read_texel(struct walk *walk, uint32_t level, const int32_t index[3]
         test_load(texture->image, at, color);
         walk->result.resident &= test_is_resident(texture->image, at);
     }
+}
+
+static bool is_off_corner(const struct walk *walk, uint32_t level, const int32_t index[3])
+{
+    uint32_t size = (uint32_t)level_size_px(walk, level, 0);
+    return test_view_is_cube(walk->texture->type) && (uint32_t)index[0] >= size && (uint32_t)index[1] >= size;
+}
+
+/* The mean of the three texels that meet at the corner. Integers have none, so there drivers have a choice. */
+static void load_corner(struct walk *walk, uint32_t level, const int32_t index[3], double color[4])
+{
+    int32_t last = level_size_px(walk, level, 0) - 1, x = LC_CLAMP(index[0], 0, last), y = LC_CLAMP(index[1], 0, last);
+    const int32_t around[3][3] = {{x, y}, {index[0], y}, {x, index[1]}};
+    double texels[3][4];
+    for (uint32_t i = 0; i < 3; i++)
+        load_texel(walk, level, around[i], texels[i]);
+    for (uint32_t c = 0; c < 4; c++)
+        color[c] = (texels[0][c] + texels[1][c] + texels[2][c]) / 3;
+    walk->result.ambiguous |= test_format_is_integer(walk->texture->image->format);
+}
+
+static void read_texel(struct walk *walk, uint32_t level, const int32_t index[3], double color[4])
+{
+    const struct test_texture *texture = walk->texture;
+    (is_off_corner(walk, level, index) ? load_corner : load_texel)(walk, level, index, color);
     if (texture->sampler.compareEnable) {
         walk->result.ambiguous |= fabs(walk->lookup->reference - color[0]) < 1e-4;
         color[0] = test_compare(texture->sampler.compareOp, walk->lookup->reference, color[0]);
