@@ -37,6 +37,7 @@ raster_sources = files(
 
 kernel_sources = files(
   'common/emit.c',
+  'fragment/bias.c',
   'fragment/coverage.c',
   'fragment/depth_extreme.c',
   'fragment/setup.c',

@@ -104,18 +104,20 @@ static struct lc_depth_bias depth_bias(const struct lc_render_state *render, con
 {
     if (!render->raster.depth_bias)
         return (struct lc_depth_bias){0};
-    float clamp = render->raster.depth_bias_clamp;
+    float clamp = render->raster.depth_bias_clamp, constant = render->raster.depth_bias_constant;
+    float whole = isfinite(constant) ? floorf(constant) : 0;
     struct lc_depth_bias bias = {
         .slope = render->raster.depth_bias_slope,
+        .fraction = constant - whole,
+        .whole = whole,
         .low = clamp < 0 ? clamp : -INFINITY,
         .high = clamp > 0 ? clamp : INFINITY,
     };
     /* One step of 24 bits can be lost when a float is converted, so the unit is two of them. */
     if (format && format->channels[0].numeric == LC_UNORM)
-        bias.constant =
-            render->raster.depth_bias_constant * (format->channels[0].bits == 16 ? 1.0F / UINT16_MAX : 0x1p-23F);
+        bias.unit = format->channels[0].bits == 16 ? 1.0F / UINT16_MAX : 0x1p-23F;
     else
-        bias.float_constant = render->raster.depth_bias_constant * 0x1p-23F;
+        bias.float_unit = 0x1p-23F;
     return bias;
 }
 
@@ -202,7 +204,8 @@ static bool prepare_rasterization(struct lc_draw_state *state, struct lc_arena *
     state->sample_mask = state->render->multisample.mask & (uint32_t)lc_low_bits(state->samples->count);
     const struct lc_format *depth = lc_target_format(rendering, LC_DEPTH_TARGET);
     state->unrestricted_depth = runtime->unrestricted_depth && depth && depth->channels[0].numeric == LC_SFLOAT;
-    state->bias = depth_bias(state->render, depth);
+    if (state->corners == 3)
+        state->bias = depth_bias(state->render, depth);
     if (lc_draw_fills(state))
         state->setup_bias = state->bias;
     return true;

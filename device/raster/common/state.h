@@ -26,10 +26,18 @@ struct lc_sample_pattern {
     int32_t low, high;                    /* the least and the greatest of them, in subpixels */
 };
 
-/* bias = clamp(slope * m + constant + float_constant * 2^exponent(z), low, high) */
+/* bias = clamp(slope * m + (fraction + whole) * r, low, high), where r = unit + float_unit * 2^exponent(z).
+ *
+ * Interpolation rounds, and could lose a unit that was added before it. So the whole units are added after it, to each
+ * sample, and only the rest to the triangle. A bias that is clamped has no whole units. */
 struct lc_depth_bias {
-    float slope, constant, float_constant, low, high;
+    float slope, fraction, whole;
+    float unit, float_unit;
+    float low, high;
 };
+
+/* The least 2^exponent(z). With less, a unit would be flushed to zero. */
+#define LC_LEAST_BIAS_POWER 0x1p-103F
 
 struct lc_stage_job;
 struct lc_cull_job;

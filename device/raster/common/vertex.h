@@ -21,8 +21,11 @@ enum {
 struct lc_vertex {
     int32_t x, y; /* subpixels */
     float z, inverse_w;
-    float position[4]; /* clip coordinates */
-    float words[];     /* the varyings, which the fragment shader reads, and then the other outputs */
+    union {
+        float position[4]; /* clip coordinates */
+        float whole_bias;  /* at a corner of a point or line: the whole units of its polygon's depth bias */
+    };
+    float words[]; /* the varyings, which the fragment shader reads, and then the other outputs */
 };
 
 struct lc_vertex_layout {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "device/raster/common/emit.h"
+#include "device/raster/fragment/bias.h"
 #include "device/raster/fragment/job.h"
 #include "jit/shader/stage.h"
 #include "sampler/format/texel.h"
@@ -24,7 +25,7 @@ struct lc_fragment_key {
     VkLogicOp logic_op;
     VkCompareOp depth_compare;
     struct lc_stencil_key stencil[2]; /* front and back */
-    bool has_logic_op, depth_write, depth_bounds, stencil_write;
+    bool has_logic_op, depth_write, depth_bounds, stencil_write, whole_bias;
     uint32_t samples;
     enum lc_fragment_role role;
     bool per_sample, alpha_to_coverage, alpha_to_one;
@@ -54,6 +55,7 @@ void lc_emit_fragment_function(struct lc_builder *b, const void *data);
 /* lc_triangle_planes, with each lane's own triangle. */
 struct lc_lane_planes {
     lc_value origin[2], weights[2][2], depth, depth_slopes[2], inverse_w, w_ratios[2];
+    struct lc_whole_bias bias;
     lc_value back_facing, primitive_id;
     lc_value varyings[LC_MAX_VARYINGS][3];
 };

@@ -49,6 +49,11 @@ static void load_planes(struct lc_fragment_emitter *e, lc_value bytes)
             planes->weights[i][axis] = pick(e, LC_F32, PLANES(weights[i][axis]), &triangles);
     }
     planes->depth = pick(e, LC_F32, PLANES(depth), &triangles);
+    planes->bias = (struct lc_whole_bias){
+        .amount = pick(e, LC_F32, PLANES(whole_bias), &triangles),
+        .low = pick(e, LC_F32, PLANES(depth_limits[0]), &triangles),
+        .high = pick(e, LC_F32, PLANES(depth_limits[1]), &triangles),
+    };
     planes->back_facing = lc_ne_imm(b, pick(e, LC_I32, PLANES(back_facing), &triangles), 0);
     planes->primitive_id = pick(e, LC_I32, PLANES(primitive_id), &triangles);
     planes->inverse_w = pick(e, LC_F32, PLANES(inverse_w), &triangles);
@@ -132,7 +137,9 @@ static lc_value depth_at(const struct lc_fragment_emitter *e, const lc_value off
     lc_value depth = e->planes.depth;
     for (uint32_t axis = 0; axis < 2; axis++)
         depth = lc_fma(e->b, e->planes.depth_slopes[axis], from_origin(e, offset, axis), depth);
-    return depth;
+    if (!e->key->whole_bias)
+        return depth;
+    return lc_add_whole_bias(e->b, lc_format(e->key->formats[LC_DEPTH_TARGET]), depth, &e->planes.bias);
 }
 
 lc_value lc_depth_at_sample(const struct lc_fragment_emitter *e, lc_value sample)

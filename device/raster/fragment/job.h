@@ -45,7 +45,8 @@ struct lc_triangle_planes {
     float origin[2][LC_LANES];     /* the first vertex, in pixels from the tile's corner */
     float weights[2][2][LC_LANES]; /* how the second and the third vertex's weight changes with x and y */
     float depth[LC_LANES], depth_slopes[2][LC_LANES];
-    float inverse_w[LC_LANES], w_ratios[2][LC_LANES]; /* of the first vertex, and its w over the others' */
+    float whole_bias[LC_LANES], depth_limits[2][LC_LANES]; /* an lc_whole_bias, if the draw has one */
+    float inverse_w[LC_LANES], w_ratios[2][LC_LANES];      /* of the first vertex, and its w over the others' */
     uint32_t back_facing[LC_LANES], primitive_id[LC_LANES];
     uint32_t vertices[3][LC_LANES];
 };

@@ -180,6 +180,7 @@ void lc_request_fragment_function(struct lc_pending_code *pending, struct lc_dra
     memset(&request, 0, sizeof request);
     request.layout = state->layout;
     request.key.samples = state->samples->count;
+    request.key.whole_bias = state->bias.whole != 0;
     const struct lc_code_options *options = pending->runtime->options;
     request.key.no_shortcuts = !options->fast_paths;
     request.key.shades_hidden = !options->fast_paths && !lc_reports_accesses(options);

@@ -1,5 +1,6 @@
 /* The kernels that set up a bin's triangles, one a lane, and find their coverage. */
 #include "device/raster/fragment/setup.h"
+#include "device/raster/fragment/bias.h"
 
 #include <float.h>
 
@@ -56,23 +57,10 @@ static lc_value edge_step(const struct setup *setup, uint32_t edge, uint32_t axi
     return axis ? lc_sub(setup->b, to, from) : lc_sub(setup->b, from, to);
 }
 
-static lc_value depth_bias(const struct setup *setup, const lc_value z[3], const lc_value slopes[2])
-{
-    struct lc_builder *b = setup->b;
-    lc_value bias = lc_add_imm(b, setup->draw, offsetof(struct lc_draw_state, setup_bias));
-    lc_value greatest = lc_max(b, lc_max(b, lc_abs(b, z[0]), lc_abs(b, z[1])), lc_abs(b, z[2]));
-    lc_value power = lc_bitcast(b, LC_F32, lc_and_imm(b, lc_bitcast(b, LC_I32, greatest), 0x7f800000));
-    lc_value steepest = lc_max(b, lc_abs(b, slopes[0]), lc_abs(b, slopes[1]));
-    lc_value sum = lc_add(b, lc_mul(b, power, LC_FIELD(b, LC_F32, bias, struct lc_depth_bias, float_constant)),
-                          LC_FIELD(b, LC_F32, bias, struct lc_depth_bias, constant));
-    sum = lc_add(b, sum, lc_mul(b, steepest, LC_FIELD(b, LC_F32, bias, struct lc_depth_bias, slope)));
-    return lc_clamp(b, sum, LC_FIELD(b, LC_F32, bias, struct lc_depth_bias, low),
-                    LC_FIELD(b, LC_F32, bias, struct lc_depth_bias, high));
-}
-
-/* depth = at_origin + slopes . (position - origin) */
+/* depth = at_origin + slopes . (position - origin) + bias.whole */
 struct depth_plane {
     lc_value origin[2], at_origin, slopes[2];
+    struct lc_bias_parts bias;
 };
 
 static struct depth_plane set_up_planes(const struct setup *setup, const lc_value z[3])
@@ -93,27 +81,74 @@ static struct depth_plane set_up_planes(const struct setup *setup, const lc_valu
         slopes[axis] = lc_fma(b, second, lc_sub(b, z[1], z[0]), lc_mul(b, third, lc_sub(b, z[2], z[0])));
         store_row(setup, LC_IN_JOB(planes.depth_slopes[axis]), slopes[axis]);
     }
-    plane.at_origin = lc_add(b, z[0], depth_bias(setup, z, slopes));
+    plane.bias =
+        lc_emit_bias_parts(b, lc_add_imm(b, setup->draw, offsetof(struct lc_draw_state, setup_bias)), z, slopes);
+    plane.at_origin = lc_add(b, z[0], plane.bias.rest);
     store_row(setup, LC_IN_JOB(planes.depth), plane.at_origin);
     return plane;
 }
 
-/* Whether even the nearest corner of the bounds is hidden. The fragment function's arithmetic is monotonic along each
- * axis, so the same arithmetic at that corner bounds all its results. */
-static lc_value is_hidden(const struct setup *setup, const struct depth_plane *plane, const struct lc_bounds *bounds)
+static struct lc_whole_bias set_up_whole_bias(const struct setup *setup, const struct lc_bias_parts *parts,
+                                              const lc_value z[3])
 {
     struct lc_builder *b = setup->b;
-    lc_value direction = lc_convert(b, LC_F32, LC_FIELD(b, LC_I32, setup->draw, struct lc_draw_state, depth_direction));
+    lc_value inherited[4];
+    load_vertex_words(setup, 0, lc_i32(b, offsetof(struct lc_vertex, whole_bias)), inherited);
+    lc_value fills = lc_ne_imm(b, LC_FIELD(b, LC_F32, setup->draw, struct lc_draw_state, setup_bias.whole), 0);
+    lc_value least = lc_add(b, lc_min(b, lc_min(b, z[0], z[1]), z[2]), parts->rest);
+    lc_value greatest = lc_add(b, lc_max(b, lc_max(b, z[0], z[1]), z[2]), parts->rest);
+    struct lc_whole_bias bias = {
+        .amount = lc_select(b, fills, parts->whole, lc_bitcast(b, LC_F32, inherited[0])),
+        .low = lc_min(b, least, LC_FIELD(b, LC_F32, setup->state, struct lc_bin_state, min_depth)),
+        .high = lc_max(b, greatest, LC_FIELD(b, LC_F32, setup->state, struct lc_bin_state, max_depth)),
+    };
+    store_row(setup, LC_IN_JOB(planes.whole_bias), bias.amount);
+    store_row(setup, LC_IN_JOB(planes.depth_limits[0]), bias.low);
+    store_row(setup, LC_IN_JOB(planes.depth_limits[1]), bias.high);
+    return bias;
+}
+
+/* Sets up the whole units of the draw's bias, if it has any, and adds them to `depth`. */
+static lc_value with_whole_bias(const struct setup *setup, const struct depth_plane *plane, const lc_value z[3],
+                                lc_value depth)
+{
+    struct lc_builder *b = setup->b;
+    struct lc_local *biased = lc_variable(b, depth);
+    lc_if(b, lc_ne_imm(b, LC_FIELD(b, LC_F32, setup->draw, struct lc_draw_state, bias.whole), 0));
+    struct lc_whole_bias bias = set_up_whole_bias(setup, &plane->bias, z);
+    lc_set(b, biased, lc_add_whole_bias(b, NULL, depth, &bias));
+    lc_end(b);
+    return lc_get(b, biased);
+}
+
+static lc_value depth_direction(const struct setup *setup)
+{
+    struct lc_builder *b = setup->b;
+    return lc_convert(b, LC_F32, LC_FIELD(b, LC_I32, setup->draw, struct lc_draw_state, depth_direction));
+}
+
+/* At the nearest corner of the bounds. The fragment function's arithmetic is monotonic along each axis, so the same
+ * arithmetic at that corner bounds all its results. */
+static lc_value nearest_depth(const struct setup *setup, const struct depth_plane *plane,
+                              const struct lc_bounds *bounds)
+{
+    struct lc_builder *b = setup->b;
     lc_value depth = plane->at_origin;
     for (uint32_t axis = 0; axis < 2; axis++) {
-        lc_value comes_nearer = lc_lt_imm(b, lc_mul(b, plane->slopes[axis], direction), 0);
+        lc_value comes_nearer = lc_lt_imm(b, lc_mul(b, plane->slopes[axis], depth_direction(setup)), 0);
         lc_value corner = lc_select(b, comes_nearer, lc_add_imm(b, bounds->last[axis], 1), bounds->first[axis]);
         depth = lc_fma(b, plane->slopes[axis], lc_sub(b, lc_convert(b, LC_F32, corner), plane->origin[axis]), depth);
     }
+    return depth;
+}
+
+static lc_value is_hidden(const struct setup *setup, lc_value depth)
+{
+    struct lc_builder *b = setup->b;
     lc_value clamped = lc_clamp(b, depth, LC_FIELD(b, LC_F32, setup->state, struct lc_bin_state, min_depth),
                                 LC_FIELD(b, LC_F32, setup->state, struct lc_bin_state, max_depth));
     lc_value limit = LC_FIELD(b, LC_F32, setup->job, struct lc_tile_job, hidden_beyond);
-    return lc_and(b, lc_lt_imm(b, lc_abs(b, depth), FLT_MAX), lc_lt(b, limit, lc_mul(b, clamped, direction)));
+    return lc_lt(b, limit, lc_mul(b, clamped, depth_direction(setup)));
 }
 
 static void set_up_varyings(const struct setup *setup)
@@ -219,7 +254,8 @@ static struct lc_coverage_input set_up(struct setup *setup)
     }
     set_up_samples(setup, edges);
     struct depth_plane depth = set_up_planes(setup, z);
-    input.hidden = is_hidden(setup, &depth, &bounds);
+    lc_value nearest = nearest_depth(setup, &depth, &bounds), biased = with_whole_bias(setup, &depth, z, nearest);
+    input.hidden = lc_and(b, lc_lt_imm(b, lc_abs(b, nearest), FLT_MAX), is_hidden(setup, biased));
     return input;
 }
 

@@ -12,7 +12,7 @@ struct drawing {
     struct lc_primitive primitive;
     /* What the points and edges of a polygon get from it. */
     uint32_t facing;
-    float depth_bias;
+    float bias, whole_bias; /* the two parts of an lc_depth_bias */
 };
 
 static uint32_t copy_vertex(struct lc_front *front, uint32_t vertex_B)
@@ -26,7 +26,9 @@ static uint32_t copy_vertex(struct lc_front *front, uint32_t vertex_B)
 static uint32_t add_biased_vertex(const struct drawing *drawing, const struct lc_clip_point *point)
 {
     uint32_t vertex_B = lc_add_vertex(drawing->front, &drawing->primitive, point);
-    lc_vertex_at(drawing->front, vertex_B)->z += drawing->depth_bias;
+    struct lc_vertex *vertex = lc_vertex_at(drawing->front, vertex_B);
+    vertex->z += drawing->bias;
+    vertex->whole_bias = drawing->whole_bias;
     return vertex_B;
 }
 
@@ -242,7 +244,7 @@ static void draw_line(const struct drawing *drawing, uint32_t from, uint32_t to)
 static bool inherit_from_polygon(struct drawing *drawing, const struct lc_shape *shape)
 {
     const struct lc_draw_state *state = drawing->front->state;
-    double normal[3] = {0}, greatest_z = 0;
+    double normal[3] = {0}, greatest_z = LC_LEAST_BIAS_POWER;
     for (uint32_t i = 0; i < shape->count; i++) {
         double p[3], q[3];
         screen_position(drawing->front, &shape->points[i], p);
@@ -256,9 +258,11 @@ static bool inherit_from_polygon(struct drawing *drawing, const struct lc_shape 
 
     const struct lc_depth_bias *bias = &state->bias;
     double slope = normal[2] != 0 ? fmax(fabs(normal[0]), fabs(normal[1])) / fabs(normal[2]) * LC_SUBPIXELS : 0;
-    double sum =
-        slope * bias->slope + bias->constant + (greatest_z > 0 ? ldexp(bias->float_constant, ilogb(greatest_z)) : 0);
-    drawing->depth_bias = LC_CLAMP((float)sum, bias->low, bias->high);
+    double unit = bias->unit + ldexp(bias->float_unit, ilogb(greatest_z));
+    float rest = (float)(slope * bias->slope + unit * bias->fraction), whole = (float)(unit * bias->whole);
+    float sum = rest + whole, clamped = LC_CLAMP(sum, bias->low, bias->high);
+    drawing->bias = clamped == sum ? rest : clamped;
+    drawing->whole_bias = clamped == sum ? whole : 0;
     return !(state->render->raster.cull_mode & (front_facing ? VK_CULL_MODE_FRONT_BIT : VK_CULL_MODE_BACK_BIT));
 }
 

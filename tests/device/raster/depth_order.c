@@ -1,4 +1,4 @@
-/* What depends on when depth is written, and on its last bit. */
+/* What depends on when depth is written. */
 #include "tests/support/harness.h"
 
 enum { SIDE = 64, PIXELS = SIDE * SIDE };
@@ -71,48 +71,4 @@ DriverTest(depth_order, a_fragment_reads_the_depth_from_before_its_own_write)
     draw_in_pass(pass, (VkImageView[]){depth.view, color.view}, &pipeline);
     vkx_read_image(vk, &color, &(struct vkx_texels){after, sizeof after});
     test_check_bytes(after, before, sizeof after, "what the shader read");
-}
-
-static void draw_without_and_with_bias(VkCommandBuffer commands, const void *data)
-{
-    for (uint32_t i = 0; i < 2; i++) {
-        vkCmdSetDepthBias(commands, -(float)i, 0, 0);
-        vkCmdDraw(commands, 3, 1, 0, i);
-    }
-}
-
-DriverTest(depth_order, a_bias_of_one_unit_wins_the_test)
-{
-    static const VkFormat formats[] = {VK_FORMAT_D16_UNORM, VK_FORMAT_X8_D24_UNORM_PACK32, VK_FORMAT_D32_SFLOAT};
-    static const float depths[] = {0.1F, 0.25F, 0.4F, 0.5F, 0.6F, 0.75F, 0.999F};
-    for (uint32_t i = 0; i < LC_COUNT(formats) * LC_COUNT(depths); i++) {
-        VkFormat format = formats[i / LC_COUNT(depths)];
-        struct vkx_image depth =
-            vkx_create_image(vk, &(struct vkx_image_info){format, {1, 1}, VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT});
-        const char *vertex = GLSL(
-            layout(push_constant) uniform Push { float z; };
-            layout(location = 0) flat out uint id;
-            void main() { id = gl_InstanceIndex; gl_Position = vec4(gl_VertexIndex % 2 * 4 - 1, gl_VertexIndex / 2 * 4 - 1, z, 1); });
-        const char *fragment =
-            GLSL(
-            layout(location = 0) flat in uint id;
-            layout(location = 0) out uint color;
-            void main() { color = id; });
-        const uint32_t *last =
-            test_render(VK_FORMAT_R32_UINT, (VkExtent2D){1, 1},
-                        &(struct test_draw_info){
-                            .vertex = vertex,
-                            .fragment = fragment,
-                            .state = {.raster.depthBiasEnable = VK_TRUE,
-                                      .depth_stencil = VKX_DEPTH_LESS,
-                                      .depth = format,
-                                      .dynamic = &(VkDynamicState){VK_DYNAMIC_STATE_DEPTH_BIAS},
-                                      .dynamic_count = 1},
-                            .targets.depth = {depth.view, VK_ATTACHMENT_LOAD_OP_CLEAR, .clear.depthStencil.depth = 1},
-                            .push = &depths[i % LC_COUNT(depths)],
-                            .push_B = sizeof depths[0],
-                            .record = draw_without_and_with_bias,
-                        });
-        cr_assert_eq(*last, 1, "format %d at depth %g", format, depths[i % LC_COUNT(depths)]);
-    }
 }

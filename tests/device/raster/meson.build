@@ -1,7 +1,9 @@
 driver_tests += {
   'device/raster/advanced_blend': [],
+  'device/raster/bins': [],
   'device/raster/color': [],
   'device/raster/coverage': [],
+  'device/raster/depth_bias': [],
   'device/raster/depth_order': [],
   'device/raster/depth_range': [],
   'device/raster/depth_stencil': [],
@@ -10,11 +12,13 @@ driver_tests += {
   'device/raster/fragment_options': [],
   'device/raster/geometry_shader': [],
   'device/raster/hidden': [],
+  'device/raster/holes': [],
   'device/raster/input_attachments': [],
   'device/raster/interpolation': [],
   'device/raster/multisample': [],
   'device/raster/options': [],
   'device/raster/primitives': [],
+  'device/raster/queries': [],
   'device/raster/sample_locations': [],
   'device/raster/tessellation_shaders': [],
 }
