@@ -1,6 +1,7 @@
 /* VkDevice and VkQueue, as a device's children see them. icd/device.c makes them. */
 #pragma once
 
+#include "base/map.h"
 #include "device/device.h"
 #include "icd/core/capabilities.h"
 #include "icd/core/limits.h"
@@ -25,7 +26,7 @@ struct lc_vk_device {
     struct lc_device core;
     struct lc_vk_queue queues[LC_VK_MAX_QUEUE_FAMILIES][LC_VK_MAX_QUEUES_PER_FAMILY];
     pthread_mutex_t private_data_mutex;
-    LIST_HEAD(, lc_vk_private_data_slot) private_slots;
+    struct lc_map private_slots; /* those that exist, by the hash of their id */
     uint64_t private_slot_count; /* ever created */
 };
 

@@ -48,12 +48,18 @@ void lc_vk_object_init(struct lc_vk_object *object)
     *object = (struct lc_vk_object){.loader_data.loaderMagic = ICD_LOADER_MAGIC};
 }
 
+/* Rotates the tree into a list as it goes. */
 void lc_vk_object_finish(struct lc_vk_object *object)
 {
-    while (object->private_values) {
-        struct lc_vk_private_value *next = object->private_values->next;
-        lc_vk_free(object->private_values->allocator, NULL, object->private_values);
-        object->private_values = next;
+    for (struct lc_vk_private_value *root; (root = object->private_values);) {
+        struct lc_vk_private_value *left = root->children[0];
+        object->private_values = left ? left : root->children[1];
+        if (left) {
+            root->children[0] = left->children[1];
+            left->children[1] = root;
+        } else {
+            lc_vk_free(root->allocator, NULL, root);
+        }
     }
 }
 

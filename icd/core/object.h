@@ -7,9 +7,10 @@
 
 #include <vulkan/vk_icd.h>
 
-/* What an object holds for one VkPrivateDataSlot. */
+/* What an object holds for one VkPrivateDataSlot. The values form a tree, in which each bit of a slot's id, from the
+ * lowest, picks a child. */
 struct lc_vk_private_value {
-    struct lc_vk_private_value *next;
+    struct lc_vk_private_value *children[2];
     const VkAllocationCallbacks *allocator; /* the device's */
     uint64_t slot_id, value;
 };

@@ -3,11 +3,8 @@
 
 #include "icd/core/object.h"
 
-#include <sys/queue.h>
-
 struct lc_vk_private_data_slot {
     struct lc_vk_object object;
-    LIST_ENTRY(lc_vk_private_data_slot) link; /* in its device */
     uint64_t id; /* never reused, so a new slot does not see the values of a destroyed one */
 };
 

@@ -127,6 +127,27 @@ DriverTest(objects, private_data_belongs_to_one_object_and_one_slot)
     vkDestroyPrivateDataSlot(vk->device, second, NULL);
 }
 
+DriverTest(objects, private_data_of_many_slots_that_come_and_go_matches_a_model)
+{
+    struct test_random random = {1};
+    VkFence fence = vkx_create_fence(vk);
+    VkPrivateDataSlot slots[100] = {0};
+    uint64_t values[LC_COUNT(slots)] = {0};
+    for (uint64_t step = 1; step < 3000; step++) {
+        uint32_t i = test_random_below(&random, LC_COUNT(slots));
+        if (!slots[i] || test_random_one_in(&random, 3)) {
+            vkDestroyPrivateDataSlot(vk->device, slots[i], NULL);
+            slots[i] = create_slot();
+            values[i] = 0;
+        }
+        TEST_CHECK(private_value(fence, slots[i]) == values[i], "wrong value in step %u", (unsigned)step);
+        if (test_random_one_in(&random, 2))
+            VKX_CHECK(vkSetPrivateData(vk->device, VK_OBJECT_TYPE_FENCE, (uintptr_t)fence, slots[i], values[i] = step));
+    }
+    for (size_t i = 0; i < LC_COUNT(slots); i++)
+        vkDestroyPrivateDataSlot(vk->device, slots[i], NULL);
+}
+
 static void remember_in_new_slot(VkDevice device)
 {
     VkPrivateDataSlot slot;
