@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -60,4 +61,13 @@ int lc_file_create_in_memory(const char *name, uint64_t size_B)
         return fd;
     close_keeping_errno(fd);
     return -1;
+}
+
+const char *lc_file_explain(int error)
+{
+    switch (error) {
+    case EMFILE: return "the process has run out of file descriptors (ulimit -n)";
+    case EFBIG: return "it is larger than the process's limit on file size (ulimit -f)";
+    default: return strerror(error);
+    }
 }

@@ -24,3 +24,6 @@ int lc_file_create_in_memory(const char *name, uint64_t size_B);
 
 /* Whether RLIMIT_FSIZE allows a file of this size. Passing it raises SIGXFSZ, which only our own threads block. */
 bool lc_file_may_grow_to(uint64_t size_B);
+
+/* As strerror(), but where a limit of the process was met, it names the limit. */
+const char *lc_file_explain(int error);

@@ -21,7 +21,6 @@ icd_sources = wsi_sources + files(
   'descriptor/update.c',
   'device.c',
   'dispatch.c',
-  'physical/dma_buf.c',
   'physical/external_memory.c',
   'physical/format_properties.c',
   'physical/hiding.c',

@@ -1,8 +1,7 @@
 /* Device memory: host address ranges that pages can be bound to. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "memory/dma_buf.h"
 
 /* All the allocations of one device. Thread-safe. */
 struct lc_heap;
@@ -39,12 +38,17 @@ struct lc_allocation_info {
     uint64_t size_B;
     int fd;             /* IMPORTED_FD: the allocation owns it on success, and only then */
     void *host_pointer; /* IMPORTED_HOST */
+    bool is_dma_buf;    /* IMPORTED_FD: `fd` is one. EXPORTABLE: exports are, and `size_B` is whole host pages */
 };
 
 enum lc_memory_result { LC_MEMORY_OK, LC_MEMORY_EXHAUSTED, LC_MEMORY_BAD_HANDLE };
 
+/* Logs why, unless it is simply that memory has run out. */
 enum lc_memory_result lc_allocation_create(struct lc_heap *heap, const struct lc_allocation_info *info,
                                            struct lc_allocation **allocation);
+
+/* False, after logging why, if no allocation of any size could be made of the descriptor. */
+bool lc_allocation_can_import(int fd);
 
 /* vkFreeMemory. Pages that are still bound to it stay safe to access. */
 void lc_allocation_free(struct lc_allocation *allocation);
@@ -57,5 +61,12 @@ void lc_allocation_unref(struct lc_allocation *allocation);
 uint8_t *lc_allocation_data(const struct lc_allocation *allocation);
 uint64_t lc_allocation_size_B(const struct lc_allocation *allocation);
 
-/* A new descriptor for an EXPORTABLE or IMPORTED_FD allocation, or -1. */
-int lc_allocation_export(const struct lc_allocation *allocation);
+/* How many bytes of its data may be touched. Our own ranges are whole pages, but what follows the program's memory is
+ * not ours. */
+uint64_t lc_allocation_reach_B(const struct lc_allocation *allocation);
+
+/* Around the program's own accesses. Work needs no such call. */
+void lc_allocation_sync(const struct lc_allocation *allocation, enum lc_cpu_access access);
+
+/* A new descriptor of the one file of an EXPORTABLE or IMPORTED_FD allocation; or -1, after logging why. */
+int lc_allocation_export(struct lc_allocation *allocation);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 enum { LC_BITMAP_MAX_LEVELS = 6 };
@@ -19,6 +20,11 @@ void lc_bitmap_init(struct lc_bitmap *bitmap, uint64_t last, _Atomic uint64_t *w
 
 void lc_bitmap_add(struct lc_bitmap *bitmap, uint64_t number);
 void lc_bitmap_remove(struct lc_bitmap *bitmap, uint64_t number);
+
+static inline bool lc_bitmap_has(const struct lc_bitmap *bitmap, uint64_t number)
+{
+    return atomic_load_explicit(&bitmap->levels[0][number / 64], memory_order_relaxed) >> number % 64 & 1;
+}
 
 /* The first member in [first, end), or `end`. */
 uint64_t lc_bitmap_next(const struct lc_bitmap *bitmap, uint64_t first, uint64_t end);

@@ -22,6 +22,7 @@ struct lc_heap *lc_heap_create(const uint8_t *hole_page)
         .work_ended = PTHREAD_COND_INITIALIZER,
         .retired_end = &heap->retired,
         .tables_mutex = PTHREAD_MUTEX_INITIALIZER,
+        .dma_bufs_mutex = PTHREAD_MUTEX_INITIALIZER,
     };
     return heap;
 }
@@ -106,8 +107,20 @@ static struct lc_work **link_to(struct lc_heap *heap, const struct lc_work *work
     return link;
 }
 
+/* What work touches is known only as it runs. */
+static void sync_dma_bufs(struct lc_heap *heap, enum lc_cpu_access access)
+{
+    if (!heap->has_had_dma_bufs)
+        return;
+    pthread_mutex_lock(&heap->dma_bufs_mutex);
+    for (struct lc_allocation *each = LIST_FIRST(&heap->dma_bufs); each; each = LIST_NEXT(each, dma_buf_link))
+        lc_dma_buf_sync(each->fd, access);
+    pthread_mutex_unlock(&heap->dma_bufs_mutex);
+}
+
 void lc_heap_begin_work(struct lc_heap *heap, struct lc_work *work)
 {
+    sync_dma_bufs(heap, LC_CPU_ACCESS_BEGINS);
     pthread_mutex_lock(&heap->mutex);
     *work = (struct lc_work){.serial = ++heap->last_serial};
     *link_to(heap, NULL) = work;
@@ -116,6 +129,7 @@ void lc_heap_begin_work(struct lc_heap *heap, struct lc_work *work)
 
 void lc_heap_end_work(struct lc_heap *heap, struct lc_work *work)
 {
+    sync_dma_bufs(heap, LC_CPU_ACCESS_ENDS);
     pthread_mutex_lock(&heap->mutex);
     *link_to(heap, work) = work->next;
     destroy_retired(heap);

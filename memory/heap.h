@@ -1,10 +1,12 @@
 /* What the files of this folder know of heaps and allocations, and of when an address range may go. */
 #pragma once
 
+#include "base/map.h"
 #include "memory/page_table.h"
 #include "memory/slab.h"
 
 #include <pthread.h>
+#include <sys/queue.h>
 
 struct lc_allocation {
     struct lc_heap *heap;
@@ -16,7 +18,13 @@ struct lc_allocation {
     uint32_t id;                /* what tables call a page's owner */
 
     _Atomic uint64_t references; /* the program's, and one for each bound page and each bind that waits */
-    atomic_bool freed, ever_paged, has_huge_pages;
+    atomic_bool freed, has_huge_pages;
+    /* Of imported host memory, under the heap's mutex: the table of each page that is bound to it. */
+    struct lc_map host_pages;
+
+    bool exports_dma_buf;
+    atomic_bool is_dma_buf; /* `fd` is one, and the allocation is in the heap's list of them */
+    LIST_ENTRY(lc_allocation) dma_buf_link;
 
     /* Once nothing refers to it. */
     struct lc_allocation *next_retired;
@@ -44,8 +52,11 @@ struct lc_heap {
 
     /* Locked before a table's mutex, which is locked before the one above. */
     pthread_mutex_t tables_mutex;
-    struct lc_page_bookkeeping *tables;
     uint64_t sparse_reserved_B;
+
+    pthread_mutex_t dma_bufs_mutex; /* also for the `fd` of allocations that export one */
+    LIST_HEAD(, lc_allocation) dma_bufs;
+    atomic_bool has_had_dma_bufs;
 };
 
 /* Gives the allocation its id and, unless it has its data already, its range. */
@@ -63,5 +74,5 @@ void lc_allocation_unref_many(struct lc_allocation *allocation, uint64_t count);
 /* Says that all of the range is bound, and so is likely to be used. */
 void lc_allocation_expect_use(struct lc_allocation *allocation, uint64_t offset_B, uint64_t size_B);
 
-/* Makes holes of the pages that are bound to the allocation, in all of its heap's sparse tables. */
-void lc_page_tables_unbind_allocation(struct lc_allocation *allocation);
+/* Makes holes of the pages that are bound to imported host memory, once it is `freed`. False: none ever was. */
+bool lc_page_tables_unbind_host_memory(struct lc_allocation *allocation);

@@ -40,8 +40,11 @@ static void shape_linear_level(struct lc_level_layout *level, const struct lc_pl
     uint64_t row_B = lc_round_up(level->extent_el.width, ROW_ALIGNMENT_EL) * info->element_B;
     level->step_B[0] = info->element_B;
     level->step_B[1] = info->row_pitch_B ? info->row_pitch_B : row_B;
-    level->step_B[2] = info->slice_pitch_B ? info->slice_pitch_B : level->step_B[1] * level->extent_el.height;
+    level->step_B[2] = level->step_B[1] * level->extent_el.height;
     level->size_B = level->step_B[2] * level->extent_el.depth;
+    /* What follows the last row of an explicit layout may be another image's, or nobody's. */
+    if (info->row_pitch_B)
+        level->size_B -= info->row_pitch_B - (uint64_t)level->extent_el.width * info->element_B;
 }
 
 static void shape_tail_level(struct lc_level_layout *level, const struct lc_plane_info *info)
@@ -162,4 +165,16 @@ void lc_plane_layout_init(struct lc_plane_layout *layout, const struct lc_plane_
         lay_out_linear(layout, info);
     if (info->sparse)
         layout->size_B = lc_round_up(layout->size_B, LC_PAGE_B);
+}
+
+uint64_t lc_plane_used_in_page_B(const struct lc_plane_layout *layout, uint64_t page)
+{
+    uint64_t start_B = page * LC_PAGE_B, last_B = start_B + LC_PAGE_B - 1, end_B = start_B;
+    for (const struct lc_level_layout *level = layout->levels; level < layout->levels + layout->level_count; level++) {
+        if (level->offset_B > last_B)
+            continue;
+        uint64_t last_layer = LC_MIN((last_B - level->offset_B) / level->layer_pitch_B, layout->layer_count - 1);
+        end_B = LC_MAX(end_B, level->offset_B + last_layer * level->layer_pitch_B + level->size_B);
+    }
+    return LC_MIN(end_B - start_B, (uint64_t)LC_PAGE_B);
 }

@@ -46,7 +46,6 @@ struct lc_plane_info {
     uint64_t offset_B;      /* where the plane starts in its page table */
     uint64_t row_pitch_B;   /* of a linear plane with an explicit layout; else 0 */
     uint64_t layer_pitch_B; /* likewise */
-    uint64_t slice_pitch_B; /* likewise */
     struct lc_layout_options options;
 };
 
@@ -72,6 +71,9 @@ struct lc_plane_layout {
 };
 
 void lc_plane_layout_init(struct lc_plane_layout *layout, const struct lc_plane_info *info);
+
+/* How many bytes at the start of a page of its table the plane may touch. The rest is padding, or another plane's. */
+uint64_t lc_plane_used_in_page_B(const struct lc_plane_layout *layout, uint64_t page);
 
 /* The standard shape of a 64 KiB block. */
 struct lc_extent lc_block_extent_el(uint32_t dimensions, uint32_t element_B, uint32_t samples);

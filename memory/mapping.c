@@ -4,6 +4,7 @@
 
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 static void *map_zeros(void *where, uint64_t size_B, int flags)
 {
@@ -42,6 +43,18 @@ void lc_mapping_clear(void *data, uint64_t size_B)
         memset(data, 0, size_B);
 }
 
+static void advise_inside(uint8_t *data, uint64_t size_B, uint64_t page_B, int advice)
+{
+    uint64_t skipped_B = -(uintptr_t)data % page_B;
+    if (size_B >= skipped_B + page_B)
+        madvise(data + skipped_B, (size_B - skipped_B) / page_B * page_B, advice);
+}
+
+void lc_mapping_release(void *data, uint64_t size_B)
+{
+    advise_inside(data, size_B, (uint64_t)getpagesize(), MADV_DONTNEED);
+}
+
 bool lc_mapping_attach_file(void *data, uint64_t size_B, int fd)
 {
     return mmap(data, size_B, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, fd, 0) != MAP_FAILED;
@@ -55,7 +68,5 @@ void lc_mapping_detach_file(void *data, uint64_t size_B)
 
 void lc_mapping_prefer_huge_pages(uint8_t *data, uint64_t size_B)
 {
-    uint64_t skipped_B = -(uintptr_t)data % LC_HOST_HUGE_PAGE_B;
-    if (size_B >= skipped_B + LC_HOST_HUGE_PAGE_B)
-        madvise(data + skipped_B, (size_B - skipped_B) / LC_HOST_HUGE_PAGE_B * LC_HOST_HUGE_PAGE_B, MADV_HUGEPAGE);
+    advise_inside(data, size_B, LC_HOST_HUGE_PAGE_B, MADV_HUGEPAGE);
 }

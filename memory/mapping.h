@@ -16,6 +16,9 @@ bool lc_mapping_would_fit(uint64_t size_B);
 /* Makes whole host pages of a mapping zero again, and gives their memory back. */
 void lc_mapping_clear(void *data, uint64_t size_B);
 
+/* Gives back the host pages that lie wholly inside a range, which is all zero. Others may read it meanwhile. */
+void lc_mapping_release(void *data, uint64_t size_B);
+
 /* Puts the start of a file in place of the start of a mapping. After a failure the mapping can only be destroyed. */
 bool lc_mapping_attach_file(void *data, uint64_t size_B, int fd);
 

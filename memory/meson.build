@@ -3,10 +3,13 @@ memory_sources = files(
   'address_space.c',
   'allocation.c',
   'bitmap.c',
+  'dma_buf.c',
   'heap.c',
   'host.c',
   'image_layout.c',
   'mapping.c',
+  'overlap.c',
+  'page_arrays.c',
   'page_table.c',
   'slab.c',
 )

@@ -1,26 +1,16 @@
 #include "memory/page_table.h"
 
-#include "base/log.h"
 #include "base/util.h"
-#include "memory/bitmap.h"
 #include "memory/heap.h"
-#include "memory/mapping.h"
+#include "memory/page_arrays.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* The arrays of a table up to this size come from the C heap. */
-enum { MAX_UNMAPPED_ARRAYS_B = 16 << 10 };
-
 struct lc_page_bookkeeping {
-    struct lc_page_bookkeeping *next, **link; /* in the heap's list */
     struct lc_heap *heap;
     pthread_mutex_t mutex;
-    uint64_t size_pg, arrays_B;
-    void *arrays; /* the next three are one piece of memory */
-    _Atomic(uint8_t *) *entries;
-    struct lc_bitmap bound;
-    uint32_t *owners; /* the ids of allocations; 0 in a hole */
+    struct lc_page_arrays arrays;
 };
 
 void lc_page_table_init_ordinary(struct lc_page_table *table, uint64_t size_B)
@@ -82,29 +72,9 @@ void lc_page_table_count(_Atomic(uint8_t *) *entries, uint32_t lanes)
                                   memory_order_relaxed);
 }
 
-/* One more entry, always a hole, lets code look up the offset at which the resource ends. One before the first is for
- * the watch. */
-static bool create_arrays(struct lc_page_bookkeeping *pages)
-{
-    uint64_t count = pages->size_pg + 1, word_count = lc_bitmap_word_count(pages->size_pg);
-    pages->arrays_B = count * (sizeof(*pages->entries) + sizeof(*pages->owners)) + (word_count + 1) * sizeof(uint64_t);
-    pages->arrays =
-        pages->arrays_B <= MAX_UNMAPPED_ARRAYS_B ? calloc(1, pages->arrays_B) : lc_mapping_create(pages->arrays_B);
-    if (!pages->arrays)
-        return false;
-    pages->entries = (_Atomic(uint8_t *) *)pages->arrays + 1;
-    _Atomic uint64_t *words = (_Atomic uint64_t *)(pages->entries + count);
-    lc_bitmap_init(&pages->bound, pages->size_pg, words);
-    pages->owners = (uint32_t *)(words + word_count);
-    return true;
-}
-
 static void destroy_bookkeeping(struct lc_page_bookkeeping *pages)
 {
-    if (pages->arrays_B <= MAX_UNMAPPED_ARRAYS_B)
-        free(pages->arrays);
-    else
-        lc_mapping_destroy(pages->arrays, pages->arrays_B);
+    lc_page_arrays_finish(&pages->arrays);
     free(pages);
 }
 
@@ -112,15 +82,9 @@ static bool join_heap(struct lc_page_bookkeeping *pages)
 {
     struct lc_heap *heap = pages->heap;
     pthread_mutex_lock(&heap->tables_mutex);
-    bool fits = pages->size_pg * LC_PAGE_B <= LC_SPARSE_ADDRESS_SPACE_B - heap->sparse_reserved_B;
-    if (fits) {
-        heap->sparse_reserved_B += pages->size_pg * LC_PAGE_B;
-        pages->link = &heap->tables;
-        pages->next = heap->tables;
-        heap->tables = pages;
-        if (pages->next)
-            pages->next->link = &pages->next;
-    }
+    bool fits = pages->arrays.size_pg * LC_PAGE_B <= LC_SPARSE_ADDRESS_SPACE_B - heap->sparse_reserved_B;
+    if (fits)
+        heap->sparse_reserved_B += pages->arrays.size_pg * LC_PAGE_B;
     pthread_mutex_unlock(&heap->tables_mutex);
     return fits;
 }
@@ -129,10 +93,7 @@ static void leave_heap(struct lc_page_bookkeeping *pages)
 {
     struct lc_heap *heap = pages->heap;
     pthread_mutex_lock(&heap->tables_mutex);
-    heap->sparse_reserved_B -= pages->size_pg * LC_PAGE_B;
-    *pages->link = pages->next;
-    if (pages->next)
-        pages->next->link = pages->link;
+    heap->sparse_reserved_B -= pages->arrays.size_pg * LC_PAGE_B;
     pthread_mutex_unlock(&heap->tables_mutex);
 }
 
@@ -142,45 +103,45 @@ bool lc_page_table_init_sparse(struct lc_page_table *table, struct lc_heap *heap
     struct lc_page_bookkeeping *pages = size_B <= LC_SPARSE_ADDRESS_SPACE_B ? malloc(sizeof(*pages)) : NULL;
     if (!pages)
         return false;
-    *pages = (struct lc_page_bookkeeping){
-        .heap = heap,
-        .mutex = PTHREAD_MUTEX_INITIALIZER,
-        .size_pg = lc_div_round_up(size_B, LC_PAGE_B),
-    };
-    if (!create_arrays(pages) || !join_heap(pages)) {
+    *pages = (struct lc_page_bookkeeping){.heap = heap, .mutex = PTHREAD_MUTEX_INITIALIZER};
+    if (!lc_page_arrays_init(&pages->arrays, lc_div_round_up(size_B, LC_PAGE_B)) || !join_heap(pages)) {
         destroy_bookkeeping(pages);
         return false;
     }
-    table->entries = pages->entries;
+    table->entries = pages->arrays.entries;
     table->page_shift = LC_PAGE_SHIFT;
     table->sparse = pages;
     table->hole_page = heap->hole_page;
     return true;
 }
 
-/* The entry changes before the old owner is released, so that work which begins later cannot see its address. */
-static void set_page(struct lc_page_bookkeeping *pages, uint64_t page, uint8_t *data, uint32_t owner)
+/* Of an allocation's `host_pages`. The page can be read back from it. */
+static struct lc_hash key_of_page(const struct lc_page_bookkeeping *pages, uint64_t page)
 {
-    /* Reading an untouched part of the array first would cost a second page fault. */
-    bool was_bound = lc_bitmap_next(&pages->bound, page, page + 1) == page;
-    uint32_t old_owner = was_bound ? pages->owners[page] : 0;
-    atomic_store_explicit(&pages->entries[page], data, memory_order_release);
-    pages->owners[page] = owner;
-    if (!owner)
-        lc_bitmap_remove(&pages->bound, page);
-    else if (!was_bound)
-        lc_bitmap_add(&pages->bound, page);
-    if (was_bound)
-        lc_allocation_unref(pages->heap->owners[old_owner].allocation);
+    const uintptr_t entry = (uintptr_t)&pages->arrays.entries[page];
+    return (struct lc_hash){.low = lc_hash(&entry, sizeof entry).low, .high = page};
 }
 
-/* With an `owner`, only its pages. */
-static void unbind_pages(struct lc_page_bookkeeping *pages, uint64_t first_pg, uint64_t end_pg, uint32_t owner)
+/* The entry changes before the last owner is released, so that work which begins later cannot see its address. */
+static void set_page(struct lc_page_bookkeeping *pages, uint64_t page, uint8_t *data, uint32_t owner)
 {
-    for (uint64_t page = first_pg; (page = lc_bitmap_next(&pages->bound, page, end_pg)) < end_pg; page++) {
-        if (!owner || pages->owners[page] == owner)
-            set_page(pages, page, NULL, 0);
+    uint32_t last_owner = lc_page_arrays_set(&pages->arrays, page, data, owner);
+    if (!last_owner)
+        return;
+    struct lc_heap *heap = pages->heap;
+    struct lc_allocation *released = heap->owners[last_owner].allocation;
+    if (released->kind == LC_ALLOCATION_IMPORTED_HOST && last_owner != owner) {
+        pthread_mutex_lock(&heap->mutex);
+        lc_map_remove(&released->host_pages, key_of_page(pages, page));
+        pthread_mutex_unlock(&heap->mutex);
     }
+    lc_allocation_unref(released);
+}
+
+static void unbind_pages(struct lc_page_bookkeeping *pages, uint64_t first_pg, uint64_t end_pg)
+{
+    for (uint64_t page = first_pg; (page = lc_bitmap_next(&pages->arrays.bound, page, end_pg)) < end_pg; page++)
+        set_page(pages, page, NULL, 0);
 }
 
 void lc_page_table_finish(struct lc_page_table *table)
@@ -192,27 +153,31 @@ void lc_page_table_finish(struct lc_page_table *table)
     struct lc_page_bookkeeping *pages = table->sparse;
     if (!pages)
         return;
+    pthread_mutex_lock(&pages->mutex);
+    unbind_pages(pages, 0, pages->arrays.size_pg);
+    pthread_mutex_unlock(&pages->mutex);
     leave_heap(pages);
-    unbind_pages(pages, 0, pages->size_pg, 0);
     destroy_bookkeeping(pages);
 }
 
-/* Our own ranges are whole pages, but what follows the program's memory is not ours to touch. */
-static uint64_t bindable_pg(const struct lc_page_bind *bind)
+/* Returns how many of the bind's pages there was memory to list. */
+static uint64_t list_host_pages(struct lc_page_bookkeeping *pages, const struct lc_page_bind *bind)
 {
     struct lc_allocation *allocation = bind->allocation;
-    if (!allocation)
+    uint64_t count_pg = 0;
+    pthread_mutex_lock(&pages->heap->mutex);
+    while (!allocation->freed && count_pg < bind->count_pg &&
+           lc_map_put(&allocation->host_pages, key_of_page(pages, bind->first_pg + count_pg), pages))
+        count_pg++;
+    pthread_mutex_unlock(&pages->heap->mutex);
+    return count_pg;
+}
+
+static uint64_t bindable_pg(struct lc_page_bookkeeping *pages, const struct lc_page_bind *bind)
+{
+    if (!bind->allocation || bind->allocation->freed)
         return 0;
-    /* Set before `freed` is read, as lc_allocation_free does the reverse. */
-    if (!allocation->ever_paged)
-        allocation->ever_paged = true;
-    if (allocation->freed)
-        return 0;
-    uint64_t whole_pg = (allocation->size_B - bind->allocation_offset_B) / LC_PAGE_B;
-    if (allocation->kind != LC_ALLOCATION_IMPORTED_HOST || bind->count_pg <= whole_pg)
-        return bind->count_pg;
-    lc_log_warning("a block that imported host memory covers only in part stays unbound");
-    return whole_pg;
+    return bind->allocation->kind == LC_ALLOCATION_IMPORTED_HOST ? list_host_pages(pages, bind) : bind->count_pg;
 }
 
 static void bind_pages(struct lc_page_bookkeeping *pages, const struct lc_page_bind *bind, uint64_t count_pg)
@@ -229,36 +194,52 @@ static void bind_pages(struct lc_page_bookkeeping *pages, const struct lc_page_b
     }
 }
 
-void lc_page_table_bind(struct lc_page_table *table, const struct lc_page_bind *bind)
+bool lc_page_table_bind(struct lc_page_table *table, const struct lc_page_bind *bind)
 {
     struct lc_page_bookkeeping *pages = table->sparse;
     pthread_mutex_lock(&pages->mutex);
-    uint64_t count_pg = bindable_pg(bind);
+    uint64_t count_pg = bindable_pg(pages, bind);
+    bool is_done = count_pg == bind->count_pg || !bind->allocation || bind->allocation->freed;
     if (count_pg)
         bind_pages(pages, bind, count_pg);
-    unbind_pages(pages, bind->first_pg + count_pg, bind->first_pg + bind->count_pg, 0);
+    unbind_pages(pages, bind->first_pg + count_pg, bind->first_pg + bind->count_pg);
     pthread_mutex_unlock(&pages->mutex);
+    return is_done;
 }
 
 void lc_page_table_prefetch(const struct lc_page_table *table, uint64_t page)
 {
     const struct lc_page_bookkeeping *pages = table->sparse;
-    if (pages && page < pages->size_pg) {
-        __builtin_prefetch(&pages->entries[page], true);
-        __builtin_prefetch(&pages->owners[page], true);
+    if (pages && page < pages->arrays.size_pg) {
+        __builtin_prefetch(&pages->arrays.entries[page], true);
+        __builtin_prefetch(&pages->arrays.owners[page], true);
     }
 }
 
-void lc_page_tables_unbind_allocation(struct lc_allocation *allocation)
+/* A table that was listed cannot leave the heap meanwhile, though its pages may be bound anew. */
+bool lc_page_tables_unbind_host_memory(struct lc_allocation *allocation)
 {
     struct lc_heap *heap = allocation->heap;
     pthread_mutex_lock(&heap->tables_mutex);
-    for (struct lc_page_bookkeeping *pages = heap->tables; pages; pages = pages->next) {
+    pthread_mutex_lock(&heap->mutex);
+    struct lc_map listed = allocation->host_pages;
+    allocation->host_pages = (struct lc_map){0};
+    pthread_mutex_unlock(&heap->mutex);
+
+    for (size_t i = 0; i < listed.capacity; i++) {
+        struct lc_page_bookkeeping *pages = listed.entries[i].value;
+        if (!pages)
+            continue;
+        uint64_t page = listed.entries[i].key.high;
         pthread_mutex_lock(&pages->mutex);
-        unbind_pages(pages, 0, pages->size_pg, allocation->id);
+        if (pages->arrays.owners[page] == allocation->id)
+            set_page(pages, page, NULL, 0);
         pthread_mutex_unlock(&pages->mutex);
     }
     pthread_mutex_unlock(&heap->tables_mutex);
+    bool was_ever_paged = listed.capacity;
+    lc_map_finish(&listed);
+    return was_ever_paged;
 }
 
 uint64_t lc_page_table_next_bound_B(const struct lc_page_table *table, uint64_t offset_B, uint64_t end_B)
@@ -267,7 +248,8 @@ uint64_t lc_page_table_next_bound_B(const struct lc_page_table *table, uint64_t 
         return end_B;
     if (!table->sparse)
         return table->huge_entry ? offset_B : end_B;
-    uint64_t page = lc_bitmap_next(&table->sparse->bound, offset_B / LC_PAGE_B, lc_div_round_up(end_B, LC_PAGE_B));
+    uint64_t page =
+        lc_bitmap_next(&table->sparse->arrays.bound, offset_B / LC_PAGE_B, lc_div_round_up(end_B, LC_PAGE_B));
     return LC_CLAMP(page * LC_PAGE_B, offset_B, end_B);
 }
 

@@ -32,7 +32,7 @@ struct lc_page_table {
     const uint8_t *hole_page;           /* what reads of its holes see */
 };
 
-/* Everything starts unbound. A sparse table costs memory only where pages get bound. False: the memory or
+/* Everything starts unbound. A sparse table costs memory only where pages are bound. False: the memory or
  * the sparse address space has run out. */
 void lc_page_table_init_ordinary(struct lc_page_table *table, uint64_t size_B);
 bool lc_page_table_init_sparse(struct lc_page_table *table, struct lc_heap *heap, uint64_t size_B);
@@ -56,9 +56,10 @@ struct lc_page_bind {
     uint64_t allocation_offset_B;
 };
 
-/* Binds pages of a sparse table. The caller has checked the ranges; the last page may reach past the allocation's
- * end. Memory that has been freed gives holes. Thread-safe. */
-void lc_page_table_bind(struct lc_page_table *table, const struct lc_page_bind *bind);
+/* Binds pages of a sparse table. The caller has checked the ranges; the resource uses no byte of them past
+ * lc_allocation_reach_B. Memory that has been freed gives holes. False: out of memory, and some are holes. Thread-safe.
+ */
+bool lc_page_table_bind(struct lc_page_table *table, const struct lc_page_bind *bind);
 
 /* A hint that the page, which may be any number, will soon be bound. */
 void lc_page_table_prefetch(const struct lc_page_table *table, uint64_t page);

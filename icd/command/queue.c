@@ -210,6 +210,10 @@ static void describe_binds(struct lc_vk_submission *submission, const void *info
 
 VkResult lc_vkQueueBindSparse(VkQueue queue, uint32_t count, const VkBindSparseInfo *infos, VkFence fence)
 {
+    for (uint32_t i = 0; i < count; i++) {
+        if (!lc_vk_opaque_binds_fit(infos[i].pImageOpaqueBinds, infos[i].imageOpaqueBindCount))
+            return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
     if (lc_vk_queue(queue)->flags & VK_QUEUE_SPARSE_BINDING_BIT)
         return lc_vk_submit(queue, describe_binds, infos, count, fence);
     const char *rule = "the queue's family lacks VK_QUEUE_SPARSE_BINDING_BIT (VUID-vkQueueBindSparse-queuetype)";

@@ -1,7 +1,7 @@
 #include "icd/physical/physical_device.h"
 
-#include "icd/physical/dma_buf.h"
 #include "icd/physical/hiding.h"
+#include "memory/dma_buf.h"
 #include "memory/host.h"
 #include "memory/page_table.h"
 
@@ -50,7 +50,7 @@ bool lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, s
     physical_device->quirks = settings->quirks;
     physical_device->features = lc_vk_advertised_features;
     lc_vk_offer_extensions(true, physical_device->extensions);
-    physical_device->extensions[LC_VK_EXT_external_memory_dma_buf] &= lc_vk_dma_buf_is_available();
+    physical_device->extensions[LC_VK_EXT_external_memory_dma_buf] &= lc_dma_buf_is_available();
     if (!lc_vk_hide(settings->disabled, false, physical_device->extensions, &physical_device->features))
         return false;
     if (settings->translate == LC_TRANSLATE_NONE)

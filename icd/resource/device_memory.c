@@ -3,10 +3,8 @@
 #include "base/log.h"
 #include "base/settings.h"
 #include "icd/core/device.h"
-#include "icd/physical/dma_buf.h"
 #include "icd/physical/external_memory.h"
 
-#include <fcntl.h>
 #include <inttypes.h>
 #include <unistd.h>
 
@@ -26,8 +24,8 @@ static VkResult check_host_pointer(VkExternalMemoryHandleTypeFlagBits type, cons
     return VK_ERROR_INVALID_EXTERNAL_HANDLE;
 }
 
-static VkResult describe_allocation(const struct lc_vk_device *device, struct lc_vk_device_memory *memory,
-                                    const VkMemoryAllocateInfo *info, struct lc_allocation_info *allocation)
+static VkResult describe_allocation(const struct lc_vk_device *device, const VkMemoryAllocateInfo *info,
+                                    struct lc_allocation_info *allocation)
 {
     const VkImportMemoryFdInfoKHR *file = LC_VK_FIND(info, IMPORT_MEMORY_FD_INFO_KHR);
     const VkImportMemoryHostPointerInfoEXT *host = LC_VK_FIND(info, IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
@@ -36,6 +34,7 @@ static VkResult describe_allocation(const struct lc_vk_device *device, struct lc
     if (file && file->handleType) {
         allocation->kind = LC_ALLOCATION_IMPORTED_FD;
         allocation->fd = file->fd;
+        allocation->is_dma_buf = file->handleType == VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
         if (!lc_vk_is_file_handle(device->physical_device, file->handleType))
             return invalid_handle_type(file->handleType);
     } else if (host && host->handleType) {
@@ -44,8 +43,8 @@ static VkResult describe_allocation(const struct lc_vk_device *device, struct lc
         return check_host_pointer(host->handleType, host->pHostPointer);
     } else if (exported && exported->handleTypes) {
         allocation->kind = LC_ALLOCATION_EXPORTABLE;
-        memory->wraps_on_export = exported->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
-        if (memory->wraps_on_export)
+        allocation->is_dma_buf = exported->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
+        if (allocation->is_dma_buf)
             allocation->size_B = lc_round_up(allocation->size_B, sysconf(_SC_PAGESIZE));
     }
     return VK_SUCCESS;
@@ -89,7 +88,7 @@ static VkResult create_allocation(struct lc_vk_device *device, const VkMemoryAll
                                   struct lc_vk_device_memory *memory)
 {
     struct lc_allocation_info description;
-    VkResult result = describe_allocation(device, memory, info, &description);
+    VkResult result = describe_allocation(device, info, &description);
     if (result != VK_SUCCESS)
         return result;
     bool is_ours = description.kind == LC_ALLOCATION_PRIVATE || description.kind == LC_ALLOCATION_EXPORTABLE;
@@ -106,7 +105,6 @@ static VkResult create_allocation(struct lc_vk_device *device, const VkMemoryAll
     case LC_MEMORY_EXHAUSTED: return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     case LC_MEMORY_BAD_HANDLE: break;
     }
-    lc_log_error("the imported handle is not memory of at least %" PRIu64 " bytes", info->allocationSize);
     return VK_ERROR_INVALID_EXTERNAL_HANDLE;
 }
 
@@ -130,6 +128,7 @@ void lc_vkFreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationC
     if (!memory)
         return;
     lc_vk_forget(device, memory, sizeof *memory);
+    lc_vkUnmapMemory(device, handle);
     lc_allocation_free(memory->allocation);
     destroy_memory(device, allocator, memory);
 }
@@ -139,15 +138,21 @@ VkResult lc_vkMapMemory(VkDevice device, VkDeviceMemory memory, VkDeviceSize off
 {
     if (lc_vk_device(device)->core.checker)
         lc_check_expose_memory(lc_vk_device(device)->core.checker, lc_vk_allocation(memory));
+    lc_vk_device_memory(memory)->is_mapped = true;
+    lc_allocation_sync(lc_vk_allocation(memory), LC_CPU_ACCESS_BEGINS);
     *data = lc_allocation_data(lc_vk_allocation(memory)) + offset_B;
     return VK_SUCCESS;
 }
 
-/* Memory is always mapped, and coherent. */
-
-void lc_vkUnmapMemory(VkDevice device, VkDeviceMemory memory)
+void lc_vkUnmapMemory(VkDevice device, VkDeviceMemory handle)
 {
+    struct lc_vk_device_memory *memory = lc_vk_device_memory(handle);
+    if (memory->is_mapped)
+        lc_allocation_sync(memory->allocation, LC_CPU_ACCESS_ENDS);
+    memory->is_mapped = false;
 }
+
+/* Memory is coherent. */
 
 VkResult lc_vkFlushMappedMemoryRanges(VkDevice device, uint32_t count, const VkMappedMemoryRange *ranges)
 {
@@ -184,13 +189,7 @@ void lc_vkGetDeviceGroupPeerMemoryFeatures(VkDevice device, uint32_t heap, uint3
 
 VkResult lc_vkGetMemoryFdKHR(VkDevice device, const VkMemoryGetFdInfoKHR *info, int *fd)
 {
-    const struct lc_vk_device_memory *memory = lc_vk_device_memory(info->memory);
-    *fd = lc_allocation_export(memory->allocation);
-    if (*fd >= 0 && memory->wraps_on_export) {
-        int memfd = *fd;
-        *fd = lc_vk_dma_buf_wrap(memfd, lc_allocation_size_B(memory->allocation));
-        close(memfd);
-    }
+    *fd = lc_allocation_export(lc_vk_allocation(info->memory));
     return *fd >= 0 ? VK_SUCCESS : VK_ERROR_TOO_MANY_OBJECTS;
 }
 
@@ -202,7 +201,7 @@ VkResult lc_vkGetMemoryFdPropertiesKHR(VkDevice device, VkExternalMemoryHandleTy
         !lc_vk_is_file_handle(lc_vk_device(device)->physical_device, type))
         return invalid_handle_type(type);
     properties->memoryTypeBits = LC_VK_MEMORY_TYPE_BITS;
-    return fcntl(fd, F_GETFD) >= 0 ? VK_SUCCESS : VK_ERROR_INVALID_EXTERNAL_HANDLE;
+    return lc_allocation_can_import(fd) ? VK_SUCCESS : VK_ERROR_INVALID_EXTERNAL_HANDLE;
 }
 
 VkResult lc_vkGetMemoryHostPointerPropertiesEXT(VkDevice device, VkExternalMemoryHandleTypeFlagBits type,

@@ -7,8 +7,8 @@
 struct lc_vk_device_memory {
     struct lc_vk_object object;
     struct lc_allocation *allocation;
-    uint64_t charged_B;   /* to the heap */
-    bool wraps_on_export; /* it is a memfd that is exported as a dma-buf */
+    uint64_t charged_B; /* to the heap */
+    bool is_mapped;
 };
 
 LC_VK_DEFINE_HANDLE(device_memory, VkDeviceMemory)

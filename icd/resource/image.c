@@ -5,9 +5,11 @@
 #include "icd/physical/format_properties.h"
 #include "icd/physical/physical_device.h"
 #include "icd/resource/device_memory.h"
+#include "memory/overlap.h"
 #include "sampler/format_features.h"
 
 #include <drm_fourcc.h>
+#include <inttypes.h>
 
 static struct lc_plane_info describe_plane(const struct lc_format_plane *plane, const VkImageCreateInfo *info)
 {
@@ -31,16 +33,15 @@ static struct lc_plane_info describe_plane(const struct lc_format_plane *plane, 
 static const char *check_explicit_layout(const struct lc_plane_info *plane, const VkSubresourceLayout *layout)
 {
     uint64_t row_B = lc_div_round_up(plane->extent_px.width, plane->element_width_px) * plane->element_B;
-    uint64_t rows = lc_div_round_up(plane->extent_px.height, plane->element_height_px);
     uint64_t alignment_B = 1U << __builtin_ctz(plane->element_B);
     uint64_t layer_pitch_B = plane->layers > 1 ? layout->arrayPitch : 0;
-    if (layout->offset > LC_VK_MAX_IMAGE_B || layout->rowPitch > INT32_MAX / rows || layer_pitch_B > LC_VK_MAX_IMAGE_B)
+    if (layout->offset > LC_VK_MAX_IMAGE_B || layout->rowPitch > LC_VK_MAX_IMAGE_B || layer_pitch_B > LC_VK_MAX_IMAGE_B)
         return "it is too large";
     if ((layout->offset | layout->rowPitch | layer_pitch_B) % alignment_B)
         return "its offset or a pitch is not aligned to its texels";
     if (layout->rowPitch < row_B)
         return "its rows overlap";
-    if (plane->layers > 1 && layer_pitch_B < layout->rowPitch * rows)
+    if (plane->layers > 1 && !layer_pitch_B)
         return "its layers overlap";
     return NULL;
 }
@@ -56,15 +57,16 @@ static struct lc_vk_image_binding *binding_of_plane(struct lc_vk_image *image, u
     return &image->bindings[LC_MIN(plane, image->binding_count - 1)];
 }
 
-static bool overlaps_earlier_plane(const struct lc_image *image, uint32_t index)
+static VkResult check_overlaps(const struct lc_image *image, uint32_t index)
 {
     const struct lc_image_plane *plane = &image->planes[index];
+    if (lc_layers_overlap(&plane->layout))
+        return refuse_layout(index, "its layers overlap");
     for (const struct lc_image_plane *other = image->planes; other < plane; other++) {
-        if (other->table == plane->table && other->layout.offset_B < plane->layout.offset_B + plane->layout.size_B &&
-            plane->layout.offset_B < other->layout.offset_B + other->layout.size_B)
-            return true;
+        if (other->table == plane->table && lc_planes_overlap(&other->layout, &plane->layout))
+            return refuse_layout(index, "it overlaps another");
     }
-    return false;
+    return VK_SUCCESS;
 }
 
 /* Puts a plane where `layout` says, or without one, after those that share its memory. */
@@ -95,7 +97,7 @@ static VkResult place_plane(struct lc_vk_image *image, uint32_t index, const VkI
     uint64_t end_B = lc_round_up(shape.offset_B + plane->layout.size_B, shape.sparse ? LC_PAGE_B : 1);
     binding->size_B = LC_MAX(binding->size_B, end_B);
     binding->alignment_B = LC_MAX(binding->alignment_B, plane->layout.alignment_B);
-    return overlaps_earlier_plane(&image->core, index) ? refuse_layout(index, "it overlaps another") : VK_SUCCESS;
+    return layout ? check_overlaps(&image->core, index) : VK_SUCCESS;
 }
 
 static VkResult check_modifiers(const VkImageCreateInfo *info, const struct lc_format *format)
@@ -327,6 +329,39 @@ VkResult lc_vk_bind_image(const VkBindImageMemoryInfo *info)
 VkResult lc_vkBindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize offset_B)
 {
     return lc_vk_bind_image(&(VkBindImageMemoryInfo){.image = image, .memory = memory, .memoryOffset = offset_B});
+}
+
+/* Binds that reach past their memory are left to the queue, which skips them. */
+static bool opaque_bind_fits(const struct lc_image *image, const VkSparseMemoryBind *bind)
+{
+    uint64_t partial_B = bind->size % LC_PAGE_B, whole_B = bind->size - partial_B;
+    if (!partial_B || !bind->memory)
+        return true;
+    uint64_t reach_B = lc_allocation_reach_B(lc_vk_allocation(bind->memory));
+    if (bind->memoryOffset > reach_B || bind->size > reach_B - bind->memoryOffset)
+        return true;
+    uint64_t page = (bind->resourceOffset + whole_B) / LC_PAGE_B, left_B = reach_B - bind->memoryOffset - whole_B;
+    uint64_t used_B = 0;
+    for (uint32_t i = 0; i < image->format->plane_count; i++) {
+        uint64_t plane_B = lc_plane_used_in_page_B(&image->planes[i].layout, page);
+        used_B = LC_MAX(used_B, plane_B);
+    }
+    if (used_B > left_B)
+        lc_log_error("vkQueueBindSparse: the image uses %" PRIu64 " bytes of its block at resourceOffset %" PRIu64
+                     ", but the imported host memory ends after %" PRIu64 "; import a multiple of 65536 bytes",
+                     used_B, page * LC_PAGE_B, left_B);
+    return used_B <= left_B;
+}
+
+bool lc_vk_opaque_binds_fit(const VkSparseImageOpaqueMemoryBindInfo *infos, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        for (uint32_t j = 0; j < infos[i].bindCount; j++) {
+            if (!opaque_bind_fits(&lc_vk_image(infos[i].image)->core, &infos[i].pBinds[j]))
+                return false;
+        }
+    }
+    return true;
 }
 
 void lc_vkGetImageSubresourceLayout(VkDevice device, VkImage handle, const VkImageSubresource *subresource,

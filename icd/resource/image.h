@@ -25,3 +25,7 @@ VkImageSubresourceRange lc_vk_image_range(const struct lc_image *image, VkImageS
 
 /* To the memory that `info` itself names. */
 VkResult lc_vk_bind_image(const VkBindImageMemoryInfo *info);
+
+/* An opaque bind may end inside a page, and imported host memory may end there too. False, after logging why, if the
+ * image has texels in the rest of such a page. */
+bool lc_vk_opaque_binds_fit(const VkSparseImageOpaqueMemoryBindInfo *infos, uint32_t count);

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -224,6 +225,60 @@ DriverTest(external, a_bad_or_short_descriptor_is_refused_and_left_open, .extens
     }
 }
 
+static const VkExportMemoryAllocateInfo exportable = {VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO, NULL, OPAQUE_FD};
+
+static VkResult try_export(VkDeviceMemory memory, int *fd)
+{
+    return TEST_FUNCTION(vkGetMemoryFdKHR)(
+        vk->device, &(VkMemoryGetFdInfoKHR){VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR, NULL, memory, OPAQUE_FD}, fd);
+}
+
+static rlim_t set_limit(int resource, rlim_t value)
+{
+    struct rlimit before;
+    cr_assert(getrlimit(resource, &before) == 0 && setrlimit(resource, &(struct rlimit){value, before.rlim_max}) == 0);
+    return before.rlim_cur;
+}
+
+DriverTest(external, running_out_of_descriptors_is_an_error_that_says_so, .extensions = EXTENSIONS)
+{
+    VkDeviceMemory first, memory;
+    VKX_CHECK(try_memory(4096, &exportable, &first));
+    rlim_t before = set_limit(RLIMIT_NOFILE, 100);
+    VkResult allocated = VK_SUCCESS;
+    for (int i = 0; i < 100 && allocated == VK_SUCCESS; i++)
+        allocated = try_memory(4096, &exportable, &memory);
+    cr_expect_eq(allocated, VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    test_expect_log("run out of file descriptors");
+    int fd;
+    cr_expect_eq(try_export(first, &fd), VK_ERROR_TOO_MANY_OBJECTS);
+    test_expect_log("run out of file descriptors");
+    set_limit(RLIMIT_NOFILE, before);
+    VKX_CHECK(try_export(first, &fd));
+}
+
+DriverTest(external, a_limit_on_file_size_is_an_error_that_says_so, .extensions = EXTENSIONS)
+{
+    enum { LIMIT_B = 256 << 20 }; /* the test's own output may be a file */
+    VkDeviceMemory memory;
+    set_limit(RLIMIT_FSIZE, LIMIT_B);
+    VKX_CHECK(try_memory(LIMIT_B, &exportable, &memory));
+    cr_expect_eq(try_memory(LIMIT_B + 1, &exportable, &memory), VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    test_expect_log("limit on file size");
+}
+
+DriverTest(external, a_closed_standard_output_does_not_lead_into_memory, .extensions = EXTENSIONS)
+{
+    VkDeviceMemory memory;
+    int saved = dup(STDOUT_FILENO), fd;
+    close(STDOUT_FILENO);
+    VKX_CHECK(try_memory(4096, &exportable, &memory));
+    VKX_CHECK(try_export(memory, &fd));
+    ssize_t written_B = write(STDOUT_FILENO, "text", 4);
+    dup2(saved, STDOUT_FILENO);
+    cr_expect_eq(written_B, -1);
+}
+
 DriverTest(external, an_explicit_layout_finds_texels_in_host_memory, .extensions = EXTENSIONS, .breaks_rules = true)
 {
     enum { SIZE_B = 16384, OFFSET_B = 12, PITCH_B = 4 * WIDTH_PX + 4 };
@@ -262,7 +317,7 @@ DriverTest(external, planes_are_where_an_explicit_layout_puts_them, .extensions 
         for (uint32_t i = 0; i < 2; i++) {
             VkSubresourceLayout layout = plane_layout(image, i);
             cr_assert(layout.offset == planes[i].offset && layout.rowPitch == planes[i].rowPitch);
-            cr_assert_eq(layout.size, planes[i].rowPitch * (HEIGHT_PX >> i));
+            cr_assert_eq(layout.size, planes[i].rowPitch * ((HEIGHT_PX >> i) - 1) + WIDTH_PX);
 
             VkImagePlaneMemoryRequirementsInfo plane = {VK_STRUCTURE_TYPE_IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO, NULL,
                                                         VK_IMAGE_ASPECT_MEMORY_PLANE_0_BIT_EXT << i};
@@ -270,7 +325,8 @@ DriverTest(external, planes_are_where_an_explicit_layout_puts_them, .extensions 
                                                     disjoint ? &plane : NULL, image};
             VkMemoryRequirements2 requirements = {VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
             vkGetImageMemoryRequirements2(vk->device, &query, &requirements);
-            cr_assert_eq(requirements.memoryRequirements.size, disjoint ? layout.size : 4096 + 64 * HEIGHT_PX);
+            cr_assert_eq(requirements.memoryRequirements.size,
+                         disjoint ? layout.size : 4096 + 64 * (HEIGHT_PX - 1) + WIDTH_PX);
         }
     }
 }

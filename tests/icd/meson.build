@@ -7,11 +7,14 @@ registry_facts = custom_target('registry_facts',
   capture: true,
 )
 
+drm_headers = dependency('libdrm').partial_dependency(compile_args: true, includes: true)
 driver_tests += {
   'icd/capabilities': [declare_dependency(sources: registry_facts)],
   'icd/descriptor_bytes': [declare_dependency(sources: icd_tables[3])],
   'icd/descriptors': [],
-  'icd/external': [dependency('libdrm').partial_dependency(compile_args: true, includes: true)],
+  'icd/dma_buf': [],
+  'icd/drm_layouts': [drm_headers],
+  'icd/external': [drm_headers],
   'icd/null_descriptors': [],
   'icd/objects': [],
   'icd/quirks': [],

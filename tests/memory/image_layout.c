@@ -55,7 +55,8 @@ static struct lc_plane_info random_info(struct test_random *random)
 struct survey {
     const struct lc_plane_info *info;
     struct lc_plane_layout layout;
-    bool *taken; /* by element */
+    bool *taken;           /* by element */
+    uint64_t page, used_B; /* the last that was asked about */
 };
 
 /* A block's elements share the page of its corner, and a tail's lie in the region that is reported. */
@@ -89,6 +90,13 @@ static void survey_subresource(struct survey *survey, uint32_t layer, uint32_t l
             !is_where_it_is_bound(survey, at, offset_B))
             cr_assert_fail("(%u, %u, %u) of level %u, layer %u is misplaced", at.x, at.y, at.z, level, layer);
         survey->taken[index] = true;
+        uint64_t last_B = offset_B + layout->element_B - 1;
+        if (last_B / LC_PAGE_B != survey->page) {
+            survey->page = last_B / LC_PAGE_B;
+            survey->used_B = lc_plane_used_in_page_B(layout, survey->page);
+        }
+        if (last_B % LC_PAGE_B >= survey->used_B)
+            cr_assert_fail("(%u, %u, %u) of level %u, layer %u counts as padding", at.x, at.y, at.z, level, layer);
     }
 }
 
@@ -97,7 +105,7 @@ Test(image_layout, every_element_has_its_own_place_in_its_own_block)
     struct test_random random = {5};
     for (int round = 0; round < 200; round++) {
         struct lc_plane_info info = random_info(&random);
-        struct survey survey = {&info};
+        struct survey survey = {&info, .page = UINT64_MAX};
         lc_plane_layout_init(&survey.layout, &info);
         survey.taken = calloc(survey.layout.size_B / info.element_B + 1, sizeof(bool));
         for (uint32_t layer = 0; layer < info.layers; layer++) {

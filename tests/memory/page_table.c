@@ -1,3 +1,4 @@
+#include "base/file.h"
 #include "base/util.h"
 #include "tests/memory/heap_fixture.h"
 #include "tests/support/random.h"
@@ -16,7 +17,8 @@ static void init_table(uint64_t size_B)
 
 static void bind(uint64_t first_pg, uint64_t count_pg, struct lc_allocation *allocation, uint64_t offset_pg)
 {
-    lc_page_table_bind(&table, &(struct lc_page_bind){first_pg, count_pg, allocation, offset_pg * LC_PAGE_B});
+    if (!lc_page_table_bind(&table, &(struct lc_page_bind){first_pg, count_pg, allocation, offset_pg * LC_PAGE_B}))
+        abort();
 }
 
 static uint8_t byte_at(uint64_t offset_B)
@@ -147,23 +149,65 @@ Test(page_table, freed_host_memory_becomes_holes)
     lc_allocation_free(other);
 }
 
+Test(page_table, freeing_host_memory_unbinds_just_the_pages_that_it_has_now)
+{
+    enum { TABLES = 3, MEMORIES = 4, SIZE_PG = 8, NONE = MEMORIES };
+    static uint8_t host[MEMORIES][2 * LC_PAGE_B];
+    static struct lc_page_table tables[TABLES];
+    struct lc_allocation *memories[MEMORIES + 1] = {0};
+    bool is_bound_to[TABLES][MEMORIES + 1][SIZE_PG] = {0};
+    struct test_random random = {7};
+    for (int i = 0; i < TABLES; i++)
+        cr_assert(lc_page_table_init_sparse(&tables[i], heap, (uint64_t)SIZE_PG * LC_PAGE_B));
+    for (int step = 0; step < 3000; step++) {
+        uint32_t t = test_random_below(&random, TABLES), m = test_random_below(&random, MEMORIES + 1);
+        uint32_t first_pg = test_random_below(&random, SIZE_PG - 1);
+        if (m != NONE && (!memories[m] || test_random_one_in(&random, 10))) {
+            if (memories[m])
+                lc_allocation_free(memories[m]);
+            memories[m] = allocate(
+                (struct lc_allocation_info){LC_ALLOCATION_IMPORTED_HOST, sizeof *host, .host_pointer = host[m]});
+            for (int i = 0; i < TABLES; i++)
+                memset(is_bound_to[i][m], 0, sizeof is_bound_to[i][m]);
+        }
+        if (test_random_one_in(&random, 30)) {
+            lc_page_table_finish(&tables[t]);
+            cr_assert(lc_page_table_init_sparse(&tables[t], heap, (uint64_t)SIZE_PG * LC_PAGE_B));
+            memset(is_bound_to[t], 0, sizeof is_bound_to[t]);
+        }
+        lc_page_table_bind(&tables[t], &(struct lc_page_bind){first_pg, 2, memories[m]});
+        for (uint32_t i = 0; i <= MEMORIES; i++)
+            is_bound_to[t][i][first_pg] = is_bound_to[t][i][first_pg + 1] = i == m;
+        for (uint32_t i = 0; i < MEMORIES * SIZE_PG; i++) {
+            uintptr_t within_B = (uintptr_t)tables[t].entries[i / MEMORIES] - (uintptr_t)host[i % MEMORIES];
+            if ((within_B < sizeof *host) != is_bound_to[t][i % MEMORIES][i / MEMORIES])
+                cr_assert_fail("page %u is wrong in step %d", i / MEMORIES, step);
+        }
+    }
+    for (int i = 0; i < TABLES; i++)
+        lc_page_table_finish(&tables[i]);
+    for (int i = 0; i < MEMORIES; i++)
+        lc_allocation_free(memories[i]);
+}
+
 Test(page_table, page_that_is_covered_in_part_touches_nothing_else)
 {
-    static uint8_t ones[LC_PAGE_B], host[LC_PAGE_B];
+    static uint8_t ones[LC_PAGE_B];
     memset(ones, 1, sizeof(ones));
     struct lc_allocation *memories[] = {
         allocate_private(100),
         allocate((struct lc_allocation_info){LC_ALLOCATION_EXPORTABLE, 100}),
-        allocate((struct lc_allocation_info){LC_ALLOCATION_IMPORTED_HOST, 4096, .host_pointer = host}),
+        allocate((struct lc_allocation_info){LC_ALLOCATION_IMPORTED_FD, 100, lc_file_create_in_memory("short", 100)}),
     };
     struct lc_allocation *neighbour = allocate_private(100);
     init_table(LC_PAGE_B);
     for (size_t i = 0; i < LC_COUNT(memories); i++) {
         bind(0, 1, memories[i], 0);
         lc_page_table_write(&table, 0, ones, sizeof(ones));
+        cr_assert_eq(lc_allocation_data(memories[i])[99], 1);
         lc_allocation_free(memories[i]);
     }
-    cr_assert_eq(lc_allocation_data(neighbour)[0] | host[4096], 0);
+    cr_assert_eq(lc_allocation_data(neighbour)[0], 0);
     lc_page_table_finish(&table);
     lc_allocation_free(neighbour);
 }
@@ -182,6 +226,45 @@ Test(page_table, million_bindings_cost_only_their_entries)
     cr_assert_lt(resident_B() - before_B, 32 << 20);
     lc_page_table_finish(&table);
     lc_allocation_free(pool);
+}
+
+static uint64_t resident_entries_B(void)
+{
+    static unsigned char flags[(1 << 15) + 1];
+    uint64_t page_B = (uint64_t)getpagesize(), size_B = table.size_B / LC_PAGE_B * sizeof *table.entries, count = 0;
+    cr_assert(size_B / page_B < sizeof flags && mincore((void *)(table.entries - 1), size_B, flags) == 0);
+    for (uint64_t i = 0; i < size_B / page_B; i++)
+        count += flags[i] & 1;
+    return count * page_B;
+}
+
+/* Of 128 MiB of entries. The pages that stay are next to those that come and go. */
+Test(page_table, wandering_block_leaves_no_memory_behind_and_disturbs_no_other)
+{
+    enum { SIZE_PG = 1 << 24, STAYING = 20 };
+    struct test_random random = {9};
+    struct lc_allocation *pool = allocate_private(1 << 20);
+    init_table((uint64_t)SIZE_PG * LC_PAGE_B);
+    uint64_t staying_pg[STAYING];
+    for (uint64_t i = 0; i < STAYING; i++) {
+        staying_pg[i] = i + 1 < STAYING ? i / 2 * 512 * 3001 + i % 2 * 511 : SIZE_PG - 1;
+        bind(staying_pg[i], 1, pool, 0);
+    }
+    for (int step = 0; step < 10000; step++) {
+        uint64_t page = test_random_below(&random, SIZE_PG / 512) * 512ULL + test_random_between(&random, 1, 510);
+        bind(page, 1, pool, 0);
+        bind(page, 1, NULL, 0);
+    }
+    cr_expect_lt(resident_entries_B(), 400 * (uint64_t)getpagesize());
+    for (uint64_t i = 0, at_B = 0; i < STAYING; i++, at_B += LC_PAGE_B) {
+        at_B = lc_page_table_next_bound_B(&table, at_B, table.size_B);
+        cr_assert_eq(at_B, staying_pg[i] * LC_PAGE_B);
+        cr_assert_eq(lc_page_table_span(&table, at_B, 1).data, lc_allocation_data(pool));
+    }
+    uint8_t *data = lc_allocation_data(pool);
+    lc_allocation_free(pool);
+    lc_page_table_finish(&table);
+    cr_assert_eq(host_page_at(data), UNMAPPED);
 }
 
 Test(page_table, sparse_address_space_runs_out_and_comes_back)
