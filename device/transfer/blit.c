@@ -24,6 +24,8 @@ struct axis {
     float scale, from_start;
     int32_t from_last; /* the level's last texel */
 };
+static_assert(sizeof(struct axis) == 16 && offsetof(struct axis, scale) == 4 && offsetof(struct axis, from_last) == 12,
+              "generated code reads it");
 
 struct kernel_arguments {
     const struct lc_view *view;
@@ -35,6 +37,9 @@ struct kernel_arguments {
     uint32_t wanted_el[2]; /* the piece's first, where `first_el` is that of its micro-tile */
     uint8_t *tiles;
 };
+static_assert(sizeof(struct kernel_arguments) == 112 && offsetof(struct kernel_arguments, axes) == 28 &&
+                  offsetof(struct kernel_arguments, tiles) == 104,
+              "generated code reads it");
 
 typedef void blit_function(struct lc_thread_context *context, const struct kernel_arguments *arguments);
 

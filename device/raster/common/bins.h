@@ -9,6 +9,8 @@ struct lc_triangle {
     uint32_t vertices[3];
     uint32_t primitive_id;
 };
+static_assert(sizeof(struct lc_triangle) == 16 && offsetof(struct lc_triangle, primitive_id) == 12,
+              "generated code reads it");
 
 enum { LC_BACK_FACING = 1 };
 
@@ -22,6 +24,9 @@ struct lc_bin_state {
     uint32_t sparse_targets;   /* if not 0, the triangles are left out of tiles where all these are holes */
     struct lc_counters *tally; /* NULL: no query is active */
 };
+static_assert(sizeof(struct lc_bin_state) == 64 && offsetof(struct lc_bin_state, scissor) == 16 &&
+                  offsetof(struct lc_bin_state, min_depth) == 32,
+              "generated code reads it");
 
 /* Up to a vector of triangles that may touch one tile, in the order in which they were drawn. */
 struct lc_bin {
@@ -29,6 +34,9 @@ struct lc_bin {
     uint32_t count;
     _Alignas(LC_VERTEX_ALIGNMENT_B) struct lc_triangle triangles[LC_LANES];
 };
+static_assert(sizeof(struct lc_bin) == 272 && offsetof(struct lc_bin, count) == 4 &&
+                  offsetof(struct lc_bin, triangles) == 16,
+              "generated code reads it");
 
 struct lc_bin_ref {
     uint32_t tile;

@@ -25,6 +25,9 @@ struct lc_sample_pattern {
     int32_t positions[2][LC_MAX_SAMPLES]; /* x and y, in sixteenths of a pixel */
     int32_t low, high;                    /* the least and the greatest of them, in subpixels */
 };
+static_assert(sizeof(struct lc_sample_pattern) == 140 && offsetof(struct lc_sample_pattern, positions) == 4 &&
+                  offsetof(struct lc_sample_pattern, low) == 132,
+              "generated code reads it");
 
 /* bias = clamp(slope * m + (fraction + whole) * r, low, high), where r = unit + float_unit * 2^exponent(z).
  *
@@ -35,6 +38,9 @@ struct lc_depth_bias {
     float unit, float_unit;
     float low, high;
 };
+static_assert(sizeof(struct lc_depth_bias) == 28 && offsetof(struct lc_depth_bias, unit) == 12 &&
+                  offsetof(struct lc_depth_bias, low) == 20,
+              "generated code reads it");
 
 /* The least 2^exponent(z). With less, a unit would be flushed to zero. */
 #define LC_LEAST_BIAS_POWER 0x1p-103F
@@ -77,6 +83,9 @@ struct lc_draw_state {
     struct lc_depth_bias bias;               /* of polygons */
     struct lc_depth_bias setup_bias;         /* the same if they are filled; else none */
 };
+static_assert(sizeof(struct lc_draw_state) == 344 && offsetof(struct lc_draw_state, varying_count) == 132 &&
+                  offsetof(struct lc_draw_state, samples) == 152 && offsetof(struct lc_draw_state, bias) == 288,
+              "generated code reads it");
 
 /* Whether what is rasterized are triangles that are filled. */
 static inline bool lc_draw_fills(const struct lc_draw_state *state)

@@ -1,6 +1,7 @@
 /* Shaded vertices, and where each stage's outputs lie in them. */
 #pragma once
 
+#include "base/util.h"
 #include "device/command/graphics_state.h"
 
 enum {
@@ -27,6 +28,9 @@ struct lc_vertex {
     };
     float words[]; /* the varyings, which the fragment shader reads, and then the other outputs */
 };
+static_assert(sizeof(struct lc_vertex) == 32 && offsetof(struct lc_vertex, z) == 8 &&
+                  offsetof(struct lc_vertex, position) == 16,
+              "generated code reads it");
 
 struct lc_vertex_layout {
     uint16_t offset_B[LC_SLOT_COUNT]; /* 0: not stored. Slots of a patch lie in a record of their own. */
@@ -60,3 +64,6 @@ struct lc_projection {
     float near;           /* the near plane is z = near * w */
     uint32_t clips_depth; /* 0 or 1 */
 };
+static_assert(sizeof(struct lc_projection) == 32 && offsetof(struct lc_projection, offset) == 12 &&
+                  offsetof(struct lc_projection, near) == 24,
+              "generated code reads it");

@@ -22,6 +22,9 @@ struct lc_stamp {
     uint64_t places;
     float corner[2]; /* in pixels from the tile's; 0 if the stamp is packed */
 };
+static_assert(sizeof(struct lc_stamp) == 48 && offsetof(struct lc_stamp, places) == 32 &&
+                  offsetof(struct lc_stamp, corner) == 40,
+              "generated code reads it");
 
 #define LC_EACH_QUAD UINT64_C(0x0001000100010001)
 #define LC_FIRST_STAMP_PLACES UINT64_C(0x0c00080004000000)
@@ -31,6 +34,8 @@ struct lc_tiny_quads {
     uint32_t coverage[2][LC_LANES]; /* the upper and the lower two pixels */
     uint32_t places[LC_LANES];
 };
+static_assert(sizeof(struct lc_tiny_quads) == 192 && offsetof(struct lc_tiny_quads, places) == 128,
+              "generated code reads it");
 
 /* Stamps that take their quads from the same triangles. */
 struct lc_run {
@@ -39,6 +44,9 @@ struct lc_run {
     uint16_t packed;    /* 1: the quads lie anywhere; 0: each stamp is one micro-tile */
     uint32_t triangles; /* a byte a quad: the triangle's index in the bin */
 };
+static_assert(sizeof(struct lc_run) == 16 && offsetof(struct lc_run, count) == 8 &&
+                  offsetof(struct lc_run, triangles) == 12,
+              "generated code reads it");
 
 /* Every row has an element for each of the bin's triangles. */
 struct lc_triangle_planes {
@@ -50,6 +58,9 @@ struct lc_triangle_planes {
     uint32_t back_facing[LC_LANES], primitive_id[LC_LANES];
     uint32_t vertices[3][LC_LANES];
 };
+static_assert(sizeof(struct lc_triangle_planes) == 1280 && offsetof(struct lc_triangle_planes, depth) == 384 &&
+                  offsetof(struct lc_triangle_planes, vertices) == 1088,
+              "generated code reads it");
 
 /* An edge function is `start + x * steps[0] + y * steps[1]` at pixel (x, y) of the tile, and negative outside. */
 struct lc_triangle_edges {
@@ -58,11 +69,16 @@ struct lc_triangle_edges {
     int32_t first[2][LC_LANES], last[2][LC_LANES]; /* pixels of the tile */
     int32_t sample_starts[LC_MAX_SAMPLES][3][LC_LANES];
 };
+static_assert(sizeof(struct lc_triangle_edges) == 3904 && offsetof(struct lc_triangle_edges, first) == 576 &&
+                  offsetof(struct lc_triangle_edges, sample_starts) == 832,
+              "generated code reads it");
 
 /* Where the micro-tiles of one attachment are. In a hole, reads see zeros and writes go to waste. */
 struct lc_target_tables {
     uint8_t *const *reads, *const *writes;
 };
+static_assert(sizeof(struct lc_target_tables) == 16 && offsetof(struct lc_target_tables, writes) == 8,
+              "generated code reads it");
 
 struct lc_tile_job {
     /* Written by setup. */
@@ -99,6 +115,9 @@ struct lc_tile_job {
     struct lc_stamp stamps[LC_LANES * LC_TILE_STAMPS + 1];
     struct lc_stamp packed_stamps[LC_MAX_SMALL_QUADS];
 };
+static_assert(sizeof(struct lc_tile_job) == 314368 && offsetof(struct lc_tile_job, varyings) == 1280 &&
+                  offsetof(struct lc_tile_job, edges) == 30464 && offsetof(struct lc_tile_job, targets) == 39672,
+              "generated code reads it");
 
 static inline uint32_t lc_count_stamps(const struct lc_tile_job *job)
 {

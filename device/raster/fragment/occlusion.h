@@ -21,6 +21,9 @@ struct lc_extreme_job {
     int32_t flip;  /* 0 for the greatest, -1 for the least */
     int32_t extreme;
 };
+static_assert(sizeof(struct lc_extreme_job) == 32 && offsetof(struct lc_extreme_job, columns) == 8 &&
+                  offsetof(struct lc_extreme_job, extreme) == 28,
+              "generated code reads it");
 
 /* An lc_extreme_code. `data` points to the size of an element, as a uint32_t. */
 void lc_emit_depth_extreme(struct lc_builder *b, const void *data);

@@ -11,6 +11,8 @@ struct lc_attribute_source {
     uint32_t any;        /* 0: there is none */
     uint32_t divisor;
 };
+static_assert(sizeof(struct lc_attribute_source) == 48 && offsetof(struct lc_attribute_source, stride_B) == 32,
+              "generated code reads it");
 
 struct lc_stage_job {
     const struct lc_bindings *bindings;
@@ -33,6 +35,9 @@ struct lc_stage_job {
 
     struct lc_attribute_source attributes[LC_MAX_VERTEX_ATTRIBUTES];
 };
+static_assert(sizeof(struct lc_stage_job) == 1696 && offsetof(struct lc_stage_job, projection) == 44 &&
+                  offsetof(struct lc_stage_job, primitives) == 96 && offsetof(struct lc_stage_job, attributes) == 160,
+              "generated code reads it");
 
 /* A geometry shader leaves these in the `x` of each vertex that it emits. */
 enum { LC_EMITTED_STREAM = 0xff, LC_EMITTED_STARTS_STRIP = 0x100 };
@@ -58,11 +63,15 @@ struct lc_tessellation_mode lc_tessellation_mode(const struct lc_program *progra
 struct lc_cull_verdict {
     uint16_t visible, needs_clipping;
 };
+static_assert(sizeof(struct lc_cull_verdict) == 4 && offsetof(struct lc_cull_verdict, needs_clipping) == 2,
+              "generated code reads it");
 
 /* The tiles that a triangle may touch: [axis]. */
 struct lc_tile_range {
     uint8_t first[2], last[2];
 };
+static_assert(sizeof(struct lc_tile_range) == 4 && offsetof(struct lc_tile_range, last) == 2,
+              "generated code reads it");
 
 struct lc_cull_job {
     const uint8_t *memory;
@@ -74,6 +83,9 @@ struct lc_cull_job {
     struct lc_cull_verdict *verdicts;
     struct lc_tile_range *tiles;
 };
+static_assert(sizeof(struct lc_cull_job) == 64 && offsetof(struct lc_cull_job, keeps) == 32 &&
+                  offsetof(struct lc_cull_job, verdicts) == 48,
+              "generated code reads it");
 
 /* An lc_cull_code. */
 void lc_emit_cull(struct lc_builder *b, const void *unused);
