@@ -1,12 +1,12 @@
 #include "icd/wsi/x11.h"
 
+#include "base/file.h"
 #include "base/util.h"
 #include "icd/wsi/x11_server.h"
 #include "icd/wsi/xcb.h"
 
 #include <stdlib.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 /* The length of a big request takes four more bytes. */
@@ -114,23 +114,11 @@ static bool server_takes_descriptors(xcb_connection_t *connection)
     return recent;
 }
 
-/* -1: it cannot be made. Passing the limit on the size of files would raise a signal. */
-static int create_memory_file(size_t size_B)
-{
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_FSIZE, &limit) != 0 || limit.rlim_cur < size_B)
-        return -1;
-    int fd = memfd_create("lacuna-frame", MFD_CLOEXEC);
-    if (fd < 0 || ftruncate(fd, (off_t)size_B) == 0)
-        return fd;
-    close(fd);
-    return -1;
-}
-
 static void try_to_share_pixels(struct lc_x11_painter *painter, size_t size_B)
 {
     xcb_connection_t *connection = painter->window.connection;
-    int fd = lc_xcb_shm() && server_takes_descriptors(connection) ? create_memory_file(size_B) : -1;
+    int fd =
+        lc_xcb_shm() && server_takes_descriptors(connection) ? lc_file_create_in_memory("lacuna-frame", size_B) : -1;
     if (fd < 0)
         return;
     void *pixels = mmap(NULL, size_B, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
