@@ -16,6 +16,7 @@ base_lib = static_library('base',
   'settings.c',
   'text.c',
   'thread.c',
+  'tree.c',
   include_directories: root_include,
   dependencies: base_deps,
 )

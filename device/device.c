@@ -31,6 +31,7 @@ static bool init_schedule(struct lc_device *device)
     device->random = lc_random_from(seed->value);
     device->sync.schedule = device->schedule = lc_schedule_create(&device->sync, seed->value, &device->random);
     device->sync.run_held_batch = lc_schedule_step;
+    device->sync.tell_schedule = lc_schedule_note_signals;
     return device->schedule;
 }
 

@@ -4,6 +4,7 @@ device_sources = files(
   'command/variant.c',
   'compute/compute.c',
   'device.c',
+  'queue/backlog.c',
   'queue/bind.c',
   'queue/executor.c',
   'queue/operands.c',

@@ -22,6 +22,9 @@ struct lc_message {
 void lc_checker_set_messenger(struct lc_checker *checker, void (*send)(void *data, const struct lc_message *message),
                               void *data);
 
+/* Gives the messenger what has been found since the last call. Call it on the program's threads, with no lock held. */
+void lc_check_deliver(struct lc_checker *checker);
+
 /* ---- The program's objects, known by their handles ---- */
 
 /* Before any is used. */
@@ -43,9 +46,19 @@ enum lc_timeline_use {
 void lc_check_add_timeline(struct lc_checker *checker, const void *handle, const struct lc_timeline *timeline,
                            enum lc_timeline_use use);
 
+/* Any other that a batch can need. It ignores NULL, and one that it has. */
+void lc_check_add_object(struct lc_checker *checker, const void *handle, VkObjectType type);
+
 /* These ignore objects that were not added. */
 void lc_check_name(struct lc_checker *checker, const void *handle, const char *name);
-void lc_check_remove(struct lc_checker *checker, const void *handle);
+void lc_check_refer(struct lc_checker *checker, const void *handle, const void *part); /* it needs the part */
+void lc_check_reset(struct lc_checker *checker, const void *handle);   /* a command buffer loses its commands */
+void lc_check_destroy(struct lc_checker *checker, const void *handle); /* pending batches may still use it */
+void lc_check_remove(struct lc_checker *checker, const void *handle);  /* it is gone; this implies the last */
+
+/* How many batches have been submitted, and how many of the first of those have all ended. */
+uint64_t lc_check_submitted_count(struct lc_checker *checker);
+uint64_t lc_check_ended_count(struct lc_checker *checker);
 
 /* The host, or another process, may write the memory from now on. */
 void lc_check_expose_memory(struct lc_checker *checker, const struct lc_allocation *allocation);

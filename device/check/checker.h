@@ -1,27 +1,22 @@
-/* The checker's state. The functions that only this folder's headers declare expect its mutex to be held. */
+/* The state that all of the checker's parts share, and the objects that it names. The functions that only this folder's
+ * headers declare expect its mutex to be held. */
 #pragma once
 
 #include "base/map.h"
-#include "base/text.h"
 #include "device/check/check.h"
 #include "device/check/clock.h"
+#include "device/check/labels.h"
 
 #include <sys/queue.h>
-
-enum { LC_MAX_CHECKED_QUEUES = 16 };
 
 /* The first member of what the checker keeps about one of the program's objects. */
 struct lc_object {
     VkObjectType type;
     const void *handle; /* NULL once it is destroyed */
-    uint64_t id;        /* from 1, among resources, among allocations or among timelines */
+    uint64_t id;        /* from 1, among resources, among timelines, or else among those of its type */
     char *name;
-};
-
-/* The open debug labels. */
-struct lc_label_stack {
-    struct lc_text text; /* each label follows a separator */
-    bool top_is_inserted;
+    uint64_t references;
+    struct lc_lifetime *lifetime; /* NULL: nothing has needed it */
 };
 
 struct lc_checked_queue {
@@ -31,18 +26,20 @@ struct lc_checked_queue {
     uint64_t submission_count, bind_count;
     struct lc_label_stack own_labels, command_labels;
     struct lc_clock clock; /* of its last submission */
-
-    /* The latest call of vkQueueBindSparse, and those of its batches that have ended. */
-    uint64_t bind_call;
-    struct lc_clock bind_call_clock;
+    TAILQ_HEAD(, lc_node) pending;
+    struct lc_bind_call *bind_call; /* the latest */
 };
+
+/* The types of Vulkan 1.0, which have all that a batch can need. */
+enum { LC_OBJECT_TYPE_COUNT = VK_OBJECT_TYPE_COMMAND_POOL + 1 };
 
 struct lc_checker {
     pthread_mutex_t mutex;
     const struct lc_settings *settings;
     struct lc_sync *sync;
     struct lc_hooks hooks;
-    bool failed; /* memory has run out */
+    bool failed;          /* memory has run out */
+    atomic_bool has_news; /* for the messengers */
     bool has_trapped;
     struct lc_observer observer;
     struct lc_reporter *reporter;
@@ -51,15 +48,15 @@ struct lc_checker {
     struct lc_map timelines; /* by address */
     struct lc_map memories;  /* by allocation */
     struct lc_map strings;   /* by content */
-    uint64_t resource_count, memory_count, timeline_count;
+    uint64_t object_counts[LC_OBJECT_TYPE_COUNT], lifetime_count;
 
-    struct lc_checked_queue queues[LC_MAX_CHECKED_QUEUES]; /* their indices are the first tracks */
+    struct lc_checked_queue queues[LC_MAX_CHECKED_QUEUES]; /* their indices are their tracks */
     uint32_t queue_count;
-    struct lc_clock latest; /* the last tick that each track has handed out */
-    struct lc_clock host;   /* what any of the host's threads has seen */
+    struct lc_clock host; /* what any of the host's threads has seen */
     TAILQ_HEAD(, lc_node) pending;
     LIST_HEAD(, lc_node) running;
-    uint64_t node_count;
+    pthread_cond_t node_ended;
+    uint64_t node_count, bind_count;
     _Atomic uint32_t last_mark;
 
     struct lc_host_wait *waits;
@@ -80,19 +77,32 @@ void *lc_checker_alloc(struct lc_checker *checker, size_t count, size_t size_B);
 /* A copy that lasts as long as the checker, or NULL. */
 const char *lc_checker_intern(struct lc_checker *checker, const char *string);
 
-/* Lets the object be found by its handle. */
-bool lc_checker_register(struct lc_checker *checker, struct lc_object *object); /* false: out of memory */
-
-/* Adds `image "terrain"`, or `image 3` if it has no name. */
-void lc_describe_object(struct lc_text *text, const struct lc_object *object);
-
 /* NULL: it was not added. */
 struct lc_checked_queue *lc_checker_queue(struct lc_checker *checker, const struct lc_queue *core);
 
-void lc_label_stack_apply(struct lc_label_stack *stack, const struct lc_label *label);
+/* ---- Objects ---- */
 
-/* Adds the labels of a stack's text to a list that has " > " between them. */
-void lc_describe_labels(struct lc_text *list, const char *stack_text);
+/* With the next id, and one reference. */
+struct lc_object lc_object_make(struct lc_checker *checker, VkObjectType type, const void *handle);
+
+/* Lets the object be found by its handle. False: out of memory. */
+bool lc_object_register(struct lc_checker *checker, struct lc_object *object);
+struct lc_object *lc_find_object(const struct lc_checker *checker, const void *handle);
+
+/* These take NULL too. The last reference frees the structure that the object starts. */
+void *lc_object_ref(void *object);
+void lc_object_unref(void *object);
+
+static inline bool lc_is_resource(const struct lc_object *object)
+{
+    return object->type == VK_OBJECT_TYPE_BUFFER || object->type == VK_OBJECT_TYPE_IMAGE;
+}
+
+/* "image view", for instance. */
+const char *lc_object_noun(const struct lc_object *object);
+
+/* Adds `image "terrain"`, or `image 3` if it has no name. */
+void lc_describe_object(struct lc_text *text, const struct lc_object *object);
 
 #define LC_TELL(checker, event, ...)                                          \
     do {                                                                      \

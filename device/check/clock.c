@@ -2,42 +2,32 @@
 
 #include "base/util.h"
 
-#include <stdlib.h>
-
-static bool widen(struct lc_clock *clock, uint32_t count)
+bool lc_clock_covers(const struct lc_clock *clock, const struct lc_clock *other)
 {
-    if (count > clock->capacity) {
-        uint32_t capacity = LC_MAX(count, 2 * clock->capacity);
-        uint64_t *ticks = realloc(clock->ticks, capacity * sizeof *ticks);
-        if (!ticks)
+    for (uint32_t track = 0; track < LC_MAX_CHECKED_QUEUES; track++) {
+        if (clock->ticks[track] < other->ticks[track])
             return false;
-        clock->ticks = ticks;
-        clock->capacity = capacity;
     }
-    while (clock->count < count)
-        clock->ticks[clock->count++] = 0;
-    return true;
+    return lc_number_set_covers(clock->binds, other->binds);
 }
 
 bool lc_clock_learn(struct lc_clock *clock, struct lc_epoch epoch)
 {
-    if (!widen(clock, epoch.track + 1))
-        return false;
+    if (epoch.track == LC_BIND_TRACK)
+        return lc_clock_knows(clock, epoch) || lc_number_set_add(&clock->binds, epoch.tick);
     clock->ticks[epoch.track] = LC_MAX(clock->ticks[epoch.track], epoch.tick);
     return true;
 }
 
 bool lc_clock_join(struct lc_clock *clock, const struct lc_clock *other)
 {
-    if (!widen(clock, other->count))
-        return false;
-    for (uint32_t i = 0; i < other->count; i++)
-        clock->ticks[i] = LC_MAX(clock->ticks[i], other->ticks[i]);
-    return true;
+    for (uint32_t track = 0; track < LC_MAX_CHECKED_QUEUES; track++)
+        clock->ticks[track] = LC_MAX(clock->ticks[track], other->ticks[track]);
+    return lc_number_set_join(&clock->binds, other->binds);
 }
 
 void lc_clock_finish(struct lc_clock *clock)
 {
-    free(clock->ticks);
+    lc_number_set_unref(clock->binds);
     *clock = (struct lc_clock){0};
 }

@@ -1,26 +1,32 @@
-/* Vector clocks. A track is a chain of work in which each part happens before the next: the submissions of one queue,
- * or bind batches that happen to be ordered. */
+/* What is known to have happened. Each submission comes after the earlier ones of its queue, so a clock has one tick
+ * for each queue. Nothing orders bind batches like that, so it has the set of them. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "device/check/number_set.h"
 
-/* A place on a track. Ticks start at 1. */
+/* A track is a queue's index, or else all of the device's bind batches. */
+enum { LC_MAX_CHECKED_QUEUES = 16, LC_BIND_TRACK = LC_MAX_CHECKED_QUEUES };
+
+/* A place on a track. All zero, it is known to every clock. */
 struct lc_epoch {
     uint32_t track;
     uint64_t tick;
 };
 
-/* For each track, the last tick that is known to have happened. Zero-initialised, it knows of none. */
+/* Zero-initialised, it knows of nothing. */
 struct lc_clock {
-    uint64_t *ticks;
-    uint32_t count, capacity;
+    uint64_t ticks[LC_MAX_CHECKED_QUEUES];
+    struct lc_number_set *binds;
 };
 
 static inline bool lc_clock_knows(const struct lc_clock *clock, struct lc_epoch epoch)
 {
-    return epoch.track < clock->count && clock->ticks[epoch.track] >= epoch.tick;
+    return epoch.track == LC_BIND_TRACK ? lc_number_set_has(clock->binds, epoch.tick)
+                                        : clock->ticks[epoch.track] >= epoch.tick;
 }
+
+/* Whether it knows all that `other` does. */
+bool lc_clock_covers(const struct lc_clock *clock, const struct lc_clock *other);
 
 /* False: out of memory. */
 bool lc_clock_learn(struct lc_clock *clock, struct lc_epoch epoch);

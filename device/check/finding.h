@@ -1,4 +1,4 @@
-/* Findings: what they hold, and their way to standard error, the messengers and the findings file. */
+/* Findings: what they hold, and their words. */
 #pragma once
 
 #include "base/json.h"
@@ -10,6 +10,9 @@ enum lc_mistake {
     LC_MISTAKE_BIND_AGAINST_WORK,
     LC_MISTAKE_BIND_AGAINST_BIND,
     LC_MISTAKE_FREED_MEMORY,
+    LC_MISTAKE_FREED_IN_USE,
+    LC_MISTAKE_DESTROYED_IN_USE,
+    LC_MISTAKE_DESTROYED_BEFORE_USE,
     LC_MISTAKE_ALIAS_WITHOUT_FLAG,
     LC_MISTAKE_ALIAS_OF_BUFFER,
     LC_MISTAKE_ALIAS_OF_OTHER_SHAPE,
@@ -24,6 +27,10 @@ enum lc_mistake {
     LC_MISTAKE_UNBOUND_READ,
     LC_MISTAKE_UNBOUND_WRITE,
     LC_MISTAKE_UNINITIALIZED_READ,
+    LC_MISTAKE_RECYCLED_IN_TRANSFER,
+    LC_MISTAKE_RECYCLED_IN_SHADER,
+    LC_MISTAKE_SKIPPED_WORK,
+    LC_MISTAKE_CHECKER_GAVE_UP,
     LC_MISTAKE_COUNT,
 };
 
@@ -36,34 +43,32 @@ struct lc_party {
     uint64_t page;
 };
 
+static inline struct lc_party lc_user(const struct lc_use *use)
+{
+    return (struct lc_party){use->action, lc_touch_writes(use->kind) ? "written" : "read", use->site};
+}
+
+static inline struct lc_party lc_binder(struct lc_action *bind, bool gives_memory)
+{
+    return (struct lc_party){bind, gives_memory ? "bound" : "unbound"};
+}
+
 struct lc_finding {
     enum lc_mistake mistake;
-    struct lc_resource *resource; /* NULL: it is about a wait or a queue */
+    struct lc_resource *resource; /* or NULL */
     uint64_t page, count_pg;      /* the first block, and how many there are; 0: it is about none */
     struct lc_party work, other;
     struct lc_memory *memory;
-    const char *detail, *rule; /* or NULL */
+    const char *detail, *rule;      /* or NULL */
+    const char *cause;              /* why work was skipped, or NULL */
+    const struct lc_object *object; /* what was destroyed, or NULL */
 };
 
-struct lc_reporter *lc_reporter_create(const struct lc_settings *settings);
-
-/* Says how many repeats were not printed. */
-void lc_reporter_destroy(struct lc_reporter *reporter);
-
-/* Sends it out at once, unless it is a repeat. False: findings are off. */
-bool lc_findings_report(struct lc_checker *checker, const struct lc_finding *finding);
-
-/* The same, even if they are off. */
-void lc_findings_force(struct lc_checker *checker, const struct lc_finding *finding);
-
-/* Holds it back until the flush, so that the blocks of one command or batch make one finding. It has no `detail`. */
-void lc_findings_add(struct lc_checker *checker, const struct lc_finding *finding);
-void lc_findings_flush(struct lc_checker *checker);
-
-/* Words about a wait that need not be a mistake: for people, not for the file. */
-void lc_findings_remark(struct lc_checker *checker, const char *text);
-
-/* ---- Wording ---- */
+/* What it is about, or NULL. */
+static inline const struct lc_object *lc_finding_subject(const struct lc_finding *finding)
+{
+    return finding->resource ? &finding->resource->object : finding->object;
+}
 
 struct lc_mistake_facts {
     const char *kind;

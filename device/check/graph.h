@@ -2,29 +2,24 @@
  * one has to ask whether it knows of the other. */
 #pragma once
 
-#include "device/check/checker.h"
+#include "device/check/action.h"
 #include "device/queue/queue.h"
 
-/* A batch or a command, as later findings remember it. */
-struct lc_action {
-    uint64_t references;
-    struct lc_action_info info;
-    const struct lc_checked_queue *queue;
-    struct lc_epoch epoch;
-    char label[];
-};
-
+/* A batch, from its submission to its end. */
 struct lc_node {
     struct lc_checker *checker;
     struct lc_checked_queue *queue;
     const struct lc_batch *batch;
-    TAILQ_ENTRY(lc_node) in_pending;
-    uint64_t serial, bind_call;
-    struct lc_action *action; /* the batch as a whole */
+    TAILQ_ENTRY(lc_node) in_pending, in_queue;
+    uint64_t serial;                /* from 1 on the device */
+    struct lc_bind_call *bind_call; /* NULL: it is a submission */
+    struct lc_action *action;       /* the batch as a whole */
     struct lc_clock clock;
+    bool lacks_objects; /* its commands refer to one that is gone */
 
     /* Once its waits are over. */
     bool is_running;
+    bool is_ending; /* only its last signals are left */
     LIST_ENTRY(lc_node) in_running;
     pthread_t thread;
     struct lc_epoch epoch;      /* it moves on with each signal, since commands may follow that */
@@ -37,43 +32,25 @@ struct lc_node {
     size_t touch_count, touch_capacity;
 };
 
-/* What a wait for `value` comes after. */
-struct lc_signal {
-    STAILQ_ENTRY(lc_signal) link;
-    uint64_t value;
-    struct lc_clock clock;
-    uint64_t known_from; /* the first node that knows all this through the host; 0: none yet */
-};
-
-struct lc_checked_timeline {
-    struct lc_object object;
-    const struct lc_timeline *timeline;
-    enum lc_timeline_use use;
-    /* Rising. Only a timeline semaphore can be waited for at an earlier value than its last, so others keep one. */
-    STAILQ_HEAD(, lc_signal) signals;
-    struct lc_signal *last;
-    uint32_t signal_count;
-    uint64_t forgotten_value; /* waits up to this learn nothing new */
-};
-
-void lc_graph_remove_timeline(struct lc_checker *checker, struct lc_checked_timeline *timeline);
-void lc_checked_timeline_destroy(struct lc_checked_timeline *timeline);
+/* A node's life. The first gives NULL if memory has run out, and the last frees it. */
+struct lc_node *lc_node_create(struct lc_checker *checker, const struct lc_queue *queue, const struct lc_batch *batch);
+void lc_node_begin(struct lc_node *node);
+void lc_node_end(struct lc_node *node);
 
 /* The batch that runs on this thread, or NULL. */
 struct lc_node *lc_running_node(struct lc_checker *checker);
 
+/* By that batch, or else by the host. */
+void lc_graph_signal(struct lc_checker *checker, const struct lc_sync_point *points, uint32_t count);
+
 /* Whether what the running node does now comes after `epoch`. */
 static inline bool lc_node_follows(const struct lc_node *node, struct lc_epoch epoch)
 {
-    return epoch.track == node->epoch.track || lc_clock_knows(&node->clock, epoch);
+    return lc_clock_knows(&node->clock, epoch);
 }
 
 /* The node's command, by its Vulkan name, with one reference; or NULL. */
 struct lc_action *lc_action_of_command(struct lc_node *node, const char *name);
 
-/* These take NULL too. */
-struct lc_action *lc_action_ref(struct lc_action *action);
-void lc_action_unref(struct lc_action *action);
-
-/* Adds `vkCmdDraw, command 3 of submission 2 on queue 0.1, label "shadows"`. */
-void lc_describe_action(struct lc_text *text, const struct lc_action *action);
+/* Frees the queues' parts, once nothing is pending. */
+void lc_graph_finish(struct lc_checker *checker);

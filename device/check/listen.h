@@ -4,10 +4,11 @@
 #include "device/runtime/hooks.h"
 
 struct lc_node *lc_check_submit(void *listener, const struct lc_queue *queue, const struct lc_batch *batch);
-void lc_check_begin_batch(struct lc_node *node);
+bool lc_check_begin_batch(struct lc_node *node);
 void lc_check_end_batch(struct lc_node *node);
 void lc_check_pause(struct lc_node *node, const struct lc_sync_point *point);
 void lc_check_resume(struct lc_node *node);
+bool lc_check_skip(void *listener, const char *why);
 void lc_check_signal(void *listener, const struct lc_sync_point *points, uint32_t count);
 
 /* A command's touches are judged at its end, in an order that does not depend on threads. */

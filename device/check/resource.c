@@ -15,13 +15,18 @@ static uint64_t group_count(const struct lc_resource *resource)
     return resource->watch.last_pg / GROUP_PG + 1;
 }
 
+static uint64_t group_pg(const struct lc_resource *resource)
+{
+    return LC_MIN(resource->watch.last_pg + 1, (uint64_t)GROUP_PG);
+}
+
 /* ---- Uses ---- */
 
 static void release_use(struct lc_use *use, bool keeps_resource)
 {
     lc_action_unref(use->action);
     if (keeps_resource)
-        lc_resource_unref(use->resource);
+        lc_object_unref(use->resource);
 }
 
 static void clear_uses(struct lc_use **list, bool keeps_resource)
@@ -49,30 +54,56 @@ void lc_uses_add(struct lc_use **list, const struct lc_use *use, bool keeps_reso
     (*list)->next = next;
     lc_action_ref(use->action);
     if (keeps_resource)
-        lc_resource_ref(use->resource);
+        lc_object_ref(use->resource);
 }
 
 /* ---- Blocks ---- */
 
-void lc_block_clear(struct lc_block *block)
+void lc_binding_insert(struct lc_checker *checker, struct lc_block_binding **link,
+                       const struct lc_block_binding *binding)
 {
-    lc_action_unref(block->bind);
-    clear_uses(&block->uses, false);
-    lc_memory_unref(block->memory);
-    *block = (struct lc_block){0};
+    struct lc_block_binding *copy = lc_checker_alloc(checker, 1, sizeof *copy);
+    if (!copy)
+        return;
+    *copy = (struct lc_block_binding){*link, lc_action_ref(binding->action), binding->gives_memory, binding->holds};
+    *link = copy;
 }
 
-static bool split_group(struct lc_checker *checker, struct lc_block_group *group)
+void lc_binding_remove(struct lc_block_binding **link)
 {
-    group->blocks = lc_checker_alloc(checker, GROUP_PG, sizeof *group->blocks);
+    struct lc_block_binding *removed = *link;
+    *link = removed->next;
+    lc_action_unref(removed->action);
+    free(removed);
+}
+
+static void finish_block(struct lc_block *block)
+{
+    while (block->bindings)
+        lc_binding_remove(&block->bindings);
+    clear_uses(&block->uses, false);
+    lc_object_unref(block->memory);
+}
+
+static void copy_hole(struct lc_checker *checker, struct lc_block *to, const struct lc_block *from)
+{
+    struct lc_block_binding **end = &to->bindings;
+    for (const struct lc_block_binding *binding = from->bindings; binding; binding = binding->next) {
+        lc_binding_insert(checker, end, binding);
+        end = *end ? &(*end)->next : end;
+    }
+    for (const struct lc_use *use = from->uses; use; use = use->next)
+        lc_uses_add(&to->uses, use, false);
+}
+
+static bool split_group(const struct lc_resource *resource, struct lc_block_group *group)
+{
+    group->blocks = lc_checker_alloc(resource->checker, group_pg(resource), sizeof *group->blocks);
     if (!group->blocks)
         return false;
-    for (struct lc_block *block = group->blocks; block < group->blocks + GROUP_PG; block++) {
-        block->bind = lc_action_ref(group->all.bind);
-        for (const struct lc_use *use = group->all.uses; use; use = use->next)
-            lc_uses_add(&block->uses, use, false);
-    }
-    lc_block_clear(&group->all);
+    for (uint64_t i = 0; i < group_pg(resource); i++)
+        copy_hole(resource->checker, &group->blocks[i], &group->all);
+    finish_block(&group->all);
     return true;
 }
 
@@ -83,7 +114,18 @@ struct lc_block *lc_resource_blocks(struct lc_resource *resource, uint64_t first
     *count_pg = whole ? GROUP_PG : 1;
     if (whole)
         return &group->all;
-    return group->blocks || split_group(resource->checker, group) ? &group->blocks[first_pg % GROUP_PG] : NULL;
+    return group->blocks || split_group(resource, group) ? &group->blocks[first_pg % GROUP_PG] : NULL;
+}
+
+bool lc_resource_is_bound_to(const struct lc_resource *resource, uint64_t page, const struct lc_memory *memory,
+                             uint64_t memory_pg)
+{
+    if (!resource->object.handle)
+        return false;
+    if (!resource->info.sparse)
+        return resource->memory == memory;
+    const struct lc_block *blocks = resource->groups[page / GROUP_PG].blocks;
+    return blocks && blocks[page % GROUP_PG].memory == memory && blocks[page % GROUP_PG].memory_pg == memory_pg;
 }
 
 /* ---- Resources ---- */
@@ -132,19 +174,17 @@ void lc_check_add_resource(struct lc_checker *checker, const void *handle, struc
         lc_checker_alloc(checker, 1, sizeof *resource + (info->image ? sizeof *info->image : 0));
     if (resource) {
         *resource = (struct lc_resource){
-            .object = {info->image ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER, handle, ++checker->resource_count},
+            .object = lc_object_make(checker, info->image ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER, handle),
             .checker = checker,
-            .references = 1,
             .info = *info,
             .table = table,
         };
         resource->info.id = resource->object.id;
         resource->info.watch = &resource->watch;
-        if (init_resource(resource) && lc_checker_register(checker, &resource->object)) {
+        if (init_resource(resource) && lc_object_register(checker, &resource->object)) {
             lc_page_table_watch(table, &resource->watch);
             lc_resource_announce(resource);
         } else {
-            resource->info.sparse = false;
             lc_resource_retire(resource);
         }
     }
@@ -159,13 +199,11 @@ void lc_resource_announce(struct lc_resource *resource)
 
 void lc_resource_retire(struct lc_resource *resource)
 {
-    LC_TELL(resource->checker, resource_destroyed, &resource->info);
     for (uint64_t i = 0; resource->groups && i < group_count(resource); i++) {
         struct lc_block_group *group = &resource->groups[i];
-        if (group->all.bind || group->all.uses)
-            lc_block_clear(&group->all);
-        for (uint32_t block = 0; group->blocks && block < GROUP_PG; block++)
-            lc_block_clear(&group->blocks[block]);
+        finish_block(&group->all);
+        for (uint64_t block = 0; group->blocks && block < group_pg(resource); block++)
+            finish_block(&group->blocks[block]);
         free(group->blocks);
     }
     free(resource->groups);
@@ -173,23 +211,8 @@ void lc_resource_retire(struct lc_resource *resource)
     clear_uses(&resource->uses, false);
     lc_clock_finish(&resource->completed_by);
     lc_action_unref(resource->last_filler);
-    lc_memory_unref(resource->memory);
-    lc_resource_unref(resource);
-}
-
-struct lc_resource *lc_resource_ref(struct lc_resource *resource)
-{
-    if (resource)
-        resource->references++;
-    return resource;
-}
-
-void lc_resource_unref(struct lc_resource *resource)
-{
-    if (!resource || --resource->references)
-        return;
-    free(resource->object.name);
-    free(resource);
+    lc_object_unref(resource->memory);
+    lc_object_unref(resource);
 }
 
 /* ---- Memory ---- */
@@ -206,14 +229,13 @@ void lc_check_add_memory(struct lc_checker *checker, const void *handle, const s
     struct lc_memory *previous = lc_find_memory(checker, allocation);
     struct lc_memory *memory = lc_checker_alloc(checker, 1, sizeof *memory);
     if (memory && lc_checker_require(checker, lc_map_put(&checker->memories, lc_address_key(allocation), memory))) {
-        lc_memory_unref(previous);
+        lc_object_unref(previous);
         *memory = (struct lc_memory){
-            .object = {VK_OBJECT_TYPE_DEVICE_MEMORY, handle, ++checker->memory_count},
-            .references = 1,
+            .object = lc_object_make(checker, VK_OBJECT_TYPE_DEVICE_MEMORY, handle),
             .size_pg = lc_div_round_up(lc_allocation_size_B(allocation), LC_PAGE_B),
         };
         memory->pages = lc_checker_alloc(checker, memory->size_pg, sizeof *memory->pages);
-        lc_checker_register(checker, &memory->object);
+        lc_object_register(checker, &memory->object);
     } else {
         free(memory);
     }
@@ -229,25 +251,10 @@ void lc_check_expose_memory(struct lc_checker *checker, const struct lc_allocati
     pthread_mutex_unlock(&checker->mutex);
 }
 
-struct lc_memory *lc_memory_ref(struct lc_memory *memory)
-{
-    if (memory)
-        memory->references++;
-    return memory;
-}
-
-void lc_memory_unref(struct lc_memory *memory)
-{
-    if (!memory || --memory->references)
-        return;
-    free(memory->object.name);
-    free(memory);
-}
-
 void lc_memory_clear(struct lc_memory *memory)
 {
     for (uint64_t i = 0; memory->pages && i < memory->size_pg; i++) {
-        lc_resource_unref(memory->pages[i].writer);
+        lc_object_unref(memory->pages[i].writer);
         lc_action_unref(memory->pages[i].action);
     }
     free(memory->pages);

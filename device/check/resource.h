@@ -20,9 +20,17 @@ struct lc_use {
     uint64_t page;
 };
 
+/* A bind or unbind of a block. Those that give it the same memory, or none, may come in any order. */
+struct lc_block_binding {
+    struct lc_block_binding *next; /* an older one */
+    struct lc_action *action;
+    bool gives_memory;
+    bool holds; /* the block is as this left it */
+};
+
 struct lc_block {
-    struct lc_action *bind; /* the last that bound or unbound it */
-    struct lc_use *uses;    /* since then */
+    struct lc_block_binding *bindings; /* those that hold, then those that they replaced */
+    struct lc_use *uses;
     struct lc_memory *memory;
     uint64_t memory_pg;
 };
@@ -31,7 +39,6 @@ struct lc_resource {
     struct lc_object object;
     struct lc_page_watch watch;
     struct lc_checker *checker;
-    uint64_t references;
     struct lc_resource_info info;
     const struct lc_page_table *table;
     struct lc_block_group *groups; /* sparse only */
@@ -40,6 +47,7 @@ struct lc_resource {
     uint64_t required_pg, missing_pg;
     struct lc_use *uses;
     struct lc_clock completed_by; /* the binds that filled those pages */
+    uint32_t assured_tracks;      /* a bit for each queue whose work has come after them all */
     struct lc_action *last_filler;
 
     /* Ordinary only. */
@@ -59,7 +67,6 @@ struct lc_memory_page {
 /* It outlives the allocation while blocks are bound to it. */
 struct lc_memory {
     struct lc_object object;
-    uint64_t references;
     bool is_exposed;
     uint64_t size_pg;
     struct lc_memory_page *pages; /* NULL: it has been freed */
@@ -73,21 +80,29 @@ static inline struct lc_resource *lc_resource_of(const struct lc_page_watch *wat
 
 static inline bool lc_touch_writes(enum lc_touch_kind kind)
 {
-    return kind == LC_TOUCH_WRITE || kind == LC_TOUCH_AWARE_WRITE;
+    return kind >= LC_TOUCH_WRITE;
 }
 
 static inline bool lc_touch_is_plain(enum lc_touch_kind kind)
 {
-    return kind == LC_TOUCH_READ || kind == LC_TOUCH_WRITE;
+    return kind == LC_TOUCH_READ || kind == LC_TOUCH_WRITE || kind == LC_TOUCH_UPDATE;
+}
+
+static inline bool lc_touch_uses_contents(enum lc_touch_kind kind)
+{
+    return kind == LC_TOUCH_READ || kind == LC_TOUCH_AWARE_READ || kind == LC_TOUCH_UPDATE;
+}
+
+static inline bool lc_touch_changes_contents(enum lc_touch_kind kind)
+{
+    return kind == LC_TOUCH_WRITE || kind == LC_TOUCH_UPDATE;
 }
 
 /* Tells the observer what it is called now. */
 void lc_resource_announce(struct lc_resource *resource);
 
-/* The program has destroyed it. What describes it lives on while there are references. */
+/* Nothing can use it any more. What describes it lives on while there are references. */
 void lc_resource_retire(struct lc_resource *resource);
-struct lc_resource *lc_resource_ref(struct lc_resource *resource);
-void lc_resource_unref(struct lc_resource *resource);
 
 /* How many of the pages must be bound before the resource is used. */
 uint64_t lc_resource_required_pg(const struct lc_resource *resource, uint64_t first_pg, uint64_t count_pg);
@@ -96,28 +111,19 @@ uint64_t lc_resource_required_pg(const struct lc_resource *resource, uint64_t fi
  * holes share theirs, so ask for one page to bind memory. */
 struct lc_block *lc_resource_blocks(struct lc_resource *resource, uint64_t first_pg, uint64_t *count_pg);
 
-/* Releases what it refers to, and leaves it a hole that nothing has used. */
-void lc_block_clear(struct lc_block *block);
+/* Whether the page of the resource, which may have been destroyed, is bound to that of the memory now. */
+bool lc_resource_is_bound_to(const struct lc_resource *resource, uint64_t page, const struct lc_memory *memory,
+                             uint64_t memory_pg);
+
+/* Puts a copy of `binding` at `*link`, or takes the one there away. */
+void lc_binding_insert(struct lc_checker *checker, struct lc_block_binding **link,
+                       const struct lc_block_binding *binding);
+void lc_binding_remove(struct lc_block_binding **link);
 
 /* Replaces the entry of the same queue. With `keeps_resource`, the list holds references to its resources. */
 void lc_uses_add(struct lc_use **list, const struct lc_use *use, bool keeps_resource);
 
 struct lc_memory *lc_find_memory(struct lc_checker *checker, const struct lc_allocation *allocation);
-struct lc_memory *lc_memory_ref(struct lc_memory *memory);
-void lc_memory_unref(struct lc_memory *memory);
 
 /* Forgets its contents and its uses. */
 void lc_memory_clear(struct lc_memory *memory);
-
-/* ---- The rules ---- */
-
-/* A command has touched the pages of a sparse resource from `use->page` on. */
-void lc_check_use(struct lc_node *node, const struct lc_use *use, uint64_t count_pg);
-
-/* A command has written these bytes of an ordinary resource. */
-void lc_check_ordinary_write(const struct lc_use *use, uint64_t offset_B, uint64_t size_B);
-
-/* Reports a plain access to a hole at once, even if findings are off. */
-void lc_report_trap(const struct lc_use *use);
-
-void lc_check_free(struct lc_checker *checker, struct lc_memory *memory);

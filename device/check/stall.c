@@ -1,6 +1,8 @@
-/* Waits that do not end. When no queue can go on, only the host can help, and the question is whether it still may. */
-#include "device/check/finding.h"
+/* The host's waits, and those that do not end. When no queue can go on, only the host can help, and the question is
+ * whether it still may. */
 #include "device/check/listen.h"
+#include "device/check/reporter.h"
+#include "device/check/timeline.h"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -32,14 +34,6 @@ static const struct lc_sync_point *obstacle_of(const struct lc_node *node)
     return NULL;
 }
 
-static const struct lc_node *head_of(const struct lc_checker *checker, const struct lc_checked_queue *queue)
-{
-    const struct lc_node *node = TAILQ_FIRST(&checker->pending);
-    while (node && node->queue != queue)
-        node = TAILQ_NEXT(node, in_pending);
-    return node;
-}
-
 static bool is_stalled(const struct lc_checker *checker)
 {
     for (const struct lc_node *node = LIST_FIRST(&checker->running); node; node = LIST_NEXT(node, in_running)) {
@@ -47,7 +41,7 @@ static bool is_stalled(const struct lc_checker *checker)
             return false;
     }
     for (uint32_t i = 0; i < checker->queue_count; i++) {
-        const struct lc_node *head = head_of(checker, &checker->queues[i]);
+        const struct lc_node *head = TAILQ_FIRST(&checker->queues[i].pending);
         if (head && !obstacle_of(head))
             return false;
     }
@@ -68,7 +62,7 @@ static const struct lc_node *signaller_of(const struct lc_checker *checker, stru
 /* Returns what kind of thing the point belongs to. */
 static enum lc_timeline_use describe_point(struct lc_checker *checker, struct lc_text *text, struct lc_sync_point point)
 {
-    const struct lc_checked_timeline *timeline = lc_map_get(&checker->timelines, lc_address_key(point.timeline));
+    const struct lc_checked_timeline *timeline = lc_find_timeline(checker, point.timeline);
     if (!timeline || timeline->use == LC_USE_INTERNAL) {
         lc_text_add(text, signaller_of(checker, point) ? "a queue to be idle" : "a query");
         return LC_USE_INTERNAL;
@@ -91,7 +85,7 @@ static enum lc_timeline_use trace(struct lc_checker *checker, struct lc_text *te
             lc_text_add(text, ",\n    which no batch that can run will signal");
             return use;
         }
-        const struct lc_node *head = visited[length] = head_of(checker, signaller->queue);
+        const struct lc_node *head = visited[length] = TAILQ_FIRST(&signaller->queue->pending);
         lc_text_add(text, ",\n    which needs ");
         lc_describe_action(text, signaller->action);
         if (head != signaller) {
@@ -181,7 +175,7 @@ static bool examine(struct lc_checker *checker, struct lc_host_wait *wait)
     if (!checker->stalled_since_ns)
         checker->stalled_since_ns = now_ns;
     uint64_t stalled_ns = now_ns - checker->stalled_since_ns;
-    if (!wait->timeout_ns && stalled_ns < GRACE_NS)
+    if (wait->timeout_ns < FOR_EVER_NS && stalled_ns < GRACE_NS)
         return false;
 
     struct lc_text chain = {0}, remark = {0};
@@ -212,4 +206,32 @@ void lc_check_progress(void *listener, struct lc_host_wait *wait)
     pthread_mutex_unlock(&checker->mutex);
     if (is_endless)
         lc_sync_lose(checker->sync);
+    lc_check_deliver(checker);
+}
+
+void lc_check_begin_wait(void *listener, struct lc_host_wait *wait)
+{
+    struct lc_checker *checker = listener;
+    pthread_mutex_lock(&checker->mutex);
+    wait->next = checker->waits;
+    checker->waits = wait;
+    if (wait->timeout_ns == UINT64_MAX && !wait->next)
+        checker->stalled_since_ns = 0;
+    pthread_mutex_unlock(&checker->mutex);
+}
+
+void lc_check_end_wait(void *listener, struct lc_host_wait *wait, bool succeeded)
+{
+    struct lc_checker *checker = listener;
+    pthread_mutex_lock(&checker->mutex);
+    struct lc_host_wait **link = &checker->waits;
+    while (*link != wait)
+        link = &(*link)->next;
+    *link = wait->next;
+    for (uint32_t i = 0; succeeded && i < wait->count; i++) {
+        if (lc_point_is_reached(wait->points[i]))
+            lc_learn_from_point(checker, &checker->host, wait->points[i]);
+    }
+    pthread_mutex_unlock(&checker->mutex);
+    lc_check_deliver(checker);
 }

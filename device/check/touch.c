@@ -1,6 +1,9 @@
 /* Gathers a command's touches, and hands them to the rules when it ends. */
-#include "device/check/finding.h"
+#include "device/check/contents.h"
+#include "device/check/lifetime.h"
 #include "device/check/listen.h"
+#include "device/check/reporter.h"
+#include "device/check/rules.h"
 #include "jit/access/watch.h"
 
 #include <signal.h>
@@ -12,36 +15,6 @@ struct lc_touch {
     enum lc_touch_kind kind;
     uint32_t site;
 };
-
-static const char *command_name(const struct lc_command *command)
-{
-    switch (command->kind) {
-    case LC_COMMAND_COPY_BUFFER: return "vkCmdCopyBuffer";
-    case LC_COMMAND_FILL_BUFFER: return "vkCmdFillBuffer";
-    case LC_COMMAND_UPDATE_BUFFER: return "vkCmdUpdateBuffer";
-    case LC_COMMAND_COPY_BUFFER_IMAGE:
-        return command->copy_buffer_image.to_image ? "vkCmdCopyBufferToImage" : "vkCmdCopyImageToBuffer";
-    case LC_COMMAND_COPY_IMAGE: return "vkCmdCopyImage";
-    case LC_COMMAND_BLIT_IMAGE: return "vkCmdBlitImage";
-    case LC_COMMAND_RESOLVE_IMAGE: return "vkCmdResolveImage";
-    case LC_COMMAND_CLEAR_IMAGE:
-        return command->clear_image.range.aspectMask & VK_IMAGE_ASPECT_COLOR_BIT ? "vkCmdClearColorImage"
-                                                                                 : "vkCmdClearDepthStencilImage";
-    case LC_COMMAND_DISPATCH: return command->dispatch.indirect.table ? "vkCmdDispatchIndirect" : "vkCmdDispatch";
-    case LC_COMMAND_BEGIN_RENDERING: return "the start of a rendering or subpass";
-    case LC_COMMAND_END_RENDERING: return "the end of a rendering or subpass";
-    case LC_COMMAND_DRAW:
-        if (command->draw.source == LC_DRAW_DIRECT)
-            return command->draw.index_B ? "vkCmdDrawIndexed" : "vkCmdDraw";
-        return command->draw.index_B ? "vkCmdDrawIndexedIndirect" : "vkCmdDrawIndirect";
-    case LC_COMMAND_CLEAR_ATTACHMENT: return "vkCmdClearAttachments";
-    case LC_COMMAND_BEGIN_TRANSFORM_FEEDBACK: return "vkCmdBeginTransformFeedbackEXT";
-    case LC_COMMAND_END_TRANSFORM_FEEDBACK: return "vkCmdEndTransformFeedbackEXT";
-    case LC_COMMAND_CONDITION: return "vkCmdBeginConditionalRenderingEXT";
-    case LC_COMMAND_COPY_QUERIES: return "vkCmdCopyQueryPoolResults";
-    default: return "a command";
-    }
-}
 
 static struct lc_site resolve_site(struct lc_node *node, uint32_t code)
 {
@@ -97,7 +70,7 @@ static bool springs_trap(struct lc_node *node, const struct lc_touch *touch)
     while (page * LC_PAGE_B < touch->end_B && touch->resource->table->entries[page])
         page++;
     struct lc_action *action =
-        page * LC_PAGE_B < touch->end_B ? lc_action_of_command(node, command_name(node->command)) : NULL;
+        page * LC_PAGE_B < touch->end_B ? lc_action_of_command(node, lc_command_name(node->command)) : NULL;
     if (!action)
         return false;
     struct lc_use use = use_of(node, action, touch);
@@ -147,13 +120,18 @@ uint32_t lc_check_begin_command(struct lc_node *node, const struct lc_command *c
 }
 
 /* A command's writes to a resource come before its reads, which may have seen them. */
+static uint64_t phase_of(enum lc_touch_kind kind)
+{
+    return kind == LC_TOUCH_UPDATE ? 1 : lc_touch_writes(kind) ? 0 : 2;
+}
+
 static int compare_touches(const void *first, const void *second)
 {
     const struct lc_touch *touches[] = {first, second};
     uint64_t keys[2][5];
     for (int i = 0; i < 2; i++) {
         keys[i][0] = touches[i]->resource->object.id;
-        keys[i][1] = !lc_touch_writes(touches[i]->kind);
+        keys[i][1] = phase_of(touches[i]->kind);
         keys[i][2] = touches[i]->offset_B / LC_PAGE_B;
         keys[i][3] = touches[i]->kind;
         keys[i][4] = touches[i]->site;
@@ -169,26 +147,33 @@ static void judge_touches(struct lc_node *node, struct lc_action *action)
 {
     for (const struct lc_touch *touch = node->touches; touch < node->touches + node->touch_count; touch++) {
         struct lc_use use = use_of(node, action, touch);
+        lc_note_need(node->checker, &touch->resource->object, action);
         if (touch->resource->info.sparse)
             lc_check_use(node, &use, lc_div_round_up(touch->end_B, LC_PAGE_B) - use.page);
-        else
+        else if (lc_touch_changes_contents(touch->kind))
             lc_check_ordinary_write(&use, touch->offset_B, touch->end_B - touch->offset_B);
     }
     lc_findings_flush(node->checker);
+}
+
+static void judge_command(struct lc_node *node)
+{
+    qsort(node->touches, node->touch_count, sizeof *node->touches, compare_touches);
+    pthread_mutex_lock(&node->checker->mutex);
+    struct lc_action *action =
+        node->checker->failed ? NULL : lc_action_of_command(node, lc_command_name(node->command));
+    if (action)
+        judge_touches(node, action);
+    lc_action_unref(action);
+    node->touch_count = 0;
+    pthread_mutex_unlock(&node->checker->mutex);
 }
 
 void lc_check_end_command(struct lc_node *node, bool cancelled)
 {
     if (cancelled)
         node->touch_count = 0;
-    if (!node->touch_count)
-        return;
-    qsort(node->touches, node->touch_count, sizeof *node->touches, compare_touches);
-    pthread_mutex_lock(&node->checker->mutex);
-    struct lc_action *action = node->checker->failed ? NULL : lc_action_of_command(node, command_name(node->command));
-    if (action)
-        judge_touches(node, action);
-    lc_action_unref(action);
-    node->touch_count = 0;
-    pthread_mutex_unlock(&node->checker->mutex);
+    if (node->touch_count)
+        judge_command(node);
+    node->command = NULL;
 }

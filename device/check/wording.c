@@ -7,6 +7,7 @@
 #define ORDER_FIX                                                                                                      \
     "let the one signal a semaphore that the other waits for, or wait for it on the host first; sharing a queue does " \
     "not order a bind"
+#define RECYCLED_FIX "clear or write the block after binding it, before anything reads it"
 #define WRITE_FIX "write the block through this image before reading it"
 
 static const struct lc_mistake_facts facts[LC_MISTAKE_COUNT] = {
@@ -16,6 +17,17 @@ static const struct lc_mistake_facts facts[LC_MISTAKE_COUNT] = {
     [LC_MISTAKE_FREED_MEMORY] =
         {"freed-memory", true, "a block is used, and its memory is freed before that is known to have ended",
          "wait for the work before vkFreeMemory, and unbind or rebind the block before it is used again"},
+    [LC_MISTAKE_FREED_IN_USE] = {"freed-memory", true,
+                                 "it is freed before a batch that needs it is known to have ended",
+                                 "wait for the batch before vkFreeMemory"},
+    [LC_MISTAKE_DESTROYED_IN_USE] =
+        {"destroyed-in-use", true,
+         "it is destroyed, freed or reset before a batch that needs it is known to have ended",
+         "first wait for a fence or a semaphore that the batch signals, or for its queue to be idle"},
+    [LC_MISTAKE_DESTROYED_BEFORE_USE] =
+        {"destroyed-in-use", true,
+         "it was destroyed, freed or reset after commands that need it were recorded, so their batch is skipped",
+         "keep it until the batch has ended, or record the commands again without it"},
     [LC_MISTAKE_ALIAS_WITHOUT_FLAG] = {"unflagged-alias", true,
                                        "a block is read whose memory was last written through another block",
                                        WRITE_FIX ", or give both VK_IMAGE_CREATE_SPARSE_ALIASED_BIT"},
@@ -53,6 +65,17 @@ static const struct lc_mistake_facts facts[LC_MISTAKE_COUNT] = {
                                   "bind the block first, or keep the write away from it"},
     [LC_MISTAKE_UNINITIALIZED_READ] = {"uninitialized-read", false, "a block is read whose memory nothing has written",
                                        "fill or clear the block after binding it"},
+    [LC_MISTAKE_RECYCLED_IN_TRANSFER] = {"uninitialized-read", false,
+                                         "a transfer reads what an earlier owner left in a block's memory",
+                                         RECYCLED_FIX},
+    [LC_MISTAKE_RECYCLED_IN_SHADER] = {"uninitialized-read", true,
+                                       "a shader or a draw uses what an earlier owner left in a block's memory",
+                                       RECYCLED_FIX},
+    [LC_MISTAKE_SKIPPED_WORK] = {"skipped-work", true, "work is left out",
+                                 "mend the cause; the Khronos validation layer names the rule that a command breaks"},
+    [LC_MISTAKE_CHECKER_GAVE_UP] = {"skipped-work", true,
+                                    "the checker has run out of memory, and finds nothing from now on",
+                                    "give the process more memory"},
 };
 
 const struct lc_mistake_facts *lc_mistake_facts(enum lc_mistake mistake)
@@ -127,13 +150,13 @@ static void describe_party(struct lc_text *text, const struct lc_party *party)
 
 void lc_write_message(struct lc_text *text, const struct lc_finding *finding)
 {
-    if (finding->resource) {
-        lc_describe_object(text, &finding->resource->object);
+    if (lc_finding_subject(finding)) {
+        lc_describe_object(text, lc_finding_subject(finding));
         lc_text_add(text, ": ");
     }
     lc_text_add(text, "%s", facts[finding->mistake].problem);
-    if (finding->rule)
-        lc_text_add(text, ": %s", finding->rule);
+    if (finding->rule || finding->cause)
+        lc_text_add(text, ": %s", finding->rule ? finding->rule : finding->cause);
     if (finding->detail)
         lc_text_add(text, "\n    %s", finding->detail);
     if (finding->resource && finding->count_pg) {
@@ -144,7 +167,7 @@ void lc_write_message(struct lc_text *text, const struct lc_finding *finding)
         lc_text_add(text, "; and %" PRIu64 " more", finding->count_pg - 1);
     describe_party(text, &finding->work);
     describe_party(text, &finding->other);
-    if (finding->memory) {
+    if (finding->memory && &finding->memory->object != finding->object) {
         lc_text_add(text, "\n    backed by: ");
         lc_describe_object(text, &finding->memory->object);
     }
@@ -158,7 +181,7 @@ static void add_object(struct lc_json *json, const char *key, const struct lc_ob
     lc_json_begin_object(json, key);
     lc_json_uint(json, "id", object->id);
     if (object->type != VK_OBJECT_TYPE_DEVICE_MEMORY)
-        lc_json_string(json, "type", object->type == VK_OBJECT_TYPE_IMAGE ? "image" : "buffer");
+        lc_json_string(json, "type", lc_object_noun(object));
     lc_json_string(json, "name", object->name);
     lc_json_end_object(json);
 }
@@ -217,6 +240,8 @@ void lc_write_record(struct lc_json *json, const struct lc_finding *finding, con
     lc_json_string(json, "message", message);
     if (finding->resource)
         add_object(json, "resource", &finding->resource->object);
+    else if (finding->object && !finding->memory)
+        add_object(json, "object", finding->object);
     if (finding->resource && finding->count_pg) {
         add_block(json, finding->resource, finding->page);
         lc_json_uint(json, "block_count", finding->count_pg);
@@ -226,5 +251,6 @@ void lc_write_record(struct lc_json *json, const struct lc_finding *finding, con
     if (finding->memory)
         add_object(json, "memory", &finding->memory->object);
     lc_json_string(json, "rule", finding->rule);
+    lc_json_string(json, "cause", finding->cause);
     lc_json_string(json, "fix", own->fix);
 }

@@ -150,6 +150,12 @@ enum lc_command_kind {
     LC_COMMAND_LABEL, /* recorded only for the checker */
 };
 
+/* It stays valid when its command buffer is recorded again, for as long as the old commands' memory does. */
+struct lc_command_list {
+    const struct lc_command *first;
+    const void *handle; /* of the command buffer */
+};
+
 struct lc_command {
     const struct lc_command *next;
     enum lc_command_kind kind;
@@ -172,11 +178,7 @@ struct lc_command {
         struct lc_query_range reset_queries;
         struct lc_query_command query;
         struct lc_copy_queries copy_queries;
-        const struct lc_command_list *secondary;
+        struct lc_command_list secondary;
         struct lc_label label;
     };
-};
-
-struct lc_command_list {
-    const struct lc_command *first;
 };

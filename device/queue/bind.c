@@ -21,16 +21,14 @@ static void refuse(const struct lc_hooks *hooks, const struct lc_page_table *tab
 }
 
 /* The checks return the rule that is broken, or NULL. */
-static const char *check_memory(const struct lc_allocation *allocation, uint64_t offset_B, uint64_t size_B)
+static const char *check_memory(const struct lc_range_bind *bind)
 {
-    if (!allocation)
+    if (!bind->allocation)
         return NULL;
-    if (offset_B % LC_PAGE_B)
-        return "memoryOffset is not a multiple of 65536 (VUID-VkSparseMemoryBind-memory-01096)";
-    uint64_t memory_B = lc_allocation_size_B(allocation);
-    if (offset_B >= memory_B)
+    uint64_t memory_B = lc_allocation_size_B(bind->allocation);
+    if (bind->allocation_offset_B >= memory_B)
         return "memoryOffset is outside the memory (VUID-VkSparseMemoryBind-memoryOffset-01101)";
-    if (size_B > memory_B - offset_B)
+    if (bind->size_B > memory_B - bind->allocation_offset_B)
         return "it reaches past the end of the memory (VUID-VkSparseMemoryBind-size-01102)";
     return NULL;
 }
@@ -46,8 +44,11 @@ static const char *check_range(const struct lc_range_bind *bind)
         return "resourceOffset is outside the resource (VUID-VkSparseMemoryBind-resourceOffset-01099)";
     if (bind->size_B > resource_B - bind->offset_B)
         return "it reaches past the end of the resource (VUID-VkSparseMemoryBind-size-01100)";
+    if (bind->binds_metadata && !bind->is_image)
+        return "it has VK_SPARSE_MEMORY_BIND_METADATA_BIT, but a buffer has no metadata";
     if (bind->binds_metadata && bind->offset_B < resource_B - bind->metadata_B)
-        return "it has VK_SPARSE_MEMORY_BIND_METADATA_BIT, but is not in the metadata's mip tail";
+        return "it has VK_SPARSE_MEMORY_BIND_METADATA_BIT, but is not in the metadata's mip tail "
+               "(VUID-VkSparseImageOpaqueMemoryBindInfo-pBinds-01103)";
     uint64_t memory_offset_B = bind->allocation ? bind->allocation_offset_B : 0;
     if (bind->is_image && (bind->offset_B | memory_offset_B) % LC_PAGE_B)
         return "an offset is not a multiple of 65536 (VUID-VkSparseMemoryBind-resourceOffset-09492)";
@@ -55,7 +56,7 @@ static const char *check_range(const struct lc_range_bind *bind)
     bool ends_well = bind->size_B % LC_PAGE_B == 0 || bind->offset_B + bind->size_B == bind->table->size_B;
     if (!bind->is_image && ((bind->offset_B | memory_offset_B) % LC_PAGE_B || !ends_well))
         return "an offset or the size is not a multiple of 65536 (VUID-VkSparseMemoryBind-resourceOffset-09491)";
-    return check_memory(bind->allocation, bind->allocation_offset_B, bind->size_B);
+    return check_memory(bind);
 }
 
 static void bind_range(const struct lc_hooks *hooks, const struct lc_range_bind *bind)
@@ -68,15 +69,10 @@ static void bind_range(const struct lc_hooks *hooks, const struct lc_range_bind 
         refuse(hooks, bind->table, which, error);
         return;
     }
-    uint64_t end_B = bind->offset_B + bind->size_B;
-    if (!bind->binds_metadata && bind->metadata_B)
-        end_B = LC_MIN(end_B, bind->table->size_B - bind->metadata_B);
-    if (end_B <= bind->offset_B)
-        return;
     bind_pages(hooks, bind->table,
                &(struct lc_page_bind){
                    .first_pg = bind->offset_B / LC_PAGE_B,
-                   .count_pg = lc_div_round_up(end_B - bind->offset_B, LC_PAGE_B),
+                   .count_pg = lc_div_round_up(bind->size_B, LC_PAGE_B),
                    .allocation = bind->allocation,
                    .allocation_offset_B = bind->allocation_offset_B,
                });
@@ -118,8 +114,10 @@ static const char *check_subresource(const struct lc_block_bind *bind, const str
         if (image->format->planes[i].aspect == subresource->aspectMask)
             plane = &image->planes[i];
     }
+    if (!plane && subresource->aspectMask & ~image->format->aspects)
+        return "the format has no such aspect (VUID-VkSparseImageMemoryBindInfo-subresource-01106)";
     if (!plane)
-        return "aspectMask is not one aspect of the image (VUID-VkSparseImageMemoryBindInfo-subresource-01106)";
+        return "aspectMask is not one aspect, as the image's sparse memory requirements list them";
     if (bind->lacks_residency_flag || !plane->table->sparse || !plane->layout.tiled)
         return "the image is not partially resident (VUID-VkSparseImageMemoryBindInfo-image-02901)";
     if (subresource->mipLevel >= plane->layout.tail_first_level)
@@ -139,6 +137,18 @@ static const struct {
     AXIS_RULES("01109", "09389", "01110"),
     AXIS_RULES("01111", "09390", "01112"),
 };
+
+static const char *check_block_memory(const struct lc_block_bind *bind, uint64_t size_B)
+{
+    if (!bind->allocation)
+        return NULL;
+    if (bind->allocation_offset_B % LC_PAGE_B)
+        return "memoryOffset is not a multiple of 65536 (VUID-VkSparseImageMemoryBind-memory-01105)";
+    uint64_t memory_B = lc_allocation_size_B(bind->allocation);
+    if (bind->allocation_offset_B >= memory_B || size_B > memory_B - bind->allocation_offset_B)
+        return "its blocks reach past the end of the memory (VUID-VkSparseImageMemoryBind-memory-01105)";
+    return NULL;
+}
 
 static const char *find_blocks(const struct lc_block_bind *bind, struct block_region *region)
 {
@@ -168,7 +178,7 @@ static const char *find_blocks(const struct lc_block_bind *bind, struct block_re
             (struct block_run){first_px / element_px[axis], (uint32_t)lc_div_round_up(extent_px[axis], block_px)};
         size_B *= region->axes[axis].count_pg;
     }
-    return check_memory(bind->allocation, bind->allocation_offset_B, size_B);
+    return check_block_memory(bind, size_B);
 }
 
 /* The memory goes to the blocks in order of x, then y, then z. */

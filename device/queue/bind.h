@@ -10,7 +10,7 @@ struct lc_range_bind {
     uint64_t offset_B, size_B;
     struct lc_allocation *allocation; /* NULL: unbind */
     uint64_t allocation_offset_B;
-    /* The last bytes of the resource, which only a bind with VK_SPARSE_MEMORY_BIND_METADATA_BIT reaches. */
+    /* The last bytes of the resource, to which a bind with VK_SPARSE_MEMORY_BIND_METADATA_BIT must keep. */
     uint64_t metadata_B;
     bool binds_metadata;
     bool is_image; /* then the size may end inside any page */

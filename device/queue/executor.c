@@ -190,7 +190,7 @@ static void run_command(struct lc_executor *executor, const struct lc_command *c
     case LC_COMMAND_END_QUERY: mark_query(executor, &command->query, true); break;
     case LC_COMMAND_TIMESTAMP: write_timestamp(executor, &command->query); break;
     case LC_COMMAND_COPY_QUERIES: copy_queries(executor, &command->copy_queries); break;
-    case LC_COMMAND_EXECUTE: lc_executor_run(executor, command->secondary); break;
+    case LC_COMMAND_EXECUTE: lc_executor_run(executor, &command->secondary); break;
     case LC_COMMAND_LABEL: break;
     }
 }

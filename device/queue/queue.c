@@ -61,8 +61,8 @@ static void visit_allocations(const struct lc_submission *submission, void (*vis
     const struct lc_allocation *previous = NULL;
     for (uint32_t i = 0; i < batch->range_bind_count + batch->block_bind_count; i++) {
         struct lc_allocation *allocation = i < batch->range_bind_count
-                                               ? submission->range_binds[i].allocation
-                                               : submission->block_binds[i - batch->range_bind_count].allocation;
+                                               ? batch->range_binds[i].allocation
+                                               : batch->block_binds[i - batch->range_bind_count].allocation;
         if (allocation && allocation != previous) {
             visit(allocation);
             previous = allocation;
@@ -70,10 +70,10 @@ static void visit_allocations(const struct lc_submission *submission, void (*vis
     }
 }
 
-static void announce_start(const struct lc_submission *submission)
+/* False: its commands must not run. */
+static bool announce_start(const struct lc_submission *submission)
 {
-    if (submission->node)
-        submission->queue->sync->hooks->batch_begun(submission->node);
+    return !submission->node || submission->queue->sync->hooks->batch_begun(submission->node);
 }
 
 static void run_binds(const struct lc_submission *submission)
@@ -82,9 +82,9 @@ static void run_binds(const struct lc_submission *submission)
         return;
     const struct lc_sync *sync = submission->queue->sync;
     struct lc_lap lap = lc_lap_start(sync->stopwatch, LC_ACTIVITY_BIND, NULL);
-    lc_bind_ranges(sync->hooks, submission->range_binds, submission->batch.range_bind_count);
+    lc_bind_ranges(sync->hooks, submission->batch.range_binds, submission->batch.range_bind_count);
     for (uint32_t i = 0; i < submission->batch.block_bind_count; i++)
-        lc_bind_blocks(sync->hooks, &submission->block_binds[i]);
+        lc_bind_blocks(sync->hooks, &submission->batch.block_binds[i]);
     lc_lap_stop(&lap);
 }
 
@@ -94,7 +94,7 @@ static void run_lists(struct lc_executor *executor, const struct lc_batch *batch
         return;
     struct lc_lap lap = lc_lap_start(executor->sync->stopwatch, LC_ACTIVITY_EXECUTE, NULL);
     for (uint32_t i = 0; i < batch->list_count && !lc_executor_cancelled(executor); i++)
-        lc_executor_run(executor, batch->lists[i]);
+        lc_executor_run(executor, &batch->lists[i]);
     lc_lap_stop(&lap);
 }
 
@@ -121,11 +121,12 @@ static void run_submission(struct lc_executor *executor, struct lc_submission *s
         lc_executor_wait(executor, batch->waits[i]);
 
     executor->node = submission->node;
-    announce_start(submission);
+    bool may_run = announce_start(submission);
     lc_executor_begin(executor);
     if (!lc_executor_cancelled(executor))
         run_binds(submission);
-    run_lists(executor, batch);
+    if (may_run)
+        run_lists(executor, batch);
     if (batch->callback)
         batch->callback(batch->callback_data);
     lc_executor_end(executor);
@@ -186,20 +187,22 @@ static struct lc_submission *copy_batch(const struct lc_batch *batch, struct lc_
     size_t waits_B = batch->wait_count * sizeof(*batch->waits);
     size_t range_binds_B = batch->range_bind_count * sizeof(struct lc_range_bind);
     size_t block_binds_B = batch->block_bind_count * sizeof(struct lc_block_bind);
-    size_t lists_B = batch->list_count * sizeof(const struct lc_command_list *);
+    size_t lists_B = batch->list_count * sizeof(*batch->lists);
     size_t signals_B = batch->signal_count * sizeof(*batch->signals);
     struct lc_submission *copy =
         malloc(sizeof(*copy) + waits_B + range_binds_B + block_binds_B + lists_B + signals_B + sizeof(completion));
     if (!copy)
         return NULL;
     *copy = (struct lc_submission){.batch = *batch};
-    copy->range_binds = (struct lc_range_bind *)(copy + 1);
-    copy->block_binds = (struct lc_block_bind *)(copy->range_binds + batch->range_bind_count);
+    struct lc_range_bind *ranges = (struct lc_range_bind *)(copy + 1);
+    struct lc_block_bind *blocks = (struct lc_block_bind *)(ranges + batch->range_bind_count);
     if (batch->write_binds)
-        batch->write_binds(batch->bind_data, copy->range_binds, copy->block_binds);
-    char *end = (char *)(copy->block_binds + batch->block_bind_count);
+        batch->write_binds(batch->bind_data, ranges, blocks);
+    copy->batch.range_binds = ranges;
+    copy->batch.block_binds = blocks;
+    char *end = (char *)(blocks + batch->block_bind_count);
     copy->batch.waits = append(&end, batch->waits, waits_B);
-    copy->batch.lists = append(&end, (const void *)batch->lists, lists_B);
+    copy->batch.lists = append(&end, batch->lists, lists_B);
     copy->batch.signals = append(&end, batch->signals, signals_B);
     append(&end, &completion, sizeof(completion));
     copy->batch.signal_count++;
@@ -243,7 +246,7 @@ static bool can_finish_at_once(struct lc_queue *queue, const struct lc_batch *ba
         batch->callback || queue->sync->hooks || queue->parts.schedule || !queue->parts.runtime->options->fast_paths)
         return false;
     for (uint32_t i = 0; i < batch->list_count; i++) {
-        if (batch->lists[i]->first)
+        if (batch->lists[i].first)
             return false;
     }
     return lc_sync_block(queue->sync, batch->waits, batch->wait_count, LC_WAIT_ALL, 0) == VK_SUCCESS;

@@ -13,7 +13,9 @@ struct lc_batch {
     uint32_t range_bind_count, block_bind_count;
     void (*write_binds)(const void *bind_data, struct lc_range_bind *ranges, struct lc_block_bind *blocks);
     const void *bind_data;
-    const struct lc_command_list *const *lists;
+    const struct lc_range_bind *range_binds; /* these two only in that copy */
+    const struct lc_block_bind *block_binds;
+    const struct lc_command_list *lists;
     uint32_t list_count;
     /* For presenting. It runs even if the device is lost, and may read memory through page tables. */
     void (*callback)(void *data);

@@ -12,6 +12,9 @@ void lc_schedule_destroy(struct lc_schedule *schedule); /* after the queues */
 /* Takes the submission. If memory has run out, the device is lost. */
 void lc_schedule_hold(struct lc_schedule *schedule, struct lc_submission *submission);
 
+/* After any signal. */
+void lc_schedule_note_signals(void *schedule, const struct lc_sync_point *points, uint32_t count);
+
 /* Runs one batch until it ends or has to wait. False: none can run. */
 bool lc_schedule_step(void *schedule);
 

@@ -9,9 +9,7 @@ struct lc_submission {
     struct lc_queue *queue;
     uint64_t call;         /* the same for the batches of one call */
     struct lc_batch batch; /* with one more signal, the last, which counts the queue's completed batches */
-    struct lc_range_bind *range_binds;
-    struct lc_block_bind *block_binds;
-    struct lc_node *node; /* NULL: it is not checked */
+    struct lc_node *node;  /* NULL: it is not checked */
 };
 
 /* Both free it when it has run: the first on its queue's thread, the second on this one. That takes only binds whose

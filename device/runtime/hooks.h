@@ -19,8 +19,8 @@ struct lc_hooks {
     /* `batch` lasts until it has ended. NULL: out of memory, and no more is told of the batch. */
     struct lc_node *(*batch_submitted)(void *listener, const struct lc_queue *queue, const struct lc_batch *batch);
 
-    /* On the thread that runs the batch: after its waits, and after its signals. */
-    void (*batch_begun)(struct lc_node *node);
+    /* On the thread that runs the batch: after its waits, and after its signals. False: its commands must not run. */
+    bool (*batch_begun)(struct lc_node *node);
     void (*batch_ended)(struct lc_node *node);
 
     /* Around a wait inside a command buffer. */
@@ -40,8 +40,11 @@ struct lc_hooks {
     void (*pages_bound)(const struct lc_page_table *table, const struct lc_page_bind *bind);
     bool (*bind_refused)(const struct lc_page_table *table, const char *which, const char *rule);
 
-    /* The host's waits. The second is called now and then, and may lose the device. After one that has succeeded, the
-     * host has seen all that happened before the points that are reached. */
+    /* lc_skip_work. False: nobody has been told. */
+    bool (*work_skipped)(void *listener, const char *why);
+
+    /* The host's waits. The second is called now and then, with no lock held, and may lose the device. After one that
+     * has succeeded, the host has seen all that happened before the points that are reached. */
     void (*wait_begun)(void *listener, struct lc_host_wait *wait);
     void (*wait_continues)(void *listener, struct lc_host_wait *wait);
     void (*wait_ended)(void *listener, struct lc_host_wait *wait, bool succeeded);

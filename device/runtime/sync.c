@@ -4,6 +4,7 @@
 #include "device/runtime/hooks.h"
 
 #include <sched.h>
+#include <stdio.h>
 #include <time.h>
 
 enum { SPIN_NS = 30 * 1000 };
@@ -46,6 +47,8 @@ void lc_sync_signal_all(struct lc_sync *sync, const struct lc_sync_point *points
     if (sync->hooks)
         sync->hooks->signalled(sync->hooks->listener, points, count);
     lc_sleepers_signal(&sync->sleepers, points, count);
+    if (sync->schedule)
+        sync->tell_schedule(sync->schedule, points, count);
 }
 
 void lc_sync_wake(struct lc_sync *sync, struct lc_sync_point point)
@@ -75,17 +78,26 @@ void lc_sync_end_execution(struct lc_sync *sync)
     announce_loss_if_idle(sync);
 }
 
-bool lc_sync_lose(struct lc_sync *sync)
+void lc_sync_lose(struct lc_sync *sync)
 {
-    bool was_lost = atomic_exchange(&sync->lost, true);
+    sync->lost = true;
     announce_loss_if_idle(sync);
-    return !was_lost;
 }
 
+void lc_skip_work(struct lc_sync *sync, const char *why)
+{
+    if (!sync->hooks || !sync->hooks->work_skipped(sync->hooks->listener, why))
+        lc_log_error("%s", why);
+}
+
+/* The finding is made before a wait can return, since the program may then exit. */
 void lc_lose_device(struct lc_sync *sync, const char *why)
 {
-    if (lc_sync_lose(sync))
-        lc_log_error("the device is lost: %s", why);
+    char sentence[256];
+    snprintf(sentence, sizeof sentence, "the device is lost: %s", why);
+    if (!sync->lost)
+        lc_skip_work(sync, sentence);
+    lc_sync_lose(sync);
 }
 
 struct wait {

@@ -27,6 +27,7 @@ struct lc_sync {
     const struct lc_hooks *hooks;
     struct lc_stopwatch *stopwatch;
     bool (*run_held_batch)(void *schedule); /* of a seeded schedule; false: none can run */
+    void (*tell_schedule)(void *schedule, const struct lc_sync_point *points, uint32_t count); /* of signals */
     void *schedule;
 };
 
@@ -37,10 +38,13 @@ void lc_sync_init(struct lc_sync *sync, bool may_spin);
 void lc_sync_begin_execution(struct lc_sync *sync);
 void lc_sync_end_execution(struct lc_sync *sync);
 
-/* True if the device was not lost before. */
-bool lc_sync_lose(struct lc_sync *sync);
+/* lc_lose_device, for one who has said why. */
+void lc_sync_lose(struct lc_sync *sync);
 
-/* Logs why, ends all waits with VK_ERROR_DEVICE_LOST, and makes the queues skip their work. */
+/* The one way to say that a command, or a part of one, is left out. It is a finding, or else a logged error. */
+void lc_skip_work(struct lc_sync *sync, const char *why);
+
+/* Says why in that way, ends all waits with VK_ERROR_DEVICE_LOST, and makes the queues skip their work. */
 void lc_lose_device(struct lc_sync *sync, const char *why);
 
 /* Sets the timeline's value. It is not touched again once a waiter can see that, so the waiter may free it. */

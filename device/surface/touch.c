@@ -141,9 +141,9 @@ void lc_touch_area(struct lc_thread_context *context, const struct lc_rendering 
 {
     for (uint32_t i = 0; i < ATTACHMENT_COUNT; i++) {
         const struct lc_attachment *attachment = attachment_at(rendering, i);
-        enum lc_touch_kind kind = LC_TOUCH_AWARE_WRITE;
+        enum lc_touch_kind kind = LC_TOUCH_STORE;
         if (begins && (attachment->clear || attachment->load))
-            kind = attachment->clear ? LC_TOUCH_WRITE : LC_TOUCH_AWARE_READ;
+            kind = attachment->clear ? LC_TOUCH_WRITE : LC_TOUCH_LOAD;
         touch_views(context, rendering, i, &(VkClearRect){rendering->area, 0, rendering->layers}, kind);
     }
 }

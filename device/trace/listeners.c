@@ -32,10 +32,8 @@ void lc_count_access(const struct lc_watcher *watcher, const struct lc_access_ev
 void lc_dump_access(const struct lc_watcher *watcher, const struct lc_access_event *event)
 {
     static const char *const kinds[LC_TOUCH_KIND_COUNT] = {
-        [LC_TOUCH_READ] = "read",
-        [LC_TOUCH_AWARE_READ] = "aware-read",
-        [LC_TOUCH_WRITE] = "write",
-        [LC_TOUCH_AWARE_WRITE] = "aware-write",
+        [LC_TOUCH_READ] = "read", [LC_TOUCH_AWARE_READ] = "aware-read", [LC_TOUCH_WRITE] = "write",
+        [LC_TOUCH_LOAD] = "load", [LC_TOUCH_UPDATE] = "update",         [LC_TOUCH_STORE] = "store",
     };
     struct lc_text line = {0};
     lc_text_add(&line, "access %" PRIu64 " %s %" PRIu64, event->resource->id,

@@ -18,7 +18,7 @@ LC_VK_DEFINE_HANDLE(command_pool, VkCommandPool)
 static void reset(struct lc_vk_command_buffer *buffer)
 {
     lc_arena_finish(&buffer->arena);
-    buffer->list.first = NULL;
+    buffer->list = (struct lc_command_list){.handle = buffer};
     buffer->end = &buffer->list.first;
 }
 
@@ -140,7 +140,7 @@ struct lc_command *lc_vk_record(VkCommandBuffer commands, enum lc_command_kind k
 void lc_vkCmdExecuteCommands(VkCommandBuffer commands, uint32_t count, const VkCommandBuffer *secondaries)
 {
     for (uint32_t i = 0; i < count; i++)
-        LC_VK_RECORD(commands, EXECUTE, secondary) = &lc_vk_command_buffer(secondaries[i])->list;
+        LC_VK_RECORD(commands, EXECUTE, secondary) = lc_vk_command_buffer(secondaries[i])->list;
 }
 
 void lc_vkCmdSetDeviceMask(VkCommandBuffer commands, uint32_t mask)

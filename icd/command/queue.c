@@ -39,7 +39,7 @@ static void add_signal(struct lc_vk_submission *submission, VkSemaphore semaphor
 
 static void add_commands(struct lc_vk_submission *submission, VkCommandBuffer handle)
 {
-    APPEND(submission, lists, list_count, const struct lc_command_list *, &lc_vk_command_buffer(handle)->list);
+    APPEND(submission, lists, list_count, struct lc_command_list, lc_vk_command_buffer(handle)->list);
 }
 
 struct call {

@@ -52,7 +52,7 @@ DriverTest(quirks, custom_blocks_are_twice_as_wide_and_half_as_high)
     check_round_trip(&(struct vkx_image_info){VK_FORMAT_R32G32B32A32_UINT, {70, 40, 33}, 0, TEST_SPARSE_IMAGE, 3});
 }
 
-DriverTest(quirks, metadata_is_an_aspect_that_only_flagged_binds_may_address)
+DriverTest(quirks, metadata_is_an_aspect_that_flagged_binds_must_keep_to)
 {
     VkSparseImageMemoryRequirements metadata;
     cr_assert_not(

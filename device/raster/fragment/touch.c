@@ -7,11 +7,26 @@ struct covered {
     enum lc_touch_kind kind;
 };
 
+static bool compares(VkCompareOp op)
+{
+    return op != VK_COMPARE_OP_ALWAYS && op != VK_COMPARE_OP_NEVER;
+}
+
 static bool is_tested(const struct lc_render_state *state, uint32_t index)
 {
     if (index == LC_DEPTH_TARGET)
-        return state->depth.test || state->depth.bounds_test;
-    return index == LC_STENCIL_TARGET && state->stencil.test;
+        return state->depth.bounds_test || (state->depth.test && compares(state->depth.compare));
+    return index == LC_STENCIL_TARGET && state->stencil.test &&
+           (compares(state->stencil.front.compareOp) || compares(state->stencil.back.compareOp));
+}
+
+static bool is_blended(const struct lc_render_state *state, uint32_t index)
+{
+    if (index >= LC_MAX_COLOR_ATTACHMENTS)
+        return false;
+    const VkPipelineColorBlendAttachmentState *blend = &state->blend.attachments[index];
+    return blend->blendEnable &&
+           (blend->dstColorBlendFactor != VK_BLEND_FACTOR_ZERO || blend->dstAlphaBlendFactor != VK_BLEND_FACTOR_ZERO);
 }
 
 static bool is_written(const struct lc_render_state *state, uint32_t index)
@@ -76,8 +91,10 @@ void lc_touch_covered(struct lc_thread_context *context, const struct lc_tile_jo
 {
     const struct lc_draw_state *draw = job->state->draw;
     bool writes = is_written(draw->render, index);
-    const struct covered covered = {&context->watcher, open, job, writes ? LC_TOUCH_WRITE : LC_TOUCH_READ};
-    if ((!writes && !is_tested(draw->render, index)) || !wants_part(&covered, open->area.rect))
+    bool reads = is_tested(draw->render, index) || (writes && is_blended(draw->render, index));
+    enum lc_touch_kind kind = !writes ? LC_TOUCH_READ : reads ? LC_TOUCH_UPDATE : LC_TOUCH_WRITE;
+    const struct covered covered = {&context->watcher, open, job, kind};
+    if ((!writes && !reads) || !wants_part(&covered, open->area.rect))
         return;
     for (const struct lc_run *run = job->runs; run < job->runs + job->run_count; run++) {
         for (const struct lc_stamp *stamp = run->stamps; stamp < run->stamps + run->count; stamp++) {

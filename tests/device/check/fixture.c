@@ -7,9 +7,9 @@
 
 enum { PATCH_PX = 8 };
 
-const char *const way_names[WAY_COUNT] = {"sampling",     "imageLoad",         "a copy from it",
-                                          "a blit",       "a load operation",  "imageStore",
-                                          "a copy to it", "a clear operation", "a draw"};
+const char *const way_names[WAY_COUNT] = {
+    "sampling",   "imageLoad",    "a copy from it",    "a blit", "blending",
+    "imageStore", "a copy to it", "a clear operation", "a draw", "load and store operations"};
 
 static int findings_file;
 static struct vkx_buffer scratch_buffer;
@@ -129,18 +129,19 @@ static void record_rendering(VkCommandBuffer commands, enum way way, const struc
         .sType = VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO,
         .imageView = image->view,
         .imageLayout = VK_IMAGE_LAYOUT_GENERAL,
-        .loadOp = way == READ_BY_LOAD_OP     ? VK_ATTACHMENT_LOAD_OP_LOAD
-                  : way == WRITE_BY_CLEAR_OP ? VK_ATTACHMENT_LOAD_OP_CLEAR
-                                             : VK_ATTACHMENT_LOAD_OP_DONT_CARE,
+        .loadOp = way == READ_BY_BLENDING || way == LOAD_AND_STORE ? VK_ATTACHMENT_LOAD_OP_LOAD
+                  : way == WRITE_BY_CLEAR_OP                       ? VK_ATTACHMENT_LOAD_OP_CLEAR
+                                                                   : VK_ATTACHMENT_LOAD_OP_DONT_CARE,
     };
     vkCmdBeginRendering(commands,
                         &(VkRenderingInfo){VK_STRUCTURE_TYPE_RENDERING_INFO, .renderArea = area, .layerCount = 1,
                                            .colorAttachmentCount = 1, .pColorAttachments = &attachment});
-    if (way == WRITE_BY_DRAW) {
+    if (way == WRITE_BY_DRAW || way == READ_BY_BLENDING) {
         const char *fragment = GLSL(layout(location = 0) out vec4 color; void main() { color = vec4(1); });
         struct vkx_pipeline pipeline = test_draw_pipeline(&(struct test_draw_info){
             .fragment = fragment,
             .state.colors = {image->format},
+            .state.blend = {{.blendEnable = way == READ_BY_BLENDING, .dstColorBlendFactor = VK_BLEND_FACTOR_ONE}},
         });
         vkx_bind(commands, &pipeline);
         vkCmdSetViewport(commands, 0, 1, &(VkViewport){0, 0, 2 * BLOCK_PX, 2 * BLOCK_PX, 0, 1});

@@ -46,13 +46,15 @@ enum way {
     READ_BY_IMAGE_LOAD,
     READ_BY_COPY,
     READ_BY_BLIT,
-    READ_BY_LOAD_OP,
+    READ_BY_BLENDING,
     WRITE_BY_IMAGE_STORE,
     WRITE_BY_COPY,
     WRITE_BY_CLEAR_OP,
     WRITE_BY_DRAW,
+    LOAD_AND_STORE, /* which neither reads nor writes the contents */
     WAY_COUNT,
     FIRST_WRITE = WRITE_BY_IMAGE_STORE,
+    WRITE_END = LOAD_AND_STORE,
 };
 
 extern const char *const way_names[WAY_COUNT];

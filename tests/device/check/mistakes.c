@@ -93,6 +93,44 @@ CheckTest(bind_race, binds_of_one_queue_are_not_ordered)
     try_ways(bind_twice_in_turn, "bind-race", 0, 1);
 }
 
+/* Only the second of two binds that agree signals. */
+static void try_agreeing_binds(bool gives_memory)
+{
+    struct vkx_image image = new_image(RESIDENT);
+    VkDeviceMemory memory = gives_memory ? new_memory(1) : VK_NULL_HANDLE;
+    fill_block(&image, BLOCK);
+    VkSemaphore second = vkx_create_semaphore(vk);
+    struct vkx_sync before = signalling(second), after = awaiting(second);
+    bind_block(&image, BLOCK, memory, &(struct vkx_sync){0});
+    bind_block(&image, BLOCK, memory, &(struct vkx_sync){0});
+    wait_idle();
+    expect_findings(NULL, "two binds that agree");
+
+    bind_block(&image, BLOCK, memory, &(struct vkx_sync){0});
+    bind_block(&image, BLOCK, memory, &before);
+    bind_block(&image, BLOCK, new_memory(1), &after);
+    wait_idle();
+    expect_findings("bind-race", "a bind that follows one of them");
+}
+
+CheckTest(bind_race, binds_that_agree_need_no_order_but_each_must_precede_the_next)
+{
+    try_agreeing_binds(false);
+    try_agreeing_binds(true);
+}
+
+CheckTest(bind_race, second_of_two_unbinds_must_follow_the_bind_too)
+{
+    struct vkx_image image = new_image(RESIDENT);
+    VkSemaphore bound = vkx_create_semaphore(vk);
+    struct vkx_sync before = signalling(bound), after = awaiting(bound);
+    bind_block(&image, BLOCK, new_memory(1), &before);
+    bind_block(&image, BLOCK, VK_NULL_HANDLE, &after);
+    bind_block(&image, BLOCK, VK_NULL_HANDLE, &(struct vkx_sync){0});
+    wait_idle();
+    expect_findings("bind-race", "the second unbind");
+}
+
 /* ---- freed-memory ---- */
 
 static void use_after_free(enum way way, bool mended)
@@ -135,17 +173,6 @@ static void read_through_second_image(enum way way, bool mended)
     use_block(way, &second, BLOCK);
 }
 
-static void read_moved_memory(enum way way, bool mended)
-{
-    struct vkx_image image = new_image(RESIDENT);
-    VkDeviceMemory memory = fill_block(&image, OTHER_BLOCK);
-    bind_block(&image, OTHER_BLOCK, VK_NULL_HANDLE, NULL);
-    bind_block(&image, BLOCK, memory, NULL);
-    if (mended)
-        use_block(FIRST_WRITE + way % (WAY_COUNT - FIRST_WRITE), &image, BLOCK);
-    use_block(way, &image, BLOCK);
-}
-
 /* An ordinary buffer takes the memory over, by a shader or by a transfer. */
 static void read_after_buffer(enum way way, bool mended)
 {
@@ -175,11 +202,6 @@ static void read_after_buffer(enum way way, bool mended)
 CheckTest(unflagged_alias, needs_the_flag_on_both_images)
 {
     try_ways(read_through_second_image, "unflagged-alias", 0, FIRST_WRITE);
-}
-
-CheckTest(unflagged_alias, memory_that_moved_must_be_written_again)
-{
-    try_ways(read_moved_memory, "unflagged-alias", 0, FIRST_WRITE);
 }
 
 CheckTest(unflagged_alias, a_write_through_a_buffer_spoils_the_block)
@@ -230,6 +252,22 @@ CheckTest(incomplete_binding, is_found_for_metadata, "LACUNA_QUIRKS=metadata")
     try_ways(use_without_metadata, "incomplete-binding", 0, WAY_COUNT);
 }
 
+CheckTest(incomplete_binding, is_not_found_after_an_opaque_bind_of_everything, "LACUNA_QUIRKS=metadata")
+{
+    for (uint32_t count = 1; count <= 2; count++) {
+        struct vkx_image image = new_image(RESIDENT);
+        VkSparseImageMemoryRequirements metadata;
+        cr_assert(vkx_sparse_requirements(vk, &image, VK_IMAGE_ASPECT_METADATA_BIT, &metadata));
+        const VkSparseMemoryBind binds[] = {
+            {0, image.requirements.size, new_memory((uint32_t)(image.requirements.size / BLOCK_B))},
+            {metadata.imageMipTailOffset, metadata.imageMipTailSize, new_memory(1), 0,
+             VK_SPARSE_MEMORY_BIND_METADATA_BIT},
+        };
+        vkx_bind_sparse(vk, &(struct vkx_binds){.opaque = {image.handle, count, binds}}, NULL);
+        use_block(WRITE_BY_COPY, &image, BLOCK);
+    }
+}
+
 /* ---- invalid-bind ---- */
 
 static void bind_pair(const struct vkx_image *image, VkSparseImageMemoryBind first, VkSparseImageMemoryBind second)
@@ -265,6 +303,27 @@ CheckTest(invalid_bind, names_the_rule)
         bind_pair(&image, (VkSparseImageMemoryBind){color, {0}, block}, cases[i % LC_COUNT(cases)].bind);
         expect_part(expect_findings(words ? "invalid-bind" : NULL, "a pair of binds"), words ? words : "");
     }
+}
+
+CheckTest(invalid_bind, of_a_block_cites_the_rules_of_its_own_structure)
+{
+    struct vkx_image image = new_image(RESIDENT);
+    VkSparseImageMemoryBind bind = {{VK_IMAGE_ASPECT_COLOR_BIT}, {0}, {BLOCK_PX, BLOCK_PX, 1}, new_memory(2)};
+    const VkDeviceSize offsets_B[] = {256, 2 * BLOCK_B};
+    for (size_t i = 0; i < LC_COUNT(offsets_B); i++) {
+        bind.memoryOffset = offsets_B[i];
+        vkx_bind_sparse(vk, &(struct vkx_binds){.image = {image.handle, 1, &bind}}, NULL);
+        expect_part(expect_findings("invalid-bind", "an offset"), "VUID-VkSparseImageMemoryBind-memory-01105");
+    }
+}
+
+CheckTest(invalid_bind, is_not_found_for_two_unbinds_in_a_batch)
+{
+    struct vkx_image image = new_image(RESIDENT);
+    fill_block(&image, 0);
+    const VkSparseImageMemoryBind unbind = {{VK_IMAGE_ASPECT_COLOR_BIT}, {0}, {BLOCK_PX, BLOCK_PX, 1}};
+    vkx_bind_sparse(vk, &(struct vkx_binds){.image = {image.handle, 2, (VkSparseImageMemoryBind[]){unbind, unbind}}},
+                    NULL);
 }
 
 CheckTest(invalid_bind, blocks_need_the_residency_flag)
@@ -307,8 +366,8 @@ static void use_hole(enum way way, bool mended)
 
 CheckTest(unbound, reads_and_writes_of_images_are_found)
 {
-    try_ways(use_hole, "unbound-read", 0, READ_BY_LOAD_OP);
-    try_ways(use_hole, "unbound-write", FIRST_WRITE, WAY_COUNT);
+    try_ways(use_hole, "unbound-read", 0, READ_BY_BLENDING);
+    try_ways(use_hole, "unbound-write", READ_BY_BLENDING, WRITE_END);
 }
 
 CheckTest(unbound, a_read_that_asks_for_the_residency_code_is_silent)
@@ -331,13 +390,58 @@ static void read_fresh_memory(enum way way, bool mended)
     struct vkx_image image = new_image(RESIDENT);
     bind_block(&image, BLOCK, new_memory(1), NULL);
     if (mended)
-        use_block(FIRST_WRITE + way % (WAY_COUNT - FIRST_WRITE), &image, BLOCK);
+        use_block(FIRST_WRITE + way % (WRITE_END - FIRST_WRITE), &image, BLOCK);
     use_block(way, &image, BLOCK);
 }
 
 CheckTest(uninitialized_read, is_found_until_the_block_is_written)
 {
     try_ways(read_fresh_memory, "uninitialized-read", 0, FIRST_WRITE);
+}
+
+static void read_moved_memory(enum way way, bool mended)
+{
+    struct vkx_image image = new_image(RESIDENT);
+    VkDeviceMemory memory = fill_block(&image, OTHER_BLOCK);
+    bind_block(&image, OTHER_BLOCK, VK_NULL_HANDLE, NULL);
+    bind_block(&image, BLOCK, memory, NULL);
+    if (mended)
+        use_block(FIRST_WRITE + way % (WRITE_END - FIRST_WRITE), &image, BLOCK);
+    use_block(way, &image, BLOCK);
+}
+
+CheckTest(uninitialized_read, of_memory_that_moved_names_the_last_writer)
+{
+    try_ways(read_moved_memory, "uninitialized-read", 0, FIRST_WRITE);
+    for (enum way way = 0; way < FIRST_WRITE; way++) {
+        read_moved_memory(way, false);
+        const char *finding = expect_findings("uninitialized-read", way_names[way]);
+        expect_part(finding, way == READ_BY_COPY || way == READ_BY_BLIT ? "\"warning\"" : "\"error\"");
+        expect_part(finding, "last written by: vkCmdCopyBufferToImage");
+        expect_part(finding, "block (0, 1, 0)");
+        cr_expect_null(strstr(finding, "ALIASED"));
+    }
+}
+
+CheckTest(uninitialized_read, is_neither_made_nor_mended_by_load_and_store)
+{
+    read_moved_memory(LOAD_AND_STORE, false);
+    expect_findings(NULL, "a load");
+    struct vkx_image image = new_image(RESIDENT);
+    bind_block(&image, BLOCK, new_memory(1), NULL);
+    use_block(LOAD_AND_STORE, &image, BLOCK);
+    expect_findings(NULL, "a load");
+    use_block(READ_BY_SAMPLING, &image, BLOCK);
+    expect_findings("uninitialized-read", "a read after a store");
+}
+
+CheckTest(uninitialized_read, is_not_found_where_sparse_aliasing_defines_the_contents)
+{
+    struct vkx_image image = new_image(RESIDENT | VK_IMAGE_CREATE_SPARSE_ALIASED_BIT);
+    VkDeviceMemory memory = fill_block(&image, OTHER_BLOCK);
+    bind_block(&image, OTHER_BLOCK, VK_NULL_HANDLE, NULL);
+    bind_block(&image, BLOCK, memory, NULL);
+    use_block(READ_BY_SAMPLING, &image, BLOCK);
 }
 
 /* ---- Buffers, whose second block is a hole ---- */

@@ -1,16 +1,28 @@
-#include "device/check/finding.h"
+#include "device/check/reporter.h"
 
+#include "base/log.h"
 #include "base/output/findings_file.h"
 #include "base/output/run.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+
+/* A message that waits for one of the program's threads. */
+struct letter {
+    STAILQ_ENTRY(letter) link;
+    struct lc_message message;
+    VkDebugUtilsObjectNameInfoEXT object;
+    char strings[];
+};
 
 struct lc_reporter {
     const struct lc_settings *settings;
     void (*send)(void *data, const struct lc_message *message);
     void *send_data;
+    STAILQ_HEAD(, letter) letters;
+    bool has_given_up;
 
     struct lc_finding held[LC_MISTAKE_COUNT]; /* with references; no resource: none is held */
     uint64_t held_end_pg[LC_MISTAKE_COUNT];   /* where the blocks that were counted last end */
@@ -21,8 +33,10 @@ struct lc_reporter {
 struct lc_reporter *lc_reporter_create(const struct lc_settings *settings)
 {
     struct lc_reporter *reporter = calloc(1, sizeof *reporter);
-    if (reporter)
+    if (reporter) {
         reporter->settings = settings;
+        STAILQ_INIT(&reporter->letters);
+    }
     return reporter;
 }
 
@@ -42,17 +56,26 @@ void lc_checker_set_messenger(struct lc_checker *checker, void (*send)(void *dat
     checker->reporter->send_data = data;
 }
 
-static void send(const struct lc_reporter *reporter, struct lc_message message, const struct lc_object *object)
+static void post(struct lc_checker *checker, struct lc_message message, const struct lc_object *object)
 {
-    VkDebugUtilsObjectNameInfoEXT named = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT};
+    const char *name = object && object->name ? object->name : "";
+    size_t text_B = strlen(message.text) + 1, name_B = strlen(name) + 1;
+    struct letter *letter = lc_checker_alloc(checker, 1, sizeof *letter + text_B + name_B);
+    if (!letter)
+        return;
+    letter->message = message;
+    letter->message.text = memcpy(letter->strings, message.text, text_B);
     if (object && object->handle) {
-        named.objectType = object->type;
-        named.objectHandle = (uintptr_t)object->handle;
-        named.pObjectName = object->name;
-        message.object = &named;
+        letter->message.object = &letter->object;
+        letter->object = (VkDebugUtilsObjectNameInfoEXT){
+            .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
+            .objectType = object->type,
+            .objectHandle = (uintptr_t)object->handle,
+            .pObjectName = *name ? memcpy(letter->strings + text_B, name, name_B) : NULL,
+        };
     }
-    if (reporter->send)
-        reporter->send(reporter->send_data, &message);
+    STAILQ_INSERT_TAIL(&checker->reporter->letters, letter, link);
+    checker->has_news = true;
 }
 
 static void publish(struct lc_checker *checker, const struct lc_finding *finding)
@@ -80,23 +103,25 @@ static void publish(struct lc_checker *checker, const struct lc_finding *finding
     reporter->warning_count += !facts->is_error;
     fprintf(stderr, "lacuna: %s: %s: %s\n", severity, facts->kind, info.message);
     fflush(stderr);
-    send(reporter, (struct lc_message){facts->kind, info.message, facts->is_error},
-         finding->resource ? &finding->resource->object : NULL);
+    post(checker, (struct lc_message){facts->kind, info.message, facts->is_error}, lc_finding_subject(finding));
     lc_text_finish(&message);
 }
 
-/* A repeat is the same mistake with the same resource, by the same kind of command or the same line of a shader. */
+/* A repeat is the same mistake with the same object, by the same kind of command or the same line of a shader. */
 static struct lc_hash identify(const struct lc_finding *finding)
 {
     const struct lc_party *work = &finding->work;
+    const struct lc_object *subject = lc_finding_subject(finding);
     const uint64_t facts[] = {
         finding->mistake,
-        finding->resource ? finding->resource->object.id : 0,
+        subject ? subject->type : 0,
+        subject ? subject->id : 0,
         work->action ? (uintptr_t)work->action->info.command : 0,
         (uintptr_t)work->site.file,
         work->site.line,
         work->site.shader,
         (uintptr_t)finding->rule,
+        finding->cause ? lc_hash(finding->cause, strlen(finding->cause)).low : 0,
     };
     return lc_hash(facts, sizeof facts);
 }
@@ -129,11 +154,11 @@ static void release_held(struct lc_checker *checker, struct lc_finding *held)
     if (!held->resource)
         return;
     lc_findings_report(checker, held);
-    lc_resource_unref(held->resource);
-    lc_resource_unref(held->other.resource);
+    lc_object_unref(held->resource);
+    lc_object_unref(held->other.resource);
     lc_action_unref(held->work.action);
     lc_action_unref(held->other.action);
-    lc_memory_unref(held->memory);
+    lc_object_unref(held->memory);
     held->resource = NULL;
 }
 
@@ -152,15 +177,34 @@ void lc_findings_add(struct lc_checker *checker, const struct lc_finding *findin
     release_held(checker, held);
     *held = *finding;
     *end_pg = finding->page + finding->count_pg;
-    lc_resource_ref(held->resource);
-    lc_resource_ref(held->other.resource);
+    lc_object_ref(held->resource);
+    lc_object_ref(held->other.resource);
     lc_action_ref(held->work.action);
     lc_action_ref(held->other.action);
-    lc_memory_ref(held->memory);
+    lc_object_ref(held->memory);
+}
+
+void lc_findings_add_use(const struct lc_use *use, uint64_t count_pg, enum lc_mistake mistake, struct lc_party other,
+                         struct lc_memory *memory)
+{
+    lc_findings_add(use->resource->checker,
+                    &(struct lc_finding){mistake, use->resource, use->page, count_pg, lc_user(use), other, memory});
+}
+
+static void admit_failure(struct lc_checker *checker)
+{
+    if (!checker->failed || checker->reporter->has_given_up)
+        return;
+    checker->reporter->has_given_up = true;
+    if (checker->settings->check)
+        publish(checker, &(struct lc_finding){LC_MISTAKE_CHECKER_GAVE_UP});
+    else
+        lc_log_error("there is no memory to follow the device's accesses, so some are left out");
 }
 
 void lc_findings_flush(struct lc_checker *checker)
 {
+    admit_failure(checker);
     for (int mistake = 0; mistake < LC_MISTAKE_COUNT; mistake++)
         release_held(checker, &checker->reporter->held[mistake]);
 }
@@ -169,5 +213,25 @@ void lc_findings_remark(struct lc_checker *checker, const char *text)
 {
     fprintf(stderr, "lacuna: note: %s\n", text);
     fflush(stderr);
-    send(checker->reporter, (struct lc_message){"long-wait", text}, NULL);
+    post(checker, (struct lc_message){"long-wait", text}, NULL);
+}
+
+static struct letter *take_letter(struct lc_checker *checker)
+{
+    pthread_mutex_lock(&checker->mutex);
+    admit_failure(checker);
+    struct letter *letter = STAILQ_FIRST(&checker->reporter->letters);
+    if (letter)
+        STAILQ_REMOVE_HEAD(&checker->reporter->letters, link);
+    checker->has_news = !STAILQ_EMPTY(&checker->reporter->letters);
+    pthread_mutex_unlock(&checker->mutex);
+    return letter;
+}
+
+void lc_check_deliver(struct lc_checker *checker)
+{
+    for (struct letter *letter; checker->has_news && (letter = take_letter(checker)); free(letter)) {
+        if (checker->reporter->send)
+            checker->reporter->send(checker->reporter->send_data, &letter->message);
+    }
 }
