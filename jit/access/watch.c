@@ -66,7 +66,7 @@ static lc_value is_unmarked(struct lc_builder *b, lc_value watch, lc_value page,
                  lc_or_imm(b, own, 1U << kind));
 }
 
-lc_value lc_watch_wants(struct lc_builder *b, const struct lc_region *region, const lc_value limits_B[2],
+lc_value lc_watch_wants(struct lc_builder *b, const struct lc_region *region, lc_value offset_B,
                         enum lc_touch_kind kind)
 {
     if (reports_all(b, region))
@@ -74,9 +74,7 @@ lc_value lc_watch_wants(struct lc_builder *b, const struct lc_region *region, co
     struct lc_local *wants = lc_variable(b, lc_bool(b, false));
     lc_value watch = watch_of(b, region->entries), start_B = region_start_B(b, region, region->entries);
     lc_if(b, lc_ne_imm(b, watch, 0));
-    lc_value first_pg = place_of(b, watch, start_B, limits_B[0]).page;
-    lc_value last_pg = place_of(b, watch, start_B, limits_B[1]).page;
-    lc_set(b, wants, lc_or(b, lc_ne(b, first_pg, last_pg), is_unmarked(b, watch, first_pg, kind)));
+    lc_set(b, wants, is_unmarked(b, watch, place_of(b, watch, start_B, offset_B).page, kind));
     lc_end(b);
     return lc_get(b, wants);
 }

@@ -1,5 +1,5 @@
-/* Emits access events, if the options ask for them; else nothing. An emitter reports what the program asks for, before
- * it chooses a way to do it. Unless all events are wanted, the code filters them by the pages' marks. */
+/* Emits access events, if the options ask for them; else nothing. An emitter reports what the program asks for, apart
+ * from the ways in which it does that. Unless all events are wanted, the code filters them by the pages' marks. */
 #pragma once
 
 #include "jit/access/interface.h"
@@ -30,7 +30,7 @@ struct lc_watched_access {
 void lc_watch_access(struct lc_builder *b, const struct lc_region *region, const struct lc_watched_access *access);
 
 /* These two spare an emitter the work of finding offsets. The first is false if no such access is ever reported. The
- * second, for a uniform region where the first holds, is false if none between two uniform LC_I64 offsets would be. */
+ * second, for a uniform region where the first holds, is false if none in the page of a uniform offset would be. */
 bool lc_watch_reports(struct lc_builder *b, const struct lc_region *region, enum lc_touch_kind kind);
-lc_value lc_watch_wants(struct lc_builder *b, const struct lc_region *region, const lc_value limits_B[2],
+lc_value lc_watch_wants(struct lc_builder *b, const struct lc_region *region, lc_value offset_B,
                         enum lc_touch_kind kind);

@@ -66,42 +66,23 @@ static struct lc_texel_site tap_site(const struct lc_operation *o, const struct 
     return site;
 }
 
-static lc_value wants_taps(const struct lc_operation *o, const struct lc_footprint *footprint)
-{
-    struct lc_builder *b = o->b;
-    struct lc_texel_group group = {footprint->level, footprint->slice};
-    lc_value crosses_edge = lc_bool(b, false);
-    for (uint32_t axis = 0; axis < 2; axis++) {
-        const struct lc_axis *along = &footprint->axes[axis];
-        for (uint32_t i = 0; i < 2; i++) {
-            group.positions_px[axis][i] = along->texels[i % along->count];
-            if (footprint->face)
-                crosses_edge = lc_or(b, crosses_edge, lc_ne(b, along->unwrapped[i], along->texels[i]));
-        }
-    }
-    return lc_or(b, lc_any(b, crosses_edge), lc_wants_texels(o, &group));
-}
-
 /* A tap on the border asks for no texel. */
 static void report_taps(const struct lc_operation *o, const struct lc_footprint *footprint)
 {
     struct lc_builder *b = o->b;
-    lc_if(b, footprint->mask ? footprint->mask : lc_bool(b, true));
-    lc_if_rarely(b, wants_taps(o, footprint));
+    lc_if_rarely(b, lc_get(b, footprint->needs_report));
     struct lc_for tap = lc_for(b, lc_i32(b, 0), lc_i32(b, lc_tap_count(footprint)), lc_i32(b, 1));
     struct lc_texel_site site = tap_site(o, footprint, tap.index);
-    site.mask = lc_bool(b, true);
     for (uint32_t axis = 0; axis < 2; axis++) {
         const struct lc_axis *along = &footprint->axes[axis];
         if (!along->on_border[0])
             continue;
         lc_value is_second = lc_ne_imm(b, lc_and_imm(b, tap.index, 1 << axis), 0);
         lc_value on_border = lc_select(b, is_second, along->on_border[along->count - 1], along->on_border[0]);
-        site.mask = lc_and(b, site.mask, lc_not(b, on_border));
+        site.mask = lc_and(b, site.mask ? site.mask : lc_bool(b, true), lc_not(b, on_border));
     }
     lc_report_texel(o, &site);
     lc_end_for(b, &tap);
-    lc_end(b);
     lc_end(b);
 }
 
@@ -168,7 +149,8 @@ static void gather_paged_taps(const struct lc_operation *o, const struct lc_foot
     }
     set_taps(o, variables, &taps);
     lc_else(b);
-    struct lc_translation first = lc_region_translate(b, &region, first_B, NULL);
+    lc_set(b, footprint->needs_report, lc_bool(b, false));
+    struct lc_translation first = lc_translate_taps(o, footprint->level, first_B, footprint->needs_report);
     for (uint32_t tap = 0; tap < variables->tap_count; tap++) {
         gather_tap(o, lc_sub(b, first.address, lc_convert(b, LC_I64, first_B)), &accesses[tap], &taps.bits[tap]);
         taps.resident[tap] = first.bound;
@@ -198,17 +180,20 @@ static void try_fast_ways(const struct lc_operation *o, const struct lc_footprin
         leave_with(o, variables, lc_if_in_window(o, footprint), done);
 }
 
-struct lc_taps lc_load_taps(const struct lc_operation *o, const struct lc_footprint *footprint)
+/* Reads of an ordinary image are reported always or never. */
+struct lc_taps lc_load_taps(const struct lc_operation *o, struct lc_footprint footprint)
 {
     struct lc_builder *b = o->b;
-    if (lc_reports_texels(o, footprint->level))
-        report_taps(o, footprint);
-    struct tap_variables variables = declare_taps(o, footprint);
+    footprint.needs_report = lc_variable(b, lc_bool(b, !o->view_class.paged));
+    struct tap_variables variables = declare_taps(o, &footprint);
     lc_label done = lc_block(b);
     if (lc_builder_options(o->b)->fast_paths && lc_image_op_axes(o->op) > 1 && !o->op.multisampled &&
         !o->op.is_volatile)
-        try_fast_ways(o, footprint, &variables, done);
-    (taps_may_share_lookup(o, footprint) ? gather_paged_taps : gather_taps)(o, footprint, &variables);
+        try_fast_ways(o, &footprint, &variables, done);
+    lc_set(b, footprint.needs_report, lc_bool(b, true));
+    (taps_may_share_lookup(o, &footprint) ? gather_paged_taps : gather_taps)(o, &footprint, &variables);
     lc_end(b);
+    if (lc_reports_texels(o, footprint.level))
+        report_taps(o, &footprint);
     return get_taps(b, &variables);
 }

@@ -24,6 +24,8 @@ struct lc_footprint {
     lc_value face;   /* if texels may lie over the edge of a cube's face: that face, which `slice` includes */
     lc_value sample; /* or NULL */
     lc_value mask;   /* the lanes that want it, or NULL */
+
+    struct lc_local *needs_report; /* lc_load_taps makes it, for lc_translate_taps */
 };
 
 enum { LC_MAX_TAPS = 4 };
@@ -40,4 +42,4 @@ struct lc_taps {
 };
 
 /* What lanes outside the mask get means nothing. A tap on the border reads the nearest texel. */
-struct lc_taps lc_load_taps(const struct lc_operation *o, const struct lc_footprint *footprint);
+struct lc_taps lc_load_taps(const struct lc_operation *o, struct lc_footprint footprint);

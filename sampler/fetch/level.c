@@ -43,7 +43,7 @@ static lc_value times(struct lc_builder *b, lc_value count, lc_value size_B)
     return lc_mul(b, lc_uconvert(b, lc_type_of(size_B), count), size_B);
 }
 
-lc_value lc_block_shift(const struct lc_operation *o, lc_value level, uint32_t axis)
+static lc_value block_shift(const struct lc_operation *o, lc_value level, uint32_t axis)
 {
     if (o->view_class.block_dimensions)
         return lc_i32(o->b, lc_standard_block_shift(o->view_class.block_dimensions, o->source.stored->element_B, axis));
@@ -67,7 +67,7 @@ lc_value lc_micro_tile_step_B(const struct lc_operation *o, lc_value level, uint
 
 lc_value lc_block_of_micro_tile(const struct lc_operation *o, lc_value level, uint32_t axis, lc_value tile)
 {
-    return lc_ushr(o->b, tile, lc_sub_imm(o->b, lc_block_shift(o, level, axis), LC_MICRO_TILE_SHIFT));
+    return lc_ushr(o->b, tile, lc_sub_imm(o->b, block_shift(o, level, axis), LC_MICRO_TILE_SHIFT));
 }
 
 lc_value lc_micro_tile_offset_B(const struct lc_operation *o, lc_value level, uint32_t axis, lc_value tile,
@@ -96,7 +96,7 @@ static lc_value slice_offset_B(const struct lc_operation *o, lc_value level, lc_
     lc_value offset_B = times(b, slice, LC_LEVEL_FIELD(o, type, level, step_B[2]));
     if (!o->view_class.tiled || (o->op.dim != LC_DIM_3D && !o->view_class.layers_are_slices))
         return offset_B;
-    lc_value block = lc_ushr(b, slice, lc_block_shift(o, level, 2));
+    lc_value block = lc_ushr(b, slice, block_shift(o, level, 2));
     return lc_add(b, offset_B, times(b, block, LC_LEVEL_FIELD(o, type, level, jump_B[2])));
 }
 
@@ -121,9 +121,9 @@ static uint32_t element_size_px(const struct lc_source *source, uint32_t axis)
     return axis == 0 ? source->stored->element_width_px : source->stored->element_height_px;
 }
 
-lc_value lc_element_position(const struct lc_operation *o, uint32_t axis, lc_value position_px)
+static lc_value element_position(const struct lc_operation *o, const struct lc_texel_site *site, uint32_t axis)
 {
-    return lc_udiv_imm(o->b, position_px, element_size_px(&o->source, axis));
+    return lc_udiv_imm(o->b, site->position_px[axis], element_size_px(&o->source, axis));
 }
 
 static lc_value position_in_element(const struct lc_operation *o, const struct lc_texel_site *site, uint32_t axis)
@@ -138,10 +138,8 @@ struct lc_region_access lc_site_access(const struct lc_operation *o, const struc
     lc_value offset_B = lc_const(b, type, 0);
     if (site->sample)
         offset_B = times(b, site->sample, lc_const(b, type, (uint64_t)LC_MICRO_TILE_EL * o->source.stored->element_B));
-    for (uint32_t axis = 0; axis < (o->view_class.of_buffer ? 1 : 3); axis++) {
-        lc_value position_el = lc_element_position(o, axis, site->position_px[axis]);
-        offset_B = lc_add(b, offset_B, lc_axis_offset_B(o, site->level, axis, position_el, type));
-    }
+    for (uint32_t axis = 0; axis < (o->view_class.of_buffer ? 1 : 3); axis++)
+        offset_B = lc_add(b, offset_B, lc_axis_offset_B(o, site->level, axis, element_position(o, site, axis), type));
     return (struct lc_region_access){offset_B, site->mask, o->op.is_volatile ? LC_ACCESS_VOLATILE : 0};
 }
 

@@ -24,17 +24,11 @@ lc_value lc_micro_tile_offset_B(const struct lc_operation *o, lc_value level, ui
 /* Along the same axes, the distance between micro-tiles within a block. */
 lc_value lc_micro_tile_step_B(const struct lc_operation *o, lc_value level, uint32_t axis, enum lc_type type);
 
-/* Along any axis of a tiled level, log2 of a block's elements. */
-lc_value lc_block_shift(const struct lc_operation *o, lc_value level, uint32_t axis);
-
-/* Along x or y, how many micro-tiles a block has; 0 if that is not known when compiling. */
+/* Along the same axes, how many micro-tiles a block has; 0 if that is not known when compiling. */
 uint32_t lc_block_micro_tiles(const struct lc_operation *o, uint32_t axis);
 
 /* Along the same axes, the index of the 64 KiB block that holds a micro-tile. */
 lc_value lc_block_of_micro_tile(const struct lc_operation *o, lc_value level, uint32_t axis, lc_value tile);
-
-/* Along any axis, the element that holds a texel. */
-lc_value lc_element_position(const struct lc_operation *o, uint32_t axis, lc_value position_px);
 
 /* One texel per lane. Where `mask` holds, it is inside the level. */
 struct lc_texel_site {

@@ -2,6 +2,7 @@
 
 #include "sampler/blocks/pick.h"
 #include "sampler/fetch/placing.h"
+#include "sampler/fetch/report.h"
 
 #include <string.h>
 
@@ -152,8 +153,7 @@ static struct contents load_patch(const struct lc_operation *o, const struct lc_
                                   const struct lc_patch_shape *shape, lc_value offset_B)
 {
     struct lc_builder *b = o->b;
-    struct lc_region region = lc_level_region(o, footprint->level);
-    struct lc_translation start = lc_region_translate(b, &region, offset_B, NULL);
+    struct lc_translation start = lc_translate_taps(o, footprint->level, offset_B, footprint->needs_report);
     struct contents contents = {offset_B, start.bound};
     uint32_t word_count = lc_element_words(o->source.stored);
     const lc_value texels[] = {footprint->axes[0].texels[0], footprint->axes[1].texels[0]};

@@ -30,28 +30,13 @@ void lc_report_texel(const struct lc_operation *o, const struct lc_texel_site *s
                     });
 }
 
-/* The texels mostly lie in one block, and offsets rise along each axis, so the block's corners bound them. */
-lc_value lc_wants_texels(const struct lc_operation *o, const struct lc_texel_group *group)
+struct lc_translation lc_translate_taps(const struct lc_operation *o, lc_value level, lc_value offset_B,
+                                        struct lc_local *needs_report)
 {
     struct lc_builder *b = o->b;
-    if (!o->view_class.tiled)
-        return lc_bool(b, true);
-    lc_value level = group->level, slice = lc_read_first(b, group->slice), apart = lc_xor(b, group->slice, slice);
-    lc_value slice_B = lc_axis_offset_B(o, level, 2, slice, LC_I64);
-    lc_value limits_B[2] = {slice_B, lc_add(b, slice_B, lc_sub_imm(b, lc_micro_tile_step_B(o, level, 0, LC_I64), 1))};
-    for (uint32_t axis = 0; axis < 2; axis++) {
-        lc_value low_el = lc_element_position(o, axis, group->positions_px[axis][0]);
-        lc_value high_el = lc_element_position(o, axis, group->positions_px[axis][1]);
-        lc_value first_el = lc_read_first(b, low_el), shift = lc_block_shift(o, level, axis);
-        apart = lc_or(b, apart, lc_ushr(b, lc_or(b, lc_xor(b, low_el, first_el), lc_xor(b, high_el, first_el)), shift));
-
-        lc_value within = lc_sub_imm(b, lc_shl(b, lc_i32(b, 1), lc_sub_imm(b, shift, LC_MICRO_TILE_SHIFT)), 1);
-        lc_value last = lc_or(b, lc_ushr_imm(b, first_el, LC_MICRO_TILE_SHIFT), within);
-        const lc_value corners[] = {lc_sub(b, last, within),
-                                    lc_umin(b, last, LC_LEVEL_FIELD(o, LC_I32, level, last_cell[axis]))};
-        for (uint32_t i = 0; i < 2; i++)
-            limits_B[i] = lc_add(b, limits_B[i], lc_micro_tile_offset_B(o, level, axis, corners[i], LC_I64));
-    }
     const struct lc_region region = lc_level_region(o, level);
-    return lc_or(b, lc_any(b, lc_ne_imm(b, apart, 0)), lc_watch_wants(b, &region, limits_B, kind_of(o->op)));
+    if (lc_reports_texels(o, level))
+        lc_set(b, needs_report,
+               lc_or(b, lc_get(b, needs_report), lc_watch_wants(b, &region, offset_B, kind_of(o->op))));
+    return lc_region_translate(b, &region, offset_B, NULL);
 }

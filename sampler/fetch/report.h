@@ -8,12 +8,7 @@ bool lc_reports_texels(const struct lc_operation *o, lc_value level);
 
 void lc_report_texel(const struct lc_operation *o, const struct lc_texel_site *site);
 
-/* Texels of one level: each pair of an x and a y. */
-struct lc_texel_group {
-    lc_value level, slice;
-    lc_value positions_px[2][2]; /* by axis */
-};
-
-/* Uniform. False if none of the active lanes' texels would be reported, which is far cheaper to learn than their
- * offsets. */
-lc_value lc_wants_texels(const struct lc_operation *o, const struct lc_texel_group *group);
+/* Looks up a uniform offset for a way of loading whose taps all lie in the pages that it looks up so. Sets the Boolean
+ * `needs_report` unless the filter would drop every event in that page, which spares finding the taps' offsets. */
+struct lc_translation lc_translate_taps(const struct lc_operation *o, lc_value level, lc_value offset_B,
+                                        struct lc_local *needs_report);

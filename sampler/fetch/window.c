@@ -3,6 +3,7 @@
 #include "sampler/blocks/lanes.h"
 #include "sampler/blocks/pick.h"
 #include "sampler/fetch/placing.h"
+#include "sampler/fetch/report.h"
 
 enum { MAX_SIDE = 3, MAX_TILES = MAX_SIDE * MAX_SIDE, MAX_WORDS = 2, BLOCK_SHIFT = 2 };
 
@@ -110,7 +111,8 @@ static void address_each_tile(const struct window *window, struct tiles *tiles)
             tiles->addresses[i] = lc_add(b, lc_add(b, region.host, row_B), x_B);
             continue;
         }
-        struct lc_translation tile = lc_region_translate(b, &region, lc_add(b, row_B, x_B), NULL);
+        struct lc_translation tile =
+            lc_translate_taps(o, window->footprint->level, lc_add(b, row_B, x_B), window->footprint->needs_report);
         tiles->addresses[i] = tile.address;
         tiles->holes = lc_or(b, tiles->holes, lc_select(b, tile.bound, lc_i32(b, 0), lc_i32(b, 1 << i)));
     }
@@ -136,7 +138,7 @@ static void if_in_one_page(const struct window *window, struct tiles *tiles)
     struct lc_region region = lc_level_region(o, level);
     lc_value within_B = lc_and_imm(b, lc_add(b, region.start_B, offset_B), LC_PAGE_B - 1);
     lc_if(b, lc_and(b, is_regular, lc_ult_imm(b, lc_add(b, within_B, span_B), LC_PAGE_B)));
-    struct lc_translation first = lc_region_translate(b, &region, offset_B, NULL);
+    struct lc_translation first = lc_translate_taps(o, level, offset_B, window->footprint->needs_report);
     tiles->holes = lc_select(b, first.bound, lc_i32(b, 0), lc_i32(b, -1));
     for (uint32_t i = 0; i < tiles->count; i++) {
         uint32_t column = i % window->side, row = i / window->side;

@@ -142,7 +142,7 @@ static struct lc_color blend_cube_taps(const struct lc_operation *o, const struc
 static struct filtered filter_slice(const struct lc_operation *o, const struct lc_footprint *footprint,
                                     lc_value slice_on_border)
 {
-    struct lc_taps taps = lc_load_taps(o, footprint);
+    struct lc_taps taps = lc_load_taps(o, *footprint);
     lc_value on_border[LC_MAX_TAPS];
     struct filtered result = {.resident = classify_taps(o->b, footprint, &taps, slice_on_border, on_border)};
     result.color = may_reach_corner(o, footprint) ? blend_cube_taps(o, footprint, &taps, on_border)
@@ -284,7 +284,7 @@ struct lc_read lc_emit_gather(const struct lc_operation *o)
     struct lc_builder *b = o->b;
     struct point point = locate_point(o);
     struct lc_footprint footprint = locate_footprint(o, &point, lc_level(o, lc_i32(b, 0)), lc_bool(b, true));
-    struct lc_taps taps = lc_load_taps(o, &footprint);
+    struct lc_taps taps = lc_load_taps(o, footprint);
     lc_value on_border[LC_MAX_TAPS];
     struct lc_read read = {.resident = classify_taps(b, &footprint, &taps, NULL, on_border)};
     bool first_only = o->op.variant & LC_GATHER_FIRST_TEXEL;

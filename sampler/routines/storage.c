@@ -54,7 +54,7 @@ static struct lc_taps load_one_tap(const struct lc_operation *o, const struct lc
                                      .mask = site->mask};
     for (uint32_t axis = 0; axis < 2; axis++)
         footprint.axes[axis] = (struct lc_axis){1, {site->position_px[axis], site->position_px[axis]}};
-    return lc_load_taps(o, &footprint);
+    return lc_load_taps(o, footprint);
 }
 
 struct lc_read lc_emit_fetch(const struct lc_operation *o)
