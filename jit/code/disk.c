@@ -1,5 +1,6 @@
 #include "jit/code/disk.h"
 
+#include "base/arena.h"
 #include "base/directory.h"
 
 #include <dirent.h>
@@ -68,11 +69,6 @@ struct lc_code_record *lc_disk_cache_load(const char *directory, struct lc_hash 
     return record;
 }
 
-static bool is_older(struct timespec a, struct timespec b)
-{
-    return a.tv_sec != b.tv_sec ? a.tv_sec < b.tv_sec : a.tv_nsec < b.tv_nsec;
-}
-
 /* What follows the key and the suffix: nothing in an entry's name, something in a draft's. NULL: it is not our file. */
 static const char *ending_of(const char *name)
 {
@@ -81,13 +77,22 @@ static const char *ending_of(const char *name)
     return is_ours ? name + KEY_DIGITS + strlen(SUFFIX) : NULL;
 }
 
-/* Removes abandoned drafts. True if the folder was still too full, and its oldest file but `kept` has gone. */
-static bool evict_one(DIR *folder, const char *kept)
+struct file {
+    struct timespec used;
+    uint64_t size_B;
+    char name[NAME_MAX + 1];
+};
+
+struct listing {
+    struct lc_arena arena;
+    struct file *files; /* that may go */
+    size_t count;
+    uint64_t total_B; /* of all that are ours */
+};
+
+/* Also removes abandoned drafts. False: out of memory. */
+static bool list_files(struct listing *listing, DIR *folder, const char *kept)
 {
-    char oldest[NAME_MAX + 1] = "";
-    struct timespec oldest_time = {0};
-    uint64_t total_B = 0;
-    rewinddir(folder);
     for (struct dirent *entry; (entry = readdir(folder));) {
         struct stat status;
         const char *name = entry->d_name, *ending = ending_of(name);
@@ -95,15 +100,37 @@ static bool evict_one(DIR *folder, const char *kept)
             continue;
         if (*ending && status.st_mtime < time(NULL) - ABANDONED_AFTER_S && unlinkat(dirfd(folder), name, 0) == 0)
             continue;
-        total_B += lc_round_up((uint64_t)status.st_size, DISK_BLOCK_B);
-        if (strcmp(name, kept) != 0 && (!oldest[0] || is_older(status.st_mtim, oldest_time))) {
-            snprintf(oldest, sizeof oldest, "%s", name);
-            oldest_time = status.st_mtim;
+        struct file file = {status.st_mtim, lc_round_up((uint64_t)status.st_size, DISK_BLOCK_B)};
+        listing->total_B += file.size_B;
+        if (strcmp(name, kept) == 0)
+            continue;
+        snprintf(file.name, sizeof file.name, "%s", name);
+        if (!(listing->files = lc_arena_grow(&listing->arena, listing->files, listing->count, sizeof file)))
+            return false;
+        listing->files[listing->count++] = file;
+    }
+    return true;
+}
+
+static int compare_use(const void *left, const void *right)
+{
+    struct timespec a = ((const struct file *)left)->used, b = ((const struct file *)right)->used;
+    return a.tv_sec != b.tv_sec ? (a.tv_sec > b.tv_sec) - (a.tv_sec < b.tv_sec) : (int)(a.tv_nsec - b.tv_nsec);
+}
+
+/* Removes the oldest files but `kept`, until the folder is within its bound. */
+static void make_room(DIR *folder, const char *kept)
+{
+    struct listing listing = {0};
+    if (list_files(&listing, folder, kept) && listing.count && listing.total_B > LC_DISK_CACHE_FOLDER_B) {
+        qsort(listing.files, listing.count, sizeof *listing.files, compare_use);
+        for (size_t i = 0; i < listing.count && listing.total_B > LC_DISK_CACHE_FOLDER_B; i++) {
+            /* Another process may have removed it first. */
+            if (unlinkat(dirfd(folder), listing.files[i].name, 0) == 0 || errno == ENOENT)
+                listing.total_B -= listing.files[i].size_B;
         }
     }
-    /* Another process may have removed it first. */
-    return total_B > LC_DISK_CACHE_FOLDER_B && oldest[0] &&
-           (unlinkat(dirfd(folder), oldest, 0) == 0 || errno == ENOENT);
+    lc_arena_finish(&listing.arena);
 }
 
 /* Readers see the whole file or none of it. It is not flushed: after a power failure, the checksum tells. */
@@ -133,7 +160,6 @@ void lc_disk_cache_store(const char *directory, const struct lc_code_record *rec
 
     /* Room is made afterwards, so that the last of several writers sees what all have written. */
     write_record(&path, &draft, record);
-    while (evict_one(folder, slash + 1))
-        continue;
+    make_room(folder, slash + 1);
     closedir(folder);
 }
