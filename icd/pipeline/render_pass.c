@@ -49,9 +49,8 @@ static uint32_t use(const struct lc_vk_render_pass *pass, struct lc_vk_subpass *
     if (attachment == VK_ATTACHMENT_UNUSED)
         return attachment;
     uint32_t views = subpass->view_mask ? subpass->view_mask : 1;
-    for (const struct lc_vk_subpass *earlier = pass->subpasses; earlier < subpass; earlier++)
-        views &= ~earlier->first_views[attachment];
-    subpass->first_views[attachment] = views;
+    subpass->first_views[attachment] |= views & ~pass->attachments[attachment].used_views;
+    pass->attachments[attachment].used_views |= views;
     pass->attachments[attachment].last_subpass = (uint32_t)(subpass - pass->subpasses);
     return attachment;
 }

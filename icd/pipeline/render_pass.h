@@ -10,6 +10,7 @@ struct lc_vk_attachment {
     VkImageAspectFlags cleared, loaded;
     VkImageAspectFlags discarded; /* by the store operations */
     uint32_t last_subpass;        /* that uses it */
+    uint32_t used_views;          /* by any subpass, as in `first_views` */
 };
 
 /* Indices of attachments, or VK_ATTACHMENT_UNUSED. */
