@@ -50,6 +50,7 @@ static bool init_runtime(struct lc_device *device)
     const struct lc_settings *settings = &device->settings;
     if (!(device->jit = lc_jit_create(settings, device->stopwatch)))
         return false;
+    lc_shader_table_init(&device->shaders, device->jit);
     struct lc_runtime *runtime = &device->runtime;
     runtime->settings = settings;
     runtime->options = lc_jit_options(device->jit);
@@ -96,6 +97,7 @@ void lc_device_finish(struct lc_device *device)
     if (device->runtime.routines)
         lc_routine_library_destroy(device->runtime.routines);
     lc_code_set_destroy(device->runtime.code);
+    lc_shader_table_finish(&device->shaders);
     lc_jit_destroy(device->jit);
     lc_address_space_destroy(device->address_space);
     lc_heap_destroy(device->heap);

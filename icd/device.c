@@ -60,6 +60,7 @@ VkResult lc_vkCreateDevice(VkPhysicalDevice physical_handle, const VkDeviceCreat
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     lc_vk_object_init(&device->object);
     device->allocator = *allocator;
+    device->shader_allocator = lc_vk_allocator(allocator, NULL, VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
     device->physical_device = physical_device;
     device->private_data_mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
 

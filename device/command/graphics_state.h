@@ -2,8 +2,7 @@
  * points to them, so consecutive draws with the same pointer have the same state. */
 #pragma once
 
-#include "jit/code/code.h"
-#include "jit/shader/shader.h"
+#include "jit/code/shaders.h"
 #include "sampler/fetch/view.h"
 
 enum {
@@ -20,12 +19,6 @@ enum {
     LC_SAMPLE_GRID = 1 << LC_SAMPLE_GRID_BITS,
     LC_MAX_POINT_SIZE_PX = 1024,
     LC_MAX_LINE_WIDTH_PX = 256,
-};
-
-/* A pipeline's shaders, and the code that has been compiled from them. */
-struct lc_program {
-    struct lc_shader *shaders[LC_STAGE_COUNT]; /* NULL: the stage is absent */
-    struct lc_code_set *code;
 };
 
 struct lc_vertex_input {

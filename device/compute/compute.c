@@ -138,8 +138,9 @@ static workgroup_function *get_function(const struct lc_runtime *runtime, const 
         .key = lc_hash_more(variant.shader->hash, &variant.buffers, sizeof(variant.buffers)),
         .emit = emit_workgroup,
         .data = &variant,
+        .cache_user = program->cache_users[LC_STAGE_COMPUTE],
     };
-    return (workgroup_function *)lc_require_code(runtime, program->code, &request);
+    return (workgroup_function *)lc_require_code(runtime, variant.shader->code, &request);
 }
 
 struct job {

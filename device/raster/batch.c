@@ -292,7 +292,7 @@ static uint32_t run_round(struct lc_batch_runner *runner, uint32_t first_chunk)
 static void pack_clear(struct lc_batch_runner *runner, struct lc_thread_context *context, struct lc_clear *clear)
 {
     const struct lc_format *format = lc_target_format(runner->framebuffer.rendering, clear->target);
-    lc_pack_clear_value(runner->runtime, context, format, &clear->value, &clear->element);
+    lc_pack_clear_value(runner->runtime, context, runner->cache_user, format, &clear->value, &clear->element);
 }
 
 static void prepare_piece(void *data, uint32_t index, const struct lc_worker *worker)

@@ -36,6 +36,8 @@ struct lc_batch_runner {
     struct lc_framebuffer framebuffer;
     struct lc_feedback feedback;
     struct lc_pending_code pending;
+    /* Of the rendering's first draw that has one. Its caches get the code for the clears and resolves. */
+    struct lc_cache_user *cache_user;
     bool is_first;           /* of its rendering */
     struct lc_ending ending; /* has no bits unless it is the last */
 

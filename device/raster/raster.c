@@ -63,6 +63,7 @@ void lc_raster_begin(struct lc_raster *raster, const struct lc_rendering *render
     struct lc_framebuffer *framebuffer = &raster->runner.framebuffer;
     lc_framebuffer_init(framebuffer, rendering);
     raster->runner.is_first = true;
+    raster->runner.cache_user = NULL;
     raster->reads_attachments = false;
     for (uint32_t target = 0; target < LC_TARGET_COUNT; target++) {
         const struct lc_attachment *attachment = lc_target_attachment(rendering, target);
@@ -98,6 +99,8 @@ void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const 
         lc_lose_device(runner->runtime->sync, "out of memory while drawing");
         return;
     }
+    if (!runner->cache_user)
+        runner->cache_user = state->linkage->cache_user;
     const struct lc_shader *fragment = draw->program->shaders[LC_STAGE_FRAGMENT];
     raster->reads_attachments |=
         (fragment && fragment->info.fragment.reads_attachments) || draw->state->depth.feedback_loop;
@@ -146,6 +149,7 @@ static void plan_resolve(struct lc_batch_runner *runner, uint32_t target)
     if (!lc_describe_color_resolve(&runner->framebuffer.rendering->colors[target], resolve, &key, &request) ||
         resolve->to.table->sparse || runner->framebuffer.targets[target].surface.table->sparse)
         return;
+    request.cache_user = runner->cache_user;
     lc_request_code(&runner->pending, runner->runtime->code, &request, sizeof key, (void *)&resolve->function);
     runner->ending.resolved |= 1U << target;
 }

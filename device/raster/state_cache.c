@@ -29,6 +29,9 @@ static void link_program(struct lc_linkage *linkage, const struct lc_program *pr
 {
     linkage->program = program;
     linkage->smooth_lines = smooth_lines;
+    for (enum lc_stage stage = 0; stage < LC_STAGE_COUNT; stage++)
+        if (program->cache_users[stage])
+            linkage->cache_user = program->cache_users[stage];
     LC_FOREACH_BIT (stage, LC_STAGES_WITH(LC_BEFORE_RASTERIZATION)) {
         if (!program->shaders[stage])
             continue;
@@ -166,7 +169,7 @@ static void request_stages(struct lc_pending_code *pending, struct lc_draw_state
         if (!program->shaders[stage])
             continue;
         struct lc_code_request request = requests[stage](state);
-        lc_request_code(pending, program->code, &request, 0, (void *)&state->stages[stage]);
+        lc_request_code(pending, program->shaders[stage]->code, &request, 0, (void *)&state->stages[stage]);
     }
 }
 

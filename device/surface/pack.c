@@ -21,7 +21,8 @@ static void emit_pack(struct lc_builder *b, const void *data)
 }
 
 bool lc_pack_clear_value(const struct lc_runtime *runtime, struct lc_thread_context *context,
-                         const struct lc_format *format, const VkClearValue *value, struct lc_packed_element *element)
+                         struct lc_cache_user *cache_user, const struct lc_format *format, const VkClearValue *value,
+                         struct lc_packed_element *element)
 {
     *element = (struct lc_packed_element){0};
     uint32_t channels[4] = {0};
@@ -38,8 +39,8 @@ bool lc_pack_clear_value(const struct lc_runtime *runtime, struct lc_thread_cont
         memcpy(element->bytes, channels, LC_MIN(format->element_B, sizeof(channels)));
         return true;
     }
-    const struct lc_code_request request = {"pack", lc_hash(&format->format, sizeof(format->format)), emit_pack,
-                                            format};
+    const struct lc_code_request request = {"pack", lc_hash(&format->format, sizeof(format->format)), emit_pack, format,
+                                            cache_user};
     pack_function *pack = (pack_function *)lc_require_code(runtime, runtime->code, &request);
     if (pack)
         pack(context, channels, element->bytes);

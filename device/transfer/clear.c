@@ -42,7 +42,7 @@ static void clear_plane(struct lc_runner *runner, const struct lc_clear_image *c
     const struct lc_format *format = image->planes[plane].format;
     const VkImageSubresourceRange *range = &command->range;
     struct lc_packed_element element;
-    if (!lc_pack_clear_value(runner->runtime, &runner->context, format, &command->value, &element))
+    if (!lc_pack_clear_value(runner->runtime, &runner->context, NULL, format, &command->value, &element))
         return;
     struct lc_pattern pattern = lc_pattern_of(element.bytes, format->element_B);
 

@@ -34,7 +34,11 @@ const struct lc_bindings *lc_vk_capture_bindings(VkCommandBuffer commands, struc
 void lc_vkCmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint which, VkPipeline handle)
 {
     const struct lc_vk_pipeline *pipeline = lc_vk_pipeline(handle);
-    bind_point(commands, which)->program = &pipeline->program;
+    struct lc_vk_bind_point *point = bind_point(commands, which);
+    point->program = &pipeline->program;
+    const void *users = (const void *)pipeline->program.cache_users;
+    if (memcmp((const void *)point->bindings.cache_users, users, sizeof point->bindings.cache_users) != 0)
+        memcpy((void *)change_bindings(point)->cache_users, users, sizeof point->bindings.cache_users);
     if (which == VK_PIPELINE_BIND_POINT_GRAPHICS) {
         lc_vk_recording(commands)->static_state = pipeline->graphics;
         lc_vk_recording(commands)->state_changed = true;

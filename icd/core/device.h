@@ -20,6 +20,7 @@ LC_VK_DEFINE_HANDLE(queue, VkQueue)
 struct lc_vk_device {
     struct lc_vk_object object;
     VkAllocationCallbacks allocator;
+    struct lc_vk_allocator shader_allocator; /* the same: a shader outlives the pipeline that first had it */
     struct lc_vk_physical_device *physical_device;
     bool extensions[LC_VK_EXTENSION_COUNT]; /* enabled */
     struct lc_vk_features features;         /* enabled */

@@ -1,16 +1,10 @@
-/* VkPipelineCache: Vulkan's header, then the records of an archive. */
-#include "jit/code/cache.h"
+#include "icd/pipeline/cache.h"
+
 #include "icd/core/device.h"
 #include "icd/physical/physical_device.h"
+#include "jit/code/cache.h"
 
 #include <string.h>
-
-struct lc_vk_pipeline_cache {
-    struct lc_vk_object object;
-    struct lc_archive archive;
-};
-
-LC_VK_DEFINE_HANDLE(pipeline_cache, VkPipelineCache)
 
 static VkPipelineCacheHeaderVersionOne header_of(VkDevice device)
 {
@@ -31,12 +25,11 @@ VkResult lc_vkCreatePipelineCache(VkDevice device, const VkPipelineCacheCreateIn
     struct lc_vk_pipeline_cache *cache = lc_vk_child_create(device, allocator, sizeof *cache);
     if (!cache)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    lc_archive_init(&cache->archive, &lc_jit_caches(lc_vk_device(device)->core.jit)->archives);
-
     VkPipelineCacheHeaderVersionOne header = header_of(device);
     const uint8_t *data = info->pInitialData;
-    if (info->initialDataSize > sizeof header && memcmp(data, &header, sizeof header) == 0)
-        lc_archive_read(&cache->archive, data + sizeof header, info->initialDataSize - sizeof header);
+    bool is_ours = info->initialDataSize > sizeof header && memcmp(data, &header, sizeof header) == 0;
+    lc_pipeline_cache_init(&cache->core, &lc_jit_caches(lc_vk_device(device)->core.jit)->of_pipelines,
+                           is_ours ? data + sizeof header : NULL, is_ours ? info->initialDataSize - sizeof header : 0);
     *handle = lc_vk_pipeline_cache_handle(cache);
     return VK_SUCCESS;
 }
@@ -45,20 +38,24 @@ void lc_vkDestroyPipelineCache(VkDevice device, VkPipelineCache handle, const Vk
 {
     struct lc_vk_pipeline_cache *cache = lc_vk_pipeline_cache(handle);
     if (cache)
-        lc_archive_finish(&cache->archive);
+        lc_pipeline_cache_finish(&cache->core);
     lc_vk_child_destroy(device, allocator, cache);
 }
 
 VkResult lc_vkGetPipelineCacheData(VkDevice device, VkPipelineCache handle, size_t *size_B, void *data)
 {
     VkPipelineCacheHeaderVersionOne header = header_of(device);
-    if (data && *size_B < sizeof header) {
+    struct lc_pipeline_cache *cache = &lc_vk_pipeline_cache(handle)->core;
+    if (!data) {
+        *size_B = sizeof header + lc_pipeline_cache_measure(cache);
+        return VK_SUCCESS;
+    }
+    if (*size_B < sizeof header) {
         *size_B = 0;
         return VK_INCOMPLETE;
     }
-    size_t records_B = data ? *size_B - sizeof header : 0;
-    void *records = data ? mempcpy(data, &header, sizeof header) : NULL;
-    bool complete = lc_archive_write(&lc_vk_pipeline_cache(handle)->archive, records, &records_B);
+    size_t records_B = *size_B - sizeof header;
+    bool complete = lc_pipeline_cache_write(cache, mempcpy(data, &header, sizeof header), &records_B);
     *size_B = sizeof header + records_B;
     return complete ? VK_SUCCESS : VK_INCOMPLETE;
 }
@@ -66,6 +63,7 @@ VkResult lc_vkGetPipelineCacheData(VkDevice device, VkPipelineCache handle, size
 VkResult lc_vkMergePipelineCaches(VkDevice device, VkPipelineCache to, uint32_t count, const VkPipelineCache *from)
 {
     for (uint32_t i = 0; i < count; i++)
-        lc_archive_merge(&lc_vk_pipeline_cache(to)->archive, &lc_vk_pipeline_cache(from[i])->archive);
+        if (!lc_pipeline_cache_merge(&lc_vk_pipeline_cache(to)->core, &lc_vk_pipeline_cache(from[i])->core))
+            return VK_ERROR_OUT_OF_HOST_MEMORY;
     return VK_SUCCESS;
 }

@@ -2,8 +2,8 @@
 
 #include "base/log.h"
 #include "icd/core/device.h"
+#include "icd/pipeline/cache.h"
 #include "icd/pipeline/layout.h"
-#include "jit/code/shaders.h"
 
 #include <string.h>
 
@@ -40,6 +40,7 @@ struct description {
     uint32_t stage_count;
     VkPipelineLayout layout;
     const VkGraphicsPipelineCreateInfo *graphics; /* NULL: a compute pipeline */
+    struct lc_pipeline_cache *cache;              /* or NULL */
 };
 
 /* A stage's wish outranks its pipeline's, and that the device's. Images and vertex inputs are always robust. */
@@ -61,13 +62,14 @@ static bool has_robust_buffers(const struct lc_vk_device *device, const struct d
     return robust;
 }
 
-static VkResult add_shader(struct lc_vk_device *device, struct lc_vk_pipeline *pipeline, const struct description *info,
-                           const VkPipelineShaderStageCreateInfo *stage)
+static VkResult add_shader(struct lc_vk_device *device, struct lc_program *program, const struct description *info,
+                           const VkPipelineShaderStageCreateInfo *stage, bool *is_in_cache)
 {
     const struct lc_vk_shader_module *module = lc_vk_shader_module(stage->module);
     const VkShaderModuleCreateInfo *code = module ? NULL : LC_VK_FIND(stage, SHADER_MODULE_CREATE_INFO);
-    if ((!module && !code) || lc_stage_from_vk(stage->stage) == LC_STAGE_COUNT) {
-        lc_log_error("the shader stage 0x%x is not supported, or has no module", stage->stage);
+    enum lc_stage which = lc_stage_from_vk(stage->stage);
+    if ((!module && !code) || which == LC_STAGE_COUNT || program->shaders[which]) {
+        lc_log_error("the shader stage 0x%x is not supported, is given twice, or has no module", stage->stage);
         return VK_ERROR_UNKNOWN;
     }
     const struct lc_vk_pipeline_layout *layout = lc_vk_pipeline_layout(info->layout);
@@ -75,94 +77,121 @@ static VkResult add_shader(struct lc_vk_device *device, struct lc_vk_pipeline *p
         .words = module ? module->words : code->pCode,
         .word_count = module ? module->word_count : code->codeSize / sizeof(uint32_t),
         .entry_point = stage->pName,
-        .stage = lc_stage_from_vk(stage->stage),
+        .stage = which,
         .specialization = stage->pSpecializationInfo,
         .bindings = layout ? layout->bindings : NULL,
         .binding_count = layout ? layout->binding_count : 0,
         .robust_buffers = has_robust_buffers(device, info, stage),
         .multiview = info->graphics && lc_vk_pipeline_targets(info->graphics).view_mask,
         .view_is_device = info->flags & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT,
-        .allocator = &pipeline->allocator.core,
+        .allocator = &device->shader_allocator.core,
         .options = *lc_jit_options(device->core.jit),
     };
+    struct lc_shader_search search = {
+        .cache = info->cache,
+        .must_be_known = info->flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT,
+    };
     struct lc_lap lap = lc_lap_start(device->core.stopwatch, LC_ACTIVITY_READ_SPIRV, source.entry_point);
-    VkResult result = lc_shader_get(lc_jit_caches(device->core.jit), &source, &pipeline->program.shaders[source.stage]);
+    VkResult result = lc_program_add_shader(program, &device->core.shaders, &source, &search);
     lc_lap_stop(&lap);
+    *is_in_cache = search.is_in_cache;
     return result;
-}
-
-/* Code is generated when a draw needs it, so linking only gathers shaders and state. */
-static void link_library(struct lc_vk_pipeline *pipeline, struct lc_vk_pipeline *library)
-{
-    lc_vk_static_state_link(pipeline->graphics, library->graphics);
-    for (enum lc_stage stage = 0; stage < LC_STAGE_COUNT; stage++) {
-        if (library->program.shaders[stage] && !pipeline->program.shaders[stage]) {
-            pipeline->program.shaders[stage] = library->program.shaders[stage];
-            pipeline->lenders[stage] = library;
-            library->references++;
-        }
-    }
-}
-
-static void init_graphics(struct lc_vk_pipeline *pipeline, const VkGraphicsPipelineCreateInfo *info)
-{
-    const VkPipelineLibraryCreateInfoKHR *linked = LC_VK_FIND(info, PIPELINE_LIBRARY_CREATE_INFO_KHR);
-    for (uint32_t i = 0; linked && i < linked->libraryCount; i++)
-        link_library(pipeline, lc_vk_pipeline(linked->pLibraries[i]));
-    lc_vk_static_state_add(pipeline->graphics, info);
 }
 
 static bool is_own_stage(const struct description *info, VkShaderStageFlagBits bit)
 {
-    bool is_fragment_part = LC_STAGES_WITH(LC_AFTER_RASTERIZATION) >> lc_stage_from_vk(bit) & 1;
-    return !info->graphics ||
-           lc_vk_own_parts(info->graphics) &
-               (is_fragment_part ? LC_VK_PART(FRAGMENT_SHADER) : LC_VK_PART(PRE_RASTERIZATION_SHADERS));
+    bool is_fragment = LC_STAGES_WITH(LC_AFTER_RASTERIZATION) >> lc_stage_from_vk(bit) & 1;
+    return !info->graphics || lc_vk_own_parts(info->graphics) &
+                                  (is_fragment ? LC_VK_PART(FRAGMENT_SHADER) : LC_VK_PART(PRE_RASTERIZATION_SHADERS));
+}
+
+/* Never NULL: without a wish for feedback, it has room for none. */
+static const VkPipelineCreationFeedbackCreateInfo *feedback_of(const struct description *info)
+{
+    static const VkPipelineCreationFeedbackCreateInfo none;
+    const void *found = lc_vk_find(info->chain, VK_STRUCTURE_TYPE_PIPELINE_CREATION_FEEDBACK_CREATE_INFO);
+    return found ? found : &none;
+}
+
+static void clear_feedback(const VkPipelineCreationFeedbackCreateInfo *feedback)
+{
+    if (feedback->pPipelineCreationFeedback)
+        *feedback->pPipelineCreationFeedback = (VkPipelineCreationFeedback){0};
+    for (uint32_t i = 0; i < feedback->pipelineStageCreationFeedbackCount; i++)
+        feedback->pPipelineStageCreationFeedbacks[i] = (VkPipelineCreationFeedback){0};
+}
+
+static VkPipelineCreationFeedback feedback_since(uint64_t start_ns, bool is_in_cache)
+{
+    return (VkPipelineCreationFeedback){
+        VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT |
+            (is_in_cache ? VK_PIPELINE_CREATION_FEEDBACK_APPLICATION_PIPELINE_CACHE_HIT_BIT : 0),
+        lc_now_ns() - start_ns,
+    };
+}
+
+/* The pipeline is in the cache if it has shaders of its own, and all of them are. */
+static VkResult add_shaders(struct lc_vk_device *device, struct lc_program *program, const struct description *info,
+                            bool *is_in_cache)
+{
+    const VkPipelineCreationFeedbackCreateInfo *feedback = feedback_of(info);
+    uint32_t own_count = 0, hit_count = 0;
+    for (uint32_t i = 0; i < info->stage_count; i++) {
+        if (!is_own_stage(info, info->stages[i].stage))
+            continue;
+        uint64_t start_ns = lc_now_ns();
+        bool is_hit;
+        VkResult result = add_shader(device, program, info, &info->stages[i], &is_hit);
+        if (result != VK_SUCCESS)
+            return result;
+        own_count++;
+        hit_count += is_hit;
+        if (i < feedback->pipelineStageCreationFeedbackCount)
+            feedback->pPipelineStageCreationFeedbacks[i] = feedback_since(start_ns, is_hit);
+    }
+    *is_in_cache = own_count && hit_count == own_count;
+    return VK_SUCCESS;
+}
+
+/* Code is generated when a draw needs it, so linking only gathers shaders and state. False: out of memory. */
+static bool link_graphics(struct lc_vk_device *device, struct lc_vk_pipeline *pipeline,
+                          const VkGraphicsPipelineCreateInfo *info)
+{
+    const VkPipelineLibraryCreateInfoKHR *linked = LC_VK_FIND(info, PIPELINE_LIBRARY_CREATE_INFO_KHR);
+    for (uint32_t i = 0; linked && i < linked->libraryCount; i++) {
+        const struct lc_vk_pipeline *library = lc_vk_pipeline(linked->pLibraries[i]);
+        lc_vk_static_state_link(pipeline->graphics, library->graphics);
+        if (!lc_program_link(&pipeline->program, &device->core.shaders, &library->program))
+            return false;
+    }
+    lc_vk_static_state_add(pipeline->graphics, info);
+    return true;
 }
 
 static VkResult init_pipeline(struct lc_vk_device *device, struct lc_vk_pipeline *pipeline,
                               const struct description *info)
 {
-    VkPipelineCreationFeedbackCreateInfo *feedback =
-        lc_vk_find(info->chain, VK_STRUCTURE_TYPE_PIPELINE_CREATION_FEEDBACK_CREATE_INFO);
     uint64_t start_ns = lc_now_ns();
-    if (info->graphics)
-        init_graphics(pipeline, info->graphics);
-    pipeline->program.code = lc_code_set_create(device->core.jit);
-    VkResult result = pipeline->program.code ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
-    for (uint32_t i = 0; feedback && i < feedback->pipelineStageCreationFeedbackCount; i++)
-        feedback->pPipelineStageCreationFeedbacks[i] = (VkPipelineCreationFeedback){0};
-    for (uint32_t i = 0; i < info->stage_count && result == VK_SUCCESS; i++) {
-        uint64_t stage_start_ns = lc_now_ns();
-        if (is_own_stage(info, info->stages[i].stage))
-            result = add_shader(device, pipeline, info, &info->stages[i]);
-        if (feedback && i < feedback->pipelineStageCreationFeedbackCount) {
-            feedback->pPipelineStageCreationFeedbacks[i] =
-                (VkPipelineCreationFeedback){VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT, lc_now_ns() - stage_start_ns};
-        }
-    }
-    if (feedback) {
-        *feedback->pPipelineCreationFeedback =
-            (VkPipelineCreationFeedback){VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT, lc_now_ns() - start_ns};
-    }
-    return result;
+    bool is_in_cache;
+    VkResult result = add_shaders(device, &pipeline->program, info, &is_in_cache);
+    if (result != VK_SUCCESS)
+        return result;
+    if ((info->graphics && !link_graphics(device, pipeline, info->graphics)) ||
+        (info->cache && !lc_program_use_cache(&pipeline->program, &device->core.shaders, info->cache)))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkPipelineCreationFeedback *feedback = feedback_of(info)->pPipelineCreationFeedback;
+    if (feedback)
+        *feedback = feedback_since(start_ns, is_in_cache);
+    return VK_SUCCESS;
 }
 
 static VkResult create_pipeline(VkDevice device, const struct description *info, const VkAllocationCallbacks *allocator,
                                 VkPipeline *handle)
 {
-    if (info->flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT)
-        return VK_PIPELINE_COMPILE_REQUIRED;
-    /* A library may outlive its handle, and so the callbacks that came with that. */
-    if (info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR)
-        allocator = NULL;
     struct lc_vk_pipeline *pipeline =
         lc_vk_child_create(device, allocator, sizeof *pipeline + (info->graphics ? sizeof pipeline->graphics[0] : 0));
     if (!pipeline)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    pipeline->allocator =
-        lc_vk_allocator(&lc_vk_device(device)->allocator, allocator, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
-    pipeline->references = 1;
     VkResult result = init_pipeline(lc_vk_device(device), pipeline, info);
     if (result == VK_SUCCESS)
         *handle = lc_vk_pipeline_handle(pipeline);
@@ -171,20 +200,30 @@ static VkResult create_pipeline(VkDevice device, const struct description *info,
     return result;
 }
 
+/* The create infos of one call. */
+struct batch {
+    struct description (*describe)(const void *infos, uint32_t index);
+    const void *infos;
+    uint32_t count;
+    struct lc_vk_pipeline_cache *cache;
+};
+
 /* Every pipeline is attempted, unless one that fails asks otherwise. An error outranks VK_PIPELINE_COMPILE_REQUIRED. */
-static VkResult create_pipelines(VkDevice device, struct description (*describe)(const void *infos, uint32_t index),
-                                 const void *infos, uint32_t count, const VkAllocationCallbacks *allocator,
+static VkResult create_pipelines(VkDevice device, const struct batch *batch, const VkAllocationCallbacks *allocator,
                                  VkPipeline *handles)
 {
-    memset(handles, 0, count * sizeof *handles);
     VkResult worst = VK_SUCCESS;
-    for (uint32_t i = 0; i < count; i++) {
-        struct description info = describe(infos, i);
-        VkResult result = create_pipeline(device, &info, allocator, &handles[i]);
-        if (result != VK_SUCCESS && worst >= 0)
-            worst = result;
-        if (result != VK_SUCCESS && (info.flags & VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT))
-            break;
+    bool has_stopped = false;
+    for (uint32_t i = 0; i < batch->count; i++) {
+        struct description info = batch->describe(batch->infos, i);
+        info.cache = batch->cache ? &batch->cache->core : NULL;
+        handles[i] = VK_NULL_HANDLE;
+        clear_feedback(feedback_of(&info));
+        VkResult result = has_stopped ? VK_SUCCESS : create_pipeline(device, &info, allocator, &handles[i]);
+        if (result == VK_SUCCESS)
+            continue;
+        worst = worst >= 0 ? result : worst;
+        has_stopped = info.flags & VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT;
     }
     return worst;
 }
@@ -201,7 +240,8 @@ VkResult lc_vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, ui
                                       const VkGraphicsPipelineCreateInfo *infos, const VkAllocationCallbacks *allocator,
                                       VkPipeline *handles)
 {
-    return create_pipelines(device, describe_graphics, infos, count, allocator, handles);
+    return create_pipelines(device, &(struct batch){describe_graphics, infos, count, lc_vk_pipeline_cache(cache)},
+                            allocator, handles);
 }
 
 static struct description describe_compute(const void *infos, uint32_t index)
@@ -214,22 +254,14 @@ VkResult lc_vkCreateComputePipelines(VkDevice device, VkPipelineCache cache, uin
                                      const VkComputePipelineCreateInfo *infos, const VkAllocationCallbacks *allocator,
                                      VkPipeline *handles)
 {
-    return create_pipelines(device, describe_compute, infos, count, allocator, handles);
+    return create_pipelines(device, &(struct batch){describe_compute, infos, count, lc_vk_pipeline_cache(cache)},
+                            allocator, handles);
 }
 
 void lc_vkDestroyPipeline(VkDevice device, VkPipeline handle, const VkAllocationCallbacks *allocator)
 {
     struct lc_vk_pipeline *pipeline = lc_vk_pipeline(handle);
-    if (!pipeline || --pipeline->references)
-        return;
-    if (pipeline->program.code)
-        lc_code_set_destroy(pipeline->program.code);
-    for (enum lc_stage stage = 0; stage < LC_STAGE_COUNT; stage++) {
-        if (pipeline->lenders[stage])
-            lc_vkDestroyPipeline(device, lc_vk_pipeline_handle(pipeline->lenders[stage]), NULL);
-        else if (pipeline->program.shaders[stage])
-            lc_shader_destroy(pipeline->program.shaders[stage]);
-    }
-    VkAllocationCallbacks callbacks = pipeline->allocator.callbacks;
-    lc_vk_child_destroy(device, &callbacks, pipeline);
+    if (pipeline)
+        lc_program_finish(&pipeline->program, &lc_vk_device(device)->core.shaders);
+    lc_vk_child_destroy(device, allocator, pipeline);
 }

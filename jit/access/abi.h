@@ -1,6 +1,7 @@
 /* The data that generated code shares with the rest of the driver. */
 #pragma once
 
+#include "jit/access/stages.h"
 #include "memory/access_event.h"
 #include "memory/address_space.h"
 
@@ -48,6 +49,7 @@ struct lc_bindings {
     /* Copies of each set's dynamic buffers, with the dynamic offsets applied. */
     const struct lc_descriptor *dynamic_buffers[LC_MAX_DESCRIPTOR_SETS];
     uint8_t push_constants[LC_MAX_PUSH_CONSTANTS_B];
+    struct lc_cache_user *cache_users[LC_STAGE_COUNT]; /* the program's, for the image routines that it calls */
 };
 
 enum {
@@ -123,7 +125,8 @@ struct lc_thread_context {
     struct lc_pending_sums pending_sums;
 
     /* Image routines, by sampler/routines/routines.h: the thread's recent ones, and how to get the others. */
-    const void *(*find_routine)(struct lc_thread_context *context, uint64_t view_class, uint64_t use);
+    const void *(*find_routine)(struct lc_thread_context *context, uint64_t view_class, uint64_t use,
+                                struct lc_cache_user *cache_user);
     void *routine_library;
     struct lc_routine_cache_entry routine_cache[LC_ROUTINE_CACHE_SIZE];
     uint32_t level_hints[LC_LEVEL_HINT_COUNT]; /* the finest level that a view was last read at; any value is safe */

@@ -76,6 +76,7 @@ struct lc_image_access {
     /* Addresses of a `struct lc_descriptor` each; `sampler` is NULL if the op needs none. */
     lc_value image, sampler;
     lc_value operands[LC_OPERAND_COUNT];
+    lc_value cache_user; /* a uniform `struct lc_cache_user *`, which may be 0; NULL outside shaders */
 };
 
 struct lc_image_result {

@@ -16,14 +16,9 @@ bool lc_cache_key(const struct lc_caches *caches, const struct lc_code_options *
     return true;
 }
 
-struct lc_code_record *lc_cache_find(struct lc_caches *caches, struct lc_hash key)
+struct lc_code_record *lc_cache_load(const struct lc_caches *caches, struct lc_hash key)
 {
-    struct lc_code_record *record = lc_archives_find(&caches->archives, key);
-    if (!record && caches->directory[0])
-        record = lc_disk_cache_load(caches->directory, key);
-    if (record)
-        lc_archives_add(&caches->archives, record);
-    return record;
+    return caches->directory[0] ? lc_disk_cache_load(caches->directory, key) : NULL;
 }
 
 /* To write past the limit raises SIGXFSZ, and this may be the program's thread. */
@@ -33,9 +28,8 @@ static bool fits_in_a_file(const struct lc_code_record *record)
     return getrlimit(RLIMIT_FSIZE, &limit) == 0 && lc_code_record_size_B(record) <= limit.rlim_cur;
 }
 
-void lc_cache_add(struct lc_caches *caches, const struct lc_code_record *record)
+void lc_cache_store(const struct lc_caches *caches, const struct lc_code_record *record)
 {
     if (caches->directory[0] && fits_in_a_file(record))
         lc_disk_cache_store(caches->directory, record);
-    lc_archives_add(&caches->archives, record);
 }

@@ -1,11 +1,11 @@
-/* A device's archives and the disk cache, taken together. Thread-safe. */
+/* A device's pipeline caches and the disk cache, and the keys that they share. Thread-safe. */
 #pragma once
 
-#include "jit/code/archive.h"
+#include "jit/code/pipeline_cache.h"
 #include "jit/ir/target.h"
 
 struct lc_caches {
-    struct lc_archives archives;
+    struct lc_pipeline_caches of_pipelines;
     const char *directory; /* empty: there is no disk cache */
     bool is_bypassed;
 };
@@ -14,7 +14,6 @@ struct lc_caches {
 bool lc_cache_key(const struct lc_caches *caches, const struct lc_code_options *options, const char *name,
                   struct lc_hash contents, struct lc_hash *key);
 
-/* A copy of the record, or NULL. */
-struct lc_code_record *lc_cache_find(struct lc_caches *caches, struct lc_hash key);
-
-void lc_cache_add(struct lc_caches *caches, const struct lc_code_record *record);
+/* These use the disk cache, if there is one. NULL: the record is not there. */
+struct lc_code_record *lc_cache_load(const struct lc_caches *caches, struct lc_hash key);
+void lc_cache_store(const struct lc_caches *caches, const struct lc_code_record *record);

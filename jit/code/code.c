@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 struct code {
-    struct lc_hash key;
+    struct lc_hash key, cache_key;
     uint32_t holders; /* sets */
     bool compiling;
     uint8_t *memory; /* NULL once it is compiled: that failed */
@@ -29,6 +29,7 @@ struct lc_jit {
 
 struct lc_code_set {
     struct lc_jit *jit;
+    struct lc_hash owner; /* of its records */
     struct lc_map code;
 };
 
@@ -41,7 +42,7 @@ struct lc_jit *lc_jit_create(const struct lc_settings *settings, struct lc_stopw
         .mutex = PTHREAD_MUTEX_INITIALIZER,
         .compiled = PTHREAD_COND_INITIALIZER,
         .compiler = {lc_code_options_for(settings), settings->debug, stopwatch},
-        .caches.archives.mutex = PTHREAD_MUTEX_INITIALIZER,
+        .caches.of_pipelines.mutex = PTHREAD_MUTEX_INITIALIZER,
         .caches.directory = settings->cache_dir,
         .caches.is_bypassed = settings->debug & (LC_DEBUG_DUMP_IR | LC_DEBUG_DUMP_ASM),
     };
@@ -53,6 +54,7 @@ void lc_jit_destroy(struct lc_jit *jit)
     if (!jit)
         return;
     lc_map_finish(&jit->code);
+    lc_archive_finish(&jit->caches.of_pipelines.bequest);
     free(jit);
 }
 
@@ -68,9 +70,14 @@ struct lc_caches *lc_jit_caches(struct lc_jit *jit)
 
 struct lc_code_set *lc_code_set_create(struct lc_jit *jit)
 {
-    struct lc_code_set *set = calloc(1, sizeof *set);
+    return lc_code_set_create_for(jit, (struct lc_hash){0});
+}
+
+struct lc_code_set *lc_code_set_create_for(struct lc_jit *jit, struct lc_hash shader)
+{
+    struct lc_code_set *set = malloc(sizeof *set);
     if (set)
-        set->jit = jit;
+        *set = (struct lc_code_set){jit, shader};
     return set;
 }
 
@@ -123,11 +130,13 @@ static uint8_t *map_executable(const struct lc_code_record *record)
     return NULL;
 }
 
-static void compile(struct lc_jit *jit, struct code *code, const struct lc_code_request *request)
+static void compile(const struct lc_code_set *set, struct code *code, const struct lc_code_request *request)
 {
-    struct lc_code_record *record = lc_compile(&jit->compiler, &jit->caches, request);
+    const struct lc_jit *jit = set->jit;
+    struct lc_code_record *record = lc_compile(&jit->compiler, &jit->caches, request, set->owner);
     if (!record)
         return;
+    code->cache_key = record->key;
     code->memory = map_executable(record);
     code->size_B = record->code_B;
     code->entry_B = record->entry_B;
@@ -157,7 +166,7 @@ static struct code *acquire(struct lc_code_set *set, struct lc_hash key, const s
     }
     if (is_new) {
         pthread_mutex_unlock(&jit->mutex);
-        compile(jit, code, request);
+        compile(set, code, request);
         pthread_mutex_lock(&jit->mutex);
         code->compiling = false;
         pthread_cond_broadcast(&jit->compiled);
@@ -175,9 +184,9 @@ const void *lc_code_find(struct lc_code_set *set, const struct lc_code_request *
     struct lc_hash key = key_of(request);
     pthread_mutex_lock(&set->jit->mutex);
     const struct code *code = lc_map_get(&set->code, key);
-    const void *function = code && !code->compiling && code->memory ? code->memory + code->entry_B : NULL;
+    bool is_ready = code && !code->compiling && code->memory;
     pthread_mutex_unlock(&set->jit->mutex);
-    return function;
+    return is_ready && !lc_cache_user_wants(request->cache_user, code->cache_key) ? code->memory + code->entry_B : NULL;
 }
 
 const void *lc_code_get(struct lc_code_set *set, const struct lc_code_request *request)
@@ -193,5 +202,11 @@ const void *lc_code_get(struct lc_code_set *set, const struct lc_code_request *r
     pthread_mutex_unlock(&jit->mutex);
     if (!code)
         lc_log_error("cannot compile %s code: out of memory", request->name);
-    return code && code->memory ? code->memory + code->entry_B : NULL;
+    if (!code || !code->memory)
+        return NULL;
+    if (lc_cache_user_wants(request->cache_user, code->cache_key)) {
+        lc_cache_user_add(request->cache_user, code->cache_key, set->owner,
+                          &(struct lc_machine_code){code->memory, code->size_B, code->entry_B});
+    }
+    return code->memory + code->entry_B;
 }

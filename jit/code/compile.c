@@ -82,29 +82,31 @@ bool lc_compile_anew(const struct lc_compiler *compiler, const struct lc_code_re
 }
 
 static struct lc_code_record *compile_record(const struct lc_compiler *compiler, const struct lc_code_request *request,
-                                             struct lc_hash key)
+                                             struct lc_hash key, struct lc_hash owner)
 {
     struct lc_machine_code code;
     if (!lc_compile_anew(compiler, request, &code))
         return NULL;
-    struct lc_code_record *record = lc_code_record_create(key, &code);
+    struct lc_code_record *record = lc_code_record_create(key, owner, &code);
     free(code.bytes);
     if (!record)
         lc_log_error("cannot compile %s code: out of memory", request->name);
     return record;
 }
 
-struct lc_code_record *lc_compile(const struct lc_compiler *compiler, struct lc_caches *caches,
-                                  const struct lc_code_request *request)
+struct lc_code_record *lc_compile(const struct lc_compiler *compiler, const struct lc_caches *caches,
+                                  const struct lc_code_request *request, struct lc_hash owner)
 {
     struct lc_hash key = {0};
     if (!lc_cache_key(caches, &compiler->options, request->name, request->key, &key))
-        return compile_record(compiler, request, key);
+        return compile_record(compiler, request, key, owner);
 
     struct lc_lap lap = lc_lap_start(compiler->stopwatch, LC_ACTIVITY_READ_CACHE, request->name);
-    struct lc_code_record *record = lc_cache_find(caches, key);
+    struct lc_code_record *record = request->cache_user ? lc_cache_user_find(request->cache_user, key) : NULL;
+    if (!record)
+        record = lc_cache_load(caches, key);
     lc_lap_stop(&lap);
-    if (!record && (record = compile_record(compiler, request, key)))
-        lc_cache_add(caches, record);
+    if (!record && (record = compile_record(compiler, request, key, owner)))
+        lc_cache_store(caches, record);
     return record;
 }

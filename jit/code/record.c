@@ -9,15 +9,22 @@ static struct lc_hash checksum(const struct lc_code_record *record)
                    lc_code_record_size_B(record) - sizeof record->checksum);
 }
 
-struct lc_code_record *lc_code_record_create(struct lc_hash key, const struct lc_machine_code *code)
+struct lc_code_record *lc_code_record_create(struct lc_hash key, struct lc_hash owner,
+                                             const struct lc_machine_code *code)
 {
     struct lc_code_record *record = malloc(sizeof *record + code->size_B);
     if (!record)
         return NULL;
-    *record = (struct lc_code_record){.key = key, .code_B = code->size_B, .entry_B = code->entry_B};
+    *record = (struct lc_code_record){.key = key, .owner = owner, .code_B = code->size_B, .entry_B = code->entry_B};
     memcpy(record->code, code->bytes, code->size_B);
     record->checksum = checksum(record);
     return record;
+}
+
+struct lc_code_record *lc_code_record_copy(const struct lc_code_record *record)
+{
+    struct lc_code_record *copy = malloc(lc_code_record_size_B(record));
+    return copy ? memcpy(copy, record, lc_code_record_size_B(record)) : NULL;
 }
 
 struct lc_code_record *lc_code_record_parse(const void *data, size_t size_B)

@@ -3,12 +3,13 @@
 #pragma once
 
 #include "base/hash.h"
-#include "jit/backend/llvm/backend.h"
+#include "jit/backend/machine_code.h"
 
 /* One allocation, from malloc. */
 struct lc_code_record {
     struct lc_hash checksum; /* of all that follows */
     struct lc_hash key;
+    struct lc_hash owner; /* the hash of the shader that it is made from; 0: none */
     uint64_t code_B, entry_B;
     uint8_t code[];
 };
@@ -19,7 +20,9 @@ static inline size_t lc_code_record_size_B(const struct lc_code_record *record)
 }
 
 /* NULL: out of memory. */
-struct lc_code_record *lc_code_record_create(struct lc_hash key, const struct lc_machine_code *code);
+struct lc_code_record *lc_code_record_create(struct lc_hash key, struct lc_hash owner,
+                                             const struct lc_machine_code *code);
+struct lc_code_record *lc_code_record_copy(const struct lc_code_record *record);
 
 /* A copy of the record that `data` starts with. NULL if that is cut short or damaged, or if memory runs out. */
 struct lc_code_record *lc_code_record_parse(const void *data, size_t size_B);

@@ -8,4 +8,5 @@ struct lc_code_request {
     struct lc_hash key; /* covers all that `emit` depends on, but the options; no pointers, no interned numbers */
     void (*emit)(struct lc_builder *b, const void *data); /* writes the function's parameters and body */
     const void *data;
+    struct lc_cache_user *cache_user; /* whose pipeline caches may have the code, and are to get it; or NULL */
 };

@@ -36,8 +36,10 @@ void lc_list_samplings(struct lc_shader_info *info, const struct lc_function *fu
 {
     LC_FOREACH_INSTR (instr, function) {
         union lc_intrinsic_code code = {.imm = instr->imm};
-        if (instr->op != LC_OP_INTRINSIC || code.id != LC_INTRINSIC_IMAGE || !instr->args[1] ||
-            info->sampling_count == LC_MAX_LISTED_SAMPLINGS)
+        if (instr->op != LC_OP_INTRINSIC || code.id != LC_INTRINSIC_IMAGE)
+            continue;
+        info->uses_images = true;
+        if (!instr->args[1] || info->sampling_count == LC_MAX_LISTED_SAMPLINGS)
             continue;
         struct lc_sampling sampling = {.op_bits = code.detail};
         if ((union lc_image_op){.bits = code.detail}.kind == LC_IMAGE_SAMPLE &&

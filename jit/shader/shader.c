@@ -20,13 +20,15 @@ struct lc_hash lc_hash_shader_source(const struct lc_shader_source *source)
     return hash;
 }
 
-static VkResult keep_module(const struct lc_shader_source *source, struct lc_shader *shader)
+static VkResult keep_module(const struct lc_shader_source *source, const struct lc_shader_facts *facts,
+                            struct lc_shader *shader)
 {
     struct lc_arena *arena = &shader->arena;
     jmp_buf escape;
     arena->escape = &escape;
     if (setjmp(escape))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    lc_shader_facts_unpack(facts, arena, &shader->info);
     struct lc_shader_source *kept = &shader->unread;
     *kept = *source;
     kept->words = lc_arena_copy(arena, source->words, source->word_count * sizeof *source->words);
@@ -44,7 +46,7 @@ static VkResult keep_module(const struct lc_shader_source *source, struct lc_sha
 }
 
 VkResult lc_shader_create(const struct lc_shader_source *source, struct lc_hash hash,
-                          const struct lc_shader_info *known, struct lc_shader **created)
+                          const struct lc_shader_facts *known, struct lc_shader **created)
 {
     struct lc_shader *shader = calloc(1, sizeof *shader);
     if (!shader)
@@ -53,9 +55,7 @@ VkResult lc_shader_create(const struct lc_shader_source *source, struct lc_hash 
     shader->robust_buffers = source->robust_buffers;
     shader->arena.allocator = source->allocator;
 
-    if (known)
-        shader->info = *known;
-    VkResult result = known ? keep_module(source, shader) : lc_translate_shader(source, shader, false);
+    VkResult result = known ? keep_module(source, known, shader) : lc_translate_shader(source, shader, false);
     shader->arena.escape = NULL;
     if (result == VK_SUCCESS)
         *created = shader;

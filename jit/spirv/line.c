@@ -14,14 +14,14 @@ static void add_line(struct spirv_reader *r, uint32_t file_id, uint32_t number)
 {
     struct spirv_id *file = spirv_id(r, file_id);
     spirv_set_line(r, 0);
-    if (file->definition->opcode != SpvOpString || r->line_count == UINT16_MAX)
+    if (file->definition->opcode != SpvOpString || r->info->line_count == UINT16_MAX)
         return;
     const char *name = spirv_string(file->definition, 0);
     if (!file->file)
         file->file = lc_arena_copy(r->info_arena, name, strlen(name) + 1);
-    LC_ARENA_PUSH(r->info_arena, r->lines, r->line_count, (struct lc_source_line){file->file, number});
+    LC_ARENA_PUSH(r->info_arena, r->lines, r->info->line_count, (struct lc_source_line){file->file, number});
     r->info->lines = r->lines;
-    spirv_set_line(r, (uint16_t)r->line_count);
+    spirv_set_line(r, (uint16_t)r->info->line_count);
 }
 
 static bool is_debug_info(struct spirv_reader *r, const struct spirv_instruction *instruction, uint32_t which,

@@ -75,7 +75,6 @@ struct spirv_reader {
     uint32_t output_count;
     struct lc_xfb_output *xfb_outputs;
     struct lc_source_line *lines;
-    uint32_t line_count;
     uint16_t line; /* the one in force, from 1 */
 
     struct spirv_frame *frame;       /* the innermost call */

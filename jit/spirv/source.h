@@ -38,9 +38,10 @@ struct lc_shader_info {
     uint8_t output_streams[LC_SLOT_COUNT];
     uint64_t system_values; /* bit n: SpvBuiltIn n, for n below 64, may be read */
     bool writes_memory;     /* buffers or images */
-    bool uses_quads;        /* derivatives, implicit LOD or quad operations: helper lanes matter */
-    bool uses_subgroups;    /* results may depend on which other lanes run */
-    uint32_t cost;          /* roughly, in instructions run */
+    bool uses_images;
+    bool uses_quads;     /* derivatives, implicit LOD or quad operations: helper lanes matter */
+    bool uses_subgroups; /* results may depend on which other lanes run */
+    uint32_t cost;       /* roughly, in instructions run */
     struct {
         bool discards, early_tests, per_sample;
         bool interpolates; /* has an InterpolateAt instruction */
@@ -68,6 +69,7 @@ struct lc_shader_info {
     uint32_t sampling_count;
     struct lc_sampling samplings[LC_MAX_LISTED_SAMPLINGS];
     /* The module's debug lines, kept only while accesses are followed. */
+    uint32_t line_count;
     const struct lc_source_line {
         const char *file;
         uint32_t number;

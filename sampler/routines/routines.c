@@ -1,6 +1,7 @@
 #include "sampler/routines/routines.h"
 
 #include "base/util.h"
+#include "jit/code/pipeline_cache.h"
 #include "sampler/fetch/operation.h"
 
 #include <stdlib.h>
@@ -119,9 +120,11 @@ struct lc_code_set *lc_foresee_routine(struct lc_routine_library *library, const
     return library->code;
 }
 
-static const void *compile_routine(struct lc_routine_library *library, struct lc_routine_key *key)
+static const void *compile_routine(struct lc_routine_library *library, struct lc_routine_key *key,
+                                   struct lc_cache_user *user)
 {
     struct lc_code_request request = request_routine(key);
+    request.cache_user = user;
     const void *routine = lc_code_get(library->code, &request);
     if (!routine)
         library->failed = true;
@@ -129,14 +132,17 @@ static const void *compile_routine(struct lc_routine_library *library, struct lc
 }
 
 /* NULL stands for a routine that does nothing and returns zeros. */
-static const void *find_routine(struct lc_thread_context *context, uint64_t view_class, uint64_t use)
+static const void *find_routine(struct lc_thread_context *context, uint64_t view_class, uint64_t use,
+                                struct lc_cache_user *user)
 {
     struct lc_routine_key key = {.op.bits = (uint32_t)use};
     bool is_valid = lc_routine_key_from_names(&key, view_class, (uint32_t)(use >> SAMPLER_CLASS_SHIFT));
     struct lc_routine_library *library = context->routine_library;
-    const void *routine = is_valid ? compile_routine(library, &key) : NULL;
+    const void *routine = is_valid ? compile_routine(library, &key, user) : NULL;
     uint64_t slot = ((view_class * key_multiplier + use) * key_multiplier) >> (64 - lc_log2(LC_ROUTINE_CACHE_SIZE));
     context->routine_cache[slot] = (struct lc_routine_cache_entry){view_class, use, routine};
+    if (user)
+        user->routines[slot] = routine;
     return routine;
 }
 
@@ -158,7 +164,18 @@ static lc_value emit_use(struct lc_builder *b, union lc_image_op op, lc_value sa
     return lc_or_imm(b, lc_shl_imm(b, lc_uconvert(b, LC_I64, sampler_class), SAMPLER_CLASS_SHIFT), op.bits);
 }
 
-static lc_value emit_lookup(struct lc_builder *b, lc_value view_class, lc_value use)
+/* The routine that the user last asked for in this slot. Without a user, it is the thread's own, at `entry`. */
+static lc_value emit_users_routine(struct lc_builder *b, lc_value user, lc_value slot, const struct lc_address *entry)
+{
+    lc_value routines = lc_add_imm(b, user, offsetof(struct lc_cache_user, routines));
+    lc_value address =
+        lc_select(b, lc_eq_imm(b, user, 0),
+                  lc_add_imm(b, entry->base, offsetof(struct lc_thread_context, routine_cache[0].routine)),
+                  lc_add(b, routines, lc_mul_imm(b, slot, sizeof(void *))));
+    return lc_load(b, &(struct lc_address){.base = address}, LC_I64);
+}
+
+static lc_value emit_lookup(struct lc_builder *b, lc_value view_class, lc_value use, lc_value user)
 {
     lc_value context = lc_thread_context(b);
     lc_value multiplier = lc_i64(b, key_multiplier);
@@ -172,9 +189,13 @@ static lc_value emit_lookup(struct lc_builder *b, lc_value view_class, lc_value 
     lc_load_many(b, &entry, LC_I64, LC_COUNT(cached), cached);
 
     struct lc_local *routine = lc_variable(b, cached[2]);
-    lc_if_rarely(b, lc_or(b, lc_ne(b, cached[0], view_class), lc_ne(b, cached[1], use)));
+    lc_value is_missing = lc_or(b, lc_ne(b, cached[0], view_class), lc_ne(b, cached[1], use));
+    if (user)
+        is_missing = lc_or(b, is_missing, lc_ne(b, emit_users_routine(b, user, slot, &entry), cached[2]));
+    lc_if_rarely(b, is_missing);
     lc_value find = LC_FIELD(b, LC_I64, context, struct lc_thread_context, find_routine);
-    lc_set(b, routine, lc_call_host(b, LC_I64, find, 3, (lc_value[]){context, view_class, use}));
+    lc_set(b, routine,
+           lc_call_host(b, LC_I64, find, 4, (lc_value[]){context, view_class, use, user ? user : lc_i64(b, 0)}));
     lc_end(b);
     return lc_get(b, routine);
 }
@@ -212,7 +233,7 @@ static struct lc_image_result emit_access(struct lc_builder *b, const struct lc_
     struct lc_local *variables[MAX_RESULTS];
     for (uint32_t i = 0; i < MAX_RESULTS; i++)
         variables[i] = lc_variable(b, i == RESIDENT_RESULT ? lc_bool(b, true) : lc_i32(b, 0));
-    lc_value routine = emit_lookup(b, view.class, emit_use(b, access->op, sampler.class));
+    lc_value routine = emit_lookup(b, view.class, emit_use(b, access->op, sampler.class), access->cache_user);
     lc_if_rarely(b, lc_eq_imm(b, routine, 0));
     lc_else(b);
     lc_value results[MAX_RESULTS];

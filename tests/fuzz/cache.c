@@ -22,7 +22,8 @@ static void remove_directory(void)
 static void find_file(void)
 {
     FUZZ_CHECK(mkdtemp(directory));
-    struct lc_code_record *record = lc_code_record_create(file_key, &(struct lc_machine_code){(uint8_t[1]){0}, 1});
+    struct lc_code_record *record =
+        lc_code_record_create(file_key, file_key, &(struct lc_machine_code){(uint8_t[1]){0}, 1});
     lc_disk_cache_store(directory, record);
     free(record);
     glob_t found;
@@ -51,37 +52,22 @@ static void try_as_file(const uint8_t *data, size_t size_B)
     free(record);
 }
 
-static size_t measure(const struct lc_archive *archive)
-{
-    size_t size_B = 0;
-    FUZZ_CHECK(lc_archive_write(archive, NULL, &size_B));
-    return size_B;
-}
-
 static void try_as_archive(const uint8_t *data, size_t size_B)
 {
-    struct lc_archives archives = {.mutex = PTHREAD_MUTEX_INITIALIZER};
-    struct lc_archive first, second;
-    lc_archive_init(&first, &archives);
-    lc_archive_init(&second, &archives);
+    struct lc_archive first = {0}, second = {0};
     lc_archive_read(&first, data, size_B);
-    for (size_t i = 0; i < first.records.capacity; i++) {
-        const struct lc_code_record *kept = first.records.entries[i].value;
-        struct lc_code_record *found = kept ? lc_archives_find(&archives, kept->key) : NULL;
-        FUZZ_CHECK(!kept == !found);
-        if (found)
-            check_record(found, data, size_B);
-        free(found);
+    for (size_t i = 0; i < first.count; i++) {
+        FUZZ_CHECK(lc_archive_find(&first, first.records[i]->key) == first.records[i]);
+        check_record(first.records[i], data, size_B);
     }
+    FUZZ_CHECK(first.size_B <= size_B);
 
-    size_t whole_B = measure(&first), part_B = whole_B / 2;
-    FUZZ_CHECK(whole_B <= size_B);
-    uint8_t *part = fuzz_copy("", 0, part_B);
-    FUZZ_CHECK(lc_archive_write(&first, part, &part_B) == !whole_B);
+    uint8_t *part = fuzz_copy("", 0, first.size_B / 2);
+    size_t part_B = lc_archive_write(&first, part, first.size_B / 2);
+    FUZZ_CHECK(part_B <= first.size_B / 2);
     lc_archive_read(&second, part, part_B);
-    FUZZ_CHECK(measure(&second) == part_B);
-    lc_archive_merge(&second, &first);
-    FUZZ_CHECK(measure(&second) == whole_B);
+    FUZZ_CHECK(second.size_B == part_B);
+    FUZZ_CHECK(lc_archive_merge(&second, &first) && second.size_B == first.size_B);
     free(part);
     lc_archive_finish(&first);
     lc_archive_finish(&second);
@@ -96,7 +82,7 @@ static void mend_checksums(uint8_t *data, size_t size_B)
         if (header.code_B > size_B - at_B - sizeof header)
             return;
         struct lc_machine_code code = {data + at_B + sizeof header, header.code_B, header.entry_B};
-        struct lc_code_record *mended = lc_code_record_create(at_B ? header.key : file_key, &code);
+        struct lc_code_record *mended = lc_code_record_create(at_B ? header.key : file_key, header.owner, &code);
         memcpy(data + at_B, mended, sizeof header);
         free(mended);
     }

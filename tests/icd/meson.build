@@ -19,7 +19,7 @@ driver_tests += {
   'icd/objects': [],
   'icd/quirks': [],
   'icd/recording': [],
-  'icd/pipeline_cache': [],
+  'icd/pipeline_cache': [shell_dep],
   'icd/pipeline_libraries': [],
   'icd/resources': [],
   'icd/sync_files': [],

@@ -1,6 +1,8 @@
 /* Graphics pipelines that are linked from parts. */
 #include "tests/support/harness.h"
 
+#include <string.h>
+
 #define EXTENSIONS VKX_NAMES("VK_KHR_pipeline_library", "VK_EXT_graphics_pipeline_library")
 #define STRUCTURE(Type, TYPE, ...)                                   \
     &(Type)                                                          \
@@ -38,7 +40,8 @@ static uint32_t list_stages(uint32_t parts, VkPipelineShaderStageCreateInfo stag
 
 /* Each part leaves a mark: a strip, a scissor, a write of depth, and a write mask. The state of the parts that are not
  * named is wrong, and must be ignored. */
-static VkPipeline create(uint32_t parts, VkPipeline library, bool is_library, VkPipelineLayout layout)
+static VkPipeline create(uint32_t parts, VkPipeline library, VkPipelineCreateFlags flags, VkPipelineLayout layout,
+                         VkPipelineCache cache)
 {
     VkPipelineShaderStageCreateInfo stages[2];
     VkPipelineLibraryCreateInfoKHR linked = {VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR, NULL, library != NULL,
@@ -50,7 +53,7 @@ static VkPipeline create(uint32_t parts, VkPipeline library, bool is_library, Vk
         .pNext = STRUCTURE(VkPipelineRenderingCreateInfo, PIPELINE_RENDERING, .pNext = parts ? (void *)&own : &linked,
                            .colorAttachmentCount = 1, .pColorAttachmentFormats = &color_format,
                            .depthAttachmentFormat = parts & FRAGMENT_OUTPUT ? depth_format : VK_FORMAT_UNDEFINED),
-        .flags = is_library ? VK_PIPELINE_CREATE_LIBRARY_BIT_KHR : 0,
+        .flags = flags,
         .stageCount = list_stages(parts, stages),
         .pStages = stages,
         .pVertexInputState = STRUCTURE(VkPipelineVertexInputStateCreateInfo, PIPELINE_VERTEX_INPUT_STATE),
@@ -77,7 +80,7 @@ static VkPipeline create(uint32_t parts, VkPipeline library, bool is_library, Vk
         .layout = layout,
     };
     VkPipeline pipeline;
-    VKX_CHECK(vkCreateGraphicsPipelines(vk->device, VK_NULL_HANDLE, 1, &info, NULL, &pipeline));
+    VKX_CHECK(vkCreateGraphicsPipelines(vk->device, cache, 1, &info, NULL, &pipeline));
     return pipeline;
 }
 
@@ -108,25 +111,62 @@ static void check_draw(VkPipeline pipeline, const char *what)
     }
 }
 
-/* Without validation, since the state that is to be ignored is wrong on purpose. */
-DriverTest(pipeline_libraries, any_split_into_nested_libraries_draws_alike, .extensions = EXTENSIONS,
-           .breaks_rules = true)
+static VkPipelineLayout create_layout(void)
 {
     VkPipelineLayout layout;
     VKX_CHECK(
         vkCreatePipelineLayout(vk->device, STRUCTURE(VkPipelineLayoutCreateInfo, PIPELINE_LAYOUT), NULL, &layout));
     VKX_OWN(vk, PIPELINE_LAYOUT, layout);
+    return layout;
+}
+
+/* Without validation, since the state that is to be ignored is wrong on purpose. */
+DriverTest(pipeline_libraries, any_split_into_nested_libraries_draws_alike, .extensions = EXTENSIONS,
+           .breaks_rules = true)
+{
+    VkPipelineLayout layout = create_layout();
     for (uint32_t inner = 1; inner <= ALL_PARTS; inner++) {
         for (uint32_t middle = 0; middle <= ALL_PARTS; middle++) {
             if (inner & middle)
                 continue;
-            VkPipeline first = create(inner, VK_NULL_HANDLE, true, layout);
-            VkPipeline second = create(middle, first, true, layout);
-            VkPipeline whole = create(ALL_PARTS & ~inner & ~middle, second, false, layout);
+            VkPipeline first =
+                create(inner, VK_NULL_HANDLE, VK_PIPELINE_CREATE_LIBRARY_BIT_KHR, layout, VK_NULL_HANDLE);
+            VkPipeline second = create(middle, first, VK_PIPELINE_CREATE_LIBRARY_BIT_KHR, layout, VK_NULL_HANDLE);
+            VkPipeline whole = create(ALL_PARTS & ~inner & ~middle, second, 0, layout, VK_NULL_HANDLE);
             vkDestroyPipeline(vk->device, first, NULL);
             vkDestroyPipeline(vk->device, second, NULL);
             VKX_OWN(vk, PIPELINE, whole);
             check_draw(whole, test_text("parts %#x inside %#x", inner, middle));
         }
+    }
+}
+
+/* The second device has what the first one's cache held. Linking is no compile, and is done without the cache. */
+DriverTest(pipeline_libraries, the_cache_of_a_library_gets_the_code_of_its_shaders_wherever_they_are_linked,
+           .extensions = EXTENSIONS, .breaks_rules = true)
+{
+    static uint8_t data[1 << 18];
+    size_t size_B = 0;
+    test_mute_log();
+    for (uint32_t is_warm = 0; is_warm < 2; is_warm++) {
+        test_reopen(VKX_NAMES("LACUNA_LOG=debug", "LACUNA_CACHE=off"));
+        VkPipelineCache cache;
+        VKX_CHECK(vkCreatePipelineCache(
+            vk->device,
+            STRUCTURE(VkPipelineCacheCreateInfo, PIPELINE_CACHE, .initialDataSize = size_B, .pInitialData = data), NULL,
+            &cache));
+        VKX_OWN(vk, PIPELINE_CACHE, cache);
+        VkPipelineLayout layout = create_layout();
+        VkPipeline library = create(PRE_RASTERIZATION | FRAGMENT_SHADER, VK_NULL_HANDLE,
+                                    VK_PIPELINE_CREATE_LIBRARY_BIT_KHR, layout, cache);
+        VkPipeline whole = create(VERTEX_INPUT | FRAGMENT_OUTPUT, library,
+                                  VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT, layout, VK_NULL_HANDLE);
+        cr_assert_not_null(whole);
+        vkDestroyPipeline(vk->device, library, NULL);
+        VKX_OWN(vk, PIPELINE, whole);
+        check_draw(whole, "linked");
+        size_B = sizeof data;
+        cr_assert_eq(vkGetPipelineCacheData(vk->device, cache, &size_B, data), VK_SUCCESS);
+        cr_assert_eq(!strstr(test_take_log(), "compiled "), is_warm);
     }
 }

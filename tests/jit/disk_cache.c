@@ -60,7 +60,7 @@ static struct lc_machine_code code_of(uint64_t key)
 static void store(uint64_t key)
 {
     struct lc_machine_code code = code_of(key);
-    struct lc_code_record *record = lc_code_record_create((struct lc_hash){key}, &code);
+    struct lc_code_record *record = lc_code_record_create((struct lc_hash){key}, (struct lc_hash){0}, &code);
     lc_disk_cache_store(directory, record);
     free(record);
 }

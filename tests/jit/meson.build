@@ -8,6 +8,7 @@ driver_tests += {
 }
 
 unit_tests += {
+  'jit/cache_contents': [jit_dep],
   'jit/cache_mishaps': [shell_dep],
   'jit/disk_cache': [jit_dep, shell_dep, declare_dependency(link_args: '-Wl,--wrap=write,--wrap=rename')],
   'jit/ir/access': [jit_dep],

@@ -61,6 +61,7 @@ void lc_request_routines(struct lc_pending_code *pending, const struct lc_shader
         struct lc_code_request request;
         struct lc_code_set *set =
             lc_foresee_routine(pending->runtime->routines, &shader->info.samplings[i], bindings, &key, &request);
+        request.cache_user = bindings->cache_users[shader->info.stage];
         if (set)
             lc_request_code(pending, set, &request, sizeof key, NULL);
     }

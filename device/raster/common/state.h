@@ -11,6 +11,7 @@
 /* How a program's stages hand vertices on. */
 struct lc_linkage {
     const struct lc_program *program;
+    struct lc_cache_user *cache_user; /* the last stage's that has one, for code that is made from no shader */
     bool smooth_lines;
     const struct lc_shader *last;                                      /* before rasterization */
     struct lc_vertex_layout outputs[LC_PRE_RASTERIZATION_STAGE_COUNT]; /* by stage */

@@ -169,7 +169,10 @@ static void request_function(struct lc_pending_code *pending, const struct lc_dr
     struct lc_code_request code = {request->key.role == LC_ROLE_TEST ? "test" : "fragment",
                                    lc_hash_more(shader, &request->key, sizeof request->key), lc_emit_fragment_function,
                                    request};
-    lc_request_code(pending, state->linkage->program->code, &code, sizeof *request, (void *)function);
+    code.cache_user =
+        request->shader ? state->linkage->program->cache_users[LC_STAGE_FRAGMENT] : state->linkage->cache_user;
+    lc_request_code(pending, request->shader ? request->shader->code : pending->runtime->code, &code, sizeof *request,
+                    (void *)function);
 }
 
 void lc_request_fragment_function(struct lc_pending_code *pending, struct lc_draw_state *state,

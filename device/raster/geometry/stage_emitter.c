@@ -11,7 +11,8 @@ struct lc_code_request lc_stage_request(const struct lc_draw_state *state, enum 
     const struct lc_shader *shader = linkage->program->shaders[stage];
     const struct lc_hash key[] = {
         shader->hash, linkage->hash, extra, {state->variants.of_stage[stage], shader == linkage->last}};
-    return (struct lc_code_request){lc_stages[stage].code_name, lc_hash(key, sizeof key), emit, state};
+    return (struct lc_code_request){lc_stages[stage].code_name, lc_hash(key, sizeof key), emit, state,
+                                    linkage->program->cache_users[stage]};
 }
 
 void lc_stage_begin(struct lc_stage_emitter *e, struct lc_builder *b, const struct lc_draw_state *state,

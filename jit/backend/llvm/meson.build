@@ -27,7 +27,9 @@ llvm_backend_sources = files(
 llvm_backend_options = {
   'c_args': ['-isystem', llvm_include_dir],
   'cpp_args': ['-isystem', llvm_include_dir],
-  'dependencies': [base_dep, dependency('zlib'), dependency('libzstd'), cc.find_library('tinfo', required: false)],
+  'dependencies': [
+    base_dep, vulkan_headers, dependency('zlib'), dependency('libzstd'), cc.find_library('tinfo', required: false),
+  ],
   'link_args': ['-L' + llvm_lib_dir] + llvm_libs + [
     '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
     '-Wl,--build-id', '-Wl,--gc-sections', '-Wl,-z,nodelete', '-Wl,-Bsymbolic', '-Wl,--wrap=__cxa_atexit',
