@@ -3,6 +3,6 @@
 #include "jit/ir/ir.h"
 #include "jit/spirv/source.h"
 
-/* Fills in the `samplings` of `info`, from the shader's optimised function. */
+/* Fills in `uses_images` and the `samplings` of `info`, from the shader's optimised function. */
 void lc_list_samplings(struct lc_shader_info *info, const struct lc_function *function,
                        const struct lc_shader_source *source);

@@ -1,25 +1,43 @@
 /* Constants. Specialization constants get their values here, and the builder folds what is computed from them. */
 #include "jit/spirv/families.h"
 
+#include <stdlib.h>
 #include <string.h>
+
+static int compare_entries(const void *a, const void *b)
+{
+    uint32_t left = ((const VkSpecializationMapEntry *)a)->constantID;
+    uint32_t right = ((const VkSpecializationMapEntry *)b)->constantID;
+    return (left > right) - (left < right);
+}
+
+/* NULL: the program gives no value for the constant. */
+static const VkSpecializationMapEntry *find_entry(struct spirv_reader *r, uint32_t id)
+{
+    const VkSpecializationInfo *given = r->source->specialization;
+    if (!given || !given->mapEntryCount)
+        return NULL;
+    const VkSpecializationMapEntry wanted = {id};
+    if (!r->map_entries) {
+        r->map_entries = lc_arena_copy(r->arena, given->pMapEntries, given->mapEntryCount * sizeof wanted);
+        qsort(r->map_entries, given->mapEntryCount, sizeof wanted, compare_entries);
+    }
+    return bsearch(&wanted, r->map_entries, given->mapEntryCount, sizeof wanted, compare_entries);
+}
 
 /* Replaces `bits` with the program's value for the constant, if it has given one. */
 static void specialize(struct spirv_reader *r, uint64_t *bits)
 {
-    const VkSpecializationInfo *specialization = r->source->specialization;
     uint32_t id;
-    if (!specialization || !spirv_decoration(r, r->at->result_id, SpvDecorationSpecId, &id))
+    const VkSpecializationMapEntry *entry =
+        spirv_decoration(r, r->at->result_id, SpvDecorationSpecId, &id) ? find_entry(r, id) : NULL;
+    if (!entry || entry->size == 0)
         return;
-    for (uint32_t i = 0; i < specialization->mapEntryCount; i++) {
-        const VkSpecializationMapEntry *entry = &specialization->pMapEntries[i];
-        if (entry->constantID != id || entry->size == 0)
-            continue;
-        SPIRV_REQUIRE(
-            r, entry->size <= specialization->dataSize && entry->offset <= specialization->dataSize - entry->size,
-            "the map entry of constant %u lies outside the specialization data", id);
-        *bits = 0;
-        memcpy(bits, (const char *)specialization->pData + entry->offset, LC_MIN(entry->size, sizeof *bits));
-    }
+    const VkSpecializationInfo *given = r->source->specialization;
+    SPIRV_REQUIRE(r, entry->size <= given->dataSize && entry->offset <= given->dataSize - entry->size,
+                  "the map entry of constant %u lies outside the specialization data", id);
+    *bits = 0;
+    memcpy(bits, (const char *)given->pData + entry->offset, LC_MIN(entry->size, sizeof *bits));
 }
 
 static void read_boolean(struct spirv_reader *r, bool value, bool can_specialize)

@@ -68,6 +68,7 @@ struct spirv_reader {
     uint32_t id_bound;
     const struct spirv_instruction *at; /* the instruction being read */
 
+    VkSpecializationMapEntry *map_entries; /* the source's, sorted by id once one is needed */
     uint32_t entry_function;
     bool has_xfb, has_invariant;
     bool has_workgroup_blocks, has_explicit_workgroup_layout; /* the latter takes the capability too */

@@ -4,21 +4,28 @@
 #include "jit/access/descriptor.h"
 #include "jit/spirv/families.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 /* ---- Descriptors ---- */
 
+static int compare_bindings(const void *a, const void *b)
+{
+    const struct lc_binding_layout *left = a, *right = b;
+    return left->set != right->set ? (left->set > right->set) - (left->set < right->set)
+                                   : (left->binding > right->binding) - (left->binding < right->binding);
+}
+
 static const struct lc_binding_layout *find_binding(struct spirv_reader *r, const struct spirv_variable *variable)
 {
-    uint32_t set = 0, binding = 0;
-    spirv_decoration(r, variable->id, SpvDecorationDescriptorSet, &set);
-    spirv_decoration(r, variable->id, SpvDecorationBinding, &binding);
-    for (uint32_t i = 0; i < r->source->binding_count; i++) {
-        const struct lc_binding_layout *layout = &r->source->bindings[i];
-        if (layout->set == set && layout->binding == binding)
-            return layout;
-    }
-    spirv_fail(r, "the pipeline layout has no binding %u in set %u", binding, set);
+    struct lc_binding_layout wanted = {0};
+    spirv_decoration(r, variable->id, SpvDecorationDescriptorSet, &wanted.set);
+    spirv_decoration(r, variable->id, SpvDecorationBinding, &wanted.binding);
+    uint32_t count = r->source->binding_count;
+    const struct lc_binding_layout *found =
+        count ? bsearch(&wanted, r->source->bindings, count, sizeof wanted, compare_bindings) : NULL;
+    SPIRV_REQUIRE(r, found, "the pipeline layout has no binding %u in set %u", wanted.binding, wanted.set);
+    return found;
 }
 
 /* False: the binding is too long, or the list is full. */
