@@ -52,6 +52,28 @@ struct lc_region lc_descriptor_region(struct lc_builder *b, lc_value descriptor,
                        paged);
 }
 
+/* Gathers are faster from a uniform base, and no set is as large as the distance to this one. */
+static lc_value gather_hosts(struct lc_builder *b, lc_value descriptor, lc_value first)
+{
+    lc_value base = lc_sub_imm(b, first, 1 << 30);
+    struct lc_address at = {base, lc_convert(b, LC_I32, lc_sub(b, descriptor, base)), .flags = LC_ACCESS_CONSTANT};
+    at.displacement_B = offsetof(struct lc_descriptor, resource.index);
+    lc_value slot = named_slot(b, lc_load(b, &at, LC_I32));
+    at.displacement_B = offsetof(struct lc_descriptor, range.offset_B);
+    return slot_region(b, slot, lc_load(b, &at, LC_I64), false).host;
+}
+
+struct lc_lane_buffers lc_find_lane_buffers(struct lc_builder *b, lc_value descriptor)
+{
+    lc_value first = lc_read_first(b, descriptor), are_one = lc_all(b, lc_eq(b, descriptor, first));
+    lc_value first_host = lc_descriptor_region(b, first, false).host;
+    struct lc_local *hosts = lc_variable(b, first_host);
+    lc_if(b, lc_not(b, are_one));
+    lc_set(b, hosts, gather_hosts(b, descriptor, first));
+    lc_end(b);
+    return (struct lc_lane_buffers){descriptor, are_one, first_host, lc_get(b, hosts)};
+}
+
 lc_value lc_emit_buffer_size(struct lc_builder *b, lc_value descriptor)
 {
     return DESCRIPTOR_FIELD(b, LC_I32, descriptor, range.size);

@@ -18,7 +18,17 @@ lc_value lc_descriptor_slot(struct lc_builder *b, lc_value descriptor);
 /* The range of a buffer's or a texel buffer's descriptor. Unless `paged`, the buffer must be ordinary. */
 struct lc_region lc_descriptor_region(struct lc_builder *b, lc_value descriptor, bool paged);
 
-/* The LC_I32 size of that range; 0 for a null descriptor. */
+/* The ordinary buffers of a descriptor that may vary by lane, within one set. Lanes mostly share one all the same, and
+ * then it is found and accessed without gathers. */
+struct lc_lane_buffers {
+    lc_value descriptor;
+    lc_value are_one, first_host; /* uniform */
+    lc_value hosts;
+};
+
+struct lc_lane_buffers lc_find_lane_buffers(struct lc_builder *b, lc_value descriptor);
+
+/* The LC_I32 size of a descriptor's range; 0 for a null descriptor. */
 lc_value lc_emit_buffer_size(struct lc_builder *b, lc_value descriptor);
 
 /* The buffer from a device address on. Its `entries` are 0 if no buffer is there. */

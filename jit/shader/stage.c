@@ -8,11 +8,19 @@
 
 #include <string.h>
 
+enum {
+    CONSTANT_PLACE_DEPTH = 3, /* of the address of a descriptor that has a constant index */
+    REMEMBERED_BUFFERS = 8,
+};
+
 struct inlining {
     struct lc_builder *b;
     const struct lc_shader *shader;
     const struct lc_shader_environment *environment;
     uint32_t recent_page_count;
+    /* The builder merges no control flow, so the latest are kept for further accesses through the same descriptor. */
+    struct lc_lane_buffers lane_buffers[REMEMBERED_BUFFERS];
+    uint32_t lane_buffer_count;
 };
 
 /* Helper lanes write no memory. */
@@ -115,12 +123,62 @@ static union lc_site_code site_of(const struct inlining *in, const struct lc_ins
     return (union lc_site_code){.in_shader = true, .stage = in->shader->info.stage, .line = line};
 }
 
+/* NULL unless the access is to an ordinary buffer of an array, by a computed index. A variable pointer, whose
+ * descriptor is no sum, may lead each lane into another set. */
+static const struct lc_lane_buffers *lane_buffers(struct inlining *in, const struct lc_instr *instr)
+{
+    lc_value descriptor = instr->args[0];
+    if ((union lc_intrinsic_code){.imm = instr->imm}.detail != LC_SPACE_BUFFER ||
+        in->environment->buffer_variant & LC_BUFFERS_PAGED || descriptor->op != LC_OP_ADD ||
+        is_fixed_by_bindings(in, descriptor, CONSTANT_PLACE_DEPTH))
+        return NULL;
+    /* What was found where no lane can be is a constant, and good for no other place. */
+    for (const struct lc_lane_buffers *known = in->lane_buffers; known < in->lane_buffers + REMEMBERED_BUFFERS; known++)
+        if (known->descriptor == descriptor && known->hosts->scope &&
+            lc_is_visible(known->hosts, lc_builder_size(in->b)))
+            return known;
+    struct lc_lane_buffers *found = &in->lane_buffers[in->lane_buffer_count++ % REMEMBERED_BUFFERS];
+    *found = lc_find_lane_buffers(in->b, descriptor);
+    return found;
+}
+
+static void perform(struct lc_builder *b, const struct lc_instr *instr, const struct lc_region *region,
+                    const struct lc_region_access *access, lc_value *results)
+{
+    union lc_intrinsic_code code = {.imm = instr->imm};
+    const lc_value *values = &instr->args[2];
+    if (code.id == LC_INTRINSIC_LOAD)
+        lc_region_load(b, region, access, instr->result_types[0], instr->result_count, results);
+    else if (code.id == LC_INTRINSIC_STORE)
+        lc_region_store(b, region, access, instr->arg_count - 2, values);
+    else
+        results[0] = lc_region_atomic(b, region, access, code.variant, values[0], values[1]);
+}
+
+static void perform_in_lane_buffers(struct lc_builder *b, const struct lc_instr *instr,
+                                    const struct lc_lane_buffers *buffers, const struct lc_region_access *access,
+                                    lc_value *results)
+{
+    struct lc_local *variables[LC_MAX_ACCESS_COUNT];
+    for (uint32_t i = 0; i < instr->result_count; i++)
+        variables[i] = lc_variable(b, lc_const(b, instr->result_types[i], 0));
+    lc_if(b, buffers->are_one);
+    for (uint32_t arm = 0; arm < 2; arm++) {
+        perform(b, instr, &(struct lc_region){.host = arm ? buffers->hosts : buffers->first_host}, access, results);
+        for (uint32_t i = 0; i < instr->result_count; i++)
+            lc_set(b, variables[i], results[i]);
+        (arm ? lc_end : lc_else)(b);
+    }
+    for (uint32_t i = 0; i < instr->result_count; i++)
+        results[i] = lc_get(b, variables[i]);
+}
+
 static void expand_memory(struct inlining *in, const struct lc_instr *instr, union lc_intrinsic_code code,
                           lc_value *results)
 {
     struct lc_builder *b = in->b;
-    const lc_value *values = &instr->args[2];
-    enum lc_type type = code.id == LC_INTRINSIC_LOAD ? instr->result_types[0] : values[0]->type;
+    const struct lc_lane_buffers *buffers = lane_buffers(in, instr);
+    enum lc_type type = code.id == LC_INTRINSIC_LOAD ? instr->result_types[0] : instr->args[2]->type;
     uint32_t count = code.id == LC_INTRINSIC_STORE ? instr->arg_count - 2 : instr->result_count;
     struct lc_region_access access;
     struct lc_region region = locate(in, instr, count * lc_type_size_B(type), &access);
@@ -135,18 +193,15 @@ static void expand_memory(struct inlining *in, const struct lc_instr *instr, uni
                         .is_atomic = code.id == LC_INTRINSIC_ATOMIC,
                         .site = site_of(in, instr),
                     });
-    if (code.id == LC_INTRINSIC_LOAD)
-        lc_region_load(b, &region, &access, type, count, results);
-    else if (code.id == LC_INTRINSIC_STORE)
-        lc_region_store(b, &region, &access, count, values);
+    if (buffers)
+        perform_in_lane_buffers(b, instr, buffers, &access, results);
     else
-        results[0] = lc_region_atomic(b, &region, &access, code.variant, values[0], values[1]);
+        perform(b, instr, &region, &access, results);
 }
 
 /* One at a constant place is left as it is, so that it is seen to have been read before. */
 static lc_value first_descriptor(const struct inlining *in, lc_value descriptor)
 {
-    enum { CONSTANT_PLACE_DEPTH = 3 };
     return is_fixed_by_bindings(in, descriptor, CONSTANT_PLACE_DEPTH) ? descriptor : lc_read_first(in->b, descriptor);
 }
 

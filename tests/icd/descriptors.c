@@ -230,6 +230,47 @@ DriverTest(descriptors, a_million_mutable_ones_take_the_type_that_is_written, .r
     check_heap(create_heap(VK_DESCRIPTOR_TYPE_MUTABLE_EXT, &lists), true);
 }
 
+/* Each workgroup's lanes share a buffer in runs of another length. The branch and the loop use it again. */
+DriverTest(descriptors, lanes_reach_their_own_buffers_of_an_array_whether_they_share_them_or_not)
+{
+    enum {
+        LANES = 32,
+        GROUPS = 6,
+        RANGE_WORDS = LANES * GROUPS,
+        STRIDE_WORDS = 256,
+        ALL_WORDS = WORD_COUNT * STRIDE_WORDS
+    };
+    uint32_t *expected = test_alloc(ALL_WORDS * sizeof *expected);
+    for (uint32_t i = 0; i < ALL_WORDS; i++)
+        expected[i] = i;
+    struct vkx_buffer buffer = test_buffer(expected, ALL_WORDS * sizeof *expected);
+    VkDescriptorBufferInfo ranges[WORD_COUNT];
+    for (uint32_t i = 0; i < WORD_COUNT; i++)
+        ranges[i] =
+            (VkDescriptorBufferInfo){buffer.handle, i * sizeof(uint32_t[STRIDE_WORDS]), sizeof(uint32_t[RANGE_WORDS])};
+    struct vkx_set set = test_create_set(&(VkDescriptorSetLayoutBinding)BUFFERS(0, WORD_COUNT), 1, 0);
+    VkWriteDescriptorSet write = write_buffers(set.handle, 0, ranges, WORD_COUNT);
+    vkUpdateDescriptorSets(vk->device, 1, &write, 0, NULL);
+    struct vkx_pipeline pipeline = create_pipeline(GLSL(
+        layout(local_size_x = 32) in;
+        layout(binding = 0) buffer Range { uint words[]; } ranges[8];
+        void main() {
+            uint i = gl_GlobalInvocationID.x, n = 7 - (i >> gl_WorkGroupID.x) % 8;
+            if (i % 3 == 0) ranges[nonuniformEXT(n)].words[i] *= 2;
+            uint old = atomicAdd(ranges[nonuniformEXT(n)].words[i], 5);
+            for (uint k = 0; k < i % 4; k++) ranges[nonuniformEXT(n)].words[i] += old;
+        }), set);
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkx_bind(commands, &pipeline);
+    vkCmdDispatch(commands, GROUPS, 1, 1);
+    vkx_finish(vk, commands);
+    for (uint32_t i = 0; i < RANGE_WORDS; i++) {
+        uint32_t *word = &expected[(WORD_COUNT - 1 - (i >> i / LANES) % WORD_COUNT) * STRIDE_WORDS + i];
+        *word = *word * (i % 3 ? 1 : 2) * (1 + i % 4) + 5;
+    }
+    test_check_words(buffer.data, expected, ALL_WORDS, "words");
+}
+
 static VkResult allocate_set_of(VkDescriptorPool pool, VkDescriptorType type, uint32_t count, VkDescriptorSet *set)
 {
     VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, .bindingCount = 1,
