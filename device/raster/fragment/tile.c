@@ -119,6 +119,8 @@ __attribute__((always_inline)) static inline void prefetch_bins(const struct lc_
 
     const uint8_t *memory = work->memories[work->bins[next].worker];
     const struct lc_bin *bin = bin_at(work, next);
+    __builtin_prefetch(&state_at(work, next)->draw);
+    __builtin_prefetch(&state_at(work, next)->tally);
     for (const struct lc_triangle *triangle = bin->triangles; triangle < bin->triangles + bin->count; triangle++)
         for (uint32_t corner = 0; corner < 3; corner++)
             __builtin_prefetch(memory + triangle->vertices[corner]);
