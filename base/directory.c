@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <ftw.h>
+#include <libgen.h>
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
@@ -22,6 +23,13 @@ bool lc_directory_prepare(const char *path, mode_t mode)
         *slash = '/';
     }
     return access(prefix, W_OK | X_OK) == 0;
+}
+
+bool lc_directory_prepare_parent(const char *path)
+{
+    char copy[PATH_MAX];
+    snprintf(copy, sizeof copy, "%s", path);
+    return lc_directory_prepare(dirname(copy), ACCESSPERMS);
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)

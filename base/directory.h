@@ -8,5 +8,8 @@
  * then be created in it. */
 bool lc_directory_prepare(const char *path, mode_t mode);
 
+/* The same for the directory of a file, with all permissions that the umask allows. */
+bool lc_directory_prepare_parent(const char *path);
+
 /* Removes `path` and all that is in it, without following links. Stops at the first failure. */
 void lc_directory_remove(const char *path);

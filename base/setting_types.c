@@ -1,5 +1,9 @@
 #include "base/setting_types.h"
 
+#include "base/cpu.h"
+#include "base/log.h"
+#include "base/path.h"
+
 #include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
@@ -7,7 +11,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* Part of a string. */
 struct word {
@@ -208,17 +211,11 @@ const struct lc_setting_type lc_cpu_setting = {parse_cpu, format_cpu, describe_c
 
 static bool parse_path(const struct lc_setting *setting, struct word word, void *field)
 {
-    char base[PATH_MAX] = "";
-    bool is_relative = *word.start != '/';
-    if (is_relative && !getcwd(base, sizeof base))
+    char typed[PATH_MAX];
+    if (word.length >= sizeof typed)
         return false;
-    if (strlen(base) + 1 + word.length >= PATH_MAX)
-        return false;
-    char *end = stpcpy(field, base);
-    if (is_relative && strcmp(base, "/") != 0)
-        *end++ = '/';
-    *(char *)mempcpy(end, word.start, word.length) = '\0';
-    return true;
+    *(char *)mempcpy(typed, word.start, word.length) = '\0';
+    return lc_path_make_absolute(typed, field);
 }
 
 static void format_path(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
@@ -271,8 +268,12 @@ static void describe_names(const struct lc_setting *setting, struct lc_setting_t
 
 const struct lc_setting_type lc_names_setting = {parse_names, format_path, describe_names};
 
-bool lc_setting_parse(const struct lc_setting *setting, const char *name, const char *text,
-                      struct lc_settings *settings)
+bool lc_setting_is_blank(const char *text)
+{
+    return !trim(text, strlen(text)).length;
+}
+
+bool lc_setting_parse(const struct lc_setting *setting, const char *name, const char *text, void *settings)
 {
     struct word word = trim(text, strlen(text));
     if (!word.length || setting->type->parse(setting, word, (char *)settings + setting->offset_B))
@@ -282,7 +283,17 @@ bool lc_setting_parse(const struct lc_setting *setting, const char *name, const 
     return false;
 }
 
-struct lc_setting_text lc_setting_format(const struct lc_setting *setting, const struct lc_settings *settings)
+bool lc_setting_parse_variable(const struct lc_setting *setting, const char *text, void *settings)
+{
+    struct word word = trim(text, strlen(text));
+    bool is_path = setting->type == &lc_path_setting || setting->type == &lc_optional_path_setting;
+    if (!is_path || !(spells(word, "0") || spells(word, "false") || spells(word, "no") || spells(word, "off")))
+        return lc_setting_parse(setting, setting->variable, text, settings);
+    memset((char *)settings + setting->offset_B, 0, PATH_MAX);
+    return true;
+}
+
+struct lc_setting_text lc_setting_format(const struct lc_setting *setting, const void *settings)
 {
     struct lc_setting_text text = {0};
     setting->type->format(setting, (const char *)settings + setting->offset_B, &text);

@@ -1,7 +1,16 @@
 /* The kinds of value that a setting can have. Each knows how to parse, spell and describe its values. */
 #pragma once
 
-#include "base/settings.h"
+#include "base/util.h"
+
+#include <limits.h>
+
+enum { LC_MAX_THREADS = 1024 };
+
+struct lc_seed {
+    uint64_t value;
+    bool given;
+};
 
 /* A list of them ends with one that has no name. */
 struct lc_setting_choice {
@@ -11,3 +20,36 @@ struct lc_setting_choice {
 
 extern const struct lc_setting_type lc_choice_setting, lc_list_setting, lc_threads_setting, lc_seed_setting,
     lc_cpu_setting, lc_path_setting, lc_optional_path_setting, lc_names_setting;
+
+/* One row of the table of settings. */
+struct lc_setting {
+    const char *option;   /* with its dashes; NULL: there is only the variable */
+    const char *argument; /* what help calls the value; NULL: the option is a switch, and needs none */
+    const char *variable;
+    const char *help;
+    const struct lc_setting_type *type;
+    const struct lc_setting_choice *choices;
+    size_t offset_B; /* of its field in void */
+};
+
+struct lc_setting_text {
+    char chars[PATH_MAX];
+};
+
+bool lc_setting_is_blank(const char *text);
+
+/* Stores the value that `text` spells in `settings`; blank text changes nothing. If it is bad, logs an error that calls
+ * the setting `name`, and returns false. */
+bool lc_setting_parse(const struct lc_setting *setting, const char *name, const char *text, void *settings);
+
+/* The same for the text of its variable, where the words that turn a switch off do that to a path too. */
+bool lc_setting_parse_variable(const struct lc_setting *setting, const char *text, void *settings);
+
+/* Spells the value so that it parses to the same in any directory. Empty: it is unset. */
+struct lc_setting_text lc_setting_format(const struct lc_setting *setting, const void *settings);
+
+/* The values that it takes, as a phrase: "error, warning, info or debug". */
+struct lc_setting_text lc_setting_describe(const struct lc_setting *setting);
+
+/* The words among those values, for a shell to complete: "error warning info debug". */
+struct lc_setting_text lc_setting_words(const struct lc_setting *setting);

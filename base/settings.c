@@ -1,9 +1,5 @@
 #include "base/settings.h"
 
-#include "base/setting_types.h"
-
-#include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -116,21 +112,33 @@ bool lc_settings_load(struct lc_settings *settings)
     bool valid = true;
     for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++) {
         const char *text = secure_getenv(setting->variable);
-        valid &= !text || lc_setting_parse(setting, setting->variable, text, settings);
+        valid &= !text || lc_setting_parse_variable(setting, text, settings);
     }
     settings->check |= settings->findings_file[0] != '\0';
     return valid;
 }
 
-bool lc_settings_prepare_findings(const struct lc_settings *settings)
+static const struct {
+    const char *name;
+    size_t path_offset_B;
+} outputs[LC_OUTPUT_COUNT] = {
+    [LC_OUTPUT_TRACE] = {"the trace", FIELD(trace_file)},
+    [LC_OUTPUT_STATS] = {"the statistics", FIELD(stats_file)},
+    [LC_OUTPUT_FINDINGS] = {"findings", FIELD(findings_file)},
+    [LC_OUTPUT_FRAMES] = {"frames", FIELD(frames_dir)},
+};
+
+struct lc_output lc_settings_output(const struct lc_settings *settings, enum lc_output_kind kind)
 {
-    const char *path = settings->findings_file;
-    if (!*path)
-        return true;
-    int file = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666);
-    if (file < 0)
-        lc_log_error("cannot write findings to %s: %s", path, strerror(errno));
-    else
-        close(file);
-    return file >= 0;
+    return (struct lc_output){kind, (const char *)settings + outputs[kind].path_offset_B, settings->origins[kind]};
+}
+
+char *lc_settings_output_path(struct lc_settings *settings, enum lc_output_kind kind)
+{
+    return (char *)settings + outputs[kind].path_offset_B;
+}
+
+const char *lc_output_name(enum lc_output_kind kind)
+{
+    return outputs[kind].name;
 }

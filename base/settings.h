@@ -3,6 +3,8 @@
 
 #include "base/cpu.h"
 #include "base/log.h"
+#include "base/path.h"
+#include "base/setting_types.h"
 #include "base/thread.h"
 
 #include <limits.h>
@@ -15,8 +17,6 @@ enum lc_debug_flag {
     LC_DEBUG_VERIFY_IR = 1 << 4,
     LC_DEBUG_DUMP_ACCESSES = 1 << 5,
 };
-
-enum { LC_MAX_THREADS = 1024 };
 
 enum lc_unbound { LC_UNBOUND_ZERO, LC_UNBOUND_POISON, LC_UNBOUND_TRAP };
 
@@ -35,10 +35,7 @@ enum lc_translate { LC_TRANSLATE_SPARSE, LC_TRANSLATE_ALL, LC_TRANSLATE_NONE, LC
 
 enum lc_measure { LC_MEASURE_ALL, LC_MEASURE_TIMES };
 
-struct lc_seed {
-    uint64_t value;
-    bool given;
-};
+enum lc_output_kind { LC_OUTPUT_TRACE, LC_OUTPUT_STATS, LC_OUTPUT_FINDINGS, LC_OUTPUT_FRAMES, LC_OUTPUT_COUNT };
 
 /* Each instance reads its own, and each of its devices keeps a copy that never changes. */
 struct lc_settings {
@@ -55,8 +52,9 @@ struct lc_settings {
     uint32_t check;               /* also set by a findings file */
     char findings_file[PATH_MAX]; /* absolute; empty: none */
     struct lc_seed seed;
-    char trace_file[PATH_MAX]; /* absolute; empty: none */
-    char stats_file[PATH_MAX]; /* likewise */
+    char trace_file[PATH_MAX];                      /* absolute; empty: none */
+    char stats_file[PATH_MAX];                      /* likewise */
+    struct lc_path_origin origins[LC_OUTPUT_COUNT]; /* of the outputs' paths, which an instance has expanded */
     enum lc_measure measure;
     enum lc_translate translate;
 };
@@ -85,40 +83,18 @@ static inline bool lc_settings_watch(const struct lc_settings *settings)
     return lc_settings_follow_commands(settings) || lc_settings_count(settings);
 }
 
-/* Creates the findings file, if one is set. Logs an error and returns false if it cannot be written. */
-bool lc_settings_prepare_findings(const struct lc_settings *settings);
-
-/* How `lacuna run` learns of errors in any of its descendants: it names a file, to which they append. */
-#define LC_ERROR_MARKS_VARIABLE "LACUNA_ERROR_MARKS"
-
-/* One row of the table of settings. */
-struct lc_setting {
-    const char *option;   /* with its dashes; NULL: there is only the variable */
-    const char *argument; /* what help calls the value; NULL: the option is a switch, and needs none */
-    const char *variable;
-    const char *help;
-    const struct lc_setting_type *type;
-    const struct lc_setting_choice *choices;
-    size_t offset_B; /* of its field in struct lc_settings */
-};
-
 /* Ends with a row that has no variable. */
 extern const struct lc_setting lc_setting_table[];
 
-struct lc_setting_text {
-    char chars[PATH_MAX];
+/* A file or folder that Lacuna writes for the user. */
+struct lc_output {
+    enum lc_output_kind kind;
+    const char *path; /* empty: there is none */
+    struct lc_path_origin origin;
 };
 
-/* Stores the value that `text` spells; blank text changes nothing. If it is bad, logs an error that calls the
- * setting `name`, and returns false. */
-bool lc_setting_parse(const struct lc_setting *setting, const char *name, const char *text,
-                      struct lc_settings *settings);
+struct lc_output lc_settings_output(const struct lc_settings *settings, enum lc_output_kind kind);
+char *lc_settings_output_path(struct lc_settings *settings, enum lc_output_kind kind);
 
-/* Spells the value so that it parses to the same in any directory. Empty: it is unset. */
-struct lc_setting_text lc_setting_format(const struct lc_setting *setting, const struct lc_settings *settings);
-
-/* The values that it takes, as a phrase: "error, warning, info or debug". */
-struct lc_setting_text lc_setting_describe(const struct lc_setting *setting);
-
-/* The words among those values, for a shell to complete: "error warning info debug". */
-struct lc_setting_text lc_setting_words(const struct lc_setting *setting);
+/* For messages: "the trace". */
+const char *lc_output_name(enum lc_output_kind kind);

@@ -1,6 +1,7 @@
 /* Creating and destroying a VkDevice and its queues. */
 #include "icd/core/device.h"
 #include "base/log.h"
+#include "base/output/run.h"
 #include "icd/debug_utils.h"
 #include "icd/physical/instance.h"
 
@@ -73,6 +74,7 @@ VkResult lc_vkCreateDevice(VkPhysicalDevice physical_handle, const VkDeviceCreat
         return result;
     }
 
+    lc_run_note_device_created();
     device->core.runtime.unrestricted_depth = device->extensions[LC_VK_EXT_depth_range_unrestricted];
     device->core.runtime.null_descriptors = device->features.nullDescriptor;
     if (device->core.checker)
@@ -101,6 +103,7 @@ void lc_vkDestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
         }
     }
     lc_device_finish(&device->core);
+    lc_run_note_device_destroyed();
     lc_vk_object_destroy(&device->allocator, NULL, device);
 }
 

@@ -3,14 +3,7 @@
 
 #include <stdbool.h>
 
-/* The last three are those of env(1), which tell them from the program's own. */
-enum {
-    LC_EXIT_USAGE = 2,
-    LC_EXIT_ERRORS_FOUND = 3,
-    LC_EXIT_CANNOT_PREPARE = 125,
-    LC_EXIT_CANNOT_EXECUTE = 126,
-    LC_EXIT_NOT_FOUND = 127,
-};
+enum { LC_EXIT_USAGE = 2 };
 
 /* `program` is a name and its arguments, and ends with NULL. */
 int lc_command_run(char **program);

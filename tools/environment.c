@@ -1,6 +1,7 @@
 #include "tools/environment.h"
 
 #include "base/settings.h"
+#include "tools/loader_settings.h"
 #include "tools/options.h"
 
 #include <errno.h>
@@ -8,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/auxv.h>
 
 #define MANIFEST_NAME "lacuna_icd.json"
 
@@ -15,24 +17,32 @@
 static const char *const driver_variables[] = {"VK_DRIVER_FILES", "VK_ICD_FILENAMES"};
 
 /* These would add other drivers, or filter Lacuna out. */
-static const char *const conflicting_variables[] = {"VK_ADD_DRIVER_FILES", "VK_LOADER_DRIVERS_SELECT",
-                                                    "VK_LOADER_DRIVERS_DISABLE"};
+static const char *const conflicting_variables[] = {
+    "VK_ADD_DRIVER_FILES",        "VK_LOADER_DRIVERS_SELECT",   "VK_LOADER_DRIVERS_DISABLE",
+    "VK_LOADER_DEVICE_ID_FILTER", "VK_LOADER_VENDOR_ID_FILTER", "VK_LOADER_DRIVER_ID_FILTER",
+};
 
-static bool set_variable(const char *name, const char *value)
+bool lc_environment_set(const char *variable, const char *value)
 {
-    if (setenv(name, value, 1) == 0)
+    if ((value ? setenv(variable, value, 1) : unsetenv(variable)) == 0)
         return true;
-    lc_log_error("cannot set %s: %s", name, strerror(errno));
+    lc_log_error("cannot set %s: %s", variable, strerror(errno));
     return false;
 }
 
-/* The manifest lies beside the command in a build directory, and in the data directory once installed. */
+bool lc_environment_set_option(const char *option, const char *value)
+{
+    return lc_environment_set(lc_setting_of_option(option)->variable, value) && lc_command_load_settings();
+}
+
+/* The manifest lies beside the command in a build directory, and in the data directory once installed. A sandbox
+ * may have no /proc. */
 static bool find_manifest(char manifest[PATH_MAX])
 {
     static const char *const places[] = {MANIFEST_NAME, LC_INSTALLED_MANIFEST_DIR "/" MANIFEST_NAME};
     char command[PATH_MAX];
-    if (!realpath("/proc/self/exe", command)) {
-        lc_log_error("cannot find the command's own file through /proc/self/exe: %s", strerror(errno));
+    if (!realpath("/proc/self/exe", command) && !realpath((const char *)getauxval(AT_EXECFN), command)) {
+        lc_log_error("cannot find the command's own file: %s", strerror(errno));
         return false;
     }
     const char *command_dir = dirname(command);
@@ -47,7 +57,19 @@ static bool find_manifest(char manifest[PATH_MAX])
     return false;
 }
 
-static bool select_driver(void)
+static bool overrule_loader_settings(const char *program)
+{
+    char path[PATH_MAX];
+    enum lc_loader_drivers drivers = lc_loader_settings_read(program, MANIFEST_NAME, path);
+    if (drivers != LC_LOADER_REPLACES_DRIVERS)
+        return drivers == LC_LOADER_KEEPS_DRIVERS || lc_environment_set("VK_LOADER_DRIVERS_SELECT", MANIFEST_NAME);
+    lc_log_error("%s makes the Vulkan loader choose other drivers than Lacuna; quit Vulkan Configurator, or remove "
+                 "\"device_configurations\" and \"additional_drivers_use_exclusively\" from that file",
+                 path);
+    return false;
+}
+
+static bool select_driver(const char *program)
 {
     char manifest[PATH_MAX];
     if (!find_manifest(manifest))
@@ -59,19 +81,19 @@ static bool select_driver(void)
     for (size_t i = 0; i < LC_COUNT(conflicting_variables); i++)
         unsetenv(conflicting_variables[i]);
     for (size_t i = 0; i < LC_COUNT(driver_variables); i++)
-        if (!set_variable(driver_variables[i], manifest))
+        if (!lc_environment_set(driver_variables[i], manifest))
             return false;
-    return true;
+    return overrule_loader_settings(program);
 }
 
-bool lc_environment_prepare(void)
+bool lc_environment_prepare(const char *program)
 {
     for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++) {
         struct lc_setting_text value = lc_setting_format(setting, lc_command_settings());
-        if (getenv(setting->variable) && !set_variable(setting->variable, value.chars))
+        if (getenv(setting->variable) && !lc_environment_set(setting->variable, value.chars))
             return false;
     }
-    return select_driver();
+    return select_driver(program);
 }
 
 const char *lc_environment_manifest(void)

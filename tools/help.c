@@ -11,9 +11,9 @@
 
 static const char exit_statuses[] =
     "2 for bad usage. \"run\" exits as the program does, or with 125 if it cannot be\n"
-    "prepared, 126 if it cannot be executed and 127 if it is not found; with 3 if the program\n"
-    "gave 0 but --check found errors. \"sweep\" exits with 1 if a run fails, and \"info\" if the\n"
-    "driver is unusable.";
+    "prepared, 126 if it cannot be executed and 127 if it is not found. Where the program gave 0,\n"
+    "it exits with 3 if --check found errors, and else with 125 if an output is not whole.\n"
+    "\"sweep\" exits with 1 if a run fails, and \"info\" if the driver is unusable.";
 
 /* Prints an entry of a list. It has a heading and one or two lines; `values` may be NULL. */
 typedef void print_entry(const char *heading, const char *help, const char *values);

@@ -5,6 +5,7 @@
 #include "tools/options.h"
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -122,7 +123,7 @@ static bool print_device(void *loader, VkInstance instance)
 
 int lc_command_info(char **program)
 {
-    if (!lc_environment_prepare())
+    if (!lc_environment_prepare(program_invocation_name))
         return EXIT_FAILURE;
     puts("Lacuna " LC_VERSION);
     printf("  %-16s %s\n", "Manifest", lc_environment_manifest());

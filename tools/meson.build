@@ -23,8 +23,8 @@ report_page = custom_target(
 json_c = dependency('json-c')
 command_dep = declare_dependency(
   sources: [
-    files('environment.c', 'help.c', 'info.c', 'main.c', 'options.c', 'outputs.c', 'overhead.c', 'process.c'),
-    files('report/report.c', 'run.c', 'sweep.c'),
+    files('environment.c', 'help.c', 'info.c', 'loader_settings.c', 'main.c', 'options.c', 'outputs.c', 'overhead.c'),
+    files('process.c', 'record.c', 'report/report.c', 'run.c', 'series.c', 'sweep.c', 'temporary.c', 'witness.c'),
     report_page,
   ],
   compile_args: '-DLC_INSTALLED_MANIFEST_DIR="@0@"'.format(manifest_dir_from_bin),

@@ -1,17 +1,30 @@
 #include "tools/options.h"
 
-#include "base/log.h"
+#include "base/directory.h"
 
+#include <errno.h>
+#include <getopt.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_ROUNDS = 1000 };
+enum { DEFAULT_ROUNDS = 5, MAX_ROUNDS = 1000 };
 
-static struct lc_options options = {.rounds = 5};
+static struct lc_options options;
 
 const struct lc_options *lc_options(void)
 {
     return &options;
+}
+
+bool lc_options_expand(const char *path, const char *program, char expanded[PATH_MAX])
+{
+    snprintf(expanded, PATH_MAX, "%s", path);
+    if (!lc_path_has_placeholders(path) ||
+        (lc_path_expand(expanded, basename(program)) && lc_directory_prepare_parent(expanded)))
+        return true;
+    lc_log_error("cannot write to %s: %s", expanded, strerror(errno));
+    return false;
 }
 
 static struct lc_settings settings;
@@ -26,10 +39,23 @@ const struct lc_settings *lc_command_settings(void)
     return &settings;
 }
 
+const struct lc_setting *lc_setting_of_option(const char *option)
+{
+    for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++)
+        if (setting->option && strcmp(setting->option, option) == 0)
+            return setting;
+    return NULL;
+}
+
+/* ---- Options of one subcommand ---- */
+
 static bool take_report(const char *value)
 {
-    options.report_file = *value ? value : NULL;
-    return true;
+    *options.report_file = '\0';
+    if (!*value || lc_path_make_absolute(value, options.report_file))
+        return true;
+    lc_log_error("--report cannot be \"%s\": it takes a path", value);
+    return false;
 }
 
 static bool take_rounds(const char *value)
@@ -50,10 +76,89 @@ const struct lc_option lc_option_table[] = {
     {0},
 };
 
-const struct lc_option *lc_option_find(const char *name, size_t length)
+/* ---- Parsing ---- */
+
+enum { MAX_OPTIONS = 64, DASHES = 2 };
+
+/* What getopt_long() gives: an index into one of the two tables, after these. */
+enum { FIRST_SETTING = 0x100, FIRST_OWN = 0x200 };
+
+static void list_options(struct option *list)
 {
-    for (const struct lc_option *option = lc_option_table; option->name; option++)
-        if (strlen(option->name) == length && strncmp(option->name, name, length) == 0)
-            return option;
-    return NULL;
+    *list++ = (struct option){"help", no_argument, NULL, 'h'};
+    for (int i = 0; lc_setting_table[i].variable; i++) {
+        const struct lc_setting *setting = &lc_setting_table[i];
+        if (setting->option)
+            *list++ =
+                (struct option){setting->option + DASHES, setting->argument ? required_argument : optional_argument,
+                                NULL, FIRST_SETTING + i};
+    }
+    for (int i = 0; lc_option_table[i].name; i++)
+        *list++ = (struct option){lc_option_table[i].name + DASHES, required_argument, NULL, FIRST_OWN + i};
+    *list = (struct option){0};
+}
+
+/* The variable gets the value in its plain spelling, since it reads some words differently: "0" is no folder there. */
+static bool take_setting(const struct lc_setting *setting, const char *value)
+{
+    if (!value && setting->argument) {
+        lc_log_error("%s needs a value: %s", setting->option, lc_setting_describe(setting).chars);
+        return false;
+    }
+    struct lc_settings parsed = {0};
+    value = value ? value : "on";
+    if (!lc_setting_parse(setting, setting->option, value, &parsed))
+        return false;
+    if (setenv(setting->variable, lc_setting_is_blank(value) ? "" : lc_setting_format(setting, &parsed).chars, 1) == 0)
+        return true;
+    lc_log_error("cannot set %s: %s", setting->variable, strerror(errno));
+    return false;
+}
+
+static bool take_own(const struct lc_option *option, const char *command, const char *value)
+{
+    if (strcmp(option->command, command) != 0)
+        lc_log_error("%s is an option of \"%s\" only", option->name, option->command);
+    else if (!value)
+        lc_log_error("%s needs a value" LC_SEE_HELP, option->name);
+    else
+        return option->take(value);
+    return false;
+}
+
+/* Takes what getopt_long() has made of `word`. An abbreviation is refused, since a new option could break it. */
+static bool take(int code, const char *command, char **word)
+{
+    /* Another option in the place of a value means that the value was forgotten. */
+    bool lacks_value = code == ':' || (optarg && optarg == word[1] && strncmp(optarg, "--", DASHES) == 0);
+    const char *value = lacks_value ? NULL : optarg;
+    code = code == ':' ? optopt : code;
+    const struct lc_option *own = code >= FIRST_OWN ? &lc_option_table[code - FIRST_OWN] : NULL;
+    const struct lc_setting *setting = !own && code >= FIRST_SETTING ? &lc_setting_table[code - FIRST_SETTING] : NULL;
+    size_t length = strcspn(*word, "=");
+    if (own && strlen(own->name) == length)
+        return take_own(own, command, value);
+    if (setting && strlen(setting->option) == length)
+        return take_setting(setting, value);
+    options.wants_help = strcmp(*word, "--help") == 0 || strcmp(*word, "-h") == 0;
+    if (!options.wants_help)
+        lc_log_error("there is no option %.*s" LC_SEE_HELP, (int)length, *word);
+    return options.wants_help;
+}
+
+char **lc_options_parse(char **arguments)
+{
+    struct option list[MAX_OPTIONS];
+    list_options(list);
+    int count = 0;
+    while (arguments[count])
+        count++;
+    options = (struct lc_options){.rounds = DEFAULT_ROUNDS};
+    optind = 0;
+    for (int at = 1, code; !options.wants_help && (code = getopt_long(count, arguments, "+:h", list, NULL)) != -1;
+         at = optind) {
+        if (!take(code, arguments[0], arguments + at))
+            return NULL;
+    }
+    return arguments + optind;
 }

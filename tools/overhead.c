@@ -1,14 +1,14 @@
 /* `lacuna overhead`: the device time of a program under each mode of translation, and what the page tables did. */
-#include "base/settings.h"
+#include "base/file.h"
 #include "tools/commands.h"
+#include "tools/document.h"
 #include "tools/environment.h"
 #include "tools/options.h"
-#include "tools/outputs.h"
-#include "tools/process.h"
+#include "tools/run.h"
+#include "tools/temporary.h"
 
 #include <fcntl.h>
 #include <inttypes.h>
-#include <json.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/wait.h>
@@ -23,7 +23,7 @@ struct mode {
 };
 
 struct trial {
-    char **program;
+    struct lc_run run;
     int status; /* of the last run, as waitpid() gives it */
     struct mode modes[LC_TRANSLATE_COUNT];
     json_object *counted; /* the statistics of a run with counters, under "all" */
@@ -41,17 +41,12 @@ static uint64_t number(const json_object *object, const char *key)
     return json_object_get_uint64(member(object, key));
 }
 
-static size_t length(const json_object *array)
-{
-    return json_object_is_type(array, json_type_array) ? json_object_array_length(array) : 0;
-}
-
 /* Over all devices. `group` names the object that holds the number, or is NULL. */
 static uint64_t total(const json_object *stats, const char *group, const char *key)
 {
     const json_object *devices = member(stats, "devices");
     uint64_t sum = 0;
-    for (size_t i = 0; i < length(devices); i++) {
+    for (size_t i = 0; i < lc_document_length(devices); i++) {
         const json_object *device = json_object_array_get_idx(devices, i);
         sum += number(group ? member(device, group) : device, key);
     }
@@ -65,25 +60,15 @@ static double device_time_ms(const json_object *stats)
 
 /* ---- Runs ---- */
 
-static int run_without_output(char **program)
-{
-    int output = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0), nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
-    dup2(nowhere, STDOUT_FILENO);
-    int status = lc_process_run(program);
-    dup2(output, STDOUT_FILENO);
-    close(output);
-    close(nowhere);
-    return status;
-}
-
 /* Returns the run's statistics, or NULL if it has failed. */
 static json_object *run(struct trial *trial, const struct mode *mode, bool counts)
 {
     trial->status = W_EXITCODE(LC_EXIT_CANNOT_PREPARE, 0);
-    if (setenv("LACUNA_TRANSLATE", lc_translate_name(mode->translate), 1) != 0 ||
-        setenv("LACUNA_MEASURE", counts ? "all" : "times", 1) != 0 || !lc_outputs_begin_run())
+    if (!lc_environment_set_option("--translate", lc_translate_name(mode->translate)) ||
+        !lc_environment_set_option("--measure", counts ? "all" : "times"))
         return NULL;
-    trial->status = run_without_output(trial->program);
+    trial->status =
+        lc_process_interruption() ? W_EXITCODE(0, lc_process_interruption()) : lc_run_program(&trial->run).status;
     return trial->status == 0 ? json_object_from_file(lc_command_settings()->stats_file) : NULL;
 }
 
@@ -213,14 +198,14 @@ static int compare_lookups(const void *first, const void *second)
 static void print_busiest_resources(const json_object *devices)
 {
     json_object *all = json_object_new_array();
-    for (size_t i = 0; all && i < length(devices); i++) {
+    for (size_t i = 0; all && i < lc_document_length(devices); i++) {
         const json_object *resources = member(json_object_array_get_idx(devices, i), "resources");
-        for (size_t j = 0; j < length(resources); j++)
+        for (size_t j = 0; j < lc_document_length(resources); j++)
             json_object_array_add(all, json_object_get(json_object_array_get_idx(resources, j)));
     }
-    if (length(all))
+    if (lc_document_length(all))
         json_object_array_sort(all, compare_lookups);
-    for (size_t i = 0; i < LC_MIN(length(all), LISTED_RESOURCES); i++)
+    for (size_t i = 0; i < LC_MIN(lc_document_length(all), LISTED_RESOURCES); i++)
         print_resource(json_object_array_get_idx(all, i));
     json_object_put(all);
 }
@@ -238,19 +223,13 @@ static void print_counters(const json_object *stats)
     puts("all resources");
 }
 
-int lc_command_overhead(char **program)
+/* Returns a status as waitpid() does. */
+static int try_modes(char **program, int nowhere)
 {
-    if (lc_settings_watch(lc_command_settings()) || *lc_command_settings()->stats_file) {
-        lc_log_error("\"overhead\" cannot be combined with --check, --findings, --unbound trap, --trace or --stats");
-        return LC_EXIT_USAGE;
-    }
-    if (!lc_environment_prepare() || lc_outputs_create_nameless("LACUNA_STATS") < 0)
-        return LC_EXIT_CANNOT_PREPARE;
-
     uint32_t rounds = lc_options()->rounds;
     double times_ms[LC_TRANSLATE_COUNT][rounds];
     struct trial trial = {
-        .program = program,
+        .run = {program, {.output = nowhere}},
         .modes = {{LC_TRANSLATE_NONE, NULL, times_ms[0]},
                   {LC_TRANSLATE_SPARSE, NULL, times_ms[1]},
                   {LC_TRANSLATE_ALL, NULL, times_ms[2]}},
@@ -262,6 +241,24 @@ int lc_command_overhead(char **program)
     }
     json_object_put(trial.counted);
     if (measured)
-        return EXIT_SUCCESS;
-    return trial.status ? lc_process_pass_on(trial.status) : EXIT_FAILURE;
+        return 0;
+    return trial.status ? trial.status : W_EXITCODE(EXIT_FAILURE, 0);
+}
+
+int lc_command_overhead(char **program)
+{
+    if (lc_settings_watch(lc_command_settings()) || *lc_command_settings()->stats_file) {
+        lc_log_error("\"overhead\" cannot be combined with --check, --findings, --unbound trap, --trace or --stats");
+        return LC_EXIT_USAGE;
+    }
+    struct lc_temporary temporary;
+    if (!lc_environment_prepare(program[0]) || !lc_temporary_create(&temporary, "overhead"))
+        return LC_EXIT_CANNOT_PREPARE;
+    char stats[PATH_MAX];
+    int status = W_EXITCODE(LC_EXIT_CANNOT_PREPARE, 0), nowhere = lc_file_open("/dev/null", O_WRONLY);
+    if (lc_temporary_share(&temporary, "stats.json", stats) && lc_environment_set_option("--stats", stats))
+        status = try_modes(program, nowhere);
+    close(nowhere);
+    lc_temporary_remove(&temporary);
+    return lc_process_pass_on(status);
 }

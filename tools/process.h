@@ -1,14 +1,30 @@
 /* Starting the user's program. `program` is a name and its arguments, and ends with NULL. */
 #pragma once
 
+#include <stdbool.h>
+
+/* Those of env(1), which tell them from the program's own. */
+enum { LC_EXIT_CANNOT_PREPARE = 125, LC_EXIT_CANNOT_EXECUTE = 126, LC_EXIT_NOT_FOUND = 127 };
+
 /* Returns only if that fails, with the exit status that says why. */
 int lc_process_become(char **program);
 
-/* Runs it as a child, which gets the signals that are sent to this process. Returns a status as waitpid() does. */
-int lc_process_run(char **program);
+/* Descriptors for the program. 0: it has the command's own. */
+struct lc_streams {
+    int input, output, errors;
+};
 
-/* The same for a function, which returns the child's exit status. A signal that ends this process ends both. */
-int lc_process_call(int (*body)(void *data), void *data);
+struct lc_ending {
+    int status; /* as waitpid() gives it */
+    bool has_started;
+};
 
-/* Returns the exit status in such a status, or ends this process by the signal that ended the child. */
+/* Runs it as a child, which gets each signal for this process once. From then on no such signal ends this process, so
+ * that it can finish its files. */
+struct lc_ending lc_process_run(char **program, struct lc_streams streams);
+
+/* The signal that has since asked this process to end, or 0. */
+int lc_process_interruption(void);
+
+/* Returns the exit status in a status of waitpid(), or ends this process by the signal in it. */
 int lc_process_pass_on(int status);

@@ -1,55 +1,103 @@
-/* `lacuna run`. It becomes the program, so that signals and the exit status need no forwarding, unless it has work
- * to do afterwards: to learn whether the checker found errors, to mend the trace, or to write the report. */
-#include "base/directory.h"
-#include "base/journal.h"
-#include "base/settings.h"
+#include "tools/run.h"
+
+#include "base/output/run.h"
 #include "tools/commands.h"
 #include "tools/environment.h"
 #include "tools/options.h"
 #include "tools/outputs.h"
-#include "tools/process.h"
-#include "tools/report/report.h"
 
-#include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
-static bool prepare_outputs(const struct lc_settings *settings)
+/* How long descendants may keep their devices after the program has ended, since a daemon may keep one for ever. After
+ * a failure there is only time for those that were killed with it to die. */
+enum { GRACE_MS = 10000, FAILURE_GRACE_MS = 500, POLL_MS = 5 };
+
+static const struct lc_outcome unprepared = {W_EXITCODE(LC_EXIT_CANNOT_PREPARE, 0)};
+
+static bool await_descendants(const struct lc_record *record, bool has_failed)
 {
-    if (*settings->frames_dir && !lc_directory_prepare(settings->frames_dir, ACCESSPERMS)) {
-        lc_log_error("cannot save frames in %s: %s", settings->frames_dir, strerror(errno));
+    for (int waited_ms = 0; lc_record_is_busy(record); waited_ms += POLL_MS) {
+        if (waited_ms >= (has_failed || lc_process_interruption() ? FAILURE_GRACE_MS : GRACE_MS)) {
+            lc_log_error("the program has ended without waiting for a process that still has a device");
+            return false;
+        }
+        usleep(POLL_MS * 1000);
+    }
+    return true;
+}
+
+/* A report is made from a trace, so without one it gets a trace of its own. */
+static bool prepare_report(struct lc_record *record)
+{
+    char path[PATH_MAX];
+    const char *trace = lc_command_settings()->trace_file;
+    if (lc_path_has_placeholders(trace)) {
+        lc_log_error("--report needs one trace, but each process has its own: %s", trace);
         return false;
     }
-    return lc_settings_prepare_findings(lc_command_settings());
+    return *trace ||
+           (lc_temporary_share(&record->temporary, "trace.json", path) && lc_environment_set_option("--trace", path));
 }
 
-/* An empty report shows that its file can be written, and takes the place of an earlier run's. */
-static bool prepare_trace(const char *report)
+static struct lc_outcome run_with_record(const struct lc_run *run, struct lc_record *record)
 {
-    if (report && !*lc_command_settings()->trace_file && lc_outputs_create_nameless("LACUNA_TRACE") < 0)
-        return false;
-    return lc_outputs_begin_run() && (!report || lc_report_write(report));
+    const char *report = run->report_file ? run->report_file : "";
+    struct lc_outputs outputs;
+    if ((*report && !prepare_report(record)) || !lc_outputs_begin(&outputs, record, lc_command_settings(), report))
+        return unprepared;
+    struct lc_ending ending = lc_process_run(run->program, run->streams);
+
+    bool is_whole = await_descendants(record, ending.status != 0);
+    record->shared->has_ended = true;
+    is_whole = !lc_record_explain_losses(record) && is_whole;
+    is_whole = lc_outputs_end(&outputs) && is_whole;
+
+    struct lc_outcome outcome = {ending.status, ending.has_started, record->shared->had_device};
+    if (outcome.status == 0 && record->shared->has_errors && lc_command_settings()->check)
+        outcome.status = W_EXITCODE(LC_EXIT_ERRORS_FOUND, 0);
+    else if (outcome.status == 0 && !is_whole)
+        outcome.status = W_EXITCODE(LC_EXIT_BAD_OUTPUT, 0);
+    return outcome;
 }
 
+struct lc_outcome lc_run_program(const struct lc_run *run)
+{
+    struct lc_record record;
+    if (!lc_record_create(&record))
+        return unprepared;
+    struct lc_outcome outcome = run_with_record(run, &record);
+    lc_record_destroy(&record);
+    return outcome;
+}
+
+void lc_run_remark_on_no_device(void)
+{
+    fputs("lacuna: note: no Lacuna device was created, so nothing was checked\n", stderr);
+}
+
+static bool has_outputs(const struct lc_settings *settings)
+{
+    for (enum lc_output_kind kind = 0; kind < LC_OUTPUT_COUNT; kind++) {
+        if (*lc_settings_output(settings, kind).path)
+            return true;
+    }
+    return false;
+}
+
+/* With nothing to do afterwards, the command becomes the program. */
 int lc_command_run(char **program)
 {
-    const char *report = lc_options()->report_file;
-    if (!lc_environment_prepare() || !prepare_outputs(lc_command_settings()) || !prepare_trace(report))
+    char report[PATH_MAX];
+    if (!lc_environment_prepare(program[0]) || !lc_options_expand(lc_options()->report_file, program[0], report))
         return LC_EXIT_CANNOT_PREPARE;
-    if (!lc_command_settings()->check && !*lc_command_settings()->trace_file)
+    if (!lc_command_settings()->check && !has_outputs(lc_command_settings()) && !*report)
         return lc_process_become(program);
 
-    /* Each driver that finds an error adds a byte to this file. */
-    int marks = lc_outputs_create_nameless(LC_ERROR_MARKS_VARIABLE);
-    if (marks < 0)
-        return LC_EXIT_CANNOT_PREPARE;
-    int ending = lc_process_run(program);
-    bool written = lc_journals_prepare(lc_command_settings()) && (!report || lc_report_write(report));
-    int status = lc_process_pass_on(ending);
-    if (status != 0)
-        return status;
-    if (lseek(marks, 0, SEEK_END) > 0)
-        return LC_EXIT_ERRORS_FOUND;
-    return written ? EXIT_SUCCESS : LC_EXIT_CANNOT_PREPARE;
+    struct lc_outcome outcome = lc_run_program(&(struct lc_run){program, .report_file = report});
+    if (lc_command_settings()->check && outcome.has_started && !outcome.had_device)
+        lc_run_remark_on_no_device();
+    return lc_process_pass_on(outcome.status);
 }

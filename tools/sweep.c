@@ -1,9 +1,13 @@
 /* `lacuna sweep`: runs a program on each legal variety of the device, and compares the runs with a plain one. */
 #include "base/directory.h"
-#include "base/settings.h"
+#include "base/file.h"
+#include "base/output/run.h"
 #include "tools/commands.h"
+#include "tools/environment.h"
 #include "tools/options.h"
-#include "tools/process.h"
+#include "tools/run.h"
+#include "tools/series.h"
+#include "tools/temporary.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -45,88 +49,82 @@ static struct path path_of(const char *root, const struct variation *run, const 
     return path;
 }
 
-static struct path frame_path(const char *root, const struct variation *run, unsigned frame)
-{
-    char file[32];
-    snprintf(file, sizeof file, "frame-%06u.png", frame);
-    return path_of(root, run, file);
-}
-
-static const char *variable_of(const char *option)
-{
-    const struct lc_setting *setting = lc_setting_table;
-    while (!setting->option || strcmp(setting->option, option) != 0)
-        setting++;
-    return setting->variable;
-}
-
-struct launch {
-    const char *root;
-    const struct variation *run;
+struct sweep {
     char **program;
+    const char *root;
+    struct lc_series_list plain_frames;
+    bool failed[LC_COUNT(variations)];
+    unsigned failure_count;
+    bool had_device;
 };
 
-/* In a child process: `lacuna run --check`, with the run's option, its output going to a file. */
-static int start(void *data)
+/* ---- One run ---- */
+
+/* As `lacuna run --check` does, with the program's output going to a file. */
+static struct lc_outcome run_in_folder(const struct sweep *sweep, const struct variation *run)
 {
-    const struct launch *launch = data;
-    const char *root = launch->root;
-    const struct variation *run = launch->run;
-    struct path folder = path_of(root, run, "");
-    int output = lc_directory_prepare(folder.text, ACCESSPERMS)
-                     ? open(path_of(root, run, "output.txt").text, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)
-                     : -1;
-    if (output < 0 || !freopen("/dev/null", "r", stdin)) {
+    struct lc_outcome outcome = {W_EXITCODE(LC_EXIT_CANNOT_PREPARE, 0)};
+    struct path folder = path_of(sweep->root, run, ""), log = path_of(sweep->root, run, "output.txt");
+    int output = lc_directory_prepare_parent(log.text) ? lc_file_open(log.text, O_WRONLY | O_CREAT | O_TRUNC) : -1;
+    int input = output < 0 ? -1 : lc_file_open("/dev/null", O_RDONLY);
+    if (input < 0)
         lc_log_error("cannot write in %s: %s", folder.text, strerror(errno));
-        return LC_EXIT_CANNOT_PREPARE;
-    }
-    for (unsigned frame = 1; unlink(frame_path(root, run, frame).text) == 0;)
-        frame++;
-    dup2(output, STDOUT_FILENO);
-    dup2(output, STDERR_FILENO);
-    setenv(variable_of("--frames"), folder.text, true);
-    setenv(variable_of("--check"), "on", true);
-    if (run->option)
-        setenv(variable_of(run->option), run->value, true);
-    return lc_command_load_settings() ? lc_command_run(launch->program) : LC_EXIT_CANNOT_PREPARE;
+    else if (lc_environment_set_option("--frames", folder.text) && lc_environment_set_option("--check", "on"))
+        outcome = lc_run_program(&(struct lc_run){sweep->program, {input, output, output}});
+    close(input);
+    close(output);
+    return outcome;
 }
 
-static bool same_contents(const char *one, const char *other)
+static bool restore(const char *option, const struct lc_settings *settings, bool was_set)
 {
-    FILE *files[] = {fopen(one, "rb"), fopen(other, "rb")};
-    bool same = files[0] && files[1];
-    for (int byte = 0; same && byte != EOF;)
-        same = (byte = getc_unlocked(files[0])) == getc_unlocked(files[1]);
-    for (size_t i = 0; i < LC_COUNT(files); i++)
-        if (files[i])
-            fclose(files[i]);
-    return same;
+    struct lc_setting_text value = lc_setting_format(lc_setting_of_option(option), settings);
+    return lc_environment_set_option(option, was_set ? value.chars : NULL);
 }
 
-static unsigned count_frames(const char *root, const struct variation *run)
+static bool is_set(const char *option)
 {
-    unsigned count = 0;
-    while (access(frame_path(root, run, count + 1).text, F_OK) == 0)
-        count++;
-    return count;
+    return getenv(lc_setting_of_option(option)->variable);
 }
+
+/* Leaves the user's own options as they were. */
+static struct lc_outcome run_variation(const struct sweep *sweep, const struct variation *run)
+{
+    const struct lc_settings own = *lc_command_settings();
+    bool had_frames = is_set("--frames"), had_option = run->option && is_set(run->option);
+    struct lc_outcome outcome = {W_EXITCODE(LC_EXIT_CANNOT_PREPARE, 0)};
+    if (!run->option || lc_environment_set_option(run->option, run->value))
+        outcome = run_in_folder(sweep, run);
+    outcome.has_started &=
+        restore("--frames", &own, had_frames) && (!run->option || restore(run->option, &own, had_option));
+    return outcome;
+}
+
+/* ---- The table ---- */
 
 /* Prints how the run's frames compare with the plain run's, and returns whether they pass. */
-static bool judge_frames(const char *root, const struct variation *run)
+static bool compare_frames(const struct sweep *sweep, const struct variation *run, struct lc_series_list *frames)
 {
-    unsigned count = count_frames(root, run), plain_count = count_frames(root, variations), frame = 1;
-    while (frame <= count && same_contents(frame_path(root, run, frame).text, frame_path(root, variations, frame).text))
-        frame++;
+    unsigned count = frames->frame_count, plain_count = sweep->plain_frames.frame_count;
+    unsigned different = lc_series_list_find_difference(frames, &sweep->plain_frames);
     printf("%u", count);
     if (count != plain_count)
         printf(", not %u", plain_count);
-    else if (frame <= count && run->changes_blocks)
-        printf(", others from frame %u on, as other blocks allow", frame);
-    else if (frame <= count)
-        printf(", DIFFERENT from frame %u on", frame);
+    else if (different && run->changes_blocks)
+        printf(", others from frame %u on, as other blocks allow", different);
+    else if (different)
+        printf(", DIFFERENT from frame %u on", different);
     else if (count && run != variations)
         printf(", the same");
-    return count == plain_count && (frame > count || run->changes_blocks);
+    return count == plain_count && (!different || run->changes_blocks);
+}
+
+static bool judge_frames(struct sweep *sweep, const struct variation *run)
+{
+    struct lc_series_list own = {0}, *frames = run == variations ? &sweep->plain_frames : &own;
+    bool pass = lc_series_list_read(frames, path_of(sweep->root, run, "").text) && compare_frames(sweep, run, frames);
+    lc_series_list_free(&own);
+    return pass;
 }
 
 static void print_outcome(int status)
@@ -172,59 +170,71 @@ static void print_command(const struct variation *run, char **program)
     printf("\n");
 }
 
-static bool could_not_start(int status)
+static void print_row(struct sweep *sweep, const struct variation *run, int status)
 {
-    return WIFEXITED(status) && WEXITSTATUS(status) >= LC_EXIT_CANNOT_PREPARE &&
-           WEXITSTATUS(status) <= LC_EXIT_NOT_FOUND;
+    char name[32];
+    snprintf(name, sizeof name, "%s%s%s", run->option ? run->option : "", run->option ? " " : "", run->value);
+    printf("%-27s", name);
+    print_outcome(status);
+    bool failed = !judge_frames(sweep, run) || status != 0;
+    sweep->failed[run - variations] = failed;
+    sweep->failure_count += failed;
+    printf("\n");
 }
 
-static int sweep(const char *root, char **program)
+static void print_summary(const struct sweep *sweep)
 {
-    bool failed[LC_COUNT(variations)];
-    unsigned failure_count = 0;
-    printf("%-27s%-17s%s\n", "run", "result", "frames");
-    for (size_t i = 0; i < LC_COUNT(variations); i++) {
-        const struct variation *run = &variations[i];
-        fflush(stdout);
-        int status = lc_process_call(start, &(struct launch){root, run, program});
-        if (i == 0 && could_not_start(status)) {
-            lc_log_error("\"%s\" could not be run; see %s", program[0], path_of(root, run, "output.txt").text);
-            return WEXITSTATUS(status);
-        }
-        char name[32];
-        snprintf(name, sizeof name, "%s%s%s", run->option ? run->option : "", run->option ? " " : "", run->value);
-        printf("%-27s", name);
-        print_outcome(status);
-        failed[i] = !judge_frames(root, run) || status != 0;
-        failure_count += failed[i];
-        printf("\n");
-    }
-    if (!failure_count) {
+    if (!sweep->failure_count) {
         printf("\nAll %zu runs pass.\n", LC_COUNT(variations));
-        return EXIT_SUCCESS;
+        return;
     }
-    printf("\n%u of %zu runs fail. Their frames and output are in %s. To repeat them:\n", failure_count,
-           LC_COUNT(variations), root);
+    printf("\n%u of %zu runs fail. Their frames and output are in %s. To repeat them:\n", sweep->failure_count,
+           LC_COUNT(variations), sweep->root);
     for (size_t i = 0; i < LC_COUNT(variations); i++)
-        if (failed[i])
-            print_command(&variations[i], program);
-    return EXIT_FAILURE;
+        if (sweep->failed[i])
+            print_command(&variations[i], sweep->program);
+}
+
+/* ---- All runs ---- */
+
+/* Returns 0, or else what has stopped the sweep, as a status of waitpid(). */
+static int run_all(struct sweep *sweep)
+{
+    printf("%-27s%-17s%s\n", "run", "result", "frames");
+    for (const struct variation *run = variations; run < variations + LC_COUNT(variations); run++) {
+        fflush(stdout);
+        struct lc_outcome outcome = run_variation(sweep, run);
+        if (lc_process_interruption())
+            return W_EXITCODE(0, lc_process_interruption());
+        if (!outcome.has_started)
+            return outcome.status ? outcome.status : W_EXITCODE(LC_EXIT_CANNOT_PREPARE, 0);
+        sweep->had_device |= outcome.had_device;
+        print_row(sweep, run, outcome.status);
+    }
+    print_summary(sweep);
+    fflush(stdout);
+    if (!sweep->had_device)
+        lc_run_remark_on_no_device();
+    return 0;
 }
 
 int lc_command_sweep(char **program)
 {
-    if (*lc_command_settings()->frames_dir)
-        return sweep(lc_command_settings()->frames_dir, program);
-
     char root[PATH_MAX];
-    const char *temporary = getenv("TMPDIR");
-    snprintf(root, sizeof root, "%s/lacuna-sweep-XXXXXX", temporary && *temporary == '/' ? temporary : "/tmp");
-    if (!mkdtemp(root)) {
-        lc_log_error("cannot create %s: %s", root, strerror(errno));
+    struct lc_temporary temporary;
+    if (!lc_environment_prepare(program[0]) ||
+        !lc_options_expand(lc_command_settings()->frames_dir, program[0], root) ||
+        (!*root && !lc_temporary_create(&temporary, "sweep")))
         return LC_EXIT_CANNOT_PREPARE;
-    }
-    int status = sweep(root, program);
-    if (status == EXIT_SUCCESS)
-        lc_directory_remove(root);
-    return status;
+
+    struct sweep sweep = {program, *root ? root : temporary.path};
+    int stop = run_all(&sweep);
+    lc_series_list_free(&sweep.plain_frames);
+    if (!*root && sweep.failure_count && !stop)
+        lc_temporary_keep(&temporary);
+    else if (!*root)
+        lc_temporary_remove(&temporary);
+    if (stop)
+        return lc_process_pass_on(stop);
+    return sweep.failure_count ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -151,8 +151,9 @@ void lc_recorder_destroy(struct lc_stopwatch *stopwatch)
     free(recorder);
 }
 
-/* A forked child has its parent's recorders, and perhaps their mutexes locked for good. */
-__attribute__((destructor)) static void write_stats_at_exit(void)
+/* A forked child has its parent's recorders, and perhaps their mutexes locked for good. With a priority, this comes
+ * after the destructors that have none, which may still wait for work. */
+__attribute__((destructor(200))) static void write_stats_at_exit(void)
 {
     if (pthread_mutex_trylock(&attached_mutex) != 0)
         return;

@@ -1,6 +1,6 @@
 #include "device/trace/stats.h"
 
-#include "base/settings.h"
+#include "base/output/run.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -20,7 +20,9 @@ static struct lc_hash key_of(const struct lc_resource_info *info)
 void lc_stats_init(struct lc_stats *stats, const struct lc_settings *settings)
 {
     *stats = (struct lc_stats){.settings = settings, .is_counting = lc_settings_count(settings)};
-    lc_journal_open(&stats->journal, settings, LC_JOURNAL_STATS);
+    lc_journal_open(&stats->journal, settings, LC_OUTPUT_STATS);
+    if (lc_journal_is_open(&stats->journal))
+        lc_run_note_owed(LC_OUTPUT_STATS, 1);
 }
 
 void lc_stats_add_time(struct lc_stats *stats, enum lc_activity activity, uint64_t time_ns)
@@ -131,6 +133,7 @@ static void write_record(struct lc_stats *stats)
     }
     lc_journal_end_record(&stats->journal);
     lc_journal_flush(&stats->journal);
+    lc_run_note_owed(LC_OUTPUT_STATS, -1);
 }
 
 void lc_stats_finish(struct lc_stats *stats)
@@ -139,7 +142,7 @@ void lc_stats_finish(struct lc_stats *stats)
         if (stats->resources.entries[i].value)
             retire(stats, stats->resources.entries[i].value);
     }
-    if (stats->journal.path)
+    if (lc_journal_is_open(&stats->journal))
         write_record(stats);
     lc_journal_close(&stats->journal);
     lc_map_finish(&stats->resources);

@@ -1,8 +1,8 @@
 /* One device's times and counters. For one thread at a time. */
 #pragma once
 
-#include "base/journal.h"
 #include "base/map.h"
+#include "base/output/journal.h"
 #include "device/trace/describe.h"
 
 /* Those of enum lc_counter come first. */

@@ -88,7 +88,7 @@ void lc_trace_blocks(struct lc_trace *trace, const struct lc_action_info *action
                      const struct lc_resource_info *resource, enum lc_block_event event, struct lc_page_run run)
 {
     struct lc_gathered_blocks *blocks = &trace->blocks;
-    if (!trace->journal.path)
+    if (!lc_journal_is_open(&trace->journal))
         return;
     /* Readers apply an event's binds before its unbinds, so a bind after an unbind needs an event of its own. */
     bool is_out_of_order = event == LC_BLOCKS_BOUND && blocks->lists[LC_BLOCKS_UNBOUND].last.count_pg;
@@ -126,7 +126,7 @@ static void note_memory(struct lc_trace *trace)
 /* Returns the writer that takes further members of "args", or NULL if there is no trace. */
 static struct lc_json *begin(struct lc_trace *trace, char phase, const char *category, const char *name)
 {
-    if (!trace->journal.path)
+    if (!lc_journal_is_open(&trace->journal))
         return NULL;
     close_blocks(trace);
     note_memory(trace);
@@ -145,8 +145,8 @@ void lc_trace_init(struct lc_trace *trace, const struct lc_settings *settings, c
 {
     /* A count would start again whenever the loader unloads the driver. */
     *trace = (struct lc_trace){.heap = heap, .is_seeded = settings->seed.given, .device_id = lc_now_ns() / NS_PER_US};
-    lc_journal_open(&trace->journal, settings, LC_JOURNAL_TRACE);
-    if (!trace->journal.path)
+    lc_journal_open(&trace->journal, settings, LC_OUTPUT_TRACE);
+    if (!lc_journal_is_open(&trace->journal))
         return;
     add_name(trace, "process_name", program_invocation_short_name);
     lc_json_bool(begin(trace, 'i', "device", "create device"), "check", settings->check);
@@ -186,7 +186,7 @@ static void name_queue_thread(struct lc_trace *trace, const struct lc_action_inf
 
 void lc_trace_begin_batch(struct lc_trace *trace, const struct lc_action_info *batch)
 {
-    if (!trace->journal.path)
+    if (!lc_journal_is_open(&trace->journal))
         return;
     name_queue_thread(trace, batch);
     struct lc_json *args = begin(trace, 'B', "batch", batch->is_bind ? "bind batch" : "submission");

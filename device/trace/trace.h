@@ -1,7 +1,7 @@
 /* One device's events in Chrome's trace format. For one thread at a time; events belong to the thread that calls. */
 #pragma once
 
-#include "base/journal.h"
+#include "base/output/journal.h"
 #include "device/trace/describe.h"
 
 #include <sys/types.h>

@@ -1,6 +1,6 @@
 #include "icd/physical/instance.h"
 
-#include "base/journal.h"
+#include "base/output/outputs.h"
 #include "icd/physical/hiding.h"
 
 #include <stdlib.h>
@@ -39,7 +39,7 @@ static VkResult init_instance(struct lc_vk_instance *instance, const VkInstanceC
     struct lc_settings *settings = &instance->settings;
     bool loaded = lc_settings_load(settings);
     lc_log_add_listener(settings->log);
-    if (!loaded || !lc_settings_prepare_findings(settings) || !lc_journals_prepare(settings))
+    if (!loaded || !lc_outputs_prepare(settings))
         return VK_ERROR_INITIALIZATION_FAILED;
 
     bool offered[LC_VK_EXTENSION_COUNT];

@@ -1,13 +1,9 @@
 #include "icd/wsi/frame.h"
 
-#include "base/directory.h"
 #include "base/util.h"
 #include "device/surface/surface.h"
 
-#include <errno.h>
-#include <limits.h>
 #include <png.h>
-#include <stdio.h>
 #include <string.h>
 
 /* Saving holds up the queue, so speed counts for more than size. */
@@ -71,11 +67,20 @@ static void ignore_png_warning(png_structp png, const char *message)
 {
 }
 
-static bool encode(png_structp png, png_infop info, const struct lc_frame *frame, FILE *file)
+static void add_bytes(png_structp png, png_bytep bytes, size_t size_B)
+{
+    lc_text_add_bytes(png_get_io_ptr(png), (const char *)bytes, size_B);
+}
+
+static void flush_nothing(png_structp png)
+{
+}
+
+static bool encode(png_structp png, png_infop info, const struct lc_frame *frame, struct lc_text *file)
 {
     if (setjmp(png_jmpbuf(png)))
         return false;
-    png_init_io(png, file);
+    png_set_write_fn(png, file, add_bytes, flush_nothing);
     png_set_compression_level(png, COMPRESSION_LEVEL);
     png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_SUB);
     png_set_IHDR(png, info, frame->extent_px.width, frame->extent_px.height, 8, PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
@@ -89,31 +94,11 @@ static bool encode(png_structp png, png_infop info, const struct lc_frame *frame
     return true;
 }
 
-static bool write_png(const struct lc_frame *frame, const char *path)
+bool lc_frame_encode(const struct lc_frame *frame, struct lc_text *file)
 {
-    FILE *file = fopen(path, "wbe");
-    if (!file)
-        return false;
     png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, abandon_png, ignore_png_warning);
     png_infop info = png_create_info_struct(png);
     bool encoded = info && encode(png, info, frame, file);
     png_destroy_write_struct(&png, &info);
-    return fclose(file) == 0 && encoded;
-}
-
-bool lc_frame_save(const struct lc_frame *frame, const char *dir)
-{
-    static atomic_uint frame_count;
-    uint32_t number = atomic_fetch_add(&frame_count, 1) + 1;
-
-    /* A frame gets its name only when it is whole. */
-    char path[PATH_MAX + 32], partial_path[PATH_MAX + 32];
-    snprintf(path, sizeof path, "%s/frame-%06u.png", dir, number);
-    snprintf(partial_path, sizeof partial_path, "%s/.frame-%06u.part", dir, number);
-    if (lc_directory_prepare(dir, ACCESSPERMS) && write_png(frame, partial_path) && rename(partial_path, path) == 0)
-        return true;
-    int error = errno;
-    remove(partial_path);
-    errno = error;
-    return false;
+    return encoded && !file->failed;
 }

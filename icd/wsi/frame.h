@@ -1,6 +1,7 @@
 /* A presented image, in the one form that both windows and PNG files are fed from. */
 #pragma once
 
+#include "base/text.h"
 #include "sampler/format/image.h"
 
 /* Opaque pixels, as 0xffRRGGBB, in rows without padding. */
@@ -12,5 +13,5 @@ struct lc_frame {
 /* `image` has the frame's extent, and four channels of 8 bits. */
 void lc_frame_read(struct lc_frame *frame, const struct lc_image *image);
 
-/* Writes the process's next frame-NNNNNN.png in `dir`, which is created if need be. False: errno says why. */
-bool lc_frame_save(const struct lc_frame *frame, const char *dir);
+/* Adds the bytes of a PNG file. False: memory has run out. */
+bool lc_frame_encode(const struct lc_frame *frame, struct lc_text *file);

@@ -2,6 +2,7 @@ wsi_sources = files(
   'bind.c',
   'frame.c',
   'present.c',
+  'saving.c',
   'surface.c',
   'swapchain.c',
   'x11.c',

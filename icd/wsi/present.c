@@ -8,9 +8,6 @@
 #include "icd/sync/semaphore.h"
 #include "icd/wsi/swapchain.h"
 
-#include <errno.h>
-#include <string.h>
-
 enum { NS_PER_S = 1000000000 };
 
 static VkResult status_of(struct lc_vk_swapchain *swapchain)
@@ -96,27 +93,17 @@ VkResult lc_vkAcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageInfo
     return lc_vkAcquireNextImageKHR(device, info->swapchain, info->timeout, info->semaphore, info->fence, index);
 }
 
-/* A full disk would fail every frame, so only the first of a run of failures is reported. */
-static void save_frame(struct lc_vk_swapchain *swapchain, const char *dir)
+static void show(struct lc_vk_swapchain_image *image)
 {
-    bool saved = lc_frame_save(&swapchain->frame, dir);
-    if (!saved && !swapchain->saving_failed)
-        lc_log_error("cannot save frames in %s: %s", dir, strerror(errno));
-    swapchain->saving_failed = !saved;
-}
-
-static void show(struct lc_vk_swapchain *swapchain, const struct lc_image *image)
-{
-    const char *frames_dir = swapchain->device->core.settings.frames_dir;
-    bool has_window = swapchain->painter.window.connection;
-    if (!has_window && !*frames_dir)
+    struct lc_vk_swapchain *swapchain = image->swapchain;
+    bool has_window = swapchain->painter.window.connection && swapchain->status >= 0;
+    if (!has_window && !lc_owed_frame_is_due(&image->owed))
         return;
     pthread_mutex_lock(&swapchain->output_mutex);
-    lc_frame_read(&swapchain->frame, image);
+    lc_frame_read(&swapchain->frame, &lc_vk_image(image->image)->core);
     if (has_window)
         atomic_store(&swapchain->status, lc_x11_paint(&swapchain->painter, &swapchain->frame));
-    if (*frames_dir)
-        save_frame(swapchain, frames_dir);
+    lc_owed_frame_save(&image->owed, &swapchain->frame);
     pthread_mutex_unlock(&swapchain->output_mutex);
 }
 
@@ -125,8 +112,10 @@ static void show_and_free(void *data)
 {
     struct lc_vk_swapchain_image *image = data;
     struct lc_lap lap = lc_lap_start(image->swapchain->device->core.stopwatch, LC_ACTIVITY_PRESENT, NULL);
-    if (status_of(image->swapchain) >= 0)
-        show(image->swapchain, &lc_vk_image(image->image)->core);
+    if (status_of(image->swapchain) == VK_ERROR_DEVICE_LOST)
+        lc_owed_frame_lose(&image->owed);
+    else
+        show(image);
     lc_lap_stop(&lap);
     lc_sync_signal(&image->swapchain->device->core.sync, (struct lc_sync_point){&image->shown, image->shown.value + 1});
     set_state(image, LC_VK_IMAGE_FREE);
@@ -139,12 +128,28 @@ static struct lc_vk_swapchain_image *presented_image(const VkPresentInfoKHR *inf
     return info->pImageIndices[index] < swapchain->image_count ? &swapchain->images[info->pImageIndices[index]] : NULL;
 }
 
-static void set_states(const VkPresentInfoKHR *info, enum lc_vk_swapchain_image_state state)
+/* Frames are numbered here, in the order of the calls, which the queues need not keep. */
+static void queue_images(const VkPresentInfoKHR *info)
 {
     for (uint32_t i = 0; i < info->swapchainCount; i++) {
         struct lc_vk_swapchain_image *image = presented_image(info, i);
-        if (image)
-            set_state(image, state);
+        if (!image)
+            continue;
+        const struct lc_device *device = &image->swapchain->device->core;
+        set_state(image, LC_VK_IMAGE_QUEUED);
+        if (status_of(image->swapchain) >= 0)
+            lc_owed_frame_begin(&image->owed, &device->settings, device->schedule);
+    }
+}
+
+static void take_images_back(const VkPresentInfoKHR *info)
+{
+    for (uint32_t i = info->swapchainCount; i-- > 0;) {
+        struct lc_vk_swapchain_image *image = presented_image(info, i);
+        if (!image)
+            continue;
+        lc_owed_frame_cancel(&image->owed);
+        set_state(image, LC_VK_IMAGE_ACQUIRED);
     }
 }
 
@@ -180,10 +185,10 @@ static VkResult worse_result(VkResult a, VkResult b)
 
 VkResult lc_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info)
 {
-    set_states(info, LC_VK_IMAGE_QUEUED);
+    queue_images(info);
     VkResult submitted = lc_vk_submit(queue, describe_present, info, info->swapchainCount, VK_NULL_HANDLE);
     if (submitted != VK_SUCCESS)
-        set_states(info, LC_VK_IMAGE_ACQUIRED);
+        take_images_back(info);
     VkResult overall = submitted;
     for (uint32_t i = 0; i < info->swapchainCount; i++) {
         struct lc_vk_swapchain *swapchain = lc_vk_swapchain(info->pSwapchains[i]);

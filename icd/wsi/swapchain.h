@@ -3,6 +3,7 @@
 
 #include "device/runtime/sync.h"
 #include "icd/core/object.h"
+#include "icd/wsi/saving.h"
 #include "icd/wsi/x11.h"
 
 #include <pthread.h>
@@ -15,6 +16,7 @@ struct lc_vk_swapchain_image {
     VkDeviceMemory memory;
     enum lc_vk_swapchain_image_state state;
     struct lc_timeline shown; /* counts presents; it tells the checker what an acquire comes after */
+    struct lc_owed_frame owed;
 };
 
 struct lc_vk_swapchain {
@@ -26,7 +28,6 @@ struct lc_vk_swapchain {
     pthread_mutex_t output_mutex;
     struct lc_frame frame;
     struct lc_x11_painter painter; /* a headless swapchain's has no connection */
-    bool saving_failed;
 
     /* What showing the last frame gave, which later calls report. */
     _Atomic VkResult status;

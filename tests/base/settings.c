@@ -65,6 +65,39 @@ Test(settings, path_keeps_its_case_and_becomes_absolute)
     cr_expect_str_eq(settings.frames_dir, "/Out");
 }
 
+Test(settings, path_may_start_at_home_or_be_turned_off)
+{
+    setenv("HOME", "/home/me", 1);
+    cr_assert(chdir("/usr") == 0);
+    static const char *const cases[][2] = {
+        {"~/out", "/home/me/out"}, {"a/~/b", "/usr/a/~/b"}, {"0", ""}, {" OFF", ""}, {"no", ""}, {"False", ""},
+        {"./off", "/usr/./off"},
+    };
+    for (size_t i = 0; i < LC_COUNT(cases); i++) {
+        cr_expect(load_with("LACUNA_FRAMES", cases[i][0]) && strcmp(settings.frames_dir, cases[i][1]) == 0, "%s",
+                  cases[i][0]);
+        cr_expect(load_with("LACUNA_CACHE", cases[i][0]) && strcmp(settings.cache_dir, cases[i][1]) == 0, "%s",
+                  cases[i][0]);
+    }
+    unsetenv("HOME");
+    cr_expect_not(load_with("LACUNA_FRAMES", "~/out"));
+}
+
+Test(settings, placeholders_are_replaced_once_and_other_braces_stay)
+{
+    setenv("ROOT", "/var", 1);
+    setenv("NAME", "{program}", 1);
+    cr_assert(chdir("/usr") == 0);
+    static const char *const cases[][2] = {
+        {"{program}-{env:NAME}{env:UNSET}.json", "/usr/game-{program}.json"},
+        {"{env:ROOT}/{other}/{env:", "/var/{other}/{env:"},
+    };
+    for (size_t i = 0; i < LC_COUNT(cases); i++) {
+        cr_assert(load_with("LACUNA_TRACE", cases[i][0]) && lc_path_expand(settings.trace_file, "game"));
+        cr_expect_str_eq(settings.trace_file, cases[i][1]);
+    }
+}
+
 Test(settings, bad_values_fail)
 {
     static char long_path[PATH_MAX + 1];

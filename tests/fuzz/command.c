@@ -1,16 +1,16 @@
 /* The `lacuna` command, with a program that leaves the input in each file that the command reads afterwards: the
- * statistics, the trace and the marks of errors. The linker puts the two wrappers in place of the real functions. */
-#include "base/settings.h"
+ * statistics and the trace. The linker puts the two wrappers in place of the real functions. */
+#include "base/output/run.h"
 #include "tests/fuzz/fuzz.h"
-#include "tools/commands.h"
 #include "tools/options.h"
+#include "tools/process.h"
 
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-int run_program(char **program) __asm__("__wrap_lc_process_run");
-bool prepare_environment(void) __asm__("__wrap_lc_environment_prepare");
+struct lc_ending run_program(char **program, struct lc_streams streams) __asm__("__wrap_lc_process_run");
+bool prepare_environment(const char *program) __asm__("__wrap_lc_environment_prepare");
 
 static struct {
     const uint8_t *data;
@@ -18,17 +18,16 @@ static struct {
     const char *mode; /* "a": after what the command has written, as a writer does that is killed; "w": in its place */
 } written;
 
-int run_program(char **program)
+struct lc_ending run_program(char **program, struct lc_streams streams)
 {
-    const char *paths[] = {lc_command_settings()->stats_file, lc_command_settings()->trace_file,
-                           getenv(LC_ERROR_MARKS_VARIABLE)};
+    const char *paths[] = {lc_command_settings()->stats_file, lc_command_settings()->trace_file};
     for (size_t i = 0; i < LC_COUNT(paths); i++)
-        if (paths[i] && *paths[i])
+        if (*paths[i])
             fuzz_write_file(paths[i], written.mode, written.data, written.size_B);
-    return 0;
+    return (struct lc_ending){.has_started = true};
 }
 
-bool prepare_environment(void)
+bool prepare_environment(const char *program)
 {
     return true;
 }
@@ -52,7 +51,7 @@ static size_t count_tags_in_report(const uint8_t *data, size_t size_B, const cha
     snprintf(path, sizeof path, "/proc/self/fd/%d", file);
     written = (typeof(written)){data, size_B, mode};
     int status = run_command(5, (char *[]){"lacuna", "run", "--report", path, "program", NULL});
-    FUZZ_CHECK(status == (size_B ? LC_EXIT_ERRORS_FOUND : EXIT_SUCCESS));
+    FUZZ_CHECK(status == EXIT_SUCCESS || (size_B && status == LC_EXIT_BAD_OUTPUT));
 
     size_t report_B, count = 0;
     char *report = fuzz_read_file(path, &report_B), *end = report + report_B;
@@ -72,6 +71,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_B)
     FUZZ_CHECK(count_tags_in_report(data, size_B, "w") == tag_count);
 
     int status = run_command(4, (char *[]){"lacuna", "overhead", "--rounds=2", "program", NULL});
-    FUZZ_CHECK(status == EXIT_SUCCESS || status == EXIT_FAILURE);
+    FUZZ_CHECK(status == EXIT_SUCCESS || status == EXIT_FAILURE || status == LC_EXIT_BAD_OUTPUT);
     return 0;
 }

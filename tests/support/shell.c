@@ -3,7 +3,6 @@
 #include "base/directory.h"
 #include "base/settings.h"
 
-#include <libgen.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -31,9 +30,7 @@ void scratch_leave(void)
 
 void write_file(const char *path, const char *text)
 {
-    char dir[PATH_MAX];
-    snprintf(dir, sizeof dir, "%s", path);
-    cr_assert(lc_directory_prepare(dirname(dir), ACCESSPERMS));
+    cr_assert(lc_directory_prepare_parent(path));
     FILE *file = fopen(path, "w");
     cr_assert(file && fputs(text, file) >= 0 && fclose(file) == 0, "cannot write %s", path);
 }

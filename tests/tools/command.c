@@ -28,6 +28,9 @@ Test(command, bad_usage_is_explained_and_runs_nothing)
         {"run --threads 2 --", "needs a program"},
         {"run --thread=2 touch ran", "no option --thread;"},
         {"run --frames -- touch ran", "--frames needs a value"},
+        {"run --frames --check touch ran", "--frames needs a value"},
+        {"run --report", "--report needs a value"},
+        {"run -x touch ran", "no option -x;"},
         {"run --threads", "--threads needs a value"},
         {"run --threads -1 touch ran", "--threads cannot be \"-1\": it takes a whole number"},
         {"run --log=loud touch ran", "--log cannot be \"loud\": it takes error, warning, info or debug"},
@@ -71,6 +74,35 @@ Test(command, relative_frames_dir_survives_a_change_of_directory)
     const char *program = "sh -c 'cd / && touch \"$LACUNA_FRAMES/mark\"'";
     expect_status(shell("\"$LACUNA\" run --frames 'a b/c' %s && test -e 'a b/c/mark'", program), 0);
     expect_status(shell("LACUNA_FRAMES=d \"$LACUNA\" run %s && test -e d/mark", program), 0);
+}
+
+Test(command, words_for_off_name_folders_only_in_options)
+{
+    const struct shell_result *result =
+        shell("mkdir here && cd here && LACUNA_TRACE=No LACUNA_CACHE=0 HOME=$PWD/home \"$LACUNA\" run --frames 0 "
+              "sh -c 'echo \"[$LACUNA_TRACE] $LACUNA_CACHE\"; ls' && HOME=$PWD \"$LACUNA\" run --report='~/r' ls");
+    cr_expect_str_eq(result->output, "[] off\n0\n0\nr\n");
+}
+
+Test(command, loader_settings_cannot_put_another_driver_first)
+{
+    static const char file[] = "config/vulkan/loader_settings.d/vk_loader_settings.json";
+    static const char run[] = "XDG_CONFIG_HOME=$PWD/config VK_LOADER_VENDOR_ID_FILTER=0x10de \"$LACUNA\" run "
+                              "sh -c 'echo \"[$VK_LOADER_DRIVERS_SELECT$VK_LOADER_VENDOR_ID_FILTER]\"'";
+    static const char *const cases[][2] = {
+        {"{\"settings\": {\"layers\": []}}", "[]"},
+        {"[1", "[]"},
+        {"{\"settings\": {\"additional_drivers\": [{\"path\": \"/gpu.json\"}]}}", "[lacuna_icd.json]"},
+        {"{\"settings\": {\"additional_drivers_use_exclusively\": true}}", "choose other drivers"},
+        {"{\"settings_array\": [{\"app_keys\": [\"/bin/game\"], \"device_configurations\": []}]}", "[]"},
+        {"{\"settings_array\": [{}, {\"app_keys\": [\"/bin/sh\"], \"device_configurations\": []}]}", "choose other"},
+    };
+    for (size_t i = 0; i < LC_COUNT(cases); i++) {
+        write_file(file, cases[i][0]);
+        const struct shell_result *result = shell("%s", run);
+        expect_output(result, cases[i][1]);
+        expect_status(result, *cases[i][1] == '[' ? 0 : 125);
+    }
 }
 
 Test(command, unusable_frames_dir_stops_the_run)

@@ -1,11 +1,17 @@
-executable('subject', 'subject.c', vkx_glsl.process('subject.comp'), dependencies: vkx_dep)
+executable('subject', 'subject.c', '../../examples/virtual_texture/screen.c', vkx_glsl.process('subject.comp'),
+  dependencies: vkx_dep,
+)
 
 unit_tests += {
   'tools/command': [shell_dep],
+  'tools/frames': [shell_dep, json_c],
   'tools/help': [shell_dep],
+  'tools/outputs': [shell_dep, json_c],
   'tools/overhead': [shell_dep, json_c],
   'tools/programs': [shell_dep, libpng],
   'tools/report': [shell_dep, json_c],
-  'tools/sweep': [shell_dep],
+  'tools/signals': [shell_dep, json_c],
+  'tools/sweep': [shell_dep, json_c],
   'tools/trace': [shell_dep, json_c],
+  'tools/version_1': [shell_dep, json_c],
 }

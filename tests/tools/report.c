@@ -65,6 +65,17 @@ Test(report, the_slider_goes_back_and_forth_over_100000_blocks_and_1000_steps)
                      "%s", result->output);
 }
 
+Test(report, shows_a_trace_of_version_1)
+{
+    need_browser();
+    expect_status(shell("\"$LACUNA\" run --report report.html "
+                        "sh -c 'cat \"$SOURCE/tests/tools/version_1/trace.json\" >\"$LACUNA_TRACE\"'"),
+                  0);
+    const struct shell_result *result = browse("show('facts'); byId('findings').lastChild.click(); show('block');");
+    expect_output(result, "16 blocks: 0 unbound, 0 bound, 2 touched, 14 missed\n");
+    expect_output(result, "layer 5, level 1, block (2, 2), from texel (256, 256): missed\n");
+}
+
 Test(report, says_so_if_there_was_no_device)
 {
     need_browser();

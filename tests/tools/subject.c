@@ -1,12 +1,14 @@
-/* A program whose every bind and access is known, for the tests of traces, statistics and reports. Each argument is
+/* A program whose every bind and access is known, for the tests of outputs. Each argument is
  * the name of a step. */
-#include "examples/common/vkx.h"
+#include "examples/virtual_texture/screen.h"
 
 #include "subject.comp.h"
 
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define BLOCK_B UINT64_C(65536)
 #define SPARSE_BUFFER (VK_BUFFER_CREATE_SPARSE_BINDING_BIT | VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT)
@@ -111,6 +113,38 @@ static void wait_in_vain(struct vkx *vk)
         vkx_fail("a wait for a fence that nothing signals did not time out");
 }
 
+/* A frame of one colour, whose red is $SHADE. */
+static void present_frame(struct vkx *vk)
+{
+    static struct vkx_image picture;
+    static struct screen screen;
+    if (!screen.vk) {
+        picture =
+            vkx_create_image(vk, &(struct vkx_image_info){.format = VK_FORMAT_R8G8B8A8_UNORM, .extent_px = {256, 256}});
+        const char *shade = getenv("SHADE");
+        const VkClearColorValue color = {{shade ? strtof(shade, NULL) / 255 : 0}};
+        VkCommandBuffer commands = vkx_begin(vk);
+        vkCmdClearColorImage(commands, picture.handle, VK_IMAGE_LAYOUT_GENERAL, &color, 1,
+                             &(VkImageSubresourceRange){VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1});
+        vkx_finish(vk, commands);
+        screen = screen_create(vk, &picture);
+    }
+    screen_present(&screen);
+}
+
+/* Writes a line, and waits for one. */
+static void converse(struct vkx *vk)
+{
+    puts("waiting");
+    fflush(stdout);
+    getchar();
+}
+
+static void skip_exit_handlers(struct vkx *vk)
+{
+    _exit(EXIT_SUCCESS);
+}
+
 static void be_killed(struct vkx *vk)
 {
     raise(SIGKILL);
@@ -130,7 +164,10 @@ static const struct step {
     {"image", read_sparse_image},
     {"many", bind_many_blocks},
     {"wait", wait_in_vain},
+    {"frame", present_frame},
+    {"converse", converse},
     {"kill", be_killed},
+    {"_exit", skip_exit_handlers},
     {"exit", exit_at_once},
 };
 
@@ -146,7 +183,11 @@ static const struct step *find_step(const char *name)
 int main(int argc, char **argv)
 {
     struct vkx *vk = vkx_open(&(struct vkx_info){
-        .name = "subject", .instance_extensions = VKX_NAMES("VK_EXT_debug_utils"), .all_features = true});
+        .name = "subject",
+        .instance_extensions = VKX_NAMES("VK_EXT_debug_utils", "VK_KHR_surface", "VK_EXT_headless_surface"),
+        .device_extensions = SCREEN_DEVICE_EXTENSIONS,
+        .all_features = true,
+    });
     for (int i = 1; i < argc; i++)
         find_step(argv[i])->take(vk);
     vkx_close(vk);

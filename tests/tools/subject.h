@@ -4,8 +4,46 @@
 #include "tests/support/shell.h"
 
 #include <json.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
 
 #define SUBJECT " -- \"$BUILD/tests/tools/subject\" "
+
+static inline void set_path(const char *variable, const char *folder_variable, const char *rest)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/%s", getenv(folder_variable), rest);
+    setenv(variable, path, 1);
+}
+
+/* A suite's .init. Commands then find the subject in $S, and one whose step "race" makes an error in $R. Temporary
+ * files go to the folder "tmp". */
+static inline void enter_with_subjects(void)
+{
+    scratch_enter();
+    char temporary[PATH_MAX];
+    cr_assert(mkdir("tmp", ACCESSPERMS) == 0 && realpath("tmp", temporary));
+    setenv("TMPDIR", temporary, 1);
+    set_path("S", "BUILD", "tests/tools/subject");
+    set_path("R", "BUILD", "tests/device/check/subject");
+}
+
+/* The command succeeds, and prints just that. */
+static inline void expect_printed(const char *command, const char *expected)
+{
+    const struct shell_result *result = shell("%s", command);
+    expect_status(result, 0);
+    cr_expect_str_eq(result->output, expected, "%s\nprinted:\n%s", command, result->output);
+}
+
+static inline void expect_failure(const char *command, int status, const char *message)
+{
+    const struct shell_result *result = shell("%s", command);
+    cr_expect(result->status == status && strstr(result->output, message), "%s\ngave %d after:\n%s", command,
+              result->status, result->output);
+}
 
 static inline json_object *read_json(const char *path)
 {

@@ -1,6 +1,6 @@
-#include "tests/support/shell.h"
+#include "tests/tools/subject.h"
 
-TestSuite(sweep, .init = scratch_enter, .fini = scratch_leave);
+TestSuite(sweep, .init = enter_with_subjects, .fini = scratch_leave);
 
 #define SWEEP "TMPDIR=$PWD \"$LACUNA\" sweep "
 
@@ -30,9 +30,25 @@ Test(sweep, names_the_runs_that_fail_or_differ_and_how_to_repeat_them)
     expect_output(result, " run --check --threads 3 --quirks metadata -- sh 'my program'\n");
 }
 
+Test(sweep, compares_the_frames_of_each_process_in_whichever_order_they_start)
+{
+    write_file("program", "save() { echo $1 >\"$LACUNA_FRAMES/frame-${2}000001.png\"; }\n"
+                          "case $LACUNA_SEED in\n"
+                          "1) save b; save a p0002- ;;\n"
+                          "2) save a; save c p0002- ;;\n"
+                          "*) save a; save b p0002- ;;\n"
+                          "esac\n");
+    const struct shell_result *result = shell(SWEEP "sh program");
+    expect_output(result, "--seed 1                   ok               2, the same");
+    expect_output(result, "--seed 2                   ok               2, DIFFERENT");
+    expect_output(result, "1 of 12 runs fail");
+    expect_output(result, "no Lacuna device was created");
+}
+
 Test(sweep, stops_at_a_program_that_cannot_be_run)
 {
-    expect_status(shell(SWEEP "./absent"), 127);
+    expect_failure("$LACUNA sweep ./absent", 127, "cannot run \"./absent\"");
+    expect_printed("ls -A tmp", "");
 }
 
 Test(sweep, a_name_that_cannot_be_disabled_is_refused)

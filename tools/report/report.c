@@ -1,58 +1,59 @@
 #include "tools/report/report.h"
 
-#include "base/settings.h"
-#include "tools/options.h"
+#include "base/output/shared_file.h"
+#include "base/text.h"
 
 #include "report_page.h"
 
 #include <errno.h>
-#include <stdio.h>
 #include <string.h>
-#include <sys/file.h>
-#include <sys/stat.h>
+#include <unistd.h>
 
-static bool is_same_file(const char *first_path, const char *second_path)
+bool lc_report_accepts(int report)
 {
-    struct stat first, second;
-    return stat(first_path, &first) == 0 && stat(second_path, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
+    char head[LC_OUTPUT_HEAD_B];
+    if (!lc_output_read_head(report, head))
+        return false;
+    errno = LC_ERRNO_FOREIGN;
+    return !*head || (strstr(head, "<!DOCTYPE html>") == head && strstr(head, "<title>Lacuna report</title>"));
 }
 
 /* In JSON a "<" can only be inside a string, where it has a spelling that cannot end a script element. */
-static bool write_page(FILE *report, FILE *trace)
+static void add_escaped(struct lc_text *text, const char *bytes, size_t size_B)
 {
-    fputs(page_before_trace, report);
-    for (int letter; (letter = getc_unlocked(trace)) != EOF;) {
-        if (letter == '<')
-            fputs("\\u003c", report);
-        else
-            putc_unlocked(letter, report);
+    const char *end = bytes + size_B;
+    for (const char *tag; (tag = memchr(bytes, '<', (size_t)(end - bytes))); bytes = tag + 1) {
+        lc_text_add_bytes(text, bytes, (size_t)(tag - bytes));
+        lc_text_add(text, "\\u003c");
     }
-    fputs(page_after_trace, report);
-    return !ferror(trace) && !ferror(report);
+    lc_text_add_bytes(text, bytes, (size_t)(end - bytes));
 }
 
-bool lc_report_write(const char *path)
+static bool copy_trace(int report, int trace)
 {
-    const struct lc_settings *settings = lc_command_settings();
-    if (is_same_file(path, settings->trace_file) || is_same_file(path, settings->stats_file) ||
-        is_same_file(path, settings->findings_file)) {
-        lc_log_error("cannot write the report to %s: another output goes there", path);
-        return false;
+    char bytes[1 << 16];
+    struct lc_text escaped = {0};
+    ssize_t size_B;
+    for (off_t offset_B = 0; (size_B = pread(trace, bytes, sizeof bytes, offset_B)) > 0; offset_B += size_B) {
+        lc_text_truncate(&escaped, 0);
+        add_escaped(&escaped, bytes, (size_t)size_B);
+        if (escaped.failed || !lc_output_write(report, escaped.chars, escaped.length, -1))
+            break;
     }
-    FILE *trace = fopen(settings->trace_file, "re");
-    if (!trace) {
-        lc_log_error("cannot read the trace %s: %s", settings->trace_file, strerror(errno));
-        return false;
-    }
-    /* A child of the program may still be writing. */
-    flock(fileno(trace), LOCK_SH);
-    FILE *report = fopen(path, "we");
-    bool written = report && write_page(report, trace);
-    if (report && fclose(report) != 0)
-        written = false;
-    if (!written)
-        lc_log_error("cannot write %s: %s", path, strerror(errno));
-    fclose(trace);
+    lc_text_finish(&escaped);
+    return size_B == 0;
+}
+
+bool lc_report_write(int report, int trace)
+{
+    /* A descendant of the program may still be writing. */
+    lc_output_lock(trace);
+    bool written = ftruncate(report, 0) == 0 &&
+                   lc_output_write(report, page_before_trace, strlen(page_before_trace), -1) &&
+                   copy_trace(report, trace) && lc_output_write(report, page_after_trace, strlen(page_after_trace), -1);
+    lc_output_unlock(trace);
+    int error = errno;
+    if (!written && ftruncate(report, 0) == 0)
+        errno = error;
     return written;
 }

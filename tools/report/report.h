@@ -1,7 +1,11 @@
-/* The HTML report: a page that carries the trace, and draws it with its own script. */
+/* The HTML report: a page that carries the trace, and draws it with its own script. Both functions take open files, and
+ * set errno where they give false. */
 #pragma once
 
 #include <stdbool.h>
 
-/* From the trace that the settings name, as it is now. On failure, logs why. */
-bool lc_report_write(const char *path);
+/* Whether the file is empty, or a report. */
+bool lc_report_accepts(int report);
+
+/* From the trace as it is now. A report that cannot be written whole is left empty. */
+bool lc_report_write(int report, int trace);

@@ -131,6 +131,29 @@ HeadlessTest(present_returns_at_once_and_waits_for_its_semaphore, .breaks_rules 
     close_chain(&chain);
 }
 
+/* The first present is held back until the second, on another queue, has been saved. */
+HeadlessTest(frames_are_numbered_in_the_order_of_the_calls, .breaks_rules = true)
+{
+    struct chain chain = open_small_chain();
+    uint32_t first = chain_acquire(&chain), second = chain_acquire(&chain);
+    VkSemaphore gate = vkx_create_timeline(vk, 0), drawn = vkx_create_semaphore(vk);
+    vkx_finish(vk, chain_record(&chain, chain.images[second], 2));
+    vkx_submit(vk, chain_record(&chain, chain.images[first], 1),
+               &(struct vkx_sync){.wait = {{gate, 1}}, .signal = {{drawn}}});
+    cr_assert_eq(chain_present(&chain, first, drawn), VK_SUCCESS);
+
+    VkQueue other = vk->queue[1].handle;
+    const VkPresentInfoKHR present = {VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, .swapchainCount = 1,
+                                      .pSwapchains = &chain.handle, .pImageIndices = &second};
+    VKX_CHECK(vkQueuePresentKHR(other, &present));
+    VKX_CHECK(vkQueueWaitIdle(other));
+    VKX_CHECK(vkSignalSemaphore(vk->device,
+                                &(VkSemaphoreSignalInfo){VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, NULL, gate, 1}));
+    close_chain(&chain);
+    check_frame(1, small_px, 1);
+    check_frame(2, small_px, 2);
+}
+
 HeadlessTest(one_call_presents_to_several_swapchains)
 {
     struct chain first = open_small_chain();

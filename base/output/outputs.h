@@ -1,0 +1,8 @@
+/* The outputs of an instance. */
+#pragma once
+
+#include "base/settings.h"
+
+/* Expands their paths for this process, and opens each file once, so that a bad one is refused at the start. False:
+ * one cannot be written, which is noted as a loss. */
+bool lc_outputs_prepare(struct lc_settings *settings);
