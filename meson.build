@@ -31,6 +31,15 @@ if vk_xml == ''
   vk_xml = vulkan_loader.get_variable('prefix') / 'share/vulkan/registry/vk.xml'
 endif
 
+# The SPIR-V reader accepts the capabilities that follow from what the driver advertises.
+spirv_capabilities = custom_target(
+  input: [vk_xml, 'icd/advertised.txt'],
+  output: 'spirv_capabilities.h',
+  command: [python, '-B', files('icd/gen/spirv_capabilities.py'), '@INPUT@'],
+  depend_files: files('icd/gen/registry.py'),
+  capture: true,
+)
+
 # The layers, from the bottom. Each declares `<layer>_dep`, which brings the layers below it.
 # The libraries, the command and the manifest are declared here, so that they land at the top of the build directory.
 subdir('base')

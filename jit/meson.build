@@ -32,5 +32,6 @@ jit_sources = files(
   'shader/translate.c',
 )
 jit_deps = [memory_dep, guard_dep, vulkan_headers, spirv_tools, dependency('dl')]
-jit_lib = static_library('jit', jit_sources, ir_sources, math_sources, spirv_sources, dependencies: jit_deps)
+jit_lib = static_library('jit', jit_sources, ir_sources, math_sources, spirv_sources, spirv_capabilities,
+  dependencies: jit_deps)
 jit_dep = declare_dependency(link_with: jit_lib, link_args: '-Wl,--build-id', dependencies: jit_deps)

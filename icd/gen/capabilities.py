@@ -95,6 +95,15 @@ def _dependencies(registry: Registry, extensions: list[Interface]) -> list[tuple
     return pairs
 
 
+def _spirv_properties(registry: Registry, advertised: dict[str, bool]) -> list[str]:
+    """Designated initializers."""
+    values: dict[str, list[str]] = {}
+    for name, (member, value) in registry.spirv_properties.items():
+        if advertised.get(name):
+            values.setdefault(member, []).append(value)
+    return [f".{member} = {' | '.join(flags)}" for member, flags in values.items()]
+
+
 def generate(registry: Registry, advertised: dict[str, bool]) -> tuple[list[str], list[str]]:
     """The lines of the header and of the source."""
     extensions = [registry.extensions[name] for name in sorted(advertised) if name in registry.extensions]
@@ -105,8 +114,9 @@ def generate(registry: Registry, advertised: dict[str, bool]) -> tuple[list[str]
         registry, Flat("property", "lc_vk_properties"), "VkPhysicalDeviceProperties2", registry.versions + extensions
     )
     unknown = advertised.keys() - registry.extensions.keys() - features.declarations.keys()
+    unknown -= registry.spirv_properties.keys()
     if unknown:
-        raise SystemExit(f"vk.xml has no extension or feature called {', '.join(sorted(unknown))}")
+        raise SystemExit(f"vk.xml has no extension, feature or property of shaders called {', '.join(sorted(unknown))}")
 
     header = [
         "#include <vulkan/vulkan_core.h>",
@@ -118,6 +128,7 @@ def generate(registry: Registry, advertised: dict[str, bool]) -> tuple[list[str]
         "",
         *features.header(),
         *properties.header(),
+        f"#define LC_VK_ADVERTISED_PROPERTIES {', '.join(_spirv_properties(registry, advertised))}",
     ]
     source = [
         '#include "icd/core/capabilities.h"',

@@ -135,9 +135,10 @@ class Page:
                 text = f"`{name}`" + (f" ({note})" if note else "")
                 if name in self.registry.extensions:
                     rows.append((text, []))
-                else:
+                elif name not in self.registry.spirv_properties:
                     (rows[-1][1] if len(indent) > 1 else core).append(text)
-            yield f"### {title.removeprefix('# ')}"
+            if core or rows:
+                yield f"### {title.removeprefix('# ')}"
             if core:
                 yield textwrap.fill(f"Features: {', '.join(core)}.", 120)
             if rows:
@@ -204,7 +205,7 @@ class Page:
     def limits(self) -> dict[str, str]:
         """Those of Vulkan 1.0, of the later versions' summary structures, and of the other extensions."""
         offered = re.findall(r"^yes (VK_\w+)", self.advertised, re.MULTILINE)
-        extensions = [self.registry.extensions[name] for name in offered]
+        extensions = [self.registry.extensions[name] for name in offered if name in self.registry.extensions]
         interfaces = self.registry.versions + [extension for extension in extensions if not extension.is_in_core]
         core = self.registry.structures_extending("VkPhysicalDeviceProperties2", self.registry.versions)
         head = self.blank("VkPhysicalDeviceProperties2")

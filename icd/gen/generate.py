@@ -7,19 +7,7 @@ from pathlib import Path
 
 import capabilities
 import entry_points
-from registry import Registry
-
-
-def read_advertised(path: Path) -> dict[str, bool]:
-    advertised: dict[str, bool] = {}
-    for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), 1):
-        words = line.partition("#")[0].split()
-        if not words:
-            continue
-        if len(words) != 2 or words[0] not in ("yes", "no") or words[1] in advertised:
-            raise SystemExit(f'{path}:{number}: expected "yes" or "no", then a name that no other row has')
-        advertised[words[1]] = words[0] == "yes"
-    return advertised
+from registry import Registry, read_advertised
 
 
 def write(path: Path, lines: list[str]) -> None:

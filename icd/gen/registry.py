@@ -1,4 +1,4 @@
-"""The parts of vk.xml that the driver's tables are made from."""
+"""What the driver's tables are made from: parts of vk.xml, and the list of what is advertised."""
 
 from __future__ import annotations
 
@@ -47,6 +47,27 @@ class Interface:
     guard: str | None = None  # the macro without which Vulkan's headers leave it out
     depends: str = ""  # as holds() takes it
     is_in_core: bool = False
+
+
+@dataclass(frozen=True)
+class Enabler:
+    """A version, an extension, a feature, a Boolean property or a property's flag that allows a SPIR-V capability."""
+
+    name: str
+    requires: str  # as holds() takes it
+    property: tuple[str, str] | None  # its member and its value
+
+
+def read_advertised(path: Path) -> dict[str, bool]:
+    advertised: dict[str, bool] = {}
+    for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), 1):
+        words = line.partition("#")[0].split()
+        if not words:
+            continue
+        if len(words) != 2 or words[0] not in ("yes", "no") or words[1] in advertised:
+            raise SystemExit(f'{path}:{number}: expected "yes" or "no", then a name that no other row has')
+        advertised[words[1]] = words[0] == "yes"
+    return advertised
 
 
 def _for_vulkan(elements: list[ET.Element], attribute: str = "api") -> Iterator[ET.Element]:
@@ -131,6 +152,15 @@ def _extension(element: ET.Element, guards: dict[str, str]) -> Interface:
     )
 
 
+def _enabler(element: ET.Element) -> Enabler:
+    requires = element.get("requires", "")
+    if "property" in element.attrib:
+        member, value = element.attrib["member"], element.attrib["value"]
+        return Enabler(member if value == "VK_TRUE" else value, requires, (member, value))
+    name = element.get("feature") or element.get("extension") or element.attrib["version"].replace("_API_", "_")
+    return Enabler(name, requires, None)
+
+
 class Registry:
     def __init__(self, path: Path) -> None:
         root = ET.parse(path).getroot()
@@ -149,6 +179,13 @@ class Registry:
         self.extensions = {
             item.attrib["name"]: _extension(item, guards)
             for item in _for_vulkan(root.findall("extensions/extension"), "supported")
+        }
+        self.spirv_capabilities = {
+            item.attrib["name"]: [_enabler(enable) for enable in item.findall("enable")]
+            for item in root.findall("spirvcapabilities/spirvcapability")
+        }
+        self.spirv_properties = {
+            item.name: item.property for items in self.spirv_capabilities.values() for item in items if item.property
         }
 
     def resolve(self, name: str) -> str:

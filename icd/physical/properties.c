@@ -107,20 +107,11 @@ static const struct lc_vk_properties constant_properties = {
     .minSubgroupSize = SUBGROUP_SIZE,
     .maxSubgroupSize = SUBGROUP_SIZE,
     .subgroupSupportedStages = LC_VK_STAGES,
-    .subgroupSupportedOperations = VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
-                                   VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
-                                   VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
-                                   VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT,
     .subgroupQuadOperationsInAllStages = true,
     .requiredSubgroupSizeStages = LC_VK_STAGES,
     .denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
     .roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
-    .shaderSignedZeroInfNanPreserveFloat16 = true,
-    .shaderSignedZeroInfNanPreserveFloat32 = true,
-    .shaderSignedZeroInfNanPreserveFloat64 = true,
-    .shaderRoundingModeRTEFloat16 = true,
-    .shaderRoundingModeRTEFloat32 = true,
-    .shaderRoundingModeRTEFloat64 = true,
+    LC_VK_ADVERTISED_PROPERTIES,
     .graphicsPipelineLibraryFastLinking = true,
     .graphicsPipelineLibraryIndependentInterpolationDecoration = true,
     .maxComputeSharedMemorySize = LC_MAX_SHARED_B,
