@@ -25,25 +25,7 @@ static bool is_image_effect(lc_value instr)
 static bool is_blind_sum(lc_value instr)
 {
     return accesses_buffer(instr) && code_of(instr).id == LC_INTRINSIC_ATOMIC &&
-           code_of(instr).variant == LC_ATOMIC_ADD && instr->result_types[0] == LC_I32 && !instr->results[0]->live;
-}
-
-/* With this, a workgroup could wait for a sum that an earlier one on its own thread has left pending. */
-static bool may_poll(lc_value instr)
-{
-    if (is_image_effect(instr))
-        return instr->results[0]->live;
-    return accesses_buffer(instr) && instr->result_count && instr->results[0]->live &&
-           (code_of(instr).id == LC_INTRINSIC_ATOMIC || instr->flags & LC_ACCESS_VOLATILE);
-}
-
-/* Whether `instr` could read an earlier sum, overwrite it, or tell another thread that it has been made. */
-static bool needs_earlier_sums(lc_value instr)
-{
-    bool reads_input = code_of(instr).id == LC_INTRINSIC_LOAD && !(instr->flags & LC_ACCESS_ALIASED) &&
-                       instr->flags & (LC_ACCESS_CONSTANT | LC_ACCESS_READ_ONLY);
-    return instr->op == LC_OP_FENCE || is_image_effect(instr) ||
-           (accesses_buffer(instr) && !is_blind_sum(instr) && !reads_input);
+           code_of(instr).variant == LC_ATOMIC_ADD && instr->result_types[0] == LC_I32 && !instr->live;
 }
 
 /* The first instruction that may run after `instr`. */
@@ -54,6 +36,26 @@ static uint32_t earliest_successor(lc_value instr)
         if (around->kind == LC_OP_LOOP)
             index = around->open->index;
     return index;
+}
+
+/* With this, a workgroup could wait for a sum that an earlier one on its own thread has left pending. An instruction is
+ * live if any of its results is used. A fence in a loop makes even plain loads look again. */
+static bool may_poll(lc_value instr)
+{
+    if (instr->op == LC_OP_FENCE)
+        return earliest_successor(instr) < instr->index;
+    bool sees_others =
+        accesses_buffer(instr) && (code_of(instr).id == LC_INTRINSIC_ATOMIC || instr->flags & LC_ACCESS_VOLATILE);
+    return instr->live && (sees_others || is_image_effect(instr));
+}
+
+/* Whether `instr` could read an earlier sum, overwrite it, or tell another thread that it has been made. */
+static bool needs_earlier_sums(lc_value instr)
+{
+    bool reads_input = code_of(instr).id == LC_INTRINSIC_LOAD && !(instr->flags & LC_ACCESS_ALIASED) &&
+                       instr->flags & (LC_ACCESS_CONSTANT | LC_ACCESS_READ_ONLY);
+    return instr->op == LC_OP_FENCE || is_image_effect(instr) ||
+           (accesses_buffer(instr) && !is_blind_sum(instr) && !reads_input);
 }
 
 bool lc_defer_sums(struct lc_function *function)

@@ -239,6 +239,8 @@ static void read_image_operands(struct spirv_reader *r, struct request *q, uint3
 static bool is_shared_image(struct spirv_reader *r)
 {
     const struct spirv_instruction *origin = spirv_id(r, spirv_word(r, IMAGE))->definition;
+    while (origin->opcode == SpvOpCopyObject)
+        origin = spirv_id(r, origin->operands[0])->definition;
     if (origin->opcode != SpvOpLoad)
         return false;
     const struct spirv_value *source = spirv_id(r, origin->operands[0])->value;

@@ -71,3 +71,42 @@ DriverTest(sums, a_workgroup_can_wait_for_an_earlier_one)
         }), .bindings = {VKX_STORAGE_BUFFER(in.handle), VKX_STORAGE_BUFFER(out.handle)}, .groups = {GROUPS}});
     test_check_words(out.data, &(uint32_t){COUNT}, 1, "the count");
 }
+
+/* `seen` is the count, in the last component of what is read. A workgroup that waits in vain gives up. */
+DriverTest(sums, a_workgroup_can_wait_in_any_way)
+{
+    static const struct {
+        const char *declaration, *seen;
+    } ways[] = {
+        {"layout(binding = 0) coherent buffer Same { uvec4 all; };", "last(all)"},
+        {"layout(binding = 0) volatile readonly buffer Same { uvec4 all; };", "last(all)"},
+        {"layout(binding = 0) buffer Same { uvec4 all; };", "after_fence(all)"},
+        {"layout(binding = 2, rgba32ui) coherent uniform uimageBuffer texels;", "imageLoad(texels, 0).w"},
+    };
+    test_reopen(VKX_NAMES("LACUNA_THREADS=1"));
+    for (size_t i = 0; i < LC_COUNT(ways); i++) {
+        struct vkx_buffer out = test_buffer(NULL, sizeof(uint32_t[4]));
+        struct vkx_binding texels = {.type = VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER};
+        VkBufferViewCreateInfo view = {VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO, .buffer = out.handle,
+                                       .format = VK_FORMAT_R32G32B32A32_UINT, .range = VK_WHOLE_SIZE};
+        VKX_CHECK(vkCreateBufferView(vk->device, &view, NULL, &texels.buffer_view));
+        VKX_OWN(vk, BUFFER_VIEW, texels.buffer_view);
+        test_compute(&(struct test_compute_info) {
+            test_text(GLSL(
+                layout(local_size_x = 64) in;
+                layout(binding = 1) buffer Out { uint bins[]; };
+                %s
+                uint last(uvec4 words) { return words.w; }
+                uint after_fence(uvec4 words) { memoryBarrierBuffer(); return words.w; }
+                void main() {
+                    for (uint tries = 0; %s < 64 * gl_WorkGroupID.x; tries++)
+                        if (tries == 1000)
+                            return;
+                    atomicAdd(bins[3], 1);
+                }), ways[i].declaration, ways[i].seen),
+            .bindings = {VKX_STORAGE_BUFFER(out.handle), VKX_STORAGE_BUFFER(out.handle), texels},
+            .groups = {GROUPS}
+        });
+        cr_expect_eq(((uint32_t *)out.data)[3], COUNT, "%s", ways[i].declaration);
+    }
+}
