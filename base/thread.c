@@ -33,6 +33,12 @@ bool lc_thread_create(pthread_t *thread, const char *name, size_t stack_B, void 
     return created;
 }
 
+bool lc_thread_call(const char *name, size_t stack_B, void *(*run)(void *data), void *data)
+{
+    pthread_t thread;
+    return lc_thread_create(&thread, name, stack_B, run, data) && pthread_join(thread, NULL) == 0;
+}
+
 /* A policy that the main thread and the caller do not share, or that is not to be inherited, is one thread's own. */
 struct lc_placement lc_process_placement(void)
 {

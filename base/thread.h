@@ -8,6 +8,9 @@
 /* As pthread_create(), but the program's asynchronous signals never go to the thread. */
 bool lc_thread_create(pthread_t *thread, const char *name, size_t stack_B, void *(*run)(void *data), void *data);
 
+/* Calls run(data) on such a thread, and waits for its end. False if none could be started. */
+bool lc_thread_call(const char *name, size_t stack_B, void *(*run)(void *data), void *data);
+
 /* Where and how threads are scheduled. */
 struct lc_placement {
     struct lc_cpu_set cpus;

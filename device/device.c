@@ -62,6 +62,7 @@ static bool init_runtime(struct lc_device *device)
         .hole_page = hole_page(settings),
         .directory = runtime->directory,
         .routines = runtime->routines,
+        .sync = &device->sync,
         .watcher = idle_watcher(device, runtime->options),
         .fast_paths = runtime->options->fast_paths,
     };

@@ -19,6 +19,7 @@ void lc_executor_finish(struct lc_executor *executor)
 {
     if (executor->raster)
         lc_raster_destroy(executor->raster);
+    lc_thread_context_finish(&executor->runner.context);
 }
 
 void lc_executor_wait(struct lc_executor *executor, struct lc_sync_point point)

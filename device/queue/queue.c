@@ -49,7 +49,7 @@ void lc_queue_destroy(struct lc_queue *queue)
         pthread_mutex_lock(&queue->mutex);
         pthread_cond_signal(&queue->changed);
         pthread_mutex_unlock(&queue->mutex);
-        pthread_join(queue->thread, NULL);
+        lc_thread_join(queue->thread);
     }
     free(queue);
 }

@@ -71,7 +71,7 @@ void lc_pool_destroy(struct lc_pool *pool)
     pthread_cond_broadcast(&pool->announced);
     pthread_mutex_unlock(&pool->mutex);
     for (uint32_t i = 0; i < pool->started; i++)
-        pthread_join(pool->helpers[i].thread, NULL);
+        lc_thread_join(pool->helpers[i].thread);
     free(pool);
 }
 
@@ -140,6 +140,7 @@ static void run_helper(void *data)
             await_announcement(pool);
     }
     pthread_mutex_unlock(&pool->mutex);
+    lc_thread_context_finish(&context);
 }
 
 static void start_helpers(struct lc_pool *pool, uint32_t wanted)

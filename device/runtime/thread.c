@@ -1,5 +1,7 @@
 #include "device/runtime/thread.h"
 
+#include "memory/mapping.h"
+
 #include <stdlib.h>
 
 struct start {
@@ -7,13 +9,13 @@ struct start {
     void *data;
 };
 
+/* The thread frees nothing: the C library would reserve a heap for it, many times larger than its stack. */
 static void *enter(void *argument)
 {
-    struct start start = *(struct start *)argument;
-    free(argument);
+    struct start *start = argument;
     lc_cpu_set_float_mode(); /* a new thread inherits whatever mode the program had set */
-    start.run(start.data);
-    return NULL;
+    start->run(start->data);
+    return start;
 }
 
 bool lc_thread_start(pthread_t *thread, const char *name, const struct lc_placement *placement, void (*run)(void *data),
@@ -31,6 +33,27 @@ bool lc_thread_start(pthread_t *thread, const char *name, const struct lc_placem
     return started;
 }
 
+void lc_thread_join(pthread_t thread)
+{
+    void *start = NULL;
+    pthread_join(thread, &start);
+    free(start);
+}
+
+/* It only grows. Like a stack, it costs memory where it is touched. */
+static void *reserve_private_memory(struct lc_private_memory *memory, uint64_t size_B)
+{
+    if (size_B <= memory->size_B || memory->was_refused)
+        return memory->bytes;
+    lc_mapping_destroy(memory->bytes, memory->size_B);
+    memory->bytes = lc_mapping_create(size_B);
+    memory->size_B = size_B;
+    memory->was_refused = !memory->bytes;
+    if (memory->was_refused)
+        lc_lose_device(memory->owner, "there is no memory for a shader's private variables");
+    return memory->bytes;
+}
+
 void lc_thread_context_init(struct lc_thread_context *context, const struct lc_context_model *model)
 {
     *context = (struct lc_thread_context){
@@ -41,6 +64,12 @@ void lc_thread_context_init(struct lc_thread_context *context, const struct lc_c
         .count = lc_page_table_count,
         .directory = model->directory,
         .fast_paths = model->fast_paths,
+        .private_memory = {reserve_private_memory, .owner = model->sync},
     };
     lc_routine_library_attach(model->routines, context);
+}
+
+void lc_thread_context_finish(struct lc_thread_context *context)
+{
+    lc_mapping_destroy(context->private_memory.bytes, context->private_memory.size_B);
 }

@@ -1,5 +1,6 @@
 #include "device/trace/recorder.h"
 
+#include "base/fork.h"
 #include "device/runtime/sync.h"
 #include "device/trace/stats.h"
 #include "device/trace/trace.h"
@@ -23,6 +24,18 @@ static pthread_mutex_t attached_mutex = PTHREAD_MUTEX_INITIALIZER;
 
 /* The time of this thread's laps that have stopped. With it, a lap's own time leaves out the laps inside it. */
 static _Thread_local uint64_t counted_ns;
+
+static void lock_attached(struct lc_fork_delay *delay)
+{
+    lc_delay_forks(delay);
+    pthread_mutex_lock(&attached_mutex);
+}
+
+static void unlock_attached(struct lc_fork_delay *delay)
+{
+    pthread_mutex_unlock(&attached_mutex);
+    lc_allow_forks(delay);
+}
 
 static struct recorder *enter(void *data)
 {
@@ -127,9 +140,10 @@ struct lc_stopwatch *lc_recorder_create(const struct lc_settings *settings, cons
     *recorder = (struct recorder){{start_lap, stop_lap, add_divisible}, PTHREAD_MUTEX_INITIALIZER, .process = getpid()};
     lc_trace_init(&recorder->trace, settings, heap);
     lc_stats_init(&recorder->stats, settings);
-    pthread_mutex_lock(&attached_mutex);
+    struct lc_fork_delay delay;
+    lock_attached(&delay);
     LIST_INSERT_HEAD(&attached, recorder, in_attached);
-    pthread_mutex_unlock(&attached_mutex);
+    unlock_attached(&delay);
 
     if (checker) {
         lc_checker_observe(checker, &(struct lc_observer){recorder, resource_described, resource_destroyed, batch_begun,
@@ -143,9 +157,10 @@ void lc_recorder_destroy(struct lc_stopwatch *stopwatch)
     struct recorder *recorder = (struct recorder *)stopwatch;
     if (!recorder)
         return;
-    pthread_mutex_lock(&attached_mutex);
+    struct lc_fork_delay delay;
+    lock_attached(&delay);
     LIST_REMOVE(recorder, in_attached);
-    pthread_mutex_unlock(&attached_mutex);
+    unlock_attached(&delay);
     lc_stats_finish(&recorder->stats);
     lc_trace_finish(&recorder->trace);
     free(recorder);
@@ -155,13 +170,13 @@ void lc_recorder_destroy(struct lc_stopwatch *stopwatch)
  * after the destructors that have none, which may still wait for work. */
 __attribute__((destructor(200))) static void write_stats_at_exit(void)
 {
-    if (pthread_mutex_trylock(&attached_mutex) != 0)
-        return;
+    struct lc_fork_delay delay;
+    lock_attached(&delay);
     for (struct recorder *recorder = LIST_FIRST(&attached); recorder; recorder = LIST_NEXT(recorder, in_attached)) {
         if (recorder->process == getpid()) {
             lc_stats_finish(&enter(recorder)->stats);
             leave(recorder);
         }
     }
-    pthread_mutex_unlock(&attached_mutex);
+    unlock_attached(&delay);
 }

@@ -219,7 +219,7 @@ void vkx_destroy(struct vkx *vk, void *handle)
 
 void vkx_close(struct vkx *vk)
 {
-    if (vk->device)
+    if (vk->device && !vk->is_lost)
         VKX_CHECK(vkDeviceWaitIdle(vk->device));
     while (vk->owned)
         destroy_owned(vk, &vk->owned);

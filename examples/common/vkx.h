@@ -82,6 +82,7 @@ struct vkx {
     struct vkx_features supported;
 
     VkDevice device;
+    bool is_lost; /* set by a program that has seen that, so that closing does not report it */
     struct vkx_queue queues[VKX_MAX_QUEUES]; /* every queue of every family, in order */
     uint32_t queue_count;
     const struct vkx_queue *queue; /* the first with graphics and compute */

@@ -1,5 +1,6 @@
 #include "icd/wsi/xcb.h"
 
+#include "base/fork.h"
 #include "base/log.h"
 
 #include <dlfcn.h>
@@ -11,9 +12,18 @@ static struct lc_xcb_shm shm;
 static bool has_xcb;
 static __typeof__(XGetXCBConnection) *get_connection;
 
+static void *try_library(const char *name)
+{
+    struct lc_fork_delay delay;
+    lc_delay_forks(&delay);
+    void *library = dlopen(name, RTLD_NOW | RTLD_LOCAL);
+    lc_allow_forks(&delay);
+    return library;
+}
+
 static void *open_library(const char *name)
 {
-    void *library = dlopen(name, RTLD_NOW | RTLD_LOCAL);
+    void *library = try_library(name);
     if (!library)
         lc_log_error("cannot present to an X window: %s", dlerror());
     return library;
@@ -27,7 +37,7 @@ static void load_xcb(void)
     if (library) {
         LC_XCB_FUNCTIONS(LOAD)
     }
-    library = dlopen("libxcb-shm.so.0", RTLD_NOW | RTLD_LOCAL);
+    library = try_library("libxcb-shm.so.0");
 #define LOAD_SHM(name) shm.name = dlsym(library, "xcb_" #name);
     if (library) {
         LC_XCB_SHM_SYMBOLS(LOAD_SHM)

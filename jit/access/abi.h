@@ -10,7 +10,7 @@ enum {
     LC_MAX_PUSH_CONSTANTS_B = 256,
     LC_STREAM_AHEAD_B = 1024, /* how far ahead of a compute shader its streams are prefetched */
     /* A thread that runs generated code has a stack of this size, committed as it is touched. */
-    LC_THREAD_STACK_B = 96 << 20,
+    LC_THREAD_STACK_B = 8 << 20,
 };
 
 /* A descriptor of any type. It holds no pointer, so its bytes mean the same wherever they are copied, and the same
@@ -112,6 +112,16 @@ struct lc_pending_sums {
     } entries[LC_PENDING_SUM_COUNT];
 };
 
+/* Where a function keeps the arrays, and the values of waiting subgroups, that are too large for the stack. */
+struct lc_private_memory {
+    /* Gives undefined bytes, aligned to a page, until the next call. NULL: there are none, and the device is lost. The
+     * function then returns at once, and writes no output. */
+    void *(*reserve)(struct lc_private_memory *memory, uint64_t size_B);
+    void *owner, *bytes;
+    uint64_t size_B;
+    bool was_refused;
+};
+
 /* One per thread that runs generated code; the first parameter of all of it. */
 struct lc_thread_context {
     const uint8_t *hole_page; /* what reads of an unbound page see */
@@ -123,6 +133,7 @@ struct lc_thread_context {
     void (*count)(_Atomic(uint8_t *) *entries, uint32_t lanes); /* lc_page_table_count */
     struct lc_recent_page recent_pages[LC_RECENT_PAGE_COUNT];
     struct lc_pending_sums pending_sums;
+    struct lc_private_memory private_memory;
 
     /* Image routines, by sampler/routines/routines.h: the thread's recent ones, and how to get the others. */
     const void *(*find_routine)(struct lc_thread_context *context, uint64_t view_class, uint64_t use,

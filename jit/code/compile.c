@@ -1,5 +1,8 @@
 #include "jit/code/compile.h"
 
+#include "base/fork.h"
+#include "base/thread.h"
+#include "jit/access/abi.h"
 #include "jit/code/libraries.h"
 #include "jit/ir/passes.h"
 #include "memory/mapping.h"
@@ -7,26 +10,54 @@
 #include <stdlib.h>
 #include <time.h>
 
-/* NULL: out of memory. */
-static const struct lc_function *build_function(const struct lc_code_request *request,
-                                                const struct lc_code_options *options, struct lc_arena *arena)
-{
-    jmp_buf escape;
-    arena->escape = &escape;
-    if (setjmp(escape))
-        return NULL;
-    struct lc_builder *b = lc_builder_create(arena, options);
-    request->emit(b, request->data);
-    const struct lc_function *function = lc_optimise(b->function);
-    /* Only afterwards, so that all CPU levels make the same decisions about unrolling and folding. */
-    return options->cpu->fused_multiply_add ? function : lc_optimise(lc_emulate_missing_instructions(function));
-}
+enum {
+    /* The rest of a thread's stack is for what calls a shader, and for what the shader calls. */
+    MAX_FRAME_B = LC_THREAD_STACK_B - (2 << 20),
+    /* LLVM recurses along chains of values, which are no longer than the function. */
+    LLVM_STACK_PER_INSTRUCTION_B = 512,
+    MAX_LLVM_STACK_B = 96 << 20,
+};
+
+struct job {
+    const struct lc_compiler *compiler;
+    const struct lc_code_request *request;
+    const struct lc_backend *backend;
+    struct lc_arena arena;
+    const struct lc_function *function; /* NULL: out of memory */
+    struct lc_machine_code *code;
+    struct lc_backend_error error;
+    bool compiled;
+    double build_ms, translate_ms;
+};
 
 static double thread_time_ms(void)
 {
     struct timespec now;
     clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
     return (double)now.tv_sec * 1e3 + (double)now.tv_nsec / 1e6;
+}
+
+static const struct lc_function *build_function(struct job *job)
+{
+    jmp_buf escape;
+    job->arena.escape = &escape;
+    if (setjmp(escape))
+        return NULL;
+    const struct lc_code_options *options = &job->compiler->options;
+    struct lc_builder *b = lc_builder_create(&job->arena, options);
+    job->request->emit(b, job->request->data);
+    const struct lc_function *function = lc_optimise(b->function);
+    /* Only afterwards, so that all CPU levels make the same decisions about unrolling and folding. */
+    return options->cpu->fused_multiply_add ? function : lc_optimise(lc_emulate_missing_instructions(function));
+}
+
+static void *build(void *data)
+{
+    struct job *job = data;
+    double start_ms = thread_time_ms();
+    job->function = build_function(job);
+    job->build_ms = thread_time_ms() - start_ms;
+    return NULL;
 }
 
 /* LLVM is of no more use to the process once it has run out, so it is not started when that is likely. */
@@ -36,49 +67,62 @@ static bool has_room_for_llvm(const struct lc_function *function)
     return lc_mapping_would_fit(LEAST_B + (uint64_t)function->body_count * INSTRUCTION_B);
 }
 
-static bool compile_in(struct lc_arena *arena, const struct lc_compiler *compiler,
-                       const struct lc_code_request *request, struct lc_machine_code *code)
+static void *translate(void *data)
 {
-    struct lc_stopwatch *stopwatch = compiler->stopwatch;
-    struct lc_lap lap = lc_lap_start(stopwatch, LC_ACTIVITY_LOAD_LLVM, NULL);
-    const struct lc_backend *backend = lc_load_backend();
-    lc_lap_stop(&lap);
-    if (!backend)
-        return false;
+    struct job *job = data;
     double start_ms = thread_time_ms();
-    lap = lc_lap_start(stopwatch, LC_ACTIVITY_BUILD_IR, request->name);
-    const struct lc_function *function = build_function(request, &compiler->options, arena);
-    lc_lap_stop(&lap);
-    if (function && compiler->debug & LC_DEBUG_DUMP_IR)
-        lc_print_function(stderr, request->name, function, NULL);
-
-    double built_ms = thread_time_ms();
-    struct lc_backend_request translation = {
-        .name = request->name,
-        .function = function,
-        .dump_ir = compiler->debug & LC_DEBUG_DUMP_IR,
-        .dump_asm = compiler->debug & LC_DEBUG_DUMP_ASM,
+    const struct lc_backend_request translation = {
+        .name = job->request->name,
+        .function = job->function,
+        .max_frame_B = MAX_FRAME_B,
+        .dump_ir = job->compiler->debug & LC_DEBUG_DUMP_IR,
+        .dump_asm = job->compiler->debug & LC_DEBUG_DUMP_ASM,
     };
-    struct lc_backend_error error = {"out of memory"};
-    lap = lc_lap_start(stopwatch, LC_ACTIVITY_RUN_LLVM, request->name);
-    bool compiled = function && has_room_for_llvm(function) && backend->compile(&translation, code, &error);
+    struct lc_fork_delay delay;
+    lc_delay_forks(&delay);
+    job->compiled = has_room_for_llvm(job->function) && job->backend->compile(&translation, job->code, &job->error);
+    lc_allow_forks(&delay);
+    job->translate_ms = thread_time_ms() - start_ms;
+    return NULL;
+}
+
+/* A step has a stack to itself, of at least `stack_B`, unless the process can start no more threads. */
+static void run_step(struct job *job, enum lc_activity activity, void *(*step)(void *job), uint64_t stack_B)
+{
+    struct lc_lap lap = lc_lap_start(job->compiler->stopwatch, activity, job->request->name);
+    bool has_stack = !job->request->interrupts_shader && stack_B <= LC_THREAD_STACK_B;
+    if (has_stack || !lc_thread_call("lacuna-compile", LC_MAX(stack_B, (uint64_t)LC_THREAD_STACK_B), step, job))
+        step(job);
     lc_lap_stop(&lap);
-    if (!compiled) {
-        lc_log_error("cannot compile %s code: %s", request->name, error.message);
-        return false;
+}
+
+static void compile(struct job *job)
+{
+    const char *name = job->request->name;
+    run_step(job, LC_ACTIVITY_BUILD_IR, build, 0);
+    if (job->function) {
+        if (job->compiler->debug & LC_DEBUG_DUMP_IR)
+            lc_print_function(stderr, name, job->function, NULL);
+        uint64_t stack_B = (uint64_t)job->function->body_count * LLVM_STACK_PER_INSTRUCTION_B;
+        run_step(job, LC_ACTIVITY_RUN_LLVM, translate, LC_MIN(stack_B, (uint64_t)MAX_LLVM_STACK_B));
     }
-    lc_log_debug("compiled %s: %u instructions in %.1f ms, %zu bytes by LLVM in %.1f ms", request->name,
-                 function->body_count, built_ms - start_ms, code->size_B, thread_time_ms() - built_ms);
-    return true;
+    if (job->compiled)
+        lc_log_debug("compiled %s: %u instructions in %.1f ms, %zu bytes by LLVM in %.1f ms", name,
+                     job->function->body_count, job->build_ms, job->code->size_B, job->translate_ms);
+    else
+        lc_log_error("cannot compile %s code: %s", name, job->error.message);
 }
 
 bool lc_compile_anew(const struct lc_compiler *compiler, const struct lc_code_request *request,
                      struct lc_machine_code *code)
 {
-    struct lc_arena arena = {0};
-    bool compiled = compile_in(&arena, compiler, request, code);
-    lc_arena_finish(&arena);
-    return compiled;
+    struct lc_lap lap = lc_lap_start(compiler->stopwatch, LC_ACTIVITY_LOAD_LLVM, NULL);
+    struct job job = {compiler, request, lc_load_backend(), .code = code, .error = {"out of memory"}};
+    lc_lap_stop(&lap);
+    if (job.backend)
+        compile(&job);
+    lc_arena_finish(&job.arena);
+    return job.compiled;
 }
 
 static struct lc_code_record *compile_record(const struct lc_compiler *compiler, const struct lc_code_request *request,

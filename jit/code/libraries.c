@@ -1,5 +1,6 @@
 #include "jit/code/libraries.h"
 
+#include "base/fork.h"
 #include "base/log.h"
 #include "memory/mapping.h"
 
@@ -73,7 +74,7 @@ static bool identify_file(const char *path, struct lc_hash *hash)
 }
 
 /* The back end lies beside the driver. */
-static void find_libraries(void)
+static void locate(void)
 {
     Dl_info info;
     struct link_map *self;
@@ -89,6 +90,14 @@ static void find_libraries(void)
         dl_iterate_phdr(identify_own_library, self) && identify_file(libraries.backend_path, &libraries.identity);
 }
 
+static void find_libraries(void)
+{
+    struct lc_fork_delay delay;
+    lc_delay_forks(&delay);
+    locate();
+    lc_allow_forks(&delay);
+}
+
 static void load_backend(void)
 {
     /* LLVM's constructors abort if they run out. This is room for the file and for them. */
@@ -97,7 +106,6 @@ static void load_backend(void)
         lc_log_error("cannot load the shader compiler: out of memory");
         return;
     }
-    pthread_once(&libraries.found, find_libraries);
     void *library = dlopen(libraries.backend_path, RTLD_LAZY | RTLD_LOCAL);
     const struct lc_backend *backend = library ? dlsym(library, "lc_backend") : NULL;
     if (!backend)
@@ -110,11 +118,15 @@ static void load_backend(void)
 
 const struct lc_backend *lc_load_backend(void)
 {
+    pthread_once(&libraries.found, find_libraries);
+    struct lc_fork_delay delay;
+    lc_delay_forks(&delay);
     pthread_mutex_lock(&libraries.backend_mutex);
     if (!libraries.backend)
         load_backend();
     const struct lc_backend *backend = libraries.backend;
     pthread_mutex_unlock(&libraries.backend_mutex);
+    lc_allow_forks(&delay);
     return backend;
 }
 

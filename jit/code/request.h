@@ -9,4 +9,5 @@ struct lc_code_request {
     void (*emit)(struct lc_builder *b, const void *data); /* writes the function's parameters and body */
     const void *data;
     struct lc_cache_user *cache_user; /* whose pipeline caches may have the code, and are to get it; or NULL */
+    bool interrupts_shader;           /* it is wanted by a running shader, whose frames are on the caller's stack */
 };

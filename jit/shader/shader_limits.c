@@ -5,8 +5,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-static_assert(LC_MAX_WAITING_B + (32 << 20) <= LC_THREAD_STACK_B, "private memory is on the stack, with room to spare");
-
 static bool refuse(struct lc_shader_error *error, const char *format, ...) LC_PRINTF(2, 3);
 static bool refuse(struct lc_shader_error *error, const char *format, ...)
 {

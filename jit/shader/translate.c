@@ -114,9 +114,7 @@ static void translate_on_large_stack(struct translation *t)
     t->shader->arena.allocator = NULL;
     t->shader->info = (struct lc_shader_info){0};
     *t = (struct translation){t->source, t->shader, .has_large_stack = true, .result = VK_ERROR_OUT_OF_HOST_MEMORY};
-    pthread_t thread;
-    if (lc_thread_create(&thread, "lacuna-spirv", STACK_B, translate, t))
-        pthread_join(thread, NULL);
+    lc_thread_call("lacuna-spirv", STACK_B, translate, t);
 }
 
 VkResult lc_translate_shader(const struct lc_shader_source *source, struct lc_shader *shader, bool has_large_stack)

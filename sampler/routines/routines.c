@@ -125,6 +125,7 @@ static const void *compile_routine(struct lc_routine_library *library, struct lc
 {
     struct lc_code_request request = request_routine(key);
     request.cache_user = user;
+    request.interrupts_shader = true;
     const void *routine = lc_code_get(library->code, &request);
     if (!routine)
         library->failed = true;

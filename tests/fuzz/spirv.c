@@ -139,6 +139,7 @@ static void compile(const struct lc_shader *shader, const struct lc_code_options
     struct lc_backend_request request = {
         .name = "fuzz",
         .function = lc_optimise(b->function),
+        .max_frame_B = UINT32_MAX,
         .only_verify = shader->hash.low % INPUTS_PER_MACHINE_CODE != 0,
     };
     if (!code_options->cpu->fused_multiply_add)

@@ -88,6 +88,14 @@ DriverTest(bad_shaders, the_message_names_the_instruction, .breaks_rules = true)
         cr_expect_lt(try_pipeline(shader, "main", layout), VK_SUCCESS, "%s was accepted", cases[i].body);
         test_expect_log(cases[i].named);
     }
+
+    /* What a property, a feature and an extension would have to allow. */
+    static const char *const capabilities[] = {"GroupNonUniformPartitionedNV", "RayQueryKHR", "MeshShadingNV"};
+    for (size_t i = 0; i < LC_COUNT(capabilities); i++) {
+        struct vkx_shader shader = test_assemble(test_text("OpCapability %s\n%s%s", capabilities[i], head, tail));
+        cr_expect_lt(try_pipeline(shader, "main", layout), VK_SUCCESS, "%s was accepted", capabilities[i]);
+        test_expect_log("this capability is not supported");
+    }
 }
 
 DriverTest(bad_shaders, a_missing_entry_point_is_named, .breaks_rules = true)

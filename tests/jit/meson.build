@@ -2,6 +2,7 @@ driver_tests += {
   'jit/bad_shaders': [],
   'jit/control_flow': declare_dependency(sources: files('random/generate.c', 'random/glsl.c', 'random/interpret.c')),
   'jit/limits': [base_dep],
+  'jit/private_memory': [shell_dep],
   'jit/resources': [],
   'jit/sums': [],
   'jit/workgroup': [],
@@ -15,5 +16,6 @@ unit_tests += {
   'jit/ir/arithmetic': [jit_dep],
   'jit/ir/control': [jit_dep],
   'jit/ir/verify': [jit_dep],
+  'jit/stack': [jit_dep],
 }
 subdir('spirv')

@@ -99,6 +99,12 @@ Test(guest, program_of_these_tests_is_valid)
     run_host("VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation", "plain", "");
 }
 
+Test(guest, child_that_is_forked_during_a_compile_can_use_a_device_of_its_own)
+{
+    run_host(COMPILING, "fork", "");
+    expect_status(shell(COMPILING WATCHED ON_LACUNA "host fork"), 0);
+}
+
 /* One of them is the version that the driver has, whose symbols and options are all the same. */
 Test(guest, works_beside_each_llvm_of_the_machine)
 {

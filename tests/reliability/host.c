@@ -15,6 +15,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #ifdef __x86_64__
@@ -140,6 +141,28 @@ static void exit_while_busy(const char *delay_ms)
     REQUIRE_SUCCESS(program_submit_frame(&program));
     usleep((useconds_t)strtoul(delay_ms, NULL, 10) * 1000);
     exit(0);
+}
+
+/* The queue is loading LLVM at the first fork, and compiling or drawing at the later ones. */
+static void fork_while_busy(const char *unused)
+{
+    enum { FORKS = 4, PATIENCE_S = 200 };
+    open_all(&program);
+    REQUIRE_SUCCESS(program_submit_frame(&program));
+    pid_t children[FORKS];
+    for (int i = 0; i < FORKS; i++) {
+        usleep(2000 << i);
+        if ((children[i] = fork()) == 0) {
+            alarm(PATIENCE_S);
+            _exit(program_run(&(struct program){0}) != VK_SUCCESS);
+        }
+    }
+    for (int i = 0, status; i < FORKS; i++)
+        require(children[i] > 0 && waitpid(children[i], &status, 0) > 0 && status == 0, "child %d has failed", i);
+    REQUIRE_SUCCESS(program_finish_frame(&program));
+    close_all(&program);
+    program = (struct program){0};
+    run_plainly(NULL);
 }
 
 static void print_digest(void)
@@ -320,7 +343,7 @@ int main(int count, char **arguments)
         {"plain", run_plainly},    {"reload", reload},         {"llvm", use_llvm},
         {"threads", use_threads},  {"exit", exit_while_busy},  {"atexit", draw_at_exit},
         {"float", set_float_mode}, {"signals", watch_signals}, {"ulimit", limit_address_space},
-        {"pin", pin_submitter},
+        {"fork", fork_while_busy}, {"pin", pin_submitter},
     };
     size_t habit = 0;
     while (count > 1 && habit < LC_COUNT(habits) && strcmp(habits[habit].name, arguments[1]) != 0)

@@ -55,9 +55,8 @@ void lc_run_tessellation(struct lc_front *front, struct lc_backlog *patches)
         front->counters.statistics[LC_TESS_CONTROL_PATCHES]++;
         memset(patch, 0, patch_B);
         front->job.primitives = lc_primitive_at(patches->list, patches->next);
-        front->job.memory = front->memory.data;
         front->job.patch = front->job.output = patch;
-        state->stages[LC_STAGE_TESS_CONTROL](front->context, &front->job);
+        lc_front_call(front, LC_STAGE_TESS_CONTROL);
 
         struct lc_tess_levels levels = read_levels(patch, layout);
         lc_tessellate(&mode, &levels, tessellation);
@@ -118,8 +117,7 @@ void lc_run_geometry(struct lc_front *front, struct lc_backlog *invocations)
         front->counters.statistics[LC_GEOMETRY_INVOCATIONS] +=
             LC_MIN(job->count - invocations->next, (uint32_t)LC_LANES);
         job->first_invocation = invocations->next;
-        job->memory = front->memory.data;
-        state->stages[LC_STAGE_GEOMETRY](front->context, job);
+        lc_front_call(front, LC_STAGE_GEOMETRY);
         for (uint32_t lane = 0; lane < LC_LANES; lane++)
             collect_emitted(front, job->output + lane * room_B, emitted[lane]);
     }

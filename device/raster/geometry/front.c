@@ -46,12 +46,19 @@ void lc_front_destroy(struct lc_front *front)
     lc_mapping_destroy(front, sizeof *front);
 }
 
+void lc_front_call(struct lc_front *front, enum lc_stage stage)
+{
+    front->job.memory = front->memory.data;
+    front->state->stages[stage](front->context, &front->job);
+    if (front->context->private_memory.was_refused)
+        longjmp(front->escape, 1);
+}
+
 void lc_front_shade(struct lc_front *front, enum lc_stage stage)
 {
     uint64_t size_B = front->state->linkage->outputs[stage].size_B;
     front->job.output = lc_bytes_reserve(&front->memory, (front->job.count + LC_LANES) * size_B);
-    front->job.memory = front->memory.data;
-    front->state->stages[stage](front->context, &front->job);
+    lc_front_call(front, stage);
     lc_bytes_push(&front->memory, front->job.count * size_B);
 }
 

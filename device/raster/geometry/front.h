@@ -136,6 +136,9 @@ static inline bool lc_front_has_output(const struct lc_front *front, uint32_t sl
     return front->state->linkage->last->info.outputs[slot];
 }
 
+/* Runs a stage's code on `job`. Running out of memory jumps to the escape. */
+void lc_front_call(struct lc_front *front, enum lc_stage stage);
+
 /* Runs a stage that appends `job.count` vertices to the memory. */
 void lc_front_shade(struct lc_front *front, enum lc_stage stage);
 

@@ -15,7 +15,7 @@ LLVMValueRef lc_llvm_zeros(struct lc_emitter *e)
 LLVMValueRef lc_llvm_sink(struct lc_emitter *e)
 {
     if (!e->sink)
-        e->sink = lc_llvm_stack(e, LLVMArrayType(e->i8, MAX_ACCESS_B));
+        e->sink = lc_llvm_allocate(e, LLVMArrayType(e->i8, MAX_ACCESS_B));
     return e->sink;
 }
 

@@ -13,7 +13,7 @@ static void spill_pointers(struct lc_emitter *e, const struct lc_access *access,
         vector =
             LLVMBuildSelect(b, lc_llvm_to_i1(e, access->mask), vector, lc_llvm_splat(e, otherwise(e), LC_LANES), "");
     if (!e->pointer_spill)
-        e->pointer_spill = lc_llvm_stack(e, LLVMArrayType(e->pointer, LC_LANES));
+        e->pointer_spill = lc_llvm_allocate(e, LLVMArrayType(e->pointer, LC_LANES));
     LLVMValueRef store = LLVMBuildStore(b, vector, e->pointer_spill);
     LLVMSetAlignment(store, LC_CACHE_LINE_B);
     LLVMSetVolatile(store, true);

@@ -1,5 +1,4 @@
 /* Drives LLVM: one context and one module for each function, a short list of passes, and the code generator. */
-#include "jit/access/abi.h"
 #include "jit/backend/llvm/emitter.h"
 #include "jit/backend/llvm/link.h"
 #include "jit/backend/llvm/manners.h"
@@ -26,11 +25,7 @@
 /* Our own passes have folded, merged and unrolled. What is left is to make phis of the slots, and to tidy up. */
 #define PASSES "function(mem2reg,early-cse,simplifycfg,loop-mssa(licm),early-cse)"
 
-enum {
-    MAX_IDLE_MACHINES = 8,
-    /* A shader, a routine that it calls, and the compiler, which that call may start, share one stack. */
-    MAX_FRAME_B = LC_THREAD_STACK_B - (16 << 20),
-};
+enum { MAX_IDLE_MACHINES = 8 };
 
 /* Code is built for a level, not for a model, so that it can be cached across machines. */
 static const struct {
@@ -108,8 +103,6 @@ static bool translate(struct lc_emitter *e, struct lc_backend_error *error)
     if (setjmp(escape))
         return fail(error, "out of memory");
     lc_llvm_function(e);
-    if (e->stack_B > MAX_FRAME_B)
-        return fail(error, "its variables need more memory than a thread's stack has");
 
     /* The code generator would end the process on a malformed module. */
     char *message = NULL;
@@ -153,6 +146,18 @@ static void dump_assembly(LLVMModuleRef module, LLVMTargetMachineRef machine, st
     LLVMDisposeModule(copy);
 }
 
+/* Without a handler, LLVM prints its warnings, and exits on an error. The one warning is of a frame that is too large.
+ */
+static void note_diagnostic(LLVMDiagnosticInfoRef diagnostic, void *complaint)
+{
+    LLVMDiagnosticSeverity severity = LLVMGetDiagInfoSeverity(diagnostic);
+    if (severity != LLVMDSError && severity != LLVMDSWarning)
+        return;
+    char *message = LLVMGetDiagInfoDescription(diagnostic);
+    fail(complaint, message);
+    LLVMDisposeMessage(message);
+}
+
 static bool compile_module(struct lc_emitter *e, LLVMTargetMachineRef machine, struct lc_machine_code *code,
                            struct lc_backend_error *error)
 {
@@ -168,7 +173,8 @@ static bool compile_module(struct lc_emitter *e, LLVMTargetMachineRef machine, s
     LLVMMemoryBufferRef object = generate(e->module, machine, LLVMObjectFile, error);
     if (!object)
         return false;
-    bool linked = lc_llvm_link((const uint8_t *)LLVMGetBufferStart(object), code, error);
+    bool linked = e->complaint.message[0] ? fail(error, e->complaint.message)
+                                          : lc_llvm_link((const uint8_t *)LLVMGetBufferStart(object), code, error);
     LLVMDisposeMemoryBuffer(object);
     return linked;
 }
@@ -191,6 +197,7 @@ static void run_job(void *data)
                            .source = request->function,
                            .arena = &job->arena,
                            .context = LLVMContextCreate()};
+    LLVMContextSetDiagnosticHandler(e.context, note_diagnostic, &e.complaint);
     e.module = LLVMModuleCreateWithNameInContext(request->name, e.context);
     e.builder = LLVMCreateBuilderInContext(e.context);
     e.entry = LLVMCreateBuilderInContext(e.context);

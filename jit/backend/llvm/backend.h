@@ -9,6 +9,7 @@ struct lc_backend_request {
     /* From lc_optimise, with nothing that its CPU lacks. Without fast paths, it gets the generic twins of target
      * intrinsics, and no shortcut for regular addresses. */
     const struct lc_function *function;
+    uint32_t max_frame_B; /* of the stack; a function that would need more is refused */
     bool dump_ir, dump_asm;
     bool only_verify; /* stop at LLVM IR, and give no code */
 };

@@ -26,6 +26,7 @@ struct lc_emitter {
     bool fast_paths;
     const struct lc_function *source;
     struct lc_arena *arena;
+    struct lc_backend_error complaint; /* LLVM's; empty: none */
 
     LLVMContextRef context;
     LLVMModuleRef module;
@@ -39,8 +40,12 @@ struct lc_emitter {
     struct lc_emitted *values; /* by index */
     struct lc_slot *locals;
     struct lc_flow *flows; /* by construct */
-    uint32_t first_param;  /* where the parameters after the thread context start */
-    uint64_t stack_B;
+    bool is_routine;
+    uint32_t first_param; /* where the parameters after the thread context start */
+    struct {
+        uint64_t on_stack_B, private_B;
+        LLVMValueRef private_memory; /* the call that reserves it */
+    } arrays;
     LLVMValueRef zeros, sink; /* where inactive lanes read and write */
     LLVMValueRef pointer_spill;
 
@@ -83,6 +88,7 @@ struct lc_llvm_intrinsic {
     LLVMValueRef args[4];
 };
 LLVMValueRef lc_llvm_intrinsic(struct lc_emitter *e, struct lc_llvm_intrinsic call);
+LLVMAttributeRef lc_llvm_attribute(struct lc_emitter *e, const char *name, uint64_t value);
 
 /* An IR value, as its shape has it; as a vector; or as a scalar, from the first active lane if need be. */
 LLVMValueRef lc_llvm_value(struct lc_emitter *e, lc_value value);
@@ -100,7 +106,6 @@ LLVMValueRef lc_llvm_both(struct lc_emitter *e, LLVMValueRef x, LLVMValueRef y);
 LLVMValueRef lc_llvm_any(struct lc_emitter *e, LLVMValueRef mask);
 LLVMValueRef lc_llvm_active(struct lc_emitter *e); /* never NULL */
 
-LLVMValueRef lc_llvm_stack(struct lc_emitter *e, LLVMTypeRef type);
 struct lc_slot lc_llvm_slot(struct lc_emitter *e, LLVMTypeRef type, bool per_subgroup);
 LLVMValueRef lc_llvm_slot_address(struct lc_emitter *e, struct lc_slot slot);
 LLVMValueRef lc_llvm_get(struct lc_emitter *e, struct lc_slot slot);
@@ -115,6 +120,14 @@ void lc_llvm_prefetch(struct lc_emitter *e, LLVMValueRef pointer);
 
 /* Says that a conditional branch seldom takes its first way. */
 void lc_llvm_mark_rare(struct lc_emitter *e, LLVMValueRef branch);
+
+/* ---- frame.c: the memory of one call ---- */
+
+/* The address of an undefined value of `type`. */
+LLVMValueRef lc_llvm_allocate(struct lc_emitter *e, LLVMTypeRef type);
+
+/* After the last of those. */
+void lc_llvm_finish_frame(struct lc_emitter *e);
 
 /* ---- One file for each family of instructions. They emit `e->instr`. ---- */
 

@@ -4,7 +4,7 @@
  * Booleans cross a call as 16 bits. */
 #include "jit/backend/llvm/emitter.h"
 
-#include <string.h>
+#include <stdio.h>
 
 static LLVMTypeRef passed_type(struct lc_emitter *e, enum lc_type type, bool varying)
 {
@@ -130,7 +130,6 @@ static LLVMTypeRef signature(struct lc_emitter *e, lc_value result)
 
 static void add_attributes(struct lc_emitter *e)
 {
-    static const char *const flags[] = {"nounwind"};
     static const char *const settings[][2] = {
         {"min-legal-vector-width", "512"},
         {"prefer-vector-width", "512"},
@@ -139,12 +138,14 @@ static void add_attributes(struct lc_emitter *e)
         {"frame-pointer", "all"},
         {"denormal-fp-math", "preserve-sign,preserve-sign"},
     };
-    for (size_t i = 0; i < LC_COUNT(flags); i++)
-        LLVMAddAttributeAtIndex(
-            e->function, LLVMAttributeFunctionIndex,
-            LLVMCreateEnumAttribute(e->context, LLVMGetEnumAttributeKindForName(flags[i], strlen(flags[i])), 0));
+    LLVMAddAttributeAtIndex(e->function, LLVMAttributeFunctionIndex, lc_llvm_attribute(e, "nounwind", 0));
     for (size_t i = 0; i < LC_COUNT(settings); i++)
         LLVMAddTargetDependentFunctionAttr(e->function, settings[i][0], settings[i][1]);
+
+    /* Only the code generator knows how many values it spills. */
+    char max_frame_B[16];
+    snprintf(max_frame_B, sizeof max_frame_B, "%u", e->request->max_frame_B);
+    LLVMAddTargetDependentFunctionAttr(e->function, "warn-stack-size", max_frame_B);
 }
 
 void lc_llvm_function(struct lc_emitter *e)
@@ -162,6 +163,7 @@ void lc_llvm_function(struct lc_emitter *e)
 
     lc_value last = source->body_count ? source->body[source->body_count - 1] : NULL;
     lc_value result = last && last->op == LC_OP_RETURN ? last : NULL;
+    e->is_routine = result;
     e->function = LLVMAddFunction(e->module, e->request->name, signature(e, result));
     add_attributes(e);
 
@@ -181,4 +183,5 @@ void lc_llvm_function(struct lc_emitter *e)
         lc_llvm_enter(e, lc_llvm_block(e));
     lc_llvm_end_subgroups(e);
     LLVMBuildRetVoid(e->builder);
+    lc_llvm_finish_frame(e);
 }

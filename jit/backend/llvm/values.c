@@ -1,7 +1,6 @@
 /* Types, constants, masks and slots: what all families of instructions share. */
 #include "jit/backend/llvm/emitter.h"
 
-#include <llvm-c/Target.h>
 #include <string.h>
 
 LLVMTypeRef lc_llvm_type(struct lc_emitter *e, enum lc_type type, bool vector)
@@ -113,6 +112,11 @@ LLVMValueRef lc_llvm_intrinsic(struct lc_emitter *e, struct lc_llvm_intrinsic ca
                           "");
 }
 
+LLVMAttributeRef lc_llvm_attribute(struct lc_emitter *e, const char *name, uint64_t value)
+{
+    return LLVMCreateEnumAttribute(e->context, LLVMGetEnumAttributeKindForName(name, strlen(name)), value);
+}
+
 /* Addresses are computed once, in the entry block. */
 static LLVMValueRef address_of(struct lc_emitter *e, LLVMValueRef memory)
 {
@@ -127,7 +131,7 @@ static LLVMValueRef scopeless_value(struct lc_emitter *e, lc_value value)
                                 lc_llvm_type(e, value->type, false));
     case LC_OP_LANES: return lc_llvm_int(e->i32, 0);
     case LC_OP_SUBGROUP_ID: return e->subgroups.index;
-    case LC_OP_STACK_MEMORY: return address_of(e, lc_llvm_stack(e, LLVMArrayType(e->i8, (unsigned)value->imm)));
+    case LC_OP_STACK_MEMORY: return address_of(e, lc_llvm_allocate(e, LLVMArrayType(e->i8, (unsigned)value->imm)));
     case LC_OP_CONST_MEMORY: return address_of(e, lc_llvm_constant_memory(e, value->data, (uint32_t)value->imm));
     default: return LLVMGetParam(e->function, value->imm ? e->first_param + (unsigned)value->imm - 1 : 0);
     }
@@ -201,19 +205,9 @@ LLVMValueRef lc_llvm_active(struct lc_emitter *e)
     return e->mask ? e->mask : LLVMConstAllOnes(e->bool_vector);
 }
 
-LLVMValueRef lc_llvm_stack(struct lc_emitter *e, LLVMTypeRef type)
-{
-    uint64_t size_B = LLVMABISizeOfType(LLVMGetModuleDataLayout(e->module), type);
-    LLVMValueRef memory = LLVMBuildAlloca(e->entry, type, "");
-    if (LLVMGetTypeKind(type) == LLVMArrayTypeKind)
-        LLVMSetAlignment(memory, LC_MAX(LLVMGetAlignment(memory), (unsigned)LC_CACHE_LINE_B));
-    e->stack_B += size_B;
-    return memory;
-}
-
 struct lc_slot lc_llvm_slot(struct lc_emitter *e, LLVMTypeRef type, bool per_subgroup)
 {
-    LLVMValueRef memory = lc_llvm_stack(e, per_subgroup ? LLVMArrayType(type, e->source->subgroup_count) : type);
+    LLVMValueRef memory = lc_llvm_allocate(e, per_subgroup ? LLVMArrayType(type, e->source->subgroup_count) : type);
     return (struct lc_slot){.memory = memory, .type = type, .per_subgroup = per_subgroup};
 }
 
