@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "base/output/run.h"
 #include "icd/debug_utils.h"
+#include "icd/exit.h"
 #include "icd/physical/instance.h"
 
 static VkResult enable_capabilities(struct lc_vk_device *device, const VkDeviceCreateInfo *info)
@@ -84,6 +85,7 @@ VkResult lc_vkCreateDevice(VkPhysicalDevice physical_handle, const VkDeviceCreat
         if (result == VK_SUCCESS)
             result = create_queues(device, &info->pQueueCreateInfos[i]);
     }
+    lc_vk_exit_add_device(device);
     if (result == VK_SUCCESS)
         *handle = lc_vk_device_handle(device);
     else
@@ -96,6 +98,7 @@ void lc_vkDestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
     struct lc_vk_device *device = lc_vk_device(handle);
     if (!device)
         return;
+    lc_vk_exit_remove_device(device);
     for (uint32_t family = 0; family < LC_VK_MAX_QUEUE_FAMILIES; family++) {
         for (uint32_t i = 0; i < LC_VK_MAX_QUEUES_PER_FAMILY && device->queues[family][i].core; i++) {
             lc_queue_destroy(device->queues[family][i].core);

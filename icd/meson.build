@@ -20,6 +20,7 @@ icd_sources = wsi_sources + files(
   'descriptor/set_layout.c',
   'descriptor/update.c',
   'device.c',
+  'exit.c',
   'dispatch.c',
   'physical/external_memory.c',
   'physical/format_properties.c',

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 enum { RECORD_VERSION = 1 };
@@ -29,7 +30,7 @@ bool lc_findings_file_accepts(int file)
     int matched_B = 0;
     sscanf(head, " { \"version\" : %*[0-9] , \"kind\" :%n", &matched_B);
     errno = LC_ERRNO_FOREIGN;
-    return !*head || matched_B;
+    return !head[strspn(head, "\n")] || matched_B;
 }
 
 bool lc_findings_file_prepare(const struct lc_settings *settings)

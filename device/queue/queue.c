@@ -297,8 +297,13 @@ VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batches,
     return VK_SUCCESS;
 }
 
+struct lc_sync_point lc_queue_idle_point(struct lc_queue *queue)
+{
+    return (struct lc_sync_point){&queue->completed, queue->submitted};
+}
+
 VkResult lc_queue_wait_idle(struct lc_queue *queue)
 {
-    struct lc_sync_point idle = {&queue->completed, queue->submitted};
+    struct lc_sync_point idle = lc_queue_idle_point(queue);
     return lc_sync_wait(queue->sync, &idle, 1, LC_WAIT_ALL, UINT64_MAX);
 }

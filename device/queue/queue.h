@@ -45,4 +45,7 @@ void lc_queue_destroy(struct lc_queue *queue);
 /* Copies the batches and their arrays, takes references to their allocations, and never waits. If memory or threads run
  * out, none of the batches is submitted. */
 VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batches, uint32_t count);
+
+/* It is reached when all that has been submitted so far has ended. Its timeline counts batches. */
+struct lc_sync_point lc_queue_idle_point(struct lc_queue *queue);
 VkResult lc_queue_wait_idle(struct lc_queue *queue);

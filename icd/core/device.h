@@ -29,6 +29,7 @@ struct lc_vk_device {
     pthread_mutex_t private_data_mutex;
     struct lc_map private_slots; /* those that exist, by the hash of their id */
     uint64_t private_slot_count; /* ever created */
+    LIST_ENTRY(lc_vk_device) in_exit_list;
 };
 
 LC_VK_DEFINE_HANDLE(device, VkDevice)

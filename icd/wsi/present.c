@@ -135,10 +135,9 @@ static void queue_images(const VkPresentInfoKHR *info)
         struct lc_vk_swapchain_image *image = presented_image(info, i);
         if (!image)
             continue;
-        const struct lc_device *device = &image->swapchain->device->core;
         set_state(image, LC_VK_IMAGE_QUEUED);
         if (status_of(image->swapchain) >= 0)
-            lc_owed_frame_begin(&image->owed, &device->settings, device->schedule);
+            lc_owed_frame_begin(&image->owed, &image->swapchain->device->core.settings);
     }
 }
 

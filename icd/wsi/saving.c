@@ -8,10 +8,6 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
-
-/* How long an exiting process waits for the next frame. The work before it may never end. */
-enum { EXIT_PATIENCE_S = 30 };
 
 /* This process's frames in one folder. It outlives instances, so that the numbers go on. */
 struct lc_frame_series {
@@ -24,14 +20,13 @@ struct lc_frame_series {
 
 static struct process {
     pthread_mutex_t mutex;
-    pthread_cond_t settled;
     struct lc_frame_series *newest;
-    LIST_HEAD(, lc_owed_frame) owed;
-} process = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER};
+    atomic_uint owed_count;
+} process = {PTHREAD_MUTEX_INITIALIZER};
 
 static void start_anew_in_child(void)
 {
-    process = (struct process){PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER};
+    process = (struct process){PTHREAD_MUTEX_INITIALIZER};
 }
 
 __attribute__((constructor)) static void prepare_for_forks(void)
@@ -66,7 +61,7 @@ static struct lc_frame_series *find_series(const struct lc_output *output)
     return series ? series : create_series(output);
 }
 
-void lc_owed_frame_begin(struct lc_owed_frame *owed, const struct lc_settings *settings, struct lc_schedule *schedule)
+void lc_owed_frame_begin(struct lc_owed_frame *owed, const struct lc_settings *settings)
 {
     const struct lc_output output = lc_settings_output(settings, LC_OUTPUT_FRAMES);
     if (!*output.path || lc_owed_frame_is_due(owed))
@@ -74,8 +69,8 @@ void lc_owed_frame_begin(struct lc_owed_frame *owed, const struct lc_settings *s
     pthread_mutex_lock(&process.mutex);
     struct lc_frame_series *series = find_series(&output);
     if (series) {
-        *owed = (struct lc_owed_frame){series, ++series->last.number, schedule};
-        LIST_INSERT_HEAD(&process.owed, owed, in_owed);
+        *owed = (struct lc_owed_frame){series, ++series->last.number};
+        process.owed_count++;
         lc_run_note_owed(LC_OUTPUT_FRAMES, 1);
     } else {
         lc_output_fail(&output);
@@ -88,10 +83,9 @@ static void settle(struct lc_owed_frame *owed, bool frees_number)
     pthread_mutex_lock(&process.mutex);
     if (frees_number && owed->series->last.number == owed->number)
         owed->series->last.number--;
-    LIST_REMOVE(owed, in_owed);
     owed->series = NULL;
     lc_run_note_owed(LC_OUTPUT_FRAMES, -1);
-    pthread_cond_broadcast(&process.settled);
+    process.owed_count--;
     pthread_mutex_unlock(&process.mutex);
 }
 
@@ -125,35 +119,7 @@ void lc_owed_frame_cancel(struct lc_owed_frame *owed)
         settle(owed, true);
 }
 
-/* With the mutex held. False: the frame has not come any nearer. */
-static bool await(const struct lc_owed_frame *owed)
+bool lc_frames_are_owed(void)
 {
-    struct lc_schedule *schedule = owed->schedule;
-    if (schedule) {
-        pthread_mutex_unlock(&process.mutex);
-        bool stepped = lc_schedule_step(schedule);
-        pthread_mutex_lock(&process.mutex);
-        return stepped;
-    }
-    struct timespec deadline;
-    clock_gettime(CLOCK_MONOTONIC, &deadline);
-    deadline.tv_sec += EXIT_PATIENCE_S;
-    return pthread_cond_clockwait(&process.settled, &process.mutex, CLOCK_MONOTONIC, &deadline) == 0;
-}
-
-/* Many programs exit right after their last present. */
-__attribute__((destructor)) static void save_frames_at_exit(void)
-{
-    /* An exit from a signal handler may find the mutex held by its own thread. */
-    struct timespec deadline = {time(NULL) + 2};
-    if (pthread_mutex_timedlock(&process.mutex, &deadline) != 0)
-        return;
-    while (!LIST_EMPTY(&process.owed) && await(LIST_FIRST(&process.owed)))
-        ;
-    const struct lc_owed_frame *owed = LIST_FIRST(&process.owed);
-    if (owed)
-        lc_run_note_loss(
-            "cannot write frames to %s: the program has exited, and the work before a present does not end",
-            owed->series->folder);
-    pthread_mutex_unlock(&process.mutex);
+    return process.owed_count;
 }

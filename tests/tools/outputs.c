@@ -111,6 +111,13 @@ Test(outputs, a_check_says_when_it_saw_no_device)
     expect_printed("$LACUNA run --check $S", "");
 }
 
+/* Under a seed nothing runs until the program waits. */
+Test(outputs, work_that_is_pending_at_exit_is_checked)
+{
+    expect_output(shell("$LACUNA run --check $S submit exit"), "unbound-read");
+    expect_output(shell("$LACUNA run --check --seed 1 $S submit exit"), "unbound-read");
+}
+
 /* The subject goes on only once the shell, which holds the other end of its input, has ended. */
 Test(outputs, a_descendant_with_a_device_is_waited_for)
 {

@@ -132,6 +132,18 @@ static void present_frame(struct vkx *vk)
     screen_present(&screen);
 }
 
+/* Submits a read of a hole, and does not wait for it. */
+static void submit_read(struct vkx *vk)
+{
+    struct vkx_buffer_info info = {BLOCK_B, VK_BUFFER_USAGE_TRANSFER_SRC_BIT, SPARSE_BUFFER};
+    VkBuffer hole = vkx_create_buffer(vk, &info).handle;
+    VkBuffer copy = vkx_create_buffer(vk, &(struct vkx_buffer_info){BLOCK_B, VK_BUFFER_USAGE_TRANSFER_DST_BIT}).handle;
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkCmdCopyBuffer(commands, hole, copy, 1, &(VkBufferCopy){.size = BLOCK_B});
+    VKX_CHECK(vkEndCommandBuffer(commands));
+    vkx_submit(vk, commands, &(struct vkx_sync){0});
+}
+
 /* Writes a line, and waits for one. */
 static void converse(struct vkx *vk)
 {
@@ -159,16 +171,10 @@ static const struct step {
     const char *name;
     void (*take)(struct vkx *vk);
 } steps[] = {
-    {"ordinary", read_ordinary_buffer},
-    {"buffer", read_sparse_buffer},
-    {"image", read_sparse_image},
-    {"many", bind_many_blocks},
-    {"wait", wait_in_vain},
-    {"frame", present_frame},
-    {"converse", converse},
-    {"kill", be_killed},
-    {"_exit", skip_exit_handlers},
-    {"exit", exit_at_once},
+    {"ordinary", read_ordinary_buffer}, {"buffer", read_sparse_buffer}, {"image", read_sparse_image},
+    {"many", bind_many_blocks},         {"wait", wait_in_vain},         {"submit", submit_read},
+    {"frame", present_frame},           {"converse", converse},         {"kill", be_killed},
+    {"_exit", skip_exit_handlers},      {"exit", exit_at_once},
 };
 
 static const struct step *find_step(const char *name)
