@@ -60,11 +60,24 @@ static void *build(void *data)
     return NULL;
 }
 
+/* The C library reserves a heap for each thread. Where there was no room for one, it maps a page for each allocation.
+ */
+static bool allocates_by_pages(void)
+{
+    enum { PAGE_B = 4096 };
+    void *first = malloc(1), *second = malloc(1);
+    bool alike = (uintptr_t)first % PAGE_B == (uintptr_t)second % PAGE_B;
+    free(first);
+    free(second);
+    return alike;
+}
+
 /* LLVM is of no more use to the process once it has run out, so it is not started when that is likely. */
 static bool has_room_for_llvm(const struct lc_function *function)
 {
-    enum { LEAST_B = 32 << 20, INSTRUCTION_B = 4 << 10 };
-    return lc_mapping_would_fit(LEAST_B + (uint64_t)function->body_count * INSTRUCTION_B);
+    enum { LEAST_B = 32 << 20, FOR_A_HEAP_B = 128 << 20, INSTRUCTION_B = 4 << 10 };
+    uint64_t base_B = allocates_by_pages() ? FOR_A_HEAP_B : LEAST_B;
+    return lc_mapping_would_fit(base_B + (uint64_t)function->body_count * INSTRUCTION_B);
 }
 
 static void *translate(void *data)
