@@ -5,18 +5,19 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-static void bind_pages(const struct lc_hooks *hooks, struct lc_page_table *table, const struct lc_page_bind *bind)
+static void bind_pages(struct lc_sync *sync, struct lc_page_table *table, const struct lc_page_bind *bind)
 {
     if (table->watch)
-        hooks->pages_bound(table, bind);
-    lc_page_table_bind(table, bind);
+        sync->hooks->pages_bound(table, bind);
+    if (!lc_page_table_bind(table, bind))
+        lc_lose_device(sync, "there is no memory for a sparse bind");
 }
 
 enum { DESCRIPTION_B = 160 };
 
-static void refuse(const struct lc_hooks *hooks, const struct lc_page_table *table, const char *which, const char *rule)
+static void refuse(struct lc_sync *sync, const struct lc_page_table *table, const char *which, const char *rule)
 {
-    if (!table->watch || !hooks->bind_refused(table, which, rule))
+    if (!table->watch || !sync->hooks->bind_refused(table, which, rule))
         lc_log_error("vkQueueBindSparse: %s is skipped: %s", which, rule);
 }
 
@@ -59,17 +60,17 @@ static const char *check_range(const struct lc_range_bind *bind)
     return check_memory(bind);
 }
 
-static void bind_range(const struct lc_hooks *hooks, const struct lc_range_bind *bind)
+static void bind_range(struct lc_sync *sync, const struct lc_range_bind *bind)
 {
     const char *error = check_range(bind);
     if (error) {
         char which[DESCRIPTION_B];
         snprintf(which, sizeof which, "the bind of %" PRIu64 " bytes at resourceOffset %" PRIu64, bind->size_B,
                  bind->offset_B);
-        refuse(hooks, bind->table, which, error);
+        refuse(sync, bind->table, which, error);
         return;
     }
-    bind_pages(hooks, bind->table,
+    bind_pages(sync, bind->table,
                &(struct lc_page_bind){
                    .first_pg = bind->offset_B / LC_PAGE_B,
                    .count_pg = lc_div_round_up(bind->size_B, LC_PAGE_B),
@@ -79,7 +80,7 @@ static void bind_range(const struct lc_hooks *hooks, const struct lc_range_bind 
 }
 
 /* Each bind takes a lock, which waits for its stores, so their misses would not overlap without this look ahead. */
-void lc_bind_ranges(const struct lc_hooks *hooks, const struct lc_range_bind *binds, uint32_t count)
+void lc_bind_ranges(struct lc_sync *sync, const struct lc_range_bind *binds, uint32_t count)
 {
     enum { AHEAD = 8 };
     for (uint32_t i = 0; i < count; i++) {
@@ -87,7 +88,7 @@ void lc_bind_ranges(const struct lc_hooks *hooks, const struct lc_range_bind *bi
             __builtin_prefetch(&binds[LC_MIN(i + 4 * AHEAD, count - 1)]);
             lc_page_table_prefetch(binds[i + AHEAD].table, binds[i + AHEAD].offset_B / LC_PAGE_B);
         }
-        bind_range(hooks, &binds[i]);
+        bind_range(sync, &binds[i]);
     }
 }
 
@@ -182,8 +183,7 @@ static const char *find_blocks(const struct lc_block_bind *bind, struct block_re
 }
 
 /* The memory goes to the blocks in order of x, then y, then z. */
-static void bind_region(const struct lc_hooks *hooks, const struct lc_block_bind *bind,
-                        const struct block_region *region)
+static void bind_region(struct lc_sync *sync, const struct lc_block_bind *bind, const struct block_region *region)
 {
     const struct lc_plane_layout *layout = &region->plane->layout;
     struct lc_page_bind row = {
@@ -201,13 +201,13 @@ static void bind_region(const struct lc_hooks *hooks, const struct lc_block_bind
                 .level = bind->subresource.mipLevel,
             };
             row.first_pg = lc_element_offset_B(layout, corner) / LC_PAGE_B;
-            bind_pages(hooks, region->plane->table, &row);
+            bind_pages(sync, region->plane->table, &row);
             row.allocation_offset_B += row.count_pg * LC_PAGE_B;
         }
     }
 }
 
-void lc_bind_blocks(const struct lc_hooks *hooks, const struct lc_block_bind *bind)
+void lc_bind_blocks(struct lc_sync *sync, const struct lc_block_bind *bind)
 {
     struct block_region region;
     const char *error = find_blocks(bind, &region);
@@ -215,8 +215,8 @@ void lc_bind_blocks(const struct lc_hooks *hooks, const struct lc_block_bind *bi
         char which[DESCRIPTION_B];
         snprintf(which, sizeof which, "the bind at texel (%d, %d, %d) of level %u, layer %u", bind->offset_px.x,
                  bind->offset_px.y, bind->offset_px.z, bind->subresource.mipLevel, bind->subresource.arrayLayer);
-        refuse(hooks, bind->image->planes[0].table, which, error);
+        refuse(sync, bind->image->planes[0].table, which, error);
         return;
     }
-    bind_region(hooks, bind, &region);
+    bind_region(sync, bind, &region);
 }

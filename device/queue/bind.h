@@ -2,6 +2,7 @@
 #pragma once
 
 #include "device/runtime/hooks.h"
+#include "device/runtime/sync.h"
 #include "sampler/format/image.h"
 
 /* A VkSparseMemoryBind, as the program gave it. */
@@ -27,7 +28,6 @@ struct lc_block_bind {
     bool lacks_residency_flag;
 };
 
-/* A bind that is out of range or misaligned is skipped, with a logged error that names the rule. `hooks` may be
- * NULL if no table has a watch. */
-void lc_bind_ranges(const struct lc_hooks *hooks, const struct lc_range_bind *binds, uint32_t count);
-void lc_bind_blocks(const struct lc_hooks *hooks, const struct lc_block_bind *bind);
+/* A bind that is out of range or misaligned is skipped, with a logged error that names the rule. */
+void lc_bind_ranges(struct lc_sync *sync, const struct lc_range_bind *binds, uint32_t count);
+void lc_bind_blocks(struct lc_sync *sync, const struct lc_block_bind *bind);

@@ -80,11 +80,11 @@ static void run_binds(const struct lc_submission *submission)
 {
     if (!submission->batch.range_bind_count && !submission->batch.block_bind_count)
         return;
-    const struct lc_sync *sync = submission->queue->sync;
+    struct lc_sync *sync = submission->queue->sync;
     struct lc_lap lap = lc_lap_start(sync->stopwatch, LC_ACTIVITY_BIND, NULL);
-    lc_bind_ranges(sync->hooks, submission->batch.range_binds, submission->batch.range_bind_count);
+    lc_bind_ranges(sync, submission->batch.range_binds, submission->batch.range_bind_count);
     for (uint32_t i = 0; i < submission->batch.block_bind_count; i++)
-        lc_bind_blocks(sync->hooks, &submission->batch.block_binds[i]);
+        lc_bind_blocks(sync, &submission->batch.block_binds[i]);
     lc_lap_stop(&lap);
 }
 
