@@ -45,6 +45,17 @@ FILE *lc_file_open_stream(const char *path, int flags)
     return stream;
 }
 
+DIR *lc_file_open_directory(const char *path)
+{
+    int fd = lc_file_open(path, O_RDONLY | O_DIRECTORY);
+    if (fd < 0)
+        return NULL;
+    DIR *directory = fdopendir(fd);
+    if (!directory)
+        close_keeping_errno(fd);
+    return directory;
+}
+
 bool lc_file_may_grow_to(uint64_t size_B)
 {
     struct rlimit limit;

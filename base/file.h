@@ -3,6 +3,7 @@
  * -1, NULL or false, with errno set. */
 #pragma once
 
+#include <dirent.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -12,6 +13,9 @@ int lc_file_open(const char *path, int flags);
 
 /* The same as a stream. */
 FILE *lc_file_open_stream(const char *path, int flags);
+
+/* As opendir(). */
+DIR *lc_file_open_directory(const char *path);
 
 /* Another descriptor of the same open file. */
 int lc_file_duplicate(int fd);

@@ -1,10 +1,10 @@
 #include "jit/code/cache.h"
 
+#include "base/file.h"
 #include "jit/code/disk.h"
 #include "jit/code/libraries.h"
 
 #include <string.h>
-#include <sys/resource.h>
 
 bool lc_cache_key(const struct lc_caches *caches, const struct lc_code_options *options, const char *name,
                   struct lc_hash contents, struct lc_hash *key)
@@ -21,15 +21,8 @@ struct lc_code_record *lc_cache_load(const struct lc_caches *caches, struct lc_h
     return caches->directory[0] ? lc_disk_cache_load(caches->directory, key) : NULL;
 }
 
-/* To write past the limit raises SIGXFSZ, and this may be the program's thread. */
-static bool fits_in_a_file(const struct lc_code_record *record)
-{
-    struct rlimit limit;
-    return getrlimit(RLIMIT_FSIZE, &limit) == 0 && lc_code_record_size_B(record) <= limit.rlim_cur;
-}
-
 void lc_cache_store(const struct lc_caches *caches, const struct lc_code_record *record)
 {
-    if (caches->directory[0] && fits_in_a_file(record))
+    if (caches->directory[0] && lc_file_may_grow_to(lc_code_record_size_B(record)))
         lc_disk_cache_store(caches->directory, record);
 }

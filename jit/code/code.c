@@ -1,8 +1,10 @@
 #include "jit/code/code.h"
 
+#include "base/file.h"
 #include "base/map.h"
 #include "jit/code/compile.h"
 
+#include <fcntl.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -109,7 +111,7 @@ static void add_to_perf_map(const struct code *code, const char *name)
 {
     char path[64];
     snprintf(path, sizeof path, "/tmp/perf-%ld.map", (long)getpid());
-    FILE *file = fopen(path, "ae");
+    FILE *file = lc_file_open_stream(path, O_WRONLY | O_APPEND | O_CREAT);
     if (!file)
         return;
     fprintf(file, "%lx %zx %s.%08x\n", (unsigned long)code->memory, code->size_B, name, (uint32_t)code->key.low);

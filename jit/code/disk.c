@@ -2,6 +2,7 @@
 
 #include "base/arena.h"
 #include "base/directory.h"
+#include "base/file.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -54,8 +55,7 @@ static struct lc_code_record *read_record(int fd)
 struct lc_code_record *lc_disk_cache_load(const char *directory, struct lc_hash key)
 {
     struct path path;
-    int fd =
-        entry_path(&path, directory, key, "") ? open(path.text, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOFOLLOW) : -1;
+    int fd = entry_path(&path, directory, key, "") ? lc_file_open(path.text, O_RDONLY | O_NONBLOCK | O_NOFOLLOW) : -1;
     if (fd < 0)
         return NULL;
     struct lc_code_record *record = read_record(fd);
@@ -136,7 +136,7 @@ static void make_room(DIR *folder, const char *kept)
 /* Readers see the whole file or none of it. It is not flushed: after a power failure, the checksum tells. */
 static void write_record(const struct path *path, struct path *draft, const struct lc_code_record *record)
 {
-    int fd = mkostemp(draft->text, O_CLOEXEC);
+    int fd = lc_file_adopt(mkostemp(draft->text, O_CLOEXEC));
     if (fd < 0)
         return;
     size_t size_B = lc_code_record_size_B(record);
@@ -154,7 +154,7 @@ void lc_disk_cache_store(const char *directory, const struct lc_code_record *rec
     struct path folder_path = path;
     char *slash = strrchr(folder_path.text, '/');
     *slash = '\0';
-    DIR *folder = lc_directory_prepare(folder_path.text, S_IRWXU) ? opendir(folder_path.text) : NULL;
+    DIR *folder = lc_directory_prepare(folder_path.text, S_IRWXU) ? lc_file_open_directory(folder_path.text) : NULL;
     if (!folder)
         return;
 

@@ -1,5 +1,6 @@
 #include "jit/code/libraries.h"
 
+#include "base/file.h"
 #include "base/fork.h"
 #include "base/log.h"
 #include "memory/mapping.h"
@@ -55,7 +56,7 @@ static int identify_own_library(struct dl_phdr_info *info, size_t size_B, void *
 
 static bool identify_file(const char *path, struct lc_hash *hash)
 {
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    int fd = lc_file_open(path, O_RDONLY);
     if (fd < 0)
         return false;
     ElfW(Ehdr) header;

@@ -59,6 +59,11 @@ Test(guest, installs_no_signal_handler_and_takes_no_signal)
     run_host(COMPILING, "signals", "");
 }
 
+Test(guest, closed_standard_descriptors_stay_closed)
+{
+    run_host("LACUNA_TRACE=trace.json LACUNA_STATS=stats.json", "closed", "");
+}
+
 Test(guest, threads_do_not_inherit_the_pin_or_policy_of_the_submitter)
 {
     run_host("", "pin", "main");

@@ -7,6 +7,7 @@
 
 #include <dirent.h>
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <fenv.h>
 #include <inttypes.h>
 #include <pthread.h>
@@ -256,6 +257,27 @@ static void set_float_mode(const char *mode)
             float_state());
 }
 
+/* Other libraries' files would count too, so there is no loader. */
+static void close_standard_files(const char *unused)
+{
+    enum { STANDARD = 3 };
+    int saved[STANDARD], taken = 0;
+    for (int fd = 0; fd < STANDARD; fd++) {
+        saved[fd] = fcntl(fd, F_DUPFD_CLOEXEC, STANDARD);
+        close(fd);
+    }
+    program.skips_loader = true;
+    open_all(&program);
+    draw_frame(&program);
+    draw_frame(&program);
+    for (int fd = 0; fd < STANDARD; fd++)
+        taken += fcntl(fd, F_GETFD) >= 0;
+    close_all(&program);
+    for (int fd = 0; fd < STANDARD; fd++)
+        dup2(saved[fd], fd);
+    require(!taken, "%d of the standard descriptors were taken", taken);
+}
+
 static void *submit_while_pinned(void *unused)
 {
     cpu_set_t one;
@@ -343,7 +365,7 @@ int main(int count, char **arguments)
         {"plain", run_plainly},    {"reload", reload},         {"llvm", use_llvm},
         {"threads", use_threads},  {"exit", exit_while_busy},  {"atexit", draw_at_exit},
         {"float", set_float_mode}, {"signals", watch_signals}, {"ulimit", limit_address_space},
-        {"fork", fork_while_busy}, {"pin", pin_submitter},
+        {"fork", fork_while_busy}, {"pin", pin_submitter},     {"closed", close_standard_files},
     };
     size_t habit = 0;
     while (count > 1 && habit < LC_COUNT(habits) && strcmp(habits[habit].name, arguments[1]) != 0)
