@@ -5,13 +5,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { SIDE_PX = 256, BLOCK_PX = 128, BLOCK_B = 65536, RESOURCE_B = 4 * BLOCK_B };
 
 /* The driver numbers resources in the order of their creation. */
 enum resource { PAGES = 1, WORDS, MESH, SPARSE_IMAGE, PLAIN_IMAGE, COLOR, DEPTH, RESOURCE_END };
-enum kind { READ, WRITE, ATOMIC, KIND_COUNT };
-static const char *const kind_names[KIND_COUNT] = {"read", "write", "atomic"};
+enum kind { READ, WRITE, ATOMIC, UPDATE, LOAD, STORE, KIND_COUNT };
+static const char *const kind_names[KIND_COUNT] = {"read", "write", "atomic", "update", "load", "store"};
 
 /* How often each byte is touched. */
 struct tally {
@@ -116,7 +117,6 @@ static struct events hear(void (*work)(const struct scene *scene), const char *c
     return events;
 }
 
-/* The kinds that load and store operations have are left out. */
 static void add_event(struct tally *tally, const char *line)
 {
     char *rest;
@@ -125,8 +125,9 @@ static void add_event(struct tally *tally, const char *line)
     enum kind kind = 0;
     while (kind < KIND_COUNT && strncmp(rest + 1, kind_names[kind], strlen(kind_names[kind])) != 0)
         kind++;
+    TEST_CHECK(kind < KIND_COUNT, "\"%s\" is of another kind", line);
     uint64_t size_B = strtoull(strchr(rest + 1, ' '), &rest, 10);
-    while (kind < KIND_COUNT && (rest = strchr(rest, '=')))
+    while ((rest = strchr(rest, '=')))
         add_bytes(tally, resource, kind, strtoull(rest + 1, &rest, 10), size_B);
 }
 
@@ -142,8 +143,7 @@ static void check_same(const struct events *expected, void (*work)(const struct 
 
 static struct events check_events(void (*work)(const struct scene *scene), const struct tally *model)
 {
-    const char *fast = "LACUNA_DEBUG=dump-accesses,verify-ir",
-               *general = "LACUNA_DEBUG=dump-accesses,verify-ir,no-fast-paths";
+    const char *fast = "LACUNA_DEBUG=dump-accesses", *general = "LACUNA_DEBUG=dump-accesses,no-fast-paths";
     struct events events = hear(work, VKX_NAMES(fast, "LACUNA_THREADS=1"));
     struct tally *heard = test_alloc(sizeof *heard);
     for (size_t i = 0; i < events.count; i++)
@@ -270,11 +270,15 @@ DriverTest(access_events, of_a_draw)
     struct tally *model = test_alloc(sizeof *model);
     const VkRect2D covered = {.extent = {(uint32_t)mesh.corners[3][0], (uint32_t)mesh.corners[3][1]}};
     add_bytes(model, MESH, READ, offsetof(struct mesh, indices), sizeof mesh.indices);
-    add_texels(model, DEPTH, WRITE, (VkRect2D){.extent = {AREA_PX, AREA_PX}});
+    const VkRect2D area = {.extent = {AREA_PX, AREA_PX}};
+    add_texels(model, COLOR, LOAD, area);
+    add_texels(model, DEPTH, WRITE, area);
+    add_texels(model, COLOR, STORE, area);
+    add_texels(model, DEPTH, STORE, area);
     for (uint32_t instance = 0; instance < INSTANCES; instance++) {
         add_bytes(model, MESH, READ, 0, sizeof mesh.corners);
         add_texels(model, COLOR, WRITE, covered);
-        add_texels(model, DEPTH, WRITE, covered);
+        add_texels(model, DEPTH, UPDATE, covered);
     }
     for (int32_t y = 0; y < (int32_t)covered.extent.height; y++) {
         for (int32_t x = 0; x < (int32_t)covered.extent.width; x++) {
@@ -327,4 +331,63 @@ DriverTest(access_events, of_copies_and_a_blit)
         add_texels(model, SPARSE_IMAGE, READ, magnified);
     add_texels(model, COLOR, WRITE, blitted);
     check_events(transfer, model);
+}
+
+/* ---- Counters ---- */
+
+struct counted {
+    uint64_t lookups, one_page, crossings;
+};
+
+/* The device's totals come before its resources'. */
+static uint64_t total(const char *stats, const char *key)
+{
+    const char *member = strstr(stats, test_text("\"%s\":", key));
+    cr_assert_not_null(member, "%s has no %s", stats, key);
+    return strtoull(strchr(member, ':') + 1, NULL, 10);
+}
+
+/* The record is written when the device is destroyed. */
+static struct counted count(void (*work)(const struct scene *scene), const char *setting)
+{
+    enum { MAX_STATS_B = 1 << 16 };
+    char path[] = "/tmp/lacuna-stats-XXXXXX", *stats = test_alloc(MAX_STATS_B);
+    cr_assert_eq(close(mkstemp(path)), 0);
+    test_reopen(VKX_NAMES(test_text("LACUNA_STATS=%s", path), "LACUNA_THREADS=1", setting));
+    const struct scene scene = create_scene();
+    work(&scene);
+    test_reopen(VKX_NAMES("LACUNA_THREADS=1"));
+    FILE *file = fopen(path, "r");
+    cr_assert(file && fread(stats, 1, MAX_STATS_B - 1, file) && fclose(file) == 0 && unlink(path) == 0);
+    return (struct counted){total(stats, "lookups"), total(stats, "one_page_accesses"), total(stats, "page_crossings")};
+}
+
+static void stream(const struct scene *scene)
+{
+    const char *source = GLSL(
+        layout(local_size_x = 16) in;
+        layout(binding = 0) buffer Pages { uint pages[]; };
+        void main() {
+            for (uint i = 0; i < 2000; i++)
+                pages[16 * i + 8 + gl_LocalInvocationIndex] = i;
+        });
+    test_compute(&(struct test_compute_info){source, .bindings = {VKX_STORAGE_BUFFER(scene->pages)}});
+}
+
+DriverTest(counters, a_stream_looks_up_only_where_it_enters_a_page)
+{
+    struct counted fast = count(stream, NULL), general = count(stream, "LACUNA_DEBUG=no-fast-paths");
+    cr_expect(fast.one_page == 1999 && fast.crossings == 1);
+    cr_expect(general.one_page == 1999 && general.crossings == 1);
+    cr_expect_eq(general.lookups, 1999 + 16);
+    cr_expect_lt(fast.lookups, 50);
+}
+
+/* A stamp has four taps in each of two samples of the sparse image. */
+DriverTest(counters, taps_share_their_lookups)
+{
+    struct counted fast = count(draw, NULL), general = count(draw, "LACUNA_DEBUG=no-fast-paths");
+    cr_expect(fast.one_page == general.one_page && fast.crossings == general.crossings);
+    cr_expect_geq(fast.one_page + fast.crossings, 2 * 4 * (67 * 65 / 16));
+    cr_expect_lt(fast.lookups, general.lookups);
 }

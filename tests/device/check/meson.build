@@ -1,5 +1,6 @@
 check_fixture = declare_dependency(sources: files('fixture.c'), dependencies: threads)
 driver_tests += {
+  'device/check/first_touches': [check_fixture],
   'device/check/mistakes': [check_fixture],
   'device/check/order': [check_fixture],
   'device/check/reports': [check_fixture],
