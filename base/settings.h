@@ -33,7 +33,7 @@ enum lc_quirk {
 
 enum lc_translate { LC_TRANSLATE_SPARSE, LC_TRANSLATE_ALL, LC_TRANSLATE_NONE, LC_TRANSLATE_COUNT };
 
-enum lc_measure { LC_MEASURE_ALL, LC_MEASURE_TIMES };
+enum lc_measure { LC_MEASURE_ALL, LC_MEASURE_TIMES, LC_MEASURE_AS_TIMED };
 
 enum lc_output_kind { LC_OUTPUT_TRACE, LC_OUTPUT_STATS, LC_OUTPUT_FINDINGS, LC_OUTPUT_FRAMES, LC_OUTPUT_COUNT };
 
@@ -67,7 +67,14 @@ const char *lc_translate_name(enum lc_translate translate);
 /* Whether lookups and accesses are counted. */
 static inline bool lc_settings_count(const struct lc_settings *settings)
 {
-    return settings->stats_file[0] && settings->measure == LC_MEASURE_ALL;
+    return settings->stats_file[0] && settings->measure != LC_MEASURE_TIMES;
+}
+
+/* Whether the rasterizer must shade the same fragments, in the same vectors, with fast paths as without. */
+static inline bool lc_settings_fix_shading(const struct lc_settings *settings)
+{
+    return settings->debug & LC_DEBUG_DUMP_ACCESSES ||
+           (lc_settings_count(settings) && settings->measure == LC_MEASURE_ALL);
 }
 
 /* Whether somebody wants to know which command makes each access. */

@@ -65,7 +65,7 @@ static json_object *run(struct trial *trial, const struct mode *mode, bool count
 {
     trial->status = W_EXITCODE(LC_EXIT_CANNOT_PREPARE, 0);
     if (!lc_environment_set_option("--translate", lc_translate_name(mode->translate)) ||
-        !lc_environment_set_option("--measure", counts ? "all" : "times"))
+        !lc_environment_set_option("--measure", counts ? "as-timed" : "times"))
         return NULL;
     trial->status =
         lc_process_interruption() ? W_EXITCODE(0, lc_process_interruption()) : lc_run_program(&trial->run).status;

@@ -63,9 +63,10 @@ static struct scene create_scene(void)
 {
     const VkFormat rgba = VK_FORMAT_R8G8B8A8_UNORM;
     const VkBufferCreateFlags flags = VK_BUFFER_CREATE_SPARSE_BINDING_BIT | VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT;
+    const VkBufferUsageFlags usage = TEST_BUFFER_USAGE | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
     struct scene scene;
-    scene.pages = vkx_create_buffer(vk, &(struct vkx_buffer_info){RESOURCE_B, TEST_BUFFER_USAGE, flags}).handle;
-    scene.words = test_buffer(NULL, RESOURCE_B).handle;
+    scene.pages = vkx_create_buffer(vk, &(struct vkx_buffer_info){RESOURCE_B, usage, flags}).handle;
+    scene.words = vkx_create_buffer(vk, &(struct vkx_buffer_info){RESOURCE_B, usage}).handle;
     scene.mesh = test_buffer(&mesh, sizeof mesh).handle;
     struct test_image *sparse = test_create_image(
         &(struct vkx_image_info){rgba, {SIDE_PX, SIDE_PX}, VK_IMAGE_USAGE_SAMPLED_BIT, TEST_SPARSE_IMAGE});
@@ -77,7 +78,8 @@ static struct scene create_scene(void)
         vkx_create_sampler(vk, &(VkSamplerCreateInfo){.magFilter = VK_FILTER_LINEAR, .minFilter = VK_FILTER_LINEAR});
 
     test_bind_with_holes(sparse, 0);
-    VkSparseMemoryBind bind = {0, 2 * BLOCK_B, vkx_allocate(vk, &(struct vkx_memory_info){2 * BLOCK_B}).handle};
+    const struct vkx_memory_info memory = {2 * BLOCK_B, .device_address = true};
+    VkSparseMemoryBind bind = {0, memory.size_B, vkx_allocate(vk, &memory).handle};
     vkx_bind_sparse(vk, &(struct vkx_binds){.buffer = {scene.pages, 1, &bind}}, NULL);
     return scene;
 }
@@ -219,6 +221,46 @@ DriverTest(access_events, of_a_dispatch, .robust = true)
     struct events events = check_events(dispatch, model);
     expect_event(&events, "access 1 write 16 5:0 2=36576 5=42672 8=48768 11=54864 14=60960");
     expect_event(&events, "access 2 atomic 4 5:0 3=4000");
+}
+
+enum { TEXELS_FROM_B = BLOCK_B - 256, ADDRESS_STEP_B = 9000 };
+
+static VkDeviceAddress address_of(VkBuffer buffer)
+{
+    return vkGetBufferDeviceAddress(
+        vk->device, &(VkBufferDeviceAddressInfo){VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, .buffer = buffer});
+}
+
+/* Even and odd lanes point into different buffers. */
+static void follow_addresses(const struct scene *scene)
+{
+    const char *source = GLSL(
+        layout(local_size_x = 16) in;
+        layout(buffer_reference, buffer_reference_align = 4) buffer Word { float value; };
+        layout(binding = 0) uniform samplerBuffer texels;
+        layout(push_constant) uniform Addresses { uint64_t starts[2]; };
+        void main() {
+            uint i = gl_LocalInvocationIndex;
+            Word(starts[i % 2] + 9000 * i).value = texelFetch(texels, int(5 * i)).x;
+        });
+    const VkBufferViewCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO, .buffer = scene->pages,
+                                         .format = VK_FORMAT_R16G16B16A16_UNORM, .offset = TEXELS_FROM_B,
+                                         .range = VK_WHOLE_SIZE};
+    struct vkx_binding texels = {VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER};
+    VKX_CHECK(vkCreateBufferView(vk->device, &info, NULL, &texels.buffer_view));
+    VKX_OWN(vk, BUFFER_VIEW, texels.buffer_view);
+    const VkDeviceAddress starts[] = {address_of(scene->pages), address_of(scene->words)};
+    test_compute(&(struct test_compute_info){source, .bindings = {texels}, .push = starts, .push_B = sizeof starts});
+}
+
+DriverTest(access_events, of_device_addresses_and_a_texel_buffer)
+{
+    struct tally *model = test_alloc(sizeof *model);
+    for (uint32_t i = 0; i < 16; i++) {
+        add_bytes(model, PAGES, READ, TEXELS_FROM_B + 8 * 5 * i, 8);
+        add_bytes(model, i % 2 ? WORDS : PAGES, WRITE, ADDRESS_STEP_B * i, 4);
+    }
+    check_events(follow_addresses, model);
 }
 
 /* ---- A draw ---- */
@@ -390,4 +432,11 @@ DriverTest(counters, taps_share_their_lookups)
     cr_expect(fast.one_page == general.one_page && fast.crossings == general.crossings);
     cr_expect_geq(fast.one_page + fast.crossings, 2 * 4 * (67 * 65 / 16));
     cr_expect_lt(fast.lookups, general.lookups);
+}
+
+/* Stamps at the edges of the triangles lack quads, which a plain run packs together. */
+DriverTest(counters, can_follow_the_shortcuts_of_a_plain_run)
+{
+    struct counted all = count(draw, NULL), timed = count(draw, "LACUNA_MEASURE=as-timed");
+    cr_expect_lt(timed.one_page + timed.crossings, all.one_page + all.crossings);
 }

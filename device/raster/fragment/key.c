@@ -94,9 +94,9 @@ static void set_shader_key(struct lc_fragment_request *request, const struct lc_
     }
 }
 
-/* Regrouping would change the lanes of access events, and skipping would leave some out. */
+/* Regrouping would change the lanes of access events, and skipping would leave out those of the depth test. */
 static void describe_shortcuts(struct lc_draw_state *state, const struct lc_fragment_request *request,
-                               const struct lc_code_options *options)
+                               const struct lc_runtime *runtime)
 {
     static const int8_t directions[VK_COMPARE_OP_ALWAYS + 1] = {
         [VK_COMPARE_OP_LESS] = 1,
@@ -105,12 +105,13 @@ static void describe_shortcuts(struct lc_draw_state *state, const struct lc_frag
         [VK_COMPARE_OP_GREATER_OR_EQUAL] = -1,
     };
     const struct lc_fragment_key *key = &request->key;
-    bool allowed = options->fast_paths && !options->watch_all;
     state->depth_direction = (int32_t)directions[key->depth_compare % LC_COUNT(directions)];
     state->regroups =
-        allowed && !(request->shader && (request->shader->info.uses_subgroups || request->shader->info.writes_memory));
+        !key->no_shortcuts && !lc_settings_fix_shading(runtime->settings) &&
+        !(request->shader && (request->shader->info.uses_subgroups || request->shader->info.writes_memory));
     state->writes_depth = key->depth_write;
-    state->skips_hidden = allowed && !key->stencil_write && lc_test_order(request->shader, key) != LC_TESTS_LAST;
+    state->skips_hidden = !key->no_shortcuts && !runtime->options->watch_all && !key->stencil_write &&
+                          lc_test_order(request->shader, key) != LC_TESTS_LAST;
 }
 
 static uint32_t sparse_targets(const struct lc_fragment_request *request, const struct lc_rendering *rendering)
@@ -200,14 +201,15 @@ void lc_request_fragment_function(struct lc_pending_code *pending, struct lc_dra
     request.shader = state->linkage->program->shaders[LC_STAGE_FRAGMENT];
     if (request.shader)
         set_shader_key(&request, state, rendering);
-    /* A watch would miss the accesses of hidden fragments. */
-    if (request.shader && !options->watch && is_deferrable(&request, state, rendering)) {
+    /* Listeners would miss the accesses of fragments that are hidden later, or that lie over holes. */
+    bool may_skip = !options->watch && !lc_settings_fix_shading(pending->runtime->settings);
+    if (request.shader && may_skip && is_deferrable(&request, state, rendering)) {
         request.key.role = LC_ROLE_DEFERRABLE;
         tests.key.role = LC_ROLE_TEST;
         request_function(pending, state, &tests, &state->test);
     }
     request_function(pending, state, &request, &state->shade);
-    describe_shortcuts(state, &request, options);
-    if (!options->watch)
+    describe_shortcuts(state, &request, pending->runtime);
+    if (may_skip)
         state->sparse_targets = sparse_targets(&request, rendering);
 }
