@@ -14,7 +14,9 @@
 #define LC_PRINTF(format_index, first_index) __attribute__((format(printf, format_index, first_index)))
 #define LC_EXPORT __attribute__((visibility("default")))
 
-/* For states that only a bug of ours can reach, never a program's input. */
+#define LC_ASSERT_SIZE(tag, size_B) static_assert(sizeof(struct tag) == (size_B), "the size of " #tag)
+#define LC_ASSERT_OFFSET(tag, member, offset_B) \
+    static_assert(offsetof(struct tag, member) == (offset_B), "the offset of " #member " in " #tag)
 
 /* Visits the index of each set bit of `mask`, lowest first. */
 #define LC_FOREACH_BIT(index, mask)                 \

@@ -10,6 +10,7 @@ jit_sources = files(
   'access/count.c',
   'access/descriptor.c',
   'access/intrinsics.c',
+  'access/layouts.c',
   'access/region.c',
   'access/stages.c',
   'access/watch.c',

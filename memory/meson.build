@@ -7,6 +7,7 @@ memory_sources = files(
   'heap.c',
   'host.c',
   'image_layout.c',
+  'layouts.c',
   'mapping.c',
   'overlap.c',
   'page_arrays.c',

@@ -34,6 +34,7 @@ sampler_sources = files(
   'format/format.c',
   'format/texel.c',
   'format_features.c',
+  'layouts.c',
   'routines/routines.c',
   'routines/sample.c',
   'routines/storage.c',

@@ -46,15 +46,15 @@ struct lc_view_level {
 };
 
 struct lc_view {
-    struct lc_view_info info;
-    uint64_t class_name; /* for descriptors; 0 if the image has no memory */
-
     /* What routines read. Levels count from the view's first. */
     uint32_t level_count, samples, first_readable_level;
     uint32_t level_hint_B; /* where in a thread's context the view's hint is */
     float min_level, max_level;
     lc_block_reader *decode_blocks, *decode_texels;
     struct lc_view_level levels[LC_MAX_LEVELS]; /* with subsampled or separate chroma, the planes of its one level */
+
+    struct lc_view_info info;
+    uint64_t class_name; /* for descriptors; 0 if the image has no memory */
 };
 
 struct lc_sampler_info {

@@ -1,5 +1,5 @@
 /* The ways of writing descriptors, as a shader sees them. */
-#include "tests/support/harness.h"
+#include "tests/support/buffer_model.h"
 
 enum { WORD_STRIDE_B = 256, WORD_COUNT = 8 };
 
@@ -317,4 +317,27 @@ DriverTest(descriptors, pool_holds_all_the_inline_blocks_that_it_was_made_for)
     VkDescriptorSet set;
     for (uint32_t i = 0; i < BLOCKS; i++)
         cr_assert_eq(allocate_set_of(pool, VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK, BLOCK_B, &set), VK_SUCCESS);
+}
+
+static struct vkx_buffer create_addressed_word(uint32_t word)
+{
+    return vkx_create_buffer(vk,
+                             &(struct vkx_buffer_info){4, VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT, .data = &word});
+}
+
+DriverTest(descriptors, a_stale_device_address_reads_as_zero_and_not_as_the_next_buffer)
+{
+    struct vkx_buffer old = create_addressed_word(1), out = test_buffer(NULL, 8);
+    VkDeviceAddress addresses[2] = {test_address_of(old.handle)};
+    vkx_destroy_buffer(vk, &old);
+    addresses[1] = test_address_of(create_addressed_word(2).handle);
+    const char *glsl =
+        GLSL(
+        layout(buffer_reference) buffer Word { uint word; };
+        layout(push_constant) uniform Addresses { Word stale, next; };
+        layout(binding = 0) buffer Out { uvec2 seen; };
+        void main() { seen = uvec2(stale.word, next.word); });
+    test_compute(&(struct test_compute_info){glsl, .bindings = {VKX_STORAGE_BUFFER(out.handle)}, .push = addresses,
+                                             .push_B = sizeof addresses});
+    test_check_words(out.data, (uint32_t[]){0, 2}, 2, "words");
 }
