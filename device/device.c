@@ -91,6 +91,8 @@ bool lc_device_init(struct lc_device *device, const struct lc_settings *settings
 
 void lc_device_finish(struct lc_device *device)
 {
+    if (device->checker)
+        lc_check_catch_up(device->checker);
     lc_pool_destroy(device->runtime.pool);
     lc_schedule_destroy(device->schedule);
     lc_checker_destroy(device->checker);

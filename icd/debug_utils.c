@@ -9,7 +9,8 @@
 
 struct lc_vk_messenger {
     struct lc_vk_object object;
-    struct lc_vk_messenger *next;
+    struct lc_vk_messenger *next; /* an older one */
+    uint64_t number;              /* higher than theirs */
     VkDebugUtilsMessengerCreateInfoEXT info;
 };
 
@@ -25,6 +26,7 @@ VkResult lc_vkCreateDebugUtilsMessengerEXT(VkInstance handle, const VkDebugUtils
     messenger->info = *info;
     pthread_mutex_lock(&instance->messengers_mutex);
     messenger->next = instance->messengers;
+    messenger->number = messenger->next ? messenger->next->number + 1 : 0;
     instance->messengers = messenger;
     pthread_mutex_unlock(&instance->messengers_mutex);
     *created = lc_vk_messenger_handle(messenger);
@@ -47,17 +49,28 @@ void lc_vkDestroyDebugUtilsMessengerEXT(VkInstance handle, VkDebugUtilsMessenger
     lc_vk_object_destroy(&instance->allocator, allocator, messenger);
 }
 
+/* Replaces `*copy` by the newest messenger that is older. False: there is none. */
+static bool copy_next_messenger(struct lc_vk_instance *instance, struct lc_vk_messenger *copy)
+{
+    pthread_mutex_lock(&instance->messengers_mutex);
+    const struct lc_vk_messenger *next = instance->messengers;
+    while (next && next->number >= copy->number)
+        next = next->next;
+    if (next)
+        *copy = *next;
+    pthread_mutex_unlock(&instance->messengers_mutex);
+    return next;
+}
+
+/* No lock is held during a callback, which may take the program's own, or exit. */
 void lc_vkSubmitDebugUtilsMessageEXT(VkInstance handle, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                                      VkDebugUtilsMessageTypeFlagsEXT types,
                                      const VkDebugUtilsMessengerCallbackDataEXT *data)
 {
-    struct lc_vk_instance *instance = lc_vk_instance(handle);
-    pthread_mutex_lock(&instance->messengers_mutex);
-    for (const struct lc_vk_messenger *messenger = instance->messengers; messenger; messenger = messenger->next) {
-        if (messenger->info.messageSeverity & severity && messenger->info.messageType & types)
-            messenger->info.pfnUserCallback(severity, types, data, messenger->info.pUserData);
+    for (struct lc_vk_messenger copy = {.number = UINT64_MAX}; copy_next_messenger(lc_vk_instance(handle), &copy);) {
+        if (copy.info.messageSeverity & severity && copy.info.messageType & types)
+            copy.info.pfnUserCallback(severity, types, data, copy.info.pUserData);
     }
-    pthread_mutex_unlock(&instance->messengers_mutex);
 }
 
 void lc_vk_send_finding(void *instance, const struct lc_message *message)
@@ -116,7 +129,7 @@ void lc_vkQueueEndDebugUtilsLabelEXT(VkQueue queue)
 
 static void label_commands(VkCommandBuffer commands, struct lc_label label)
 {
-    if (!lc_vk_command_buffer(commands)->records_labels)
+    if (!lc_vk_command_buffer(commands)->device->core.checker)
         return;
     if (label.text)
         label.text = lc_vk_keep(commands, label.text, strlen(label.text) + 1);

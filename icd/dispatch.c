@@ -38,7 +38,7 @@ static PFN_vkVoidFunction find(const char *name, uint32_t levels, const struct l
         if (strcmp(row->name, name) != 0)
             break;
         if ((row->level & levels) && is_visible(row->provider, instance, device))
-            return row->function;
+            return instance && instance->settings.check ? row->checked : row->function;
     }
     return NULL;
 }

@@ -16,6 +16,7 @@ enum { LC_VK_CORE = LC_VK_EXTENSION_COUNT };
 struct lc_vk_entry_point {
     const char *name;
     PFN_vkVoidFunction function;
+    PFN_vkVoidFunction checked; /* for an instance that has the checker: see icd/checked.h */
     enum lc_vk_level level;
     uint32_t provider; /* an extension, or LC_VK_CORE */
 };

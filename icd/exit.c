@@ -53,8 +53,11 @@ static bool finish_queue(struct lc_device *device, struct lc_queue *queue)
     return result != VK_TIMEOUT;
 }
 
+/* This is in no Vulkan call, and what a messenger uses may be gone. */
 static void finish_device(struct lc_vk_device *device)
 {
+    if (device->core.checker)
+        lc_checker_set_messenger(device->core.checker, NULL, NULL);
     for (uint32_t family = 0; family < LC_VK_MAX_QUEUE_FAMILIES; family++) {
         for (uint32_t i = 0; i < LC_VK_MAX_QUEUES_PER_FAMILY && device->queues[family][i].core; i++) {
             if (!finish_queue(&device->core, device->queues[family][i].core)) {

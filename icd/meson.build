@@ -1,6 +1,7 @@
 subdir('wsi')
 
 icd_sources = wsi_sources + files(
+  'checked.c',
   'command/bind.c',
   'command/buffer.c',
   'command/draw.c',
@@ -47,7 +48,7 @@ icd_tables = custom_target('icd_tables',
   input: [vk_xml, 'advertised.txt', icd_sources],
   output: ['capability_tables.c', 'capability_tables.h', 'entry_points.c', 'entry_points.h'],
   command: [python, '-B', files('gen/generate.py'), '@OUTDIR@', '@INPUT@'],
-  depend_files: files('gen/capabilities.py', 'gen/entry_points.py', 'gen/registry.py'),
+  depend_files: files('gen/capabilities.py', 'gen/checked.py', 'gen/entry_points.py', 'gen/registry.py'),
 )
 
 icd_version = meson.project_version().split('.')

@@ -66,7 +66,7 @@ void lc_page_table_watch(struct lc_page_table *table, struct lc_page_watch *watc
 
 void lc_page_table_count(_Atomic(uint8_t *) *entries, uint32_t lanes)
 {
-    struct lc_page_watch *watch = (struct lc_page_watch *)entries[-1];
+    struct lc_page_watch *watch = lc_watch_of_entries(entries);
     if (watch)
         atomic_fetch_add_explicit(&watch->counters[LC_COUNTER_LOOKUPS], __builtin_popcount(lanes),
                                   memory_order_relaxed);

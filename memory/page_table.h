@@ -47,6 +47,11 @@ void lc_page_table_watch(struct lc_page_table *table, struct lc_page_watch *watc
 /* For generated code. Adds to the lookups of the table's watch, if it has one, 1 for each bit of `lanes`. */
 void lc_page_table_count(_Atomic(uint8_t *) *entries, uint32_t lanes);
 
+static inline struct lc_page_watch *lc_watch_of_entries(_Atomic(uint8_t *) *entries)
+{
+    return (struct lc_page_watch *)entries[-1];
+}
+
 /* Binds all of an ordinary table. */
 void lc_page_table_bind_whole(struct lc_page_table *table, struct lc_allocation *allocation, uint64_t offset_B);
 

@@ -8,9 +8,9 @@ enum lc_touch_kind {
     LC_TOUCH_READ,
     LC_TOUCH_AWARE_READ, /* one that expects holes: it asks for the residency code */
     LC_TOUCH_LOAD,       /* of an attachment: it is ordered like a read, but uses no contents */
-    LC_TOUCH_WRITE,      /* or an atomic */
-    LC_TOUCH_UPDATE,     /* a write that depends on what was there: a depth or stencil test, or blending */
-    LC_TOUCH_STORE,      /* of an attachment, or DONT_CARE: it is ordered like a write, but changes no contents */
+    LC_TOUCH_WRITE,
+    LC_TOUCH_UPDATE, /* a write that depends on what was there: an atomic, a depth or stencil test, or blending */
+    LC_TOUCH_STORE,  /* of an attachment, or DONT_CARE: it is ordered like a write, but changes no contents */
     LC_TOUCH_KIND_COUNT,
 };
 

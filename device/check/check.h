@@ -22,8 +22,9 @@ struct lc_message {
 void lc_checker_set_messenger(struct lc_checker *checker, void (*send)(void *data, const struct lc_message *message),
                               void *data);
 
-/* Gives the messenger what has been found since the last call. Call it on the program's threads, with no lock held. */
-void lc_check_deliver(struct lc_checker *checker);
+/* Takes apart the deferred objects that no batch can need any more, and gives the messenger what has been found. Call
+ * it on the program's threads, with no lock held, and once more when the queues are gone. */
+void lc_check_catch_up(struct lc_checker *checker);
 
 /* ---- The program's objects, known by their handles ---- */
 
@@ -52,13 +53,14 @@ void lc_check_add_object(struct lc_checker *checker, const void *handle, VkObjec
 /* These ignore objects that were not added. */
 void lc_check_name(struct lc_checker *checker, const void *handle, const char *name);
 void lc_check_refer(struct lc_checker *checker, const void *handle, const void *part); /* it needs the part */
-void lc_check_reset(struct lc_checker *checker, const void *handle);   /* a command buffer loses its commands */
-void lc_check_destroy(struct lc_checker *checker, const void *handle); /* pending batches may still use it */
-void lc_check_remove(struct lc_checker *checker, const void *handle);  /* it is gone; this implies the last */
+void lc_check_remove(struct lc_checker *checker, const void *handle);
 
-/* How many batches have been submitted, and how many of the first of those have all ended. */
-uint64_t lc_check_submitted_count(struct lc_checker *checker);
-uint64_t lc_check_ended_count(struct lc_checker *checker);
+/* A command buffer loses its commands. False: a pending batch needs them, so their memory must be deferred. */
+bool lc_check_reset(struct lc_checker *checker, const void *handle);
+
+/* The program destroys `object`, which may be NULL. Once no batch that is pending now can need it, the checker removes
+ * it, if it is a handle, and calls `finish`. If memory has run out, it never does. */
+void lc_check_defer(struct lc_checker *checker, void *object, void (*finish)(void *device, void *object), void *device);
 
 /* The host, or another process, may write the memory from now on. */
 void lc_check_expose_memory(struct lc_checker *checker, const struct lc_allocation *allocation);

@@ -88,7 +88,6 @@ const char *lc_object_noun(const struct lc_object *object)
         [VK_OBJECT_TYPE_IMAGE] = "image",
         [VK_OBJECT_TYPE_EVENT] = "event",
         [VK_OBJECT_TYPE_QUERY_POOL] = "query pool",
-        [VK_OBJECT_TYPE_BUFFER_VIEW] = "buffer view",
         [VK_OBJECT_TYPE_IMAGE_VIEW] = "image view",
         [VK_OBJECT_TYPE_RENDER_PASS] = "render pass",
         [VK_OBJECT_TYPE_PIPELINE] = "pipeline",

@@ -52,12 +52,17 @@ struct lc_checker {
 
     struct lc_checked_queue queues[LC_MAX_CHECKED_QUEUES]; /* their indices are their tracks */
     uint32_t queue_count;
-    struct lc_clock host; /* what any of the host's threads has seen */
+    struct lc_clock host;  /* what any of the host's threads has seen */
+    struct lc_clock ended; /* the batches that have */
     TAILQ_HEAD(, lc_node) pending;
     LIST_HEAD(, lc_node) running;
     pthread_cond_t node_ended;
+    uint64_t ending_count, ended_count; /* of the nodes that have come to their last signals, and past them */
     uint64_t node_count, bind_count;
     _Atomic uint32_t last_mark;
+
+    STAILQ_HEAD(, lc_deferred) deferred;
+    atomic_bool has_deferred;
 
     struct lc_host_wait *waits;
     uint64_t stalled_since_ns; /* 0: something has happened since the last look */

@@ -57,6 +57,7 @@ void lc_graph_finish(struct lc_checker *checker)
         release_call(queue->bind_call);
     }
     lc_clock_finish(&checker->host);
+    lc_clock_finish(&checker->ended);
 }
 
 /* ---- Batches ---- */
@@ -136,6 +137,8 @@ void lc_node_end(struct lc_node *node)
     LIST_REMOVE(node, in_running);
     TAILQ_REMOVE(&checker->pending, node, in_pending);
     TAILQ_REMOVE(&node->queue->pending, node, in_queue);
+    lc_checker_require(checker, lc_clock_learn(&checker->ended, node->epoch));
+    checker->ended_count += node->is_ending;
     pthread_cond_broadcast(&checker->node_ended);
     release_call(node->bind_call);
     lc_action_unref(node->action);
@@ -163,10 +166,18 @@ void lc_graph_signal(struct lc_checker *checker, const struct lc_sync_point *poi
     };
     for (uint32_t i = 0; i < count; i++)
         lc_timeline_signal(checker, points[i], &signaller);
-    if (node && points == node->batch->signals)
+    if (node && points == node->batch->signals) {
         node->is_ending = true;
-    else if (node && !node->batch->is_bind)
+        checker->ending_count++;
+    } else if (node && !node->batch->is_bind) {
         move_to(node, (struct lc_epoch){node->epoch.track, node->epoch.tick + 1});
+    }
+}
+
+void lc_graph_settle(struct lc_checker *checker)
+{
+    for (uint64_t ending_count = checker->ending_count; checker->ended_count < ending_count;)
+        pthread_cond_wait(&checker->node_ended, &checker->mutex);
 }
 
 struct lc_action *lc_action_of_command(struct lc_node *node, const char *name)

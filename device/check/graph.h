@@ -43,6 +43,9 @@ struct lc_node *lc_running_node(struct lc_checker *checker);
 /* By that batch, or else by the host. */
 void lc_graph_signal(struct lc_checker *checker, const struct lc_sync_point *points, uint32_t count);
 
+/* The host sees a batch's signals a moment before its node ends. This waits for that, and lets go of the mutex. */
+void lc_graph_settle(struct lc_checker *checker);
+
 /* Whether what the running node does now comes after `epoch`. */
 static inline bool lc_node_follows(const struct lc_node *node, struct lc_epoch epoch)
 {

@@ -61,7 +61,7 @@ void lc_check_refer(struct lc_checker *checker, const void *handle, const void *
 {
     pthread_mutex_lock(&checker->mutex);
     struct lc_object *whole = lc_find_object(checker, handle), *part = lc_find_object(checker, part_handle);
-    if (whole && part)
+    if (whole && part && part->handle)
         add_part(checker, whole, part);
     pthread_mutex_unlock(&checker->mutex);
 }
@@ -171,22 +171,11 @@ void lc_note_needs_of_batch(struct lc_node *node)
     }
 }
 
-uint64_t lc_check_submitted_count(struct lc_checker *checker)
+/* Of the ways to need an object, a descriptor that is indexed freely, a device address and a present leave no note. */
+bool lc_may_be_needed(const struct lc_checker *checker, const struct lc_object *object)
 {
-    pthread_mutex_lock(&checker->mutex);
-    uint64_t count = checker->node_count;
-    pthread_mutex_unlock(&checker->mutex);
-    return count;
-}
-
-/* The host may have seen a batch's signals a moment before the batch is gone. */
-uint64_t lc_check_ended_count(struct lc_checker *checker)
-{
-    pthread_mutex_lock(&checker->mutex);
-    const struct lc_node *oldest;
-    while ((oldest = TAILQ_FIRST(&checker->pending)) && oldest->is_ending)
-        pthread_cond_wait(&checker->node_ended, &checker->mutex);
-    uint64_t count = oldest ? oldest->serial - 1 : checker->node_count;
-    pthread_mutex_unlock(&checker->mutex);
-    return count;
+    if (lc_is_resource(object) || object->type == VK_OBJECT_TYPE_IMAGE_VIEW || object->type == VK_OBJECT_TYPE_SAMPLER ||
+        object->type == VK_OBJECT_TYPE_SEMAPHORE)
+        return !TAILQ_EMPTY(&checker->pending);
+    return object->lifetime && !lc_clock_covers(&checker->ended, &object->lifetime->needed_by);
 }

@@ -12,4 +12,7 @@ void lc_note_need(struct lc_checker *checker, struct lc_object *object, struct l
 /* Reports the batches that the host has not seen end, since they might as well run after this. */
 void lc_lifetime_end(struct lc_checker *checker, struct lc_object *object);
 
+/* Whether a batch that has not ended may read the object, whatever the host has seen. */
+bool lc_may_be_needed(const struct lc_checker *checker, const struct lc_object *object);
+
 void lc_lifetime_finish(struct lc_object *object);

@@ -9,6 +9,7 @@ check_sources = files(
   'labels.c',
   'lifetime.c',
   'number_set.c',
+  'objects.c',
   'place.c',
   'reporter.c',
   'resource.c',

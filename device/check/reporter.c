@@ -9,6 +9,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+struct messenger {
+    void (*send)(void *data, const struct lc_message *message); /* or NULL */
+    void *data;
+};
+
 /* A message that waits for one of the program's threads. */
 struct letter {
     STAILQ_ENTRY(letter) link;
@@ -19,8 +24,7 @@ struct letter {
 
 struct lc_reporter {
     const struct lc_settings *settings;
-    void (*send)(void *data, const struct lc_message *message);
-    void *send_data;
+    struct messenger messenger;
     STAILQ_HEAD(, letter) letters;
     bool has_given_up;
 
@@ -52,8 +56,9 @@ void lc_reporter_destroy(struct lc_reporter *reporter)
 void lc_checker_set_messenger(struct lc_checker *checker, void (*send)(void *data, const struct lc_message *message),
                               void *data)
 {
-    checker->reporter->send = send;
-    checker->reporter->send_data = data;
+    pthread_mutex_lock(&checker->mutex);
+    checker->reporter->messenger = (struct messenger){send, data};
+    pthread_mutex_unlock(&checker->mutex);
 }
 
 static void post(struct lc_checker *checker, struct lc_message message, const struct lc_object *object)
@@ -216,9 +221,10 @@ void lc_findings_remark(struct lc_checker *checker, const char *text)
     post(checker, (struct lc_message){"long-wait", text}, NULL);
 }
 
-static struct letter *take_letter(struct lc_checker *checker)
+static struct letter *take_letter(struct lc_checker *checker, struct messenger *messenger)
 {
     pthread_mutex_lock(&checker->mutex);
+    *messenger = checker->reporter->messenger;
     admit_failure(checker);
     struct letter *letter = STAILQ_FIRST(&checker->reporter->letters);
     if (letter)
@@ -228,10 +234,11 @@ static struct letter *take_letter(struct lc_checker *checker)
     return letter;
 }
 
-void lc_check_deliver(struct lc_checker *checker)
+void lc_findings_deliver(struct lc_checker *checker)
 {
-    for (struct letter *letter; checker->has_news && (letter = take_letter(checker)); free(letter)) {
-        if (checker->reporter->send)
-            checker->reporter->send(checker->reporter->send_data, &letter->message);
+    struct messenger messenger;
+    for (struct letter *letter; checker->has_news && (letter = take_letter(checker, &messenger)); free(letter)) {
+        if (messenger.send)
+            messenger.send(messenger.data, &letter->message);
     }
 }

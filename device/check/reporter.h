@@ -22,5 +22,8 @@ void lc_findings_flush(struct lc_checker *checker);
 void lc_findings_add_use(const struct lc_use *use, uint64_t count_pg, enum lc_mistake mistake, struct lc_party other,
                          struct lc_memory *memory);
 
+/* Gives the messenger what has been found. It takes the mutex itself, and does not hold it meanwhile. */
+void lc_findings_deliver(struct lc_checker *checker);
+
 /* Words about a wait that need not be a mistake: for people, not for the file. */
 void lc_findings_remark(struct lc_checker *checker, const char *text);

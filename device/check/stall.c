@@ -206,7 +206,7 @@ void lc_check_progress(void *listener, struct lc_host_wait *wait)
     pthread_mutex_unlock(&checker->mutex);
     if (is_endless)
         lc_sync_lose(checker->sync);
-    lc_check_deliver(checker);
+    lc_findings_deliver(checker);
 }
 
 void lc_check_begin_wait(void *listener, struct lc_host_wait *wait)
@@ -233,5 +233,4 @@ void lc_check_end_wait(void *listener, struct lc_host_wait *wait, bool succeeded
             lc_learn_from_point(checker, &checker->host, wait->points[i]);
     }
     pthread_mutex_unlock(&checker->mutex);
-    lc_check_deliver(checker);
 }

@@ -33,6 +33,19 @@ uint32_t lc_draw_range_count(const struct lc_draw *draw)
     return LC_MIN(count, draw->indirect.max_count);
 }
 
+uint64_t lc_draw_arguments_B(const struct lc_draw *draw)
+{
+    return draw->index_B ? sizeof(VkDrawIndexedIndirectCommand) : sizeof(VkDrawIndirectCommand);
+}
+
+bool lc_draw_arguments_fit(const struct lc_draw *draw, uint32_t range_count)
+{
+    if (draw->indirect.counter.table && draw->indirect.counter.size_B < sizeof(uint32_t))
+        return false;
+    return draw->source != LC_DRAW_INDIRECT || !range_count ||
+           (range_count - 1ULL) * draw->indirect.stride_B + lc_draw_arguments_B(draw) <= draw->indirect.commands.size_B;
+}
+
 static struct lc_draw_range indirect_range(const struct lc_draw *draw, uint32_t index)
 {
     uint64_t offset_B = (uint64_t)index * draw->indirect.stride_B;

@@ -10,3 +10,7 @@ uint32_t lc_draw_range_count(const struct lc_draw *draw);
 struct lc_draw_range lc_draw_range_at(const struct lc_draw *draw, uint32_t index);
 
 void lc_dispatch_count(const struct lc_dispatch *dispatch, uint32_t count[3]);
+
+/* The size of one range's arguments in an indirect draw, and whether those of so many lie inside their buffers. */
+uint64_t lc_draw_arguments_B(const struct lc_draw *draw);
+bool lc_draw_arguments_fit(const struct lc_draw *draw, uint32_t range_count);

@@ -92,7 +92,8 @@ struct lc_held_batch *lc_backlog_pick(struct lc_backlog *backlog, struct lc_rand
 {
     struct lc_held_batch *picked = NULL;
     pthread_mutex_lock(&backlog->mutex);
-    for (struct lc_tree_node *ready; !picked && (ready = backlog->ready[!backlog->ready[0]]);) {
+    while (!picked && !backlog->is_closed && (backlog->ready[0] || backlog->ready[1])) {
+        struct lc_tree_node *ready = backlog->ready[!backlog->ready[0]];
         struct lc_held_batch *held = take(lc_tree_at(ready, lc_random_next(random) % lc_tree_size(ready)));
         held->reached_count = 0;
         if (obstacle_of(held))

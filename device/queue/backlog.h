@@ -51,7 +51,7 @@ void lc_backlog_put_back(struct lc_backlog *backlog, struct lc_held_batch *batch
 /* Whether a batch waits for, signals or binds anything in these bytes. */
 bool lc_backlog_needs(const struct lc_backlog *backlog, const void *object, size_t size_B);
 
-/* No timeline is read from now on, since they may be gone. */
+/* None is picked from now on, and no timeline is read, since they may be gone. */
 void lc_backlog_close(struct lc_backlog *backlog);
 
 /* On any thread, after the values have been set. */

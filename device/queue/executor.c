@@ -92,11 +92,38 @@ static void end_rendering(struct lc_executor *executor)
 static void draw(struct lc_executor *executor, const struct lc_draw *command)
 {
     uint32_t count = lc_draw_range_count(command);
+    if (command->source != LC_DRAW_DIRECT && !lc_draw_arguments_fit(command, count))
+        lc_skip_work(executor->sync, "a draw is skipped: its arguments reach past the end of their buffer");
     for (uint32_t i = 0; i < count; i++) {
         struct lc_draw_range range = lc_draw_range_at(command, i);
         if (range.count && range.instance_count)
             lc_raster_draw(executor->raster, command, &range, executor->queries);
     }
+}
+
+static void dispatch(struct lc_executor *executor, const struct lc_dispatch *command)
+{
+    if (command->indirect.table && command->indirect.size_B < sizeof command->count)
+        lc_skip_work(executor->sync, "a dispatch is skipped: its arguments reach past the end of their buffer");
+    else
+        lc_run_dispatch(&executor->runner, command, &executor->counters);
+}
+
+static bool lies_within(int64_t start, int64_t size, int64_t outer_start, int64_t outer_size)
+{
+    return start >= outer_start && start + size <= outer_start + outer_size;
+}
+
+static void clear_attachment(struct lc_executor *executor, const struct lc_clear_attachment *clear)
+{
+    const struct lc_rendering *rendering = executor->rendering;
+    const VkRect2D *rect = &clear->rect.rect, *area = &rendering->area;
+    if (!lies_within(rect->offset.x, rect->extent.width, area->offset.x, area->extent.width) ||
+        !lies_within(rect->offset.y, rect->extent.height, area->offset.y, area->extent.height) ||
+        !(rendering->view_mask ||
+          lies_within(clear->rect.baseArrayLayer, clear->rect.layerCount, 0, rendering->layers)))
+        lc_skip_work(executor->sync, "a part of a clear is skipped: it lies outside the render area or its layers");
+    lc_raster_clear(executor->raster, clear);
 }
 
 /* The predicate is read once, as the specification allows. */
@@ -139,9 +166,12 @@ static void copy_queries(struct lc_executor *executor, const struct lc_copy_quer
             return;
         struct lc_query_record record = lc_query_read(copy->from.pool, copy->from.first + i, copy->flags);
         uint64_t offset_B = copy->to.offset_B + i * copy->stride_B;
-        if (offset_B + record.end_B <= copy->to.table->size_B)
-            lc_page_table_write(copy->to.table, offset_B + record.first_B, record.bytes + record.first_B,
-                                record.end_B - record.first_B);
+        if (offset_B + record.end_B > copy->to.table->size_B) {
+            lc_skip_work(executor->sync, "the copy of a query is skipped: it reaches past the end of the buffer");
+            return;
+        }
+        lc_page_table_write(copy->to.table, offset_B + record.first_B, record.bytes + record.first_B,
+                            record.end_B - record.first_B);
     }
 }
 
@@ -154,7 +184,10 @@ static bool is_skipped(const struct lc_executor *executor, enum lc_command_kind 
     }
     bool needs_rendering = draws || kind == LC_COMMAND_END_RENDERING || kind == LC_COMMAND_BEGIN_TRANSFORM_FEEDBACK ||
                            kind == LC_COMMAND_END_TRANSFORM_FEEDBACK;
-    return needs_rendering && !executor->rendering;
+    if (!needs_rendering || executor->rendering)
+        return false;
+    lc_skip_work(executor->sync, "a command is skipped: it needs a rendering or a render pass, and is outside one");
+    return true;
 }
 
 static void run_command(struct lc_executor *executor, const struct lc_command *command)
@@ -163,17 +196,17 @@ static void run_command(struct lc_executor *executor, const struct lc_command *c
     switch (command->kind) {
     case LC_COMMAND_COPY_BUFFER: lc_run_copy_buffer(runner, &command->copy_buffer); break;
     case LC_COMMAND_FILL_BUFFER: lc_run_fill_buffer(runner, &command->fill_buffer); break;
-    case LC_COMMAND_UPDATE_BUFFER: lc_run_update_buffer(&command->update_buffer); break;
+    case LC_COMMAND_UPDATE_BUFFER: lc_run_update_buffer(runner, &command->update_buffer); break;
     case LC_COMMAND_COPY_BUFFER_IMAGE: lc_run_copy_buffer_image(runner, &command->copy_buffer_image); break;
     case LC_COMMAND_COPY_IMAGE: lc_run_copy_image(runner, &command->copy_image); break;
     case LC_COMMAND_BLIT_IMAGE: lc_run_blit_image(runner, &command->blit_image); break;
     case LC_COMMAND_RESOLVE_IMAGE: lc_run_resolve_image(runner, &command->resolve_image); break;
     case LC_COMMAND_CLEAR_IMAGE: lc_run_clear_image(runner, &command->clear_image); break;
-    case LC_COMMAND_DISPATCH: lc_run_dispatch(runner, &command->dispatch, &executor->counters); break;
+    case LC_COMMAND_DISPATCH: dispatch(executor, &command->dispatch); break;
     case LC_COMMAND_BEGIN_RENDERING: begin_rendering(executor, command->rendering); break;
     case LC_COMMAND_END_RENDERING: end_rendering(executor); break;
     case LC_COMMAND_DRAW: draw(executor, &command->draw); break;
-    case LC_COMMAND_CLEAR_ATTACHMENT: lc_raster_clear(executor->raster, &command->clear_attachment); break;
+    case LC_COMMAND_CLEAR_ATTACHMENT: clear_attachment(executor, &command->clear_attachment); break;
     case LC_COMMAND_BEGIN_TRANSFORM_FEEDBACK:
         lc_raster_begin_transform_feedback(executor->raster, command->transform_feedback);
         break;

@@ -18,7 +18,7 @@ static struct lc_buffer_range bytes_at(const struct lc_buffer_range *range, uint
 
 static void touch_draw(struct lc_thread_context *context, const struct lc_draw *draw)
 {
-    uint64_t command_B = draw->index_B ? sizeof(VkDrawIndexedIndirectCommand) : sizeof(VkDrawIndirectCommand);
+    uint64_t command_B = lc_draw_arguments_B(draw);
     if (draw->source != LC_DRAW_DIRECT)
         lc_touch_bytes(context, bytes_at(&draw->indirect.counter, 0, sizeof(uint32_t)), LC_TOUCH_READ);
     for (uint32_t i = 0, count = lc_draw_range_count(draw); i < count; i++) {

@@ -1,6 +1,5 @@
 #include "device/surface/move.h"
 
-#include "base/log.h"
 #include "device/surface/bytes.h"
 
 #include <string.h>
@@ -265,12 +264,12 @@ static void move_visited(const void *data, const struct lc_piece *piece, struct 
 void lc_move_region(struct lc_runner *runner, struct lc_place to, struct lc_place from, struct lc_extent extent_el)
 {
     if (to.surface->element_B != from.surface->element_B || to.surface->samples != from.surface->samples) {
-        lc_log_error("a copy between different sizes of element or sample counts is skipped");
+        lc_skip_work(runner->runtime->sync, "a copy between different sizes of element or sample counts is skipped");
         return;
     }
     lc_walk(runner, &(struct lc_walk){
                         .to = to,
-                        .extent_el = lc_place_clip(to, lc_place_clip(from, extent_el)),
+                        .extent_el = lc_clip_transfer(runner, to, lc_clip_transfer(runner, from, extent_el)),
                         .cost_B = to.surface->element_B * to.surface->samples,
                         .visit = move_visited,
                         .data = &(struct move){to, from},

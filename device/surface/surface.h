@@ -98,5 +98,8 @@ struct lc_walk {
     struct lc_extent from_el;
 };
 
+/* lc_place_clip for a transfer, which says so if it leaves anything out. */
+struct lc_extent lc_clip_transfer(const struct lc_runner *runner, struct lc_place place, struct lc_extent extent_el);
+
 /* Makes the access events, then visits the destination's pieces in parallel, but for those that are all hole. */
 void lc_walk(struct lc_runner *runner, const struct lc_walk *walk);

@@ -102,6 +102,14 @@ static void visit_cells(void *data, uint32_t task, const struct lc_worker *worke
     }
 }
 
+struct lc_extent lc_clip_transfer(const struct lc_runner *runner, struct lc_place place, struct lc_extent extent_el)
+{
+    struct lc_extent inside = lc_place_clip(place, extent_el);
+    if (inside.width < extent_el.width || inside.height < extent_el.height || inside.depth < extent_el.depth)
+        lc_skip_work(runner->runtime->sync, "a part of a transfer is skipped: it lies outside the image");
+    return inside;
+}
+
 void lc_walk(struct lc_runner *runner, const struct lc_walk *walk)
 {
     struct lc_point at = walk->to.at;

@@ -307,7 +307,7 @@ void lc_run_blit_image(struct lc_runner *runner, const struct lc_blit_image *bli
         target.plane = lc_format_plane_index(blit->to->format, 1U << bit);
         struct lc_surface surface = lc_image_surface(blit->to, target.plane, blit->region.dstSubresource.mipLevel);
         target.place = (struct lc_place){&surface, corner_of(&target.bounds)};
-        target.extent_el = lc_place_clip(target.place, size);
+        target.extent_el = lc_clip_transfer(runner, target.place, size);
         blit_target(runner, blit, &target, 1U << bit);
     }
 }

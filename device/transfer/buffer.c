@@ -36,16 +36,17 @@ static void run_job(struct lc_runner *runner, struct job *job)
     lc_pool_run(pool, &runner->context, (uint32_t)lc_div_round_up(job->to.size_B, job->task_B), run_part, job);
 }
 
-static struct lc_buffer_range inside_buffer(struct lc_buffer_range range)
+static struct lc_buffer_range inside_buffer(const struct lc_runner *runner, struct lc_buffer_range range)
 {
-    range.offset_B = LC_MIN(range.offset_B, range.table->size_B);
-    range.size_B = LC_MIN(range.size_B, range.table->size_B - range.offset_B);
-    return range;
+    uint64_t offset_B = LC_MIN(range.offset_B, range.table->size_B), room_B = range.table->size_B - offset_B;
+    if (range.size_B > room_B)
+        lc_skip_work(runner->runtime->sync, "a part of a transfer is skipped: it reaches past the end of the buffer");
+    return (struct lc_buffer_range){range.table, offset_B, LC_MIN(range.size_B, room_B)};
 }
 
 void lc_run_copy_buffer(struct lc_runner *runner, const struct lc_copy_buffer *copy)
 {
-    struct job job = {.to = inside_buffer(copy->to), .from = inside_buffer(copy->from)};
+    struct job job = {.to = inside_buffer(runner, copy->to), .from = inside_buffer(runner, copy->from)};
     job.to.size_B = LC_MIN(job.to.size_B, job.from.size_B);
     run_job(runner, &job);
 }
@@ -53,11 +54,11 @@ void lc_run_copy_buffer(struct lc_runner *runner, const struct lc_copy_buffer *c
 void lc_run_fill_buffer(struct lc_runner *runner, const struct lc_fill_buffer *fill)
 {
     struct lc_pattern pattern = lc_pattern_of(&fill->word, sizeof(fill->word));
-    run_job(runner, &(struct job){.to = inside_buffer(fill->to), .pattern = &pattern});
+    run_job(runner, &(struct job){.to = inside_buffer(runner, fill->to), .pattern = &pattern});
 }
 
-void lc_run_update_buffer(const struct lc_update_buffer *update)
+void lc_run_update_buffer(const struct lc_runner *runner, const struct lc_update_buffer *update)
 {
-    struct lc_buffer_range to = inside_buffer(update->to);
+    struct lc_buffer_range to = inside_buffer(runner, update->to);
     lc_page_table_write(to.table, to.offset_B, update->data, to.size_B);
 }

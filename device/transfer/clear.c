@@ -64,6 +64,10 @@ static void clear_plane(struct lc_runner *runner, const struct lc_clear_image *c
 
 void lc_run_clear_image(struct lc_runner *runner, const struct lc_clear_image *clear)
 {
+    const VkImageSubresourceRange *range = &clear->range;
+    if ((uint64_t)range->baseMipLevel + range->levelCount > clear->image->levels ||
+        (uint64_t)range->baseArrayLayer + range->layerCount > clear->image->layers)
+        lc_skip_work(runner->runtime->sync, "a part of a clear is skipped: the image has no such level or layer");
     LC_FOREACH_BIT (bit, clear->range.aspectMask & clear->image->format->aspects)
         clear_plane(runner, clear, lc_format_plane_index(clear->image->format, 1U << bit));
 }

@@ -2,8 +2,6 @@
 #include "device/surface/move.h"
 #include "device/transfer/transfer.h"
 
-#include "base/log.h"
-
 static struct lc_extent extent_in_elements(const struct lc_image *image, uint32_t plane, VkExtent3D extent_px,
                                            uint32_t layers)
 {
@@ -42,7 +40,8 @@ void lc_run_copy_buffer_image(struct lc_runner *runner, const struct lc_copy_buf
     struct lc_surface rows = buffer_surface(copy, image->planes[plane].format, extent);
     struct lc_place buffer_end = {&rows, {extent.width, extent.height - 1, extent.depth - 1}};
     if (rows.offset_B > copy->buffer->size_B || lc_place_offset_B(buffer_end) > copy->buffer->size_B) {
-        lc_log_error("a copy between a buffer and an image is skipped: it reaches past the end of the buffer");
+        lc_skip_work(runner->runtime->sync,
+                     "a copy between a buffer and an image is skipped: it reaches past the end of the buffer");
         return;
     }
     struct lc_surface level = lc_image_surface(image, plane, layers->mipLevel);

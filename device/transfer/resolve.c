@@ -85,7 +85,8 @@ static void run_resolve(struct lc_runner *runner, struct resolve *resolve)
         return;
     lc_walk(runner, &(struct lc_walk){
                         .to = resolve->to,
-                        .extent_el = lc_place_clip(resolve->to, lc_place_clip(resolve->from, resolve->extent_el)),
+                        .extent_el = lc_clip_transfer(runner, resolve->to,
+                                                      lc_clip_transfer(runner, resolve->from, resolve->extent_el)),
                         .cost_B = from->element_B * from->samples,
                         .visit = resolve_piece,
                         .data = resolve,

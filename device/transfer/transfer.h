@@ -1,5 +1,5 @@
 /* The transfer commands. Holes read as zero and swallow writes; a command takes time by the bound blocks of its
- * destination, and uses the pool when that pays. Regions are cut down to their resources. */
+ * destination, and uses the pool when that pays. What lies outside a resource is skipped. */
 #pragma once
 
 #include "device/command/commands.h"
@@ -7,7 +7,7 @@
 
 void lc_run_copy_buffer(struct lc_runner *runner, const struct lc_copy_buffer *copy);
 void lc_run_fill_buffer(struct lc_runner *runner, const struct lc_fill_buffer *fill);
-void lc_run_update_buffer(const struct lc_update_buffer *update);
+void lc_run_update_buffer(const struct lc_runner *runner, const struct lc_update_buffer *update);
 void lc_run_copy_buffer_image(struct lc_runner *runner, const struct lc_copy_buffer_image *copy);
 void lc_run_copy_image(struct lc_runner *runner, const struct lc_copy_image *copy);
 void lc_run_blit_image(struct lc_runner *runner, const struct lc_blit_image *blit);

@@ -6,12 +6,6 @@
 
 #include <string.h>
 
-static struct lc_vk_bind_point *bind_point(VkCommandBuffer commands, VkPipelineBindPoint which)
-{
-    struct lc_vk_recording_state *recording = lc_vk_recording(commands);
-    return which == VK_PIPELINE_BIND_POINT_COMPUTE ? &recording->compute : &recording->graphics;
-}
-
 static struct lc_bindings *change_bindings(struct lc_vk_bind_point *point)
 {
     point->captured = NULL;
@@ -34,7 +28,7 @@ const struct lc_bindings *lc_vk_capture_bindings(VkCommandBuffer commands, struc
 void lc_vkCmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint which, VkPipeline handle)
 {
     const struct lc_vk_pipeline *pipeline = lc_vk_pipeline(handle);
-    struct lc_vk_bind_point *point = bind_point(commands, which);
+    struct lc_vk_bind_point *point = lc_vk_bind_point(commands, which);
     point->program = &pipeline->program;
     const void *users = (const void *)pipeline->program.cache_users;
     if (memcmp((const void *)point->bindings.cache_users, users, sizeof point->bindings.cache_users) != 0)
@@ -58,12 +52,14 @@ void lc_vkCmdBindDescriptorSets(VkCommandBuffer commands, VkPipelineBindPoint wh
                                 uint32_t first, uint32_t count, const VkDescriptorSet *sets, uint32_t offset_count,
                                 const uint32_t *offsets_B)
 {
-    struct lc_bindings *bindings = change_bindings(bind_point(commands, which));
+    struct lc_vk_bind_point *point = lc_vk_bind_point(commands, which);
+    struct lc_bindings *bindings = change_bindings(point);
     for (uint32_t i = 0, used = 0; i < count; i++) {
         const struct lc_vk_set *set = lc_vk_set(sets[i]);
         if (!set)
             continue;
         bindings->sets[first + i] = set->array;
+        point->layouts[first + i] = set->descriptors.layout;
         uint32_t dynamic_count = set->descriptors.layout->dynamic_count;
         if (dynamic_count && used + dynamic_count <= offset_count)
             bindings->dynamic_buffers[first + i] =
@@ -91,12 +87,13 @@ static bool begin_push(VkCommandBuffer commands, VkPipelineBindPoint which, VkPi
     descriptors->array = lc_vk_keep(commands, NULL, descriptors->count * sizeof(struct lc_descriptor));
     if (!descriptors->array)
         return false;
-    struct lc_vk_bind_point *point = bind_point(commands, which);
+    struct lc_vk_bind_point *point = lc_vk_bind_point(commands, which);
     if (point->pushed && point->pushed_count == descriptors->count)
         memcpy(descriptors->array, point->pushed, descriptors->count * sizeof(struct lc_descriptor));
     lc_vk_descriptors_init(descriptors);
     change_bindings(point)->sets[set] = point->pushed = descriptors->array;
     point->pushed_count = descriptors->count;
+    point->layouts[set] = descriptors->layout;
     return true;
 }
 

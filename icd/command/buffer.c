@@ -15,8 +15,27 @@ struct lc_vk_command_pool {
 
 LC_VK_DEFINE_HANDLE(command_pool, VkCommandPool)
 
+static void finish_arena(void *device, void *kept)
+{
+    struct lc_arena arena = *(struct lc_arena *)kept;
+    lc_arena_finish(&arena);
+}
+
+/* For commands that a pending batch still needs. The arena is kept inside itself. */
+static void give_arena_to_checker(struct lc_vk_command_buffer *buffer)
+{
+    struct lc_arena *kept = lc_arena_alloc(&buffer->arena, sizeof *kept);
+    if (kept) {
+        *kept = buffer->arena;
+        lc_check_defer(buffer->device->core.checker, kept, finish_arena, buffer->device);
+    }
+    buffer->arena = (struct lc_arena){0};
+}
+
 static void reset(struct lc_vk_command_buffer *buffer)
 {
+    if (buffer->device->core.settings.check && !lc_check_reset(buffer->device->core.checker, buffer))
+        give_arena_to_checker(buffer);
     lc_arena_finish(&buffer->arena);
     buffer->list = (struct lc_command_list){.handle = buffer};
     buffer->end = &buffer->list.first;
@@ -25,6 +44,8 @@ static void reset(struct lc_vk_command_buffer *buffer)
 static void destroy_buffer(struct lc_vk_command_pool *pool, struct lc_vk_command_buffer *buffer)
 {
     reset(buffer);
+    if (buffer->device->core.checker)
+        lc_check_remove(buffer->device->core.checker, buffer);
     LIST_REMOVE(buffer, link);
     lc_vk_object_destroy(&pool->allocator.callbacks, NULL, buffer);
 }
@@ -76,9 +97,10 @@ VkResult lc_vkAllocateCommandBuffers(VkDevice device, const VkCommandBufferAlloc
             memset(handles, 0, info->commandBufferCount * sizeof *handles);
             return VK_ERROR_OUT_OF_HOST_MEMORY;
         }
-        buffer->arena.allocator = &pool->recycler.core;
+        buffer->device = lc_vk_device(device);
+        /* Under the checker, commands may outlive the pool. */
+        buffer->arena.allocator = buffer->device->core.settings.check ? NULL : &pool->recycler.core;
         reset(buffer);
-        buffer->records_labels = lc_vk_device(device)->core.checker;
         LIST_INSERT_HEAD(&pool->buffers, buffer, link);
         handles[i] = lc_vk_command_buffer_handle(buffer);
     }

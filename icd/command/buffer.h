@@ -13,6 +13,13 @@ struct lc_vk_bind_point {
     const struct lc_bindings *captured; /* a copy of `bindings`; NULL once they change */
     const struct lc_descriptor *pushed; /* the last set that was pushed */
     uint32_t pushed_count;
+
+    /* For the checker: the layouts of the bound sets, and the last state whose descriptors it was told of. */
+    const struct lc_vk_set_layout *layouts[LC_MAX_DESCRIPTOR_SETS];
+    struct {
+        const struct lc_program *program;
+        const struct lc_bindings *bindings;
+    } referred;
 };
 
 /* A VkRenderPass that has begun. */
@@ -47,7 +54,7 @@ struct lc_vk_recording_state {
 
 struct lc_vk_command_buffer {
     struct lc_vk_object object;
-    bool records_labels;                   /* only observers read them */
+    struct lc_vk_device *device;
     LIST_ENTRY(lc_vk_command_buffer) link; /* in its pool */
     struct lc_arena arena;
     struct lc_command_list list;
@@ -61,6 +68,12 @@ LC_VK_DEFINE_HANDLE(command_buffer, VkCommandBuffer)
 static inline struct lc_vk_recording_state *lc_vk_recording(VkCommandBuffer commands)
 {
     return &lc_vk_command_buffer(commands)->recording;
+}
+
+static inline struct lc_vk_bind_point *lc_vk_bind_point(VkCommandBuffer commands, VkPipelineBindPoint which)
+{
+    struct lc_vk_recording_state *recording = lc_vk_recording(commands);
+    return which == VK_PIPELINE_BIND_POINT_COMPUTE ? &recording->compute : &recording->graphics;
 }
 
 /* Memory that lasts as long as the commands: a copy of `data`, or zeros if that is NULL. Running out gives NULL, and

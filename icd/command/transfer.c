@@ -8,13 +8,19 @@ static const struct lc_image *image_of(VkImage image)
     return &lc_vk_image(image)->core;
 }
 
+/* The device says so if it reaches past the buffer. */
+static struct lc_buffer_range range_as_given(VkBuffer buffer, VkDeviceSize offset_B, VkDeviceSize size_B)
+{
+    return (struct lc_buffer_range){&lc_vk_buffer(buffer)->table, offset_B, size_B};
+}
+
 void lc_vkCmdCopyBuffer(VkCommandBuffer commands, VkBuffer from, VkBuffer to, uint32_t count,
                         const VkBufferCopy *regions)
 {
     for (uint32_t i = 0; i < count; i++) {
         LC_VK_RECORD(commands, COPY_BUFFER, copy_buffer) = (struct lc_copy_buffer){
-            .from = lc_vk_buffer_range(from, regions[i].srcOffset, regions[i].size),
-            .to = lc_vk_buffer_range(to, regions[i].dstOffset, regions[i].size),
+            .from = range_as_given(from, regions[i].srcOffset, regions[i].size),
+            .to = range_as_given(to, regions[i].dstOffset, regions[i].size),
         };
     }
 }
@@ -30,7 +36,8 @@ void lc_vkCmdCopyBuffer2(VkCommandBuffer commands, const VkCopyBufferInfo2 *info
 void lc_vkCmdFillBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset_B, VkDeviceSize size_B,
                         uint32_t word)
 {
-    struct lc_buffer_range range = lc_vk_buffer_range(buffer, offset_B, size_B);
+    struct lc_buffer_range range = size_B == VK_WHOLE_SIZE ? lc_vk_buffer_range(buffer, offset_B, size_B)
+                                                           : range_as_given(buffer, offset_B, size_B);
     range.size_B -= range.size_B % sizeof word;
     LC_VK_RECORD(commands, FILL_BUFFER, fill_buffer) = (struct lc_fill_buffer){range, word};
 }
@@ -39,7 +46,7 @@ void lc_vkCmdUpdateBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSiz
                           const void *data)
 {
     LC_VK_RECORD(commands, UPDATE_BUFFER, update_buffer) =
-        (struct lc_update_buffer){lc_vk_buffer_range(buffer, offset_B, size_B), lc_vk_keep(commands, data, size_B)};
+        (struct lc_update_buffer){range_as_given(buffer, offset_B, size_B), lc_vk_keep(commands, data, size_B)};
 }
 
 static void copy_buffer_image(VkCommandBuffer commands, VkBuffer buffer, VkImage image, VkBufferImageCopy region,

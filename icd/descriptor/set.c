@@ -24,13 +24,22 @@ static VkResult create_set(struct lc_vk_descriptor_pool *pool, VkDescriptorSetLa
     return VK_SUCCESS;
 }
 
+static void free_set(void *device, void *set)
+{
+    lc_vk_child_destroy(device, NULL, set);
+}
+
+/* Under the checker, a pool has the device's allocator. */
 static void destroy_set(VkDevice device, struct lc_vk_descriptor_pool *pool, struct lc_vk_set *set)
 {
     LIST_REMOVE(set, link);
     pool->sets_left++;
     pool->descriptors_left += set->descriptors.count;
     lc_vk_set_layout_unref(device, (struct lc_vk_set_layout *)set->descriptors.layout);
-    lc_vk_object_destroy(&pool->allocator, NULL, set);
+    if (lc_vk_device(device)->core.settings.check)
+        lc_check_defer(lc_vk_device(device)->core.checker, set, free_set, device);
+    else
+        lc_vk_object_destroy(&pool->allocator, NULL, set);
 }
 
 VkResult lc_vkAllocateDescriptorSets(VkDevice device, const VkDescriptorSetAllocateInfo *info, VkDescriptorSet *handles)

@@ -13,12 +13,11 @@ uint64_t lc_vk_array_length(VkDescriptorType type, uint32_t count)
     return count;
 }
 
-static bool has_variable_count(const VkDescriptorSetLayoutCreateInfo *info, uint32_t index)
+static VkDescriptorBindingFlags flags_of(const VkDescriptorSetLayoutCreateInfo *info, uint32_t index)
 {
     const VkDescriptorSetLayoutBindingFlagsCreateInfo *flags =
         LC_VK_FIND(info, DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO);
-    return flags && flags->bindingCount &&
-           (flags->pBindingFlags[index] & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT);
+    return flags && flags->bindingCount ? flags->pBindingFlags[index] : 0;
 }
 
 static uint32_t immutable_sampler_count(const VkDescriptorSetLayoutBinding *binding)
@@ -44,7 +43,7 @@ static void copy_bindings(struct lc_vk_set_layout *layout, const VkDescriptorSet
             .number = given->binding,
             .type = given->descriptorType,
             .count = given->descriptorCount,
-            .variable_count = has_variable_count(info, i),
+            .flags = flags_of(info, i),
         };
         if (immutable_sampler_count(given)) {
             binding->immutable_samplers =
@@ -74,7 +73,7 @@ void lc_vkGetDescriptorSetLayoutSupport(VkDevice device, const VkDescriptorSetLa
     for (uint32_t i = 0; i < info->bindingCount; i++) {
         uint64_t length = lc_vk_array_length(info->pBindings[i].descriptorType, info->pBindings[i].descriptorCount);
         total += length;
-        if (has_variable_count(info, i))
+        if (flags_of(info, i) & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT)
             variable = &info->pBindings[i];
         else
             fixed += length;
@@ -152,7 +151,7 @@ const struct lc_vk_binding *lc_vk_find_binding(const struct lc_vk_set_layout *la
 uint32_t lc_vk_set_descriptor_count(const struct lc_vk_set_layout *layout, uint32_t variable_count)
 {
     const struct lc_vk_binding *last = layout->binding_count ? &layout->bindings[layout->binding_count - 1] : NULL;
-    if (!last || !last->variable_count)
+    if (!last || !(last->flags & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT))
         return layout->descriptor_count;
     return last->first + lc_vk_array_length(last->type, LC_MIN(variable_count, last->count));
 }

@@ -10,7 +10,7 @@ struct lc_vk_binding {
     VkDescriptorType type;
     uint32_t count; /* of an inline uniform block, bytes */
     uint32_t first; /* in the set's array */
-    bool variable_count;
+    VkDescriptorBindingFlags flags;
     const VkSampler *immutable_samplers; /* or NULL */
 };
 

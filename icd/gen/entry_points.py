@@ -9,6 +9,7 @@ import re
 from pathlib import Path
 
 from capabilities import extension_id
+from checked import Writer, signature
 from registry import Command, Interface, Registry, holds
 
 LEVELS = {
@@ -20,10 +21,6 @@ LEVELS = {
 }
 
 
-def _signature(command: Command, function: str) -> str:
-    return f"{command.result} {function}({', '.join(parameter.declaration for parameter in command.parameters)})"
-
-
 def _defined_names(sources: list[Path]) -> list[str]:
     definition = re.compile(r"^(?:\w+ )?lc_(vk[A-Z]\w*)\(", re.MULTILINE)
     return [name for source in sources for name in definition.findall(source.read_text(encoding="utf-8"))]
@@ -31,7 +28,7 @@ def _defined_names(sources: list[Path]) -> list[str]:
 
 def _prototypes(registry: Registry, interface: Interface) -> list[str]:
     lines = [
-        _signature(registry.commands[registry.resolve(name)], f"lc_{name}") + ";" for name, _ in interface.commands
+        signature(registry.commands[registry.resolve(name)], f"lc_{name}") + ";" for name, _ in interface.commands
     ]
     return [f"#ifdef {interface.guard}", *lines, "#endif"] if interface.guard else lines
 
@@ -39,7 +36,7 @@ def _prototypes(registry: Registry, interface: Interface) -> list[str]:
 def _missing(command: Command) -> list[str]:
     results: dict[str, list[str]] = {"void": [], "VkResult": ["    return VK_ERROR_FEATURE_NOT_PRESENT;"]}
     return [
-        "static " + _signature(command, f"missing_{command.name}"),
+        "static " + signature(command, f"missing_{command.name}"),
         "{",
         f'    lc_log_error("{command.name} is not implemented");',
         *results.get(command.result, ["    return 0;"]),
@@ -62,15 +59,22 @@ def generate(registry: Registry, advertised: dict[str, bool], sources: list[Path
     functions = {registry.resolve(name): f"lc_{name}" for name in _defined_names(sources)}
 
     source = [f"#define {guard}" for guard in sorted({extension.guard for extension in offered if extension.guard})]
-    source += ['#include "base/log.h"', '#include "icd/dispatch.h"', ""]
+    source += ['#include "base/log.h"', '#include "icd/checked.h"', '#include "icd/dispatch.h"', ""]
+    writer = Writer(registry, registry.versions + offered)
+    checked: dict[str, str] = {}
     rows = []
     for name, provider in sorted(providers):
         command = registry.commands[registry.resolve(name)]
         if command.name not in functions:
             functions[command.name] = f"missing_{command.name}"
             source += _missing(command)
+        if command.name not in checked:
+            wrapper = writer.wrap(command, functions[command.name])
+            checked[command.name] = f"checked_{command.name}" if wrapper else functions[command.name]
+            source += wrapper
+        pointers = ", ".join(f"(PFN_vkVoidFunction){table[command.name]}" for table in (functions, checked))
         level = LEVELS.get(command.parameters[0].type, "LC_VK_LEVEL_GLOBAL")
-        rows.append(f'    {{"{name}", (PFN_vkVoidFunction){functions[command.name]}, {level}, {provider}}},')
+        rows.append(f'    {{"{name}", {pointers}, {level}, {provider}}},')
     source += ["const struct lc_vk_entry_point lc_vk_entry_points[] = {", *rows, "};", ""]
     source.append("const size_t lc_vk_entry_point_count = LC_COUNT(lc_vk_entry_points);")
     return header, source

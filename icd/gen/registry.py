@@ -18,6 +18,8 @@ class Variable:
     name: str
     type: str
     declaration: str
+    length: str | None  # of the array that it points to
+    may_be_garbage: bool  # Vulkan ignores it in some cases
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,10 @@ def _variable(element: ET.Element) -> Variable:
     for child in element:
         parts += ["" if child.tag == "comment" else child.text or "", child.tail or ""]
     declaration = re.sub(r"\s+", " ", "".join(parts)).strip()
-    return Variable(element.findtext("name", ""), element.findtext("type", ""), declaration)
+    may_be_garbage = "noautovalidity" in element.attrib and "optional" not in element.attrib
+    return Variable(
+        element.findtext("name", ""), element.findtext("type", ""), declaration, element.get("len"), may_be_garbage
+    )
 
 
 def _structure(element: ET.Element) -> Structure:

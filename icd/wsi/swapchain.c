@@ -142,6 +142,12 @@ void lc_vk_swapchain_wait_for_presents(struct lc_vk_swapchain *swapchain)
     pthread_mutex_unlock(&swapchain->state_mutex);
 }
 
+static void finish_image(void *device, void *image)
+{
+    lc_vkDestroyImage(device, image, NULL);
+}
+
+/* Under the checker, a swapchain has the device's allocator. */
 void lc_vkDestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle, const VkAllocationCallbacks *allocator)
 {
     struct lc_vk_swapchain *swapchain = lc_vk_swapchain(handle);
@@ -151,7 +157,10 @@ void lc_vkDestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle, const VkAl
     lc_vk_swapchain_wait_for_presents(swapchain);
     release_window(swapchain);
     for (uint32_t i = 0; i < swapchain->image_count; i++) {
-        lc_vkDestroyImage(device, swapchain->images[i].image, allocator);
+        if (swapchain->device->core.settings.check)
+            lc_check_defer(swapchain->device->core.checker, swapchain->images[i].image, finish_image, device);
+        else
+            lc_vkDestroyImage(device, swapchain->images[i].image, allocator);
         lc_vkFreeMemory(device, swapchain->images[i].memory, allocator);
     }
     if (swapchain->painter.window.connection)

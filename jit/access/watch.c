@@ -21,7 +21,7 @@ static bool reports_all(struct lc_builder *b, const struct lc_region *region)
 
 bool lc_watch_reports(struct lc_builder *b, const struct lc_region *region, enum lc_touch_kind kind)
 {
-    bool reports_first = lc_builder_options(b)->watch && (!region->host || kind == LC_TOUCH_WRITE);
+    bool reports_first = lc_builder_options(b)->watch && (!region->host || kind >= LC_TOUCH_WRITE);
     return (region->entries || region->describe) && (reports_all(b, region) || reports_first);
 }
 

@@ -19,6 +19,12 @@ union lc_site_code {
 /* The accesses that follow are at this site. */
 void lc_watch_site(struct lc_builder *b, union lc_site_code site);
 
+/* An exchange may serve as a plain store. */
+static inline enum lc_touch_kind lc_atomic_touch(enum lc_atomic_op op)
+{
+    return op == LC_ATOMIC_EXCHANGE ? LC_TOUCH_WRITE : LC_TOUCH_UPDATE;
+}
+
 struct lc_watched_access {
     lc_value offset_B, mask; /* as in struct lc_region_access */
     uint32_t size_B;

@@ -189,7 +189,9 @@ static void expand_memory(struct inlining *in, const struct lc_instr *instr, uni
                         .offset_B = access.offset_B,
                         .mask = access.mask,
                         .size_B = count * lc_type_size_B(type),
-                        .kind = code.id == LC_INTRINSIC_LOAD ? LC_TOUCH_READ : LC_TOUCH_WRITE,
+                        .kind = code.id == LC_INTRINSIC_LOAD    ? LC_TOUCH_READ
+                                : code.id == LC_INTRINSIC_STORE ? LC_TOUCH_WRITE
+                                                                : lc_atomic_touch(code.variant),
                         .is_atomic = code.id == LC_INTRINSIC_ATOMIC,
                         .site = site_of(in, instr),
                     });

@@ -4,7 +4,9 @@
 
 static enum lc_touch_kind kind_of(union lc_image_op op)
 {
-    if (op.kind == LC_IMAGE_WRITE || op.kind == LC_IMAGE_ATOMIC)
+    if (op.kind == LC_IMAGE_ATOMIC)
+        return lc_atomic_touch(op.variant);
+    if (op.kind == LC_IMAGE_WRITE)
         return LC_TOUCH_WRITE;
     return op.wants_residency ? LC_TOUCH_AWARE_READ : LC_TOUCH_READ;
 }

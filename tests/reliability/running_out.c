@@ -42,6 +42,8 @@ Test(running_out, everything_can_be_destroyed_with_no_memory_at_all)
 Test(running_out, checker_and_trace_may_run_out)
 {
     cr_expect(starve(WATCHED, "driver once").reported > 50);
+    expect_status(shell("grep -q 'skipped-work: the checker has run out of memory' log"), 0);
+    expect_status(shell("grep -q 'skipped-work: work is left out: the device is lost' log"), 0);
 }
 
 /* Each of these runs compiles, so they take a sample. */

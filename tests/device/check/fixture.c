@@ -68,6 +68,14 @@ void name_object(VkObjectType type, const void *handle, const char *name)
     VKX_CHECK(TEST_FUNCTION(vkSetDebugUtilsObjectNameEXT)(vk->device, &info));
 }
 
+VkEvent new_event(void)
+{
+    VkEvent event;
+    VKX_CHECK(vkCreateEvent(vk->device, &(VkEventCreateInfo){VK_STRUCTURE_TYPE_EVENT_CREATE_INFO}, NULL, &event));
+    VKX_OWN(vk, EVENT, event);
+    return event;
+}
+
 VkDeviceMemory new_memory(uint32_t blocks)
 {
     return vkx_allocate(vk, &(struct vkx_memory_info){.size_B = (VkDeviceSize)blocks * BLOCK_B}).handle;

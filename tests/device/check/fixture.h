@@ -31,6 +31,8 @@ const char *expect_findings(const char *kind, const char *what);
 void expect_part(const char *text, const char *part);
 void name_object(VkObjectType type, const void *handle, const char *name);
 
+VkEvent new_event(void);
+
 /* Never mapped. */
 VkDeviceMemory new_memory(uint32_t blocks);
 

@@ -444,6 +444,20 @@ CheckTest(uninitialized_read, is_not_found_where_sparse_aliasing_defines_the_con
     use_block(READ_BY_SAMPLING, &image, BLOCK);
 }
 
+CheckTest(uninitialized_read, is_found_for_an_atomic_that_is_no_exchange)
+{
+    const char *source = GLSL(layout(binding = 0) buffer Data { uint word; }; void main() { % s(word, 1); });
+    for (int adds = 0; adds < 2; adds++) {
+        const struct vkx_buffer_info info = {BLOCK_B, TEST_BUFFER_USAGE, VK_BUFFER_CREATE_SPARSE_BINDING_BIT};
+        VkBuffer buffer = vkx_create_buffer(vk, &info).handle;
+        vkx_bind_sparse(
+            vk, &(struct vkx_binds){.buffer = {buffer, 1, &(VkSparseMemoryBind){0, BLOCK_B, new_memory(1)}}}, NULL);
+        test_compute(&(struct test_compute_info){test_text(source, adds ? "atomicAdd" : "atomicExchange"),
+                                                 .bindings = {VKX_STORAGE_BUFFER(buffer)}});
+        expect_findings(adds ? "uninitialized-read" : NULL, "an atomic");
+    }
+}
+
 /* ---- Buffers, whose second block is a hole ---- */
 
 struct buffer_use {

@@ -93,14 +93,6 @@ static void try_fence_of_a_call(void)
     expect_race(false, "the fence of two batches");
 }
 
-static VkEvent new_event(void)
-{
-    VkEvent event;
-    VKX_CHECK(vkCreateEvent(vk->device, &(VkEventCreateInfo){VK_STRUCTURE_TYPE_EVENT_CREATE_INFO}, NULL, &event));
-    VKX_OWN(vk, EVENT, event);
-    return event;
-}
-
 /* An event covers the commands before it, and not those after it. */
 static void try_events(void)
 {

@@ -1,5 +1,7 @@
-/* The parts that need no device: the order of a seed's tasks, and the way from a page back to its texels. */
+/* The parts that need no device: the order of a seed's tasks, sets of bind batches, and the way from a page back to its
+ * texels. */
 #include "base/util.h"
+#include "device/check/number_set.h"
 #include "device/check/observer.h"
 #include "device/queue/schedule.h"
 
@@ -19,6 +21,37 @@ Test(shuffle, visits_each_task_once)
         }
         cr_assert_eq(distinct, count);
     }
+}
+
+/* Runs of numbers come in, so that parts of the sets fill up. */
+Test(number_set, agrees_with_arrays_of_flags)
+{
+    enum { SETS = 4, NUMBERS = 700 };
+    struct lc_number_set *sets[SETS] = {NULL};
+    bool flags[SETS][NUMBERS] = {{false}};
+    struct lc_random random = lc_random_from(1);
+    for (int round = 0; round < 2000; round++) {
+        uint64_t a = lc_random_next(&random) % SETS, b = lc_random_next(&random) % SETS;
+        uint64_t step = lc_random_next(&random) % 16, first = lc_random_next(&random) % NUMBERS / (step + 1);
+        if (step == 15) {
+            lc_number_set_unref(sets[a]);
+            sets[a] = NULL;
+        }
+        bool joins = step % 2, covers = true, agrees = !joins || lc_number_set_join(&sets[a], sets[b]);
+        for (uint64_t i = 0; i < NUMBERS; i++) {
+            bool adds = !joins && i - first <= step * step;
+            agrees &= !adds || lc_number_set_add(&sets[a], i);
+            flags[a][i] &= step != 15;
+            flags[a][i] |= adds || (joins && flags[b][i]);
+        }
+        for (uint64_t i = 0; i < NUMBERS; i++) {
+            agrees &= lc_number_set_has(sets[a], i) == flags[a][i] && lc_number_set_has(sets[b], i) == flags[b][i];
+            covers &= flags[b][i] || !flags[a][i];
+        }
+        cr_assert(agrees && lc_number_set_covers(sets[b], sets[a]) == covers, "round %d", round);
+    }
+    for (int i = 0; i < SETS; i++)
+        lc_number_set_unref(sets[i]);
 }
 
 static void check_places(struct lc_plane_info info)

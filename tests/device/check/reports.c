@@ -2,6 +2,7 @@
 #include "tests/device/check/fixture.h"
 
 #include <pthread.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -10,6 +11,7 @@ static struct {
     const char *id, *text;
     uint64_t object;
     _Atomic int count;
+    pthread_t thread;
 } heard;
 
 static VkBool32 hear(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebugUtilsMessageTypeFlagsEXT types,
@@ -19,6 +21,10 @@ static VkBool32 hear(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebugUti
     heard.id = test_text("%s", message->pMessageIdName);
     heard.text = test_text("%s", message->pMessage);
     heard.object = message->objectCount ? message->pObjects[0].objectHandle : 0;
+    heard.thread = pthread_self();
+    /* As the destructor of a program that exits here would. It needs the locks that a finding is made under. */
+    if (heard.severity == VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT)
+        wait_idle();
     heard.count++;
     return VK_FALSE;
 }
@@ -87,6 +93,43 @@ CheckTest(finding, names_the_block_the_command_and_the_bind)
     cr_expect_eq(heard.severity, VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT);
     cr_expect_eq(heard.object, (uintptr_t)image.handle);
     expect_part(heard.text, "level 1, block (2, 1, 0), texels (256, 128, 0) to (299, 255, 0); and 1 more");
+}
+
+static void race(void)
+{
+    struct vkx_image image = new_image(VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT);
+    bind_block(&image, 0, new_memory(1), &(struct vkx_sync){0});
+    use_block(WRITE_BY_COPY, &image, 0);
+}
+
+CheckTest(messenger, is_called_inside_the_programs_own_call_and_under_no_lock)
+{
+    listen();
+    race();
+    cr_expect_eq(heard.count, 1);
+    cr_expect(pthread_equal(heard.thread, pthread_self()));
+    expect_findings("bind-race", "a race");
+}
+
+CheckTest(checker, stays_on_when_a_later_instance_has_none)
+{
+    unsetenv("LACUNA_CHECK");
+    unsetenv("LACUNA_FINDINGS");
+    struct vkx *later = vkx_open(&(struct vkx_info){.name = "later"});
+    race();
+    expect_findings("bind-race", "a race on the first device");
+    vkx_close(later);
+}
+
+CheckTest(finding, has_the_innermost_of_labels_that_are_never_ended)
+{
+    for (int i = 1; i <= 100; i++)
+        TEST_FUNCTION(vkQueueBeginDebugUtilsLabelEXT)(vk->queue->handle, label(test_text("frame %d", i)));
+    TEST_FUNCTION(vkQueueEndDebugUtilsLabelEXT)(vk->queue->handle);
+    race();
+    const char *finding = expect_findings("bind-race", "a race");
+    expect_part(finding, "\"label\": \"... > frame 84 > frame 85 > ");
+    expect_part(finding, " > frame 98 > frame 99\"");
 }
 
 CheckTest(finding, names_the_line_of_the_shader)

@@ -1,0 +1,7 @@
+/* The comings and goings of the program's objects. */
+#pragma once
+
+#include "device/check/checker.h"
+
+/* Frees what the checker keeps about an object that is in no map of handles, but for what findings refer to. */
+void lc_object_retire(struct lc_checker *checker, struct lc_object *object);
