@@ -1,5 +1,6 @@
 /* The host's waits, and those that do not end. When no queue can go on, only the host can help, and the question is
  * whether it still may. */
+#include "base/file.h"
 #include "device/check/listen.h"
 #include "device/check/reporter.h"
 #include "device/check/timeline.h"
@@ -131,7 +132,7 @@ static bool is_driver_thread(int tasks, const char *id)
 {
     char path[NAME_MAX + sizeof "/comm"], name[32] = "";
     snprintf(path, sizeof path, "%s/comm", id);
-    int file = openat(tasks, path, O_RDONLY | O_CLOEXEC);
+    int file = lc_file_adopt(openat(tasks, path, O_RDONLY | O_CLOEXEC));
     if (file < 0)
         return false;
     bool named = read(file, name, sizeof name - 1) > 0;
@@ -142,7 +143,7 @@ static bool is_driver_thread(int tasks, const char *id)
 /* Whether each of the program's threads waits for ever on this device. */
 static bool is_host_stuck(const struct lc_checker *checker)
 {
-    DIR *tasks = opendir("/proc/self/task");
+    DIR *tasks = lc_file_open_directory("/proc/self/task");
     if (!tasks)
         return false;
     int free_threads = 0;
