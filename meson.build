@@ -24,11 +24,24 @@ glslang = find_program('glslangValidator')
 threads = dependency('threads')
 libm = cc.find_library('m')
 libpng = dependency('libpng')
-vulkan_loader = dependency('vulkan')
-vulkan_headers = vulkan_loader.partial_dependency(compile_args: true, includes: true)
-vk_xml = get_option('vk_xml')
-if vk_xml == ''
-  vk_xml = vulkan_loader.get_variable('prefix') / 'share/vulkan/registry/vk.xml'
+
+least_headers = '1.4.309'
+system_loader = dependency('vulkan')
+vulkan_prefix = get_option('vulkan_prefix')
+if vulkan_prefix == ''
+  vulkan_prefix = system_loader.get_variable('prefix')
+  vulkan_headers = system_loader.partial_dependency(compile_args: true, includes: true)
+else
+  vulkan_headers = declare_dependency(compile_args: ['-isystem', vulkan_prefix / 'include'])
+endif
+vulkan_loader = declare_dependency(dependencies: [vulkan_headers, system_loader])
+vk_xml = vulkan_prefix / 'share/vulkan/registry/vk.xml'
+
+header_patch = cc.get_define('VK_HEADER_VERSION', prefix: '#include <vulkan/vulkan_core.h>', dependencies: vulkan_headers)
+if header_patch.to_int() < least_headers.split('.')[2].to_int()
+  error(('The Vulkan headers in @0@ are of revision @1@, and Lacuna needs @2@ or newer. Give -Dvulkan_prefix=DIR, where ' +
+    'DIR has include/vulkan, include/spirv and share/vulkan/registry; or run scripts/build, which gets them on Debian 12.'
+    ).format(vulkan_prefix, header_patch, least_headers))
 endif
 
 # The SPIR-V reader accepts the capabilities that follow from what the driver advertises.

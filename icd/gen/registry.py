@@ -111,7 +111,7 @@ def _required(interface: ET.Element, tag: str) -> list[ET.Element]:
 
 def _conditional_commands(interface: ET.Element) -> list[tuple[str, str]]:
     return [
-        (command.attrib["name"], block.get("depends") or block.get("extension") or block.get("feature") or "")
+        (command.attrib["name"], block.get("depends") or "")
         for block in _for_vulkan(interface.findall("require"))
         for command in _for_vulkan(block.findall("command"))
     ]
@@ -151,8 +151,8 @@ def _extension(element: ET.Element, guards: dict[str, str]) -> Interface:
         types=_required_names(element, "type"),
         of_device=element.get("type") == "device",
         revision=_required(element, "enum")[0].attrib["value"],  # its SPEC_VERSION
-        guard=guards.get(element.get("platform", "")),
-        depends=element.get("depends") or element.get("requires", "").replace(",", "+"),
+        guard=guards.get("provisional" if element.get("provisional") else element.get("platform", "")),
+        depends=element.get("depends", ""),
         is_in_core=element.get("promotedto") in [f"VK_VERSION_1_{minor}" for minor in range(API_VERSION[1] + 1)],
     )
 

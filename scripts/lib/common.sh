@@ -1,8 +1,10 @@
 # shellcheck shell=bash
-# What the shell scripts share: the checkout's root, and the Debian packages that each job needs.
+# What the shell scripts share: the checkout's root, the Debian packages that each job needs, and building.
 
 root=$(dirname "$(realpath "${BASH_SOURCE[0]}")")/../..
 cd "$root" || exit 1
+
+least_headers=$(sed -n "s/^least_headers = '\(.*\)'/\1/p" meson.build)
 
 declare -A packages=(
     [build]="meson ninja-build gcc g++ pkg-config python3 llvm-19-dev lld-19 libzstd-dev zlib1g-dev libvulkan-dev
@@ -66,14 +68,72 @@ install_packages() {
     "${apt[@]}" install --no-install-recommends "${missing[@]}" || fail "could not install: ${missing[*]}"
 }
 
+os_fact() {
+    sed -n "s/^$1=//p" /etc/os-release
+}
+
+# unpack DIR SUITE ARCHITECTURE APT_COMMAND...: the packages that the command fetches from the system's Debian mirror.
+unpack() {
+    local dir=$1 suite=$2 architecture=$3 state=$1.apt mirror deb
+    [[ ! -d $dir ]] || return 0
+    # shellcheck disable=SC2016 # apt expands it
+    mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' "Release: $(os_fact VERSION_CODENAME)" | sed -n 1p)
+    [[ $mirror ]] || fail "apt knows no Debian mirror"
+    mkdir -p "$state"/{lists/partial,archives/partial}
+    echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $suite main" >"$state/sources.list"
+    touch "$state/status"
+    local apt=(apt-get -qq -o "Dir::Etc::SourceList=$state/sources.list" -o Dir::Etc::SourceParts=/dev/null
+        -o "Dir::State=$state" -o "Dir::State::Status=$state/status" -o "Dir::Cache=$state"
+        -o "APT::Architecture=$architecture" -o "APT::Architectures=$architecture" -o "APT::Sandbox::User=$(id -un)")
+    say "unpacking from $suite for $architecture: ${*:5}"
+    ("${apt[@]}" update && cd "$state/archives" && "${apt[@]}" --download-only --no-install-recommends "${@:4}") ||
+        fail "could not fetch: ${*:5}"
+    for deb in "$state"/archives/*.deb; do
+        dpkg-deb --extract "$deb" "$state/files"
+    done
+    mv "$state/files" "$dir"
+    rm -r "$state"
+    find "$dir" -type l -lname '/*' -exec sh -c 'ln -sfnr "$0$(readlink "$1")" "$1"' "$dir" {} \;
+}
+
+# Prints the prefix of Vulkan and SPIR-V headers that are recent enough; nothing if the system's are, or if it is not
+# Debian. Debian 12 gets those of Debian 13.
+headers_prefix() {
+    local dir=$PWD/build-headers
+    if pkg-config --atleast-version "$least_headers" vulkan || [[ $(os_fact ID) != debian ]]; then
+        return 0
+    fi
+    unpack "$dir" trixie "$(dpkg --print-architecture)" download libvulkan-dev spirv-headers >&2
+    khronos_only "$dir"
+}
+
+# Prints a prefix that has only Khronos's files of the tree $1, and so hides none of the system's headers.
+khronos_only() {
+    mkdir -p "$1"/khronos/{include,share}
+    ln -sfnr "$1"/usr/include/{vulkan,vk_video,spirv} "$1/khronos/include"
+    ln -sfnr "$1"/usr/share/vulkan "$1/khronos/share"
+    echo "$1/khronos"
+}
+
+# Configures the build directory $1 with the remaining arguments, unless it is configured with the right headers.
+configure() {
+    local prefix again=()
+    prefix=$(headers_prefix) || fail "could not unpack the Vulkan headers"
+    if [[ -f $1/build.ninja ]]; then
+        [[ $prefix ]] && ! grep --quiet --fixed-strings "$prefix/include" "$1/build.ninja" || return 0
+        again=(--wipe)
+    fi
+    meson setup "${again[@]}" "$@" -Dvulkan_prefix="$prefix"
+}
+
 # Builds only these targets, in build/.
 build_targets() {
-    [[ -f build/build.ninja ]] || meson setup build
+    configure build
     ninja -C build "$@"
 }
 
 # Builds in directory $1. The remaining arguments configure it, if it is new.
 build_in() {
-    [[ -f $1/build.ninja ]] || meson setup "$@"
+    configure "$@"
     ninja -C "$1"
 }

@@ -17,9 +17,17 @@ def for_vulkan(elements: list[ET.Element], attribute: str = "api") -> list[ET.El
 
 
 def expression(depends: str) -> str:
-    """A `depends` attribute as a C expression."""
-    calls = re.sub(r"(?:\w+::)?(\w+)", r'has("\1")', depends)
-    return f"({calls.replace('+', ' && ').replace(',', ' || ')})" if depends else "true"
+    """A `depends` attribute as a C expression. Its operators have one precedence, and apply from left to right."""
+    groups = [""]
+    for token in re.findall(r"[\w:]+|[+,()]", depends):
+        if token == "(":
+            groups.append("")
+        elif token in "+,":
+            groups[-1] = f'({groups[-1]}) {"&&" if token == "+" else "||"} '
+        else:
+            operand = f"({groups.pop()})" if token == ")" else f'has("{token.rpartition("::")[2]}")'
+            groups[-1] += operand
+    return f"({groups[0]})" if depends else "true"
 
 
 def members(root: ET.Element, interfaces: list[ET.Element]) -> list[str]:
@@ -41,8 +49,7 @@ def members(root: ET.Element, interfaces: list[ET.Element]) -> list[str]:
 
 def implications(interface: ET.Element) -> list[str]:
     name = interface.attrib["name"]
-    # Older registries list extensions that are all needed, and say nothing of features.
-    needs = interface.get("depends") or interface.get("requires", "").replace(",", "+")
+    needs = interface.get("depends", "")
     rows = [f'IMPLIES(has("{name}"), {expression(needs)})'] if needs else []
     for block in for_vulkan(interface.findall("require")):
         condition = f'has("{name}") && {expression(block.get("depends", ""))}'
@@ -52,7 +59,8 @@ def implications(interface: ET.Element) -> list[str]:
 
 def main() -> None:
     root = ET.parse(sys.argv[1]).getroot()
-    extensions = [item for item in for_vulkan(root.findall("extensions/*"), "supported") if not item.get("platform")]
+    extensions = [item for item in for_vulkan(root.findall("extensions/*"), "supported")
+                  if not item.get("platform") and not item.get("provisional")]
     interfaces = for_vulkan(root.findall("feature")) + extensions
     print("\n".join(members(root, interfaces) + [row for item in interfaces for row in implications(item)]))
 
