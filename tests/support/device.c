@@ -6,7 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { DEFAULT_TIMEOUT_S = 120, MAX_FEATURES_B = 256 };
+#define LAYER "VK_LAYER_KHRONOS_validation"
+
+enum { DEFAULT_TIMEOUT_S = 120, MAX_LAYERS = 64 };
 
 struct vkx *vk;
 static struct test_info opened_with;
@@ -63,41 +65,12 @@ static void on_timeout(int signal_number)
     abort();
 }
 
-#define FEATURES(extension, type) {"VK_EXT_" #extension, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_##type##_FEATURES_EXT}
 static const struct {
     const char *extension;
     VkStructureType type;
+    size_t size_B;
 } extension_features[] = {
-    FEATURES(attachment_feedback_loop_layout, ATTACHMENT_FEEDBACK_LOOP_LAYOUT),
-    FEATURES(blend_operation_advanced, BLEND_OPERATION_ADVANCED),
-    FEATURES(border_color_swizzle, BORDER_COLOR_SWIZZLE),
-    FEATURES(color_write_enable, COLOR_WRITE_ENABLE),
-    FEATURES(conditional_rendering, CONDITIONAL_RENDERING),
-    FEATURES(custom_border_color, CUSTOM_BORDER_COLOR),
-    FEATURES(depth_clip_control, DEPTH_CLIP_CONTROL),
-    FEATURES(depth_clip_enable, DEPTH_CLIP_ENABLE),
-    FEATURES(extended_dynamic_state2, EXTENDED_DYNAMIC_STATE_2),
-    FEATURES(extended_dynamic_state3, EXTENDED_DYNAMIC_STATE_3),
-    FEATURES(graphics_pipeline_library, GRAPHICS_PIPELINE_LIBRARY),
-    FEATURES(image_2d_view_of_3d, IMAGE_2D_VIEW_OF_3D),
-    FEATURES(image_view_min_lod, IMAGE_VIEW_MIN_LOD),
-    FEATURES(index_type_uint8, INDEX_TYPE_UINT8),
-    FEATURES(line_rasterization, LINE_RASTERIZATION),
-    FEATURES(multi_draw, MULTI_DRAW),
-    FEATURES(mutable_descriptor_type, MUTABLE_DESCRIPTOR_TYPE),
-    FEATURES(non_seamless_cube_map, NON_SEAMLESS_CUBE_MAP),
-    FEATURES(pipeline_protected_access, PIPELINE_PROTECTED_ACCESS),
-    FEATURES(pipeline_robustness, PIPELINE_ROBUSTNESS),
-    FEATURES(primitive_topology_list_restart, PRIMITIVE_TOPOLOGY_LIST_RESTART),
-    FEATURES(primitives_generated_query, PRIMITIVES_GENERATED_QUERY),
-    FEATURES(provoking_vertex, PROVOKING_VERTEX),
-    FEATURES(robustness2, ROBUSTNESS_2),
-    FEATURES(shader_atomic_float, SHADER_ATOMIC_FLOAT),
-    FEATURES(shader_atomic_float2, SHADER_ATOMIC_FLOAT_2),
-    FEATURES(shader_image_atomic_int64, SHADER_IMAGE_ATOMIC_INT64),
-    FEATURES(transform_feedback, TRANSFORM_FEEDBACK),
-    FEATURES(vertex_attribute_divisor, VERTEX_ATTRIBUTE_DIVISOR),
-    FEATURES(vertex_input_dynamic_state, VERTEX_INPUT_DYNAMIC_STATE),
+#include "extension_features.h"
 };
 
 static bool is_chained(const VkBaseInStructure *chain, VkStructureType type)
@@ -114,7 +87,7 @@ static void *chain_extension_features(void *next)
         if (!is_listed(opened_with.extensions, extension_features[i].extension) ||
             is_chained(next, extension_features[i].type))
             continue;
-        VkBaseOutStructure *features = test_alloc(MAX_FEATURES_B);
+        VkBaseOutStructure *features = test_alloc(extension_features[i].size_B);
         features->sType = extension_features[i].type;
         vkGetPhysicalDeviceFeatures2(
             vk->physical, &(VkPhysicalDeviceFeatures2){VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, features});
@@ -132,16 +105,29 @@ static void ask_for_verifier(void)
         setenv("LACUNA_DEBUG", test_text("verify-ir,%s", others ? others : ""), true);
 }
 
+static bool layer_is_recent(void)
+{
+    VkLayerProperties layers[MAX_LAYERS];
+    uint32_t count = MAX_LAYERS;
+    vkEnumerateInstanceLayerProperties(&count, layers);
+    for (uint32_t i = 0; i < count; i++) {
+        if (strcmp(layers[i].layerName, LAYER) == 0)
+            return layers[i].specVersion >= VK_HEADER_VERSION_COMPLETE;
+    }
+    return false;
+}
+
 static void open_device(void)
 {
     ask_for_verifier();
-    bool validate = !opened_with.breaks_rules && !opened_with.measures_memory;
+    bool validate =
+        !opened_with.breaks_rules && !opened_with.measures_memory && (!opened_with.is_recent || layer_is_recent());
 #ifdef __SANITIZE_THREAD__
     validate = false; /* the layer is not instrumented, so it would seem to race with itself */
 #endif
     struct vkx_info info = {
         .name = "test",
-        .layers = validate ? VKX_NAMES("VK_LAYER_KHRONOS_validation") : NULL,
+        .layers = validate ? VKX_NAMES(LAYER) : NULL,
         .instance_extensions = opened_with.instance_extensions,
         .device_extensions = opened_with.extensions,
         .on_message = validate ? on_message : NULL,

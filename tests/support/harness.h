@@ -17,11 +17,12 @@ extern struct vkx *vk;
 
 struct test_info {
     const char *const *instance_extensions;
-    const char *const *extensions; /* of the device; the features of those that device.c lists come with them */
+    const char *const *extensions; /* of the device; their features come with them */
     void *device_next;             /* more structures for VkDeviceCreateInfo */
     bool robust;                   /* turns on robustBufferAccess and robustImageAccess */
     bool breaks_rules;             /* on purpose, so there is no validation */
     bool measures_memory;          /* no validation either: the layer keeps large tables of its own */
+    bool is_recent;                /* uses what Debian 12's layer does not know, so only a newer one validates it */
     const char *const *waived;     /* ids of messages that the layer gives wrongly */
     unsigned timeout_s;            /* 120 */
 };

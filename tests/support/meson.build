@@ -13,10 +13,18 @@ foreach name, path : harness_paths
   harness_args += '-DTEST_@0@="@1@"'.format(name, path)
 endforeach
 
+extension_features = custom_target(
+  input: vk_xml,
+  output: 'extension_features.h',
+  command: [python, '-B', files('../../icd/gen/extension_features.py'), '@INPUT@'],
+  depend_files: files('../../icd/gen/registry.py'),
+  capture: true,
+)
+
 harness_dep = declare_dependency(
   link_whole: static_library('harness',
     'buffer_model.c', 'check.c', 'device.c', 'format_model.c', 'image_model.c', 'log.c', 'run.c',
-    'picture.c', 'sampling_check.c', 'sampling_model.c', 'shader.c',
+    'picture.c', 'sampling_check.c', 'sampling_model.c', 'shader.c', extension_features,
     c_args: harness_args,
     dependencies: harness_deps,
   ),
