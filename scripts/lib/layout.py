@@ -14,7 +14,7 @@ DRIVER = """
     device/raster device/raster/kernels device/raster/fragment device/raster/geometry device/raster/common
     device/compute device/transfer device/surface device/command device/runtime
     sampler sampler/routines sampler/filter sampler/fetch sampler/blocks sampler/format
-    jit/code jit/backend/llvm jit/shader jit/spirv jit/access jit/math jit/lower jit/ir
+    jit/code jit/backend/llvm jit/backend jit/shader jit/spirv jit/access jit/math jit/lower jit/ir
     memory base/output base
 """.split()
 # The programs reach the driver through the loader alone.
