@@ -83,7 +83,7 @@ if meson.can_run_host_binaries()
     install: true, install_dir: get_option('datadir') / 'bash-completion/completions')
 endif
 alias_target('product', product)
-install_data('CONTRIBUTING.md', 'LICENSE', 'README.md', install_dir: get_option('datadir') / 'doc/lacuna')
+install_data('CHANGELOG.md', 'CONTRIBUTING.md', 'LICENSE', 'README.md', install_dir: get_option('datadir') / 'doc/lacuna')
 install_subdir('docs', install_dir: get_option('datadir') / 'doc/lacuna')
 
 # scripts/features copies it to docs/, and scripts/lint compares the two.
