@@ -23,8 +23,8 @@ static size_t first_row_from(const char *name)
 /* Without a device, the commands of all device extensions are visible. */
 static bool is_visible(uint32_t provider, const struct lc_vk_instance *instance, const struct lc_vk_device *device)
 {
-    if (provider == LC_VK_CORE)
-        return true;
+    if (provider >= LC_VK_CORE)
+        return !device || !device->features.maintenance5 || provider - LC_VK_CORE <= instance->minor_version;
     if (lc_vk_extensions[provider].of_device)
         return !device || device->extensions[provider];
     return instance && instance->extensions[provider];

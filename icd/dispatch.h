@@ -18,7 +18,7 @@ struct lc_vk_entry_point {
     PFN_vkVoidFunction function;
     PFN_vkVoidFunction checked; /* for an instance that has the checker: see icd/checked.h */
     enum lc_vk_level level;
-    uint32_t provider; /* an extension, or LC_VK_CORE */
+    uint32_t provider; /* an extension, or LC_VK_CORE plus a minor version of Vulkan */
 };
 
 /* Generated, and sorted by name. A command that several extensions provide has a row for each. */

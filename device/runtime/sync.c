@@ -78,6 +78,13 @@ void lc_sync_end_execution(struct lc_sync *sync)
     announce_loss_if_idle(sync);
 }
 
+bool lc_sync_tells_loss(struct lc_sync *sync)
+{
+    if (sync->lost && !sync->executing)
+        sync->loss_is_told = true;
+    return sync->loss_is_told;
+}
+
 void lc_sync_lose(struct lc_sync *sync)
 {
     sync->lost = true;
@@ -128,7 +135,7 @@ static VkResult poll(struct wait *wait)
 {
     bool over = is_over(wait);
     if (wait->sync->lost)
-        return wait->sync->executing ? VK_TIMEOUT : VK_ERROR_DEVICE_LOST;
+        return lc_sync_tells_loss(wait->sync) ? VK_ERROR_DEVICE_LOST : VK_TIMEOUT;
     return over ? VK_SUCCESS : VK_TIMEOUT;
 }
 

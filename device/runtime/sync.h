@@ -18,7 +18,7 @@ bool lc_whereabouts_is_here(const struct lc_whereabouts *other);
 /* Where the waiters of one device sleep. */
 struct lc_sync {
     struct lc_sleepers sleepers;
-    atomic_bool lost;
+    atomic_bool lost, loss_is_told;
     atomic_uint executing;          /* how many queues are reading commands */
     struct lc_whereabouts finisher; /* of the latest submission */
     bool may_spin;                  /* there is a CPU on which what is awaited can happen meanwhile */
@@ -37,6 +37,9 @@ void lc_sync_init(struct lc_sync *sync, bool may_spin);
  * these two calls. */
 void lc_sync_begin_execution(struct lc_sync *sync);
 void lc_sync_end_execution(struct lc_sync *sync);
+
+/* Whether a call is to return VK_ERROR_DEVICE_LOST. Once one has, all do, as maintenance5 requires. */
+bool lc_sync_tells_loss(struct lc_sync *sync);
 
 /* lc_lose_device, for one who has said why. */
 void lc_sync_lose(struct lc_sync *sync);

@@ -15,13 +15,27 @@ static struct lc_bindings *change_bindings(struct lc_vk_bind_point *point)
 void lc_vk_bind_point_init(struct lc_vk_bind_point *point)
 {
     for (uint32_t set = 0; set < LC_MAX_DESCRIPTOR_SETS; set++)
-        point->bindings.sets[set] = point->bindings.dynamic_buffers[set] = lc_unbound_set();
+        point->bindings.sets[set] = (struct lc_bound_set){lc_unbound_set(), lc_unbound_set()};
+}
+
+static void count_sets(struct lc_vk_bind_point *point)
+{
+    point->counted = point->program;
+    for (enum lc_stage stage = 0; point->program && stage < LC_STAGE_COUNT; stage++) {
+        const struct lc_shader *shader = point->program->shaders[stage];
+        if (shader && shader->set_count > point->set_count) {
+            point->set_count = shader->set_count;
+            point->captured = NULL;
+        }
+    }
 }
 
 const struct lc_bindings *lc_vk_capture_bindings(VkCommandBuffer commands, struct lc_vk_bind_point *point)
 {
+    if (point->counted != point->program)
+        count_sets(point);
     if (!point->captured)
-        point->captured = lc_vk_keep(commands, &point->bindings, sizeof point->bindings);
+        point->captured = lc_vk_keep(commands, &point->bindings, lc_bindings_size_B(point->set_count));
     return point->captured;
 }
 
@@ -48,34 +62,58 @@ static const struct lc_descriptor *offset_buffers(VkCommandBuffer commands, cons
     return moved;
 }
 
+static void bind_sets(VkCommandBuffer commands, struct lc_vk_bind_point *point, const VkBindDescriptorSetsInfo *info)
+{
+    struct lc_bound_set *bound = &change_bindings(point)->sets[info->firstSet];
+    for (uint32_t i = 0, used = 0; i < info->descriptorSetCount; i++) {
+        const struct lc_vk_set *set = lc_vk_set(info->pDescriptorSets[i]);
+        if (!set)
+            continue;
+        bound[i].descriptors = set->array;
+        point->layouts[info->firstSet + i] = set->descriptors.layout;
+        uint32_t dynamic_count = set->descriptors.layout->dynamic_count;
+        if (dynamic_count && used + dynamic_count <= info->dynamicOffsetCount)
+            bound[i].dynamic_buffers =
+                offset_buffers(commands, set->array, info->pDynamicOffsets + used, dynamic_count);
+        used += dynamic_count;
+    }
+}
+
+void lc_vkCmdBindDescriptorSets2KHR(VkCommandBuffer commands, const VkBindDescriptorSetsInfo *info)
+{
+    LC_VK_FOREACH_BIND_POINT (which, info->stageFlags)
+        bind_sets(commands, lc_vk_bind_point(commands, which), info);
+}
+
 void lc_vkCmdBindDescriptorSets(VkCommandBuffer commands, VkPipelineBindPoint which, VkPipelineLayout layout,
                                 uint32_t first, uint32_t count, const VkDescriptorSet *sets, uint32_t offset_count,
                                 const uint32_t *offsets_B)
 {
-    struct lc_vk_bind_point *point = lc_vk_bind_point(commands, which);
-    struct lc_bindings *bindings = change_bindings(point);
-    for (uint32_t i = 0, used = 0; i < count; i++) {
-        const struct lc_vk_set *set = lc_vk_set(sets[i]);
-        if (!set)
-            continue;
-        bindings->sets[first + i] = set->array;
-        point->layouts[first + i] = set->descriptors.layout;
-        uint32_t dynamic_count = set->descriptors.layout->dynamic_count;
-        if (dynamic_count && used + dynamic_count <= offset_count)
-            bindings->dynamic_buffers[first + i] =
-                offset_buffers(commands, set->array, offsets_B + used, dynamic_count);
-        used += dynamic_count;
-    }
+    const VkBindDescriptorSetsInfo info = {
+        .stageFlags = LC_VK_STAGES_AT(which),
+        .layout = layout,
+        .firstSet = first,
+        .descriptorSetCount = count,
+        .pDescriptorSets = sets,
+        .dynamicOffsetCount = offset_count,
+        .pDynamicOffsets = offsets_B,
+    };
+    lc_vkCmdBindDescriptorSets2KHR(commands, &info);
+}
+
+void lc_vkCmdPushConstants2KHR(VkCommandBuffer commands, const VkPushConstantsInfo *info)
+{
+    LC_VK_FOREACH_BIND_POINT (which, info->stageFlags)
+        memcpy(change_bindings(lc_vk_bind_point(commands, which))->push_constants + info->offset, info->pValues,
+               info->size);
 }
 
 void lc_vkCmdPushConstants(VkCommandBuffer commands, VkPipelineLayout layout, VkShaderStageFlags stages,
                            uint32_t offset_B, uint32_t size_B, const void *data)
 {
-    struct lc_vk_recording_state *recording = lc_vk_recording(commands);
-    if (stages & LC_VK_STAGES_AT(VK_PIPELINE_BIND_POINT_GRAPHICS))
-        memcpy(change_bindings(&recording->graphics)->push_constants + offset_B, data, size_B);
-    if (stages & LC_VK_STAGES_AT(VK_PIPELINE_BIND_POINT_COMPUTE))
-        memcpy(change_bindings(&recording->compute)->push_constants + offset_B, data, size_B);
+    const VkPushConstantsInfo info = {
+        .layout = layout, .stageFlags = stages, .offset = offset_B, .size = size_B, .pValues = data};
+    lc_vkCmdPushConstants2KHR(commands, &info);
 }
 
 /* Binds a new copy of the pushed set, since earlier commands refer to the old one. False: out of memory. */
@@ -91,26 +129,49 @@ static bool begin_push(VkCommandBuffer commands, VkPipelineBindPoint which, VkPi
     if (point->pushed && point->pushed_count == descriptors->count)
         memcpy(descriptors->array, point->pushed, descriptors->count * sizeof(struct lc_descriptor));
     lc_vk_descriptors_init(descriptors);
-    change_bindings(point)->sets[set] = point->pushed = descriptors->array;
+    change_bindings(point)->sets[set].descriptors = point->pushed = descriptors->array;
     point->pushed_count = descriptors->count;
     point->layouts[set] = descriptors->layout;
     return true;
 }
 
+void lc_vkCmdPushDescriptorSet2KHR(VkCommandBuffer commands, const VkPushDescriptorSetInfo *info)
+{
+    LC_VK_FOREACH_BIND_POINT (which, info->stageFlags) {
+        struct lc_vk_descriptors descriptors;
+        if (!begin_push(commands, which, info->layout, info->set, &descriptors))
+            return;
+        for (uint32_t i = 0; i < info->descriptorWriteCount; i++)
+            lc_vk_descriptors_write(&descriptors, &info->pDescriptorWrites[i]);
+    }
+}
+
 void lc_vkCmdPushDescriptorSetKHR(VkCommandBuffer commands, VkPipelineBindPoint which, VkPipelineLayout layout,
                                   uint32_t set, uint32_t count, const VkWriteDescriptorSet *writes)
 {
+    const VkPushDescriptorSetInfo info = {
+        .stageFlags = LC_VK_STAGES_AT(which),
+        .layout = layout,
+        .set = set,
+        .descriptorWriteCount = count,
+        .pDescriptorWrites = writes,
+    };
+    lc_vkCmdPushDescriptorSet2KHR(commands, &info);
+}
+
+void lc_vkCmdPushDescriptorSetWithTemplate2KHR(VkCommandBuffer commands,
+                                               const VkPushDescriptorSetWithTemplateInfo *info)
+{
+    VkPipelineBindPoint which = lc_vk_update_template(info->descriptorUpdateTemplate)->bind_point;
     struct lc_vk_descriptors descriptors;
-    if (!begin_push(commands, which, layout, set, &descriptors))
-        return;
-    for (uint32_t i = 0; i < count; i++)
-        lc_vk_descriptors_write(&descriptors, &writes[i]);
+    if (begin_push(commands, which, info->layout, info->set, &descriptors))
+        lc_vk_descriptors_apply(&descriptors, info->descriptorUpdateTemplate, info->pData);
 }
 
 void lc_vkCmdPushDescriptorSetWithTemplateKHR(VkCommandBuffer commands, VkDescriptorUpdateTemplate update,
                                               VkPipelineLayout layout, uint32_t set, const void *data)
 {
-    struct lc_vk_descriptors descriptors;
-    if (begin_push(commands, lc_vk_update_template(update)->bind_point, layout, set, &descriptors))
-        lc_vk_descriptors_apply(&descriptors, update, data);
+    const VkPushDescriptorSetWithTemplateInfo info = {
+        .descriptorUpdateTemplate = update, .layout = layout, .set = set, .pData = data};
+    lc_vkCmdPushDescriptorSetWithTemplate2KHR(commands, &info);
 }

@@ -11,6 +11,8 @@ struct lc_vk_bind_point {
     const struct lc_program *program;
     struct lc_bindings bindings;
     const struct lc_bindings *captured; /* a copy of `bindings`; NULL once they change */
+    const struct lc_program *counted;   /* the last program whose sets were counted */
+    uint32_t set_count;                 /* of a copy: the most that a program has needed so far */
     const struct lc_descriptor *pushed; /* the last set that was pushed */
     uint32_t pushed_count;
 
@@ -75,6 +77,12 @@ static inline struct lc_vk_bind_point *lc_vk_bind_point(VkCommandBuffer commands
     struct lc_vk_recording_state *recording = lc_vk_recording(commands);
     return which == VK_PIPELINE_BIND_POINT_COMPUTE ? &recording->compute : &recording->graphics;
 }
+
+/* Visits the bind points that have any of the shader stages. */
+#define LC_VK_FOREACH_BIND_POINT(which, stages)                                                                \
+    for (VkPipelineBindPoint which = VK_PIPELINE_BIND_POINT_GRAPHICS; which <= VK_PIPELINE_BIND_POINT_COMPUTE; \
+         which++)                                                                                              \
+        if ((stages) & LC_VK_STAGES_AT(which))
 
 /* Memory that lasts as long as the commands: a copy of `data`, or zeros if that is NULL. Running out gives NULL, and
  * makes vkEndCommandBuffer fail. */

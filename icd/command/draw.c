@@ -74,11 +74,17 @@ static struct lc_buffer_range word_of(VkBuffer buffer, uint64_t offset_B)
     return lc_vk_buffer_range(buffer, offset_B, sizeof(uint32_t));
 }
 
-void lc_vkCmdBindIndexBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset_B, VkIndexType type)
+void lc_vkCmdBindIndexBuffer2KHR(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset_B, VkDeviceSize size_B,
+                                 VkIndexType type)
 {
     struct lc_draw *draw = &lc_vk_recording(commands)->draw;
-    draw->indices = rest_of(buffer, offset_B);
+    draw->indices = lc_vk_buffer_range(buffer, offset_B, size_B);
     draw->index_B = type == VK_INDEX_TYPE_UINT32 ? 4 : type == VK_INDEX_TYPE_UINT16 ? 2 : 1;
+}
+
+void lc_vkCmdBindIndexBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset_B, VkIndexType type)
+{
+    lc_vkCmdBindIndexBuffer2KHR(commands, buffer, offset_B, VK_WHOLE_SIZE, type);
 }
 
 void lc_vkCmdDraw(VkCommandBuffer commands, uint32_t count, uint32_t instance_count, uint32_t first,

@@ -33,7 +33,7 @@ void lc_vkDestroyEvent(VkDevice device, VkEvent handle, const VkAllocationCallba
 
 VkResult lc_vkGetEventStatus(VkDevice device, VkEvent event)
 {
-    if (lc_vk_device(device)->core.sync.lost)
+    if (lc_sync_tells_loss(&lc_vk_device(device)->core.sync))
         return VK_ERROR_DEVICE_LOST;
     return lc_sync_poll(&lc_vk_device(device)->core.sync, event_point(event, true)) ? VK_EVENT_SET : VK_EVENT_RESET;
 }

@@ -77,6 +77,8 @@ static VkResult try_to_submit(struct lc_vk_submission *submission, const struct 
 VkResult lc_vk_submit(VkQueue handle, lc_vk_describe_batch *describe, const void *infos, uint32_t count, VkFence fence)
 {
     struct lc_vk_queue *queue = lc_vk_queue(handle);
+    if (queue->device->features.maintenance5 && queue->device->core.sync.loss_is_told)
+        return VK_ERROR_DEVICE_LOST;
     struct lc_vk_allocator allocator =
         lc_vk_allocator(&queue->device->allocator, NULL, VK_SYSTEM_ALLOCATION_SCOPE_COMMAND);
     jmp_buf escape;

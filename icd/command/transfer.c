@@ -8,6 +8,11 @@ static const struct lc_image *image_of(VkImage image)
     return &lc_vk_image(image)->core;
 }
 
+static void count_layers(VkImage image, VkImageSubresourceLayers *layers)
+{
+    *layers = lc_vk_image_layers(image_of(image), *layers);
+}
+
 /* The device says so if it reaches past the buffer. */
 static struct lc_buffer_range range_as_given(VkBuffer buffer, VkDeviceSize offset_B, VkDeviceSize size_B)
 {
@@ -52,6 +57,7 @@ void lc_vkCmdUpdateBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSiz
 static void copy_buffer_image(VkCommandBuffer commands, VkBuffer buffer, VkImage image, VkBufferImageCopy region,
                               bool to_image)
 {
+    count_layers(image, &region.imageSubresource);
     LC_VK_RECORD(commands, COPY_BUFFER_IMAGE, copy_buffer_image) =
         (struct lc_copy_buffer_image){&lc_vk_buffer(buffer)->table, image_of(image), region, to_image};
 }
@@ -91,9 +97,12 @@ void lc_vkCmdCopyImageToBuffer2(VkCommandBuffer commands, const VkCopyImageToBuf
 void lc_vkCmdCopyImage(VkCommandBuffer commands, VkImage from, VkImageLayout from_layout, VkImage to,
                        VkImageLayout to_layout, uint32_t count, const VkImageCopy *regions)
 {
-    for (uint32_t i = 0; i < count; i++)
-        LC_VK_RECORD(commands, COPY_IMAGE, copy_image) =
-            (struct lc_copy_image){image_of(from), image_of(to), regions[i]};
+    for (uint32_t i = 0; i < count; i++) {
+        VkImageCopy region = regions[i];
+        count_layers(from, &region.srcSubresource);
+        count_layers(to, &region.dstSubresource);
+        LC_VK_RECORD(commands, COPY_IMAGE, copy_image) = (struct lc_copy_image){image_of(from), image_of(to), region};
+    }
 }
 
 void lc_vkCmdCopyImage2(VkCommandBuffer commands, const VkCopyImageInfo2 *info)
@@ -110,8 +119,11 @@ void lc_vkCmdBlitImage(VkCommandBuffer commands, VkImage from, VkImageLayout fro
                        VkImageLayout to_layout, uint32_t count, const VkImageBlit *regions, VkFilter filter)
 {
     for (uint32_t i = 0; i < count; i++) {
+        VkImageBlit region = regions[i];
+        count_layers(from, &region.srcSubresource);
+        count_layers(to, &region.dstSubresource);
         LC_VK_RECORD(commands, BLIT_IMAGE, blit_image) =
-            (struct lc_blit_image){image_of(from), image_of(to), regions[i], filter};
+            (struct lc_blit_image){image_of(from), image_of(to), region, filter};
     }
 }
 
@@ -133,8 +145,11 @@ void lc_vkCmdResolveImage(VkCommandBuffer commands, VkImage from, VkImageLayout 
                           VkImageLayout to_layout, uint32_t count, const VkImageResolve *regions)
 {
     for (uint32_t i = 0; i < count; i++) {
+        VkImageResolve region = regions[i];
+        count_layers(from, &region.srcSubresource);
+        count_layers(to, &region.dstSubresource);
         LC_VK_RECORD(commands, RESOLVE_IMAGE, resolve_image) =
-            (struct lc_resolve_image){image_of(from), image_of(to), regions[i]};
+            (struct lc_resolve_image){image_of(from), image_of(to), region};
     }
 }
 

@@ -52,7 +52,11 @@ def generate(registry: Registry, advertised: dict[str, bool], sources: list[Path
     header += [line for interface in registry.versions + listed for line in _prototypes(registry, interface)]
 
     offered = [extension for extension in listed if advertised[extension.name]]
-    providers = {(name, "LC_VK_CORE") for version in registry.versions for name, _ in version.commands}
+    providers = {
+        (name, f"LC_VK_CORE + {version.name.rpartition('_')[2]}")
+        for version in registry.versions
+        for name, _ in version.commands
+    }
     present = {interface.name for interface in registry.versions + offered}
     for extension in offered:
         providers |= {(name, extension_id(extension)) for name, needs in extension.commands if holds(needs, present)}

@@ -30,7 +30,10 @@ static bool is_depth_or_stencil(const struct lc_format *format)
 static VkFormatFeatureFlags2 image_features(VkFormat format, VkImageTiling tiling)
 {
     VkFormatFeatureFlags2 features = lc_format_image_features(format);
-    return features && tiling != VK_IMAGE_TILING_OPTIMAL && is_depth_or_stencil(lc_format(format)) ? 0 : features;
+    if (!features || tiling == VK_IMAGE_TILING_OPTIMAL)
+        return features;
+    bool is_linear = tiling == VK_IMAGE_TILING_LINEAR || tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT;
+    return is_linear && !is_depth_or_stencil(lc_format(format)) ? features : 0;
 }
 
 /* The flags that VkFormatFeatureFlags has too. */
@@ -169,7 +172,7 @@ static bool image_limits(const struct lc_vk_physical_device *device, const VkPhy
     };
     const struct lc_format *format = lc_format(info->format);
     VkFormatFeatureFlags2 features = image_features(info->format, info->tiling);
-    if (!features || !supports_shape(format, info) ||
+    if (!features || (uint32_t)info->type >= LC_COUNT(max_extents) || !supports_shape(format, info) ||
         !supports_usage(info, features | extended_features(format, info->flags)))
         return false;
 
@@ -275,7 +278,8 @@ void lc_vkGetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice handle,
     };
     VkImageFormatProperties limits;
     const struct lc_vk_physical_device *device = lc_vk_physical_device(handle);
-    bool supported = image_limits(device, &image, &limits) && (limits.sampleCounts & info->samples);
+    bool supported =
+        image_limits(device, &image, &limits) && lc_is_pow2(info->samples) && (limits.sampleCounts & info->samples);
     const struct lc_format *format = lc_format(info->format);
     lc_vk_enumerate(supported ? format->plane_count : 0, count, properties);
     for (uint32_t i = 0; properties && i < *count; i++)

@@ -42,6 +42,7 @@ static VkResult init_instance(struct lc_vk_instance *instance, const VkInstanceC
     if (!loaded || !lc_outputs_prepare(settings))
         return VK_ERROR_INITIALIZATION_FAILED;
 
+    instance->minor_version = info->pApplicationInfo ? VK_API_VERSION_MINOR(info->pApplicationInfo->apiVersion) : 0;
     bool offered[LC_VK_EXTENSION_COUNT];
     offer_extensions(offered);
     VkResult result = lc_vk_enable_extensions(offered, info->ppEnabledExtensionNames, info->enabledExtensionCount,

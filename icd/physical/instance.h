@@ -10,6 +10,7 @@ struct lc_vk_instance {
     struct lc_vk_object object;
     VkAllocationCallbacks allocator;
     bool extensions[LC_VK_EXTENSION_COUNT]; /* enabled */
+    uint32_t minor_version;                 /* of Vulkan, that the program has asked for */
     struct lc_settings settings;
     struct lc_vk_physical_device physical_device;
     pthread_mutex_t messengers_mutex;

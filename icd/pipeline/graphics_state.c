@@ -271,13 +271,21 @@ struct lc_vk_pipeline_targets lc_vk_pipeline_targets(const VkGraphicsPipelineCre
     return targets;
 }
 
+VkPipelineCreateFlags2 lc_vk_pipeline_flags(const void *chain, VkPipelineCreateFlags flags)
+{
+    const VkPipelineCreateFlags2CreateInfo *wide =
+        lc_vk_find(chain, VK_STRUCTURE_TYPE_PIPELINE_CREATE_FLAGS_2_CREATE_INFO);
+    return wide ? wide->flags : flags;
+}
+
 VkGraphicsPipelineLibraryFlagsEXT lc_vk_own_parts(const VkGraphicsPipelineCreateInfo *info)
 {
     const VkGraphicsPipelineLibraryCreateInfoEXT *named = LC_VK_FIND(info, GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT);
     const VkPipelineLibraryCreateInfoKHR *linked = LC_VK_FIND(info, PIPELINE_LIBRARY_CREATE_INFO_KHR);
     if (named)
         return named->flags;
-    if (info->flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR || (linked && linked->libraryCount))
+    if (lc_vk_pipeline_flags(info->pNext, info->flags) & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR ||
+        (linked && linked->libraryCount))
         return 0;
     return LC_VK_PART(VERTEX_INPUT_INTERFACE) | LC_VK_PART(PRE_RASTERIZATION_SHADERS) | LC_VK_PART(FRAGMENT_SHADER) |
            LC_VK_PART(FRAGMENT_OUTPUT_INTERFACE);
@@ -342,7 +350,8 @@ void lc_vk_static_state_add(struct lc_vk_static_state *state, const VkGraphicsPi
     render->multisample.samples = 1;
     render->multisample.mask = UINT32_MAX;
     render->blend.write_enables = UINT32_MAX;
-    render->depth.feedback_loop = info->flags & VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
+    render->depth.feedback_loop = lc_vk_pipeline_flags(info->pNext, info->flags) &
+                                  VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
     for (uint32_t i = 0; own.parts && info->pDynamicState && i < info->pDynamicState->dynamicStateCount; i++)
         mark_dynamic(&own.dynamic, info->pDynamicState->pDynamicStates[i]);
     read_geometry_parts(&own, info);

@@ -11,6 +11,9 @@ struct lc_vk_graphics_state {
     bool explicit_depth_clip; /* else primitives are clipped in depth unless depth is clamped */
 };
 
+/* Those of the chain's VkPipelineCreateFlags2CreateInfo, or else `flags`. */
+VkPipelineCreateFlags2 lc_vk_pipeline_flags(const void *chain, VkPipelineCreateFlags flags);
+
 /* A pipeline has four parts, each of which it describes itself or takes from a library. */
 #define LC_VK_PART(name) VK_GRAPHICS_PIPELINE_LIBRARY_##name##_BIT_EXT
 VkGraphicsPipelineLibraryFlagsEXT lc_vk_own_parts(const VkGraphicsPipelineCreateInfo *info);

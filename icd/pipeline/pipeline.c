@@ -35,7 +35,7 @@ void lc_vkDestroyShaderModule(VkDevice device, VkShaderModule handle, const VkAl
 /* What the create infos of both kinds of pipeline have. */
 struct description {
     const void *chain;
-    VkPipelineCreateFlags flags;
+    VkPipelineCreateFlags2 flags;
     const VkPipelineShaderStageCreateInfo *stages;
     uint32_t stage_count;
     VkPipelineLayout layout;
@@ -216,6 +216,7 @@ static VkResult create_pipelines(VkDevice device, const struct batch *batch, con
     bool has_stopped = false;
     for (uint32_t i = 0; i < batch->count; i++) {
         struct description info = batch->describe(batch->infos, i);
+        info.flags = lc_vk_pipeline_flags(info.chain, (VkPipelineCreateFlags)info.flags);
         info.cache = batch->cache ? &batch->cache->core : NULL;
         handles[i] = VK_NULL_HANDLE;
         clear_feedback(feedback_of(&info));

@@ -120,9 +120,14 @@ void lc_vkDestroyRenderPass(VkDevice device, VkRenderPass handle, const VkAlloca
     lc_vk_child_destroy(device, allocator, lc_vk_render_pass(handle));
 }
 
-void lc_vkGetRenderAreaGranularity(VkDevice device, VkRenderPass pass, VkExtent2D *granularity)
+void lc_vkGetRenderingAreaGranularityKHR(VkDevice device, const VkRenderingAreaInfo *info, VkExtent2D *granularity)
 {
     *granularity = (VkExtent2D){1, 1};
+}
+
+void lc_vkGetRenderAreaGranularity(VkDevice device, VkRenderPass pass, VkExtent2D *granularity)
+{
+    lc_vkGetRenderingAreaGranularityKHR(device, NULL, granularity);
 }
 
 VkResult lc_vkCreateFramebuffer(VkDevice device, const VkFramebufferCreateInfo *info,

@@ -12,11 +12,17 @@ static void fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size
         lc_vk_fill_memory_requirements(requirements, size_B, LC_CACHE_LINE_B);
 }
 
+static VkBufferUsageFlags2 usage_of(const VkBufferCreateInfo *info)
+{
+    const VkBufferUsageFlags2CreateInfo *wide = LC_VK_FIND(info, BUFFER_USAGE_FLAGS_2_CREATE_INFO);
+    return wide ? wide->usage : info->usage;
+}
+
 static VkResult assign_slot(struct lc_vk_device *device, struct lc_vk_buffer *buffer, const VkBufferCreateInfo *info)
 {
     struct lc_address_space *space = device->core.address_space;
     struct lc_address_slot contents = lc_slot_of_table(&buffer->table);
-    if (!(info->usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)) {
+    if (!(usage_of(info) & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)) {
         buffer->slot = lc_address_space_add(space, LC_WITHOUT_ADDRESS, contents);
         return buffer->slot.index ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
     }
@@ -114,9 +120,10 @@ void lc_vkGetBufferMemoryRequirements(VkDevice device, VkBuffer buffer, VkMemory
 VkResult lc_vkBindBufferMemory2(VkDevice device, uint32_t count, const VkBindBufferMemoryInfo *infos)
 {
     VkResult result = VK_SUCCESS;
-    for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++) {
+    for (uint32_t i = 0; i < count; i++) {
         struct lc_vk_buffer *buffer = lc_vk_buffer(infos[i].buffer);
-        result = lc_vk_bind_memory(&buffer->table, infos[i].memory, infos[i].memoryOffset);
+        lc_vk_report_bind(infos[i].pNext, lc_vk_bind_memory(&buffer->table, infos[i].memory, infos[i].memoryOffset),
+                          &result);
         lc_address_space_update(lc_vk_device(device)->core.address_space, buffer->slot,
                                 lc_slot_of_table(&buffer->table));
     }

@@ -133,23 +133,36 @@ void lc_vkFreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationC
     destroy_memory(device, allocator, memory);
 }
 
-VkResult lc_vkMapMemory(VkDevice device, VkDeviceMemory memory, VkDeviceSize offset_B, VkDeviceSize size_B,
-                        VkMemoryMapFlags flags, void **data)
+VkResult lc_vkMapMemory2KHR(VkDevice device, const VkMemoryMapInfo *info, void **data)
 {
+    struct lc_vk_device_memory *memory = lc_vk_device_memory(info->memory);
     if (lc_vk_device(device)->core.checker)
-        lc_check_expose_memory(lc_vk_device(device)->core.checker, lc_vk_allocation(memory));
-    lc_vk_device_memory(memory)->is_mapped = true;
-    lc_allocation_sync(lc_vk_allocation(memory), LC_CPU_ACCESS_BEGINS);
-    *data = lc_allocation_data(lc_vk_allocation(memory)) + offset_B;
+        lc_check_expose_memory(lc_vk_device(device)->core.checker, memory->allocation);
+    memory->is_mapped = true;
+    lc_allocation_sync(memory->allocation, LC_CPU_ACCESS_BEGINS);
+    *data = lc_allocation_data(memory->allocation) + info->offset;
     return VK_SUCCESS;
 }
 
-void lc_vkUnmapMemory(VkDevice device, VkDeviceMemory handle)
+VkResult lc_vkMapMemory(VkDevice device, VkDeviceMemory memory, VkDeviceSize offset_B, VkDeviceSize size_B,
+                        VkMemoryMapFlags flags, void **data)
 {
-    struct lc_vk_device_memory *memory = lc_vk_device_memory(handle);
+    const VkMemoryMapInfo info = {.flags = flags, .memory = memory, .offset = offset_B, .size = size_B};
+    return lc_vkMapMemory2KHR(device, &info, data);
+}
+
+VkResult lc_vkUnmapMemory2KHR(VkDevice device, const VkMemoryUnmapInfo *info)
+{
+    struct lc_vk_device_memory *memory = lc_vk_device_memory(info->memory);
     if (memory->is_mapped)
         lc_allocation_sync(memory->allocation, LC_CPU_ACCESS_ENDS);
     memory->is_mapped = false;
+    return VK_SUCCESS;
+}
+
+void lc_vkUnmapMemory(VkDevice device, VkDeviceMemory memory)
+{
+    lc_vkUnmapMemory2KHR(device, &(VkMemoryUnmapInfo){.memory = memory});
 }
 
 /* Memory is coherent. */
@@ -228,6 +241,15 @@ VkResult lc_vk_bind_memory(struct lc_page_table *table, VkDeviceMemory memory, u
     if (table->watch)
         lc_check_bind_whole(table, allocation, offset_B);
     return VK_SUCCESS;
+}
+
+void lc_vk_report_bind(const void *chain, VkResult result, VkResult *overall)
+{
+    const VkBindMemoryStatus *status = lc_vk_find(chain, VK_STRUCTURE_TYPE_BIND_MEMORY_STATUS);
+    if (status)
+        *status->pResult = result;
+    if (*overall == VK_SUCCESS)
+        *overall = result;
 }
 
 void lc_vk_fill_memory_requirements(VkMemoryRequirements2 *requirements, uint64_t size_B, uint64_t alignment_B)

@@ -231,6 +231,13 @@ VkImageSubresourceRange lc_vk_image_range(const struct lc_image *image, VkImageS
     return range;
 }
 
+VkImageSubresourceLayers lc_vk_image_layers(const struct lc_image *image, VkImageSubresourceLayers layers)
+{
+    if (layers.layerCount == VK_REMAINING_ARRAY_LAYERS)
+        layers.layerCount = image->layers - layers.baseArrayLayer;
+    return layers;
+}
+
 /* `aspect` matters only if the image is disjoint. */
 static struct lc_vk_image_binding *binding_of_aspect(struct lc_vk_image *image, VkImageAspectFlagBits aspect)
 {
@@ -364,14 +371,13 @@ bool lc_vk_opaque_binds_fit(const VkSparseImageOpaqueMemoryBindInfo *infos, uint
     return true;
 }
 
-void lc_vkGetImageSubresourceLayout(VkDevice device, VkImage handle, const VkImageSubresource *subresource,
-                                    VkSubresourceLayout *layout)
+static void fill_subresource_layout(const struct lc_image *image, const VkImageSubresource *subresource,
+                                    VkSubresourceLayout2 *layout)
 {
-    const struct lc_image *image = &lc_vk_image(handle)->core;
     const struct lc_plane_layout *plane =
         &image->planes[lc_format_plane_index(image->format, subresource->aspectMask)].layout;
     const struct lc_level_layout *level = &plane->levels[subresource->mipLevel];
-    *layout = (VkSubresourceLayout){
+    layout->subresourceLayout = (VkSubresourceLayout){
         .offset = level->offset_B + subresource->arrayLayer * level->layer_pitch_B,
         .size = level->size_B,
         .rowPitch = level->step_B[1],
@@ -379,6 +385,30 @@ void lc_vkGetImageSubresourceLayout(VkDevice device, VkImage handle, const VkIma
         .arrayPitch = image->layers > 1 ? level->layer_pitch_B : 0,
         .depthPitch = image->type == VK_IMAGE_TYPE_3D ? level->step_B[2] : 0,
     };
+}
+
+void lc_vkGetImageSubresourceLayout2KHR(VkDevice device, VkImage image, const VkImageSubresource2 *subresource,
+                                        VkSubresourceLayout2 *layout)
+{
+    fill_subresource_layout(&lc_vk_image(image)->core, &subresource->imageSubresource, layout);
+}
+
+void lc_vkGetImageSubresourceLayout(VkDevice device, VkImage image, const VkImageSubresource *subresource,
+                                    VkSubresourceLayout *layout)
+{
+    VkSubresourceLayout2 wide = {0};
+    lc_vkGetImageSubresourceLayout2KHR(device, image, &(VkImageSubresource2){.imageSubresource = *subresource}, &wide);
+    *layout = wide.subresourceLayout;
+}
+
+void lc_vkGetDeviceImageSubresourceLayoutKHR(VkDevice device, const VkDeviceImageSubresourceInfo *info,
+                                             VkSubresourceLayout2 *layout)
+{
+    struct lc_vk_image image = {0};
+    if (describe_image(lc_vk_device(device), &image, info->pCreateInfo) == VK_SUCCESS)
+        fill_subresource_layout(&image.core, &info->pSubresource->imageSubresource, layout);
+    else
+        layout->subresourceLayout = (VkSubresourceLayout){0};
 }
 
 VkResult lc_vkGetImageDrmFormatModifierPropertiesEXT(VkDevice device, VkImage image,

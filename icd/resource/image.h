@@ -20,8 +20,9 @@ struct lc_vk_image {
 
 LC_VK_DEFINE_HANDLE(image, VkImage)
 
-/* Replaces VK_REMAINING_*. */
+/* These replace VK_REMAINING_*. */
 VkImageSubresourceRange lc_vk_image_range(const struct lc_image *image, VkImageSubresourceRange range);
+VkImageSubresourceLayers lc_vk_image_layers(const struct lc_image *image, VkImageSubresourceLayers layers);
 
 /* To the memory that `info` itself names. */
 VkResult lc_vk_bind_image(const VkBindImageMemoryInfo *info);

@@ -29,7 +29,7 @@ VkResult lc_vkResetFences(VkDevice device, uint32_t count, const VkFence *fences
 
 VkResult lc_vkGetFenceStatus(VkDevice device, VkFence fence)
 {
-    if (lc_vk_device(device)->core.sync.lost)
+    if (lc_sync_tells_loss(&lc_vk_device(device)->core.sync))
         return VK_ERROR_DEVICE_LOST;
     return lc_sync_poll(&lc_vk_device(device)->core.sync, lc_vk_fence_point(fence)) ? VK_SUCCESS : VK_NOT_READY;
 }

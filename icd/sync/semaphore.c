@@ -62,7 +62,7 @@ void lc_vk_semaphore_restore(const struct lc_vk_semaphore_state *state)
 VkResult lc_vkGetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t *value)
 {
     *value = lc_sync_read(&lc_vk_device(device)->core.sync, &lc_vk_semaphore(semaphore)->timeline);
-    return lc_vk_device(device)->core.sync.lost ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+    return lc_sync_tells_loss(&lc_vk_device(device)->core.sync) ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
 }
 
 VkResult lc_vkSignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo *info)

@@ -1,4 +1,5 @@
 /* vkBindImageMemory2, which may name a swapchain's image in place of memory. */
+#include "icd/resource/device_memory.h"
 #include "icd/resource/image.h"
 #include "icd/wsi/swapchain.h"
 
@@ -16,7 +17,7 @@ static VkResult bind_image(const VkBindImageMemoryInfo *info)
 VkResult lc_vkBindImageMemory2(VkDevice device, uint32_t count, const VkBindImageMemoryInfo *infos)
 {
     VkResult result = VK_SUCCESS;
-    for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
-        result = bind_image(&infos[i]);
+    for (uint32_t i = 0; i < count; i++)
+        lc_vk_report_bind(infos[i].pNext, bind_image(&infos[i]), &result);
     return result;
 }

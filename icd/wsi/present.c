@@ -12,7 +12,7 @@ enum { NS_PER_S = 1000000000 };
 
 static VkResult status_of(struct lc_vk_swapchain *swapchain)
 {
-    return atomic_load(&swapchain->device->core.sync.lost) ? VK_ERROR_DEVICE_LOST : atomic_load(&swapchain->status);
+    return lc_sync_tells_loss(&swapchain->device->core.sync) ? VK_ERROR_DEVICE_LOST : atomic_load(&swapchain->status);
 }
 
 static void set_state(struct lc_vk_swapchain_image *image, enum lc_vk_swapchain_image_state state)
@@ -112,7 +112,7 @@ static void show_and_free(void *data)
 {
     struct lc_vk_swapchain_image *image = data;
     struct lc_lap lap = lc_lap_start(image->swapchain->device->core.stopwatch, LC_ACTIVITY_PRESENT, NULL);
-    if (status_of(image->swapchain) == VK_ERROR_DEVICE_LOST)
+    if (image->swapchain->device->core.sync.lost)
         lc_owed_frame_lose(&image->owed);
     else
         show(image);

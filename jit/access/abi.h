@@ -6,7 +6,7 @@
 #include "memory/address_space.h"
 
 enum {
-    LC_MAX_DESCRIPTOR_SETS = 8,
+    LC_MAX_DESCRIPTOR_SETS = 32,
     LC_MAX_PUSH_CONSTANTS_B = 256,
     LC_STREAM_AHEAD_B = 1024, /* how far ahead of a compute shader its streams are prefetched */
     /* A thread that runs generated code has a stack of this size, committed as it is touched. */
@@ -43,14 +43,24 @@ struct lc_located_buffer {
     uint32_t page_shift;
 };
 
-/* What is bound for one draw or dispatch. Where nothing is, a pointer is lc_unbound_set(). */
+/* Where nothing is bound, a pointer is lc_unbound_set(). */
+struct lc_bound_set {
+    const struct lc_descriptor *descriptors;
+    const struct lc_descriptor *dynamic_buffers; /* copies, with the dynamic offsets applied */
+};
+
+/* What is bound for one draw or dispatch. A command's copy ends after the last set that its shaders can name. */
 struct lc_bindings {
-    const struct lc_descriptor *sets[LC_MAX_DESCRIPTOR_SETS];
-    /* Copies of each set's dynamic buffers, with the dynamic offsets applied. */
-    const struct lc_descriptor *dynamic_buffers[LC_MAX_DESCRIPTOR_SETS];
     uint8_t push_constants[LC_MAX_PUSH_CONSTANTS_B];
     struct lc_cache_user *cache_users[LC_STAGE_COUNT]; /* the program's, for the image routines that it calls */
+    struct lc_bound_set sets[LC_MAX_DESCRIPTOR_SETS];
 };
+
+/* Of a copy that has so many sets; also the offset of the set with that number. */
+static inline size_t lc_bindings_size_B(uint32_t set_count)
+{
+    return offsetof(struct lc_bindings, sets) + set_count * sizeof(struct lc_bound_set);
+}
 
 enum {
     LC_UNBOUND_SET_COUNT = LC_PAGE_B / sizeof(struct lc_descriptor),
@@ -72,7 +82,8 @@ struct lc_descriptor_place {
 static inline const struct lc_descriptor *lc_bound_descriptor(const struct lc_bindings *bindings,
                                                               struct lc_descriptor_place place)
 {
-    const struct lc_descriptor *set = (place.is_dynamic ? bindings->dynamic_buffers : bindings->sets)[place.set];
+    const struct lc_bound_set *bound = &bindings->sets[place.set];
+    const struct lc_descriptor *set = place.is_dynamic ? bound->dynamic_buffers : bound->descriptors;
     return place.index >= LC_UNBOUND_SET_COUNT && set == lc_unbound_set() ? set : &set[place.index];
 }
 

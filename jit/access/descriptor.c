@@ -7,9 +7,8 @@
 
 lc_value lc_descriptor_at(struct lc_builder *b, lc_value bindings, struct lc_descriptor_place place, lc_value distance)
 {
-    size_t sets_B =
-        place.is_dynamic ? offsetof(struct lc_bindings, dynamic_buffers) : offsetof(struct lc_bindings, sets);
-    lc_value set = lc_load_field(b, LC_I64, bindings, sets_B + place.set * sizeof(void *));
+    size_t member_B = place.is_dynamic ? offsetof(struct lc_bound_set, dynamic_buffers) : 0;
+    lc_value set = lc_load_field(b, LC_I64, bindings, lc_bindings_size_B(place.set) + member_B);
     lc_value index = lc_add_imm(b, lc_uconvert(b, LC_I64, distance), place.index);
     return lc_add(b, set, lc_mul_imm(b, index, sizeof(struct lc_descriptor)));
 }

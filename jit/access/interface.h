@@ -54,7 +54,7 @@ enum lc_interpolation { LC_AT_CENTROID, LC_AT_SAMPLE, LC_AT_OFFSET };
 /* Where a binding's descriptors are. */
 struct lc_binding_layout {
     uint32_t set, binding;
-    uint32_t first, count; /* in descriptors, within lc_bindings' `sets` or `dynamic_buffers` */
+    uint32_t first, count; /* in descriptors, within one of the arrays of its lc_bound_set */
     uint32_t is_dynamic;
     uint32_t inline_B; /* the size of an inline uniform block; else 0 */
 };

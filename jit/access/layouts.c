@@ -16,11 +16,14 @@ LC_ASSERT_OFFSET(lc_located_buffer, offset_B, 8);
 LC_ASSERT_OFFSET(lc_located_buffer, host, 16);
 LC_ASSERT_OFFSET(lc_located_buffer, page_shift, 24);
 
-LC_ASSERT_SIZE(lc_bindings, 432);
-LC_ASSERT_OFFSET(lc_bindings, sets, 0);
-LC_ASSERT_OFFSET(lc_bindings, dynamic_buffers, 64);
-LC_ASSERT_OFFSET(lc_bindings, push_constants, 128);
-LC_ASSERT_OFFSET(lc_bindings, cache_users, 384);
+LC_ASSERT_SIZE(lc_bound_set, 16);
+LC_ASSERT_OFFSET(lc_bound_set, descriptors, 0);
+LC_ASSERT_OFFSET(lc_bound_set, dynamic_buffers, 8);
+
+LC_ASSERT_SIZE(lc_bindings, 816);
+LC_ASSERT_OFFSET(lc_bindings, push_constants, 0);
+LC_ASSERT_OFFSET(lc_bindings, cache_users, 256);
+LC_ASSERT_OFFSET(lc_bindings, sets, 304);
 
 LC_ASSERT_SIZE(lc_routine_cache_entry, 24);
 LC_ASSERT_OFFSET(lc_routine_cache_entry, view_class, 0);

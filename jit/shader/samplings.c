@@ -15,7 +15,7 @@ static bool find_place(const struct lc_shader_source *source, lc_value address, 
     for (const struct lc_binding_layout *binding = source->bindings; binding < source->bindings + source->binding_count;
          binding++) {
         if (binding->count == 1 && !binding->is_dynamic && binding->first * sizeof(struct lc_descriptor) == offset_B &&
-            offsetof(struct lc_bindings, sets) + binding->set * sizeof(void *) == address->args[0]->imm) {
+            lc_bindings_size_B(binding->set) == address->args[0]->imm) {
             *place = (struct lc_descriptor_place){.set = binding->set, .index = binding->first};
             return true;
         }

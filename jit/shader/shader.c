@@ -54,6 +54,8 @@ VkResult lc_shader_create(const struct lc_shader_source *source, struct lc_hash 
     shader->hash = hash;
     shader->robust_buffers = source->robust_buffers;
     shader->arena.allocator = source->allocator;
+    for (uint32_t i = 0; i < source->binding_count; i++)
+        shader->set_count = LC_MAX(shader->set_count, source->bindings[i].set + 1);
 
     VkResult result = known ? keep_module(source, known, shader) : lc_translate_shader(source, shader, false);
     shader->arena.escape = NULL;

@@ -11,6 +11,7 @@ struct lc_shader {
     const struct lc_function *function;
     struct lc_shader_source unread;
     bool robust_buffers;
+    uint32_t set_count; /* it names no descriptor set from this one on */
     struct lc_arena arena;
     struct lc_code_set *code; /* all that has been compiled from it, once it is interned: see jit/code/shaders.h */
 };

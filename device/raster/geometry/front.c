@@ -112,8 +112,10 @@ __attribute__((always_inline)) static inline void prefetch_draws(const struct lc
     enum { FIRST_UNIFORMS_B = 2 * LC_CACHE_LINE_B };
     if (count > 3)
         prefetch_bytes(segments[3].draw, offsetof(struct lc_draw, indirect));
-    if (count > 2)
-        prefetch_bytes(segments[2].draw->bindings, offsetof(struct lc_bindings, push_constants) + FIRST_UNIFORMS_B);
+    if (count > 2) {
+        prefetch_bytes(segments[2].draw->bindings->push_constants, FIRST_UNIFORMS_B);
+        prefetch_bytes(segments[2].draw->bindings->sets, FIRST_UNIFORMS_B);
+    }
     if (count < 2 || segments[1].draw->bindings == segments[0].draw->bindings)
         return;
     const struct lc_draw *next = segments[1].draw;
