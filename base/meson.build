@@ -26,6 +26,3 @@ base_lib = static_library('base',
   dependencies: base_deps,
 )
 base_dep = declare_dependency(link_with: base_lib, include_directories: root_include, dependencies: base_deps)
-
-# Apart, so that the rest needs no C++ runtime.
-guard_dep = declare_dependency(link_with: static_library('guard', 'guard.cpp', include_directories: root_include))

@@ -62,5 +62,4 @@ icd_options = {
   ],
   'link_args': ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map', '-Wl,-z,nodelete'],
   'link_depends': [icd_exports, llvm_backend],
-  'link_language': 'cpp',
 }

@@ -1,6 +1,3 @@
-# Debian's SPIRV-Tools.pc names the optimiser and the linker too; only the core library is needed.
-spirv_tools = meson.get_compiler('cpp').find_library('SPIRV-Tools')
-
 subdir('ir')
 subdir('backend/llvm')
 subdir('math')
@@ -32,7 +29,7 @@ jit_sources = files(
   'shader/sums.c',
   'shader/translate.c',
 )
-jit_deps = [memory_dep, guard_dep, vulkan_headers, spirv_tools, dependency('dl')]
+jit_deps = [memory_dep, vulkan_headers, dependency('dl')]
 jit_lib = static_library('jit', jit_sources, ir_sources, math_sources, spirv_sources, spirv_capabilities,
   dependencies: jit_deps)
 jit_dep = declare_dependency(link_with: jit_lib, link_args: '-Wl,--build-id', dependencies: jit_deps)

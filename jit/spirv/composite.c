@@ -16,6 +16,20 @@ static void read_construct(struct spirv_reader *r)
     spirv_define(r, parts, filled);
 }
 
+static void read_replicate(struct spirv_reader *r)
+{
+    const struct spirv_type *type = spirv_result_type(r);
+    const struct spirv_value *value = spirv_operand(r, 0);
+    uint32_t count = spirv_part_count(r, type), each = value->type->part_count;
+    SPIRV_REQUIRE(r, (uint64_t)type->length * each == count, "copies of the value do not make up type %%%u", type->id);
+
+    const lc_value *copied = spirv_parts(r, value);
+    lc_value *parts = spirv_new_parts(r, count);
+    for (uint32_t first = 0; first < count; first += each)
+        memcpy(parts + first, copied, each * sizeof(lc_value));
+    spirv_define(r, parts, count);
+}
+
 /* Follows the literal indices from operand `n` on. */
 static const struct spirv_type *descend(struct spirv_reader *r, const struct spirv_type *type, uint32_t n,
                                         uint32_t *first_part)
@@ -102,6 +116,7 @@ bool spirv_read_composite(struct spirv_reader *r)
 {
     switch (r->at->opcode) {
     case SpvOpCompositeConstruct: read_construct(r); return true;
+    case SpvOpCompositeConstructReplicateEXT: read_replicate(r); return true;
     case SpvOpCompositeExtract: read_extract(r); return true;
     case SpvOpCompositeInsert: read_insert(r); return true;
     case SpvOpVectorShuffle: read_shuffle(r); return true;
@@ -109,7 +124,10 @@ bool spirv_read_composite(struct spirv_reader *r)
     case SpvOpVectorInsertDynamic: read_insert_dynamic(r); return true;
     case SpvOpSelect: read_select(r); return true;
     case SpvOpCopyObject:
-    case SpvOpCopyLogical: spirv_define_copy(r, spirv_operand(r, 0)); return true;
+    case SpvOpCopyLogical:
+    /* The next two are hints, which are not used. */
+    case SpvOpExpectKHR: spirv_define_copy(r, spirv_operand(r, 0)); return true;
+    case SpvOpAssumeTrueKHR: spirv_scalar(r, 0, SPIRV_BOOL); return true;
     case SpvOpUndef: read_undefined(r); return true;
     default: return false;
     }

@@ -66,7 +66,7 @@ static void read_as(struct spirv_reader *r, SpvOp opcode, uint32_t skipped)
     struct spirv_instruction operation = *original;
     operation.opcode = opcode;
     operation.operands += skipped;
-    operation.is_id += skipped;
+    operation.kinds += skipped;
     operation.operand_count -= skipped;
 
     r->at = &operation;
@@ -86,6 +86,8 @@ bool spirv_read_constant(struct spirv_reader *r)
     case SpvOpSpecConstant: read_number(r, true); return true;
     case SpvOpConstantComposite:
     case SpvOpSpecConstantComposite: read_as(r, SpvOpCompositeConstruct, 0); return true;
+    case SpvOpConstantCompositeReplicateEXT:
+    case SpvOpSpecConstantCompositeReplicateEXT: read_as(r, SpvOpCompositeConstructReplicateEXT, 0); return true;
     case SpvOpSpecConstantOp: read_as(r, spirv_word(r, 0), 1); return true;
     case SpvOpConstantNull:
     case SpvOpUndef: read_as(r, SpvOpUndef, 0); return true;

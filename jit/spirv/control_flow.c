@@ -95,7 +95,7 @@ static void store_phi(struct spirv_reader *r, const struct spirv_block *from)
 static struct spirv_block *take_edge(struct spirv_reader *r, const struct spirv_block *from, struct spirv_block *to,
                                      const struct spirv_target *next)
 {
-    for (r->at = to->label + 1; r->at->opcode == SpvOpPhi || spirv_is_non_semantic(r, r->at); r->at++) {
+    for (r->at = to->label + 1; r->at->opcode == SpvOpPhi || r->at->is_non_semantic; r->at++) {
         spirv_spend(r, 1 + r->at->operand_count / OPERANDS_PER_STEP);
         if (r->at->opcode == SpvOpPhi)
             store_phi(r, from);
@@ -356,7 +356,7 @@ static bool emit_instructions(struct spirv_reader *r, const struct spirv_block *
             read_phi(r);
         else if (r->at->opcode == SpvOpFunctionCall)
             emit_call_on_line(r);
-        else if (spirv_is_non_semantic(r, r->at))
+        else if (r->at->is_non_semantic)
             spirv_read_line(r);
         else if (r->at != block->merge)
             spirv_read_instruction(r);

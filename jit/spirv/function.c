@@ -50,7 +50,7 @@ static uint32_t find_blocks(struct spirv_reader *r, struct spirv_function *funct
             if (count++ == 0)
                 function->entry = block;
         } else {
-            SPIRV_REQUIRE(r, spirv_is_non_semantic(r, r->at) || (r->at->opcode == SpvOpFunctionParameter && !count),
+            SPIRV_REQUIRE(r, r->at->is_non_semantic || (r->at->opcode == SpvOpFunctionParameter && !count),
                           "it is in no block");
         }
     }
@@ -63,7 +63,7 @@ static uint32_t find_blocks(struct spirv_reader *r, struct spirv_function *funct
 static struct spirv_block *successor(struct spirv_reader *r, const struct spirv_block *block, uint32_t n)
 {
     r->at = block->terminator;
-    if (!r->at->is_id[n] || (n == 0 && r->at->opcode != SpvOpBranch))
+    if (!spirv_is_id(r->at, n) || (n == 0 && r->at->opcode != SpvOpBranch))
         return NULL;
     return spirv_block(r, block->function, spirv_word(r, n));
 }

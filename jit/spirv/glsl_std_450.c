@@ -5,7 +5,6 @@
 
 #include <math.h>
 #include <spirv/unified1/GLSL.std.450.h>
-#include <string.h>
 
 /* The operands of OpExtInst. */
 enum { SET, INSTRUCTION, X, Y, Z };
@@ -361,9 +360,6 @@ bool spirv_read_extended(struct spirv_reader *r)
 {
     if (r->at->opcode != SpvOpExtInst)
         return false;
-    const char *set = spirv_string(spirv_id(r, spirv_word(r, SET))->definition, 0);
-    SPIRV_REQUIRE(r, strcmp(set, "GLSL.std.450") == 0, "the instruction set %s is not supported", set);
-
     enum GLSLstd450 instruction = spirv_word(r, INSTRUCTION);
     if (instruction < GLSLstd450Count && functions[instruction].operands) {
         read_function(r, &functions[instruction]);

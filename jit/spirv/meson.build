@@ -1,9 +1,18 @@
-spirv_sources = files(
+spirv_grammars = vulkan_prefix / 'include/spirv/unified1'
+spirv_grammar = custom_target(
+  input: [spirv_grammars / 'spirv.core.grammar.json', spirv_grammars / 'extinst.glsl.std.450.grammar.json'],
+  output: 'spirv_grammar.c',
+  command: [python, '-B', files('gen_grammar.py'), '@INPUT@'],
+  capture: true,
+)
+
+spirv_sources = [spirv_grammar] + files(
   'arithmetic.c',
   'composite.c',
   'constant.c',
   'control_flow.c',
   'conversion.c',
+  'describe.c',
   'function.c',
   'glsl_std_450.c',
   'image.c',
@@ -11,6 +20,7 @@ spirv_sources = files(
   'linear_algebra.c',
   'memory.c',
   'module.c',
+  'parse.c',
   'pointer.c',
   'preamble.c',
   'reader.c',

@@ -5,6 +5,7 @@
 
 #include "base/util.h"
 #include "jit/access/intrinsics.h"
+#include "jit/spirv/grammar.h"
 #include "jit/spirv/limits.h"
 #include "jit/spirv/source.h"
 
@@ -15,8 +16,9 @@ struct spirv_instruction {
     uint32_t type_id, result_id; /* 0 if it has none */
     uint32_t position;           /* of its first word in the module */
     uint32_t operand_count;      /* in words, after the type and the result */
+    bool is_non_semantic;        /* debug information and the like, which changes nothing that a shader does */
     const uint32_t *operands;
-    const bool *is_id; /* of each operand */
+    const uint8_t *kinds; /* of each operand: an enum spirv_kind_index */
 };
 
 /* As a member's index: the id itself. */
@@ -64,6 +66,7 @@ struct spirv_reader {
 
     struct spirv_instruction *instructions;
     uint32_t instruction_count;
+    uint8_t *kinds; /* of each word of the module */
     struct spirv_id **ids;
     uint32_t id_bound;
     const struct spirv_instruction *at; /* the instruction being read */
@@ -94,14 +97,17 @@ void spirv_spend(struct spirv_reader *r, uint64_t work);
 /* Bounds recursion. `what` is a plural. */
 void spirv_check_depth(struct spirv_reader *r, uint32_t depth, uint32_t limit, const char *what);
 
-/* Splits the module into instructions, and finds the definition and the decorations of each id. */
-void spirv_parse(struct spirv_reader *r);
-
-/* The instruction as text; the opcode alone if the module is large or cannot be disassembled. */
-void spirv_describe(const struct spirv_reader *r, const struct spirv_instruction *instruction, char *text,
-                    size_t size_B);
-
+/* The first steps of reading, in their order. After spirv_find_operands, each instruction has the operands that the
+ * grammar gives it, with ids in range and known values of enumerations. */
+void spirv_split(struct spirv_reader *r);
+void spirv_check_capabilities(struct spirv_reader *r);
+void spirv_find_definitions(struct spirv_reader *r);
+void spirv_find_operands(struct spirv_reader *r);
+void spirv_find_decorations(struct spirv_reader *r);
 void spirv_find_uses(struct spirv_reader *r);
+
+/* Operands whose kinds have not been found yet are given as numbers. */
+void spirv_describe(const struct spirv_instruction *instruction, char *text, size_t size_B);
 
 /* The module defines `id`, though perhaps later. */
 struct spirv_id *spirv_id(struct spirv_reader *r, uint32_t id);
@@ -109,7 +115,12 @@ struct spirv_id *spirv_id(struct spirv_reader *r, uint32_t id);
 /* Operand `n` of the instruction being read. */
 uint32_t spirv_word(struct spirv_reader *r, uint32_t n);
 
-/* A literal string, which the parser has found to end within its instruction. */
+static inline bool spirv_is_id(const struct spirv_instruction *instruction, uint32_t n)
+{
+    return instruction->kinds[n] == SPIRV_KIND_ID;
+}
+
+/* A literal string, which spirv_find_operands has found to end within its instruction. */
 static inline const char *spirv_string(const struct spirv_instruction *instruction, uint32_t n)
 {
     return (const char *)&instruction->operands[n];
@@ -123,9 +134,6 @@ static inline bool spirv_decoration(struct spirv_reader *r, uint32_t id, SpvDeco
 {
     return spirv_member_decoration(r, id, SPIRV_WHOLE, kind, literal);
 }
-
-/* True of debug information and the like, which changes nothing that a shader does. */
-bool spirv_is_non_semantic(struct spirv_reader *r, const struct spirv_instruction *instruction);
 
 /* Follows the instruction being read, if it gives a source line. */
 void spirv_read_line(struct spirv_reader *r);

@@ -1,6 +1,7 @@
 /* Capabilities, the entry point and its execution modes. */
 #include "jit/spirv/families.h"
 
+#include <stdio.h>
 #include <string.h>
 
 /* All that Vulkan allows with what Lacuna offers. */
@@ -11,17 +12,48 @@ static const SpvCapability capabilities[] = {
 /* Of a geometry shader's invocations and vertices, and a patch's vertices: above any limit that Lacuna reports. */
 enum { MAX_PRIMITIVE_COUNT = 1024 };
 
+static bool is_supported(SpvCapability capability)
+{
+    for (size_t i = 0; i < LC_COUNT(capabilities); i++) {
+        if (capabilities[i] == capability)
+            return true;
+    }
+    return false;
+}
+
+/* The grammar has no name for the capability, but one of the module's extensions is likely to be where it is from. */
+static _Noreturn void refuse_unknown_capability(struct spirv_reader *r)
+{
+    char names[sizeof r->error->message / 2] = "";
+    for (const struct spirv_instruction *i = r->instructions; i < r->instructions + r->instruction_count; i++) {
+        if (i->opcode != SpvOpExtension)
+            continue;
+        size_t length = strlen(names);
+        snprintf(names + length, sizeof names - length, "%s%.*s", length ? ", " : "; the module's extensions are ",
+                 (int)(i->operand_count * sizeof(uint32_t)), spirv_string(i, 0));
+    }
+    spirv_fail(r, "capability %u is not known%s", spirv_word(r, 0), names);
+}
+
+void spirv_check_capabilities(struct spirv_reader *r)
+{
+    for (r->at = r->instructions; r->at < r->instructions + r->instruction_count; r->at++) {
+        if (r->at->opcode != SpvOpCapability || is_supported(spirv_word(r, 0)))
+            continue;
+        const struct spirv_form *form = spirv_find_form(SPIRV_KIND_CAPABILITY, spirv_word(r, 0));
+        if (!form)
+            refuse_unknown_capability(r);
+        spirv_fail(r, "the capability %s is not supported", form->name);
+    }
+    r->at = NULL;
+}
+
 static void read_capability(struct spirv_reader *r)
 {
     SpvCapability capability = spirv_word(r, 0);
     if (capability >= SpvCapabilityWorkgroupMemoryExplicitLayoutKHR &&
         capability <= SpvCapabilityWorkgroupMemoryExplicitLayout16BitAccessKHR)
         r->has_explicit_workgroup_layout = r->has_workgroup_blocks;
-    for (size_t i = 0; i < LC_COUNT(capabilities); i++) {
-        if (capabilities[i] == capability)
-            return;
-    }
-    spirv_fail(r, "this capability is not supported");
 }
 
 static void read_entry_point(struct spirv_reader *r)
@@ -32,7 +64,7 @@ static void read_entry_point(struct spirv_reader *r)
     r->entry_function = spirv_word(r, 1);
     SPIRV_REQUIRE(r, spirv_id(r, r->entry_function)->definition->opcode == SpvOpFunction, "it names no function");
     for (uint32_t n = 2; n < r->at->operand_count; n++) {
-        if (r->at->is_id[n])
+        if (spirv_is_id(r->at, n))
             spirv_id(r, spirv_word(r, n))->in_interface = true;
     }
 }

@@ -7,13 +7,22 @@
 #include <stdio.h>
 #include <string.h>
 
+/* The instruction being read may be a changed copy. */
+static const struct spirv_instruction *as_written(const struct spirv_reader *r)
+{
+    const struct spirv_instruction *instruction = r->instructions;
+    while (instruction->position < r->at->position && instruction + 1 < r->instructions + r->instruction_count)
+        instruction++;
+    return instruction;
+}
+
 void spirv_fail(struct spirv_reader *r, const char *format, ...)
 {
     char *message = r->error->message;
     size_t length = 0;
     if (r->at) {
         char instruction[sizeof r->error->message / 2];
-        spirv_describe(r, r->at, instruction, sizeof instruction);
+        spirv_describe(as_written(r), instruction, sizeof instruction);
         length = (size_t)snprintf(message, sizeof r->error->message, "`%s` at word %u: ", instruction, r->at->position);
     }
 
@@ -21,6 +30,11 @@ void spirv_fail(struct spirv_reader *r, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(message + length, sizeof r->error->message - length, format, arguments);
     va_end(arguments);
+
+    /* A module's strings may hold anything. */
+    for (char *c = message; *c; c++)
+        if ((unsigned char)*c < ' ')
+            *c = '?';
     longjmp(r->escape, 1);
 }
 
@@ -67,7 +81,7 @@ static const struct spirv_instruction *read_declarations(struct spirv_reader *r)
 {
     const struct spirv_instruction *end = r->instructions + r->instruction_count;
     for (r->at = r->instructions; r->at < end && r->at->opcode != SpvOpFunction; r->at++) {
-        if (r->at->opcode == SpvOpVariable || spirv_is_non_semantic(r, r->at))
+        if (r->at->opcode == SpvOpVariable || r->at->is_non_semantic)
             continue;
         SPIRV_REQUIRE(r, spirv_read_preamble(r) || spirv_read_type(r) || spirv_read_constant(r),
                       "this instruction is not supported outside a function");
@@ -83,7 +97,11 @@ static void read_module(struct spirv_reader *r)
     r->info->primitive.input = r->info->primitive.output = SpvExecutionModeMax;
     r->info->primitive.spacing = r->info->primitive.winding = SpvExecutionModeMax;
 
-    spirv_parse(r);
+    spirv_split(r);
+    spirv_check_capabilities(r);
+    spirv_find_definitions(r);
+    spirv_find_operands(r);
+    spirv_find_decorations(r);
     spirv_find_uses(r);
     const struct spirv_instruction *functions = read_declarations(r);
     SPIRV_REQUIRE(r, r->entry_function, "no OpEntryPoint is named \"%s\" and has the stage's execution model",

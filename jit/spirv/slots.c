@@ -177,10 +177,11 @@ static void assign_built_in(struct walk *w, const struct qualifiers *q, const st
     struct spirv_reader *r = w->r;
     const struct built_in *row = find_built_in(w, q->built_in);
     const struct spirv_type *inner = spirv_innermost(type);
-    SPIRV_REQUIRE(r, row || !q->is_accessed, "built-in %u is not supported as an %s of this stage", q->built_in,
+    const char *name = spirv_find_form(SPIRV_KIND_BUILT_IN, q->built_in)->name;
+    SPIRV_REQUIRE(r, row || !q->is_accessed, "the built-in %s is not supported as an %s of this stage", name,
                   w->is_output ? "output" : "input");
     SPIRV_REQUIRE(r, (inner->kind == SPIRV_SCALAR || inner->kind == SPIRV_VECTOR) && !inner->has_wide_parts,
-                  "built-in %u has the wrong type", q->built_in);
+                  "the built-in %s has the wrong type", name);
     r->info->fragment.per_sample |= row && (row->which == SpvBuiltInSampleId || row->which == SpvBuiltInSamplePosition);
 
     for (uint32_t i = 0; i < type->part_count; i++) {

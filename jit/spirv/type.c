@@ -114,6 +114,7 @@ static void read_number(struct spirv_reader *r, struct spirv_type *type, bool is
 {
     uint32_t bits = spirv_word(r, 0);
     SPIRV_REQUIRE(r, lc_is_pow2(bits) && bits >= (is_float ? 16 : 8) && bits <= 64, "this width is not supported");
+    SPIRV_REQUIRE(r, !is_float || r->at->operand_count == 1, "this encoding is not supported");
     make_leaf(type, SPIRV_SCALAR, is_float ? lc_float_type(bits) : lc_int_type(bits), 1);
     type->is_signed = !is_float && spirv_word(r, 1);
 }

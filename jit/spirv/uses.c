@@ -12,7 +12,8 @@ static uint32_t member_bits(struct spirv_reader *r, uint32_t n)
 static bool is_composite_constant(struct spirv_reader *r, uint32_t id)
 {
     SpvOp opcode = spirv_id(r, id)->definition->opcode;
-    return opcode == SpvOpConstantComposite || opcode == SpvOpSpecConstantComposite;
+    return opcode == SpvOpConstantComposite || opcode == SpvOpSpecConstantComposite ||
+           opcode == SpvOpConstantCompositeReplicateEXT || opcode == SpvOpSpecConstantCompositeReplicateEXT;
 }
 
 /* Operand `n` is `pointer`, a variable or an access chain. */
@@ -48,11 +49,11 @@ void spirv_find_uses(struct spirv_reader *r)
         if (r->at->opcode == SpvOpVariable) {
             struct spirv_id *variable = spirv_id(r, r->at->result_id);
             variable->root_uses = &variable->uses;
-        } else if (!in_functions || spirv_is_non_semantic(r, r->at)) {
+        } else if (!in_functions || r->at->is_non_semantic) {
             continue;
         }
         for (uint32_t n = 0; n < r->at->operand_count; n++) {
-            const struct spirv_id *operand = r->at->is_id[n] ? spirv_id(r, spirv_word(r, n)) : NULL;
+            const struct spirv_id *operand = spirv_is_id(r->at, n) ? spirv_id(r, spirv_word(r, n)) : NULL;
             if (operand && operand->root_uses)
                 note_use(r, n, operand);
         }

@@ -49,6 +49,22 @@ static VkPipelineLayout good_layout(void)
         .layout;
 }
 
+static const char head[] = "OpCapability Shader\n"
+                           "OpMemoryModel Logical GLSL450\n"
+                           "OpEntryPoint GLCompute %main \"main\"\n"
+                           "OpExecutionMode %main LocalSize 1 1 1\n"
+                           "%void = OpTypeVoid\n"
+                           "%signature = OpTypeFunction %void\n"
+                           "%uint = OpTypeInt 32 0\n"
+                           "%float = OpTypeFloat 32\n"
+                           "%vec2 = OpTypeVector %float 2\n"
+                           "%one = OpConstant %uint 1\n"
+                           "%half = OpConstant %float 0.5\n"
+                           "%pair = OpConstantComposite %vec2 %half %half\n"
+                           "%main = OpFunction %void None %signature\n"
+                           "%entry = OpLabel\n";
+static const char tail[] = "\nOpReturn\nOpFunctionEnd\n";
+
 DriverTest(bad_shaders, the_message_names_the_instruction, .breaks_rules = true)
 {
     static const struct {
@@ -64,21 +80,6 @@ DriverTest(bad_shaders, the_message_names_the_instruction, .breaks_rules = true)
         {"OpBranch %one\n%next = OpLabel", "OpBranch"},
         {"OpTerminateRayKHR\n%next = OpLabel", "OpTerminateRay"},
     };
-    static const char head[] = "OpCapability Shader\n"
-                               "OpMemoryModel Logical GLSL450\n"
-                               "OpEntryPoint GLCompute %main \"main\"\n"
-                               "OpExecutionMode %main LocalSize 1 1 1\n"
-                               "%void = OpTypeVoid\n"
-                               "%signature = OpTypeFunction %void\n"
-                               "%uint = OpTypeInt 32 0\n"
-                               "%float = OpTypeFloat 32\n"
-                               "%vec2 = OpTypeVector %float 2\n"
-                               "%one = OpConstant %uint 1\n"
-                               "%half = OpConstant %float 0.5\n"
-                               "%pair = OpConstantComposite %vec2 %half %half\n"
-                               "%main = OpFunction %void None %signature\n"
-                               "%entry = OpLabel\n";
-    static const char tail[] = "\nOpReturn\nOpFunctionEnd\n";
 
     VkPipelineLayout layout = good_layout();
     test_mute_log();
@@ -94,7 +95,43 @@ DriverTest(bad_shaders, the_message_names_the_instruction, .breaks_rules = true)
     for (size_t i = 0; i < LC_COUNT(capabilities); i++) {
         struct vkx_shader shader = test_assemble(test_text("OpCapability %s\n%s%s", capabilities[i], head, tail));
         cr_expect_lt(try_pipeline(shader, "main", layout), VK_SUCCESS, "%s was accepted", capabilities[i]);
-        test_expect_log("this capability is not supported");
+        test_expect_log(test_text("the capability %s is not supported", capabilities[i]));
+    }
+}
+
+/* A word after "!" is taken as it is. An instruction's first word is its word count and its opcode. */
+DriverTest(bad_shaders, words_that_break_the_grammar_are_explained, .breaks_rules = true)
+{
+    static const struct {
+        const char *preamble, *body, *said;
+    } cases[] = {
+        {"", "!0x00080", "its word count, 0, is too small"},
+        {"", "!0x20080 %uint", "its word count, 2, is too small"},
+        {"", "!0x40080 %uint %x %one", "an operand is missing"},
+        {"", "!0x60080 %uint %x %one %one %one", "it has too many words"},
+        {"", "!0xffff0080 %uint %x %one %one", "the module ends before its 65535 words do"},
+        {"", "!0x5002b %uint %x !1 !0", "it has too many words"},
+        {"", "%x = OpIAdd %uint %one !5000", "%5000 is out of range"},
+        {"", "%x = OpIAdd %uint %one !0", "%0 is out of range"},
+        {"", "!0x50080 %uint !0xffffffff %one %one", "%4294967295 is out of range"},
+        {"", "!0x1fff0", "opcode 65520 is not known"},
+        {"", "!0x5003d %uint %x %one !0x40000000", "MemoryAccess 1073741824 is not known"},
+        {"", "!0x50034 %uint %x !52 !52", "it cannot contain itself"},
+        {"", "!0x4116f %vec2 %x %pair", "OpCompositeConstructReplicateEXT"},
+        {"!0x2000a !0x41414141", "", "a string is missing, or does not end"},
+        {"OpCapability !6024 OpCapability !4999 OpExtension \"SPV_NEW_idea\"", "!0x1fff0",
+         "capability 4999 is not known; the module's extensions are SPV_NEW_idea"},
+        {"OpCapability RayQueryKHR", "!0x1fff0", "the capability RayQueryKHR is not supported"},
+        {"%set = OpExtInstImport \"OpenCL.std\"", "%x = OpExtInst %float %set cos %half", "set OpenCL.std is not"},
+        {"%set = OpExtInstImport \"GLSL.std.450\"", "%x = OpExtInst %float %set Cos %one", "%1 Cos %"},
+        {"%set = OpExtInstImport \"GLSL.std.450\"", "!0x61151 %float %x %set !14 %half", "may refer forward"},
+    };
+    VkPipelineLayout layout = good_layout();
+    test_mute_log();
+    for (size_t i = 0; i < LC_COUNT(cases); i++) {
+        struct vkx_shader shader = test_assemble(test_text("%s\n%s%s%s", cases[i].preamble, head, cases[i].body, tail));
+        cr_expect_lt(try_pipeline(shader, "main", layout), VK_SUCCESS, "\"%s\" was not found", cases[i].said);
+        test_expect_log(cases[i].said);
     }
 }
 

@@ -29,7 +29,7 @@ static enum requester requester_at(void *address)
     const char *file = _dl_find_object(address, &object) == 0 ? object.dlfo_link_map->l_name : "/ld-";
     if (strstr(file, "/ld-"))
         return BY_LINKER;
-    return strstr(file, "/libstdc++") || strstr(file, "/liblacuna_llvm") ? BY_CXX : BY_DRIVER;
+    return strstr(file, "/liblacuna_llvm") ? BY_CXX : BY_DRIVER;
 }
 
 static bool is_refused(enum requester requester)

@@ -52,11 +52,6 @@ Test(running_out, our_compiler_may_run_out)
     cr_expect(starve(COMPILING, "driver once 8").lost > 3);
 }
 
-Test(running_out, spirv_tools_may_run_out)
-{
-    cr_expect(starve(COMPILING, "c++ once 60").reported > 5);
-}
-
 /* The long run is dense enough to meet the few frames of LLVM that an exception could not pass. */
 Test(running_out, llvm_may_run_out)
 {

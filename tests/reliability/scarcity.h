@@ -8,7 +8,7 @@
 enum requester {
     BY_CALLBACKS, /* the program's VkAllocationCallbacks */
     BY_DRIVER,    /* the driver's own calls of the C library, and what that allocates for them */
-    BY_CXX,       /* SPIRV-Tools and the back end, which holds LLVM */
+    BY_CXX,       /* the back end, which holds LLVM */
     BY_LINKER,    /* never refused: it ends the process if it has no memory for a thread's variables */
 };
 

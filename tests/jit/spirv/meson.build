@@ -3,6 +3,7 @@ driver_tests += {
   'jit/spirv/damage': [jit_dep],
   'jit/spirv/floats': [],
   'jit/spirv/integers': [],
+  'jit/spirv/newer': [jit_dep],
   'jit/spirv/pointers': [],
   'jit/spirv/subgroups': [],
   'jit/spirv/widths': [],
