@@ -1,5 +1,6 @@
 #include "device/device.h"
 
+#include "device/queue/host.h"
 #include "device/queue/schedule.h"
 #include "device/trace/listeners.h"
 #include "device/trace/recorder.h"
@@ -76,6 +77,17 @@ static bool init_runtime(struct lc_device *device)
     return runtime->code && runtime->routines && runtime->pool;
 }
 
+static struct lc_queue_parts queue_parts(const struct lc_device *device)
+{
+    return (struct lc_queue_parts){&device->runtime, device->heap, device->schedule};
+}
+
+static bool init_host(struct lc_device *device)
+{
+    const struct lc_queue_parts parts = queue_parts(device);
+    return (device->host = lc_host_create(&parts));
+}
+
 bool lc_device_init(struct lc_device *device, const struct lc_settings *settings, bool robust_buffers)
 {
     *device = (struct lc_device){.settings = *settings, .robust_buffers = robust_buffers};
@@ -83,7 +95,7 @@ bool lc_device_init(struct lc_device *device, const struct lc_settings *settings
     device->heap = lc_heap_create(hole_page(settings));
     device->address_space = lc_address_space_create();
     if (device->heap && device->address_space && init_observers(device) && init_schedule(device) &&
-        init_runtime(device))
+        init_runtime(device) && init_host(device))
         return true;
     lc_device_finish(device);
     return false;
@@ -93,6 +105,7 @@ void lc_device_finish(struct lc_device *device)
 {
     if (device->checker)
         lc_check_catch_up(device->checker);
+    lc_host_destroy(device->host);
     lc_pool_destroy(device->runtime.pool);
     lc_schedule_destroy(device->schedule);
     lc_checker_destroy(device->checker);
@@ -108,5 +121,6 @@ void lc_device_finish(struct lc_device *device)
 
 struct lc_queue *lc_device_create_queue(struct lc_device *device)
 {
-    return lc_queue_create(&(struct lc_queue_parts){&device->runtime, device->heap, device->schedule});
+    const struct lc_queue_parts parts = queue_parts(device);
+    return lc_queue_create(&parts);
 }

@@ -12,6 +12,7 @@ struct lc_device {
     struct lc_jit *jit;
     struct lc_shader_table shaders;
     struct lc_runtime runtime;
+    struct lc_host *host;
     struct lc_checker *checker;     /* NULL: accesses are not followed */
     struct lc_schedule *schedule;   /* NULL: there is no seed, and queues run freely */
     struct lc_random random;        /* the seed's */

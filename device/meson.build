@@ -7,6 +7,7 @@ device_sources = files(
   'queue/backlog.c',
   'queue/bind.c',
   'queue/executor.c',
+  'queue/host.c',
   'queue/operands.c',
   'queue/queue.c',
   'queue/schedule.c',

@@ -36,6 +36,7 @@ icd_sources = wsi_sources + files(
   'pipeline/render_pass.c',
   'resource/buffer.c',
   'resource/device_memory.c',
+  'resource/host_copy.c',
   'resource/image.c',
   'resource/sampler.c',
   'resource/view.c',

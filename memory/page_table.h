@@ -38,6 +38,13 @@ void lc_page_table_init_ordinary(struct lc_page_table *table, uint64_t size_B);
 bool lc_page_table_init_sparse(struct lc_page_table *table, struct lc_heap *heap, uint64_t size_B);
 void lc_page_table_finish(struct lc_page_table *table);
 
+/* An ordinary table that is bound to bytes of no allocation. It need not be finished. */
+static inline void lc_page_table_init_over(struct lc_page_table *table, void *bytes, uint64_t size_B)
+{
+    lc_page_table_init_ordinary(table, size_B);
+    atomic_store_explicit(&table->huge_entry, bytes, memory_order_relaxed);
+}
+
 /* An ordinary table that has 64 KiB pages all the same, to measure what they cost. False: out of memory. */
 bool lc_page_table_init_paged(struct lc_page_table *table, uint64_t size_B);
 

@@ -37,6 +37,12 @@ void lc_action_unref(struct lc_action *action)
 void lc_describe_action(struct lc_text *text, const struct lc_action *action)
 {
     const struct lc_action_info *info = &action->info;
+    if (info->is_host) {
+        if (info->command)
+            lc_text_add(text, "%s, region %u of ", info->command, info->command_index);
+        lc_text_add(text, "host copy %" PRIu64, info->batch);
+        return;
+    }
     if (info->command)
         lc_text_add(text, "%s, command %u of ", info->command, info->command_index);
     lc_text_add(text, "%s %" PRIu64 " on queue %u.%u", info->is_bind ? "bind batch" : "submission", info->batch,

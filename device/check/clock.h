@@ -4,8 +4,8 @@
 
 #include "device/check/number_set.h"
 
-/* A track is a queue's index, or else all of the device's bind batches. */
-enum { LC_MAX_CHECKED_QUEUES = 16, LC_BIND_TRACK = LC_MAX_CHECKED_QUEUES };
+/* A track is a queue's index, or else all of the device's bind batches. The host's copies count as one more queue. */
+enum { LC_MAX_CHECKED_QUEUES = 17, LC_BIND_TRACK = LC_MAX_CHECKED_QUEUES };
 
 /* A place on a track. All zero, it is known to every clock. */
 struct lc_epoch {

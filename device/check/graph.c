@@ -40,6 +40,13 @@ void lc_check_add_queue(struct lc_checker *checker, const void *handle, const st
     lc_object_register(checker, &added->object);
 }
 
+void lc_graph_init(struct lc_checker *checker)
+{
+    TAILQ_INIT(&checker->pending);
+    TAILQ_INIT(&checker->queues[0].pending);
+    checker->queue_count = 1;
+}
+
 void lc_check_label_queue(struct lc_checker *checker, const struct lc_queue *queue, const struct lc_label *label)
 {
     pthread_mutex_lock(&checker->mutex);
@@ -65,7 +72,7 @@ void lc_graph_finish(struct lc_checker *checker)
 static struct lc_action *create_batch_action(struct lc_checker *checker, struct lc_checked_queue *queue,
                                              const struct lc_batch *batch)
 {
-    struct lc_action model = {.info = {queue->family, queue->index, batch->is_bind}, .queue = queue};
+    struct lc_action model = {.info = {queue->family, queue->index, batch->is_bind, batch->host_call}, .queue = queue};
     if (batch->is_bind) {
         model.info.batch = queue->bind_count += !batch->closes_call;
         model.epoch = (struct lc_epoch){LC_BIND_TRACK, checker->bind_count++};
@@ -134,6 +141,8 @@ void lc_node_end(struct lc_node *node)
         join(checker, &node->queue->clock, &node->clock);
     else if (node->bind_call)
         join(checker, &node->bind_call->clock, &node->clock);
+    if (node->batch->host_call)
+        join(checker, &checker->host, &node->clock);
     LIST_REMOVE(node, in_running);
     TAILQ_REMOVE(&checker->pending, node, in_pending);
     TAILQ_REMOVE(&node->queue->pending, node, in_queue);
@@ -183,7 +192,7 @@ void lc_graph_settle(struct lc_checker *checker)
 struct lc_action *lc_action_of_command(struct lc_node *node, const char *name)
 {
     struct lc_action model = *node->action;
-    model.info.command = name;
+    model.info.command = node->batch->host_call ? node->batch->host_call : name;
     model.info.command_index = node->command_index;
     model.epoch = node->epoch;
     return lc_action_create(node->checker, &model, &node->queue->command_labels);

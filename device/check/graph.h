@@ -55,5 +55,8 @@ static inline bool lc_node_follows(const struct lc_node *node, struct lc_epoch e
 /* The node's command, by its Vulkan name, with one reference; or NULL. */
 struct lc_action *lc_action_of_command(struct lc_node *node, const char *name);
 
+/* Adds the queue of the host's copies, which has no handle and no core. */
+void lc_graph_init(struct lc_checker *checker);
+
 /* Frees the queues' parts, once nothing is pending. */
 void lc_graph_finish(struct lc_checker *checker);

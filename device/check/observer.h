@@ -32,6 +32,7 @@ struct lc_block_place lc_locate_block(const struct lc_image *image, uint64_t pag
 struct lc_action_info {
     uint32_t family, queue;
     bool is_bind;
+    bool is_host;           /* a copy on the host: it has no queue, and its regions are its commands */
     uint64_t batch;         /* from 1 on each queue; binds and submissions are counted apart */
     const char *command;    /* its Vulkan name; NULL: the batch as a whole */
     uint32_t command_index; /* from 1 in the submission */

@@ -32,7 +32,7 @@ struct lc_checker *lc_checker_create(const struct lc_settings *settings, struct 
     *checker = (struct lc_checker){PTHREAD_MUTEX_INITIALIZER, settings, sync, hooks};
     checker->hooks.listener = checker;
     checker->node_ended = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
-    TAILQ_INIT(&checker->pending);
+    lc_graph_init(checker);
     STAILQ_INIT(&checker->deferred);
     checker->reporter = lc_reporter_create(settings);
     if (checker->reporter)

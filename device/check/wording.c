@@ -212,9 +212,11 @@ static void add_party(struct lc_json *json, const char *key, const struct lc_par
         return;
     const struct lc_action_info *info = &party->action->info;
     lc_json_begin_object(json, key);
-    lc_json_uint(json, "family", info->family);
-    lc_json_uint(json, "queue", info->queue);
-    lc_json_uint(json, info->is_bind ? "bind_batch" : "submission", info->batch);
+    if (!info->is_host) {
+        lc_json_uint(json, "family", info->family);
+        lc_json_uint(json, "queue", info->queue);
+    }
+    lc_json_uint(json, info->is_host ? "host_copy" : info->is_bind ? "bind_batch" : "submission", info->batch);
     lc_json_string(json, "queue_name", party->action->queue->object.name);
     lc_json_string(json, "access", party->deed);
     lc_json_string(json, "command", info->command);

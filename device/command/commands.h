@@ -25,6 +25,7 @@ struct lc_copy_buffer_image {
     const struct lc_image *image;
     VkBufferImageCopy region;
     bool to_image;
+    bool is_raw; /* the buffer holds whole subresources, as lc_raw_surface says */
 };
 
 struct lc_copy_image {

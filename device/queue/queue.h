@@ -26,6 +26,8 @@ struct lc_batch {
     /* Of vkQueueBindSparse. Nothing orders its batches, so the fence of a call with several is in one more, which
      * closes the call and comes after them all. */
     bool is_bind, continues_call, closes_call;
+
+    const char *host_call; /* the function that runs it on the program's thread, without a queue; or NULL */
 };
 
 struct lc_queue;

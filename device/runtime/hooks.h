@@ -16,7 +16,8 @@ struct lc_node;
 struct lc_hooks {
     void *listener;
 
-    /* `batch` lasts until it has ended. NULL: out of memory, and no more is told of the batch. */
+    /* `batch` lasts until it has ended. NULL: out of memory, and no more is told of the batch. A host
+     * call has no queue. */
     struct lc_node *(*batch_submitted)(void *listener, const struct lc_queue *queue, const struct lc_batch *batch);
 
     /* On the thread that runs the batch: after its waits, and after its signals. False: its commands must not run. */

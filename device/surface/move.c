@@ -6,6 +6,8 @@
 
 enum { SIDE = LC_MICRO_TILE_SIDE_EL };
 
+/* Host copies run on the program's stacks, so only the paths that need a page of room take it. */
+#define OWN_FRAME static __attribute__((noinline))
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
 /* Part of a row of micro-tiles, and the same elements as lines. */
@@ -135,27 +137,41 @@ ALWAYS_INLINE void move_band_one_way(const struct band *band, uint32_t element_B
     }
 }
 
-/* Lines that are not in one piece of memory go through `staged`. */
-static void move_band(struct band *band, struct lc_place linear, bool to_tiles)
+static void move_direct_band(const struct band *band, uint32_t element_B, bool to_tiles)
+{
+    if (to_tiles)
+        move_band_one_way(band, element_B, true);
+    else
+        move_band_one_way(band, element_B, false);
+}
+
+/* For lines that are not in one piece of memory. */
+OWN_FRAME void move_staged_band(struct band band, struct lc_place linear, bool to_tiles)
 {
     const struct lc_surface *surface = linear.surface;
     uint8_t staged[LC_PAGE_B];
     uint64_t offset_B = lc_place_offset_B(linear), pitch_B = surface->step_B[1];
-    uint64_t line_B = (uint64_t)band->width_el * surface->element_B, size_B = (band->height_el - 1) * pitch_B + line_B;
-    struct lc_span span = lc_page_table_span(surface->table, offset_B, size_B);
-    bool is_direct = span.data && span.size_B == size_B;
-    band->lines = is_direct ? span.data : staged;
-    band->pitch_B = is_direct ? pitch_B : line_B;
-    uint32_t staged_lines = is_direct ? 0 : band->height_el;
-    if (to_tiles) {
-        for (uint32_t y = 0; y < staged_lines; y++)
-            lc_page_table_read(surface->table, offset_B + y * pitch_B, staged + y * line_B, line_B);
-        move_band_one_way(band, surface->element_B, true);
-    } else {
-        move_band_one_way(band, surface->element_B, false);
-        for (uint32_t y = 0; y < staged_lines; y++)
-            lc_page_table_write(surface->table, offset_B + y * pitch_B, staged + y * line_B, line_B);
-    }
+    uint64_t line_B = (uint64_t)band.width_el * surface->element_B;
+    band.lines = staged;
+    band.pitch_B = line_B;
+    for (uint32_t y = 0; to_tiles && y < band.height_el; y++)
+        lc_page_table_read(surface->table, offset_B + y * pitch_B, staged + y * line_B, line_B);
+    move_direct_band(&band, surface->element_B, to_tiles);
+    for (uint32_t y = 0; !to_tiles && y < band.height_el; y++)
+        lc_page_table_write(surface->table, offset_B + y * pitch_B, staged + y * line_B, line_B);
+}
+
+static void move_band(struct band *band, struct lc_place linear, bool to_tiles)
+{
+    const struct lc_surface *surface = linear.surface;
+    band->pitch_B = surface->step_B[1];
+    uint64_t size_B = (band->height_el - 1) * band->pitch_B + (uint64_t)band->width_el * surface->element_B;
+    struct lc_span span = lc_page_table_span(surface->table, lc_place_offset_B(linear), size_B);
+    band->lines = span.data;
+    if (span.data && span.size_B == size_B)
+        move_direct_band(band, surface->element_B, to_tiles);
+    else
+        move_staged_band(*band, linear, to_tiles);
 }
 
 static void move_tiled_linear(struct lc_place tiled, struct lc_place linear, const struct lc_piece *piece,
@@ -218,10 +234,13 @@ static void move_whole_tiles(struct lc_place to, struct lc_place from, const str
     }
 }
 
-static void move_through_rows(struct lc_place to, struct lc_place from, const struct lc_piece *piece)
+OWN_FRAME void move_through_rows(struct lc_place to, struct lc_place from, const struct lc_piece *piece)
 {
-    struct lc_scratch scratch;
-    struct lc_place rows = lc_scratch_linear(&scratch, piece, to.surface->element_B);
+    _Alignas(LC_CACHE_LINE_B) uint8_t bytes[LC_PAGE_B];
+    struct lc_page_table table;
+    lc_page_table_init_over(&table, bytes, sizeof(bytes));
+    const struct lc_surface lines = lc_piece_rows(&table, piece, to.surface->element_B);
+    const struct lc_place rows = {&lines};
     for (uint32_t sample = 0; sample < to.surface->samples; sample++) {
         struct lc_surface source = lc_sample_surface(from.surface, sample);
         struct lc_surface target = lc_sample_surface(to.surface, sample);

@@ -28,6 +28,27 @@ struct lc_surface lc_image_surface(const struct lc_image *image, uint32_t plane,
     return surface;
 }
 
+struct lc_surface lc_raw_surface(const struct lc_image *image, uint32_t plane, uint32_t level)
+{
+    struct lc_surface raw = lc_image_surface(image, plane, level);
+    raw.table = NULL;
+    raw.offset_B = 0;
+    raw.in_blocks = false;
+    memset(raw.jump_B, 0, sizeof(raw.jump_B));
+    if (raw.tiled) {
+        raw.step_B[1] = raw.step_B[0] * lc_div_round_up(raw.extent_el[0], LC_MICRO_TILE_SIDE_EL);
+        raw.step_B[2] = raw.step_B[1] * lc_div_round_up(raw.extent_el[1], LC_MICRO_TILE_SIDE_EL);
+    } else if (image->type != VK_IMAGE_TYPE_3D) {
+        raw.step_B[2] = image->planes[plane].layout.levels[level].size_B;
+    }
+    return raw;
+}
+
+uint64_t lc_raw_layer_B(const struct lc_image *image, uint32_t plane, uint32_t level)
+{
+    return lc_raw_surface(image, plane, level).step_B[2] * image->planes[plane].layout.levels[level].extent_el.depth;
+}
+
 struct lc_surface lc_sample_surface(const struct lc_surface *surface, uint32_t sample)
 {
     struct lc_surface one = *surface;
@@ -93,25 +114,27 @@ struct lc_tile_patch lc_tile_patch_at(struct lc_place place, uint32_t width_el, 
     return (struct lc_tile_patch){run.data, run.count, (uint32_t)rows};
 }
 
-static void init_scratch(struct lc_scratch *scratch, uint32_t element_B)
+struct lc_surface lc_piece_rows(const struct lc_page_table *table, const struct lc_piece *piece, uint32_t element_B)
 {
-    lc_page_table_init_ordinary(&scratch->table, sizeof(scratch->bytes));
-    atomic_store_explicit(&scratch->table.huge_entry, scratch->bytes, memory_order_relaxed);
-    scratch->surface = (struct lc_surface){.table = &scratch->table, .element_B = element_B, .samples = 1};
+    return (struct lc_surface){
+        .table = table,
+        .element_B = element_B,
+        .samples = 1,
+        .step_B = {element_B, (uint64_t)element_B * piece->width_el},
+    };
 }
 
 struct lc_place lc_scratch_linear(struct lc_scratch *scratch, const struct lc_piece *piece, uint32_t element_B)
 {
-    init_scratch(scratch, element_B);
-    scratch->surface.step_B[0] = element_B;
-    scratch->surface.step_B[1] = (uint64_t)element_B * piece->width_el;
+    lc_page_table_init_over(&scratch->table, scratch->bytes, sizeof(scratch->bytes));
+    scratch->surface = lc_piece_rows(&scratch->table, piece, element_B);
     return (struct lc_place){&scratch->surface};
 }
 
 struct lc_place lc_scratch_tiled(struct lc_scratch *scratch, const struct lc_piece *piece, struct lc_place like)
 {
     struct lc_surface *surface = &scratch->surface;
-    init_scratch(scratch, like.surface->element_B);
+    lc_scratch_linear(scratch, piece, like.surface->element_B);
     surface->tiled = true;
     surface->step_B[0] = (uint64_t)LC_MICRO_TILE_EL * surface->element_B;
     surface->step_B[1] = surface->step_B[0] * tiles_spanned(like.at.x, piece->width_el);

@@ -25,6 +25,11 @@ struct lc_place {
 
 struct lc_surface lc_image_surface(const struct lc_image *image, uint32_t plane, uint32_t level);
 
+/* The first layer of a level as a copy of its raw bytes holds it, with no table yet; further layers follow it. A linear
+ * level is as in the image. A tiled one is plain rows of micro-tiles, whatever the shape of its blocks. */
+struct lc_surface lc_raw_surface(const struct lc_image *image, uint32_t plane, uint32_t level);
+uint64_t lc_raw_layer_B(const struct lc_image *image, uint32_t plane, uint32_t level);
+
 /* One sample of a surface, as a surface. */
 struct lc_surface lc_sample_surface(const struct lc_surface *surface, uint32_t sample);
 
@@ -74,6 +79,9 @@ struct lc_piece {
     struct lc_point start; /* from the region's corner */
     uint32_t width_el, height_el;
 };
+
+/* A piece as rows without padding, from the start of `table`. */
+struct lc_surface lc_piece_rows(const struct lc_page_table *table, const struct lc_piece *piece, uint32_t element_B);
 
 /* Room for a piece, rounded out to micro-tiles, without its further samples. It belongs on a worker's stack. */
 struct lc_scratch {

@@ -134,7 +134,8 @@ void lc_walk(struct lc_runner *runner, const struct lc_walk *walk)
         grid.cell_count *= grid.cells[axis];
     }
     struct lc_pool *pool = runner->runtime->pool;
-    uint32_t most_tasks = cost_B < LC_PARALLEL_TRANSFER_B ? 1 : lc_pool_width(pool) * TASKS_PER_THREAD;
+    bool is_one_task = cost_B < LC_PARALLEL_TRANSFER_B || runner->works_alone;
+    uint32_t most_tasks = is_one_task ? 1 : lc_pool_width(pool) * TASKS_PER_THREAD;
     grid.per_task = lc_div_round_up(grid.cell_count, most_tasks);
     lc_pool_run(pool, &runner->context, (uint32_t)lc_div_round_up(grid.cell_count, grid.per_task), visit_cells, &grid);
 }

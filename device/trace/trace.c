@@ -188,10 +188,14 @@ void lc_trace_begin_batch(struct lc_trace *trace, const struct lc_action_info *b
 {
     if (!lc_journal_is_open(&trace->journal))
         return;
-    name_queue_thread(trace, batch);
-    struct lc_json *args = begin(trace, 'B', "batch", batch->is_bind ? "bind batch" : "submission");
-    lc_json_uint(args, "family", batch->family);
-    lc_json_uint(args, "queue", batch->queue);
+    if (!batch->is_host)
+        name_queue_thread(trace, batch);
+    const char *name = batch->is_host ? "host copy" : batch->is_bind ? "bind batch" : "submission";
+    struct lc_json *args = begin(trace, 'B', "batch", name);
+    if (!batch->is_host) {
+        lc_json_uint(args, "family", batch->family);
+        lc_json_uint(args, "queue", batch->queue);
+    }
     lc_json_uint(args, "number", batch->batch);
     lc_json_string(args, "label", batch->label);
     commit(trace);

@@ -11,10 +11,16 @@ static struct lc_extent extent_in_elements(const struct lc_image *image, uint32_
                               image->type == VK_IMAGE_TYPE_3D ? extent_px.depth : layers};
 }
 
-static struct lc_surface buffer_surface(const struct lc_copy_buffer_image *copy, const struct lc_format *format,
+static struct lc_surface buffer_surface(const struct lc_copy_buffer_image *copy, uint32_t plane,
                                         struct lc_extent extent_el)
 {
     const VkBufferImageCopy *region = &copy->region;
+    if (copy->is_raw) {
+        struct lc_surface raw = lc_raw_surface(copy->image, plane, region->imageSubresource.mipLevel);
+        raw.table = copy->buffer;
+        return raw;
+    }
+    const struct lc_format *format = copy->image->planes[plane].format;
     uint64_t row_el = lc_div_round_up(region->bufferRowLength, format->element_width_px);
     uint64_t rows = lc_div_round_up(region->bufferImageHeight, format->element_height_px);
     uint64_t row_B = LC_MAX(row_el, extent_el.width) * format->element_B;
@@ -37,7 +43,7 @@ void lc_run_copy_buffer_image(struct lc_runner *runner, const struct lc_copy_buf
     if (!extent.width || !extent.height || !extent.depth)
         return;
 
-    struct lc_surface rows = buffer_surface(copy, image->planes[plane].format, extent);
+    struct lc_surface rows = buffer_surface(copy, plane, extent);
     struct lc_place buffer_end = {&rows, {extent.width, extent.height - 1, extent.depth - 1}};
     if (rows.offset_B > copy->buffer->size_B || lc_place_offset_B(buffer_end) > copy->buffer->size_B) {
         lc_skip_work(runner->runtime->sync,

@@ -168,7 +168,7 @@ struct vkx_image vkx_create_image(struct vkx *vk, const struct vkx_image_info *i
     }
     if (image.memory || usable_without_binds(vk, &image, info->flags))
         vkx_init_layout(vk, &image);
-    if ((info->usage & ~transfers) && !info->no_view)
+    if ((info->usage & ~(transfers | VK_IMAGE_USAGE_HOST_TRANSFER_BIT)) && !info->no_view)
         image.view = vkx_create_view(vk, &image, &(struct vkx_view_info){0});
     return image;
 }

@@ -45,8 +45,12 @@ class Flat:
 
 
 def _leaves(registry: Registry, structure: Structure, prefix: str = "") -> list[tuple[str, Variable]]:
+    """Without the arrays that the program provides and their counts, which are filled by hand."""
     leaves = []
+    arrays = [member for member in structure.members if "*" in member.declaration and member.length]
     for member in structure.members:
+        if any(member.name in (array.name, array.length) for array in arrays):
+            continue
         if member.type in NESTED:
             leaves += _leaves(registry, registry.structures[member.type], f"{prefix}{member.name}.")
         else:

@@ -27,9 +27,8 @@ def _defined_names(sources: list[Path]) -> list[str]:
 
 
 def _prototypes(registry: Registry, interface: Interface) -> list[str]:
-    lines = [
-        signature(registry.commands[registry.resolve(name)], f"lc_{name}") + ";" for name, _ in interface.commands
-    ]
+    names = sorted({alias for name, _ in interface.commands for alias in (name, registry.resolve(name))})
+    lines = [signature(registry.commands[registry.resolve(name)], f"lc_{name}") + ";" for name in names]
     return [f"#ifdef {interface.guard}", *lines, "#endif"] if interface.guard else lines
 
 

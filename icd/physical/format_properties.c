@@ -14,6 +14,7 @@ static const struct {
 } usage_needs[] = {
     {VK_IMAGE_USAGE_TRANSFER_SRC_BIT, VK_FORMAT_FEATURE_TRANSFER_SRC_BIT},
     {VK_IMAGE_USAGE_TRANSFER_DST_BIT, VK_FORMAT_FEATURE_TRANSFER_DST_BIT},
+    {VK_IMAGE_USAGE_HOST_TRANSFER_BIT, VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT},
     {VK_IMAGE_USAGE_SAMPLED_BIT, VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT},
     {VK_IMAGE_USAGE_STORAGE_BIT, VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT},
     {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT},
@@ -27,9 +28,12 @@ static bool is_depth_or_stencil(const struct lc_format *format)
     return !(format->aspects & VK_IMAGE_ASPECT_COLOR_BIT);
 }
 
-static VkFormatFeatureFlags2 image_features(VkFormat format, VkImageTiling tiling)
+static VkFormatFeatureFlags2 image_features(const struct lc_vk_physical_device *device, VkFormat format,
+                                            VkImageTiling tiling)
 {
     VkFormatFeatureFlags2 features = lc_format_image_features(format);
+    if (features && device->features.hostImageCopy)
+        features |= VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT;
     if (!features || tiling == VK_IMAGE_TILING_OPTIMAL)
         return features;
     bool is_linear = tiling == VK_IMAGE_TILING_LINEAR || tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT;
@@ -42,9 +46,8 @@ static VkFormatFeatureFlags narrow(VkFormatFeatureFlags2 features)
     return features & lc_low_bits(31);
 }
 
-static void fill_modifier_lists(VkFormat format, VkFormatProperties2 *properties)
+static void fill_modifier_lists(VkFormat format, VkFormatFeatureFlags2 features, VkFormatProperties2 *properties)
 {
-    VkFormatFeatureFlags2 features = image_features(format, VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT);
     uint32_t available = features != 0, planes = features ? lc_format(format)->plane_count : 0;
 
     VkDrmFormatModifierPropertiesListEXT *list = LC_VK_FIND(properties, DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT);
@@ -63,15 +66,15 @@ static void fill_modifier_lists(VkFormat format, VkFormatProperties2 *properties
 
 void lc_vkGetPhysicalDeviceFormatProperties2(VkPhysicalDevice handle, VkFormat format, VkFormatProperties2 *properties)
 {
-    VkFormatFeatureFlags2 linear = image_features(format, VK_IMAGE_TILING_LINEAR);
-    VkFormatFeatureFlags2 optimal = image_features(format, VK_IMAGE_TILING_OPTIMAL);
+    VkFormatFeatureFlags2 linear = image_features(lc_vk_physical_device(handle), format, VK_IMAGE_TILING_LINEAR);
+    VkFormatFeatureFlags2 optimal = image_features(lc_vk_physical_device(handle), format, VK_IMAGE_TILING_OPTIMAL);
     VkFormatFeatureFlags2 buffer = lc_format_buffer_features(format);
     properties->formatProperties = (VkFormatProperties){narrow(linear), narrow(optimal), narrow(buffer)};
 
     VkFormatProperties3 *wide = LC_VK_FIND(properties, FORMAT_PROPERTIES_3);
     if (wide)
         *wide = (VkFormatProperties3){wide->sType, wide->pNext, linear, optimal, buffer};
-    fill_modifier_lists(format, properties);
+    fill_modifier_lists(format, linear, properties);
 }
 
 void lc_vkGetPhysicalDeviceFormatProperties(VkPhysicalDevice handle, VkFormat format, VkFormatProperties *properties)
@@ -171,7 +174,7 @@ static bool image_limits(const struct lc_vk_physical_device *device, const VkPhy
         [VK_IMAGE_TYPE_3D] = {LC_VK_MAX_3D_IMAGE_PX, LC_VK_MAX_3D_IMAGE_PX, LC_VK_MAX_3D_IMAGE_PX},
     };
     const struct lc_format *format = lc_format(info->format);
-    VkFormatFeatureFlags2 features = image_features(info->format, info->tiling);
+    VkFormatFeatureFlags2 features = image_features(device, info->format, info->tiling);
     if (!features || (uint32_t)info->type >= LC_COUNT(max_extents) || !supports_shape(format, info) ||
         !supports_usage(info, features | extended_features(format, info->flags)))
         return false;
@@ -217,6 +220,11 @@ VkResult lc_vkGetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle,
         LC_VK_FIND(properties, SAMPLER_YCBCR_CONVERSION_IMAGE_FORMAT_PROPERTIES);
     if (ycbcr)
         ycbcr->combinedImageSamplerDescriptorCount = 1;
+
+    /* No usage changes an image's layout. */
+    VkHostImageCopyDevicePerformanceQuery *host = LC_VK_FIND(properties, HOST_IMAGE_COPY_DEVICE_PERFORMANCE_QUERY);
+    if (host)
+        host->optimalDeviceAccess = host->identicalMemoryLayout = VK_TRUE;
     return image_limits(lc_vk_physical_device(handle), info, &properties->imageFormatProperties)
                ? VK_SUCCESS
                : VK_ERROR_FORMAT_NOT_SUPPORTED;

@@ -86,9 +86,46 @@ void lc_vkGetPhysicalDeviceFeatures(VkPhysicalDevice handle, VkPhysicalDeviceFea
     *features = wide.features;
 }
 
+/* All that an image can be in. */
+static void list_host_copy_layouts(uint32_t *count, VkImageLayout *items)
+{
+    static const VkImageLayout layouts[] = {
+        VK_IMAGE_LAYOUT_GENERAL,
+        VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+        VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL,
+        VK_IMAGE_LAYOUT_PREINITIALIZED,
+        VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ,
+        VK_IMAGE_LAYOUT_PRESENT_SRC_KHR,
+        VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
+    };
+    lc_vk_enumerate_copy(layouts, LC_COUNT(layouts), sizeof *layouts, count, items);
+}
+
 void lc_vkGetPhysicalDeviceProperties2(VkPhysicalDevice handle, VkPhysicalDeviceProperties2 *properties)
 {
     lc_vk_fill_chain(lc_vk_property_structures, &lc_vk_physical_device(handle)->properties, properties);
+    VkPhysicalDeviceHostImageCopyProperties *host = LC_VK_FIND(properties, PHYSICAL_DEVICE_HOST_IMAGE_COPY_PROPERTIES);
+    if (host) {
+        list_host_copy_layouts(&host->copySrcLayoutCount, host->pCopySrcLayouts);
+        list_host_copy_layouts(&host->copyDstLayoutCount, host->pCopyDstLayouts);
+    }
+    VkPhysicalDeviceVulkan14Properties *core = LC_VK_FIND(properties, PHYSICAL_DEVICE_VULKAN_1_4_PROPERTIES);
+    if (core) {
+        list_host_copy_layouts(&core->copySrcLayoutCount, core->pCopySrcLayouts);
+        list_host_copy_layouts(&core->copyDstLayoutCount, core->pCopyDstLayouts);
+    }
 }
 
 void lc_vkGetPhysicalDeviceProperties(VkPhysicalDevice handle, VkPhysicalDeviceProperties *properties)

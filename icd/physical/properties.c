@@ -48,6 +48,7 @@ static const struct lc_vk_properties constant_properties = {
     .robustUniformBufferAccessSizeAlignment = 1,
 
     /* Images and samplers. */
+    .identicalMemoryTypeRequirements = true,
     .maxImageDimension1D = LC_VK_MAX_IMAGE_PX,
     .maxImageDimension2D = LC_VK_MAX_IMAGE_PX,
     .maxImageDimensionCube = LC_VK_MAX_IMAGE_PX,
@@ -233,5 +234,6 @@ void lc_vk_properties_init(struct lc_vk_properties *properties, uint64_t heap_B)
     properties->maxMemoryAllocationSize = heap_B;
     derive_uuid(properties->deviceUUID, "Lacuna");
     derive_uuid(properties->driverUUID, "Lacuna driver " LC_VERSION);
+    derive_uuid(properties->optimalTilingLayoutUUID, "Lacuna rows of 4x4 micro-tiles");
     derive_uuid(properties->pipelineCacheUUID, "Lacuna pipeline cache " LC_VERSION);
 }

@@ -1,6 +1,7 @@
 #include "icd/resource/image.h"
 
 #include "base/log.h"
+#include "device/surface/surface.h"
 #include "icd/core/device.h"
 #include "icd/physical/format_properties.h"
 #include "icd/physical/physical_device.h"
@@ -374,9 +375,11 @@ bool lc_vk_opaque_binds_fit(const VkSparseImageOpaqueMemoryBindInfo *infos, uint
 static void fill_subresource_layout(const struct lc_image *image, const VkImageSubresource *subresource,
                                     VkSubresourceLayout2 *layout)
 {
-    const struct lc_plane_layout *plane =
-        &image->planes[lc_format_plane_index(image->format, subresource->aspectMask)].layout;
-    const struct lc_level_layout *level = &plane->levels[subresource->mipLevel];
+    uint32_t plane = lc_format_plane_index(image->format, subresource->aspectMask);
+    const struct lc_level_layout *level = &image->planes[plane].layout.levels[subresource->mipLevel];
+    VkSubresourceHostMemcpySize *raw = LC_VK_FIND(layout, SUBRESOURCE_HOST_MEMCPY_SIZE);
+    if (raw)
+        raw->size = lc_raw_layer_B(image, plane, subresource->mipLevel);
     layout->subresourceLayout = (VkSubresourceLayout){
         .offset = level->offset_B + subresource->arrayLayer * level->layer_pitch_B,
         .size = level->size_B,

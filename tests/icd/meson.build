@@ -15,6 +15,7 @@ driver_tests += {
   'icd/dma_buf': [],
   'icd/drm_layouts': [drm_headers],
   'icd/external': [drm_headers],
+  'icd/host_copy': [],
   'icd/maintenance': [],
   'icd/null_descriptors': [],
   'icd/objects': [],

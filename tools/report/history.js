@@ -149,7 +149,8 @@ class Recording {
       this.endStep("frame", event, moment);
     } else if (begun?.cat === "batch" && this.memoryAtChange) {
       const {number, queue, family} = begun.args;
-      this.endStep("batch", event, moment, `${begun.name} ${number} on queue ${queue} of family ${family}`);
+      const place = queue === undefined ? "" : ` on queue ${queue} of family ${family}`;
+      this.endStep("batch", event, moment, `${begun.name} ${number}${place}`);
       Object.assign(this.steps.batch.at(-1), this.memoryAtChange);
       this.memoryAtChange = null;
     }

@@ -18,13 +18,19 @@ static VkSampler sampler;
 
 void check_open(const char *const *settings)
 {
+    check_open_with(settings, NULL);
+}
+
+void check_open_with(const char *const *settings, const char *const *device_extensions)
+{
     static const char *const extensions[] = {"VK_EXT_debug_utils", NULL};
     findings_file = memfd_create("findings", MFD_CLOEXEC);
     cr_assert_geq(findings_file, 0);
     setenv("LACUNA_FINDINGS", test_text("/proc/self/fd/%d", findings_file), 1);
     for (; *settings; settings++)
         putenv(test_text("%s", *settings));
-    test_open(&(struct test_info){.instance_extensions = extensions, .breaks_rules = true, .timeout_s = 300});
+    test_open(&(struct test_info){
+        .instance_extensions = extensions, .extensions = device_extensions, .breaks_rules = true, .timeout_s = 300});
     test_mute_log();
     scratch_buffer = test_buffer(NULL, BLOCK_B);
     scratch_image = vkx_create_image(vk, &(struct vkx_image_info){VK_FORMAT_R8G8B8A8_SRGB, {PATCH_PX, PATCH_PX}});

@@ -20,6 +20,7 @@ enum { RUNS = 100 };
     static void suite##_##name##_body(void)
 
 void check_open(const char *const *settings);
+void check_open_with(const char *const *settings, const char *const *device_extensions);
 void check_close(void);
 
 /* The lines that the file has gained since the last call. */
