@@ -289,6 +289,6 @@ DriverTest(same_bits, as_in_earlier_versions)
     check_hash("colour", output->color, sizeof(output->color), 0x0533e1113e624d58);
     check_hash("lighting", output->lit, sizeof(output->lit), 0x0ba13bf1a08b2323);
     check_hash("values", output->computed, sizeof(output->computed), 0x37a683f90bf1a008);
-    check_hash("tessellation", output->tessellated, sizeof(output->lit), 0xa97521053ac2c0da);
+    check_hash("tessellation", output->tessellated, sizeof(output->lit), 0x9125ab3bac1162ea);
     check_hash("extrusion", output->extruded, sizeof(output->lit), 0x93d6918b6979d588);
 }

@@ -5,7 +5,7 @@
 /* Coordinates are fixed-point numbers, so that 1 - x is exact and patches that share an edge agree on it. */
 enum { ONE = 1 << 22 };
 
-/* How an edge is cut. With fractional spacing, two segments next to the middle are shorter than the rest. */
+/* How an edge is cut. With fractional spacing, two segments are shorter than the rest. */
 struct division {
     uint32_t count;
     float level;
@@ -42,16 +42,36 @@ static struct division divide_inner(SpvExecutionMode spacing, float level)
     return spacing == SpvExecutionModeSpacingFractionalOdd ? (struct division){3, 1} : (struct division){2, 2};
 }
 
+/* Vulkan leaves open where an edge's segments come in as its level grows, and how rings are joined. Both follow
+ * Direct3D. Each half of an edge starts with one segment, and gains the others in the order of a ruler's marks: at 1/2,
+ * then at 1/4 and 3/4, then at 1/8, 3/8 and so on. */
+enum { MARKS = LC_MAX_TESS_LEVEL / 2 };
+
+/* How many segments a half has before it gains the one at a mark. Marks count from the edge's end. */
+static uint32_t segments_before(uint32_t mark)
+{
+    return mark ? (MARKS + mark) >> (__builtin_ctz(mark) + 1) : 0;
+}
+
+/* The index of the segment that was gained last, among those of a half. */
+static uint32_t newest_segment(uint32_t half_count)
+{
+    uint32_t before = half_count - 1;
+    return before ? 2 * (before - (1U << lc_log2(before))) + 1 : 0;
+}
+
+/* Cuts glide from their places with two segments fewer, where the newest has no length. */
 static int32_t cut_position(struct division division, uint32_t index)
 {
     if (2 * index == division.count)
         return ONE / 2;
     if (2 * index > division.count)
         return ONE - cut_position(division, division.count - index);
-    double length = index;
-    if (index && 2 * index + 1 == division.count)
-        length -= (division.count - (double)division.level) / 2;
-    return (int32_t)ceil(length / division.level * ONE);
+    if (!index)
+        return 0;
+    double earlier = (double)(index - (index > newest_segment(division.count / 2))) / (division.count - 2);
+    double missing = (division.count - (double)division.level) / 2;
+    return (int32_t)ceil((missing * earlier + (1 - missing) * index / division.count) * ONE);
 }
 
 static uint16_t add_point(const struct tessellator *t, const int32_t coordinates[3])
@@ -70,18 +90,47 @@ static void add_triangle(const struct tessellator *t, uint16_t a, uint16_t b, ui
     t->out->index_count += 3;
 }
 
-/* Fills the band between a side and the shorter one inside it. */
+/* The band between a side and the shorter one inside it, and how many segments of each have their triangle. */
+struct band {
+    const struct side *outer, *inner;
+    uint32_t outer_done, inner_done;
+};
+
+static void advance_outer(const struct tessellator *t, struct band *band)
+{
+    const uint16_t *points = &band->outer->points[band->outer_done++];
+    add_triangle(t, points[0], points[1], band->inner->points[band->inner_done]);
+}
+
+static void advance_inner(const struct tessellator *t, struct band *band)
+{
+    const uint16_t *points = &band->inner->points[band->inner_done++];
+    add_triangle(t, band->outer->points[band->outer_done], points[1], points[0]);
+}
+
+/* The segments of both sides come in the order of their marks. The inner side lacks the one at each end. Where both
+ * have a mark, the diagonal points to the middle. */
 static void stitch(const struct tessellator *t, const struct side *outer, const struct side *inner)
 {
-    for (uint32_t i = 0, j = 0; i < outer->segments || j < inner->segments;) {
-        bool outer_is_behind = (2 * i + 1) * (inner->segments + 2) <= (2 * j + 3) * outer->segments;
-        if (j == inner->segments || (i < outer->segments && outer_is_behind)) {
-            add_triangle(t, outer->points[i], outer->points[i + 1], inner->points[j]);
-            i++;
-        } else {
-            add_triangle(t, outer->points[i], inner->points[j + 1], inner->points[j]);
-            j++;
-        }
+    struct band band = {outer, inner};
+    uint32_t outer_half = outer->segments / 2, inner_half = inner->segments / 2 + 1;
+    uint32_t stride = MARKS >> lc_log2(2 * LC_MAX(outer_half, inner_half) - 1);
+    for (uint32_t mark = 0; mark < MARKS; mark += stride) {
+        if (mark && segments_before(mark) < inner_half)
+            advance_inner(t, &band);
+        if (segments_before(mark) < outer_half)
+            advance_outer(t, &band);
+    }
+    if (inner->segments % 2)
+        advance_inner(t, &band);
+    if (outer->segments % 2)
+        advance_outer(t, &band);
+    for (uint32_t mark = MARKS; mark;) {
+        mark -= stride;
+        if (segments_before(mark) < outer_half)
+            advance_outer(t, &band);
+        if (mark && segments_before(mark) < inner_half)
+            advance_inner(t, &band);
     }
 }
 
@@ -157,8 +206,14 @@ static void add_cell(const struct tessellator *t, const uint16_t corners[4], uin
     add_triangle(t, corners[first], corners[first + 2], corners[(first + 3) % 4]);
 }
 
-/* The points inside a quad and the cells between them, whose diagonals point to the middle. `sides` gets the grid's
- * border. */
+/* For the cell whose centre is that many half cells from the quad's. Diagonals point to the middle. Where both would
+ * do, those of the middle row start at corner 1, and the rest of the middle column at corner 0. */
+static uint32_t first_corner_of_diagonal(int32_t u, int32_t v)
+{
+    return !v || u * v < 0;
+}
+
+/* The points inside a quad and the cells between them. `sides` gets the grid's border. */
 static void add_quad_grid(const struct tessellator *t, struct division u, struct division v, struct side sides[4])
 {
     uint32_t first = t->out->point_count, columns = u.count - 1, rows = v.count - 1;
@@ -169,7 +224,7 @@ static void add_quad_grid(const struct tessellator *t, struct division u, struct
                 add_cell(t,
                          (uint16_t[]){(uint16_t)(point - columns - 1), (uint16_t)(point - columns), point,
                                       (uint16_t)(point - 1)},
-                         (2 * column < columns) != (2 * row < rows));
+                         first_corner_of_diagonal((int32_t)(2 * column - columns), (int32_t)(2 * row - rows)));
         }
     }
     const uint32_t steps[4] = {1, columns, -1U, -columns};
@@ -188,7 +243,7 @@ static void tessellate_quad(const struct tessellator *t, const struct lc_tess_le
     add_quad_border(t, levels, outer);
     if (t->out->point_count == 4 && divide(spacing, levels->inner[0]).count == 1 &&
         divide(spacing, levels->inner[1]).count == 1) {
-        add_cell(t, (uint16_t[]){0, 1, 2, 3}, 0);
+        add_cell(t, (uint16_t[]){2, 3, 0, 1}, 1); /* first the triangle at the origin */
         return;
     }
     add_quad_grid(t, divide_inner(spacing, levels->inner[0]), divide_inner(spacing, levels->inner[1]), inner);

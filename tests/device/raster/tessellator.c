@@ -4,6 +4,7 @@
 
 #include <criterion/criterion.h>
 #include <math.h>
+#include <string.h>
 
 static struct lc_tessellation out;
 
@@ -86,6 +87,59 @@ Test(tessellator, an_edge_is_cut_symmetrically)
         for (uint32_t i = 0; i < out.point_count; i++)
             cr_assert_eq(out.coordinates[0][i], 1 - out.coordinates[0][out.point_count - 1 - i], "round %u", round);
     }
+}
+
+static bool is_at(uint16_t point, float u, float v)
+{
+    return fabsf(out.coordinates[0][point] - u) < 1e-5F && fabsf(out.coordinates[1][point] - v) < 1e-5F;
+}
+
+static bool has_edge(float from_u, float from_v, float to_u, float to_v)
+{
+    for (uint32_t i = 0; i < out.index_count; i++)
+        if (is_at(out.indices[i], from_u, from_v) && is_at(out.indices[i % 3 == 2 ? i - 2 : i + 1], to_u, to_v))
+            return true;
+    return false;
+}
+
+static void tessellate_quad(SpvExecutionMode spacing, struct lc_tess_levels levels)
+{
+    lc_tessellate(&(struct lc_tessellation_mode){SpvExecutionModeQuads, spacing, .corners = 3}, &levels, &out);
+}
+
+/* A row of text is a row of cells, from v = 0 down. */
+Test(tessellator, quads_have_the_diagonals_of_direct3d)
+{
+    static const char *const pictures[][6] = {
+        {"/"},
+        {"\\/", "/\\"},
+        {"\\\\/", "///", "/\\\\"},
+        {"\\\\//", "////", "//\\\\"},
+        {"\\\\/", "\\\\/", "/\\\\", "/\\\\"},
+        {"\\\\\\//", "\\\\\\//", "/////", "//\\\\\\", "//\\\\\\"},
+    };
+    for (uint32_t i = 0; i < LC_COUNT(pictures); i++) {
+        uint32_t row_count = 0, column_count = (uint32_t)strlen(pictures[i][0]);
+        while (pictures[i][row_count])
+            row_count++;
+        float columns = (float)column_count, rows = (float)row_count;
+        tessellate_quad(spacings[0], (struct lc_tess_levels){{rows, columns, rows, columns}, {columns, rows}});
+        for (uint32_t cell = 0; cell < row_count * column_count; cell++) {
+            uint32_t x = cell % column_count, y = cell / column_count, rises = pictures[i][y][x] == '/';
+            cr_assert(has_edge((float)x / columns, (float)(y + rises) / rows, (float)(x + 1) / columns,
+                               (float)(y + !rises) / rows),
+                      "picture %u, cell (%u, %u)", i, x, y);
+        }
+    }
+}
+
+/* From 6 to 8, each half of an edge gains a segment at the mark 3/4; from 8 to 10, one at 1/8. */
+Test(tessellator, fractional_segments_come_in_at_the_marks_of_a_ruler)
+{
+    tessellate_quad(spacings[1], (struct lc_tess_levels){{2, 7, 2, 2}, {2, 2}});
+    cr_assert(has_edge(0.5F - 1.0F / 16, 0, 0.5F, 0));
+    tessellate_quad(spacings[1], (struct lc_tess_levels){{2, 9, 2, 2}, {2, 2}});
+    cr_assert(has_edge(0.1125F, 0, 0.1125F + 1.0F / 20, 0));
 }
 
 Test(tessellator, an_outer_level_that_is_not_positive_discards_the_patch)
