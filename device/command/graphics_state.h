@@ -19,6 +19,7 @@ enum {
     LC_SAMPLE_GRID = 1 << LC_SAMPLE_GRID_BITS,
     LC_MAX_POINT_SIZE_PX = 1024,
     LC_MAX_LINE_WIDTH_PX = 256,
+    LC_MAX_EXTRA_OVERESTIMATION_PX = 256,
 };
 
 struct lc_vertex_input {
@@ -62,6 +63,8 @@ struct lc_render_state {
         VkPolygonMode polygon_mode;
         VkCullModeFlags cull_mode;
         VkFrontFace front_face;
+        VkConservativeRasterizationModeEXT conservative_mode;
+        float extra_overestimation_px;
         bool depth_bias;
         float depth_bias_constant, depth_bias_clamp, depth_bias_slope;
         float line_width;

@@ -187,7 +187,7 @@ static void request_kernels(struct lc_pending_code *pending, struct lc_draw_stat
     uint32_t samples = state->samples->count;
     enum lc_kernel setup = samples == 1 ? LC_KERNEL_SETUP_1 : samples == 4 ? LC_KERNEL_SETUP_4 : LC_KERNEL_SETUP_ANY;
     request_kernel(pending, LC_KERNEL_CULL, (void *)&state->cull);
-    request_kernel(pending, setup, (void *)&state->setup);
+    request_kernel(pending, lc_draw_is_conservative(state) ? LC_KERNEL_PLANES : setup, (void *)&state->setup);
     request_kernel(pending, LC_KERNEL_VARYINGS, (void *)&state->set_up_varyings);
     if (depth && state->skips_hidden)
         request_kernel(pending, depth->element_B == 2 ? LC_KERNEL_EXTREME_16 : LC_KERNEL_EXTREME_32,

@@ -70,6 +70,16 @@ void lc_vkCmdSetFrontFace(VkCommandBuffer commands, VkFrontFace face)
     change(commands)->render.raster.front_face = face;
 }
 
+void lc_vkCmdSetConservativeRasterizationModeEXT(VkCommandBuffer commands, VkConservativeRasterizationModeEXT mode)
+{
+    change(commands)->render.raster.conservative_mode = mode;
+}
+
+void lc_vkCmdSetExtraPrimitiveOverestimationSizeEXT(VkCommandBuffer commands, float size_px)
+{
+    change(commands)->render.raster.extra_overestimation_px = size_px;
+}
+
 void lc_vkCmdSetDepthBiasEnable(VkCommandBuffer commands, VkBool32 enable)
 {
     change(commands)->render.raster.depth_bias = enable;

@@ -43,6 +43,8 @@ static const struct dynamic_field dynamic_fields[] = {
     FIELD(POLYGON_MODE_EXT, render.raster.polygon_mode),
     FIELD(CULL_MODE, render.raster.cull_mode),
     FIELD(FRONT_FACE, render.raster.front_face),
+    FIELD(CONSERVATIVE_RASTERIZATION_MODE_EXT, render.raster.conservative_mode),
+    FIELD(EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT, render.raster.extra_overestimation_px),
     FIELD(DEPTH_BIAS_ENABLE, render.raster.depth_bias),
     FIELD(DEPTH_BIAS, render.raster.depth_bias_constant),
     FIELD(DEPTH_BIAS, render.raster.depth_bias_clamp),
@@ -158,6 +160,13 @@ static void read_rasterization(struct lc_vk_graphics_state *values, const VkPipe
     const VkPipelineRasterizationStateStreamCreateInfoEXT *stream =
         LC_VK_FIND(info, PIPELINE_RASTERIZATION_STATE_STREAM_CREATE_INFO_EXT);
     render->raster.stream = stream ? stream->rasterizationStream : 0;
+
+    const VkPipelineRasterizationConservativeStateCreateInfoEXT *conservative =
+        LC_VK_FIND(info, PIPELINE_RASTERIZATION_CONSERVATIVE_STATE_CREATE_INFO_EXT);
+    if (conservative) {
+        render->raster.conservative_mode = conservative->conservativeRasterizationMode;
+        render->raster.extra_overestimation_px = conservative->extraPrimitiveOverestimationSize;
+    }
 
     const VkPipelineRasterizationProvokingVertexStateCreateInfoEXT *provoking =
         LC_VK_FIND(info, PIPELINE_RASTERIZATION_PROVOKING_VERTEX_STATE_CREATE_INFO_EXT);

@@ -49,6 +49,7 @@ static const struct built_in {
     {SpvBuiltInFragCoord, NONE, 4, STAGE(FRAGMENT)},
     {SpvBuiltInPointCoord, NONE, 2, STAGE(FRAGMENT)},
     {SpvBuiltInFrontFacing, NONE, 1, STAGE(FRAGMENT)},
+    {SpvBuiltInFullyCoveredEXT, NONE, 1, STAGE(FRAGMENT)},
     {SpvBuiltInSampleId, NONE, 1, STAGE(FRAGMENT)},
     {SpvBuiltInSamplePosition, NONE, 2, STAGE(FRAGMENT)},
     {SpvBuiltInSampleMask, NONE, 1, STAGE(FRAGMENT)},

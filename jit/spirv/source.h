@@ -46,6 +46,7 @@ struct lc_shader_info {
         bool discards, early_tests, per_sample;
         bool interpolates; /* has an InterpolateAt instruction */
         bool reads_attachments;
+        bool reads_full_coverage;
     } fragment;
     struct {
         uint32_t size[3];

@@ -41,6 +41,7 @@ lc_value spirv_system_value(struct spirv_reader *r, SpvBuiltIn which, uint32_t c
     default:
         if (which < 64)
             r->info->system_values |= UINT64_C(1) << which;
+        r->info->fragment.reads_full_coverage |= which == SpvBuiltInFullyCoveredEXT;
         return lc_emit_system_value(b, which, component);
     }
 }

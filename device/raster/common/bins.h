@@ -4,10 +4,14 @@
 #include "device/raster/common/state.h"
 
 /* Vertices are known by their offsets in the memory of the worker that shaded them. In a bin they run clockwise, from
- * the provoking one, whose offset also holds LC_BACK_FACING. Points and lines have become triangles. */
+ * the provoking one, whose offset also holds LC_BACK_FACING. Points and lines have become triangles. Under
+ * conservative rasterization they may run either way, and give only the planes of an lc_outline. */
 struct lc_triangle {
     uint32_t vertices[3];
-    uint32_t primitive_id;
+    union {
+        uint32_t primitive_id;
+        uint32_t outline_B;
+    };
 };
 static_assert(sizeof(struct lc_triangle) == 16 && offsetof(struct lc_triangle, primitive_id) == 12,
               "generated code reads it");

@@ -93,3 +93,10 @@ static inline bool lc_draw_fills(const struct lc_draw_state *state)
 {
     return state->corners == 3 && state->render->raster.polygon_mode == VK_POLYGON_MODE_FILL;
 }
+
+/* Conservative rasterization applies to those alone. */
+static inline bool lc_draw_is_conservative(const struct lc_draw_state *state)
+{
+    return state->render->raster.conservative_mode != VK_CONSERVATIVE_RASTERIZATION_MODE_DISABLED_EXT &&
+           lc_draw_fills(state);
+}

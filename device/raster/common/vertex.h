@@ -14,6 +14,8 @@ enum {
     /* Locations, clip and cull distances, the layer, the viewport, the point coordinate and a line's sides. */
     LC_MAX_VARYINGS = 4 * LC_MAX_LOCATIONS + 2 * LC_MAX_CLIP_DISTANCES + 8,
     LC_VERTEX_ALIGNMENT_B = 16,
+    LC_MAX_CLIP_PLANES = 7 + LC_MAX_CLIP_DISTANCES,
+    LC_MAX_POLYGON_CORNERS = 3 + LC_MAX_CLIP_PLANES, /* each plane can add one to a triangle */
 };
 
 /* In place of `x`: the vertex has no place on the screen, and `y` has a bit for each plane that it is outside of. */

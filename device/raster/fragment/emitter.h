@@ -31,6 +31,7 @@ struct lc_fragment_key {
     bool per_sample, alpha_to_coverage, alpha_to_one;
     struct lc_advanced_blend advanced_blend;
     bool depth_feedback_loop, smooth_lines, no_shortcuts;
+    bool has_full_coverage; /* the job says which pixels are fully covered */
     uint8_t buffer_variant;
     bool shades_hidden; /* the tests come last even where the shader cannot tell, which only its accesses could show */
 };
@@ -75,7 +76,7 @@ struct lc_fragment_emitter {
     lc_value job, bin_state, draw, render, sample_count;
 
     /* Of the run. */
-    lc_value packed;
+    lc_value packed, triangles; /* as in an lc_run */
     struct lc_lane_planes planes;
     lc_value centres[2]; /* of the pixels, from the `corner` of each stamp */
     lc_value has_perspective;

@@ -35,13 +35,21 @@ static lc_value pick(const struct lc_fragment_emitter *e, enum lc_type type, siz
     return interleave(b, interleave(b, quads[0], quads[1], 4), interleave(b, quads[2], quads[3], 4), 8);
 }
 
-static void load_planes(struct lc_fragment_emitter *e, lc_value bytes)
+/* The index of each lane's triangle, in the low byte. */
+static lc_value lane_triangles(const struct lc_fragment_emitter *e)
+{
+    struct lc_builder *b = e->b;
+    return lc_ushr(b, e->triangles, lc_mul_imm(b, lc_ushr_imm(b, lc_lane_index(b), 2), 8));
+}
+
+static void load_planes(struct lc_fragment_emitter *e)
 {
     struct lc_builder *b = e->b;
     struct lc_lane_planes *planes = &e->planes;
-    struct quad_triangles triangles = {lc_ushr(b, bytes, lc_mul_imm(b, lc_ushr_imm(b, lc_lane_index(b), 2), 8))};
+    struct quad_triangles triangles = {lane_triangles(e)};
     for (uint32_t i = 0; i < LC_STAMP_QUADS; i++)
-        triangles.columns[i] = lc_element_at(b, e->job, lc_and_imm(b, lc_ushr_imm(b, bytes, 8 * i), UINT8_MAX), 4);
+        triangles.columns[i] =
+            lc_element_at(b, e->job, lc_and_imm(b, lc_ushr_imm(b, e->triangles, 8 * i), UINT8_MAX), 4);
     for (uint32_t axis = 0; axis < 2; axis++) {
         planes->origin[axis] = pick(e, LC_F32, PLANES(origin[axis]), &triangles);
         planes->depth_slopes[axis] = pick(e, LC_F32, PLANES(depth_slopes[axis]), &triangles);
@@ -89,7 +97,8 @@ void lc_load_run(struct lc_fragment_emitter *e, lc_value run)
     struct lc_builder *b = e->b;
     lc_value packed = LC_FIELD(b, LC_I16, run, struct lc_run, packed);
     e->packed = lc_ne_imm(b, packed, 0);
-    load_planes(e, LC_FIELD(b, LC_I32, run, struct lc_run, triangles));
+    e->triangles = LC_FIELD(b, LC_I32, run, struct lc_run, triangles);
+    load_planes(e);
     locate_pixels(e, LC_FIELD(b, LC_I64, run, struct lc_run, stamps), packed);
     e->has_perspective =
         lc_any(b, lc_or(b, lc_ne_imm(b, e->planes.w_ratios[0], 1), lc_ne_imm(b, e->planes.w_ratios[1], 1)));
@@ -270,6 +279,25 @@ static lc_value frag_coord(const struct lc_fragment_emitter *e, uint32_t compone
     return coordinate(e, e->point.offset, component, lc_convert(b, LC_F32, lc_neg(b, origin)));
 }
 
+static lc_value is_fully_covered(const struct lc_fragment_emitter *e)
+{
+    struct lc_builder *b = e->b;
+    if (!e->key->has_full_coverage)
+        return lc_bool(b, false);
+    lc_value bit = lc_and_imm(b, lane_triangles(e), UINT8_MAX);
+    for (uint32_t axis = 2; axis--;) {
+        lc_value pixel = lc_convert(b, LC_I32, coordinate(e, (lc_value[2]){0}, axis, lc_f32(b, 0.5F)));
+        bit = lc_add(b, lc_mul_imm(b, bit, LC_TILE_PX), pixel);
+    }
+    struct lc_address word = {
+        .base = e->job,
+        .offset = lc_mul_imm(b, lc_ushr_imm(b, bit, 5), 4),
+        .displacement_B = offsetof(struct lc_tile_job, fully_covered),
+        .flags = LC_ACCESS_CONSTANT | LC_ACCESS_ALL_LANES,
+    };
+    return lc_bit_is_set(b, lc_load(b, &word, LC_I32), lc_and_imm(b, bit, 31));
+}
+
 static lc_value as_word(struct lc_builder *b, lc_value condition)
 {
     return lc_select(b, condition, lc_i32(b, 1), lc_i32(b, 0));
@@ -282,6 +310,7 @@ static lc_value system_value(struct lc_builder *b, void *stage, SpvBuiltIn which
     case SpvBuiltInFragCoord: return lc_bitcast(b, LC_I32, frag_coord(e, component));
     case SpvBuiltInPointCoord: return varying_at(e, lc_varying_index(e->layout->point_coord_B) + component, &e->point);
     case SpvBuiltInFrontFacing: return as_word(b, lc_not(b, e->planes.back_facing));
+    case SpvBuiltInFullyCoveredEXT: return as_word(b, is_fully_covered(e));
     case SpvBuiltInSampleId: return e->first_sample;
     case SpvBuiltInSamplePosition: return lc_bitcast(b, LC_I32, sample_position(e, e->first_sample, component));
     case SpvBuiltInSampleMask: return e->rasterized;

@@ -114,8 +114,10 @@ struct lc_tile_job {
     struct lc_stamp whole_tile[LC_TILE_STAMPS]; /* all stamps, fully covered */
     struct lc_stamp stamps[LC_LANES * LC_TILE_STAMPS + 1];
     struct lc_stamp packed_stamps[LC_MAX_SMALL_QUADS];
+
+    uint64_t fully_covered[LC_LANES][LC_TILE_PX]; /* by triangle and row, a bit a pixel; only if the shader reads it */
 };
-static_assert(sizeof(struct lc_tile_job) == 314368 && offsetof(struct lc_tile_job, varyings) == 1280 &&
+static_assert(sizeof(struct lc_tile_job) == 322560 && offsetof(struct lc_tile_job, varyings) == 1280 &&
                   offsetof(struct lc_tile_job, edges) == 30464 && offsetof(struct lc_tile_job, targets) == 39672,
               "generated code reads it");
 
@@ -131,6 +133,10 @@ static inline uint32_t lc_count_stamps(const struct lc_tile_job *job)
  * `sample_count` points to a uint32_t, or is NULL for any. The second then sets up their varyings. */
 void lc_emit_setup(struct lc_builder *b, const void *sample_count);
 void lc_emit_varyings(struct lc_builder *b, const void *unused);
+
+/* Under conservative rasterization these two take the place of the first: an lc_tile_code, and then the coverage. */
+void lc_emit_planes(struct lc_builder *b, const void *unused);
+void lc_cover_conservatively(struct lc_tile_job *job);
 
 /* Makes the runs of what setup found, packing the quads of small triangles. */
 void lc_make_runs(struct lc_tile_job *job);

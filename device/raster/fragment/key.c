@@ -82,6 +82,7 @@ static void set_shader_key(struct lc_fragment_request *request, const struct lc_
     key->alpha_to_coverage = render->multisample.alpha_to_coverage;
     key->alpha_to_one = render->multisample.alpha_to_one;
     key->smooth_lines = state->linkage->smooth_lines;
+    key->has_full_coverage = request->shader->info.fragment.reads_full_coverage && lc_draw_is_conservative(state);
     key->buffer_variant = state->variants.of_stage[LC_STAGE_FRAGMENT];
     key->has_logic_op = render->blend.logic_op_enabled;
     key->advanced_blend = render->blend.advanced;
@@ -111,7 +112,7 @@ static void describe_shortcuts(struct lc_draw_state *state, const struct lc_frag
         !(request->shader && (request->shader->info.uses_subgroups || request->shader->info.writes_memory));
     state->writes_depth = key->depth_write;
     state->skips_hidden = !key->no_shortcuts && !runtime->options->watch_all && !key->stencil_write &&
-                          lc_test_order(request->shader, key) != LC_TESTS_LAST;
+                          !lc_draw_is_conservative(state) && lc_test_order(request->shader, key) != LC_TESTS_LAST;
 }
 
 static uint32_t sparse_targets(const struct lc_fragment_request *request, const struct lc_rendering *rendering)
@@ -151,8 +152,9 @@ static bool sees_coverage(const struct lc_fragment_request *request)
     bool centroid = info->fragment.interpolates;
     for (uint32_t i = 0; i < request->layout->varying_count; i++)
         centroid |= (request->layout->varying_flags[i] & LC_SLOT_CENTROID) != 0;
-    return info->uses_subgroups || request->key.per_sample || (centroid && request->key.samples > 1) ||
-           info->system_values >> SpvBuiltInSampleMask & 1 || info->system_values >> SpvBuiltInHelperInvocation & 1;
+    return info->uses_subgroups || request->key.per_sample || request->key.has_full_coverage ||
+           (centroid && request->key.samples > 1) || info->system_values >> SpvBuiltInSampleMask & 1 ||
+           info->system_values >> SpvBuiltInHelperInvocation & 1;
 }
 
 static bool is_deferrable(const struct lc_fragment_request *request, const struct lc_draw_state *state,

@@ -12,6 +12,7 @@ struct setup {
     lc_value job, state, draw, samples, sample_count;
     lc_value vertices[3];      /* offsets */
     struct lc_corners corners; /* from the tile's corner */
+    bool keeps_degenerate;
 };
 
 static void store_row(const struct setup *setup, size_t offset_B, lc_value row)
@@ -66,7 +67,11 @@ struct depth_plane {
 static struct depth_plane set_up_planes(const struct setup *setup, const lc_value z[3])
 {
     struct lc_builder *b = setup->b;
-    lc_value scale = lc_div(b, lc_f32(b, LC_SUBPIXELS), lc_convert(b, LC_F32, lc_emit_area(b, &setup->corners)));
+    lc_value area = lc_convert(b, LC_F32, lc_emit_area(b, &setup->corners));
+    lc_value scale = lc_div(b, lc_f32(b, LC_SUBPIXELS), area);
+    /* A triangle without area has its provoking vertex's values everywhere. */
+    if (setup->keeps_degenerate)
+        scale = lc_select(b, lc_eq_imm(b, area, 0), lc_f32(b, 0), scale);
     struct depth_plane plane;
     lc_value *slopes = plane.slopes;
     for (uint32_t axis = 0; axis < 2; axis++) {
@@ -215,11 +220,10 @@ static void set_up_samples(const struct setup *setup, const struct edge edges[3]
     lc_end_for(b, &loop);
 }
 
-static struct lc_coverage_input set_up(struct setup *setup)
+static void load_corners(struct setup *setup, lc_value z[3])
 {
     struct lc_builder *b = setup->b;
-    lc_value present = load_triangles(setup);
-    lc_value z[3], inverse_w[3];
+    lc_value inverse_w[3];
     for (uint32_t corner = 0; corner < 3; corner++) {
         lc_value words[4];
         load_vertex_words(setup, corner, lc_i32(b, 0), words);
@@ -231,13 +235,27 @@ static struct lc_coverage_input set_up(struct setup *setup)
     store_row(setup, LC_IN_JOB(planes.inverse_w), inverse_w[0]);
     for (uint32_t i = 0; i < 2; i++)
         store_row(setup, LC_IN_JOB(planes.w_ratios[i]), lc_div(b, inverse_w[i + 1], inverse_w[0]));
+}
 
+/* Makes the corners count from the tile's, along one axis. Returns where that is, in pixels. */
+static lc_value move_to_tile(struct setup *setup, uint32_t axis)
+{
+    struct lc_builder *b = setup->b;
+    lc_value origin = LC_FIELD(b, LC_I32, setup->job, struct lc_tile_job, origin_px[axis]);
+    for (uint32_t corner = 0; corner < 3; corner++)
+        setup->corners.at[axis][corner] =
+            lc_sub(b, setup->corners.at[axis][corner], lc_shl_imm(b, origin, LC_SUBPIXEL_BITS));
+    return origin;
+}
+
+static struct lc_coverage_input set_up(struct setup *setup)
+{
+    struct lc_builder *b = setup->b;
+    lc_value present = load_triangles(setup), z[3];
+    load_corners(setup, z);
     struct lc_bounds bounds = lc_emit_bounds(b, &setup->corners, setup->state);
     for (uint32_t axis = 0; axis < 2; axis++) {
-        lc_value origin = LC_FIELD(b, LC_I32, setup->job, struct lc_tile_job, origin_px[axis]);
-        for (uint32_t corner = 0; corner < 3; corner++)
-            setup->corners.at[axis][corner] =
-                lc_sub(b, setup->corners.at[axis][corner], lc_shl_imm(b, origin, LC_SUBPIXEL_BITS));
+        lc_value origin = move_to_tile(setup, axis);
         bounds.first[axis] = lc_max_imm(b, lc_sub(b, bounds.first[axis], origin), 0);
         bounds.last[axis] = lc_min_imm(b, lc_sub(b, bounds.last[axis], origin), LC_TILE_PX - 1);
         store_row(setup, LC_IN_JOB(edges.first[axis]), bounds.first[axis]);
@@ -275,6 +293,19 @@ void lc_emit_setup(struct lc_builder *b, const void *sample_count)
                                       : LC_FIELD(b, LC_I32, setup.samples, struct lc_sample_pattern, count);
     struct lc_coverage_input coverage = set_up(&setup);
     lc_emit_coverage(b, &coverage);
+}
+
+void lc_emit_planes(struct lc_builder *b, const void *unused)
+{
+    struct setup setup = begin_setup(b);
+    setup.keeps_degenerate = true;
+    lc_value z[3];
+    load_triangles(&setup);
+    load_corners(&setup, z);
+    for (uint32_t axis = 0; axis < 2; axis++)
+        move_to_tile(&setup, axis);
+    struct depth_plane depth = set_up_planes(&setup, z);
+    set_up_whole_bias(&setup, &depth.bias, z);
 }
 
 void lc_emit_varyings(struct lc_builder *b, const void *unused)

@@ -138,6 +138,8 @@ static void paint_bin(struct lc_painter *painter, struct lc_thread_context *cont
     job->state = state;
     lc_occlusion_before_bin(&painter->occlusion, &painter->targets[LC_DEPTH_TARGET], context, job);
     state->draw->setup(context, job);
+    if (lc_draw_is_conservative(state->draw))
+        lc_cover_conservatively(job);
     lc_make_runs(job);
     if (job->run_count)
         lc_shade_or_defer(&painter->deferral, context, job);

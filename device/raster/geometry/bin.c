@@ -97,43 +97,25 @@ struct recent_bin {
     struct lc_tile_range tiles;
 };
 
-/* A triangle's edges over the grid of tiles. A tile is outside if `start + steps . tile` is negative for any. */
-struct tile_edges {
-    int64_t start[3], steps[3][2];
-};
-
-static struct tile_edges find_tile_edges(const struct lc_front *front, const struct lc_triangle *triangle)
+static void find_tile_edges(const struct lc_front *front, const struct lc_triangle *triangle,
+                            struct lc_cell_edges *edges)
 {
-    struct tile_edges edges;
+    int32_t corners[3][2];
     for (uint32_t k = 0; k < 3; k++) {
-        const struct lc_vertex *from = lc_vertex_at(front, triangle->vertices[k] & ~(uint32_t)LC_BACK_FACING);
-        const struct lc_vertex *to = lc_vertex_at(front, triangle->vertices[(k + 1) % 3] & ~(uint32_t)LC_BACK_FACING);
-        const int64_t inward[2] = {from->y - to->y, to->x - from->x};
-        edges.start[k] = -inward[0] * from->x - inward[1] * from->y;
-        for (uint32_t axis = 0; axis < 2; axis++) {
-            edges.steps[k][axis] = inward[axis] * LC_TILE_PX * LC_SUBPIXELS;
-            edges.start[k] += LC_MAX(edges.steps[k][axis], 0);
-        }
+        const struct lc_vertex *vertex = lc_vertex_at(front, triangle->vertices[k] & ~(uint32_t)LC_BACK_FACING);
+        corners[k][0] = vertex->x;
+        corners[k][1] = vertex->y;
     }
-    return edges;
+    lc_find_cell_edges(edges, (const int32_t(*)[2])corners, 3, (struct lc_cell_test){.side_px = LC_TILE_PX});
 }
 
 /* The part of `bounds` in one row of tiles, without the tiles that are outside an edge. */
-static struct lc_rect span_in_row(const struct tile_edges *edges, struct lc_rect bounds, uint32_t row)
+static struct lc_rect span_in_row(const struct lc_cell_edges *edges, struct lc_rect bounds, uint32_t row)
 {
-    int64_t first = bounds.low[0] / LC_TILE_PX, end = bounds.high[0] / LC_TILE_PX;
-    for (uint32_t k = 0; k < 3; k++) {
-        int64_t start = edges->start[k] + edges->steps[k][1] * row, step = edges->steps[k][0];
-        bool first_is_outside = start + step * first < 0, last_is_outside = start + step * (end - 1) < 0;
-        if (first_is_outside && last_is_outside)
-            return (struct lc_rect){0};
-        if (first_is_outside)
-            first = (step - 1 - start) / step;
-        else if (last_is_outside)
-            end = start / -step + 1;
-    }
-    return (struct lc_rect){{(int32_t)first * LC_TILE_PX, (int32_t)row * LC_TILE_PX},
-                            {(int32_t)end * LC_TILE_PX, (int32_t)(row + 1) * LC_TILE_PX}};
+    struct lc_columns columns = lc_passing_columns(
+        edges, (struct lc_columns){bounds.low[0] / LC_TILE_PX, bounds.high[0] / LC_TILE_PX}, (int32_t)row);
+    return (struct lc_rect){{columns.first * LC_TILE_PX, (int32_t)row * LC_TILE_PX},
+                            {columns.end * LC_TILE_PX, (int32_t)(row + 1) * LC_TILE_PX}};
 }
 
 static inline struct lc_bin *add_to_bin(struct lc_front *front, const struct lc_triangle *triangle, uint32_t tile)
@@ -145,11 +127,10 @@ static inline struct lc_bin *add_to_bin(struct lc_front *front, const struct lc_
 
 /* Long and thin triangles miss most of the tiles in their bounds. */
 static void bin_large_triangle(struct lc_front *front, const struct lc_triangle *triangle,
-                               const struct lc_tile_area *bounds)
+                               const struct lc_cell_edges *edges, const struct lc_tile_area *bounds)
 {
-    struct tile_edges edges = find_tile_edges(front, triangle);
     for (int32_t row = bounds->rect.low[1] / LC_TILE_PX; row < bounds->rect.high[1] / LC_TILE_PX; row++) {
-        struct lc_rect span = span_in_row(&edges, bounds->rect, (uint32_t)row);
+        struct lc_rect span = span_in_row(edges, bounds->rect, (uint32_t)row);
         uint32_t first_tile = lc_tile_number(front->framebuffer, 0, (uint32_t)row, bounds->layer);
         for (int32_t column = span.low[0] / LC_TILE_PX; column < span.high[0] / LC_TILE_PX; column++)
             add_to_bin(front, triangle, first_tile + (uint32_t)column);
@@ -158,13 +139,12 @@ static void bin_large_triangle(struct lc_front *front, const struct lc_triangle 
 
 /* The same in time by what is bound. The fragment half passes over the few holes that this lets through. */
 static void bin_where_bound(struct lc_front *front, const struct lc_triangle *triangle,
-                            const struct lc_tile_area *bounds)
+                            const struct lc_cell_edges *edges, const struct lc_tile_area *bounds)
 {
-    struct tile_edges edges = find_tile_edges(front, triangle);
     struct lc_tile_set rows = {0};
     lc_add_bound_tiles(&rows, front->framebuffer, front->segment.sparse_targets, bounds, 1);
     LC_FOREACH_IN_TILE_SET (row, &rows) {
-        const struct lc_tile_area span = {span_in_row(&edges, bounds->rect, row), bounds->layer};
+        const struct lc_tile_area span = {span_in_row(edges, bounds->rect, row), bounds->layer};
         struct lc_tile_set columns = {0};
         lc_add_bound_tiles(&columns, front->framebuffer, front->segment.sparse_targets, &span, 0);
         LC_FOREACH_IN_TILE_SET (column, &columns)
@@ -172,23 +152,67 @@ static void bin_where_bound(struct lc_front *front, const struct lc_triangle *tr
     }
 }
 
-/* Leaving a triangle out of a bin changes which quads share a vector. Where a shader can tell, that must not depend on
- * the fast paths, so it is done only where much is at stake, and then always. */
-static inline bool bin_if_large(struct lc_front *front, const struct lc_triangle *triangle, struct lc_tile_range tiles,
-                                uint32_t layer)
+static inline bool are_many(struct lc_tile_range tiles)
 {
     enum { MANY_TILES = 256 };
-    int32_t columns = tiles.last[0] - tiles.first[0] + 1, rows = tiles.last[1] - tiles.first[1] + 1;
-    bool is_huge = columns * rows > MANY_TILES;
-    if (!is_huge && !((columns - 1) * (rows - 1) > 1 && front->state->regroups))
-        return false;
+    return (tiles.last[0] - tiles.first[0] + 1) * (tiles.last[1] - tiles.first[1] + 1) > MANY_TILES;
+}
+
+static void bin_by_edges(struct lc_front *front, const struct lc_triangle *triangle, const struct lc_cell_edges *edges,
+                         struct lc_tile_range tiles, uint32_t layer)
+{
     const struct lc_tile_area bounds = {
         .rect = {{tiles.first[0] * LC_TILE_PX, tiles.first[1] * LC_TILE_PX},
                  {(tiles.last[0] + 1) * LC_TILE_PX, (tiles.last[1] + 1) * LC_TILE_PX}},
         .layer = layer,
     };
-    (is_huge && front->segment.sparse_targets ? bin_where_bound : bin_large_triangle)(front, triangle, &bounds);
+    (are_many(tiles) && front->segment.sparse_targets ? bin_where_bound : bin_large_triangle)(front, triangle, edges,
+                                                                                              &bounds);
+}
+
+/* Leaving a triangle out of a bin changes which quads share a vector. Where a shader can tell, that must not depend on
+ * the fast paths, so it is done only where much is at stake, and then always. */
+static inline bool bin_if_large(struct lc_front *front, const struct lc_triangle *triangle, struct lc_tile_range tiles,
+                                uint32_t layer)
+{
+    int32_t inner_corners = (tiles.last[0] - tiles.first[0]) * (tiles.last[1] - tiles.first[1]);
+    if (!are_many(tiles) && !(inner_corners > 1 && front->state->regroups))
+        return false;
+    struct lc_cell_edges edges;
+    find_tile_edges(front, triangle, &edges);
+    bin_by_edges(front, triangle, &edges, tiles, layer);
     return true;
+}
+
+static bool is_layered(const struct lc_front *front)
+{
+    return lc_front_has_output(front, LC_SLOT_LAYER) && !front->framebuffer->rendering->view_mask;
+}
+
+static inline uint32_t layer_of(const struct lc_front *front, const struct lc_triangle *triangle, bool layered)
+{
+    uint32_t layer = front->job.view;
+    if (layered)
+        memcpy(&layer, lc_output_at(front, triangle->vertices[0] & ~(uint32_t)LC_BACK_FACING, LC_SLOT_LAYER),
+               sizeof layer);
+    return layer;
+}
+
+void lc_bin_outline(struct lc_front *front, const struct lc_triangle *triangle, const struct lc_outline *outline,
+                    int32_t growth_half_subpixels)
+{
+    uint32_t layer = layer_of(front, triangle, is_layered(front));
+    if (layer >= front->framebuffer->layers)
+        return;
+    struct lc_tile_range tiles;
+    for (uint32_t axis = 0; axis < 2; axis++) {
+        tiles.first[axis] = (uint8_t)(outline->pixels.low[axis] / LC_TILE_PX);
+        tiles.last[axis] = (uint8_t)((outline->pixels.high[axis] - 1) / LC_TILE_PX);
+    }
+    struct lc_cell_edges edges;
+    lc_find_cell_edges(&edges, outline->corners, outline->count,
+                       (struct lc_cell_test){.side_px = LC_TILE_PX, .growth_half_subpixels = growth_half_subpixels});
+    bin_by_edges(front, triangle, &edges, tiles, layer);
 }
 
 static inline void bin_triangle(struct lc_front *front, const struct lc_triangle *triangle, struct lc_tile_range tiles,
@@ -198,10 +222,7 @@ static inline void bin_triangle(struct lc_front *front, const struct lc_triangle
         recent->bin->triangles[recent->bin->count++] = *triangle;
         return;
     }
-    uint32_t layer = front->job.view;
-    if (layered)
-        memcpy(&layer, lc_output_at(front, triangle->vertices[0] & ~(uint32_t)LC_BACK_FACING, LC_SLOT_LAYER),
-               sizeof layer);
+    uint32_t layer = layer_of(front, triangle, layered);
     if (layer >= front->framebuffer->layers)
         return;
     if (bin_if_large(front, triangle, tiles, layer)) {
@@ -222,16 +243,15 @@ static struct lc_cull_job cull_job(const struct lc_front *front)
     const struct lc_render_state *render = front->state->render;
     struct lc_cull_job job = {
         .memory = front->memory.data,
-        .state = (const struct lc_bin_state *)(front->memory.data + front->bin_state_B),
+        .state = lc_front_bin_state(front),
         .keeps = {1, 1},
     };
     if (!lc_draw_fills(front->state))
         return job;
     job.provoking_last = render->assembly.provoking_last;
     for (uint32_t clockwise = 0; clockwise < 2; clockwise++) {
-        bool front_facing = clockwise == (render->raster.front_face == VK_FRONT_FACE_CLOCKWISE);
-        job.keeps[clockwise] =
-            !(render->raster.cull_mode & (front_facing ? VK_CULL_MODE_FRONT_BIT : VK_CULL_MODE_BACK_BIT));
+        bool front_facing = lc_faces_front(render, clockwise ? 1 : -1);
+        job.keeps[clockwise] = !lc_face_is_culled(render, front_facing);
         job.facings[clockwise] = front_facing ? 0 : LC_BACK_FACING;
     }
     return job;
@@ -251,7 +271,7 @@ static void cull(struct lc_front *front, struct lc_culled *culled, struct lc_tri
 /* False: the memory has reached `limit_B`, and some are left. */
 static bool bin_culled(struct lc_front *front, struct lc_culled *culled, uint32_t limit_B)
 {
-    bool layered = lc_front_has_output(front, LC_SLOT_LAYER) && !front->framebuffer->rendering->view_mask;
+    bool layered = is_layered(front);
     struct recent_bin recent = {0};
     const struct lc_triangle *triangles = culled->triangles;
     for (uint32_t next = culled->next, first; next < culled->count; next = first + LC_LANES) {

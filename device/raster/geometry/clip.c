@@ -92,12 +92,12 @@ static void cut(struct lc_shape *shape, const double *distances)
 {
     struct lc_shape kept;
     kept.count = 0;
-    for (uint32_t i = 0; i < shape->count && kept.count < LC_MAX_SHAPE_POINTS; i++) {
+    for (uint32_t i = 0; i < shape->count && kept.count < LC_MAX_POLYGON_CORNERS; i++) {
         uint32_t next = (i + 1) % shape->count;
         bool inside = distances[i] >= 0;
         if (inside)
             kept.points[kept.count++] = shape->points[i];
-        if (inside == (distances[next] >= 0) || (shape->count == 2 && i == 1) || kept.count == LC_MAX_SHAPE_POINTS)
+        if (inside == (distances[next] >= 0) || (shape->count == 2 && i == 1) || kept.count == LC_MAX_POLYGON_CORNERS)
             continue;
         uint32_t in = inside ? i : next, out = inside ? next : i;
         double share = distances[in] / (distances[in] - distances[out]);
@@ -130,7 +130,7 @@ void lc_clip(const struct lc_front *front, const struct lc_primitive *primitive,
     struct planes list;
     list_planes(front, &list);
     for (uint32_t plane = 0; plane < list.count; plane++) {
-        double distances[LC_MAX_SHAPE_POINTS];
+        double distances[LC_MAX_POLYGON_CORNERS];
         bool all_inside = true;
         for (uint32_t i = 0; i < shape->count; i++) {
             distances[i] = distance(front, primitive, &list.planes[plane], &shape->points[i]);

@@ -16,12 +16,10 @@ struct lc_primitive {
     uint32_t id;
 };
 
-/* A point, a line or a convex polygon. Each plane can add one corner to a triangle. */
-enum { LC_MAX_CLIP_PLANES = 7 + LC_MAX_CLIP_DISTANCES, LC_MAX_SHAPE_POINTS = 3 + LC_MAX_CLIP_PLANES };
-
+/* A point, a line or a convex polygon. */
 struct lc_shape {
     uint32_t count;
-    struct lc_clip_point points[LC_MAX_SHAPE_POINTS];
+    struct lc_clip_point points[LC_MAX_POLYGON_CORNERS];
 };
 
 /* Whether cull distances, or a coordinate that is not finite, remove it. */

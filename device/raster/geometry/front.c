@@ -191,7 +191,8 @@ static void run_geometry(struct lc_front *front, struct lc_backlog *invocations)
 
 static void bin(struct lc_front *front, struct lc_backlog *primitives)
 {
-    if (lc_draw_fills(front->state) && !lc_front_has_output(front, LC_SLOT_VIEWPORT)) {
+    if (lc_draw_fills(front->state) && !lc_draw_is_conservative(front->state) &&
+        !lc_front_has_output(front, LC_SLOT_VIEWPORT)) {
         lc_bin_triangles(front, primitives);
     } else {
         for (; primitives->next < primitives->count && !lc_front_is_full(front); primitives->next++)

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "device/raster/common/bytes.h"
+#include "device/raster/common/outline.h"
 #include "device/raster/geometry/segment.h"
 #include "device/raster/geometry/stages.h"
 
@@ -136,6 +137,22 @@ static inline bool lc_front_has_output(const struct lc_front *front, uint32_t sl
     return front->state->linkage->last->info.outputs[slot];
 }
 
+static inline const struct lc_bin_state *lc_front_bin_state(const struct lc_front *front)
+{
+    return (const struct lc_bin_state *)(front->memory.data + front->bin_state_B);
+}
+
+/* `area` is positive for a polygon that runs clockwise. One without area faces back. */
+static inline bool lc_faces_front(const struct lc_render_state *render, double area)
+{
+    return render->raster.front_face == VK_FRONT_FACE_CLOCKWISE ? area > 0 : area < 0;
+}
+
+static inline bool lc_face_is_culled(const struct lc_render_state *render, bool front_facing)
+{
+    return render->raster.cull_mode & (front_facing ? VK_CULL_MODE_FRONT_BIT : VK_CULL_MODE_BACK_BIT);
+}
+
 /* Runs a stage's code on `job`. Running out of memory jumps to the escape. */
 void lc_front_call(struct lc_front *front, enum lc_stage stage);
 
@@ -149,11 +166,13 @@ void lc_assemble(struct lc_front *front);
 void lc_run_tessellation(struct lc_front *front, struct lc_backlog *patches);
 void lc_run_geometry(struct lc_front *front, struct lc_backlog *invocations);
 
-/* bin.c. Triangles are binned in the order in which they are given to either function. */
+/* bin.c. Triangles are binned in the order in which they are given to these functions. */
 void lc_use_viewport(struct lc_front *front, uint32_t index);
 void lc_bin_triangles(struct lc_front *front, struct lc_backlog *triangles); /* until the front is full */
 void lc_queue_triangle(struct lc_front *front, struct lc_triangle triangle); /* needs no clipping */
 void lc_bin_queued(struct lc_front *front);
+void lc_bin_outline(struct lc_front *front, const struct lc_triangle *triangle, const struct lc_outline *outline,
+                    int32_t growth_half_subpixels);
 
 /* primitive.c: the general way for a point, line or triangle to become queued triangles. */
 void lc_draw_primitive(struct lc_front *front, const uint32_t *primitive, uint32_t size);

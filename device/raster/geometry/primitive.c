@@ -1,5 +1,6 @@
 /* Turns a point, a line, or a triangle that needs clipping or is not filled, into triangles that can be binned. */
 #include "device/raster/geometry/clip.h"
+#include "device/raster/geometry/conservative.h"
 #include "device/raster/geometry/topology.h"
 
 #include <math.h>
@@ -37,7 +38,7 @@ static void queue_quad(const struct drawing *drawing, const uint32_t corners[4])
 {
     for (uint32_t i = 1; i <= 2; i++)
         lc_queue_triangle(drawing->front, (struct lc_triangle){{corners[0] | drawing->facing, corners[i], corners[3]},
-                                                               drawing->primitive.id});
+                                                               .primitive_id = drawing->primitive.id});
 }
 
 static void draw_point(const struct drawing *drawing, uint32_t corner)
@@ -253,7 +254,7 @@ static bool inherit_from_polygon(struct drawing *drawing, const struct lc_shape 
             normal[axis] += p[(axis + 1) % 3] * q[(axis + 2) % 3] - p[(axis + 2) % 3] * q[(axis + 1) % 3];
         greatest_z = fmax(greatest_z, fabs(p[2]));
     }
-    bool front_facing = state->render->raster.front_face == VK_FRONT_FACE_CLOCKWISE ? normal[2] > 0 : normal[2] < 0;
+    bool front_facing = lc_faces_front(state->render, normal[2]);
     drawing->facing = front_facing ? 0 : LC_BACK_FACING;
 
     const struct lc_depth_bias *bias = &state->bias;
@@ -263,17 +264,17 @@ static bool inherit_from_polygon(struct drawing *drawing, const struct lc_shape 
     float sum = rest + whole, clamped = LC_CLAMP(sum, bias->low, bias->high);
     drawing->bias = clamped == sum ? rest : clamped;
     drawing->whole_bias = clamped == sum ? whole : 0;
-    return !(state->render->raster.cull_mode & (front_facing ? VK_CULL_MODE_FRONT_BIT : VK_CULL_MODE_BACK_BIT));
+    return !lc_face_is_culled(state->render, front_facing);
 }
 
 static void fill_polygon(const struct drawing *drawing, const struct lc_shape *shape)
 {
-    uint32_t corners[LC_MAX_SHAPE_POINTS];
+    uint32_t corners[LC_MAX_POLYGON_CORNERS];
     for (uint32_t i = 0; i < shape->count; i++) {
         corners[i] = lc_add_vertex(drawing->front, &drawing->primitive, &shape->points[i]);
         if (i >= 2)
-            lc_queue_triangle(drawing->front,
-                              (struct lc_triangle){{corners[0], corners[i - 1], corners[i]}, drawing->primitive.id});
+            lc_queue_triangle(drawing->front, (struct lc_triangle){{corners[0], corners[i - 1], corners[i]},
+                                                                   .primitive_id = drawing->primitive.id});
     }
 }
 
@@ -297,6 +298,27 @@ static void draw_triangle(struct drawing *drawing)
         else
             draw_line(drawing, corner, (corner + 1) % 3);
     }
+}
+
+static void draw_conservative_triangle(const struct drawing *drawing)
+{
+    struct lc_front *front = drawing->front;
+    const struct lc_primitive *primitive = &drawing->primitive;
+    uint32_t provoking = front->state->render->assembly.provoking_last ? 2 : 0, corners[LC_MAX_POLYGON_CORNERS];
+    bool placed = !lc_front_has_output(front, LC_SLOT_VIEWPORT);
+    struct lc_shape shape;
+    for (shape.count = 0; shape.count < 3; shape.count++) {
+        uint32_t corner = (provoking + shape.count) % 3;
+        shape.points[shape.count] = lc_primitive_corner(front, primitive, corner);
+        corners[shape.count] = primitive->vertices[corner];
+        placed = placed && lc_vertex_at(front, primitive->vertices[corner])->x != LC_NEEDS_CLIPPING;
+    }
+    if (!placed) {
+        lc_clip(front, primitive, &shape);
+        for (uint32_t i = 0; i < shape.count; i++)
+            corners[i] = lc_add_vertex(front, primitive, &shape.points[i]);
+    }
+    lc_draw_conservatively(front, corners, shape.count, primitive->id);
 }
 
 static void restart_stipple_between_strips(struct lc_front *front, const uint32_t *line)
@@ -333,6 +355,8 @@ void lc_draw_primitive(struct lc_front *front, const uint32_t *primitive, uint32
     } else if (size == 2) {
         restart_stipple_between_strips(front, primitive);
         draw_line(&drawing, 0, 1);
+    } else if (lc_draw_is_conservative(front->state)) {
+        draw_conservative_triangle(&drawing);
     } else {
         draw_triangle(&drawing);
     }

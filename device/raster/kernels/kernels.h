@@ -10,6 +10,7 @@ enum lc_kernel {
     LC_KERNEL_SETUP_1,   /* for one sample, */
     LC_KERNEL_SETUP_4,   /* for four, */
     LC_KERNEL_SETUP_ANY, /* and for any number */
+    LC_KERNEL_PLANES,    /* setup without coverage */
     LC_KERNEL_VARYINGS,
     LC_KERNEL_EXTREME_16, /* for depths of that many bits, with their padding */
     LC_KERNEL_EXTREME_32,

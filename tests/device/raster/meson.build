@@ -2,6 +2,7 @@ driver_tests += {
   'device/raster/advanced_blend': [],
   'device/raster/bins': [],
   'device/raster/color': [],
+  'device/raster/conservative': [],
   'device/raster/coverage': [],
   'device/raster/depth_bias': [],
   'device/raster/depth_order': [],
