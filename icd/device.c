@@ -2,8 +2,8 @@
 #include "icd/core/device.h"
 #include "base/log.h"
 #include "base/output/run.h"
-#include "icd/debug_utils.h"
 #include "icd/exit.h"
+#include "icd/messengers.h"
 #include "icd/physical/instance.h"
 
 static VkResult enable_capabilities(struct lc_vk_device *device, const VkDeviceCreateInfo *info)

@@ -151,6 +151,9 @@ enum lc_command_kind {
     LC_COMMAND_LABEL, /* recorded only for the checker */
 };
 
+/* How deep secondary command buffers may lie below the one that a primary executes. */
+enum { LC_MAX_NESTING = 256 };
+
 /* It stays valid when its command buffer is recorded again, for as long as the old commands' memory does. */
 struct lc_command_list {
     const struct lc_command *first;

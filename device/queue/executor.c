@@ -175,6 +175,17 @@ static void copy_queries(struct lc_executor *executor, const struct lc_copy_quer
     }
 }
 
+static void run_secondary(struct lc_executor *executor, const struct lc_command_list *list)
+{
+    if (executor->depth > LC_MAX_NESTING) {
+        lc_skip_work(executor->sync, "a secondary command buffer is skipped: it is past maxCommandBufferNestingLevel");
+        return;
+    }
+    executor->depth++;
+    lc_executor_run(executor, list);
+    executor->depth--;
+}
+
 static bool is_skipped(const struct lc_executor *executor, enum lc_command_kind kind)
 {
     bool draws = kind == LC_COMMAND_DRAW || kind == LC_COMMAND_CLEAR_ATTACHMENT;
@@ -224,7 +235,7 @@ static void run_command(struct lc_executor *executor, const struct lc_command *c
     case LC_COMMAND_END_QUERY: mark_query(executor, &command->query, true); break;
     case LC_COMMAND_TIMESTAMP: write_timestamp(executor, &command->query); break;
     case LC_COMMAND_COPY_QUERIES: copy_queries(executor, &command->copy_queries); break;
-    case LC_COMMAND_EXECUTE: lc_executor_run(executor, &command->secondary); break;
+    case LC_COMMAND_EXECUTE: run_secondary(executor, &command->secondary); break;
     case LC_COMMAND_LABEL: break;
     }
 }

@@ -14,6 +14,7 @@ struct lc_executor {
     struct lc_node *node;                 /* of the batch that runs, if it is checked */
     struct lc_raster *raster;             /* made for the first rendering */
     const struct lc_rendering *rendering; /* NULL: outside one */
+    uint32_t depth;                       /* how many secondary command buffers are under way */
     bool condition_failed;
     struct lc_counters counters;
     struct lc_active_queries queries;

@@ -67,7 +67,8 @@ def _flatten(registry: Registry, flat: Flat, base: str, interfaces: list[Interfa
             if flat.declarations.setdefault(name, declaration) != declaration:
                 raise SystemExit(f"{structure.name}::{member.name} clashes with a member of another type")
             members[path] = name
-        flat.structures.append((structure, members))
+        if members:
+            flat.structures.append((structure, members))
     return flat
 
 
@@ -88,7 +89,8 @@ def _dependencies(registry: Registry, extensions: list[Interface]) -> list[tuple
     for extension in extensions:
         features = _feature_names(registry, [extension])
         pairs += [(feature, extension.name) for feature in features if feature not in core_features]
-        pairs += [(extension.name, features[0])] if len(features) == 1 else []
+        required = features if len(features) == 1 else extension.required_features
+        pairs += [(extension.name, feature) for feature in required]
         pairs += [
             (extension.name, other.name)
             for other in extensions

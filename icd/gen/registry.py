@@ -49,6 +49,7 @@ class Interface:
     guard: str | None = None  # the macro without which Vulkan's headers leave it out
     depends: str = ""  # as holds() takes it
     is_in_core: bool = False
+    required_features: tuple[str, ...] = ()  # always, and not as one of several
 
 
 @dataclass(frozen=True)
@@ -140,6 +141,12 @@ def _required_names(interface: ET.Element, tag: str) -> list[str]:
     return [item.attrib["name"] for item in _required(interface, tag)]
 
 
+def _required_features(interface: ET.Element) -> tuple[str, ...]:
+    blocks = [block for block in _for_vulkan(interface.findall("require")) if not block.get("depends")]
+    names = (item.attrib["name"] for block in blocks for item in block.findall("feature"))
+    return tuple(name for name in names if "," not in name)
+
+
 def _version(element: ET.Element) -> Interface:
     return Interface(element.attrib["name"], _conditional_commands(element), _required_names(element, "type"))
 
@@ -154,6 +161,7 @@ def _extension(element: ET.Element, guards: dict[str, str]) -> Interface:
         guard=guards.get("provisional" if element.get("provisional") else element.get("platform", "")),
         depends=element.get("depends", ""),
         is_in_core=element.get("promotedto") in [f"VK_VERSION_1_{minor}" for minor in range(API_VERSION[1] + 1)],
+        required_features=_required_features(element),
     )
 
 

@@ -126,6 +126,10 @@ void lc_vkGetPhysicalDeviceProperties2(VkPhysicalDevice handle, VkPhysicalDevice
         list_host_copy_layouts(&core->copySrcLayoutCount, core->pCopySrcLayouts);
         list_host_copy_layouts(&core->copyDstLayoutCount, core->pCopyDstLayouts);
     }
+    VkPhysicalDeviceLayeredApiPropertiesListKHR *below =
+        LC_VK_FIND(properties, PHYSICAL_DEVICE_LAYERED_API_PROPERTIES_LIST_KHR);
+    if (below)
+        below->layeredApiCount = 0;
 }
 
 void lc_vkGetPhysicalDeviceProperties(VkPhysicalDevice handle, VkPhysicalDeviceProperties *properties)

@@ -1,6 +1,6 @@
 /* The device's properties and limits. */
 #include "base/hash.h"
-#include "device/command/graphics_state.h"
+#include "device/command/commands.h"
 #include "icd/physical/physical_device.h"
 #include "jit/access/stages.h"
 
@@ -98,6 +98,12 @@ static const struct lc_vk_properties constant_properties = {
     .maxDescriptorSetStorageBuffersDynamic = MAX_DYNAMIC_BUFFERS,
     .maxDescriptorSetUpdateAfterBindUniformBuffersDynamic = MAX_DYNAMIC_BUFFERS,
     .maxDescriptorSetUpdateAfterBindStorageBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetTotalUniformBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetTotalStorageBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetTotalBuffersDynamic = 2 * MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindTotalUniformBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindTotalStorageBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindTotalBuffersDynamic = 2 * MAX_DYNAMIC_BUFFERS,
     .maxInlineUniformBlockSize = MAX_INLINE_BLOCK_B,
     .maxInlineUniformTotalSize = MAX_INLINE_BLOCKS * MAX_INLINE_BLOCK_B,
     .robustBufferAccessUpdateAfterBind = true,
@@ -212,6 +218,7 @@ static const struct lc_vk_properties constant_properties = {
     .supportedDepthResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT |
                                   VK_RESOLVE_MODE_AVERAGE_BIT,
     .supportedStencilResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT,
+    .separateDepthStencilAttachmentAccess = true,
     .independentResolveNone = true,
     .independentResolve = true,
     .advancedBlendMaxColorAttachments = LC_MAX_COLOR_ATTACHMENTS,
@@ -222,6 +229,7 @@ static const struct lc_vk_properties constant_properties = {
     .advancedBlendAllOperations = true,
 
     /* Queues. */
+    .maxCommandBufferNestingLevel = LC_MAX_NESTING,
     .discreteQueuePriorities = 2,
     .timestampComputeAndGraphics = true,
     .timestampPeriod = 1,

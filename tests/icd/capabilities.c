@@ -8,10 +8,19 @@ struct member {
     bool is_feature;
     VkStructureType type;
     size_t structure_B, offset_B, size_B;
+    bool is_pointer;
 };
 
 #define MEMBER(is_feature, provider, Type, type, name) \
-    {provider, #Type, #name, is_feature, type, sizeof(Type), offsetof(Type, name), sizeof(((Type *)0)->name)},
+    {provider,                                         \
+     #Type,                                            \
+     #name,                                            \
+     is_feature,                                       \
+     type,                                             \
+     sizeof(Type),                                     \
+     offsetof(Type, name),                             \
+     sizeof(((Type *)0)->name),                        \
+     __builtin_classify_type(((Type *)0)->name) == __builtin_classify_type((void *)0)},
 #define FEATURE(...) MEMBER(true, __VA_ARGS__)
 #define PROPERTY(...) MEMBER(false, __VA_ARGS__)
 #define CORE_FEATURE(name)                               \
@@ -32,11 +41,15 @@ static const struct member members[] = {
 #undef PROPERTY
 #undef IMPLIES
 
-/* The member's structure starts as garbage, so a member that the driver leaves out is seen. */
+/* The member's structure starts as garbage, so a member that the driver leaves out is seen. It has no arrays. */
 static const void *query(const struct member *member)
 {
     VkBaseOutStructure *structure = memset(test_alloc(member->structure_B), 0xa5, member->structure_B);
     *structure = (VkBaseOutStructure){member->type};
+    for (const struct member *other = members; other < members + LC_COUNT(members); other++) {
+        if (other->is_pointer && other->type == member->type)
+            memset((char *)structure + other->offset_B, 0, other->size_B);
+    }
     if (member->type == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2)
         vkGetPhysicalDeviceFeatures2(vk->physical, (VkPhysicalDeviceFeatures2 *)structure);
     else if (member->is_feature)
@@ -84,7 +97,7 @@ static bool has(const char *name)
     return false;
 }
 
-DriverTest(capabilities, a_member_has_one_value_in_every_structure)
+DriverTest(capabilities, a_member_has_one_value_in_every_structure, .is_recent = true)
 {
     uint32_t pairs = 0;
     for (const struct member *a = members; a < members + LC_COUNT(members); a++) {
@@ -115,7 +128,7 @@ DriverTest(capabilities, subgroup_properties_agree_under_both_their_names)
     cr_assert_eq(own.quadOperationsInAllStages, summary.subgroupQuadOperationsInAllStages);
 }
 
-DriverTest(capabilities, a_feature_comes_with_an_interface_that_has_it)
+DriverTest(capabilities, a_feature_comes_with_an_interface_that_has_it, .is_recent = true)
 {
     for (const struct member *member = members; member < members + LC_COUNT(members); member++) {
         if (member->is_feature && *(const VkBool32 *)query(member) == VK_TRUE)
@@ -126,7 +139,7 @@ DriverTest(capabilities, a_feature_comes_with_an_interface_that_has_it)
 #define IMPLIES(condition, consequence) \
     cr_expect(!(condition) || (consequence), "%s needs %s", #condition, #consequence);
 
-DriverTest(capabilities, the_implications_of_the_registry_hold)
+DriverTest(capabilities, the_implications_of_the_registry_hold, .is_recent = true)
 {
 #define CORE_FEATURE(name)
 #define FEATURE(...)

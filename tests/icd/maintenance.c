@@ -1,10 +1,11 @@
-/* What VK_KHR_maintenance5 and the later ones add to commands and queries. */
+/* What VK_KHR_maintenance5 and the later ones add to commands and queries, and nested command buffers. */
 #include "tests/support/harness.h"
 
-#define MAINTENANCE_TEST(name, ...)                                                                        \
-    DriverTest(maintenance, name, .is_recent = true,                                                       \
-               .extensions = VKX_NAMES("VK_KHR_maintenance5", "VK_KHR_maintenance6", "VK_KHR_map_memory2", \
-                                       "VK_KHR_push_descriptor", "VK_EXT_robustness2"),                    \
+#define MAINTENANCE_TEST(name, ...)                                                                                 \
+    DriverTest(maintenance, name, .is_recent = true,                                                                \
+               .extensions = VKX_NAMES("VK_KHR_maintenance5", "VK_KHR_maintenance6", "VK_KHR_maintenance7",         \
+                                       "VK_KHR_maintenance8", "VK_EXT_nested_command_buffer", "VK_KHR_map_memory2", \
+                                       "VK_KHR_push_descriptor", "VK_EXT_robustness2"),                             \
                .robust = true, __VA_ARGS__)
 
 static VkPipelineLayout create_layout(const VkDescriptorSetLayout *sets, uint32_t count)
@@ -282,4 +283,176 @@ MAINTENANCE_TEST(unknown_enumerants_are_not_supported, .breaks_rules = true)
                                                        VK_IMAGE_USAGE_SAMPLED_BIT, cases[i].tiling, &count, NULL);
         cr_expect_eq(count, 0);
     }
+}
+
+MAINTENANCE_TEST(depth_and_stencil_are_copied_to_and_from_color)
+{
+    const struct {
+        VkImageAspectFlags aspect;
+        VkFormat format;
+        size_t size_B;
+    } cases[] = {
+        {VK_IMAGE_ASPECT_DEPTH_BIT, VK_FORMAT_R32_UINT, 8},
+        {VK_IMAGE_ASPECT_STENCIL_BIT, VK_FORMAT_R8_UNORM, 2},
+    };
+    float texels[2] = {0.3F, 0.7F}, back[2];
+    struct vkx_image middle = vkx_create_image(vk, &(struct vkx_image_info){VK_FORMAT_D32_SFLOAT_S8_UINT, {2, 1}});
+    for (size_t i = 0; i < LC_COUNT(cases); i++) {
+        const struct vkx_image_info info = {cases[i].format, {2, 1}};
+        struct vkx_image from = vkx_create_image(vk, &info), to = vkx_create_image(vk, &info);
+        vkx_write_image(vk, &from, &(struct vkx_texels){texels, cases[i].size_B});
+        const VkImageSubresourceLayers color = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1}, other = {cases[i].aspect, 0, 0, 1};
+        const VkImageLayout layout = VK_IMAGE_LAYOUT_GENERAL;
+        VkCommandBuffer commands = vkx_begin(vk);
+        vkCmdCopyImage(commands, from.handle, layout, middle.handle, layout, 1,
+                       &(VkImageCopy){color, {0}, other, {0}, {2, 1, 1}});
+        vkx_barrier(commands);
+        vkCmdCopyImage(commands, middle.handle, layout, to.handle, layout, 1,
+                       &(VkImageCopy){other, {0}, color, {0}, {2, 1, 1}});
+        vkx_finish(vk, commands);
+        vkx_read_image(vk, &middle, &(struct vkx_texels){back, cases[i].size_B, cases[i].aspect});
+        test_check_bytes(back, texels, cases[i].size_B, "the aspect");
+        vkx_read_image(vk, &to, &(struct vkx_texels){back, cases[i].size_B});
+        test_check_bytes(back, texels, cases[i].size_B, "the colour");
+    }
+}
+
+MAINTENANCE_TEST(slices_and_layers_are_blitted_to_each_other)
+{
+    const struct vkx_image_info info = {VK_FORMAT_R8_UNORM, {1, 1, 4}};
+    struct vkx_image from = vkx_create_image(vk, &info), to = vkx_create_image(vk, &info);
+    struct vkx_image array = vkx_create_image(vk, &(struct vkx_image_info){VK_FORMAT_R16_UNORM, {2, 2}, .layers = 5});
+    uint8_t texels[4] = {10, 80, 30, 200};
+    vkx_write_image(vk, &from, &(struct vkx_texels){texels, sizeof texels});
+    const VkImageSubresourceLayers volume = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1},
+                                   layers = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 4};
+    const VkImageLayout layout = VK_IMAGE_LAYOUT_GENERAL;
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkCmdBlitImage(commands, from.handle, layout, array.handle, layout, 1,
+                   &(VkImageBlit){volume, {{0}, {1, 1, 4}}, layers, {{0}, {2, 2, 1}}}, VK_FILTER_LINEAR);
+    vkx_barrier(commands);
+    vkCmdBlitImage(commands, array.handle, layout, to.handle, layout, 1,
+                   &(VkImageBlit){layers, {{0}, {2, 2, 1}}, volume, {{0, 0, 4}, {1, 1, 0}}}, VK_FILTER_LINEAR);
+    vkx_finish(vk, commands);
+    vkx_read_image(vk, &to, &(struct vkx_texels){texels, sizeof texels});
+    test_check_bytes(texels, (uint8_t[]){200, 30, 80, 10}, sizeof texels, "mirrored slices");
+}
+
+/* GLSL allows only constant offsets here. */
+MAINTENANCE_TEST(each_invocation_has_its_own_texel_offset)
+{
+    struct vkx_image image =
+        vkx_create_image(vk, &(struct vkx_image_info){VK_FORMAT_R32_UINT, {5}, VK_IMAGE_USAGE_SAMPLED_BIT});
+    vkx_write_image(vk, &image, &(struct vkx_texels){(uint32_t[]){1, 2, 3, 4, 5}, 20});
+    struct vkx_buffer out = test_buffer(NULL, 16);
+    test_compute(&(struct test_compute_info){
+        .shader = test_assemble(
+            "OpCapability Shader  OpCapability Sampled1D  OpCapability ImageGatherExtended\n"
+            "OpMemoryModel Logical GLSL450\n"
+            "OpEntryPoint GLCompute %main \"main\" %index %texture %out\n"
+            "OpExecutionMode %main LocalSize 4 1 1\n"
+            "OpDecorate %index BuiltIn LocalInvocationIndex\n"
+            "OpDecorate %texture DescriptorSet 0  OpDecorate %texture Binding 0\n"
+            "OpDecorate %out DescriptorSet 0  OpDecorate %out Binding 1\n"
+            "OpDecorate %words ArrayStride 4  OpDecorate %block Block  OpMemberDecorate %block 0 Offset 0\n"
+            "%void = OpTypeVoid  %function = OpTypeFunction %void\n"
+            "%uint = OpTypeInt 32 0  %float = OpTypeFloat 32  %uvec4 = OpTypeVector %uint 4\n"
+            "%zero = OpConstant %uint 0  %one = OpConstant %uint 1  %ten = OpConstant %uint 10\n"
+            "%lod = OpConstant %float 0  %in_fourth = OpConstant %float 0.7\n"
+            "%image = OpTypeImage %uint 1D 0 0 0 1 Unknown  %sampled = OpTypeSampledImage %image\n"
+            "%words = OpTypeRuntimeArray %uint  %block = OpTypeStruct %words\n"
+            "%to_input = OpTypePointer Input %uint  %to_sampled = OpTypePointer UniformConstant %sampled\n"
+            "%to_block = OpTypePointer StorageBuffer %block  %to_word = OpTypePointer StorageBuffer %uint\n"
+            "%index = OpVariable %to_input Input  %texture = OpVariable %to_sampled UniformConstant\n"
+            "%out = OpVariable %to_block StorageBuffer\n"
+            "%main = OpFunction %void None %function  %start = OpLabel\n"
+            "%i = OpLoad %uint %index  %both = OpLoad %sampled %texture  %alone = OpImage %image %both\n"
+            "%a = OpImageSampleExplicitLod %uvec4 %both %in_fourth Lod|Offset %lod %i\n"
+            "%b = OpImageFetch %uvec4 %alone %one Offset %i\n"
+            "%tens = OpCompositeExtract %uint %a 0  %units = OpCompositeExtract %uint %b 0\n"
+            "%high = OpIMul %uint %tens %ten  %sum = OpIAdd %uint %high %units\n"
+            "%word = OpAccessChain %to_word %out %zero %i  OpStore %word %sum\n"
+            "OpReturn  OpFunctionEnd\n"),
+        .bindings = {VKX_TEXTURE(image.view, vkx_create_sampler(vk, &(VkSamplerCreateInfo){0})),
+                     VKX_STORAGE_BUFFER(out.handle)},
+    });
+    test_check_words(out.data, (uint32_t[]){42, 53, 14, 25}, 4, "sampled with repeat, and fetched");
+}
+
+MAINTENANCE_TEST(there_is_no_layered_api_and_the_programs_array_stays)
+{
+    VkPhysicalDeviceLayeredApiPropertiesKHR api = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_LAYERED_API_PROPERTIES_KHR};
+    VkPhysicalDeviceLayeredApiPropertiesListKHR list = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_LAYERED_API_PROPERTIES_LIST_KHR, NULL, 1, &api};
+    vkGetPhysicalDeviceProperties2(
+        vk->physical, &(VkPhysicalDeviceProperties2){VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &list});
+    cr_expect(list.layeredApiCount == 0 && list.pLayeredApis == &api);
+}
+
+/* Each secondary command buffer executes the one below it, and then fills one word with its level. */
+static const uint32_t *run_nested(uint32_t count)
+{
+    struct vkx_buffer out = test_buffer(NULL, count * sizeof(uint32_t));
+    VkCommandBuffer *buffers = test_alloc(count * sizeof(VkCommandBuffer));
+    const VkCommandBufferAllocateInfo info = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, NULL, vk->queue->pool,
+                                              VK_COMMAND_BUFFER_LEVEL_SECONDARY, count};
+    VKX_CHECK(vkAllocateCommandBuffers(vk->device, &info, buffers));
+    const VkCommandBufferBeginInfo begin = {
+        VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO,
+        .pInheritanceInfo = &(VkCommandBufferInheritanceInfo){VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_INFO}};
+    for (uint32_t i = count; i-- > 0;) {
+        VKX_CHECK(vkBeginCommandBuffer(buffers[i], &begin));
+        if (i + 1 < count)
+            vkCmdExecuteCommands(buffers[i], 1, &buffers[i + 1]);
+        vkCmdFillBuffer(buffers[i], out.handle, i * sizeof(uint32_t), sizeof(uint32_t), i);
+        VKX_CHECK(vkEndCommandBuffer(buffers[i]));
+    }
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkCmdExecuteCommands(commands, 1, buffers);
+    vkx_finish(vk, commands);
+    return out.data;
+}
+
+MAINTENANCE_TEST(command_buffers_nest_up_to_the_limit, .breaks_rules = true)
+{
+    VkPhysicalDeviceNestedCommandBufferPropertiesEXT nested = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_NESTED_COMMAND_BUFFER_PROPERTIES_EXT};
+    vkGetPhysicalDeviceProperties2(
+        vk->physical, &(VkPhysicalDeviceProperties2){VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &nested});
+    uint32_t limit = nested.maxCommandBufferNestingLevel;
+    const uint32_t *levels = run_nested(limit + 2);
+    for (uint32_t i = 0; i <= limit + 1; i++)
+        cr_expect_eq(levels[i], i <= limit ? i : 0);
+    test_expect_log("past maxCommandBufferNestingLevel");
+}
+
+static bool has_queue_submit2(uint32_t version)
+{
+    const VkApplicationInfo application = {VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = version};
+    VkInstance instance;
+    VKX_CHECK(vkCreateInstance(
+        &(VkInstanceCreateInfo){VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, .pApplicationInfo = &application}, NULL,
+        &instance));
+    VkPhysicalDevice physical;
+    VKX_CHECK(vkEnumeratePhysicalDevices(instance, &(uint32_t){1}, &physical));
+    const VkDeviceCreateInfo info = {
+        VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+        &(VkPhysicalDeviceMaintenance5Features){VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES, NULL, true},
+        .queueCreateInfoCount = 1,
+        .pQueueCreateInfos = &(VkDeviceQueueCreateInfo){VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, .queueCount = 1,
+                                                        .pQueuePriorities = &(float){1}},
+        .enabledExtensionCount = 2,
+        .ppEnabledExtensionNames = VKX_NAMES("VK_KHR_dynamic_rendering", "VK_KHR_maintenance5"),
+    };
+    VkDevice device;
+    VKX_CHECK(vkCreateDevice(physical, &info, NULL, &device));
+    bool has = vkGetDeviceProcAddr(device, "vkQueueSubmit2");
+    vkDestroyDevice(device, NULL);
+    vkDestroyInstance(instance, NULL);
+    return has;
+}
+
+MAINTENANCE_TEST(commands_beyond_the_programs_version_are_null)
+{
+    cr_expect(!has_queue_submit2(VK_API_VERSION_1_2) && has_queue_submit2(VK_API_VERSION_1_3));
 }

@@ -23,7 +23,7 @@ void check_open(const char *const *settings)
 
 void check_open_with(const char *const *settings, const char *const *device_extensions)
 {
-    static const char *const extensions[] = {"VK_EXT_debug_utils", NULL};
+    static const char *const extensions[] = {"VK_EXT_debug_report", "VK_EXT_debug_utils", NULL};
     findings_file = memfd_create("findings", MFD_CLOEXEC);
     cr_assert_geq(findings_file, 0);
     setenv("LACUNA_FINDINGS", test_text("/proc/self/fd/%d", findings_file), 1);

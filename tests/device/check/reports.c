@@ -111,6 +111,53 @@ CheckTest(messenger, is_called_inside_the_programs_own_call_and_under_no_lock)
     expect_findings("bind-race", "a race");
 }
 
+static VkBool32 hear_report(VkDebugReportFlagsEXT flags, VkDebugReportObjectTypeEXT type, uint64_t object,
+                            size_t location, int32_t code, const char *prefix, const char *message, void *data)
+{
+    heard.text = test_text("%s", message);
+    heard.object = type == VK_DEBUG_REPORT_OBJECT_TYPE_IMAGE_EXT ? object : 0;
+    heard.count++;
+    return VK_FALSE;
+}
+
+#define INSTANCE_FUNCTION(name) ((PFN_##name)vkGetInstanceProcAddr(vk->instance, #name))
+
+Test(finding, has_debug_markers_and_reaches_a_report_callback_once)
+{
+    check_open_with(VKX_NAMES("LACUNA_CHECK=on"), VKX_NAMES("VK_EXT_debug_marker"));
+    const VkDebugReportCallbackCreateInfoEXT info = {VK_STRUCTURE_TYPE_DEBUG_REPORT_CALLBACK_CREATE_INFO_EXT,
+                                                     .flags = VK_DEBUG_REPORT_ERROR_BIT_EXT,
+                                                     .pfnCallback = hear_report};
+    VkDebugReportCallbackEXT callback;
+    VKX_CHECK(INSTANCE_FUNCTION(vkCreateDebugReportCallbackEXT)(vk->instance, &info, NULL, &callback));
+    struct vkx_image image = new_image(VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT);
+    const VkDebugMarkerObjectNameInfoEXT name = {VK_STRUCTURE_TYPE_DEBUG_MARKER_OBJECT_NAME_INFO_EXT, NULL,
+                                                 VK_DEBUG_REPORT_OBJECT_TYPE_IMAGE_EXT, (uintptr_t)image.handle,
+                                                 "atlas"};
+    VKX_CHECK(TEST_FUNCTION(vkDebugMarkerSetObjectNameEXT)(vk->device, &name));
+    VkDebugMarkerMarkerInfoEXT marker = {VK_STRUCTURE_TYPE_DEBUG_MARKER_MARKER_INFO_EXT, .pMarkerName = "frame"};
+    VkCommandBuffer commands = vkx_begin(vk);
+    TEST_FUNCTION(vkCmdDebugMarkerBeginEXT)(commands, &marker);
+    TEST_FUNCTION(vkCmdDebugMarkerEndEXT)(commands);
+    TEST_FUNCTION(vkCmdDebugMarkerBeginEXT)(commands, &marker);
+    marker.pMarkerName = "upload";
+    TEST_FUNCTION(vkCmdDebugMarkerInsertEXT)(commands, &marker);
+    const VkBufferImageCopy copy = {.imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1}, .imageExtent = {8, 8, 1}};
+    vkCmdCopyBufferToImage(commands, test_buffer(NULL, BLOCK_B).handle, image.handle, VK_IMAGE_LAYOUT_GENERAL, 1,
+                           &copy);
+    TEST_FUNCTION(vkCmdDebugMarkerEndEXT)(commands);
+    bind_block(&image, 0, new_memory(1), &(struct vkx_sync){0});
+    vkx_finish(vk, commands);
+
+    expect_part(expect_findings("bind-race", "a race"), "\"label\": \"frame > upload\"");
+    cr_expect(heard.count == 1 && heard.object == (uintptr_t)image.handle);
+    expect_part(heard.text, "atlas");
+    INSTANCE_FUNCTION(vkDebugReportMessageEXT)(vk->instance, info.flags, 0, 0, 0, 0, "test", "the program's own");
+    cr_expect_eq(heard.count, 2);
+    INSTANCE_FUNCTION(vkDestroyDebugReportCallbackEXT)(vk->instance, callback, NULL);
+    check_close();
+}
+
 CheckTest(checker, stays_on_when_a_later_instance_has_none)
 {
     unsetenv("LACUNA_CHECK");

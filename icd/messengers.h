@@ -1,4 +1,4 @@
-/* VK_EXT_debug_utils: messengers, which get the checker's findings, and the names and labels that those use. */
+/* The messengers of VK_EXT_debug_utils and the callbacks of VK_EXT_debug_report, which get the checker's findings. */
 #pragma once
 
 #include "device/check/check.h"

@@ -1,36 +1,50 @@
-#include "icd/debug_utils.h"
+#include "icd/messengers.h"
 
 #include "base/text.h"
-#include "icd/command/buffer.h"
-#include "icd/core/device.h"
 #include "icd/physical/instance.h"
 
-#include <string.h>
-
+/* It has one of the two kinds of callback; the other's flags are 0. */
 struct lc_vk_messenger {
     struct lc_vk_object object;
     struct lc_vk_messenger *next; /* an older one */
     uint64_t number;              /* higher than theirs */
     VkDebugUtilsMessengerCreateInfoEXT info;
+    VkDebugReportCallbackCreateInfoEXT report;
 };
 
 LC_VK_DEFINE_HANDLE(messenger, VkDebugUtilsMessengerEXT)
 
-VkResult lc_vkCreateDebugUtilsMessengerEXT(VkInstance handle, const VkDebugUtilsMessengerCreateInfoEXT *info,
-                                           const VkAllocationCallbacks *allocator, VkDebugUtilsMessengerEXT *created)
+/* NULL: out of memory. */
+static struct lc_vk_messenger *add_messenger(struct lc_vk_instance *instance, const struct lc_vk_messenger *model,
+                                             const VkAllocationCallbacks *allocator)
 {
-    struct lc_vk_instance *instance = lc_vk_instance(handle);
     struct lc_vk_messenger *messenger = lc_vk_object_create(&instance->allocator, allocator, sizeof *messenger);
     if (!messenger)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    messenger->info = *info;
+        return NULL;
+    messenger->info = model->info;
+    messenger->report = model->report;
     pthread_mutex_lock(&instance->messengers_mutex);
     messenger->next = instance->messengers;
     messenger->number = messenger->next ? messenger->next->number + 1 : 0;
     instance->messengers = messenger;
     pthread_mutex_unlock(&instance->messengers_mutex);
-    *created = lc_vk_messenger_handle(messenger);
-    return VK_SUCCESS;
+    return messenger;
+}
+
+VkResult lc_vkCreateDebugUtilsMessengerEXT(VkInstance instance, const VkDebugUtilsMessengerCreateInfoEXT *info,
+                                           const VkAllocationCallbacks *allocator, VkDebugUtilsMessengerEXT *created)
+{
+    *created = lc_vk_messenger_handle(
+        add_messenger(lc_vk_instance(instance), &(struct lc_vk_messenger){.info = *info}, allocator));
+    return *created ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+}
+
+VkResult lc_vkCreateDebugReportCallbackEXT(VkInstance instance, const VkDebugReportCallbackCreateInfoEXT *info,
+                                           const VkAllocationCallbacks *allocator, VkDebugReportCallbackEXT *created)
+{
+    *created = (VkDebugReportCallbackEXT)add_messenger(lc_vk_instance(instance),
+                                                       &(struct lc_vk_messenger){.report = *info}, allocator);
+    return *created ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
 void lc_vkDestroyDebugUtilsMessengerEXT(VkInstance handle, VkDebugUtilsMessengerEXT destroyed,
@@ -49,6 +63,12 @@ void lc_vkDestroyDebugUtilsMessengerEXT(VkInstance handle, VkDebugUtilsMessenger
     lc_vk_object_destroy(&instance->allocator, allocator, messenger);
 }
 
+void lc_vkDestroyDebugReportCallbackEXT(VkInstance instance, VkDebugReportCallbackEXT destroyed,
+                                        const VkAllocationCallbacks *allocator)
+{
+    lc_vkDestroyDebugUtilsMessengerEXT(instance, (VkDebugUtilsMessengerEXT)destroyed, allocator);
+}
+
 /* Replaces `*copy` by the newest messenger that is older. False: there is none. */
 static bool copy_next_messenger(struct lc_vk_instance *instance, struct lc_vk_messenger *copy)
 {
@@ -62,6 +82,23 @@ static bool copy_next_messenger(struct lc_vk_instance *instance, struct lc_vk_me
     return next;
 }
 
+/* The objects that findings name are Vulkan 1.0's, whose types have the same numbers in both extensions. */
+static void report(const VkDebugReportCallbackCreateInfoEXT *callback, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                   const VkDebugUtilsMessengerCallbackDataEXT *data)
+{
+    VkDebugReportFlagsEXT flag =
+        severity == VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT     ? VK_DEBUG_REPORT_ERROR_BIT_EXT
+        : severity == VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT ? VK_DEBUG_REPORT_WARNING_BIT_EXT
+                                                                      : VK_DEBUG_REPORT_INFORMATION_BIT_EXT;
+    if (!(callback->flags & flag))
+        return;
+    const VkDebugUtilsObjectNameInfoEXT object =
+        data->objectCount ? data->pObjects[0] : (VkDebugUtilsObjectNameInfoEXT){0};
+    VkObjectType type = object.objectType <= VK_OBJECT_TYPE_COMMAND_POOL ? object.objectType : VK_OBJECT_TYPE_UNKNOWN;
+    callback->pfnCallback(flag, (VkDebugReportObjectTypeEXT)type, object.objectHandle, 0, data->messageIdNumber,
+                          "Lacuna", data->pMessage, callback->pUserData);
+}
+
 /* No lock is held during a callback, which may take the program's own, or exit. */
 void lc_vkSubmitDebugUtilsMessageEXT(VkInstance handle, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                                      VkDebugUtilsMessageTypeFlagsEXT types,
@@ -70,7 +107,14 @@ void lc_vkSubmitDebugUtilsMessageEXT(VkInstance handle, VkDebugUtilsMessageSever
     for (struct lc_vk_messenger copy = {.number = UINT64_MAX}; copy_next_messenger(lc_vk_instance(handle), &copy);) {
         if (copy.info.messageSeverity & severity && copy.info.messageType & types)
             copy.info.pfnUserCallback(severity, types, data, copy.info.pUserData);
+        report(&copy.report, severity, data);
     }
+}
+
+void lc_vkDebugReportMessageEXT(VkInstance instance, VkDebugReportFlagsEXT flags, VkDebugReportObjectTypeEXT type,
+                                uint64_t object, size_t location, int32_t code, const char *prefix, const char *message)
+{
+    /* The loader calls this, and then gives the message to each callback itself. */
 }
 
 void lc_vk_send_finding(void *instance, const struct lc_message *message)
@@ -89,64 +133,4 @@ void lc_vk_send_finding(void *instance, const struct lc_message *message)
                                                       : VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
                                     VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT, &data);
     lc_text_finish(&text);
-}
-
-VkResult lc_vkSetDebugUtilsObjectNameEXT(VkDevice device, const VkDebugUtilsObjectNameInfoEXT *info)
-{
-    struct lc_checker *checker = lc_vk_device(device)->core.checker;
-    if (checker)
-        lc_check_name(checker, (const void *)(uintptr_t)info->objectHandle, info->pObjectName);
-    return VK_SUCCESS;
-}
-
-VkResult lc_vkSetDebugUtilsObjectTagEXT(VkDevice device, const VkDebugUtilsObjectTagInfoEXT *info)
-{
-    /* Tags are for tools, and a driver has nothing to do with them. */
-    return VK_SUCCESS;
-}
-
-static void label_queue(VkQueue handle, struct lc_label label)
-{
-    const struct lc_vk_queue *queue = lc_vk_queue(handle);
-    if (queue->device->core.checker)
-        lc_check_label_queue(queue->device->core.checker, queue->core, &label);
-}
-
-void lc_vkQueueBeginDebugUtilsLabelEXT(VkQueue queue, const VkDebugUtilsLabelEXT *label)
-{
-    label_queue(queue, (struct lc_label){LC_LABEL_BEGIN, label->pLabelName});
-}
-
-void lc_vkQueueInsertDebugUtilsLabelEXT(VkQueue queue, const VkDebugUtilsLabelEXT *label)
-{
-    label_queue(queue, (struct lc_label){LC_LABEL_INSERT, label->pLabelName});
-}
-
-void lc_vkQueueEndDebugUtilsLabelEXT(VkQueue queue)
-{
-    label_queue(queue, (struct lc_label){LC_LABEL_END});
-}
-
-static void label_commands(VkCommandBuffer commands, struct lc_label label)
-{
-    if (!lc_vk_command_buffer(commands)->device->core.checker)
-        return;
-    if (label.text)
-        label.text = lc_vk_keep(commands, label.text, strlen(label.text) + 1);
-    LC_VK_RECORD(commands, LABEL, label) = label;
-}
-
-void lc_vkCmdBeginDebugUtilsLabelEXT(VkCommandBuffer commands, const VkDebugUtilsLabelEXT *label)
-{
-    label_commands(commands, (struct lc_label){LC_LABEL_BEGIN, label->pLabelName});
-}
-
-void lc_vkCmdInsertDebugUtilsLabelEXT(VkCommandBuffer commands, const VkDebugUtilsLabelEXT *label)
-{
-    label_commands(commands, (struct lc_label){LC_LABEL_INSERT, label->pLabelName});
-}
-
-void lc_vkCmdEndDebugUtilsLabelEXT(VkCommandBuffer commands)
-{
-    label_commands(commands, (struct lc_label){LC_LABEL_END});
 }
