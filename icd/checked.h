@@ -11,7 +11,7 @@
 #include "icd/command/buffer.h"
 #include "icd/core/device.h"
 
-/* What the bound pipeline's shaders use through descriptors that must be valid from now on. */
+/* What the bound shaders use through descriptors that must be valid from now on. */
 void lc_vk_refer_to_descriptors(VkCommandBuffer commands, VkPipelineBindPoint which);
 
 void lc_vk_refer_to_attachments(VkDevice device, VkFramebuffer framebuffer, const VkFramebufferCreateInfo *info);

@@ -35,6 +35,8 @@ icd_sources = wsi_sources + files(
   'pipeline/layout.c',
   'pipeline/pipeline.c',
   'pipeline/render_pass.c',
+  'pipeline/shader_binary.c',
+  'pipeline/shader_object.c',
   'resource/buffer.c',
   'resource/device_memory.c',
   'resource/host_copy.c',

@@ -42,12 +42,18 @@ struct lc_checked_queue *lc_checker_queue(struct lc_checker *checker, const stru
 
 /* ---- Objects ---- */
 
+/* Below LC_OBJECT_TYPE_COUNT. A shader object takes the place of a module, which no batch needs. */
+static VkObjectType index_of(VkObjectType type)
+{
+    return type == VK_OBJECT_TYPE_SHADER_EXT ? VK_OBJECT_TYPE_SHADER_MODULE : type;
+}
+
 struct lc_object lc_object_make(struct lc_checker *checker, VkObjectType type, const void *handle)
 {
     VkObjectType series = type == VK_OBJECT_TYPE_IMAGE                                   ? VK_OBJECT_TYPE_BUFFER
                           : type == VK_OBJECT_TYPE_FENCE || type == VK_OBJECT_TYPE_EVENT ? VK_OBJECT_TYPE_SEMAPHORE
                                                                                          : type;
-    return (struct lc_object){type, handle, ++checker->object_counts[series], .references = 1};
+    return (struct lc_object){type, handle, ++checker->object_counts[index_of(series)], .references = 1};
 }
 
 bool lc_object_register(struct lc_checker *checker, struct lc_object *object)
@@ -89,13 +95,14 @@ const char *lc_object_noun(const struct lc_object *object)
         [VK_OBJECT_TYPE_EVENT] = "event",
         [VK_OBJECT_TYPE_QUERY_POOL] = "query pool",
         [VK_OBJECT_TYPE_IMAGE_VIEW] = "image view",
+        [VK_OBJECT_TYPE_SHADER_MODULE] = "shader",
         [VK_OBJECT_TYPE_RENDER_PASS] = "render pass",
         [VK_OBJECT_TYPE_PIPELINE] = "pipeline",
         [VK_OBJECT_TYPE_SAMPLER] = "sampler",
         [VK_OBJECT_TYPE_DESCRIPTOR_SET] = "descriptor set",
         [VK_OBJECT_TYPE_FRAMEBUFFER] = "framebuffer",
     };
-    return nouns[object->type];
+    return nouns[index_of(object->type)];
 }
 
 void lc_describe_object(struct lc_text *text, const struct lc_object *object)

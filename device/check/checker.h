@@ -30,7 +30,7 @@ struct lc_checked_queue {
     struct lc_bind_call *bind_call; /* the latest */
 };
 
-/* The types of Vulkan 1.0, which have all that a batch can need. */
+/* The types of Vulkan 1.0, among which each that a batch can need has a place. */
 enum { LC_OBJECT_TYPE_COUNT = VK_OBJECT_TYPE_COMMAND_POOL + 1 };
 
 struct lc_checker {

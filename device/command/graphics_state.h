@@ -48,6 +48,13 @@ struct lc_viewports {
 struct lc_advanced_blend {
     bool straight_source, straight_destination;
     uint8_t overlap; /* a VkBlendOverlapEXT */
+    bool clamps;     /* its result to [0, 1] */
+};
+
+struct lc_depth_bias_state {
+    float constant, clamp, slope;
+    VkDepthBiasRepresentationEXT representation;
+    VkBool32 exact;
 };
 
 struct lc_render_state {
@@ -66,7 +73,7 @@ struct lc_render_state {
         VkConservativeRasterizationModeEXT conservative_mode;
         float extra_overestimation_px;
         bool depth_bias;
-        float depth_bias_constant, depth_bias_clamp, depth_bias_slope;
+        struct lc_depth_bias_state bias;
         float line_width;
         VkLineRasterizationModeEXT line_mode;
         bool line_stipple;
@@ -90,7 +97,7 @@ struct lc_render_state {
     } stencil;
     struct {
         bool logic_op_enabled;
-        struct lc_advanced_blend advanced;
+        struct lc_advanced_blend advanced[LC_MAX_COLOR_ATTACHMENTS];
         VkLogicOp logic_op;
         float constants[4];
         uint32_t write_enables; /* a bit per attachment */

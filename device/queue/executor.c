@@ -89,8 +89,18 @@ static void end_rendering(struct lc_executor *executor)
     executor->rendering = NULL;
 }
 
+static bool can_draw(const struct lc_program *program)
+{
+    return program->shaders[LC_STAGE_VERTEX] &&
+           !program->shaders[LC_STAGE_TESS_CONTROL] == !program->shaders[LC_STAGE_TESS_EVALUATION];
+}
+
 static void draw(struct lc_executor *executor, const struct lc_draw *command)
 {
+    if (!can_draw(command->program)) {
+        lc_skip_work(executor->sync, "a draw is skipped: it has no vertex shader, or only one tessellation shader");
+        return;
+    }
     uint32_t count = lc_draw_range_count(command);
     if (command->source != LC_DRAW_DIRECT && !lc_draw_arguments_fit(command, count))
         lc_skip_work(executor->sync, "a draw is skipped: its arguments reach past the end of their buffer");
@@ -103,7 +113,9 @@ static void draw(struct lc_executor *executor, const struct lc_draw *command)
 
 static void dispatch(struct lc_executor *executor, const struct lc_dispatch *command)
 {
-    if (command->indirect.table && command->indirect.size_B < sizeof command->count)
+    if (!command->program->shaders[LC_STAGE_COMPUTE])
+        lc_skip_work(executor->sync, "a dispatch is skipped: no compute pipeline or shader is bound");
+    else if (command->indirect.table && command->indirect.size_B < sizeof command->count)
         lc_skip_work(executor->sync, "a dispatch is skipped: its arguments reach past the end of their buffer");
     else
         lc_run_dispatch(&executor->runner, command, &executor->counters);

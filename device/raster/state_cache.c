@@ -4,6 +4,7 @@
 #include "device/raster/fragment/job.h"
 #include "device/raster/geometry/stages.h"
 #include "device/raster/geometry/topology.h"
+#include "sampler/format/texel.h"
 
 #include <math.h>
 #include <string.h>
@@ -19,6 +20,19 @@ static const struct lc_sample_pattern standard_patterns[] = {
      0,
      240},
 };
+
+struct lc_cached_linkage {
+    const struct lc_cached_linkage *older;
+    struct lc_linkage linkage;
+};
+
+struct lc_cached_state {
+    const struct lc_cached_state *older;
+    struct lc_draw_state state;
+};
+
+/* Where each draw has a state of its own, the lists grow long, and hold nothing that is needed again. */
+enum { MAX_STATES_SEARCHED = 4 };
 
 static uint32_t cache_index(uintptr_t address)
 {
@@ -60,27 +74,36 @@ static void link_program(struct lc_linkage *linkage, const struct lc_program *pr
 static const struct lc_linkage *get_linkage(struct lc_state_cache *cache, const struct lc_program *program,
                                             bool smooth_lines)
 {
-    const struct lc_linkage **entry = &cache->linkages[cache_index((uintptr_t)program)];
-    if (*entry && (*entry)->program == program && (*entry)->smooth_lines == smooth_lines)
-        return *entry;
-    struct lc_linkage *linkage = LC_ARENA_NEW(&cache->arena, struct lc_linkage, 1);
-    if (linkage)
-        link_program(linkage, program, smooth_lines);
-    return *entry = linkage;
+    const struct lc_cached_linkage **list = &cache->linkages[cache_index((uintptr_t)program)];
+    for (const struct lc_cached_linkage *known = *list; known; known = known->older)
+        if (known->linkage.program == program && known->linkage.smooth_lines == smooth_lines)
+            return &known->linkage;
+    struct lc_cached_linkage *entry = LC_ARENA_NEW(&cache->arena, struct lc_cached_linkage, 1);
+    if (!entry)
+        return NULL;
+    link_program(&entry->linkage, program, smooth_lines);
+    entry->older = *list;
+    *list = entry;
+    return &entry->linkage;
 }
 
-/* Whether fetching needs page tables or 64-bit offsets. */
-static bool has_paged_vertices(const struct lc_linkage *linkage, const struct lc_draw *draw)
+static enum lc_vertex_fetch choose_vertex_fetch(const struct lc_linkage *linkage, const struct lc_draw *draw)
 {
+    enum lc_vertex_fetch fetch = LC_FETCH_FLAT;
     LC_FOREACH_BIT (location, linkage->attributes) {
         const struct lc_vertex_attribute *attribute = &draw->vertex_input->attributes[location];
         if (attribute->format == VK_FORMAT_UNDEFINED)
             continue;
         const struct lc_buffer_range *range = &draw->vertex_buffers->ranges[attribute->binding];
-        if (range->table && (range->table->page_shift != LC_HUGE_PAGE_SHIFT || range->size_B > INT32_MAX))
-            return true;
+        if (!range->table || (range->table->page_shift == LC_HUGE_PAGE_SHIFT && range->size_B <= INT32_MAX))
+            continue;
+        uint64_t places_B =
+            (range->offset_B + attribute->offset_B) | draw->vertex_input->bindings[attribute->binding].stride_B;
+        if (places_B % lc_element_alignment_B(lc_format(attribute->format)))
+            return LC_FETCH_PAGED_BYTES;
+        fetch = LC_FETCH_PAGED;
     }
-    return false;
+    return fetch;
 }
 
 static uint32_t rasterized_corners(const struct lc_program *program, const struct lc_render_state *render)
@@ -103,25 +126,36 @@ static bool draws_lines_in_mode(const struct lc_program *program, const struct l
     return corners == 2 || (corners == 3 && render->raster.polygon_mode == VK_POLYGON_MODE_LINE);
 }
 
+/* 0: it follows the triangle's depth. */
+static float bias_unit(const struct lc_depth_bias_state *given, const struct lc_format *format)
+{
+    bool is_unorm = format && format->channels[0].numeric == LC_UNORM;
+    if (given->representation == VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT)
+        return 1;
+    if (!is_unorm && given->representation == VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORMAT_EXT)
+        return 0;
+    if (is_unorm && format->channels[0].bits == 16)
+        return given->exact ? 0x1p-16F : 1.0F / UINT16_MAX;
+    /* One step of 24 bits can be lost when a float is converted, so the unit is two of them if it may be. */
+    return given->exact ? 0x1p-24F : 0x1p-23F;
+}
+
 static struct lc_depth_bias depth_bias(const struct lc_render_state *render, const struct lc_format *format)
 {
     if (!render->raster.depth_bias)
         return (struct lc_depth_bias){0};
-    float clamp = render->raster.depth_bias_clamp, constant = render->raster.depth_bias_constant;
-    float whole = isfinite(constant) ? floorf(constant) : 0;
-    struct lc_depth_bias bias = {
-        .slope = render->raster.depth_bias_slope,
-        .fraction = constant - whole,
+    const struct lc_depth_bias_state *given = &render->raster.bias;
+    bool counts_steps = given->representation != VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT && isfinite(given->constant);
+    float whole = counts_steps ? floorf(given->constant) : 0, unit = bias_unit(given, format);
+    return (struct lc_depth_bias){
+        .slope = given->slope,
+        .fraction = given->constant - whole,
         .whole = whole,
-        .low = clamp < 0 ? clamp : -INFINITY,
-        .high = clamp > 0 ? clamp : INFINITY,
+        .unit = unit,
+        .float_unit = unit == 0 ? 0x1p-23F : 0,
+        .low = given->clamp < 0 ? given->clamp : -INFINITY,
+        .high = given->clamp > 0 ? given->clamp : INFINITY,
     };
-    /* One step of 24 bits can be lost when a float is converted, so the unit is two of them. */
-    if (format && format->channels[0].numeric == LC_UNORM)
-        bias.unit = format->channels[0].bits == 16 ? 1.0F / UINT16_MAX : 0x1p-23F;
-    else
-        bias.float_unit = 0x1p-23F;
-    return bias;
 }
 
 static const struct lc_sample_pattern *custom_pattern(struct lc_arena *arena, const struct lc_render_state *render,
@@ -223,26 +257,29 @@ const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, stru
     const struct lc_linkage *linkage = get_linkage(cache, draw->program, smooth_lines);
     if (!linkage)
         return NULL;
-    bool paged_vertices = has_paged_vertices(linkage, draw);
+    enum lc_vertex_fetch fetch = choose_vertex_fetch(linkage, draw);
     union lc_variants variants = lc_choose_variants(runtime, draw->program, draw->bindings);
-    const struct lc_draw_state **entry =
-        &cache->states[cache_index((uintptr_t)linkage + (uintptr_t)draw->state + variants.bits)];
-    const struct lc_draw_state *known = *entry;
-    if (known && known->linkage == linkage && known->render == draw->state &&
-        known->vertex_input == draw->vertex_input && known->paged_vertices == paged_vertices &&
-        known->variants.bits == variants.bits)
-        return known;
+    const struct lc_cached_state **list = &cache->states[cache_index(
+        (uintptr_t)linkage + (uintptr_t)draw->state + 3 * (uintptr_t)draw->vertex_input + variants.bits)];
+    const struct lc_cached_state *listed = *list;
+    for (uint32_t i = 0; listed && i < MAX_STATES_SEARCHED; i++, listed = listed->older) {
+        const struct lc_draw_state *known = &listed->state;
+        if (known->linkage == linkage && known->render == draw->state && known->vertex_input == draw->vertex_input &&
+            known->fetch == fetch && known->variants.bits == variants.bits)
+            return known;
+    }
 
-    struct lc_draw_state *state = LC_ARENA_NEW(&cache->arena, struct lc_draw_state, 1);
-    if (!state)
+    struct lc_cached_state *entry = LC_ARENA_NEW(&cache->arena, struct lc_cached_state, 1);
+    if (!entry)
         return NULL;
+    struct lc_draw_state *state = &entry->state;
     cache->count++;
     *state = (struct lc_draw_state){
         .linkage = linkage,
         .layout = &linkage->outputs[linkage->last->info.stage],
         .render = draw->state,
         .vertex_input = draw->vertex_input,
-        .paged_vertices = paged_vertices,
+        .fetch = fetch,
         .variants = variants,
         .corners = rasterized_corners(draw->program, draw->state),
     };
@@ -257,7 +294,9 @@ const struct lc_draw_state *lc_draw_state_get(struct lc_state_cache *cache, stru
     }
     if (rasterizes && pending->all != earlier && draw->program->shaders[LC_STAGE_FRAGMENT])
         lc_request_routines(pending, draw->program->shaders[LC_STAGE_FRAGMENT], draw->bindings);
-    return *entry = state;
+    entry->older = *list;
+    *list = entry;
+    return state;
 }
 
 void lc_state_cache_clear(struct lc_state_cache *cache)

@@ -10,8 +10,9 @@ enum { LC_STATE_CACHE_SIZE = 256 };
 struct lc_state_cache {
     struct lc_arena arena;
     uint32_t count;
-    const struct lc_linkage *linkages[LC_STATE_CACHE_SIZE];
-    const struct lc_draw_state *states[LC_STATE_CACHE_SIZE];
+    /* Lists, newest first, by a hash of the addresses that their entries were made from. */
+    const struct lc_cached_linkage *linkages[LC_STATE_CACHE_SIZE];
+    const struct lc_cached_state *states[LC_STATE_CACHE_SIZE];
 };
 
 /* The state has its code once the pending code has been delivered. NULL: out of memory. */

@@ -1,8 +1,9 @@
-/* The commands that bind pipelines, descriptors and push constants. */
+/* The commands that bind pipelines, shader objects, descriptors and push constants. */
 #include "icd/command/buffer.h"
 #include "icd/descriptor/set.h"
 #include "icd/pipeline/layout.h"
 #include "icd/pipeline/pipeline.h"
+#include "icd/pipeline/shader_object.h"
 
 #include <string.h>
 
@@ -39,17 +40,58 @@ const struct lc_bindings *lc_vk_capture_bindings(VkCommandBuffer commands, struc
     return point->captured;
 }
 
+const struct lc_program *lc_vk_capture_program(VkCommandBuffer commands, struct lc_vk_bind_point *point)
+{
+    if (!point->program)
+        point->program = lc_vk_share(commands, &point->objects, sizeof point->objects);
+    return point->program;
+}
+
+static void use_caches_of(struct lc_vk_bind_point *point, const struct lc_program *program)
+{
+    const void *users = (const void *)program->cache_users;
+    if (memcmp((const void *)point->bindings.cache_users, users, sizeof point->bindings.cache_users) != 0)
+        memcpy((void *)change_bindings(point)->cache_users, users, sizeof point->bindings.cache_users);
+}
+
+static void use_static_state(struct lc_vk_recording_state *recording, const struct lc_vk_static_state *state)
+{
+    if (recording->static_state != state)
+        recording->changed_pieces = LC_VK_ALL_PIECES;
+    recording->static_state = state;
+}
+
 void lc_vkCmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint which, VkPipeline handle)
 {
     const struct lc_vk_pipeline *pipeline = lc_vk_pipeline(handle);
     struct lc_vk_bind_point *point = lc_vk_bind_point(commands, which);
     point->program = &pipeline->program;
-    const void *users = (const void *)pipeline->program.cache_users;
-    if (memcmp((const void *)point->bindings.cache_users, users, sizeof point->bindings.cache_users) != 0)
-        memcpy((void *)change_bindings(point)->cache_users, users, sizeof point->bindings.cache_users);
-    if (which == VK_PIPELINE_BIND_POINT_GRAPHICS) {
-        lc_vk_recording(commands)->static_state = pipeline->graphics;
-        lc_vk_recording(commands)->state_changed = true;
+    point->objects = (struct lc_program){0};
+    use_caches_of(point, point->program);
+    if (which == VK_PIPELINE_BIND_POINT_GRAPHICS)
+        use_static_state(lc_vk_recording(commands), pipeline->graphics);
+}
+
+/* A stage that the device lacks may be named, to unbind it. */
+void lc_vkCmdBindShadersEXT(VkCommandBuffer commands, uint32_t count, const VkShaderStageFlagBits *stages,
+                            const VkShaderEXT *handles)
+{
+    struct lc_vk_recording_state *recording = lc_vk_recording(commands);
+    for (uint32_t i = 0; i < count; i++) {
+        enum lc_stage stage = lc_stage_from_vk(stages[i]);
+        if (stage == LC_STAGE_COUNT)
+            continue;
+        bool draws = stages[i] & LC_VK_STAGES_AT(VK_PIPELINE_BIND_POINT_GRAPHICS);
+        struct lc_vk_bind_point *point = draws ? &recording->graphics : &recording->compute;
+        const struct lc_vk_shader_object *shader = handles ? lc_vk_shader_object(handles[i]) : NULL;
+        point->objects.shaders[stage] = shader ? shader->program.shaders[stage] : NULL;
+        if (point->program)
+            use_caches_of(point, &point->objects);
+        point->program = NULL;
+        if (draws)
+            use_static_state(recording, NULL);
+        if (lc_stage_has(stage, LC_EMITS_VERTICES) && recording->dynamic_state.render.raster.stream)
+            recording->changed_pieces |= LC_VK_RENDER_STATE;
     }
 }
 

@@ -128,6 +128,8 @@ VkResult lc_vkBeginCommandBuffer(VkCommandBuffer commands, const VkCommandBuffer
     memset(lc_vk_recording(commands), 0, sizeof(struct lc_vk_recording_state));
     lc_vk_bind_point_init(&lc_vk_recording(commands)->graphics);
     lc_vk_bind_point_init(&lc_vk_recording(commands)->compute);
+    lc_vk_graphics_state_init(&lc_vk_recording(commands)->dynamic_state);
+    lc_vk_recording(commands)->changed_pieces = LC_VK_ALL_PIECES;
     return VK_SUCCESS;
 }
 
@@ -145,6 +147,29 @@ void *lc_vk_keep(VkCommandBuffer commands, const void *data, size_t size_B)
     void *kept = data ? lc_arena_copy(&buffer->arena, data, size_B) : lc_arena_alloc(&buffer->arena, size_B);
     buffer->recording.out_of_memory |= !kept;
     return kept;
+}
+
+/* A node of a tree in which each two bits of a hash, from the lowest, pick a child. */
+struct lc_vk_shared {
+    struct lc_vk_shared *children[4];
+    struct lc_hash hash;
+    uint8_t data[];
+};
+
+const void *lc_vk_share(VkCommandBuffer commands, const void *data, size_t size_B)
+{
+    struct lc_hash hash = lc_hash(data, size_B);
+    struct lc_vk_shared **link = &lc_vk_recording(commands)->shared;
+    for (uint64_t path = hash.low; *link; path /= LC_COUNT((*link)->children)) {
+        if (lc_hash_equal((*link)->hash, hash))
+            return (*link)->data;
+        link = &(*link)->children[path % LC_COUNT((*link)->children)];
+    }
+    *link = lc_vk_keep(commands, NULL, sizeof **link + size_B);
+    if (!*link)
+        return NULL;
+    (*link)->hash = hash;
+    return memcpy((*link)->data, data, size_B);
 }
 
 struct lc_command *lc_vk_record(VkCommandBuffer commands, enum lc_command_kind kind, size_t size_B)

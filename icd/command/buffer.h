@@ -8,7 +8,8 @@
 #include <sys/queue.h>
 
 struct lc_vk_bind_point {
-    const struct lc_program *program;
+    const struct lc_program *program; /* the pipeline's, or a copy of `objects`; NULL once those change */
+    struct lc_program objects;        /* the shader objects that are bound */
     struct lc_bindings bindings;
     const struct lc_bindings *captured; /* a copy of `bindings`; NULL once they change */
     const struct lc_program *counted;   /* the last program whose sets were counted */
@@ -34,22 +35,17 @@ struct lc_vk_pass_instance {
     const VkClearValue *clear_values;
 };
 
-/* What the last draw with a pipeline captured. The next one mostly has the same, whatever has come between. */
-struct lc_vk_captured_state {
-    const struct lc_render_state *render;
-    const struct lc_vertex_input *vertex_input;
-};
-
-/* All zero when recording begins, but for the sets that are not bound. */
+/* All zero when recording begins, but for the sets that are not bound and the defaults of dynamic state. */
 struct lc_vk_recording_state {
     bool out_of_memory;
     struct lc_vk_bind_point graphics, compute;
-    const struct lc_vk_static_state *static_state; /* of the bound pipeline */
+    const struct lc_vk_static_state *static_state; /* of the bound pipeline; else NULL */
     struct lc_vk_graphics_state dynamic_state;
     struct lc_vertex_buffers vertex_buffers;
-    bool state_changed, vertex_buffers_changed;  /* since `draw` captured them */
-    struct lc_draw draw;                         /* the index buffer, and the state that the last draw captured */
-    struct lc_vk_captured_state by_pipeline[64]; /* by a hash of its address */
+    uint32_t changed_pieces;     /* enum lc_vk_piece: since `draw` captured them */
+    bool vertex_buffers_changed; /* likewise */
+    struct lc_draw draw;         /* the index buffer, and the state that the last draw captured */
+    struct lc_vk_shared *shared; /* what lc_vk_share has kept */
     struct lc_buffer_range feedback_buffers[LC_MAX_XFB_BUFFERS];
     struct lc_vk_pass_instance pass;
 };
@@ -88,6 +84,10 @@ static inline struct lc_vk_bind_point *lc_vk_bind_point(VkCommandBuffer commands
  * makes vkEndCommandBuffer fail. */
 void *lc_vk_keep(VkCommandBuffer commands, const void *data, size_t size_B);
 
+/* As lc_vk_keep, but equal bytes get one copy. The rasterizer knows programs and state by their addresses, and so
+ * prepares each combination once, however often the commands return to it. */
+const void *lc_vk_share(VkCommandBuffer commands, const void *data, size_t size_B);
+
 /* Appends a command, of which only the first `size_B` bytes exist. Never NULL. */
 struct lc_command *lc_vk_record(VkCommandBuffer commands, enum lc_command_kind kind, size_t size_B);
 
@@ -104,6 +104,7 @@ static inline void lc_vk_record_mark(VkCommandBuffer commands, enum lc_command_k
 }
 
 /* What is bound, as it is now. */
+const struct lc_program *lc_vk_capture_program(VkCommandBuffer commands, struct lc_vk_bind_point *point);
 const struct lc_bindings *lc_vk_capture_bindings(VkCommandBuffer commands, struct lc_vk_bind_point *point);
 
 /* When recording begins. */

@@ -4,33 +4,41 @@
 
 #include <string.h>
 
+static bool is_equal(const void *last, const void *now, size_t size_B)
+{
+    return last && memcmp(last, now, size_B) == 0;
+}
+
 /* `last` if it still has these bytes, so that draws with the same state share one copy of it; else a new copy. */
 static const void *capture(VkCommandBuffer commands, const void *last, const void *now, size_t size_B)
 {
-    return last && memcmp(last, now, size_B) == 0 ? last : lc_vk_keep(commands, now, size_B);
+    return is_equal(last, now, size_B) ? last : lc_vk_keep(commands, now, size_B);
 }
 
+/* Viewports and vertex buffers are no part of what the rasterizer prepares, so only their last copy is looked at. */
 static void capture_state(VkCommandBuffer commands)
 {
     struct lc_vk_recording_state *recording = lc_vk_recording(commands);
     struct lc_draw *draw = &recording->draw;
-    if (recording->state_changed) {
-        struct lc_vk_graphics_state state;
-        lc_vk_graphics_state_merge(&state, recording->static_state, &recording->dynamic_state);
-        struct lc_vk_captured_state *last =
-            &recording->by_pipeline[((uintptr_t)recording->static_state * UINT64_C(0x9e3779b97f4a7c15) >> 40) %
-                                    LC_COUNT(recording->by_pipeline)];
-        draw->state = last->render = capture(commands, last->render, &state.render, sizeof state.render);
+    uint32_t changed = recording->changed_pieces;
+    struct lc_vk_graphics_state state;
+    lc_vk_graphics_state_merge(&state, recording->static_state, &recording->dynamic_state, changed);
+    /* Shader objects need not set the stream again when they draw without a geometry shader. */
+    if (!recording->static_state && !recording->graphics.objects.shaders[LC_STAGE_GEOMETRY])
+        state.render.raster.stream = 0;
+    if (changed & LC_VK_RENDER_STATE && !is_equal(draw->state, &state.render, sizeof state.render))
+        draw->state = lc_vk_share(commands, &state.render, sizeof state.render);
+    if (changed & LC_VK_VERTEX_INPUT && !is_equal(draw->vertex_input, &state.vertex_input, sizeof state.vertex_input))
+        draw->vertex_input = lc_vk_share(commands, &state.vertex_input, sizeof state.vertex_input);
+    if (changed & LC_VK_VIEWPORTS)
         draw->viewports = capture(commands, draw->viewports, &state.viewports, sizeof state.viewports);
-        draw->vertex_input = last->vertex_input =
-            capture(commands, last->vertex_input, &state.vertex_input, sizeof state.vertex_input);
-    }
     if (recording->vertex_buffers_changed || !draw->vertex_buffers) {
         draw->vertex_buffers =
             capture(commands, draw->vertex_buffers, &recording->vertex_buffers, sizeof recording->vertex_buffers);
     }
-    recording->state_changed = recording->vertex_buffers_changed = false;
-    draw->program = recording->graphics.program;
+    recording->changed_pieces = 0;
+    recording->vertex_buffers_changed = false;
+    draw->program = lc_vk_capture_program(commands, &recording->graphics);
     draw->bindings = lc_vk_capture_bindings(commands, &recording->graphics);
 }
 
@@ -196,7 +204,7 @@ void lc_vkCmdEndTransformFeedbackEXT(VkCommandBuffer commands, uint32_t first, u
 static void record_dispatch(VkCommandBuffer commands, struct lc_dispatch dispatch)
 {
     struct lc_vk_bind_point *point = &lc_vk_recording(commands)->compute;
-    dispatch.program = point->program;
+    dispatch.program = lc_vk_capture_program(commands, point);
     dispatch.bindings = lc_vk_capture_bindings(commands, point);
     LC_VK_RECORD(commands, DISPATCH, dispatch) = dispatch;
 }

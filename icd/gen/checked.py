@@ -21,6 +21,7 @@ NEEDED = {
     "VkRenderPass": "RENDER_PASS",
     "VkSampler": "SAMPLER",
     "VkSemaphore": "SEMAPHORE",
+    "VkShaderEXT": "SHADER_EXT",
 }
 
 # These, or their children, may be freed after the call that destroys them, when its allocator may be gone.

@@ -3,6 +3,7 @@
 #include "device/command/commands.h"
 #include "icd/physical/physical_device.h"
 #include "jit/access/stages.h"
+#include "jit/code/libraries.h"
 
 #include <string.h>
 
@@ -139,6 +140,7 @@ static const struct lc_vk_properties constant_properties = {
     .maxVertexInputBindings = LC_MAX_VERTEX_BUFFERS,
     .maxVertexInputAttributeOffset = 2047,
     .maxVertexInputBindingStride = 2048,
+    .nativeUnalignedPerformance = true,
     .maxVertexAttribDivisor = UINT32_MAX,
     .supportsNonZeroFirstInstance = true,
     .maxVertexOutputComponents = MAX_COMPONENTS,
@@ -250,4 +252,8 @@ void lc_vk_properties_init(struct lc_vk_properties *properties, uint64_t heap_B)
     derive_uuid(properties->driverUUID, "Lacuna driver " LC_VERSION);
     derive_uuid(properties->optimalTilingLayoutUUID, "Lacuna rows of 4x4 micro-tiles");
     derive_uuid(properties->pipelineCacheUUID, "Lacuna pipeline cache " LC_VERSION);
+    derive_uuid(properties->shaderBinaryUUID, "Lacuna shader binary " LC_VERSION);
+    struct lc_hash build;
+    if (lc_build_identity(&build))
+        memcpy(properties->shaderBinaryUUID, &build, VK_UUID_SIZE);
 }

@@ -11,11 +11,10 @@ struct dynamic_field {
 };
 
 #define STATE(path) (((struct lc_vk_graphics_state *)0)->path)
-#define FIELD(name, path) \
-    {VK_DYNAMIC_STATE_##name, offsetof(struct lc_vk_graphics_state, path), sizeof STATE(path), 1, 0}
-#define EACH(name, array, member)                                                                                    \
-    {VK_DYNAMIC_STATE_##name, offsetof(struct lc_vk_graphics_state, array[0].member), sizeof STATE(array[0].member), \
-     LC_COUNT(STATE(array)), sizeof STATE(array[0])}
+#define PLACE(path) offsetof(struct lc_vk_graphics_state, path), sizeof STATE(path)
+#define FIELD(name, path) {VK_DYNAMIC_STATE_##name, PLACE(path), 1, 0}
+#define EACH(name, array, member) \
+    {VK_DYNAMIC_STATE_##name, PLACE(array[0].member), LC_COUNT(STATE(array)), sizeof STATE(array[0])}
 #define BOTH_FACES(name, member) FIELD(name, render.stencil.front.member), FIELD(name, render.stencil.back.member)
 
 static const struct dynamic_field dynamic_fields[] = {
@@ -46,9 +45,7 @@ static const struct dynamic_field dynamic_fields[] = {
     FIELD(CONSERVATIVE_RASTERIZATION_MODE_EXT, render.raster.conservative_mode),
     FIELD(EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT, render.raster.extra_overestimation_px),
     FIELD(DEPTH_BIAS_ENABLE, render.raster.depth_bias),
-    FIELD(DEPTH_BIAS, render.raster.depth_bias_constant),
-    FIELD(DEPTH_BIAS, render.raster.depth_bias_clamp),
-    FIELD(DEPTH_BIAS, render.raster.depth_bias_slope),
+    FIELD(DEPTH_BIAS, render.raster.bias),
     FIELD(LINE_WIDTH, render.raster.line_width),
     FIELD(LINE_RASTERIZATION_MODE_EXT, render.raster.line_mode),
     FIELD(LINE_STIPPLE_ENABLE_EXT, render.raster.line_stipple),
@@ -68,6 +65,7 @@ static const struct dynamic_field dynamic_fields[] = {
     FIELD(DEPTH_BOUNDS_TEST_ENABLE, render.depth.bounds_test),
     FIELD(DEPTH_BOUNDS, render.depth.min_bound),
     FIELD(DEPTH_BOUNDS, render.depth.max_bound),
+    FIELD(ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT, render.depth.feedback_loop),
 
     FIELD(STENCIL_TEST_ENABLE, render.stencil.test),
     BOTH_FACES(STENCIL_OP, failOp),
@@ -89,6 +87,8 @@ static const struct dynamic_field dynamic_fields[] = {
     EACH(COLOR_BLEND_EQUATION_EXT, render.blend.attachments, srcAlphaBlendFactor),
     EACH(COLOR_BLEND_EQUATION_EXT, render.blend.attachments, dstAlphaBlendFactor),
     EACH(COLOR_BLEND_EQUATION_EXT, render.blend.attachments, alphaBlendOp),
+    EACH(COLOR_BLEND_ADVANCED_EXT, render.blend.attachments, colorBlendOp),
+    FIELD(COLOR_BLEND_ADVANCED_EXT, render.blend.advanced),
     EACH(COLOR_WRITE_MASK_EXT, render.blend.attachments, colorWriteMask),
 };
 
@@ -138,6 +138,19 @@ static void read_tessellation(struct lc_render_state *render, const VkPipelineTe
         origin && origin->domainOrigin == VK_TESSELLATION_DOMAIN_ORIGIN_LOWER_LEFT;
 }
 
+void lc_vk_set_depth_bias(struct lc_render_state *render, const VkDepthBiasInfoEXT *info)
+{
+    const VkDepthBiasRepresentationInfoEXT *unit = LC_VK_FIND(info, DEPTH_BIAS_REPRESENTATION_INFO_EXT);
+    render->raster.bias = (struct lc_depth_bias_state){
+        .constant = info->depthBiasConstantFactor,
+        .clamp = info->depthBiasClamp,
+        .slope = info->depthBiasSlopeFactor,
+        .representation =
+            unit ? unit->depthBiasRepresentation : VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORMAT_EXT,
+        .exact = unit && unit->depthBiasExact,
+    };
+}
+
 static void read_rasterization(struct lc_vk_graphics_state *values, const VkPipelineRasterizationStateCreateInfo *info)
 {
     struct lc_render_state *render = &values->render;
@@ -147,14 +160,17 @@ static void read_rasterization(struct lc_vk_graphics_state *values, const VkPipe
     render->raster.cull_mode = info->cullMode;
     render->raster.front_face = info->frontFace;
     render->raster.depth_bias = info->depthBiasEnable;
-    render->raster.depth_bias_constant = info->depthBiasConstantFactor;
-    render->raster.depth_bias_clamp = info->depthBiasClamp;
-    render->raster.depth_bias_slope = info->depthBiasSlopeFactor;
+    lc_vk_set_depth_bias(render, &(VkDepthBiasInfoEXT){
+                                     .pNext = info->pNext,
+                                     .depthBiasConstantFactor = info->depthBiasConstantFactor,
+                                     .depthBiasClamp = info->depthBiasClamp,
+                                     .depthBiasSlopeFactor = info->depthBiasSlopeFactor,
+                                 });
     render->raster.line_width = info->lineWidth;
 
     const VkPipelineRasterizationDepthClipStateCreateInfoEXT *clip =
         LC_VK_FIND(info, PIPELINE_RASTERIZATION_DEPTH_CLIP_STATE_CREATE_INFO_EXT);
-    values->explicit_depth_clip = clip;
+    values->explicit_depth_clip = clip != NULL;
     render->raster.depth_clip = clip && clip->depthClipEnable;
 
     const VkPipelineRasterizationStateStreamCreateInfoEXT *stream =
@@ -247,14 +263,15 @@ static void read_blend(struct lc_vk_static_state *state, const VkPipelineColorBl
     render->blend.logic_op_enabled = info->logicOpEnable;
     render->blend.logic_op = info->logicOp;
     memcpy(render->blend.constants, info->blendConstants, sizeof info->blendConstants);
-    for (uint32_t i = 0; !IS_DYNAMIC(state, render.blend.attachments) && i < info->attachmentCount; i++)
+    bool has_attachments = !IS_DYNAMIC(state, render.blend.attachments) && info->pAttachments;
+    for (uint32_t i = 0; has_attachments && i < info->attachmentCount; i++)
         render->blend.attachments[i] = info->pAttachments[i];
 
     const VkPipelineColorBlendAdvancedStateCreateInfoEXT *advanced =
         LC_VK_FIND(info, PIPELINE_COLOR_BLEND_ADVANCED_STATE_CREATE_INFO_EXT);
-    if (advanced) {
-        render->blend.advanced = (struct lc_advanced_blend){!advanced->srcPremultiplied, !advanced->dstPremultiplied,
-                                                            (uint8_t)advanced->blendOverlap};
+    for (uint32_t i = 0; advanced && i < LC_MAX_COLOR_ATTACHMENTS; i++) {
+        render->blend.advanced[i] = (struct lc_advanced_blend){!advanced->srcPremultiplied, !advanced->dstPremultiplied,
+                                                               (uint8_t)advanced->blendOverlap};
     }
 
     const VkPipelineColorWriteCreateInfoEXT *writes = LC_VK_FIND(info, PIPELINE_COLOR_WRITE_CREATE_INFO_EXT);
@@ -352,13 +369,19 @@ static void read_fragment_parts(struct lc_vk_static_state *state, const VkGraphi
         read_blend(state, info->pColorBlendState);
 }
 
+void lc_vk_graphics_state_init(struct lc_vk_graphics_state *state)
+{
+    state->render.raster.line_width = 1;
+    state->render.multisample.samples = 1;
+    state->render.multisample.mask = UINT32_MAX;
+    state->render.blend.write_enables = UINT32_MAX;
+}
+
 void lc_vk_static_state_add(struct lc_vk_static_state *state, const VkGraphicsPipelineCreateInfo *info)
 {
     struct lc_vk_static_state own = {.parts = lc_vk_own_parts(info)};
     struct lc_render_state *render = &own.values.render;
-    render->multisample.samples = 1;
-    render->multisample.mask = UINT32_MAX;
-    render->blend.write_enables = UINT32_MAX;
+    lc_vk_graphics_state_init(&own.values);
     render->depth.feedback_loop = lc_vk_pipeline_flags(info->pNext, info->flags) &
                                   VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT;
     for (uint32_t i = 0; own.parts && info->pDynamicState && i < info->pDynamicState->dynamicStateCount; i++)
@@ -374,7 +397,7 @@ void lc_vk_static_state_add(struct lc_vk_static_state *state, const VkGraphicsPi
     lc_vk_static_state_link(state, &own);
 }
 
-#define MEMBER(part, path) {LC_VK_PART(part), offsetof(struct lc_vk_graphics_state, path), sizeof STATE(path)}
+#define MEMBER(part, path) {LC_VK_PART(part), PLACE(path)}
 
 /* A fragment shader's library may have the multisample state too, but must then agree with the output's. */
 static const struct {
@@ -396,9 +419,16 @@ static const struct {
     MEMBER(FRAGMENT_OUTPUT_INTERFACE, render.blend),
 };
 
+/* Any part may allow a feedback loop, or leave that to commands. In a mask it is no valid bool. */
+static uint8_t *feedback_loop_of(const struct lc_vk_graphics_state *state)
+{
+    return (uint8_t *)&state->render.depth.feedback_loop;
+}
+
 void lc_vk_static_state_link(struct lc_vk_static_state *state, const struct lc_vk_static_state *library)
 {
-    bool feedback_loop = state->values.render.depth.feedback_loop || library->values.render.depth.feedback_loop;
+    uint8_t has_loop = *feedback_loop_of(&state->values) | *feedback_loop_of(&library->values);
+    uint8_t loop_mask = *feedback_loop_of(&state->dynamic) | *feedback_loop_of(&library->dynamic);
     for (size_t i = 0; i < LC_COUNT(part_members); i++) {
         size_t offset_B = part_members[i].offset_B, size_B = part_members[i].size_B;
         if (library->parts & part_members[i].part) {
@@ -406,18 +436,35 @@ void lc_vk_static_state_link(struct lc_vk_static_state *state, const struct lc_v
             memcpy((char *)&state->dynamic + offset_B, (const char *)&library->dynamic + offset_B, size_B);
         }
     }
-    state->values.render.depth.feedback_loop = feedback_loop;
+    *feedback_loop_of(&state->values) = has_loop;
+    *feedback_loop_of(&state->dynamic) = loop_mask;
     state->parts |= library->parts;
 }
 
-void lc_vk_graphics_state_merge(struct lc_vk_graphics_state *merged, const struct lc_vk_static_state *state,
-                                const struct lc_vk_graphics_state *commanded)
+static inline void merge_bytes(void *restrict merged, const struct lc_vk_static_state *state, const void *commanded,
+                               size_t offset_B, size_t size_B)
 {
     typedef uint32_t __attribute__((may_alias)) word;
-    word *restrict to = (word *)merged;
+    if (!state) {
+        memcpy((char *)merged + offset_B, (const char *)commanded + offset_B, size_B);
+        return;
+    }
     const word *values = (const word *)&state->values, *dynamic = (const word *)&state->dynamic;
-    for (size_t i = 0; i < sizeof *merged / sizeof *to; i++)
-        to[i] = (((const word *)commanded)[i] & dynamic[i]) | values[i];
-    if (!merged->explicit_depth_clip)
-        merged->render.raster.depth_clip = !merged->render.raster.depth_clamp;
+    for (size_t i = offset_B / sizeof(word); i < (offset_B + size_B) / sizeof(word); i++)
+        ((word *)merged)[i] = (((const word *)commanded)[i] & dynamic[i]) | values[i];
+}
+
+void lc_vk_graphics_state_merge(struct lc_vk_graphics_state *merged, const struct lc_vk_static_state *state,
+                                const struct lc_vk_graphics_state *commanded, uint32_t pieces)
+{
+    if (pieces & LC_VK_VIEWPORTS)
+        merge_bytes(merged, state, commanded, PLACE(viewports));
+    if (pieces & LC_VK_VERTEX_INPUT)
+        merge_bytes(merged, state, commanded, PLACE(vertex_input));
+    if (pieces & LC_VK_RENDER_STATE) {
+        merge_bytes(merged, state, commanded, PLACE(render));
+        merge_bytes(merged, state, commanded, PLACE(explicit_depth_clip));
+        if (!merged->explicit_depth_clip)
+            merged->render.raster.depth_clip = !merged->render.raster.depth_clamp;
+    }
 }

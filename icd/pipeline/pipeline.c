@@ -1,7 +1,6 @@
 #include "icd/pipeline/pipeline.h"
 
 #include "base/log.h"
-#include "icd/core/device.h"
 #include "icd/pipeline/cache.h"
 #include "icd/pipeline/layout.h"
 
@@ -62,6 +61,17 @@ static bool has_robust_buffers(const struct lc_vk_device *device, const struct d
     return robust;
 }
 
+VkResult lc_vk_add_shader(struct lc_vk_device *device, struct lc_program *program, struct lc_shader_source *source,
+                          struct lc_shader_search *search)
+{
+    source->allocator = &device->shader_allocator.core;
+    source->options = *lc_jit_options(device->core.jit);
+    struct lc_lap lap = lc_lap_start(device->core.stopwatch, LC_ACTIVITY_READ_SPIRV, source->entry_point);
+    VkResult result = lc_program_add_shader(program, &device->core.shaders, source, search);
+    lc_lap_stop(&lap);
+    return result;
+}
+
 static VkResult add_shader(struct lc_vk_device *device, struct lc_program *program, const struct description *info,
                            const VkPipelineShaderStageCreateInfo *stage, bool *is_in_cache)
 {
@@ -84,16 +94,12 @@ static VkResult add_shader(struct lc_vk_device *device, struct lc_program *progr
         .robust_buffers = has_robust_buffers(device, info, stage),
         .multiview = info->graphics && lc_vk_pipeline_targets(info->graphics).view_mask,
         .view_is_device = info->flags & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT,
-        .allocator = &device->shader_allocator.core,
-        .options = *lc_jit_options(device->core.jit),
     };
     struct lc_shader_search search = {
         .cache = info->cache,
         .must_be_known = info->flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT,
     };
-    struct lc_lap lap = lc_lap_start(device->core.stopwatch, LC_ACTIVITY_READ_SPIRV, source.entry_point);
-    VkResult result = lc_program_add_shader(program, &device->core.shaders, &source, &search);
-    lc_lap_stop(&lap);
+    VkResult result = lc_vk_add_shader(device, program, &source, &search);
     *is_in_cache = search.is_in_cache;
     return result;
 }

@@ -2,8 +2,7 @@
 #include "base/util.h"
 #include "sampler/format/texel.h"
 
-/* What Vulkan aligns an element to: its channels, or its packed words. */
-static uint32_t required_alignment_B(const struct lc_format *format)
+uint32_t lc_element_alignment_B(const struct lc_format *format)
 {
     uint32_t bits = format->channels[0].bits;
     return bits == 8 || bits == 16 ? bits / 8 : LC_MIN(format->element_B, 4U);
@@ -16,7 +15,7 @@ static uint32_t largest_piece_B(const struct lc_format *format)
 
 static uint32_t unaligned_piece_B(const struct lc_format *format, const struct lc_region *region)
 {
-    return region->host ? largest_piece_B(format) : required_alignment_B(format);
+    return region->host ? largest_piece_B(format) : lc_element_alignment_B(format);
 }
 
 static struct lc_region_access advanced(struct lc_builder *b, const struct lc_region_access *access, uint32_t by_B)
@@ -68,6 +67,12 @@ void lc_element_store(struct lc_builder *b, const struct lc_format *format, cons
                       const struct lc_region_access *access, const struct lc_element_bits *bits)
 {
     store_pieces(b, format, region, access, unaligned_piece_B(format, region), bits);
+}
+
+lc_value lc_element_load_bytes(struct lc_builder *b, const struct lc_format *format, const struct lc_region *region,
+                               const struct lc_region_access *access, struct lc_element_bits *bits)
+{
+    return load_pieces(b, format, region, access, 1, bits);
 }
 
 lc_value lc_element_load_aligned(struct lc_builder *b, const struct lc_format *format, const struct lc_region *region,

@@ -46,12 +46,19 @@ struct lc_texel lc_texel_unpack(struct lc_builder *b, const struct lc_format *fo
 struct lc_element_bits lc_texel_pack(struct lc_builder *b, const struct lc_format *format,
                                      const struct lc_texel *texel);
 
-/* Accesses an element that is aligned only as Vulkan requires (to its channels, or as a whole if it is packed), so it
- * may straddle two pages. The load returns whether all of it is bound. */
+/* What Vulkan aligns an element to: its channels, or its packed words. */
+uint32_t lc_element_alignment_B(const struct lc_format *format);
+
+/* Accesses an element that has only that alignment, so it may straddle two pages. The load returns whether all of it is
+ * bound. */
 lc_value lc_element_load(struct lc_builder *b, const struct lc_format *format, const struct lc_region *region,
                          const struct lc_region_access *access, struct lc_element_bits *bits);
 void lc_element_store(struct lc_builder *b, const struct lc_format *format, const struct lc_region *region,
                       const struct lc_region_access *access, const struct lc_element_bits *bits);
+
+/* The same, and slower, for an element at any byte. */
+lc_value lc_element_load_bytes(struct lc_builder *b, const struct lc_format *format, const struct lc_region *region,
+                               const struct lc_region_access *access, struct lc_element_bits *bits);
 
 /* The same, and faster, for an element of an image: it is aligned to the largest power of two that divides its size. */
 lc_value lc_element_load_aligned(struct lc_builder *b, const struct lc_format *format, const struct lc_region *region,

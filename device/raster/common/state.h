@@ -46,6 +46,12 @@ static_assert(sizeof(struct lc_depth_bias) == 28 && offsetof(struct lc_depth_bia
 /* The least 2^exponent(z). With less, a unit would be flushed to zero. */
 #define LC_LEAST_BIAS_POWER 0x1p-103F
 
+enum lc_vertex_fetch {
+    LC_FETCH_FLAT,
+    LC_FETCH_PAGED,       /* through page tables, with 64-bit offsets */
+    LC_FETCH_PAGED_BYTES, /* and some attribute is so misaligned that one channel can lie in two pages */
+};
+
 struct lc_stage_job;
 struct lc_cull_job;
 struct lc_tile_job;
@@ -61,7 +67,7 @@ struct lc_draw_state {
     const struct lc_vertex_layout *layout; /* of the vertices that are rasterized */
     const struct lc_render_state *render;
     const struct lc_vertex_input *vertex_input;
-    bool paged_vertices;
+    enum lc_vertex_fetch fetch;
     union lc_variants variants;
 
     lc_stage_code *stages[LC_PRE_RASTERIZATION_STAGE_COUNT];

@@ -252,5 +252,9 @@ struct lc_texel lc_emit_advanced_blend(struct lc_builder *b, VkBlendOp op, const
         for (uint32_t i = 0; i <= ALPHA; i++)
             result.channels[i] = combine_channel(b, op, source, destination, i);
     }
-    return options->straight_destination ? straighten(b, result) : result;
+    if (options->straight_destination)
+        result = straighten(b, result);
+    for (uint32_t channel = 0; options->clamps && channel < 4; channel++)
+        result.channels[channel] = lc_clamp(b, result.channels[channel], lc_f32(b, 0), lc_f32(b, 1));
+    return result;
 }

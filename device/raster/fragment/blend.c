@@ -51,6 +51,7 @@ struct blender {
     struct lc_builder *b;
     const struct lc_format *format;
     const VkPipelineColorBlendAttachmentState *state;
+    const struct lc_advanced_blend *advanced;
     struct lc_texel texels[OPERAND_COUNT];
     struct lc_element_bits bits[OPERAND_COUNT];
 };
@@ -115,14 +116,14 @@ static struct lc_element_bits blend_floats(struct blender *blender)
     return lc_texel_pack(blender->b, blender->format, &result);
 }
 
-static struct lc_element_bits blend_advanced(const struct blender *blender, const struct lc_advanced_blend *options)
+static struct lc_element_bits blend_advanced(const struct blender *blender)
 {
     struct lc_texel source;
     for (uint32_t channel = 0; channel < 4; channel++)
         source.channels[channel] = float_operand(blender, SOURCE, channel);
     struct lc_texel destination = lc_texel_unpack(blender->b, blender->format, &blender->bits[DESTINATION]);
     struct lc_texel result =
-        lc_emit_advanced_blend(blender->b, blender->state->colorBlendOp, options, source, destination);
+        lc_emit_advanced_blend(blender->b, blender->state->colorBlendOp, blender->advanced, source, destination);
     return lc_texel_pack(blender->b, blender->format, &result);
 }
 
@@ -290,7 +291,7 @@ static struct lc_element_bits combine(struct blender *blender, const struct lc_f
     if (logic)
         result = apply_logic_op(blender, key->logic_op);
     else if (lc_is_advanced_blend(blender->state->colorBlendOp))
-        result = blend_advanced(blender, &key->advanced_blend);
+        result = blend_advanced(blender);
     else if (blender->state->blendEnable)
         result = is_four_unorm_bytes(blender->format) ? blend_bytes(blender) : blend_floats(blender);
     apply_write_mask(blender, &result);
@@ -327,7 +328,12 @@ void lc_emit_color_output(const struct lc_fragment_emitter *e, uint32_t target)
 {
     struct lc_builder *b = e->b;
     const struct lc_fragment_key *key = e->key;
-    struct blender blender = {.b = b, .format = lc_format(key->formats[target]), .state = &key->blends[target]};
+    struct blender blender = {
+        .b = b,
+        .format = lc_format(key->formats[target]),
+        .state = &key->blends[target],
+        .advanced = &key->advanced_blends[target],
+    };
     set_operands(&blender, e, target);
     enum lc_numeric numeric = blender.format->channels[0].numeric;
     bool logic = key->has_logic_op && numeric != LC_SFLOAT && numeric != LC_UFLOAT && numeric != LC_SRGB;

@@ -29,7 +29,7 @@ struct lc_fragment_key {
     uint32_t samples;
     enum lc_fragment_role role;
     bool per_sample, alpha_to_coverage, alpha_to_one;
-    struct lc_advanced_blend advanced_blend;
+    struct lc_advanced_blend advanced_blends[LC_MAX_COLOR_ATTACHMENTS];
     bool depth_feedback_loop, smooth_lines, no_shortcuts;
     bool has_full_coverage; /* the job says which pixels are fully covered */
     uint8_t buffer_variant;

@@ -1,4 +1,5 @@
 /* From a draw's state to the key of its fragment function, and to the shortcuts that it allows. */
+#include "device/raster/fragment/advanced_blend.h"
 #include "device/raster/fragment/emitter.h"
 
 #include <string.h>
@@ -47,6 +48,8 @@ static void set_color_key(struct lc_fragment_request *request, const struct lc_r
     request->key.formats[target] = format->format;
     if (blend->blendEnable && !render->blend.logic_op_enabled && !lc_format_is_integer(format))
         request->key.blends[target] = *blend;
+    if (lc_is_advanced_blend(request->key.blends[target].colorBlendOp))
+        request->key.advanced_blends[target] = render->blend.advanced[target];
     request->key.blends[target].colorWriteMask = (blend->colorWriteMask | absent) & 0xf;
 }
 
@@ -85,7 +88,6 @@ static void set_shader_key(struct lc_fragment_request *request, const struct lc_
     key->has_full_coverage = request->shader->info.fragment.reads_full_coverage && lc_draw_is_conservative(state);
     key->buffer_variant = state->variants.of_stage[LC_STAGE_FRAGMENT];
     key->has_logic_op = render->blend.logic_op_enabled;
-    key->advanced_blend = render->blend.advanced;
     key->depth_feedback_loop = render->depth.feedback_loop;
     key->logic_op = key->has_logic_op ? render->blend.logic_op : 0;
     for (uint32_t target = 0; target < LC_MAX_COLOR_ATTACHMENTS; target++) {

@@ -3,7 +3,7 @@
 
 #include "device/raster/common/bins.h"
 
-/* One attribute's elements. Unless the state has `paged_vertices`, only `buffer.host` locates them. */
+/* One attribute's elements. With LC_FETCH_FLAT, only `buffer.host` locates them. */
 struct lc_attribute_source {
     struct lc_located_buffer buffer; /* from the first element on */
     uint32_t stride_B;

@@ -36,7 +36,7 @@ static struct lc_element_bits load_element(const struct vertex_emitter *e, uint3
                                            const struct lc_format *format)
 {
     struct lc_builder *b = e->stage.b;
-    bool paged = e->stage.state->paged_vertices;
+    bool paged = e->stage.state->fetch != LC_FETCH_FLAT;
     lc_value source = lc_add_imm(b, e->stage.job, (double)offsetof(struct lc_stage_job, attributes[location]));
     lc_value index = element_index(e, location, source);
     lc_value stride_B = LC_FIELD(b, LC_I32, source, struct lc_attribute_source, stride_B);
@@ -51,7 +51,10 @@ static struct lc_element_bits load_element(const struct vertex_emitter *e, uint3
     lc_watch_access(b, &region,
                     &(struct lc_watched_access){access.offset_B, access.mask, format->element_B, LC_TOUCH_READ});
     struct lc_element_bits bits;
-    lc_element_load(b, format, &region, &access, &bits);
+    if (e->stage.state->fetch == LC_FETCH_PAGED_BYTES)
+        lc_element_load_bytes(b, format, &region, &access, &bits);
+    else
+        lc_element_load(b, format, &region, &access, &bits);
     return bits;
 }
 
@@ -111,7 +114,7 @@ static void emit_vertex_stage(struct lc_builder *b, const void *state)
 
 struct lc_code_request lc_vertex_request(const struct lc_draw_state *state)
 {
-    uint32_t key[1 + 2 * LC_MAX_VERTEX_ATTRIBUTES] = {state->paged_vertices}, count = 1;
+    uint32_t key[1 + 2 * LC_MAX_VERTEX_ATTRIBUTES] = {state->fetch}, count = 1;
     LC_FOREACH_BIT (location, state->linkage->attributes) {
         VkFormat format = state->vertex_input->attributes[location].format;
         key[count++] = format;
