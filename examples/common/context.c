@@ -192,6 +192,7 @@ static void destroy_object(struct vkx *vk, VkObjectType type, void *handle)
     case VK_OBJECT_TYPE_SAMPLER: vkDestroySampler(device, handle, NULL); break;
     case VK_OBJECT_TYPE_SAMPLER_YCBCR_CONVERSION: vkDestroySamplerYcbcrConversion(device, handle, NULL); break;
     case VK_OBJECT_TYPE_SEMAPHORE: vkDestroySemaphore(device, handle, NULL); break;
+    case VK_OBJECT_TYPE_SHADER_EXT: VKX_FUNCTION(vk, vkDestroyShaderEXT)(device, handle, NULL); break;
     case VK_OBJECT_TYPE_SHADER_MODULE: vkDestroyShaderModule(device, handle, NULL); break;
     case VK_OBJECT_TYPE_SURFACE_KHR: vkDestroySurfaceKHR(vk->instance, handle, NULL); break;
     case VK_OBJECT_TYPE_SWAPCHAIN_KHR: vkDestroySwapchainKHR(device, handle, NULL); break;

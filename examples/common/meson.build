@@ -1,7 +1,7 @@
 vkx_dep = declare_dependency(
   link_with: static_library('vkx',
     'command.c', 'context.c', 'fail.c', 'pipeline.c', 'png.c', 'program.c', 'queue.c', 'resource.c',
-    'scene.c', 'sparse.c',
+    'scene.c', 'shader_object.c', 'sparse.c',
     include_directories: root_include,
     dependencies: [vulkan_loader, libm, libpng],
   ),

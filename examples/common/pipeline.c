@@ -1,5 +1,5 @@
 /* Descriptor sets and pipelines. */
-#include "examples/common/vkx.h"
+#include "examples/common/pipeline.h"
 
 static bool binding_is_set(const struct vkx_binding *binding)
 {
@@ -67,8 +67,7 @@ struct vkx_set vkx_create_set(struct vkx *vk, const struct vkx_set_info *info)
     return set;
 }
 
-/* All of a pipeline but its handle. */
-static struct vkx_pipeline create_layout(struct vkx *vk, VkPipelineBindPoint bind_point, const struct vkx_set *sets)
+struct vkx_pipeline vkx_create_layout(struct vkx *vk, VkPipelineBindPoint bind_point, const struct vkx_set *sets)
 {
     struct vkx_pipeline pipeline = {.bind_point = bind_point};
     VkDescriptorSetLayout layouts[VKX_MAX_SETS];
@@ -88,28 +87,25 @@ static struct vkx_pipeline create_layout(struct vkx *vk, VkPipelineBindPoint bin
     return pipeline;
 }
 
-/* What a VkPipelineShaderStageCreateInfo points to. */
-enum { MAX_CONSTANTS = 32 };
-struct constants {
-    VkSpecializationInfo info;
-    VkSpecializationMapEntry entries[MAX_CONSTANTS];
-};
-
-static VkPipelineShaderStageCreateInfo create_stage(struct vkx *vk, VkShaderStageFlagBits kind,
-                                                    const struct vkx_shader *shader, struct constants *constants)
+const VkSpecializationInfo *vkx_specialization(const struct vkx_shader *shader, struct vkx_constants *constants)
 {
     uint32_t count = shader->constant_count;
-    if (count > MAX_CONSTANTS)
-        vkx_fail("a shader may have at most %d specialization constants", MAX_CONSTANTS);
+    if (count > VKX_MAX_CONSTANTS)
+        vkx_fail("a shader may have at most %d specialization constants", VKX_MAX_CONSTANTS);
     for (uint32_t i = 0; i < count; i++)
         constants->entries[i] = (VkSpecializationMapEntry){i, i * sizeof(uint32_t), sizeof(uint32_t)};
     constants->info = (VkSpecializationInfo){count, constants->entries, count * sizeof(uint32_t), shader->constants};
+    return count ? &constants->info : NULL;
+}
 
+static VkPipelineShaderStageCreateInfo create_stage(struct vkx *vk, VkShaderStageFlagBits kind,
+                                                    const struct vkx_shader *shader, struct vkx_constants *constants)
+{
     VkPipelineShaderStageCreateInfo stage = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
         .stage = kind,
         .pName = "main",
-        .pSpecializationInfo = count ? &constants->info : NULL,
+        .pSpecializationInfo = vkx_specialization(shader, constants),
     };
     VkShaderModuleCreateInfo module = {
         .sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
@@ -122,8 +118,8 @@ static VkPipelineShaderStageCreateInfo create_stage(struct vkx *vk, VkShaderStag
 
 struct vkx_pipeline vkx_create_compute(struct vkx *vk, const struct vkx_compute_info *info)
 {
-    struct vkx_pipeline pipeline = create_layout(vk, VK_PIPELINE_BIND_POINT_COMPUTE, info->sets);
-    struct constants constants;
+    struct vkx_pipeline pipeline = vkx_create_layout(vk, VK_PIPELINE_BIND_POINT_COMPUTE, info->sets);
+    struct vkx_constants constants;
     VkComputePipelineCreateInfo create = {
         .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
         .pNext = info->next,
@@ -136,7 +132,7 @@ struct vkx_pipeline vkx_create_compute(struct vkx *vk, const struct vkx_compute_
     return pipeline;
 }
 
-static VkPipelineVertexInputStateCreateInfo vertex_input(const struct vkx_graphics_info *info)
+VkPipelineVertexInputStateCreateInfo vkx_vertex_input(const struct vkx_graphics_info *info)
 {
     VkPipelineVertexInputStateCreateInfo state = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_STATE_CREATE_INFO,
@@ -151,8 +147,7 @@ static VkPipelineVertexInputStateCreateInfo vertex_input(const struct vkx_graphi
     return state;
 }
 
-/* A copy of `info` with its defaults and structure types filled in. */
-static struct vkx_graphics_info with_defaults(const struct vkx_graphics_info *info)
+struct vkx_graphics_info vkx_with_defaults(const struct vkx_graphics_info *info)
 {
     static const VkPipelineInputAssemblyStateCreateInfo triangles = {.topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST};
     static const VkPipelineInputAssemblyStateCreateInfo patches = {.topology = VK_PRIMITIVE_TOPOLOGY_PATCH_LIST};
@@ -177,7 +172,7 @@ static struct vkx_graphics_info with_defaults(const struct vkx_graphics_info *in
     return full;
 }
 
-static VkPipelineColorBlendStateCreateInfo color_blend(const struct vkx_graphics_info *info)
+VkPipelineColorBlendStateCreateInfo vkx_color_blend(const struct vkx_graphics_info *info)
 {
     const float *constants = info->blend_constants;
     VkPipelineColorBlendStateCreateInfo state = {
@@ -194,10 +189,10 @@ static VkPipelineColorBlendStateCreateInfo color_blend(const struct vkx_graphics
 static VkPipeline create_with_state(struct vkx *vk, const struct vkx_graphics_info *info,
                                     VkGraphicsPipelineCreateInfo create)
 {
-    VkPipelineVertexInputStateCreateInfo input = vertex_input(info);
+    VkPipelineVertexInputStateCreateInfo input = vkx_vertex_input(info);
     VkPipelineInputAssemblyStateCreateInfo assembly = *info->assembly;
     assembly.sType = VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO;
-    VkPipelineColorBlendStateCreateInfo blend = color_blend(info);
+    VkPipelineColorBlendStateCreateInfo blend = vkx_color_blend(info);
     blend.pNext = info->blend_next;
     VkPipelineViewportStateCreateInfo viewport = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_STATE_CREATE_INFO,
@@ -246,7 +241,7 @@ struct vkx_pipeline vkx_create_graphics(struct vkx *vk, const struct vkx_graphic
 {
     /* In the order of the stages' bits. */
     const struct vkx_shader shaders[] = {info->vertex, info->control, info->evaluation, info->geometry, info->fragment};
-    struct constants constants[VKX_COUNT(shaders)];
+    struct vkx_constants constants[VKX_COUNT(shaders)];
     VkPipelineShaderStageCreateInfo stages[VKX_COUNT(shaders)];
     uint32_t stage_count = 0;
     for (uint32_t i = 0; i < VKX_COUNT(shaders); i++) {
@@ -254,7 +249,7 @@ struct vkx_pipeline vkx_create_graphics(struct vkx *vk, const struct vkx_graphic
             stages[stage_count++] = create_stage(vk, VK_SHADER_STAGE_VERTEX_BIT << i, &shaders[i], &constants[i]);
     }
 
-    struct vkx_pipeline pipeline = create_layout(vk, VK_PIPELINE_BIND_POINT_GRAPHICS, info->sets);
+    struct vkx_pipeline pipeline = vkx_create_layout(vk, VK_PIPELINE_BIND_POINT_GRAPHICS, info->sets);
     VkGraphicsPipelineCreateInfo create = {
         .sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
         .flags = info->flags,
@@ -264,7 +259,7 @@ struct vkx_pipeline vkx_create_graphics(struct vkx *vk, const struct vkx_graphic
         .renderPass = info->render_pass,
         .subpass = info->subpass,
     };
-    struct vkx_graphics_info full = with_defaults(info);
+    struct vkx_graphics_info full = vkx_with_defaults(info);
     pipeline.handle = create_with_state(vk, &full, create);
     VKX_OWN(vk, PIPELINE, pipeline.handle);
     for (uint32_t i = 0; i < stage_count; i++)

@@ -97,6 +97,9 @@ void vkx_open_device(struct vkx *vk, const struct vkx_info *info);
 
 struct vkx *vkx_open(const struct vkx_info *info);
 
+/* A device-level function that the loader does not export: VKX_FUNCTION(vk, vkCmdBindShadersEXT)(...). */
+#define VKX_FUNCTION(vk, name) ((PFN_##name)vkGetDeviceProcAddr((vk)->device, #name))
+
 /* Waits for the device, then destroys everything. */
 void vkx_close(struct vkx *vk);
 
@@ -249,6 +252,9 @@ struct vkx_pipeline {
     uint32_t set_count;
 };
 
+/* All of a pipeline but its handle. `sets` has VKX_MAX_SETS elements. */
+struct vkx_pipeline vkx_create_layout(struct vkx *vk, VkPipelineBindPoint bind_point, const struct vkx_set *sets);
+
 struct vkx_compute_info {
     struct vkx_shader shader;
     struct vkx_set sets[VKX_MAX_SETS];
@@ -292,6 +298,21 @@ struct vkx_graphics_info {
     const void *blend_next; /* more structures for VkPipelineColorBlendStateCreateInfo */
 };
 struct vkx_pipeline vkx_create_graphics(struct vkx *vk, const struct vkx_graphics_info *info);
+
+/* ---- Shader objects, for a device with VK_EXT_shader_object ---- */
+
+/* The shader fits the layout that vkx_create_layout() makes of `sets`. */
+struct vkx_shader_info {
+    VkShaderStageFlagBits stage;
+    VkShaderStageFlags next_stages;
+    struct vkx_shader shader;
+    struct vkx_set sets[VKX_MAX_SETS];
+};
+VkShaderEXT vkx_create_shader(struct vkx *vk, const struct vkx_shader_info *info);
+
+/* Sets the state of Vulkan 1.3 that a pipeline made from `info` would have, with one viewport and scissor. */
+void vkx_set_state(struct vkx *vk, VkCommandBuffer commands, const struct vkx_graphics_info *info,
+                   VkExtent2D extent_px);
 
 /* ---- Commands ---- */
 

@@ -24,6 +24,7 @@ driver_tests += {
   'icd/pipeline_cache': [shell_dep],
   'icd/pipeline_libraries': [],
   'icd/resources': [],
+  'icd/shader_objects': [],
   'icd/sync_files': [],
   'icd/wishes': [],
 }

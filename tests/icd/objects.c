@@ -29,8 +29,37 @@ static void release(void *data, void *memory)
     free(memory);
 }
 
+/* The second shader is made from the binary of the first. */
+static VkResult use_shaders(VkDevice device, struct vkx_shader code, VkDescriptorSetLayout layout)
+{
+    const struct vkx owner = {.device = device};
+    VkShaderCreateInfoEXT info = {
+        .sType = VK_STRUCTURE_TYPE_SHADER_CREATE_INFO_EXT,
+        .stage = VK_SHADER_STAGE_COMPUTE_BIT,
+        .codeType = VK_SHADER_CODE_TYPE_SPIRV_EXT,
+        .codeSize = code.size_B,
+        .pCode = code.code,
+        .pName = "main",
+        .setLayoutCount = 1,
+        .pSetLayouts = &layout,
+    };
+    _Alignas(16) uint8_t binary[4096];
+    VkResult result = VK_SUCCESS;
+    for (int i = 0; i < 2 && result == VK_SUCCESS; i++) {
+        VkShaderEXT shader;
+        result = VKX_FUNCTION(&owner, vkCreateShadersEXT)(device, 1, &info, NULL, &shader);
+        info.codeType = VK_SHADER_CODE_TYPE_BINARY_EXT;
+        info.codeSize = sizeof binary;
+        info.pCode = binary;
+        if (result == VK_SUCCESS)
+            result = VKX_FUNCTION(&owner, vkGetShaderBinaryDataEXT)(device, shader, &info.codeSize, binary);
+        VKX_FUNCTION(&owner, vkDestroyShaderEXT)(device, shader, NULL);
+    }
+    return result;
+}
+
 /* A set and a pipeline layout keep their set layout alive, and pools free what they hold. */
-static VkResult use_objects(VkDevice device)
+static VkResult use_objects(VkDevice device, struct vkx_shader code)
 {
     VkDescriptorSetLayout layouts[2] = {0};
     VkDescriptorPool descriptor_pool = NULL;
@@ -65,6 +94,8 @@ static VkResult use_objects(VkDevice device)
             device,
             &(VkCommandBufferAllocateInfo){VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, NULL, command_pool, 0, 2},
             commands);
+    if (result == VK_SUCCESS)
+        result = use_shaders(device, code, layouts[0]);
 
     vkDestroyDescriptorSetLayout(device, layouts[0], NULL);
     vkDestroyPipelineLayout(device, pipeline_layout, NULL);
@@ -77,7 +108,16 @@ DriverTest(objects, any_allocation_may_fail_and_nothing_leaks, .breaks_rules = t
 {
     VkDeviceQueueCreateInfo queue = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, .queueCount = 1,
                                      .pQueuePriorities = &(float){1}};
-    VkDeviceCreateInfo info = {VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, NULL, 0, 1, &queue};
+    VkDeviceCreateInfo info = {VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+                               NULL,
+                               0,
+                               1,
+                               &queue,
+                               .enabledExtensionCount = 1,
+                               .ppEnabledExtensionNames = VKX_NAMES("VK_EXT_shader_object")};
+    info.pNext = &(VkPhysicalDeviceShaderObjectFeaturesEXT){
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_OBJECT_FEATURES_EXT, NULL, VK_TRUE};
+    const struct vkx_shader code = test_glsl("comp", "void main() {}");
     int failures_in_objects = 0;
     VkResult result = VK_ERROR_OUT_OF_HOST_MEMORY;
     for (int allowed = 0; result == VK_ERROR_OUT_OF_HOST_MEMORY; allowed++) {
@@ -86,7 +126,7 @@ DriverTest(objects, any_allocation_may_fail_and_nothing_leaks, .breaks_rules = t
         VkDevice device;
         result = vkCreateDevice(vk->physical, &info, &callbacks, &device);
         if (result == VK_SUCCESS) {
-            result = use_objects(device);
+            result = use_objects(device, code);
             failures_in_objects += result != VK_SUCCESS;
             vkDestroyDevice(device, &callbacks);
         }

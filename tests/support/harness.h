@@ -50,7 +50,7 @@ void test_waive(const char *id);
 void test_reopen(const char *const *settings);
 
 /* A device-level function that the loader does not export: TEST_FUNCTION(vkCmdEndTransformFeedbackEXT)(...). */
-#define TEST_FUNCTION(name) ((PFN_##name)vkGetDeviceProcAddr(vk->device, #name))
+#define TEST_FUNCTION(name) VKX_FUNCTION(vk, name)
 
 /* ---- The driver's log ---- */
 

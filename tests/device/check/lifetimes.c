@@ -221,6 +221,34 @@ CheckTest(destroyed_in_use, is_found_though_the_batch_happens_to_have_ended)
     expect_findings("destroyed-in-use", "a pipeline");
 }
 
+Test(destroyed_in_use, names_a_shader_object_and_lets_it_run)
+{
+    check_open_with(VKX_NAMES("LACUNA_CHECK=on"), VKX_NAMES("VK_EXT_shader_object"));
+    const VkShaderStageFlagBits stage = VK_SHADER_STAGE_COMPUTE_BIT;
+    const char *source = GLSL(layout(binding = 0) buffer Out { uint word; }; void main() { word = 5; });
+    struct vkx_buffer out = test_buffer(NULL, sizeof(uint32_t));
+    struct vkx_shader_info info = {stage,
+                                   0,
+                                   test_glsl("comp", source),
+                                   {vkx_create_set(vk, &(struct vkx_set_info){{VKX_STORAGE_BUFFER(out.handle)}})}};
+    VkShaderEXT shader = vkx_create_shader(vk, &info);
+    name_object(VK_OBJECT_TYPE_SHADER_EXT, shader, "five");
+    struct vkx_pipeline layout = vkx_create_layout(vk, VK_PIPELINE_BIND_POINT_COMPUTE, info.sets);
+    VkCommandBuffer commands = vkx_begin(vk);
+    TEST_FUNCTION(vkCmdBindShadersEXT)(commands, 1, &stage, &shader);
+    vkCmdBindDescriptorSets(commands, layout.bind_point, layout.layout, 0, 1, layout.sets, 0, NULL);
+    vkCmdDispatch(commands, 1, 1, 1);
+    VKX_CHECK(vkEndCommandBuffer(commands));
+    VkSemaphore gate = vkx_create_timeline(vk, 0);
+    vkx_submit(vk, commands, &(struct vkx_sync){.wait = {{gate, 1}}});
+    vkx_destroy(vk, shader);
+    open_gate(gate);
+    VKX_CHECK(vkQueueWaitIdle(vk->queue->handle));
+    expect_part(expect_findings("destroyed-in-use", "a shader"), "shader \\\"five\\\"");
+    cr_assert_eq(*(const uint32_t *)out.data, 5);
+    check_close();
+}
+
 CheckTest(destroyed_in_use, is_not_found_after_a_wait_while_other_work_is_pending)
 {
     const struct scene other = new_scene(), scene = new_scene();

@@ -164,3 +164,66 @@ DriverTest(depth_bias, units_add_up_to_the_clamp)
         TEST_CHECK(fabsf(clamped[i] - floats[i] - bias.depthBiasClamp) < 0x1p-22F, "pixel %u is not clamped", i);
     }
 }
+
+static void draw_with_bias(VkCommandBuffer commands, const void *bias)
+{
+    TEST_FUNCTION(vkCmdSetDepthBias2EXT)(commands, bias);
+    vkCmdDraw(commands, 3, 1, 0, 0);
+}
+
+/* What a triangle at depth 2^-4 leaves. */
+static double biased_depth(VkFormat format, const VkDepthBiasInfoEXT *bias, bool is_dynamic)
+{
+    struct vkx_image depth = create_target(format, VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, 1);
+    struct test_draw_info draw = {
+        .vertex =
+            GLSL(void main() { gl_Position = vec4(gl_VertexIndex % 2 * 4 - 1, gl_VertexIndex / 2 * 4 - 1, 0.0625, 1); }),
+                 .state = {.raster.depthBiasEnable = VK_TRUE,
+                           .depth_stencil = VKX_DEPTH_LESS,
+                           .depth = format,
+                           TEST_DYNAMIC(VK_DYNAMIC_STATE_DEPTH_BIAS)},
+                 .targets = {{SIDE, SIDE},
+                             .depth = {depth.view, VK_ATTACHMENT_LOAD_OP_CLEAR, .clear.depthStencil.depth = 1}},
+                 .record = is_dynamic ? draw_with_bias : NULL, .data = bias,
+        };
+    if (!is_dynamic) {
+        draw.state.dynamic_count = 0;
+        draw.state.raster.pNext = bias->pNext;
+        draw.state.raster.depthBiasConstantFactor = bias->depthBiasConstantFactor;
+    }
+    test_draw(&draw);
+    struct vkx_texels texels = {test_alloc(sizeof(float[PIXELS])), sizeof(float[PIXELS])};
+    vkx_read_image(vk, &depth, &texels);
+    if (format == VK_FORMAT_D32_SFLOAT)
+        return *(const float *)texels.data;
+    return format == VK_FORMAT_D16_UNORM ? *(const uint16_t *)texels.data / (0x1p16 - 1)
+                                         : (*(const uint32_t *)texels.data & 0xffffff) / (0x1p24 - 1);
+}
+
+#define LEAST(KIND) VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_##KIND##_EXT
+
+DriverTest(depth_bias, an_exact_unit_is_that_of_its_representation,
+           .extensions = VKX_NAMES("VK_EXT_depth_bias_control"), .is_recent = true)
+{
+    static const struct {
+        VkFormat format;
+        VkDepthBiasRepresentationEXT representation;
+        float factor;
+        double unit, step;
+    } cases[] = {
+        {VK_FORMAT_D16_UNORM, LEAST(FORMAT), 60000, 0x1p-16, 0x1p-16},
+        {VK_FORMAT_D16_UNORM, VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT, 0.25F, 1, 0x1p-16},
+        {VK_FORMAT_X8_D24_UNORM_PACK32, LEAST(FORCE_UNORM), 1000, 0x1p-24, 0x1p-24},
+        {VK_FORMAT_D32_SFLOAT, LEAST(FORMAT), 1000, 0x1p-27, 0},
+        {VK_FORMAT_D32_SFLOAT, LEAST(FORCE_UNORM), -1000, 0x1p-24, 0},
+        {VK_FORMAT_D32_SFLOAT, VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT, -0x1p-27F, 1, 0},
+    };
+    for (uint32_t i = 0; i < 2 * LC_COUNT(cases); i++) {
+        VkDepthBiasRepresentationInfoEXT unit = {VK_STRUCTURE_TYPE_DEPTH_BIAS_REPRESENTATION_INFO_EXT, NULL,
+                                                 cases[i / 2].representation, VK_TRUE};
+        VkDepthBiasInfoEXT bias = {VK_STRUCTURE_TYPE_DEPTH_BIAS_INFO_EXT, &unit, cases[i / 2].factor};
+        double expected = 0x1p-4 + cases[i / 2].factor * cases[i / 2].unit;
+        double depth = biased_depth(cases[i / 2].format, &bias, i % 2);
+        cr_expect_leq(fabs(depth - expected), 0.6 * cases[i / 2].step, "case %u: %a, not %a", i, depth, expected);
+    }
+}

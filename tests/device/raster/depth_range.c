@@ -84,25 +84,47 @@ DriverTest(depth_range, bounds_beyond_a_fixed_point_format_pass_nothing, .extens
     }
 }
 
-DriverTest(depth_range, a_feedback_loop_samples_the_depth_from_before_its_write,
-           .extensions = VKX_NAMES("VK_EXT_attachment_feedback_loop_layout"))
+static void draw_in_loop(VkCommandBuffer commands, const void *data)
+{
+    TEST_FUNCTION(vkCmdSetAttachmentFeedbackLoopEnableEXT)(commands, VK_IMAGE_ASPECT_DEPTH_BIT);
+    vkCmdDraw(commands, 3, 1, 0, 0);
+}
+
+static void check_feedback_loop(bool is_dynamic)
 {
     struct vkx_image depth = create_depth(VK_FORMAT_D32_SFLOAT,
                                           VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT);
     const char *fragment = GLSL(
         layout(binding = 0) uniform sampler2D depth; layout(location = 0) out float seen;
         void main() { seen = texelFetch(depth, ivec2(gl_FragCoord.xy), 0).r; });
-    const float *seen =
-        test_render(VK_FORMAT_R32_SFLOAT, (VkExtent2D){SIDE_PX, SIDE_PX},
-                    &(struct test_draw_info){
-                        .fragment = fragment,
-                        .bindings = {VKX_TEXTURE(depth.view, vkx_create_sampler(vk, &(VkSamplerCreateInfo){0}))},
-                        .state = {.depth = depth.format,
-                                  .depth_stencil = VKX_DEPTH_LESS,
-                                  .flags = VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT},
-                        .targets.depth = {depth.view, VK_ATTACHMENT_LOAD_OP_CLEAR, {.depthStencil = {0.75F}}},
-                    });
+    const float *seen = test_render(
+        VK_FORMAT_R32_SFLOAT, (VkExtent2D){SIDE_PX, SIDE_PX},
+        &(struct test_draw_info){
+            .fragment = fragment,
+            .bindings = {VKX_TEXTURE(depth.view, vkx_create_sampler(vk, &(VkSamplerCreateInfo){0}))},
+            .state = {.depth = depth.format,
+                      .depth_stencil = VKX_DEPTH_LESS,
+                      .dynamic = &(VkDynamicState){VK_DYNAMIC_STATE_ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT},
+                      .dynamic_count = is_dynamic,
+                      .flags = is_dynamic ? 0 : VK_PIPELINE_CREATE_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT},
+            .record = is_dynamic ? draw_in_loop : NULL,
+            .targets.depth = {depth.view, VK_ATTACHMENT_LOAD_OP_CLEAR, {.depthStencil = {0.75F}}},
+        });
     const float *depths = read_depth(&depth);
     for (uint32_t i = 0; i < PIXELS; i++)
         TEST_CHECK(seen[i] == 0.75F && depths[i] == 0, "pixel %u saw %g and left %g", i, seen[i], depths[i]);
+}
+
+DriverTest(depth_range, a_feedback_loop_samples_the_depth_from_before_its_write,
+           .extensions = VKX_NAMES("VK_EXT_attachment_feedback_loop_layout"))
+{
+    check_feedback_loop(false);
+}
+
+DriverTest(depth_range, a_command_can_allow_a_feedback_loop,
+           .extensions = VKX_NAMES("VK_EXT_attachment_feedback_loop_layout",
+                                   "VK_EXT_attachment_feedback_loop_dynamic_state"),
+           .is_recent = true)
+{
+    check_feedback_loop(true);
 }

@@ -16,6 +16,7 @@ driver_tests += {
   'device/raster/holes': [],
   'device/raster/input_attachments': [],
   'device/raster/interpolation': [],
+  'device/raster/legacy_attributes': [],
   'device/raster/multisample': [],
   'device/raster/options': [],
   'device/raster/primitives': [],
