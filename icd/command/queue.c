@@ -37,6 +37,11 @@ static void add_signal(struct lc_vk_submission *submission, VkSemaphore semaphor
     APPEND(submission, signals, signal_count, struct lc_sync_point, lc_vk_semaphore_signal_point(semaphore, value));
 }
 
+void lc_vk_add_fence(struct lc_vk_submission *submission, VkFence fence)
+{
+    APPEND(submission, signals, signal_count, struct lc_sync_point, lc_vk_fence_point(fence));
+}
+
 static void add_commands(struct lc_vk_submission *submission, VkCommandBuffer handle)
 {
     APPEND(submission, lists, list_count, struct lc_command_list, lc_vk_command_buffer(handle)->list);
@@ -62,7 +67,7 @@ static VkResult submit_batches(struct lc_vk_submission *submission, const struct
         if (i < call->count)
             call->describe(submission, call->infos, i);
         if (call->fence && i + 1 == count)
-            APPEND(submission, signals, signal_count, struct lc_sync_point, lc_vk_fence_point(call->fence));
+            lc_vk_add_fence(submission, call->fence);
     }
     return lc_queue_submit(call->queue, batches, count);
 }

@@ -17,5 +17,7 @@ typedef void lc_vk_describe_batch(struct lc_vk_submission *submission, const voi
 /* Before the batch's signals. A binary semaphore ignores `value`. */
 void lc_vk_add_wait(struct lc_vk_submission *submission, VkSemaphore semaphore, uint64_t value);
 
+void lc_vk_add_fence(struct lc_vk_submission *submission, VkFence fence);
+
 /* Submits `count` batches; or none, with the semaphores as they were. */
 VkResult lc_vk_submit(VkQueue queue, lc_vk_describe_batch *describe, const void *infos, uint32_t count, VkFence fence);

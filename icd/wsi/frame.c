@@ -1,10 +1,13 @@
 #include "icd/wsi/frame.h"
 
+#include "base/file.h"
 #include "base/util.h"
 #include "device/surface/surface.h"
 
 #include <png.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 /* Saving holds up the queue, so speed counts for more than size. */
 enum { COMPRESSION_LEVEL = 1 };
@@ -13,18 +16,40 @@ enum { SIDE = LC_MICRO_TILE_SIDE_EL };
 
 typedef uint32_t four_pixels __attribute__((vector_size(16), aligned(4), may_alias));
 
-static inline four_pixels to_frame_pixels(four_pixels texels, bool red_is_first)
+uint32_t *lc_frame_share_pixels(size_t size_B, int *fd)
 {
-    if (red_is_first)
-        texels = (texels & 0xff00) | (texels >> 16 & 0xff) | texels << 16;
-    return texels | 0xff000000;
+    if ((*fd = lc_file_create_in_memory("lacuna-frame", size_B)) < 0)
+        return NULL;
+    void *pixels = mmap(NULL, size_B, PROT_READ | PROT_WRITE, MAP_SHARED, *fd, 0);
+    if (pixels != MAP_FAILED)
+        return pixels;
+    close(*fd);
+    return NULL;
+}
+
+void lc_frame_unshare_pixels(uint32_t *pixels, size_t size_B)
+{
+    if (pixels)
+        munmap(pixels, size_B);
+}
+
+struct conversion {
+    bool red_is_first;
+    uint32_t set_bits;
+};
+
+static inline four_pixels to_frame_pixels(four_pixels texels, struct conversion how)
+{
+    if (how.red_is_first)
+        texels = (texels & 0xff00ff00) | (texels >> 16 & 0xff) | (texels & 0xff) << 16;
+    return texels | how.set_bits;
 }
 
 /* A micro-tile is four quads, of which two make two rows. */
-static inline void write_rows(uint32_t *to, size_t pitch_px, const four_pixels quads[SIDE], bool red_is_first)
+static inline void write_rows(uint32_t *to, size_t pitch_px, const four_pixels quads[SIDE], struct conversion how)
 {
     for (size_t y = 0; y < SIDE; y += 2) {
-        four_pixels left = to_frame_pixels(quads[y], red_is_first), right = to_frame_pixels(quads[y + 1], red_is_first);
+        four_pixels left = to_frame_pixels(quads[y], how), right = to_frame_pixels(quads[y + 1], how);
         *(four_pixels *)&to[y * pitch_px] = (four_pixels){left[0], left[1], right[0], right[1]};
         *(four_pixels *)&to[(y + 1) * pitch_px] = (four_pixels){left[2], left[3], right[2], right[3]};
     }
@@ -33,17 +58,17 @@ static inline void write_rows(uint32_t *to, size_t pitch_px, const four_pixels q
 static void read_band(struct lc_frame *frame, const struct lc_image *image, uint32_t top)
 {
     struct lc_surface surface = lc_image_surface(image, 0, 0);
-    bool red_is_first = image->format->channels[0].first_bit == 0;
+    const struct conversion how = {image->format->channels[0].first_bit == 0, frame->has_alpha ? 0 : 0xff000000};
     uint32_t width = frame->extent_px.width, height = LC_MIN(frame->extent_px.height - top, (uint32_t)SIDE);
     uint32_t *rows = frame->pixels + (size_t)top * width;
     for (uint32_t x = 0; x < width;) {
         struct lc_tile_run run = lc_tile_run_at((struct lc_place){&surface, {x, top}}, width - x);
         const four_pixels *quads = (const four_pixels *)(run.data ? run.data : surface.table->hole_page);
         for (; run.count && height == SIDE && x + SIDE <= width; run.count--, x += SIDE, quads += SIDE)
-            write_rows(rows + x, width, quads, red_is_first);
+            write_rows(rows + x, width, quads, how);
         for (; run.count; run.count--, x += SIDE, quads += SIDE) {
             uint32_t whole[SIDE * SIDE];
-            write_rows(whole, SIDE, quads, red_is_first);
+            write_rows(whole, SIDE, quads, how);
             for (size_t y = 0; y < height; y++)
                 memcpy(rows + y * width + x, whole + y * SIDE, LC_MIN(width - x, (uint32_t)SIDE) * sizeof *whole);
         }

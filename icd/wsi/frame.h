@@ -4,14 +4,24 @@
 #include "base/text.h"
 #include "sampler/format/image.h"
 
-/* Opaque pixels, as 0xffRRGGBB, in rows without padding. */
+/* Pixels as 0xAARRGGBB, in rows without padding. */
 struct lc_frame {
     VkExtent2D extent_px;
+    bool has_alpha; /* premultiplied; else it is 0xff */
     uint32_t *pixels;
 };
+
+static inline size_t lc_frame_size_B(const struct lc_frame *frame)
+{
+    return (size_t)frame->extent_px.width * frame->extent_px.height * sizeof *frame->pixels;
+}
+
+/* Pixels in a file that a window system can map, or NULL. The caller closes `*fd`. The second takes NULL too. */
+uint32_t *lc_frame_share_pixels(size_t size_B, int *fd);
+void lc_frame_unshare_pixels(uint32_t *pixels, size_t size_B);
 
 /* `image` has the frame's extent, and four channels of 8 bits. */
 void lc_frame_read(struct lc_frame *frame, const struct lc_image *image);
 
-/* Adds the bytes of a PNG file. False: memory has run out. */
+/* Adds the bytes of a PNG file, which shows the frame in front of black. False: memory has run out. */
 bool lc_frame_encode(const struct lc_frame *frame, struct lc_text *file);

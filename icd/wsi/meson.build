@@ -1,16 +1,20 @@
 wsi_sources = files(
   'bind.c',
   'frame.c',
+  'library.c',
   'present.c',
   'saving.c',
   'surface.c',
   'swapchain.c',
+  'wayland.c',
+  'wayland_client.c',
   'x11.c',
   'x11_server.c',
   'xcb.c',
 )
 wsi_deps = [
   libpng,
+  dependency('wayland-client').partial_dependency(compile_args: true, includes: true),
   dependency('xcb-shm').partial_dependency(compile_args: true, includes: true),
   dependency('x11-xcb').partial_dependency(compile_args: true, includes: true),
 ]

@@ -93,16 +93,31 @@ VkResult lc_vkAcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageInfo
     return lc_vkAcquireNextImageKHR(device, info->swapchain, info->timeout, info->semaphore, info->fence, index);
 }
 
+VkResult lc_vkReleaseSwapchainImagesEXT(VkDevice device, const VkReleaseSwapchainImagesInfoEXT *info)
+{
+    struct lc_vk_swapchain *swapchain = lc_vk_swapchain(info->swapchain);
+    for (uint32_t i = 0; i < info->imageIndexCount; i++) {
+        uint32_t index = info->pImageIndices[i];
+        if (index < swapchain->image_count && swapchain->images[index].state == LC_VK_IMAGE_ACQUIRED)
+            set_state(&swapchain->images[index], LC_VK_IMAGE_FREE);
+        else
+            lc_log_error("vkReleaseSwapchainImagesEXT: no image with index %u is acquired", index);
+    }
+    return VK_SUCCESS;
+}
+
 static void show(struct lc_vk_swapchain_image *image)
 {
     struct lc_vk_swapchain *swapchain = image->swapchain;
-    bool has_window = swapchain->painter.window.connection && swapchain->status >= 0;
-    if (!has_window && !lc_owed_frame_is_due(&image->owed))
-        return;
+    struct lc_painter *painter = swapchain->painter;
     pthread_mutex_lock(&swapchain->output_mutex);
-    lc_frame_read(&swapchain->frame, &lc_vk_image(image->image)->core);
+    if (painter && painter->prepare && swapchain->status >= 0)
+        swapchain->status = painter->prepare(painter, &swapchain->frame);
+    bool has_window = painter && swapchain->status >= 0;
+    if (has_window || lc_owed_frame_is_due(&image->owed))
+        lc_frame_read(&swapchain->frame, &lc_vk_image(image->image)->core);
     if (has_window)
-        atomic_store(&swapchain->status, lc_x11_paint(&swapchain->painter, &swapchain->frame));
+        swapchain->status = painter->paint(painter, &swapchain->frame, image->changed_px);
     lc_owed_frame_save(&image->owed, &swapchain->frame);
     pthread_mutex_unlock(&swapchain->output_mutex);
 }
@@ -128,6 +143,27 @@ static struct lc_vk_swapchain_image *presented_image(const VkPresentInfoKHR *inf
     return info->pImageIndices[index] < swapchain->image_count ? &swapchain->images[info->pImageIndices[index]] : NULL;
 }
 
+/* One rectangle around all that the program says it has changed. */
+static VkRect2D changed_area(const VkPresentInfoKHR *info, uint32_t index)
+{
+    VkExtent2D whole_px = lc_vk_swapchain(info->pSwapchains[index])->frame.extent_px;
+    const VkPresentRegionsKHR *regions = LC_VK_FIND(info, PRESENT_REGIONS_KHR);
+    const VkPresentRegionKHR *region = regions && regions->pRegions ? &regions->pRegions[index] : NULL;
+    if (!region || !region->rectangleCount || !region->pRectangles)
+        return (VkRect2D){.extent = whole_px};
+    int64_t left = whole_px.width, top = whole_px.height, right = 0, bottom = 0;
+    for (const VkRectLayerKHR *rect = region->pRectangles; rect < region->pRectangles + region->rectangleCount;
+         rect++) {
+        left = LC_MIN(left, LC_MAX((int64_t)rect->offset.x, 0));
+        top = LC_MIN(top, LC_MAX((int64_t)rect->offset.y, 0));
+        right = LC_MAX(right, (int64_t)rect->offset.x + rect->extent.width);
+        bottom = LC_MAX(bottom, (int64_t)rect->offset.y + rect->extent.height);
+    }
+    right = LC_MIN(right, (int64_t)whole_px.width);
+    bottom = LC_MIN(bottom, (int64_t)whole_px.height);
+    return (VkRect2D){{(int32_t)left, (int32_t)top}, {(uint32_t)(right - left), (uint32_t)(bottom - top)}};
+}
+
 /* Frames are numbered here, in the order of the calls, which the queues need not keep. */
 static void queue_images(const VkPresentInfoKHR *info)
 {
@@ -135,6 +171,7 @@ static void queue_images(const VkPresentInfoKHR *info)
         struct lc_vk_swapchain_image *image = presented_image(info, i);
         if (!image)
             continue;
+        image->changed_px = changed_area(info, i);
         set_state(image, LC_VK_IMAGE_QUEUED);
         if (status_of(image->swapchain) >= 0)
             lc_owed_frame_begin(&image->owed, &image->swapchain->device->core.settings);
@@ -160,6 +197,9 @@ static void describe_present(struct lc_vk_submission *submission, const void *da
         lc_vk_add_wait(submission, info->pWaitSemaphores[i], 0);
     submission->batch->callback_data = presented_image(info, index);
     submission->batch->callback = submission->batch->callback_data ? show_and_free : NULL;
+    const VkSwapchainPresentFenceInfoEXT *fences = LC_VK_FIND(info, SWAPCHAIN_PRESENT_FENCE_INFO_EXT);
+    if (fences && fences->pFences[index])
+        lc_vk_add_fence(submission, fences->pFences[index]);
 }
 
 static VkResult result_of_present(const VkPresentInfoKHR *info, uint32_t index)
@@ -191,7 +231,7 @@ VkResult lc_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info)
     VkResult overall = submitted;
     for (uint32_t i = 0; i < info->swapchainCount; i++) {
         struct lc_vk_swapchain *swapchain = lc_vk_swapchain(info->pSwapchains[i]);
-        if (swapchain->painter.borrows_connection)
+        if (swapchain->painter && swapchain->painter->borrows_connection)
             lc_vk_swapchain_wait_for_presents(swapchain);
         VkResult result = submitted == VK_SUCCESS ? result_of_present(info, i) : submitted;
         if (info->pResults)

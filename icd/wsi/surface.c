@@ -1,3 +1,4 @@
+#define VK_USE_PLATFORM_WAYLAND_KHR
 #define VK_USE_PLATFORM_XCB_KHR
 #define VK_USE_PLATFORM_XLIB_KHR
 
@@ -8,11 +9,17 @@
 
 #include <string.h>
 
+#define FORMATS_IN(space)                                                                                   \
+    {VK_FORMAT_B8G8R8A8_UNORM, space}, {VK_FORMAT_B8G8R8A8_SRGB, space}, {VK_FORMAT_R8G8B8A8_UNORM, space}, \
+    {                                                                                                       \
+        VK_FORMAT_R8G8B8A8_SRGB, space                                                                      \
+    }
+
+/* Pixels reach the window as they are, so no other colour space can be promised. The second half needs
+ * VK_EXT_swapchain_colorspace. */
 static const VkSurfaceFormatKHR formats[] = {
-    {VK_FORMAT_B8G8R8A8_UNORM, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
-    {VK_FORMAT_B8G8R8A8_SRGB, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
-    {VK_FORMAT_R8G8B8A8_UNORM, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
-    {VK_FORMAT_R8G8B8A8_SRGB, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
+    FORMATS_IN(VK_COLOR_SPACE_SRGB_NONLINEAR_KHR),
+    FORMATS_IN(VK_COLOR_SPACE_PASS_THROUGH_EXT),
 };
 
 /* There is no vertical blank to wait for, so all of them show every frame as soon as it is ready. */
@@ -25,11 +32,14 @@ struct lc_vk_window lc_vk_surface_window(VkSurfaceKHR surface)
         return (struct lc_vk_window){LC_VK_WINDOW_FOREIGN};
     const VkIcdSurfaceXcb *xcb = (const VkIcdSurfaceXcb *)surface;
     const VkIcdSurfaceXlib *xlib = (const VkIcdSurfaceXlib *)surface;
+    const VkIcdSurfaceWayland *wayland = (const VkIcdSurfaceWayland *)surface;
     switch (((const VkIcdSurfaceBase *)surface)->platform) {
     case VK_ICD_WSI_PLATFORM_HEADLESS: return (struct lc_vk_window){LC_VK_WINDOW_HEADLESS};
     case VK_ICD_WSI_PLATFORM_XCB: return (struct lc_vk_window){LC_VK_WINDOW_X11, {xcb->connection, xcb->window}};
     case VK_ICD_WSI_PLATFORM_XLIB:
         return (struct lc_vk_window){LC_VK_WINDOW_X11, {lc_xcb_connection(xlib->dpy), (xcb_window_t)xlib->window}};
+    case VK_ICD_WSI_PLATFORM_WAYLAND:
+        return (struct lc_vk_window){LC_VK_WINDOW_WAYLAND, .wayland = {wayland->display, wayland->surface}};
     default: return (struct lc_vk_window){LC_VK_WINDOW_FOREIGN};
     }
 }
@@ -37,7 +47,7 @@ struct lc_vk_window lc_vk_surface_window(VkSurfaceKHR surface)
 struct lc_hash lc_vk_surface_key(VkSurfaceKHR surface)
 {
     struct lc_vk_window window = lc_vk_surface_window(surface);
-    uintptr_t address = (uintptr_t)surface;
+    uintptr_t address = window.kind == LC_VK_WINDOW_WAYLAND ? (uintptr_t)window.wayland.surface : (uintptr_t)surface;
     return window.kind == LC_VK_WINDOW_X11 ? lc_x11_window_key(window.x11) : lc_hash(&address, sizeof address);
 }
 
@@ -46,6 +56,12 @@ struct lc_hash lc_vk_surface_key(VkSurfaceKHR surface)
 static uint32_t count_for(VkSurfaceKHR surface, uint32_t count)
 {
     return lc_vk_surface_window(surface).kind == LC_VK_WINDOW_FOREIGN ? 0 : count;
+}
+
+static uint32_t format_count(VkPhysicalDevice physical_device, VkSurfaceKHR surface)
+{
+    bool has_spaces = lc_vk_physical_device(physical_device)->instance->extensions[LC_VK_EXT_swapchain_colorspace];
+    return count_for(surface, has_spaces ? LC_COUNT(formats) : LC_COUNT(formats) / 2);
 }
 
 bool lc_vk_surface_has_format(VkFormat format)
@@ -88,6 +104,13 @@ VkResult lc_vkCreateXlibSurfaceKHR(VkInstance instance, const VkXlibSurfaceCreat
     return create_surface(instance, allocator, &contents, sizeof contents, surface);
 }
 
+VkResult lc_vkCreateWaylandSurfaceKHR(VkInstance instance, const VkWaylandSurfaceCreateInfoKHR *info,
+                                      const VkAllocationCallbacks *allocator, VkSurfaceKHR *surface)
+{
+    const VkIcdSurfaceWayland contents = {{VK_ICD_WSI_PLATFORM_WAYLAND}, info->display, info->surface};
+    return create_surface(instance, allocator, &contents, sizeof contents, surface);
+}
+
 void lc_vkDestroySurfaceKHR(VkInstance instance, VkSurfaceKHR surface, const VkAllocationCallbacks *allocator)
 {
     lc_vk_free(&lc_vk_instance(instance)->allocator, allocator, surface);
@@ -105,12 +128,25 @@ VkBool32 lc_vkGetPhysicalDeviceXlibPresentationSupportKHR(VkPhysicalDevice physi
     return lc_x11_visual_fits_frames(lc_xcb_connection(display), (xcb_visualid_t)visual);
 }
 
+VkBool32 lc_vkGetPhysicalDeviceWaylandPresentationSupportKHR(VkPhysicalDevice physical_device, uint32_t family,
+                                                             struct wl_display *display)
+{
+    return lc_wayland_is_connected(display);
+}
+
+static VkResult check_compositor(struct lc_vk_window window)
+{
+    bool is_lost = window.kind == LC_VK_WINDOW_WAYLAND && !lc_wayland_is_connected(window.wayland.display);
+    return is_lost ? VK_ERROR_SURFACE_LOST_KHR : VK_SUCCESS;
+}
+
 VkResult lc_vkGetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice physical_device, uint32_t family,
                                                  VkSurfaceKHR surface, VkBool32 *supported)
 {
     struct lc_vk_window window = lc_vk_surface_window(surface);
-    *supported = window.kind == LC_VK_WINDOW_HEADLESS;
-    return window.kind == LC_VK_WINDOW_X11 ? lc_x11_window_fits_frames(window.x11, supported) : VK_SUCCESS;
+    *supported = window.kind != LC_VK_WINDOW_FOREIGN;
+    return window.kind == LC_VK_WINDOW_X11 ? lc_x11_window_fits_frames(window.x11, supported)
+                                           : check_compositor(window);
 }
 
 VkResult lc_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice physical_device, VkSurfaceKHR surface,
@@ -133,34 +169,65 @@ VkResult lc_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice physical_
     struct lc_vk_window window = lc_vk_surface_window(surface);
     if (window.kind == LC_VK_WINDOW_FOREIGN)
         *capabilities = (VkSurfaceCapabilitiesKHR){0};
-    if (window.kind != LC_VK_WINDOW_X11)
-        return VK_SUCCESS;
-
-    /* The specification gives XCB and Xlib surfaces one extent only, the window's. */
-    VkResult result = lc_x11_window_extent(window.x11, &capabilities->currentExtent);
-    capabilities->minImageExtent = capabilities->maxImageExtent = capabilities->currentExtent;
+    bool has_alpha = window.kind == LC_VK_WINDOW_WAYLAND;
+    VkResult result = check_compositor(window);
+    if (window.kind == LC_VK_WINDOW_X11) {
+        /* The specification gives XCB and Xlib surfaces one extent only, the window's. */
+        result = lc_x11_describe_window(window.x11, &capabilities->currentExtent, &has_alpha);
+        capabilities->minImageExtent = capabilities->maxImageExtent = capabilities->currentExtent;
+    }
+    if (has_alpha)
+        capabilities->supportedCompositeAlpha |= VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR;
     return result;
+}
+
+/* All are, but a short list must have the one that was asked about. */
+static void list_compatible_modes(const VkPhysicalDeviceSurfaceInfo2KHR *info,
+                                  VkSurfacePresentModeCompatibilityEXT *compatible)
+{
+    const VkSurfacePresentModeEXT *asked = LC_VK_FIND(info, SURFACE_PRESENT_MODE_EXT);
+    size_t first = 0;
+    while (asked && first < LC_COUNT(present_modes) && present_modes[first] != asked->presentMode)
+        first++;
+    lc_vk_enumerate(first < LC_COUNT(present_modes) ? count_for(info->surface, LC_COUNT(present_modes)) : 0,
+                    &compatible->presentModeCount, compatible->pPresentModes);
+    for (uint32_t i = 0; compatible->pPresentModes && i < compatible->presentModeCount; i++)
+        compatible->pPresentModes[i] = present_modes[(first + i) % LC_COUNT(present_modes)];
 }
 
 VkResult lc_vkGetPhysicalDeviceSurfaceCapabilities2KHR(VkPhysicalDevice physical_device,
                                                        const VkPhysicalDeviceSurfaceInfo2KHR *info,
                                                        VkSurfaceCapabilities2KHR *capabilities)
 {
-    return lc_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(physical_device, info->surface,
-                                                        &capabilities->surfaceCapabilities);
+    VkSurfaceCapabilitiesKHR *plain = &capabilities->surfaceCapabilities;
+    VkResult result = lc_vkGetPhysicalDeviceSurfaceCapabilitiesKHR(physical_device, info->surface, plain);
+    VkSurfacePresentScalingCapabilitiesEXT *scaling =
+        LC_VK_FIND(capabilities, SURFACE_PRESENT_SCALING_CAPABILITIES_EXT);
+    if (scaling) {
+        *scaling = (VkSurfacePresentScalingCapabilitiesEXT){
+            scaling->sType,
+            scaling->pNext,
+            .minScaledImageExtent = plain->minImageExtent,
+            .maxScaledImageExtent = plain->maxImageExtent,
+        };
+    }
+    VkSurfacePresentModeCompatibilityEXT *compatible = LC_VK_FIND(capabilities, SURFACE_PRESENT_MODE_COMPATIBILITY_EXT);
+    if (compatible)
+        list_compatible_modes(info, compatible);
+    return result;
 }
 
 VkResult lc_vkGetPhysicalDeviceSurfaceFormatsKHR(VkPhysicalDevice physical_device, VkSurfaceKHR surface,
                                                  uint32_t *count, VkSurfaceFormatKHR *items)
 {
-    return lc_vk_enumerate_copy(formats, count_for(surface, LC_COUNT(formats)), sizeof *formats, count, items);
+    return lc_vk_enumerate_copy(formats, format_count(physical_device, surface), sizeof *formats, count, items);
 }
 
 VkResult lc_vkGetPhysicalDeviceSurfaceFormats2KHR(VkPhysicalDevice physical_device,
                                                   const VkPhysicalDeviceSurfaceInfo2KHR *info, uint32_t *count,
                                                   VkSurfaceFormat2KHR *items)
 {
-    VkResult result = lc_vk_enumerate(count_for(info->surface, LC_COUNT(formats)), count, items);
+    VkResult result = lc_vk_enumerate(format_count(physical_device, info->surface), count, items);
     for (uint32_t i = 0; items && i < *count; i++)
         items[i].surfaceFormat = formats[i];
     return result;

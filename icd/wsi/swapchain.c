@@ -80,22 +80,33 @@ static void release_window(const struct lc_vk_swapchain *swapchain)
     pthread_mutex_unlock(&instance->windows_mutex);
 }
 
+static VkResult create_painter(struct lc_vk_swapchain *swapchain, const VkSwapchainCreateInfoKHR *info)
+{
+    struct lc_vk_window window = lc_vk_surface_window(info->surface);
+    const struct lc_painter *previous = info->oldSwapchain ? lc_vk_swapchain(info->oldSwapchain)->painter : NULL;
+    switch (window.kind) {
+    case LC_VK_WINDOW_X11: return lc_x11_painter_create(window.x11, &swapchain->frame, &swapchain->painter);
+    case LC_VK_WINDOW_WAYLAND:
+        return lc_wayland_painter_create(window.wayland, &swapchain->frame, previous, &swapchain->painter);
+    default: return VK_SUCCESS;
+    }
+}
+
 static VkResult init_swapchain(struct lc_vk_swapchain *swapchain, const VkSwapchainCreateInfoKHR *info,
                                const VkAllocationCallbacks *allocator)
 {
     struct lc_frame *frame = &swapchain->frame;
-    frame->extent_px = info->imageExtent;
-    size_t frame_B = (size_t)frame->extent_px.width * frame->extent_px.height * sizeof *frame->pixels;
-    struct lc_vk_window window = lc_vk_surface_window(info->surface);
+    *frame = (struct lc_frame){info->imageExtent, info->compositeAlpha == VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR};
     VkResult result = claim_window(swapchain, info->surface);
-    if (result == VK_SUCCESS && window.kind == LC_VK_WINDOW_X11)
-        result = lc_x11_painter_init(&swapchain->painter, window.x11, frame_B);
+    if (result == VK_SUCCESS)
+        result = create_painter(swapchain, info);
     if (result != VK_SUCCESS)
         return result;
-    frame->pixels = swapchain->painter.shared_pixels;
-    if (!frame->pixels)
-        frame->pixels =
-            lc_vk_alloc(&swapchain->device->allocator, allocator, frame_B, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+    frame->pixels = swapchain->painter ? swapchain->painter->shared_pixels : NULL;
+    if (!frame->pixels) {
+        frame->pixels = swapchain->own_pixels = lc_vk_alloc(&swapchain->device->allocator, allocator,
+                                                            lc_frame_size_B(frame), VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+    }
     if (!frame->pixels)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
@@ -153,7 +164,8 @@ void lc_vkDestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle, const VkAl
     struct lc_vk_swapchain *swapchain = lc_vk_swapchain(handle);
     if (!swapchain)
         return;
-    /* A program has no fence for a present, so it may destroy the swapchain as soon as its own drawing is done. */
+    /* A program need not have a fence for a present, so it may destroy the swapchain as soon as its own drawing is
+     * done. */
     lc_vk_swapchain_wait_for_presents(swapchain);
     release_window(swapchain);
     for (uint32_t i = 0; i < swapchain->image_count; i++) {
@@ -163,10 +175,9 @@ void lc_vkDestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle, const VkAl
             lc_vkDestroyImage(device, swapchain->images[i].image, allocator);
         lc_vkFreeMemory(device, swapchain->images[i].memory, allocator);
     }
-    if (swapchain->painter.window.connection)
-        lc_x11_painter_finish(&swapchain->painter);
-    if (!swapchain->painter.shared_pixels)
-        lc_vk_free(&swapchain->device->allocator, allocator, swapchain->frame.pixels);
+    if (swapchain->painter)
+        swapchain->painter->destroy(swapchain->painter);
+    lc_vk_free(&swapchain->device->allocator, allocator, swapchain->own_pixels);
     pthread_cond_destroy(&swapchain->image_freed);
     pthread_mutex_destroy(&swapchain->state_mutex);
     pthread_mutex_destroy(&swapchain->output_mutex);
@@ -180,4 +191,10 @@ VkResult lc_vkGetSwapchainImagesKHR(VkDevice device, VkSwapchainKHR handle, uint
     for (uint32_t i = 0; images && i < *count; i++)
         images[i] = swapchain->images[i].image;
     return result;
+}
+
+/* No surface has a colour space that the metadata could apply to, and Vulkan lets it be ignored. */
+void lc_vkSetHdrMetadataEXT(VkDevice device, uint32_t count, const VkSwapchainKHR *swapchains,
+                            const VkHdrMetadataEXT *metadata)
+{
 }

@@ -1,10 +1,11 @@
 /* VkSwapchainKHR: ordinary images, which a queue's thread copies out when they are presented. */
 #pragma once
 
+#include "base/hash.h"
 #include "device/runtime/sync.h"
 #include "icd/core/object.h"
+#include "icd/wsi/painter.h"
 #include "icd/wsi/saving.h"
-#include "icd/wsi/x11.h"
 
 #include <pthread.h>
 
@@ -17,6 +18,7 @@ struct lc_vk_swapchain_image {
     enum lc_vk_swapchain_image_state state;
     struct lc_timeline shown; /* counts presents; it tells the checker what an acquire comes after */
     struct lc_owed_frame owed;
+    VkRect2D changed_px; /* while it is queued */
 };
 
 struct lc_vk_swapchain {
@@ -27,7 +29,8 @@ struct lc_vk_swapchain {
     /* Held while a frame is shown, which several queues may do. */
     pthread_mutex_t output_mutex;
     struct lc_frame frame;
-    struct lc_x11_painter painter; /* a headless swapchain's has no connection */
+    uint32_t *own_pixels;       /* the frame's, unless the painter has them */
+    struct lc_painter *painter; /* NULL: it is headless */
 
     /* What showing the last frame gave, which later calls report. */
     _Atomic VkResult status;

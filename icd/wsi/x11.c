@@ -1,16 +1,22 @@
 #include "icd/wsi/x11.h"
 
-#include "base/file.h"
 #include "base/util.h"
 #include "icd/wsi/x11_server.h"
 #include "icd/wsi/xcb.h"
 
 #include <stdlib.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 /* The length of a big request takes four more bytes. */
 enum { PUT_IMAGE_HEADER_B = sizeof(xcb_put_image_request_t) + 4 };
+
+struct painter {
+    struct lc_painter base; /* without shared pixels, frames go through the socket */
+    struct lc_x11_window window;
+    xcb_gcontext_t context;
+    uint8_t depth;
+    size_t shared_B;
+    uint32_t segment;
+};
 
 /* An Xlib display has no connection if the library that gives it is missing. */
 static bool is_usable(const xcb_connection_t *connection)
@@ -87,13 +93,15 @@ static VkResult get_geometry(struct lc_x11_window window, xcb_get_geometry_reply
     return VK_SUCCESS;
 }
 
-VkResult lc_x11_window_extent(struct lc_x11_window window, VkExtent2D *extent_px)
+VkResult lc_x11_describe_window(struct lc_x11_window window, VkExtent2D *extent_px, bool *has_alpha)
 {
     xcb_get_geometry_reply_t geometry;
     VkResult result = get_geometry(window, &geometry);
-    if (result == VK_SUCCESS)
-        *extent_px = (VkExtent2D){geometry.width, geometry.height};
-    return result;
+    if (result != VK_SUCCESS)
+        return result;
+    *extent_px = (VkExtent2D){geometry.width, geometry.height};
+    *has_alpha = geometry.depth == 32;
+    return VK_SUCCESS;
 }
 
 /* For requests whose failure the next query of the window reveals. */
@@ -114,61 +122,42 @@ static bool server_takes_descriptors(xcb_connection_t *connection)
     return recent;
 }
 
-static void try_to_share_pixels(struct lc_x11_painter *painter, size_t size_B)
+static void try_to_share_pixels(struct painter *painter, size_t size_B)
 {
     xcb_connection_t *connection = painter->window.connection;
-    int fd =
-        lc_xcb_shm() && server_takes_descriptors(connection) ? lc_file_create_in_memory("lacuna-frame", size_B) : -1;
-    if (fd < 0)
+    int fd;
+    uint32_t *pixels = lc_xcb_shm() && server_takes_descriptors(connection) ? lc_frame_share_pixels(size_B, &fd) : NULL;
+    if (!pixels)
         return;
-    void *pixels = mmap(NULL, size_B, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
-    if (pixels == MAP_FAILED) {
-        close(fd);
-        return;
-    }
     painter->segment = lc_xcb()->generate_id(connection);
     xcb_void_cookie_t attached =
         lc_xcb_shm()->shm_attach_fd_checked(connection, painter->segment, fd, true); /* closes `fd` */
     xcb_generic_error_t *error = lc_xcb()->request_check(connection, attached);
     if (error) {
         free(error);
-        munmap(pixels, size_B);
+        lc_frame_unshare_pixels(pixels, size_B);
         return;
     }
-    painter->shared_pixels = pixels;
+    painter->base.shared_pixels = pixels;
     painter->shared_B = size_B;
 }
 
-VkResult lc_x11_painter_init(struct lc_x11_painter *painter, struct lc_x11_window window, size_t frame_B)
+static void destroy(struct lc_painter *base)
 {
-    xcb_get_geometry_reply_t geometry;
-    VkResult result = get_geometry(window, &geometry);
-    if (result != VK_SUCCESS)
-        return result;
-    xcb_connection_t *own = lc_x11_connect_again(window.connection);
-    if (own)
-        window.connection = own;
-    *painter = (struct lc_x11_painter){window, !own, lc_xcb()->generate_id(window.connection), geometry.depth};
-    ignore_error(window.connection,
-                 lc_xcb()->create_gc_checked(window.connection, painter->context, window.id, 0, NULL));
-    try_to_share_pixels(painter, frame_B);
-    return VK_SUCCESS;
-}
-
-void lc_x11_painter_finish(const struct lc_x11_painter *painter)
-{
+    struct painter *painter = (struct painter *)base;
     xcb_connection_t *connection = painter->window.connection;
     ignore_error(connection, lc_xcb()->free_gc_checked(connection, painter->context));
-    if (painter->shared_pixels) {
+    if (painter->base.shared_pixels) {
         ignore_error(connection, lc_xcb_shm()->shm_detach_checked(connection, painter->segment));
-        munmap(painter->shared_pixels, painter->shared_B);
+        lc_frame_unshare_pixels(painter->base.shared_pixels, painter->shared_B);
     }
     lc_xcb()->flush(connection);
-    if (!painter->borrows_connection)
+    if (!painter->base.borrows_connection)
         lc_xcb()->disconnect(connection);
+    free(painter);
 }
 
-static void put_shared_pixels(const struct lc_x11_painter *painter, VkExtent2D extent_px)
+static void put_shared_pixels(const struct painter *painter, VkExtent2D extent_px)
 {
     xcb_connection_t *connection = painter->window.connection;
     uint16_t width = (uint16_t)extent_px.width, height = (uint16_t)extent_px.height;
@@ -178,7 +167,7 @@ static void put_shared_pixels(const struct lc_x11_painter *painter, VkExtent2D e
 }
 
 /* False: the connection is broken. */
-static bool send_pixels(const struct lc_x11_painter *painter, const struct lc_frame *frame)
+static bool send_pixels(const struct painter *painter, const struct lc_frame *frame)
 {
     xcb_connection_t *connection = painter->window.connection;
     VkExtent2D extent_px = frame->extent_px;
@@ -199,17 +188,44 @@ static bool send_pixels(const struct lc_x11_painter *painter, const struct lc_fr
     return true;
 }
 
-VkResult lc_x11_paint(const struct lc_x11_painter *painter, const struct lc_frame *frame)
+/* All is painted, since a server need not keep what was covered. It has the frame when it tells the window's size. */
+static VkResult paint(struct lc_painter *base, const struct lc_frame *frame, VkRect2D changed_px)
 {
+    const struct painter *painter = (struct painter *)base;
     VkExtent2D extent_px = frame->extent_px;
-    if (frame->pixels == painter->shared_pixels)
+    if (frame->pixels == painter->base.shared_pixels)
         put_shared_pixels(painter, extent_px);
     else if (!send_pixels(painter, frame))
         return VK_ERROR_SURFACE_LOST_KHR;
 
-    VkExtent2D window_px;
-    VkResult result = lc_x11_window_extent(painter->window, &window_px);
+    xcb_get_geometry_reply_t window_px;
+    VkResult result = get_geometry(painter->window, &window_px);
     if (result != VK_SUCCESS)
         return result;
     return window_px.width == extent_px.width && window_px.height == extent_px.height ? VK_SUCCESS : VK_SUBOPTIMAL_KHR;
+}
+
+VkResult lc_x11_painter_create(struct lc_x11_window window, const struct lc_frame *frame, struct lc_painter **created)
+{
+    xcb_get_geometry_reply_t geometry;
+    VkResult result = get_geometry(window, &geometry);
+    if (result != VK_SUCCESS)
+        return result;
+    struct painter *painter = malloc(sizeof *painter);
+    if (!painter)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    xcb_connection_t *own = lc_x11_connect_again(window.connection);
+    if (own)
+        window.connection = own;
+    *painter = (struct painter){
+        .base = {.paint = paint, .destroy = destroy, .borrows_connection = !own},
+        .window = window,
+        .context = lc_xcb()->generate_id(window.connection),
+        .depth = geometry.depth,
+    };
+    ignore_error(window.connection,
+                 lc_xcb()->create_gc_checked(window.connection, painter->context, window.id, 0, NULL));
+    try_to_share_pixels(painter, lc_frame_size_B(frame));
+    *created = &painter->base;
+    return VK_SUCCESS;
 }

@@ -1,10 +1,10 @@
 #include "icd/wsi/xcb.h"
 
-#include "base/fork.h"
-#include "base/log.h"
+#include "icd/wsi/library.h"
 
 #include <dlfcn.h>
 #include <pthread.h>
+#include <stdbool.h>
 
 static pthread_once_t xcb_once = PTHREAD_ONCE_INIT, xlib_once = PTHREAD_ONCE_INIT;
 static struct lc_xcb xcb;
@@ -12,32 +12,15 @@ static struct lc_xcb_shm shm;
 static bool has_xcb;
 static __typeof__(XGetXCBConnection) *get_connection;
 
-static void *try_library(const char *name)
-{
-    struct lc_fork_delay delay;
-    lc_delay_forks(&delay);
-    void *library = dlopen(name, RTLD_NOW | RTLD_LOCAL);
-    lc_allow_forks(&delay);
-    return library;
-}
-
-static void *open_library(const char *name)
-{
-    void *library = try_library(name);
-    if (!library)
-        lc_log_error("cannot present to an X window: %s", dlerror());
-    return library;
-}
-
 static void load_xcb(void)
 {
-    void *library = open_library("libxcb.so.1");
+    void *library = lc_wsi_open_library("libxcb.so.1", "an X window");
     has_xcb = library;
 #define LOAD(name) xcb.name = dlsym(library, "xcb_" #name);
     if (library) {
         LC_XCB_FUNCTIONS(LOAD)
     }
-    library = try_library("libxcb-shm.so.0");
+    library = lc_wsi_open_library("libxcb-shm.so.0", NULL);
 #define LOAD_SHM(name) shm.name = dlsym(library, "xcb_" #name);
     if (library) {
         LC_XCB_SHM_SYMBOLS(LOAD_SHM)
@@ -46,7 +29,7 @@ static void load_xcb(void)
 
 static void load_xlib(void)
 {
-    void *library = open_library("libX11-xcb.so.1");
+    void *library = lc_wsi_open_library("libX11-xcb.so.1", "an X window");
     get_connection = library ? dlsym(library, "XGetXCBConnection") : NULL;
 }
 

@@ -1,5 +1,4 @@
-/* XCB, opened on first use: a machine without X needs none of its libraries, and a program that has a connection gets
- * the library that made it. */
+/* XCB, opened on first use. */
 #pragma once
 
 #include <X11/Xlib-xcb.h>

@@ -9,8 +9,9 @@ least_headers=$(sed -n "s/^least_headers = '\(.*\)'/\1/p" meson.build)
 declare -A packages=(
     [build]="meson ninja-build gcc g++ pkg-config python3 llvm-19-dev lld-19 libzstd-dev zlib1g-dev libvulkan-dev
              spirv-headers spirv-tools glslang-tools libpng-dev libxxhash-dev libxcb1-dev libx11-dev
-             libx11-xcb-dev libxcb-shm0-dev libdrm-dev libcriterion-dev libjson-c-dev"
-    [test]="vulkan-tools vulkan-validationlayers xvfb xauth qemu-user bash-completion groff-base"
+             libx11-xcb-dev libxcb-shm0-dev libwayland-dev wayland-protocols libdrm-dev libcriterion-dev
+             libjson-c-dev"
+    [test]="vulkan-tools vulkan-validationlayers xvfb xauth weston qemu-user bash-completion groff-base"
     [browser]="chromium"
     [programs]="libgl1-mesa-dri mesa-utils glmark2-x11 piglit ffmpeg vkd3d-demos gfxreconstruct"
     [fuzz]="clang-19 libclang-rt-19-dev procps"

@@ -63,7 +63,7 @@ static struct vkx_buffer pattern_buffer(const struct chain *chain, uint32_t seed
             texel[blue_is_first ? 2 : 0] = (uint8_t)(rgb >> 16);
             texel[1] = (uint8_t)(rgb >> 8);
             texel[blue_is_first ? 0 : 2] = (uint8_t)rgb;
-            texel[3] = (uint8_t)x; /* presenting is opaque, whatever this is */
+            texel[3] = pattern_alpha(x);
         }
     }
     return buffer;
@@ -89,6 +89,7 @@ VkResult chain_present(const struct chain *chain, uint32_t index, VkSemaphore re
 {
     const VkPresentInfoKHR info = {
         .sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
+        .pNext = chain->present_next,
         .waitSemaphoreCount = ready ? 1 : 0,
         .pWaitSemaphores = &ready,
         .swapchainCount = 1,

@@ -11,10 +11,17 @@ struct chain {
     VkExtent2D extent_px;
     VkImage images[CHAIN_MAX_IMAGES];
     uint32_t image_count;
+    const void *present_next; /* for each VkPresentInfoKHR */
 };
 
 /* What a window or a file must show, as 0xRRGGBB. */
 uint32_t pattern_rgb(uint32_t seed, uint32_t x, uint32_t y);
+
+/* It counts only with premultiplied alpha. */
+static inline uint8_t pattern_alpha(uint32_t x)
+{
+    return (uint8_t)x;
+}
 
 /* Three images, in FIFO mode. */
 VkSwapchainCreateInfoKHR chain_info(VkSurfaceKHR surface, VkFormat format, VkExtent2D extent_px);

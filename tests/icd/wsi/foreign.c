@@ -19,8 +19,8 @@ Test(foreign, surface_of_another_platform_or_none_is_unsupported_and_has_nothing
     VkPhysicalDevice physical;
     cr_assert_eq(FUNCTION(vkEnumeratePhysicalDevices)(instance, &(uint32_t){1}, &physical), VK_SUCCESS);
 
-    VkIcdSurfaceBase wayland = {VK_ICD_WSI_PLATFORM_WAYLAND}, display = {VK_ICD_WSI_PLATFORM_DISPLAY};
-    const VkSurfaceKHR surfaces[] = {(VkSurfaceKHR)&wayland, (VkSurfaceKHR)&display, VK_NULL_HANDLE};
+    VkIcdSurfaceBase directfb = {VK_ICD_WSI_PLATFORM_DIRECTFB}, display = {VK_ICD_WSI_PLATFORM_DISPLAY};
+    const VkSurfaceKHR surfaces[] = {(VkSurfaceKHR)&directfb, (VkSurfaceKHR)&display, VK_NULL_HANDLE};
     for (size_t i = 0; i < 3; i++) {
         VkBool32 supported = true;
         uint32_t formats = 1, modes = 1;

@@ -328,3 +328,52 @@ HeadlessTest(failure_to_save_is_reported_once_and_presenting_goes_on)
     cr_expect_eq(chain_show(&chain, 2), VK_SUCCESS);
     close_chain(&chain);
 }
+
+#define MaintenanceTest(name)                                                                                 \
+    DriverTest(headless, name,                                                                                \
+               .instance_extensions =                                                                         \
+                   VKX_NAMES("VK_KHR_surface", "VK_KHR_get_surface_capabilities2", "VK_EXT_headless_surface", \
+                             "VK_EXT_surface_maintenance1", "VK_EXT_swapchain_colorspace"),                   \
+               .extensions = VKX_NAMES("VK_KHR_swapchain", "VK_EXT_swapchain_maintenance1"), .is_recent = true)
+
+MaintenanceTest(present_fence_waits_for_the_frame)
+{
+    VkSwapchainCreateInfoKHR info = small_chain_info();
+    info.imageColorSpace = VK_COLOR_SPACE_PASS_THROUGH_EXT;
+    struct chain chain = chain_create(&info);
+    VkFence fence = vkx_create_fence(vk);
+    chain.present_next =
+        &(VkSwapchainPresentFenceInfoEXT){VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, NULL, 1, &fence};
+    cr_assert_eq(chain_show(&chain, 7), VK_SUCCESS);
+    VKX_CHECK(vkWaitForFences(vk->device, 1, &fence, VK_TRUE, UINT64_MAX));
+    check_frame(1, small_px, 7);
+    close_chain(&chain);
+}
+
+MaintenanceTest(released_image_can_be_acquired_again)
+{
+    struct chain chain = open_small_chain();
+    uint32_t indices[CHAIN_MAX_IMAGES];
+    for (uint32_t i = 0; i < chain.image_count; i++)
+        indices[i] = chain_acquire(&chain);
+    const VkReleaseSwapchainImagesInfoEXT info = {VK_STRUCTURE_TYPE_RELEASE_SWAPCHAIN_IMAGES_INFO_EXT, NULL,
+                                                  chain.handle, 1, &indices[1]};
+    VKX_CHECK(TEST_FUNCTION(vkReleaseSwapchainImagesEXT)(vk->device, &info));
+    cr_expect_eq(chain_acquire(&chain), indices[1]);
+    close_chain(&chain);
+}
+
+MaintenanceTest(short_list_of_compatible_modes_has_the_one_asked_about)
+{
+    surface = create_surface();
+    VkSurfacePresentModeEXT asked = {VK_STRUCTURE_TYPE_SURFACE_PRESENT_MODE_EXT, NULL, VK_PRESENT_MODE_MAILBOX_KHR};
+    const VkPhysicalDeviceSurfaceInfo2KHR info = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SURFACE_INFO_2_KHR, &asked,
+                                                  surface};
+    VkPresentModeKHR mode = VK_PRESENT_MODE_FIFO_KHR;
+    VkSurfacePresentModeCompatibilityEXT list = {VK_STRUCTURE_TYPE_SURFACE_PRESENT_MODE_COMPATIBILITY_EXT, NULL, 1,
+                                                 &mode};
+    VkSurfaceCapabilities2KHR capabilities = {VK_STRUCTURE_TYPE_SURFACE_CAPABILITIES_2_KHR, &list};
+    VKX_CHECK(vkGetPhysicalDeviceSurfaceCapabilities2KHR(vk->physical, &info, &capabilities));
+    cr_expect(list.presentModeCount == 1 && mode == asked.presentMode);
+    vkDestroySurfaceKHR(vk->instance, surface, NULL);
+}

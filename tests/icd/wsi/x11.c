@@ -5,6 +5,7 @@
 #include "tests/icd/wsi/chain.h"
 
 #include <X11/Xlib-xcb.h>
+#include <X11/Xutil.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -171,6 +172,44 @@ X11Test(destroyed_window_loses_the_surface)
     cr_expect_eq(vkGetPhysicalDeviceSurfaceCapabilitiesKHR(vk->physical, surface, &capabilities),
                  VK_ERROR_SURFACE_LOST_KHR);
     chain_destroy(&chain);
+    close_window();
+}
+
+static VkCompositeAlphaFlagsKHR supported_alpha(void)
+{
+    VkSurfaceCapabilitiesKHR capabilities;
+    VKX_CHECK(vkGetPhysicalDeviceSurfaceCapabilitiesKHR(vk->physical, surface, &capabilities));
+    return capabilities.supportedCompositeAlpha;
+}
+
+X11Test(window_of_depth_32_gets_alpha_if_the_swapchain_has_it)
+{
+    const VkExtent2D extent_px = {9, 1};
+    open_window(24, extent_px);
+    create_xcb_surface();
+    cr_expect_eq(supported_alpha(), VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR);
+    vkDestroySurfaceKHR(vk->instance, surface, NULL);
+
+    XVisualInfo deep;
+    cr_assert(XMatchVisualInfo(display, 0, 32, TrueColor, &deep));
+    XSetWindowAttributes attributes = {.colormap = XCreateColormap(display, window, deep.visual, AllocNone)};
+    window = (xcb_window_t)XCreateWindow(display, window, 0, 0, extent_px.width, extent_px.height, 0, 32, InputOutput,
+                                         deep.visual, CWColormap | CWBorderPixel, &attributes);
+    XMapWindow(display, window);
+    XSync(display, False);
+    create_xcb_surface();
+    cr_expect(supported_alpha() & VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR);
+    for (uint32_t has_alpha = 0; has_alpha < 2; has_alpha++) {
+        VkSwapchainCreateInfoKHR info = chain_info(surface, VK_FORMAT_R8G8B8A8_UNORM, extent_px);
+        info.compositeAlpha = has_alpha ? VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR : VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
+        struct chain chain = chain_create(&info);
+        show_and_check(&chain, extent_px, has_alpha);
+        XImage *row = XGetImage(display, window, 0, 0, extent_px.width, 1, AllPlanes, ZPixmap);
+        for (uint32_t x = 0; x < extent_px.width; x++)
+            cr_expect_eq(XGetPixel(row, (int)x, 0) >> 24, has_alpha ? pattern_alpha(x) : 0xff);
+        XDestroyImage(row);
+        chain_destroy(&chain);
+    }
     close_window();
 }
 
