@@ -16,7 +16,7 @@ static const struct workload *const workloads[] = {
     &blur_workload,         &saxpy_workload,         &upload_workload,       &sparse_texture_workload,
     &sparse_saxpy_workload, &half_resident_workload, &binds_workload,        &startup_workload,
     &first_draw_workload,   &next_draw_workload,     &empty_submit_workload, &tiny_submit_workload,
-    &sequential_workload,   &strided_workload,       &random_workload,
+    &sequential_workload,   &strided_workload,       &random_workload,       &shader_objects_workload,
 };
 
 static const char usage[] =
@@ -57,6 +57,19 @@ static bool has_features(const VkPhysicalDeviceFeatures *supported, const VkPhys
             return false;
     }
     return true;
+}
+
+static bool has_extension(const struct vkx *vk, const char *name)
+{
+    uint32_t count = 0;
+    VKX_CHECK(vkEnumerateDeviceExtensionProperties(vk->physical, NULL, &count, NULL));
+    VkExtensionProperties *extensions = vkx_calloc(count + 1, sizeof(*extensions));
+    VKX_CHECK(vkEnumerateDeviceExtensionProperties(vk->physical, NULL, &count, extensions));
+    bool found = false;
+    for (uint32_t i = 0; i < count; i++)
+        found |= strcmp(extensions[i].extensionName, name) == 0;
+    free(extensions);
+    return found;
 }
 
 static struct timing measure_first_run(struct job *job, const char *cache_path)
@@ -160,11 +173,17 @@ static void print_text(const struct workload *workload, const struct result *res
 /* False if the output differs. */
 static bool run_workload(const struct workload *workload, const struct options *options)
 {
-    struct vkx_info info = {.name = "bench", .features.core = workload->features};
+    struct vkx_info info = {
+        .name = "bench",
+        .device_extensions = VKX_NAMES(workload->extension),
+        .features.core = workload->features,
+        .device_next = workload->extension_features,
+    };
     struct timing start = timing_now();
     struct vkx *vk = vkx_open_instance(&info);
     struct result result = {.outlier_share = -1};
-    if (has_features(&vk->supported.core, &workload->features)) {
+    if (has_features(&vk->supported.core, &workload->features) &&
+        (!workload->extension || has_extension(vk, workload->extension))) {
         vkx_open_device(vk, &info);
         if (workload->timed == TIMED_OPENING)
             result = (struct result){.supported = true, .timing = timing_since(start), .outlier_share = -1};

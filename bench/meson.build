@@ -10,7 +10,7 @@ bench_shaders = vkx_glsl.process(
   'workloads/access.comp',
   'workloads/blur.comp',
   'workloads/divergent.comp',
-  'workloads/draws.vert', 'workloads/draws.frag',
+  'workloads/draws.vert', 'workloads/draws.frag', 'workloads/draws_styled.frag',
   'workloads/fill.frag',
   'workloads/histogram.comp', 'workloads/histogram_sums.comp',
   'workloads/interface.vert', 'workloads/interface.frag',

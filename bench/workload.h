@@ -40,9 +40,11 @@ enum timed {
 
 struct workload {
     const char *name;
-    const char *kind; /* "graphics", "compute", "transfer", "sparse", "latency" or "access" */
+    const char *kind; /* "graphics", "compute", "transfer", "sparse", "latency", "access" or "extension" */
     const char *summary;
     VkPhysicalDeviceFeatures features; /* a driver without them does not run it */
+    const char *extension;             /* of the device, or NULL; likewise */
+    void *extension_features;          /* a structure for VkDeviceCreateInfo, with features that it always has */
     struct tolerance tolerance;
     enum timed timed;
     bool only_if_named; /* it is outside the usual set, and its mean */
@@ -59,6 +61,7 @@ extern const struct workload sparse_texture_workload, sparse_saxpy_workload, hal
 extern const struct workload startup_workload, first_draw_workload, next_draw_workload, empty_submit_workload,
     tiny_submit_workload;
 extern const struct workload sequential_workload, strided_workload, random_workload;
+extern const struct workload shader_objects_workload;
 
 #define PICTURE_FORMAT VK_FORMAT_R8G8B8A8_UNORM
 

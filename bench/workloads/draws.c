@@ -3,10 +3,11 @@
 
 #include "draws.frag.h"
 #include "draws.vert.h"
+#include "draws_styled.frag.h"
 
 #include <math.h>
 
-enum { DRAWS = 10000, MATERIALS = 32, TEXTURE_PX = 64 };
+enum { DRAWS = 10000, MATERIALS = 32, TEXTURE_PX = 64, STYLES = 4 };
 
 /* Every device allows dynamic offsets that are multiples of 256. */
 struct object {
@@ -45,21 +46,34 @@ static void create_materials(struct vkx *vk, struct vkx_set *materials)
     }
 }
 
-static void prepare(struct job *job)
+struct cubes {
+    uint32_t count;
+    struct shape shape;
+    struct vkx_set objects, materials[MATERIALS];
+    struct vkx_graphics_info info;
+    struct vkx_pipeline pipeline;
+    struct vkx_rendering_info rendering;
+};
+
+/* All but the pipeline. */
+static void create_cubes(struct job *job, struct cubes *cubes)
 {
-    uint32_t count = DRAWS * job->scale / (job->shrink * job->shrink);
-    struct shape cube = create_cube(job->vk);
-    struct vkx_set objects = create_objects(job->vk, count);
-    struct vkx_set materials[MATERIALS];
-    create_materials(job->vk, materials);
-    struct vkx_graphics_info info = {
+    cubes->count = DRAWS * job->scale / (job->shrink * job->shrink);
+    cubes->shape = create_cube(job->vk);
+    cubes->objects = create_objects(job->vk, cubes->count);
+    create_materials(job->vk, cubes->materials);
+    cubes->info = (struct vkx_graphics_info){
         .vertex = VKX_SHADER(draws_vert),
         .fragment = VKX_SHADER(draws_frag),
-        .sets = {objects, materials[0]},
+        .sets = {cubes->objects, cubes->materials[0]},
         .colors = {PICTURE_FORMAT},
     };
-    use_shapes(&info);
-    struct vkx_pipeline pipeline = vkx_create_graphics(job->vk, &info);
+    use_shapes(&cubes->info);
+    cubes->rendering = job_create_picture(job, cubes->info.depth, VK_SAMPLE_COUNT_1_BIT);
+}
+
+static void begin_cubes(VkCommandBuffer commands, const struct cubes *cubes)
+{
     struct vkx_camera camera = {
         .eye = {0, -1.9F, 1.7F},
         .pitch = -0.8F,
@@ -69,18 +83,29 @@ static void prepare(struct job *job)
         .far = 10,
     };
     struct vkx_mat4 to_clip = vkx_camera_matrix(&camera);
+    vkx_begin_rendering(commands, &cubes->rendering);
+    vkx_push(commands, &cubes->pipeline, &to_clip, sizeof(to_clip));
+    bind_shape(commands, &cubes->shape);
+}
 
-    job_begin_picture(job, info.depth);
-    vkCmdBindPipeline(job->commands, pipeline.bind_point, pipeline.handle);
-    vkx_push(job->commands, &pipeline, &to_clip, sizeof(to_clip));
-    bind_shape(job->commands, &cube);
+static void draw_cube(VkCommandBuffer commands, const struct cubes *cubes, uint32_t index, uint64_t *seed)
+{
+    VkDescriptorSet sets[] = {cubes->objects.handle, cubes->materials[random_bits(seed) % MATERIALS].handle};
+    uint32_t offset_B = index * sizeof(struct object);
+    vkCmdBindDescriptorSets(commands, cubes->pipeline.bind_point, cubes->pipeline.layout, 0, 2, sets, 1, &offset_B);
+    vkCmdDrawIndexed(commands, cubes->shape.index_count, 1, 0, 0, 0);
+}
+
+static void prepare(struct job *job)
+{
+    struct cubes cubes;
+    create_cubes(job, &cubes);
+    cubes.pipeline = vkx_create_graphics(job->vk, &cubes.info);
+    begin_cubes(job->commands, &cubes);
+    vkCmdBindPipeline(job->commands, cubes.pipeline.bind_point, cubes.pipeline.handle);
     uint64_t seed = 1;
-    for (uint32_t i = 0; i < count; i++) {
-        VkDescriptorSet sets[] = {objects.handle, materials[random_bits(&seed) % MATERIALS].handle};
-        uint32_t offset_B = i * sizeof(struct object);
-        vkCmdBindDescriptorSets(job->commands, pipeline.bind_point, pipeline.layout, 0, 2, sets, 1, &offset_B);
-        vkCmdDrawIndexed(job->commands, cube.index_count, 1, 0, 0, 0);
-    }
+    for (uint32_t i = 0; i < cubes.count; i++)
+        draw_cube(job->commands, &cubes, i, &seed);
     vkCmdEndRendering(job->commands);
 }
 
@@ -91,4 +116,68 @@ const struct workload draws_workload = {
     /* Drivers differ in the level of detail, and at outlines. */
     .tolerance = {.difference = 4, .outlier_share = 0.005},
     .prepare = prepare,
+};
+
+struct styled_cubes {
+    struct cubes cubes;
+    VkShaderEXT vertex, fragments[STYLES];
+};
+
+/* Drivers differ in whether they resolve shaders and state when a draw is recorded or when it runs, so both are timed.
+ */
+static void record_and_run(const struct job *job)
+{
+    static const VkShaderStageFlagBits stages[] = {VK_SHADER_STAGE_VERTEX_BIT, VK_SHADER_STAGE_FRAGMENT_BIT};
+    PFN_vkCmdBindShadersEXT bind_shaders = VKX_FUNCTION(job->vk, vkCmdBindShadersEXT);
+    PFN_vkCmdSetColorBlendEnableEXT enable_blending = VKX_FUNCTION(job->vk, vkCmdSetColorBlendEnableEXT);
+    const struct styled_cubes *styled = job->run_data;
+    VkCommandBuffer commands = vkx_begin(job->vk);
+    begin_cubes(commands, &styled->cubes);
+    vkx_set_state(job->vk, commands, &styled->cubes.info, job->frame_px);
+    uint64_t seed = 1;
+    for (uint32_t i = 0; i < styled->cubes.count; i++) {
+        VkShaderEXT shaders[] = {styled->vertex, styled->fragments[random_bits(&seed) % STYLES]};
+        uint32_t state = random_bits(&seed);
+        bind_shaders(commands, VKX_COUNT(stages), stages, shaders);
+        enable_blending(commands, 0, 1, &(VkBool32){state & 1});
+        vkCmdSetCullMode(commands, state & 2 ? VK_CULL_MODE_BACK_BIT : VK_CULL_MODE_FRONT_BIT);
+        vkCmdSetDepthWriteEnable(commands, state >> 2 & 1);
+        draw_cube(commands, &styled->cubes, i, &seed);
+    }
+    vkCmdEndRendering(commands);
+    vkx_finish(job->vk, commands);
+}
+
+static void prepare_shader_objects(struct job *job)
+{
+    struct styled_cubes *styled = vkx_calloc(1, sizeof(*styled));
+    struct cubes *cubes = &styled->cubes;
+    create_cubes(job, cubes);
+    cubes->info.blend[0] = (VkPipelineColorBlendAttachmentState)VKX_BLEND_OVER;
+    cubes->pipeline = vkx_create_layout(job->vk, VK_PIPELINE_BIND_POINT_GRAPHICS, cubes->info.sets);
+    struct vkx_shader_info shader = {VK_SHADER_STAGE_VERTEX_BIT,
+                                     VK_SHADER_STAGE_FRAGMENT_BIT,
+                                     cubes->info.vertex,
+                                     {cubes->objects, cubes->materials[0]}};
+    styled->vertex = vkx_create_shader(job->vk, &shader);
+    shader.stage = VK_SHADER_STAGE_FRAGMENT_BIT;
+    shader.next_stages = 0;
+    for (uint32_t style = 0; style < STYLES; style++) {
+        shader.shader = (struct vkx_shader){draws_styled_frag, sizeof(draws_styled_frag), &style, 1};
+        styled->fragments[style] = vkx_create_shader(job->vk, &shader);
+    }
+    job->run = record_and_run;
+    job->run_data = styled;
+}
+
+const struct workload shader_objects_workload = {
+    .name = "shader-objects",
+    .kind = "extension",
+    .summary = "10,000 draws, recorded and run, each with one of 4 fragment shader objects and one of 8 states",
+    .extension = VK_EXT_SHADER_OBJECT_EXTENSION_NAME,
+    .extension_features =
+        &(VkPhysicalDeviceShaderObjectFeaturesEXT){VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_OBJECT_FEATURES_EXT,
+                                                   .shaderObject = VK_TRUE},
+    .tolerance = {.difference = 4, .outlier_share = 0.005},
+    .prepare = prepare_shader_objects,
 };

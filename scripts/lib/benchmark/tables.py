@@ -151,6 +151,7 @@ def all_tables(results: Results, with_cpu_time: bool, is_full: bool) -> list[Tab
         tables += [
             comparison(results, "Graphics, compute and transfer", MAIN_KINDS, cpu),
             comparison(results, "Sparse resources", ("sparse",), cpu),
+            comparison(results, "Extensions", ("extension",), cpu),
             comparison(results, "Reads of a buffer", ("access",), cpu),
             comparison(results, "Latency", ("latency",), cpu),
             comparison(results, "Real programs", ("program",), cpu),
