@@ -57,6 +57,20 @@ struct lc_depth_bias_state {
     VkBool32 exact;
 };
 
+/* Attachments are numbered: the colours, and then these. */
+enum { LC_DEPTH_TARGET = LC_MAX_COLOR_ATTACHMENTS, LC_STENCIL_TARGET, LC_TARGET_COUNT };
+
+/* Which output of the fragment shader each colour attachment takes. All zero, it is the one of its own index. */
+struct lc_output_locations {
+    uint8_t xor_index[LC_MAX_COLOR_ATTACHMENTS];
+};
+
+/* LC_MAX_COLOR_ATTACHMENTS: none. */
+static inline uint32_t lc_output_location(const struct lc_output_locations *locations, uint32_t attachment)
+{
+    return locations->xor_index[attachment] ^ attachment;
+}
+
 struct lc_render_state {
     struct {
         VkPrimitiveTopology topology;
@@ -103,6 +117,8 @@ struct lc_render_state {
         uint32_t write_enables; /* a bit per attachment */
         VkPipelineColorBlendAttachmentState attachments[LC_MAX_COLOR_ATTACHMENTS];
     } blend;
+    struct lc_output_locations output_locations;
+    uint32_t unused_targets; /* a bit for each attachment that the pipeline has no format for */
 };
 
 struct lc_attachment {
@@ -113,11 +129,23 @@ struct lc_attachment {
     VkClearValue clear_value;
     const struct lc_view *resolve_view; /* NULL: none */
     VkResolveModeFlagBits resolve_mode;
+    const struct lc_view *stands_for; /* if `view` is of an implicit image, the program's own */
 };
 
 /* One instance of dynamic rendering. A subpass of a VkRenderPass is recorded as one. */
 struct lc_rendering {
     VkRect2D area;
     uint32_t layers, view_mask;
+    /* If not 0, attachments with one sample are drawn in implicit images with so many. Each that is to be stored is its
+     * own `resolve_view`. */
+    uint32_t implicit_samples;
+    bool suspends, resumes;
     struct lc_attachment colors[LC_MAX_COLOR_ATTACHMENTS], depth, stencil;
 };
+
+static inline const struct lc_attachment *lc_target_attachment(const struct lc_rendering *rendering, uint32_t target)
+{
+    if (target == LC_DEPTH_TARGET)
+        return &rendering->depth;
+    return target == LC_STENCIL_TARGET ? &rendering->stencil : &rendering->colors[target];
+}

@@ -6,7 +6,6 @@
 #include "device/queue/operands.h"
 #include "device/queue/schedule.h"
 #include "device/raster/raster.h"
-#include "device/transfer/resolve.h"
 #include "device/transfer/transfer.h"
 
 void lc_executor_init(struct lc_executor *executor, const struct lc_queue_parts *parts, struct lc_timeline *stopping)
@@ -73,19 +72,17 @@ static void pause_until(struct lc_executor *executor, struct lc_sync_point point
 static void begin_rendering(struct lc_executor *executor, const struct lc_rendering *rendering)
 {
     if (!executor->raster)
-        executor->raster = lc_raster_create(executor->runner.runtime, &executor->runner.context, &executor->counters);
+        executor->raster = lc_raster_create(&executor->runner, executor->heap, &executor->counters);
     if (!executor->raster) {
         lc_lose_device(executor->sync, "there is no memory for the rasterizer");
         return;
     }
-    executor->rendering = rendering;
-    lc_raster_begin(executor->raster, rendering);
+    executor->rendering = lc_raster_begin(executor->raster, rendering) ? rendering : NULL;
 }
 
 static void end_rendering(struct lc_executor *executor)
 {
-    uint32_t resolved = lc_raster_end(executor->raster);
-    lc_resolve_attachments(&executor->runner, executor->rendering, resolved);
+    lc_raster_end(executor->raster);
     executor->rendering = NULL;
 }
 

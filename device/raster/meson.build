@@ -34,6 +34,7 @@ raster_sources = files(
   'geometry/tessellator.c',
   'geometry/topology.c',
   'geometry/vertex_code.c',
+  'implicit.c',
   'raster.c',
   'state_cache.c',
 )

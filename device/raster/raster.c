@@ -2,6 +2,7 @@
 #include "device/raster/state_cache.h"
 
 #include "device/raster/batch.h"
+#include "device/raster/implicit.h"
 
 #include <stdlib.h>
 
@@ -11,14 +12,19 @@ enum { MAX_STATES = 8192 };
 struct lc_raster {
     struct lc_state_cache states;
     struct lc_batch_runner runner;
+    struct lc_runner *queue_runner;
+    struct lc_implicit_images implicit;
     bool reads_attachments; /* a shader of this rendering may */
 };
 
-struct lc_raster *lc_raster_create(const struct lc_runtime *runtime, struct lc_thread_context *context,
-                                   struct lc_counters *counters)
+struct lc_raster *lc_raster_create(struct lc_runner *runner, struct lc_heap *heap, struct lc_counters *counters)
 {
     struct lc_raster *raster = calloc(1, sizeof *raster);
-    if (raster && !lc_batch_runner_init(&raster->runner, runtime, context, counters)) {
+    if (!raster)
+        return NULL;
+    raster->queue_runner = runner;
+    raster->implicit.heap = heap;
+    if (!lc_batch_runner_init(&raster->runner, runner->runtime, &runner->context, counters)) {
         lc_raster_destroy(raster);
         return NULL;
     }
@@ -29,6 +35,7 @@ void lc_raster_destroy(struct lc_raster *raster)
 {
     if (!raster)
         return;
+    lc_implicit_images_finish(&raster->implicit);
     lc_batch_runner_finish(&raster->runner);
     lc_state_cache_clear(&raster->states);
     free(raster);
@@ -58,8 +65,12 @@ static void clear_target(struct lc_raster *raster, uint32_t target, const VkClea
     }
 }
 
-void lc_raster_begin(struct lc_raster *raster, const struct lc_rendering *rendering)
+bool lc_raster_begin(struct lc_raster *raster, const struct lc_rendering *rendering)
 {
+    if (rendering->implicit_samples)
+        rendering = lc_implicit_images_begin(&raster->implicit, raster->queue_runner, rendering);
+    if (!rendering)
+        return false;
     struct lc_framebuffer *framebuffer = &raster->runner.framebuffer;
     lc_framebuffer_init(framebuffer, rendering);
     raster->runner.is_first = true;
@@ -71,6 +82,7 @@ void lc_raster_begin(struct lc_raster *raster, const struct lc_rendering *render
             clear_target(raster, target, &attachment->clear_value,
                          &(VkClearRect){rendering->area, 0, framebuffer->layers});
     }
+    return true;
 }
 
 void lc_raster_clear(struct lc_raster *raster, const struct lc_clear_attachment *clear)
@@ -101,9 +113,7 @@ void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const 
     }
     if (!runner->cache_user)
         runner->cache_user = state->linkage->cache_user;
-    const struct lc_shader *fragment = draw->program->shaders[LC_STAGE_FRAGMENT];
-    raster->reads_attachments |=
-        (fragment && fragment->info.fragment.reads_attachments) || draw->state->depth.feedback_loop;
+    raster->reads_attachments |= state->reads_attachments || draw->state->depth.feedback_loop;
     LC_FOREACH_BIT (view, rendering->view_mask ? rendering->view_mask : 1) {
         struct lc_segment segment = {
             .draw = draw,
@@ -171,15 +181,17 @@ static void plan_ending(struct lc_raster *raster)
     }
 }
 
-uint32_t lc_raster_end(struct lc_raster *raster)
+void lc_raster_end(struct lc_raster *raster)
 {
     struct lc_batch_runner *runner = &raster->runner;
     bool has_work = runner->clear_count || runner->segment_count;
     if (has_work && !runner->runtime->options->watch && runner->runtime->options->fast_paths)
         plan_ending(raster);
     lc_raster_flush(raster);
-    uint32_t resolved = runner->ending.resolved;
+    const struct lc_rendering *rendering = runner->framebuffer.rendering;
+    lc_resolve_attachments(raster->queue_runner, rendering, runner->ending.resolved);
+    if (rendering->implicit_samples)
+        lc_implicit_images_end(&raster->implicit);
     runner->ending.resolved = runner->ending.transient = 0;
     runner->framebuffer.rendering = NULL;
-    return resolved;
 }

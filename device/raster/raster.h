@@ -1,6 +1,7 @@
 /* The rasterizer of one queue. Draws are gathered, and run in parallel when it is flushed or its bins are full.
  *
  *     state_cache.c  a draw's state, and the requests for its code
+ *     implicit.c     the samples of attachments that have only one
  *     batch.c        runs the two halves on all workers, and sorts the bins in between
  *     kernels/       the code that depends on no shader, compiled with the driver
  *     geometry/      a segment of a draw at a time: assembly, shaders, clipping, culling, binning (front.h)
@@ -14,13 +15,12 @@
 
 struct lc_raster;
 
-/* `context` is the queue thread's, and `counters` the queue's. Failures after creation lose the device. */
-struct lc_raster *lc_raster_create(const struct lc_runtime *runtime, struct lc_thread_context *context,
-                                   struct lc_counters *counters);
+/* The arguments are the queue's. Failures after creation lose the device. */
+struct lc_raster *lc_raster_create(struct lc_runner *runner, struct lc_heap *heap, struct lc_counters *counters);
 void lc_raster_destroy(struct lc_raster *raster);
 
-/* What the arguments point to stays valid until the next flush or end. */
-void lc_raster_begin(struct lc_raster *raster, const struct lc_rendering *rendering);
+/* What the arguments point to stays valid until the next flush or end. False: the device is lost. */
+bool lc_raster_begin(struct lc_raster *raster, const struct lc_rendering *rendering);
 void lc_raster_clear(struct lc_raster *raster, const struct lc_clear_attachment *clear);
 
 /* `range` is copied, and stands in for the draw's own range and indirect members. */
@@ -36,6 +36,5 @@ void lc_raster_end_transform_feedback(struct lc_raster *raster, const struct lc_
 /* Afterwards all that was asked for is in memory and in the counters and queries. */
 void lc_raster_flush(struct lc_raster *raster);
 
-/* Flushes, and ends the rendering. Returns a bit for each colour attachment that it has resolved; the caller does the
- * rest. */
-uint32_t lc_raster_end(struct lc_raster *raster);
+/* Flushes, resolves, and ends the rendering. */
+void lc_raster_end(struct lc_raster *raster);

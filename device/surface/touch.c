@@ -99,25 +99,18 @@ void lc_touch_region(struct lc_thread_context *context, struct lc_place place, s
 
 /* ---- Attachments ---- */
 
-enum { DEPTH = LC_MAX_COLOR_ATTACHMENTS, STENCIL, ATTACHMENT_COUNT };
-
-static const struct lc_attachment *attachment_at(const struct lc_rendering *rendering, uint32_t index)
-{
-    return index == DEPTH ? &rendering->depth : index == STENCIL ? &rendering->stencil : &rendering->colors[index];
-}
-
 static void touch_layers(struct lc_thread_context *context, const struct lc_rendering *rendering, uint32_t index,
                          const VkClearRect *part, enum lc_touch_kind kind)
 {
-    const struct lc_view *view = attachment_at(rendering, index)->view;
+    const struct lc_view *view = lc_target_attachment(rendering, index)->view;
     if (!view)
         return;
     const struct lc_image *image = view->info.image;
     const VkImageSubresourceRange *range = &view->info.range;
-    VkImageAspectFlags aspect = index == DEPTH     ? VK_IMAGE_ASPECT_DEPTH_BIT
-                                : index == STENCIL ? VK_IMAGE_ASPECT_STENCIL_BIT
-                                                   : range->aspectMask;
-    if (index >= DEPTH && !(image->format->aspects & aspect))
+    VkImageAspectFlags aspect = index == LC_DEPTH_TARGET     ? VK_IMAGE_ASPECT_DEPTH_BIT
+                                : index == LC_STENCIL_TARGET ? VK_IMAGE_ASPECT_STENCIL_BIT
+                                                             : range->aspectMask;
+    if (index >= LC_DEPTH_TARGET && !(image->format->aspects & aspect))
         return;
     struct lc_surface surface =
         lc_image_surface(image, lc_format_plane_index(image->format, aspect), range->baseMipLevel);
@@ -139,8 +132,8 @@ static void touch_views(struct lc_thread_context *context, const struct lc_rende
 
 void lc_touch_area(struct lc_thread_context *context, const struct lc_rendering *rendering, bool begins)
 {
-    for (uint32_t i = 0; i < ATTACHMENT_COUNT; i++) {
-        const struct lc_attachment *attachment = attachment_at(rendering, i);
+    for (uint32_t i = 0; i < LC_TARGET_COUNT; i++) {
+        const struct lc_attachment *attachment = lc_target_attachment(rendering, i);
         enum lc_touch_kind kind = LC_TOUCH_STORE;
         if (begins && (attachment->clear || attachment->load))
             kind = attachment->clear ? LC_TOUCH_WRITE : LC_TOUCH_LOAD;
@@ -155,7 +148,7 @@ void lc_touch_cleared(struct lc_thread_context *context, const struct lc_renderi
     if (aspects & VK_IMAGE_ASPECT_COLOR_BIT && clear->attachment.colorAttachment < LC_MAX_COLOR_ATTACHMENTS)
         touch_views(context, rendering, clear->attachment.colorAttachment, &clear->rect, LC_TOUCH_WRITE);
     if (aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
-        touch_views(context, rendering, DEPTH, &clear->rect, LC_TOUCH_WRITE);
+        touch_views(context, rendering, LC_DEPTH_TARGET, &clear->rect, LC_TOUCH_WRITE);
     if (aspects & VK_IMAGE_ASPECT_STENCIL_BIT)
-        touch_views(context, rendering, STENCIL, &clear->rect, LC_TOUCH_WRITE);
+        touch_views(context, rendering, LC_STENCIL_TARGET, &clear->rect, LC_TOUCH_WRITE);
 }

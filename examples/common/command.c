@@ -98,6 +98,7 @@ void vkx_begin_rendering(VkCommandBuffer commands, const struct vkx_rendering_in
 
     VkRenderingInfo rendering = {
         .sType = VK_STRUCTURE_TYPE_RENDERING_INFO,
+        .flags = info->flags,
         .renderArea.extent = info->extent_px,
         .layerCount = info->layers ? info->layers : 1,
         .viewMask = info->view_mask,

@@ -194,6 +194,7 @@ static VkPipeline create_with_state(struct vkx *vk, const struct vkx_graphics_in
     assembly.sType = VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO;
     VkPipelineColorBlendStateCreateInfo blend = vkx_color_blend(info);
     blend.pNext = info->blend_next;
+    blend.flags = info->blend_flags;
     VkPipelineViewportStateCreateInfo viewport = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_STATE_CREATE_INFO,
         .viewportCount = info->viewport_count,
@@ -215,6 +216,7 @@ static VkPipeline create_with_state(struct vkx *vk, const struct vkx_graphics_in
     };
     VkPipelineRenderingCreateInfo rendering = {
         .sType = VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO,
+        .pNext = info->rendering_next,
         .viewMask = info->view_mask,
         .colorAttachmentCount = blend.attachmentCount,
         .pColorAttachmentFormats = info->colors,

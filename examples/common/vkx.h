@@ -296,6 +296,8 @@ struct vkx_graphics_info {
     uint32_t patch_size;                             /* with tessellation; `assembly` then defaults to patches */
     VkPipelineCreateFlags flags;
     const void *blend_next; /* more structures for VkPipelineColorBlendStateCreateInfo */
+    VkPipelineColorBlendStateCreateFlags blend_flags;
+    const void *rendering_next; /* more structures after VkPipelineRenderingCreateInfo */
 };
 struct vkx_pipeline vkx_create_graphics(struct vkx *vk, const struct vkx_graphics_info *info);
 
@@ -346,6 +348,7 @@ struct vkx_rendering_info {
     uint32_t layers; /* 1 */
     struct vkx_attachment colors[VKX_MAX_COLORS], depth, stencil;
     uint32_t view_mask;
+    VkRenderingFlags flags;
 };
 
 /* Also sets viewport and scissor to the whole extent. End with vkCmdEndRendering(). */

@@ -98,6 +98,7 @@ VkResult lc_vkAllocateCommandBuffers(VkDevice device, const VkCommandBufferAlloc
             return VK_ERROR_OUT_OF_HOST_MEMORY;
         }
         buffer->device = lc_vk_device(device);
+        buffer->is_secondary = info->level == VK_COMMAND_BUFFER_LEVEL_SECONDARY;
         /* Under the checker, commands may outlive the pool. */
         buffer->arena.allocator = buffer->device->core.settings.check ? NULL : &pool->recycler.core;
         reset(buffer);
@@ -123,13 +124,16 @@ VkResult lc_vkResetCommandBuffer(VkCommandBuffer commands, VkCommandBufferResetF
 
 VkResult lc_vkBeginCommandBuffer(VkCommandBuffer commands, const VkCommandBufferBeginInfo *info)
 {
-    /* A secondary command buffer finds what it inherits when it is executed. */
     reset(lc_vk_command_buffer(commands));
     memset(lc_vk_recording(commands), 0, sizeof(struct lc_vk_recording_state));
     lc_vk_bind_point_init(&lc_vk_recording(commands)->graphics);
     lc_vk_bind_point_init(&lc_vk_recording(commands)->compute);
     lc_vk_graphics_state_init(&lc_vk_recording(commands)->dynamic_state);
     lc_vk_recording(commands)->changed_pieces = LC_VK_ALL_PIECES;
+    /* A secondary command buffer finds all else that it inherits when it is executed. */
+    if (lc_vk_command_buffer(commands)->is_secondary &&
+        info->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT && !info->pInheritanceInfo->renderPass)
+        lc_vk_set_output_locations(commands, LC_VK_FIND(info->pInheritanceInfo, RENDERING_ATTACHMENT_LOCATION_INFO));
     return VK_SUCCESS;
 }
 

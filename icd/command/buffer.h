@@ -53,6 +53,7 @@ struct lc_vk_recording_state {
 struct lc_vk_command_buffer {
     struct lc_vk_object object;
     struct lc_vk_device *device;
+    bool is_secondary;
     LIST_ENTRY(lc_vk_command_buffer) link; /* in its pool */
     struct lc_arena arena;
     struct lc_command_list list;
@@ -106,6 +107,9 @@ static inline void lc_vk_record_mark(VkCommandBuffer commands, enum lc_command_k
 /* What is bound, as it is now. */
 const struct lc_program *lc_vk_capture_program(VkCommandBuffer commands, struct lc_vk_bind_point *point);
 const struct lc_bindings *lc_vk_capture_bindings(VkCommandBuffer commands, struct lc_vk_bind_point *point);
+
+/* For the draws that follow. With NULL, each colour attachment takes the output of its own index. */
+void lc_vk_set_output_locations(VkCommandBuffer commands, const VkRenderingAttachmentLocationInfo *info);
 
 /* When recording begins. */
 void lc_vk_bind_point_init(struct lc_vk_bind_point *point);

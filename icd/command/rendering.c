@@ -3,8 +3,32 @@
 #include "icd/pipeline/render_pass.h"
 #include "icd/resource/view.h"
 
+void lc_vk_set_output_locations(VkCommandBuffer commands, const VkRenderingAttachmentLocationInfo *info)
+{
+    struct lc_vk_recording_state *recording = lc_vk_recording(commands);
+    struct lc_output_locations locations = {0};
+    uint32_t count = info && info->pColorAttachmentLocations ? info->colorAttachmentCount : 0;
+    for (uint32_t i = 0; i < LC_MIN(count, (uint32_t)LC_MAX_COLOR_ATTACHMENTS); i++)
+        locations.xor_index[i] =
+            (uint8_t)(LC_MIN(info->pColorAttachmentLocations[i], (uint32_t)LC_MAX_COLOR_ATTACHMENTS) ^ i);
+    recording->dynamic_state.render.output_locations = locations;
+    recording->changed_pieces |= LC_VK_RENDER_STATE;
+}
+
+void lc_vkCmdSetRenderingAttachmentLocations(VkCommandBuffer commands, const VkRenderingAttachmentLocationInfo *info)
+{
+    lc_vk_set_output_locations(commands, info);
+}
+
+void lc_vkCmdSetRenderingInputAttachmentIndices(VkCommandBuffer commands,
+                                                const VkRenderingInputAttachmentIndexInfo *info)
+{
+    /* Input attachments are read through their descriptors, which must name the same images. */
+}
+
 static void begin_rendering(VkCommandBuffer commands, const struct lc_rendering *rendering)
 {
+    lc_vk_set_output_locations(commands, NULL);
     LC_VK_RECORD(commands, BEGIN_RENDERING, rendering) = lc_vk_keep(commands, rendering, sizeof *rendering);
 }
 
@@ -13,20 +37,36 @@ void lc_vkCmdEndRendering(VkCommandBuffer commands)
     lc_vk_record_mark(commands, LC_COMMAND_END_RENDERING);
 }
 
-static struct lc_attachment describe_attachment(const VkRenderingAttachmentInfo *info, VkRenderingFlags flags)
+static void set_resolve(struct lc_attachment *attachment, const struct lc_view *to, VkResolveModeFlagBits mode)
+{
+    if (to && mode) {
+        attachment->resolve_view = to;
+        attachment->resolve_mode = mode;
+    }
+}
+
+static struct lc_attachment describe_attachment(const VkRenderingAttachmentInfo *info,
+                                                const struct lc_rendering *rendering)
 {
     if (!info || !info->imageView)
         return (struct lc_attachment){0};
-    bool resolves = info->resolveMode && info->resolveImageView && !(flags & VK_RENDERING_SUSPENDING_BIT);
-    return (struct lc_attachment){
+    struct lc_attachment described = {
         .view = lc_vk_view(info->imageView),
-        .clear = info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR && !(flags & VK_RENDERING_RESUMING_BIT),
-        .discard = info->storeOp == VK_ATTACHMENT_STORE_OP_DONT_CARE && !(flags & VK_RENDERING_SUSPENDING_BIT),
+        .clear = info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR && !rendering->resumes,
+        .discard = info->storeOp == VK_ATTACHMENT_STORE_OP_DONT_CARE && !rendering->suspends,
         .load = info->loadOp == VK_ATTACHMENT_LOAD_OP_LOAD,
         .clear_value = info->clearValue,
-        .resolve_view = resolves ? lc_vk_view(info->resolveImageView) : NULL,
-        .resolve_mode = resolves ? info->resolveMode : VK_RESOLVE_MODE_NONE,
     };
+    if (rendering->suspends)
+        return described;
+    if (!rendering->implicit_samples || described.view->samples > 1) {
+        if (info->resolveMode && info->resolveImageView)
+            set_resolve(&described, lc_vk_view(info->resolveImageView), info->resolveMode);
+    } else if (info->storeOp == VK_ATTACHMENT_STORE_OP_STORE) {
+        /* Programs that are older than VUID-VkRenderingAttachmentInfo-None-12256 name no mode. */
+        set_resolve(&described, described.view, info->resolveMode ? info->resolveMode : VK_RESOLVE_MODE_AVERAGE_BIT);
+    }
+    return described;
 }
 
 static VkRect2D render_area(const void *chain, VkRect2D area)
@@ -42,11 +82,14 @@ void lc_vkCmdBeginRendering(VkCommandBuffer commands, const VkRenderingInfo *inf
         .area = render_area(info->pNext, info->renderArea),
         .layers = info->viewMask ? 1 : info->layerCount,
         .view_mask = info->viewMask,
-        .depth = describe_attachment(info->pDepthAttachment, info->flags),
-        .stencil = describe_attachment(info->pStencilAttachment, info->flags),
+        .implicit_samples = lc_vk_implicit_samples(info->pNext),
+        .suspends = info->flags & VK_RENDERING_SUSPENDING_BIT,
+        .resumes = info->flags & VK_RENDERING_RESUMING_BIT,
     };
+    rendering.depth = describe_attachment(info->pDepthAttachment, &rendering);
+    rendering.stencil = describe_attachment(info->pStencilAttachment, &rendering);
     for (uint32_t i = 0; i < info->colorAttachmentCount; i++)
-        rendering.colors[i] = describe_attachment(&info->pColorAttachments[i], info->flags);
+        rendering.colors[i] = describe_attachment(&info->pColorAttachments[i], &rendering);
     begin_rendering(commands, &rendering);
 }
 
@@ -85,16 +128,18 @@ static bool loads_in_subpass(const struct lc_vk_subpass *subpass, uint32_t attac
 static struct lc_attachment describe_target(const struct lc_vk_pass_instance *instance, struct lc_vk_target target,
                                             VkImageAspectFlagBits aspect, VkResolveModeFlagBits resolve_mode)
 {
-    bool loading = loads_in_subpass(&instance->pass->subpasses[instance->subpass], target.attachment);
+    const struct lc_vk_subpass *subpass = &instance->pass->subpasses[instance->subpass];
+    bool loading = loads_in_subpass(subpass, target.attachment);
     struct lc_attachment described = describe_aspect(instance, target.attachment, aspect, loading);
-    if (described.view) {
-        const struct lc_vk_attachment *attachment = &instance->pass->attachments[target.attachment];
-        described.discard = attachment->discarded & aspect && attachment->last_subpass == instance->subpass;
-    }
-    if (described.view && resolve_mode)
-        described.resolve_view = view_of(instance, target.resolve, aspect);
-    if (described.resolve_view)
-        described.resolve_mode = resolve_mode;
+    if (!described.view)
+        return described;
+    const struct lc_vk_attachment *attachment = &instance->pass->attachments[target.attachment];
+    bool is_last_use = attachment->last_subpass == instance->subpass;
+    described.discard = attachment->discarded & aspect && is_last_use;
+    if (!subpass->implicit_samples || described.view->samples > 1)
+        set_resolve(&described, view_of(instance, target.resolve, aspect), resolve_mode);
+    else if (attachment->stored & aspect || !is_last_use)
+        set_resolve(&described, described.view, resolve_mode);
     return described;
 }
 
@@ -130,6 +175,7 @@ static void begin_subpass(VkCommandBuffer commands)
         .area = instance->area,
         .layers = instance->layers,
         .view_mask = subpass->view_mask,
+        .implicit_samples = subpass->implicit_samples,
         .depth =
             describe_target(instance, subpass->depth_stencil, VK_IMAGE_ASPECT_DEPTH_BIT, subpass->depth_resolve_mode),
         .stencil = describe_target(instance, subpass->depth_stencil, VK_IMAGE_ASPECT_STENCIL_BIT,

@@ -75,6 +75,11 @@ void lc_vkGetPhysicalDeviceFormatProperties2(VkPhysicalDevice handle, VkFormat f
     if (wide)
         *wide = (VkFormatProperties3){wide->sType, wide->pNext, linear, optimal, buffer};
     fill_modifier_lists(format, linear, properties);
+
+    /* Only the mean of colours is taken while a tile is in its worker's cache. */
+    VkSubpassResolvePerformanceQueryEXT *resolve = LC_VK_FIND(properties, SUBPASS_RESOLVE_PERFORMANCE_QUERY_EXT);
+    if (resolve)
+        resolve->optimal = optimal & VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT && !lc_format_is_integer(lc_format(format));
 }
 
 void lc_vkGetPhysicalDeviceFormatProperties(VkPhysicalDevice handle, VkFormat format, VkFormatProperties *properties)

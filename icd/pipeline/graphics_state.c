@@ -353,6 +353,20 @@ static void read_geometry_parts(struct lc_vk_static_state *state, const VkGraphi
     }
 }
 
+static uint32_t unused_targets(const VkGraphicsPipelineCreateInfo *info)
+{
+    const VkPipelineRenderingCreateInfo *rendering = LC_VK_FIND(info, PIPELINE_RENDERING_CREATE_INFO);
+    if (info->renderPass)
+        return 0;
+    uint32_t unused = (uint32_t)lc_low_bits(LC_TARGET_COUNT);
+    if (!rendering)
+        return unused;
+    for (uint32_t i = 0; i < LC_MIN(rendering->colorAttachmentCount, (uint32_t)LC_MAX_COLOR_ATTACHMENTS); i++)
+        unused &= ~((uint32_t)(rendering->pColorAttachmentFormats[i] != VK_FORMAT_UNDEFINED) << i);
+    unused &= ~((uint32_t)(rendering->depthAttachmentFormat != VK_FORMAT_UNDEFINED) << LC_DEPTH_TARGET);
+    return unused & ~((uint32_t)(rendering->stencilAttachmentFormat != VK_FORMAT_UNDEFINED) << LC_STENCIL_TARGET);
+}
+
 static void read_fragment_parts(struct lc_vk_static_state *state, const VkGraphicsPipelineCreateInfo *info)
 {
     bool has_shader = state->parts & LC_VK_PART(FRAGMENT_SHADER);
@@ -367,6 +381,8 @@ static void read_fragment_parts(struct lc_vk_static_state *state, const VkGraphi
         read_multisample(state, info->pMultisampleState);
     if (has_output && targets.has_color && info->pColorBlendState)
         read_blend(state, info->pColorBlendState);
+    if (has_output)
+        state->values.render.unused_targets = unused_targets(info);
 }
 
 void lc_vk_graphics_state_init(struct lc_vk_graphics_state *state)
@@ -417,6 +433,7 @@ static const struct {
     MEMBER(FRAGMENT_SHADER, render.stencil),
     MEMBER(FRAGMENT_OUTPUT_INTERFACE, render.multisample),
     MEMBER(FRAGMENT_OUTPUT_INTERFACE, render.blend),
+    MEMBER(FRAGMENT_OUTPUT_INTERFACE, render.unused_targets),
 };
 
 /* Any part may allow a feedback loop, or leave that to commands. In a mask it is no valid bool. */
@@ -464,6 +481,8 @@ void lc_vk_graphics_state_merge(struct lc_vk_graphics_state *merged, const struc
     if (pieces & LC_VK_RENDER_STATE) {
         merge_bytes(merged, state, commanded, PLACE(render));
         merge_bytes(merged, state, commanded, PLACE(explicit_depth_clip));
+        /* A pipeline may have these too, but must then agree with the commands. */
+        merged->render.output_locations = commanded->render.output_locations;
         if (!merged->explicit_depth_clip)
             merged->render.raster.depth_clip = !merged->render.raster.depth_clamp;
     }

@@ -38,6 +38,7 @@ static struct lc_vk_attachment describe_attachment(VkAttachmentLoadOp load, VkAt
     return (struct lc_vk_attachment){
         .cleared = aspects_if(load == VK_ATTACHMENT_LOAD_OP_CLEAR, stencil_load == VK_ATTACHMENT_LOAD_OP_CLEAR),
         .loaded = aspects_if(load == VK_ATTACHMENT_LOAD_OP_LOAD, stencil_load == VK_ATTACHMENT_LOAD_OP_LOAD),
+        .stored = aspects_if(store == VK_ATTACHMENT_STORE_OP_STORE, stencil_store == VK_ATTACHMENT_STORE_OP_STORE),
         .discarded =
             aspects_if(store == VK_ATTACHMENT_STORE_OP_DONT_CARE, stencil_store == VK_ATTACHMENT_STORE_OP_DONT_CARE),
     };
@@ -53,6 +54,15 @@ static uint32_t use(const struct lc_vk_render_pass *pass, struct lc_vk_subpass *
     pass->attachments[attachment].used_views |= views;
     pass->attachments[attachment].last_subpass = (uint32_t)(subpass - pass->subpasses);
     return attachment;
+}
+
+uint32_t lc_vk_implicit_samples(const void *chain)
+{
+    const VkMultisampledRenderToSingleSampledInfoEXT *info =
+        lc_vk_find(chain, VK_STRUCTURE_TYPE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_INFO_EXT);
+    if (!info || !info->multisampledRenderToSingleSampledEnable || info->rasterizationSamples <= 1)
+        return 0;
+    return 1U << lc_log2(LC_MIN((uint32_t)info->rasterizationSamples, (uint32_t)LC_MAX_SAMPLES));
 }
 
 /* The two versions of the descriptions name their members alike. */
@@ -85,11 +95,13 @@ VkResult lc_vkCreateRenderPass2(VkDevice device, const VkRenderPassCreateInfo2 *
     for (uint32_t i = 0; i < info->subpassCount; i++) {
         struct lc_vk_subpass *subpass = &pass->subpasses[i];
         subpass->view_mask = info->pSubpasses[i].viewMask;
+        subpass->implicit_samples = lc_vk_implicit_samples(info->pSubpasses[i].pNext);
         READ_REFERENCES(pass, subpass, &info->pSubpasses[i]);
         const VkSubpassDescriptionDepthStencilResolve *resolve =
             LC_VK_FIND(&info->pSubpasses[i], SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE);
-        if (resolve && resolve->pDepthStencilResolveAttachment) {
+        if (resolve && resolve->pDepthStencilResolveAttachment)
             subpass->depth_stencil.resolve = use(pass, subpass, resolve->pDepthStencilResolveAttachment->attachment);
+        if (resolve) {
             subpass->depth_resolve_mode = resolve->depthResolveMode;
             subpass->stencil_resolve_mode = resolve->stencilResolveMode;
         }

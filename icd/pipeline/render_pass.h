@@ -8,9 +8,9 @@ struct lc_vk_attachment {
     /* The aspects that the load operations clear, and load. COLOR and DEPTH come together, since they share an
      * operation. */
     VkImageAspectFlags cleared, loaded;
-    VkImageAspectFlags discarded; /* by the store operations */
-    uint32_t last_subpass;        /* that uses it */
-    uint32_t used_views;          /* by any subpass, as in `first_views` */
+    VkImageAspectFlags stored, discarded; /* by the store operations */
+    uint32_t last_subpass;                /* that uses it */
+    uint32_t used_views;                  /* by any subpass, as in `first_views` */
 };
 
 /* Indices of attachments, or VK_ATTACHMENT_UNUSED. */
@@ -19,7 +19,7 @@ struct lc_vk_target {
 };
 
 struct lc_vk_subpass {
-    uint32_t view_mask;
+    uint32_t view_mask, implicit_samples; /* as in struct lc_rendering */
     struct lc_vk_target colors[LC_MAX_COLOR_ATTACHMENTS], depth_stencil;
     VkResolveModeFlagBits depth_resolve_mode, stencil_resolve_mode;
     /* For each attachment of the pass, the views of it that this subpass is the first to use. Without multiview, 1
@@ -40,6 +40,9 @@ struct lc_vk_framebuffer {
     bool imageless;
     VkImageView attachments[];
 };
+
+/* Of the chain of a subpass or a rendering, as struct lc_rendering has them. */
+uint32_t lc_vk_implicit_samples(const void *chain);
 
 LC_VK_DEFINE_HANDLE(render_pass, VkRenderPass)
 LC_VK_DEFINE_HANDLE(framebuffer, VkFramebuffer)

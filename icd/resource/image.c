@@ -157,6 +157,7 @@ static VkResult describe_image(const struct lc_vk_device *device, struct lc_vk_i
         .levels = info->mipLevels,
         .layers = info->arrayLayers,
         .samples = info->samples,
+        .may_be_input = info->usage & VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT,
     };
     bool disjoint = (info->flags & VK_IMAGE_CREATE_DISJOINT_BIT) && (format->aspects & VK_IMAGE_ASPECT_COLOR_BIT);
     image->binding_count = disjoint && !(info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT) ? format->plane_count : 1;

@@ -45,6 +45,7 @@ union lc_image_op {
         uint32_t is_float : 1; /* of an atomic */
         uint32_t variant : 4;  /* the gathered component, or the enum lc_atomic_op */
         uint32_t lanes : 3;
+        uint32_t of_attachment : 1; /* it reads an input attachment; only the shader's stage sees this */
     };
     uint32_t bits;
 };

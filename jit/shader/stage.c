@@ -234,8 +234,11 @@ static void expand_image(const struct inlining *in, const struct lc_instr *instr
     lc_if(b, same);
     struct lc_image_object sampler =
         access.sampler ? lc_descriptor_sampler(b, access.sampler) : (struct lc_image_object){0};
-    struct lc_image_result result =
-        in->environment->images->access(b, &access, lc_descriptor_view(b, access.image, access.op.dim), sampler);
+    struct lc_image_object view = lc_descriptor_view(b, access.image, access.op.dim);
+    if (access.op.of_attachment)
+        view = in->environment->ops->input_attachment(b, in->environment->stage, &access, view);
+    access.op.of_attachment = false;
+    struct lc_image_result result = in->environment->images->access(b, &access, view, sampler);
     for (uint32_t i = 0; i < LC_COUNT(result.texel); i++)
         lc_set(b, variables[i], result.texel[i]);
     lc_set(b, variables[LC_COUNT(result.texel)], result.resident);

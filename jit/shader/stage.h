@@ -27,6 +27,10 @@ struct lc_stage_ops {
      * the system value HelperInvocation is 0. */
     void (*demote)(struct lc_builder *b, void *stage);
 
+    /* The view that an input attachment is really read from. It may change the access's operands too. */
+    struct lc_image_object (*input_attachment)(struct lc_builder *b, void *stage, struct lc_image_access *access,
+                                               struct lc_image_object view);
+
     void (*emit_vertex)(struct lc_builder *b, void *stage, uint32_t stream);
     void (*end_primitive)(struct lc_builder *b, void *stage, uint32_t stream);
 };

@@ -106,7 +106,7 @@ static void place_at_fragment(struct spirv_reader *r, struct request *q)
         lc_value position = lc_bitcast(b, LC_F32, spirv_system_value(r, SpvBuiltInFragCoord, i));
         coordinate[i] = lc_add(b, coordinate[i], lc_trunc_to_i32(b, position));
     }
-    q->access.op.arrayed = true;
+    q->access.op.arrayed = q->access.op.of_attachment = true;
     if (r->source->multiview) {
         coordinate[2] = spirv_system_value(r, SpvBuiltInViewIndex, 0);
     } else {

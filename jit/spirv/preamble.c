@@ -140,6 +140,11 @@ static void read_execution_mode(struct spirv_reader *r)
     case SpvExecutionModeInvocations: info->primitive.invocations = primitive_count(r); break;
     case SpvExecutionModeOutputVertices: info->primitive.output_vertices = primitive_count(r); break;
     case SpvExecutionModeEarlyFragmentTests: info->fragment.early_tests = true; break;
+    case SpvExecutionModePostDepthCoverage:
+        info->fragment.early_tests = info->fragment.post_depth_coverage = true;
+        break;
+    case SpvExecutionModePixelInterlockOrderedEXT:
+    case SpvExecutionModePixelInterlockUnorderedEXT: info->fragment.pixel_interlock = true; break;
     case SpvExecutionModeXfb: r->has_xfb = true; break;
     /* These always hold, or are hints. */
     case SpvExecutionModeOriginUpperLeft:
@@ -148,6 +153,8 @@ static void read_execution_mode(struct spirv_reader *r)
     case SpvExecutionModeDepthLess:
     case SpvExecutionModeDepthUnchanged:
     case SpvExecutionModeStencilRefReplacingEXT:
+    case SpvExecutionModeSampleInterlockOrderedEXT:
+    case SpvExecutionModeSampleInterlockUnorderedEXT:
     case SpvExecutionModeSignedZeroInfNanPreserve:
     case SpvExecutionModeRoundingModeRTE:
     case SpvExecutionModeSubgroupUniformControlFlowKHR: break;

@@ -142,6 +142,11 @@ bool spirv_read_synchronization(struct spirv_reader *r)
     case SpvOpAtomicLoad: read_atomic_load(r); return true;
     case SpvOpControlBarrier: read_control_barrier(r); return true;
     case SpvOpMemoryBarrier: fence_if_needed(r, 0); return true;
+    /* Overlapping fragments run on one thread, each to its end before the next. */
+    case SpvOpBeginInvocationInterlockEXT:
+    case SpvOpEndInvocationInterlockEXT:
+        SPIRV_REQUIRE(r, lc_stage_has(r->info->stage, LC_AFTER_RASTERIZATION), "only fragment shaders interlock");
+        return true;
     default: return false;
     }
 }

@@ -17,6 +17,7 @@ struct lc_image {
     VkImageType type;
     struct lc_extent extent_px;
     uint32_t levels, layers, samples;
+    bool may_be_input;                           /* its usage has input attachments */
     struct lc_image_plane planes[LC_MAX_PLANES]; /* format->plane_count of them */
 };
 

@@ -1,15 +1,8 @@
 #include "device/raster/common/framebuffer.h"
 
-const struct lc_attachment *lc_target_attachment(const struct lc_rendering *rendering, uint32_t target)
+/* What a view shows when it is the attachment `target`. */
+static const struct lc_image_plane *plane_of(const struct lc_view *view, uint32_t target)
 {
-    if (target == LC_DEPTH_TARGET)
-        return &rendering->depth;
-    return target == LC_STENCIL_TARGET ? &rendering->stencil : &rendering->colors[target];
-}
-
-const struct lc_image_plane *lc_target_plane(const struct lc_rendering *rendering, uint32_t target)
-{
-    const struct lc_view *view = lc_target_attachment(rendering, target)->view;
     if (!view)
         return NULL;
     const struct lc_image *image = view->info.image;
@@ -19,12 +12,33 @@ const struct lc_image_plane *lc_target_plane(const struct lc_rendering *renderin
     return image->format->aspects & aspect ? &image->planes[lc_format_plane_index(image->format, aspect)] : NULL;
 }
 
+const struct lc_image_plane *lc_target_plane(const struct lc_rendering *rendering, uint32_t target)
+{
+    return plane_of(lc_target_attachment(rendering, target)->view, target);
+}
+
 const struct lc_format *lc_target_format(const struct lc_rendering *rendering, uint32_t target)
 {
     const struct lc_image_plane *plane = lc_target_plane(rendering, target);
     if (!plane)
         return NULL;
     return target < LC_DEPTH_TARGET ? lc_format(rendering->colors[target].view->info.format) : plane->format;
+}
+
+const struct lc_view *lc_input_view(const struct lc_rendering *rendering, const struct lc_view *view)
+{
+    const struct lc_image *image = view->info.image;
+    const VkImageSubresourceRange *range = &view->info.range;
+    const struct lc_image_plane *plane =
+        &image->planes[lc_format_plane_index(image->format, range->aspectMask & -range->aspectMask)];
+    for (uint32_t target = 0; target < LC_TARGET_COUNT; target++) {
+        const struct lc_attachment *attachment = lc_target_attachment(rendering, target);
+        const struct lc_view *own = attachment->stands_for;
+        if (own && plane_of(own, target) == plane && own->info.range.baseMipLevel == range->baseMipLevel &&
+            own->info.range.baseArrayLayer == range->baseArrayLayer)
+            return attachment->view;
+    }
+    return view;
 }
 
 static struct lc_target target_of(const struct lc_rendering *rendering, uint32_t index)
@@ -57,6 +71,8 @@ void lc_framebuffer_init(struct lc_framebuffer *framebuffer, const struct lc_ren
         const struct lc_image_plane *plane = framebuffer->targets[i].plane;
         framebuffer->used |= (uint32_t)(plane != NULL) << i;
         framebuffer->sparse |= (uint32_t)(plane && plane->table->sparse) << i;
+        if (plane && !plane->layout.tiled && lc_target_attachment(rendering, i)->view->info.image->may_be_input)
+            framebuffer->linear_inputs |= 1U << i;
     }
 }
 

@@ -42,14 +42,12 @@ struct lc_tile_area {
 
 /* ---- Attachments ---- */
 
-/* Attachments are numbered: the colours, and then these. */
-enum { LC_DEPTH_TARGET = LC_MAX_COLOR_ATTACHMENTS, LC_STENCIL_TARGET, LC_TARGET_COUNT };
-
-const struct lc_attachment *lc_target_attachment(const struct lc_rendering *rendering, uint32_t target);
-
 /* Both are NULL if the rendering does not have that attachment. */
 const struct lc_image_plane *lc_target_plane(const struct lc_rendering *rendering, uint32_t target);
 const struct lc_format *lc_target_format(const struct lc_rendering *rendering, uint32_t target);
+
+/* The view of the implicit image that stands for what `view` shows; without one, `view`. */
+const struct lc_view *lc_input_view(const struct lc_rendering *rendering, const struct lc_view *view);
 
 /* An attachment, as a rendering has it. */
 struct lc_target {
@@ -87,7 +85,8 @@ struct lc_framebuffer {
     const struct lc_rendering *rendering;
     struct lc_rect area;
     uint32_t columns, rows, layers;
-    uint32_t used, sparse; /* a bit for each target */
+    uint32_t used, sparse;  /* a bit for each target */
+    uint32_t linear_inputs; /* and for each that is linear, and that shaders may read as an input attachment */
     struct lc_target targets[LC_TARGET_COUNT];
 };
 

@@ -89,8 +89,13 @@ struct lc_draw_state {
     float sample_offsets[2][LC_MAX_SAMPLES]; /* the same, in pixels from the centre */
     struct lc_depth_bias bias;               /* of polygons */
     struct lc_depth_bias setup_bias;         /* the same if they are filled; else none */
+
+    uint32_t targets; /* a bit for each attachment that its fragments test or write */
+    bool reads_attachments;
+    bool orders_pixels; /* a fragment must see what earlier ones did at its pixel's other samples */
+    bool masks_late;    /* `sample_mask` applies after the depth and stencil tests */
 };
-static_assert(sizeof(struct lc_draw_state) == 344 && offsetof(struct lc_draw_state, varying_count) == 132 &&
+static_assert(sizeof(struct lc_draw_state) == 352 && offsetof(struct lc_draw_state, varying_count) == 132 &&
                   offsetof(struct lc_draw_state, samples) == 152 && offsetof(struct lc_draw_state, bias) == 288,
               "generated code reads it");
 

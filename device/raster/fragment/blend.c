@@ -269,7 +269,8 @@ static struct lc_texel shader_color(const struct lc_fragment_emitter *e, const s
 static void set_operands(struct blender *blender, const struct lc_fragment_emitter *e, uint32_t target)
 {
     struct lc_builder *b = e->b;
-    blender->texels[SOURCE] = shader_color(e, blender->format, LC_SLOT_LOCATION + 4 * target);
+    uint32_t location = lc_output_location(&e->key->locations, target);
+    blender->texels[SOURCE] = shader_color(e, blender->format, LC_SLOT_LOCATION + 4 * location);
     blender->bits[SOURCE] = lc_texel_pack(b, blender->format, &blender->texels[SOURCE]);
     if (!blender->state->blendEnable)
         return;

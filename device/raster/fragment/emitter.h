@@ -22,6 +22,7 @@ enum lc_fragment_role {
 struct lc_fragment_key {
     VkFormat formats[LC_TARGET_COUNT]; /* UNDEFINED: not touched */
     VkPipelineColorBlendAttachmentState blends[LC_MAX_COLOR_ATTACHMENTS];
+    struct lc_output_locations locations;
     VkLogicOp logic_op;
     VkCompareOp depth_compare;
     struct lc_stencil_key stencil[2]; /* front and back */
@@ -33,6 +34,7 @@ struct lc_fragment_key {
     bool depth_feedback_loop, smooth_lines, no_shortcuts;
     bool has_full_coverage; /* the job says which pixels are fully covered */
     uint8_t buffer_variant;
+    bool implicit_inputs; /* an input attachment with one sample stands for one with several */
     bool shades_hidden; /* the tests come last even where the shader cannot tell, which only its accesses could show */
 };
 
@@ -87,6 +89,7 @@ struct lc_fragment_emitter {
     lc_value first_sample, end_sample;
     lc_value rasterized;       /* a bit for each sample that the triangle covers */
     struct lc_local *coverage; /* and for each that is still alive */
+    lc_value shader_coverage;  /* what the shader is told of */
     struct lc_fragment_point point;
     struct lc_local *outputs[LC_SLOT_TESS_OUTER]; /* NULL: never written */
 };

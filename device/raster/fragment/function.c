@@ -21,11 +21,19 @@ static void apply_shader_coverage(const struct lc_fragment_emitter *e)
     lc_set(b, e->coverage, coverage);
 }
 
+static bool first_output_is_float(const struct lc_fragment_key *key)
+{
+    for (uint32_t target = 0; target < LC_MAX_COLOR_ATTACHMENTS; target++)
+        if (key->formats[target] && lc_output_location(&key->locations, target) == 0)
+            return !lc_format_is_integer(lc_format(key->formats[target]));
+    return false;
+}
+
 static void apply_line_coverage(const struct lc_fragment_emitter *e)
 {
     struct lc_builder *b = e->b;
     struct lc_local *alpha = e->outputs[LC_SLOT_LOCATION + 3];
-    if (!e->key->smooth_lines || !alpha || !e->key->formats[0] || lc_format_is_integer(lc_format(e->key->formats[0])))
+    if (!e->key->smooth_lines || !alpha || !first_output_is_float(e->key))
         return;
     lc_set(b, alpha, lc_bitcast(b, LC_I32, lc_mul(b, lc_bitcast(b, LC_F32, lc_get(b, alpha)), lc_line_coverage(e))));
 }
@@ -80,6 +88,16 @@ static void emit_color_outputs(const struct lc_fragment_emitter *e)
     }
 }
 
+static bool has_post_depth_coverage(const struct lc_fragment_emitter *e)
+{
+    return e->shader && e->shader->info.fragment.post_depth_coverage;
+}
+
+static lc_value apply_sample_mask(const struct lc_fragment_emitter *e, lc_value coverage)
+{
+    return lc_and(e->b, coverage, LC_FIELD(e->b, LC_I32, e->draw, struct lc_draw_state, sample_mask));
+}
+
 static void emit_pass(struct lc_fragment_emitter *e, const struct counts *counts)
 {
     struct lc_builder *b = e->b;
@@ -90,6 +108,12 @@ static void emit_pass(struct lc_fragment_emitter *e, const struct counts *counts
         test_unless_tested(e);
     else if (order == LC_PREVIEW_FIRST)
         lc_emit_depth_preview(e);
+    e->shader_coverage = e->rasterized;
+    if (has_post_depth_coverage(e)) {
+        e->rasterized = apply_sample_mask(e, e->rasterized);
+        e->shader_coverage = apply_sample_mask(e, lc_get(b, e->coverage));
+        lc_set(b, e->coverage, e->shader_coverage);
+    }
 
     if (e->shader) {
         lc_break_if(b, pass, lc_eq_imm(b, covered_lanes(e), 0));
@@ -117,8 +141,9 @@ static void emit_stamp(struct lc_fragment_emitter *e, lc_value stamp, const stru
     struct lc_builder *b = e->b;
     e->stamp = stamp;
     lc_value covered = lc_load_at(b, LC_I16, lc_row_at(b, stamp, offsetof(struct lc_stamp, coverage), 2));
-    covered =
-        lc_and(b, lc_uconvert(b, LC_I32, covered), LC_FIELD(b, LC_I32, e->draw, struct lc_draw_state, sample_mask));
+    covered = lc_uconvert(b, LC_I32, covered);
+    covered = has_post_depth_coverage(e) ? lc_and_imm(b, covered, (double)lc_low_bits(e->key->samples))
+                                         : apply_sample_mask(e, covered);
     if (!e->key->per_sample) {
         e->first_sample = lc_i32(b, 0);
         e->end_sample = e->sample_count;

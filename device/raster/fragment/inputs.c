@@ -313,7 +313,7 @@ static lc_value system_value(struct lc_builder *b, void *stage, SpvBuiltIn which
     case SpvBuiltInFullyCoveredEXT: return as_word(b, is_fully_covered(e));
     case SpvBuiltInSampleId: return e->first_sample;
     case SpvBuiltInSamplePosition: return lc_bitcast(b, LC_I32, sample_position(e, e->first_sample, component));
-    case SpvBuiltInSampleMask: return e->rasterized;
+    case SpvBuiltInSampleMask: return e->shader_coverage;
     case SpvBuiltInHelperInvocation: return as_word(b, lc_eq_imm(b, lc_get(b, e->coverage), 0));
     case SpvBuiltInViewIndex: return LC_FIELD(b, LC_I32, e->bin_state, struct lc_bin_state, view);
     default: return lc_i32(b, 0);
@@ -331,6 +331,28 @@ static void demote(struct lc_builder *b, void *stage)
 {
     const struct lc_fragment_emitter *e = stage;
     lc_set(b, e->coverage, lc_i32(b, 0));
+}
+
+/* An attachment of the rendering is read from its implicit image. Any other's one sample stands for all. */
+static struct lc_image_object input_attachment(struct lc_builder *b, void *stage, struct lc_image_access *access,
+                                               struct lc_image_object view)
+{
+    const struct lc_fragment_emitter *e = stage;
+    if (!e->key->implicit_inputs || !access->op.multisampled)
+        return view;
+    struct lc_local *data = lc_variable(b, view.data), *class = lc_variable(b, view.class);
+    struct lc_local *has_samples = lc_variable(b, lc_bool(b, false));
+    lc_if(b, lc_ne_imm(b, view.class, 0));
+    lc_value rendering = LC_FIELD(b, LC_I64, e->job, struct lc_tile_job, rendering);
+    lc_value found = lc_call_host(b, LC_I64, LC_FIELD(b, LC_I64, e->job, struct lc_tile_job, find_input), 2,
+                                  (lc_value[]){rendering, view.data});
+    lc_set(b, data, found);
+    lc_set(b, class, LC_FIELD(b, LC_I64, found, struct lc_view, class_name));
+    lc_set(b, has_samples, lc_ne_imm(b, LC_FIELD(b, LC_I32, found, struct lc_view, samples), 1));
+    lc_end(b);
+    lc_value *sample = &access->operands[LC_OPERAND_SAMPLE];
+    *sample = lc_select(b, lc_get(b, has_samples), *sample, lc_i32(b, 0));
+    return (struct lc_image_object){lc_get(b, data), lc_get(b, class)};
 }
 
 /* Lanes that are neither covered nor needed as helpers stay off: their inputs could be anything. */
@@ -355,6 +377,7 @@ void lc_begin_fragment_shader(struct lc_fragment_emitter *e)
         .system_value = system_value,
         .interpolate = interpolate,
         .demote = demote,
+        .input_attachment = input_attachment,
     };
     struct lc_builder *b = e->b;
     for (uint32_t slot = 0; slot < LC_COUNT(e->outputs); slot++)

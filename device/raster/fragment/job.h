@@ -108,6 +108,8 @@ struct lc_tile_job {
     float hidden_beyond; /* a fragment fails if the state's `depth_direction` times its depth is greater */
     int32_t origin_px[2];
     struct lc_target_tables targets[LC_TARGET_COUNT];
+    const struct lc_rendering *rendering;
+    const struct lc_view *(*find_input)(const struct lc_rendering *, const struct lc_view *); /* lc_input_view */
 
     uint32_t run_count;
     struct lc_run runs[LC_MAX_SMALL_QUADS];

@@ -30,14 +30,19 @@ static const struct lc_format *usable_format(const struct lc_draw_state *state, 
                                              uint32_t target)
 {
     const struct lc_image_plane *plane = lc_target_plane(rendering, target);
-    return plane && plane->layout.samples >= state->samples->count ? lc_target_format(rendering, target) : NULL;
+    if (!plane || plane->layout.samples < state->samples->count || state->render->unused_targets >> target & 1)
+        return NULL;
+    return lc_target_format(rendering, target);
 }
 
 static void set_color_key(struct lc_fragment_request *request, const struct lc_render_state *render, uint32_t target,
                           const struct lc_format *format)
 {
     const VkPipelineColorBlendAttachmentState *blend = &render->blend.attachments[target];
-    const uint8_t *outputs = &request->shader->info.outputs[LC_SLOT_LOCATION + 4 * target];
+    uint32_t location = lc_output_location(&render->output_locations, target);
+    if (location >= LC_MAX_COLOR_ATTACHMENTS)
+        return;
+    const uint8_t *outputs = &request->shader->info.outputs[LC_SLOT_LOCATION + 4 * location];
     VkColorComponentFlags absent = 0;
     for (uint32_t channel = 0; channel < 4; channel++)
         absent |= (uint32_t)!format->channels[channel].bits << channel;
@@ -46,6 +51,7 @@ static void set_color_key(struct lc_fragment_request *request, const struct lc_r
         return;
 
     request->key.formats[target] = format->format;
+    request->key.locations.xor_index[target] = render->output_locations.xor_index[target];
     if (blend->blendEnable && !render->blend.logic_op_enabled && !lc_format_is_integer(format))
         request->key.blends[target] = *blend;
     if (lc_is_advanced_blend(request->key.blends[target].colorBlendOp))
@@ -87,6 +93,7 @@ static void set_shader_key(struct lc_fragment_request *request, const struct lc_
     key->smooth_lines = state->linkage->smooth_lines;
     key->has_full_coverage = request->shader->info.fragment.reads_full_coverage && lc_draw_is_conservative(state);
     key->buffer_variant = state->variants.of_stage[LC_STAGE_FRAGMENT];
+    key->implicit_inputs = rendering->implicit_samples && request->shader->info.fragment.reads_attachments;
     key->has_logic_op = render->blend.logic_op_enabled;
     key->depth_feedback_loop = render->depth.feedback_loop;
     key->logic_op = key->has_logic_op ? render->blend.logic_op : 0;
@@ -117,6 +124,19 @@ static void describe_shortcuts(struct lc_draw_state *state, const struct lc_frag
                           !lc_draw_is_conservative(state) && lc_test_order(request->shader, key) != LC_TESTS_LAST;
 }
 
+/* Input attachments are always read in rasterization order, whether the pipeline asks for that or not. */
+static void describe_accesses(struct lc_draw_state *state, const struct lc_fragment_request *request)
+{
+    for (uint32_t target = 0; target < LC_TARGET_COUNT; target++)
+        state->targets |= (uint32_t)(request->key.formats[target] != VK_FORMAT_UNDEFINED) << target;
+    if (!request->shader)
+        return;
+    const struct lc_shader_info *info = &request->shader->info;
+    state->reads_attachments = info->fragment.reads_attachments;
+    state->orders_pixels = request->key.samples > 1 && (info->fragment.pixel_interlock || state->reads_attachments);
+    state->masks_late = info->fragment.post_depth_coverage;
+}
+
 static uint32_t sparse_targets(const struct lc_fragment_request *request, const struct lc_rendering *rendering)
 {
     const struct lc_fragment_key *key = &request->key;
@@ -143,7 +163,7 @@ static bool is_opaque(const struct lc_fragment_request *request, const struct lc
             return false;
     }
     return !key->has_logic_op && !key->depth_feedback_loop && !info->writes_memory &&
-           !info->fragment.reads_attachments && !takes_coverage(info, key) &&
+           !info->fragment.reads_attachments && !info->fragment.post_depth_coverage && !takes_coverage(info, key) &&
            lc_test_order(request->shader, key) == LC_TESTS_FIRST;
 }
 
@@ -213,6 +233,7 @@ void lc_request_fragment_function(struct lc_pending_code *pending, struct lc_dra
         request_function(pending, state, &tests, &state->test);
     }
     request_function(pending, state, &request, &state->shade);
+    describe_accesses(state, &request);
     describe_shortcuts(state, &request, pending->runtime);
     if (may_skip)
         state->sparse_targets = sparse_targets(&request, rendering);

@@ -43,24 +43,37 @@ static void add_tiny_quads(struct quads *quads, const struct lc_tile_job *job, u
     quads->count = count;
 }
 
-static uint64_t shared_samples(const struct quads *quads, uint32_t a, uint32_t b)
+static inline uint64_t overlap(const uint64_t *coverage, const uint16_t *places, uint32_t a, uint32_t b)
 {
-    return quads->coverage[a] & quads->coverage[b] & -(uint64_t)(quads->places[a] == quads->places[b]);
+    return coverage[a] & coverage[b] & -(uint64_t)(places[a] == places[b]);
 }
 
-/* How many quads from `first` on can be shaded at once: a sample's tests and blending must see its earlier values. */
-static uint32_t count_disjoint(const struct quads *quads, uint32_t first)
+/* How many of four quads can be shaded at once: a sample's tests and blending must see its earlier values. */
+static inline uint32_t count_disjoint(const uint64_t *coverage, const uint16_t *places)
 {
-    uint64_t second = shared_samples(quads, first, first + 1);
-    uint64_t third = shared_samples(quads, first, first + 2) | shared_samples(quads, first + 1, first + 2);
-    uint64_t fourth = shared_samples(quads, first, first + 3) | shared_samples(quads, first + 1, first + 3) |
-                      shared_samples(quads, first + 2, first + 3);
+    uint64_t second = overlap(coverage, places, 0, 1);
+    uint64_t third = overlap(coverage, places, 0, 2) | overlap(coverage, places, 1, 2);
+    uint64_t fourth =
+        overlap(coverage, places, 0, 3) | overlap(coverage, places, 1, 3) | overlap(coverage, places, 2, 3);
     if (__builtin_expect(!(second | third | fourth), 1))
         return 4;
     return second ? 1 : third ? 2 : 3;
 }
 
-static inline void pack_quads(struct lc_tile_job *job, struct quads *quads, bool disjoint)
+/* The same, where two quads overlap if they have any samples in the same pixel. */
+static uint32_t count_disjoint_in_pixels(const uint64_t *coverage, const uint16_t *places)
+{
+    const uint64_t low_bits = INT16_MAX * LC_EACH_QUAD;
+    uint64_t pixels[LC_STAMP_QUADS];
+    for (uint32_t i = 0; i < LC_STAMP_QUADS; i++)
+        pixels[i] = (((coverage[i] & low_bits) + low_bits) | coverage[i]) & ~low_bits;
+    return count_disjoint(pixels, places);
+}
+
+/* What two fragments of one vector must not share. */
+enum conflict { NO_CONFLICT, SAME_SAMPLE, SAME_PIXEL };
+
+static inline void pack_quads(struct lc_tile_job *job, struct quads *quads, enum conflict conflict)
 {
     /* The last vector is filled up with quads that cover nothing, but have a place. */
     for (uint32_t i = quads->count; i < quads->count + LC_STAMP_QUADS - 1; i++) {
@@ -75,7 +88,11 @@ static inline void pack_quads(struct lc_tile_job *job, struct quads *quads, bool
         __builtin_memcpy(stamp->coverage, &quads->coverage[first], sizeof stamp->coverage);
         __builtin_memcpy(&stamp->places, &quads->places[first], sizeof stamp->places);
         __builtin_memcpy(&run->triangles, &quads->triangles[first], sizeof run->triangles);
-        uint32_t taken = disjoint ? LC_STAMP_QUADS : count_disjoint(quads, first);
+        uint32_t taken = LC_STAMP_QUADS;
+        if (conflict == SAME_SAMPLE)
+            taken = count_disjoint(&quads->coverage[first], &quads->places[first]);
+        else if (conflict == SAME_PIXEL)
+            taken = count_disjoint_in_pixels(&quads->coverage[first], &quads->places[first]);
         for (uint32_t i = taken; i < LC_STAMP_QUADS; i++)
             stamp->coverage[i] = 0;
         first += taken;
@@ -88,6 +105,7 @@ void lc_make_runs(struct lc_tile_job *job)
     struct quads quads;
     quads.count = quads.stamp_count = 0;
     job->run_count = 0;
+    enum conflict conflict = job->state->draw->orders_pixels ? SAME_PIXEL : SAME_SAMPLE;
     uint32_t next = 0, next_triangle = 0;
     LC_FOREACH_BIT (triangle, job->walked | job->large) {
         add_tiny_quads(&quads, job, next_triangle, (uint32_t)triangle);
@@ -98,7 +116,7 @@ void lc_make_runs(struct lc_tile_job *job)
             continue;
         }
         if (quads.count)
-            pack_quads(job, &quads, false);
+            pack_quads(job, &quads, conflict);
         struct lc_run run = {job->whole_tile, job->whole >> triangle & 1 ? LC_TILE_STAMPS : 0,
                              .triangles = (uint32_t)triangle * 0x01010101U};
         if (job->walked >> triangle & 1) {
@@ -111,7 +129,7 @@ void lc_make_runs(struct lc_tile_job *job)
     }
     add_tiny_quads(&quads, job, next_triangle, LC_LANES);
     if (quads.count)
-        pack_quads(job, &quads, false);
+        pack_quads(job, &quads, conflict);
 }
 
 static inline uint64_t take_samples(uint64_t *taken, uint64_t coverage)
@@ -177,5 +195,5 @@ void lc_make_visible_runs(struct lc_tile_job *job, const struct lc_run *runs, ui
             job->runs[job->run_count++] = (struct lc_run){first, (uint16_t)(next - first), .triangles = run->triangles};
     }
     if (quads.count)
-        pack_quads(job, &quads, true);
+        pack_quads(job, &quads, NO_CONFLICT);
 }

@@ -116,7 +116,7 @@ void lc_target_open(struct lc_open_target *open, const struct lc_target *target,
         redirect_holes(open);
 }
 
-void lc_target_close(struct lc_open_target *open)
+void lc_target_write_back(struct lc_open_target *open)
 {
     if (open->writes_back)
         copy_rows(open, true);

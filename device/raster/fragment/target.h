@@ -27,7 +27,7 @@ struct lc_open_target {
 enum lc_target_use {
     LC_TARGET_UPDATED,
     LC_TARGET_REPLACED,  /* all of the area is filled first */
-    LC_TARGET_TRANSIENT, /* and the result is not needed after it is closed */
+    LC_TARGET_TRANSIENT, /* and the result is not needed after its tile is done */
 };
 
 /* `area` lies in one tile. */
@@ -36,4 +36,6 @@ void lc_target_open(struct lc_open_target *open, const struct lc_target *target,
 void lc_target_fill(const struct lc_open_target *open, struct lc_rect rect, const struct lc_packed_element *element);
 void lc_target_resolve(const struct lc_open_target *open, const struct lc_attachment_resolve *resolve,
                        struct lc_thread_context *context, struct lc_scratch *scratch);
-void lc_target_close(struct lc_open_target *open);
+
+/* Afterwards memory has all that has been drawn, unless the target is transient. */
+void lc_target_write_back(struct lc_open_target *open);

@@ -25,6 +25,7 @@ struct lc_painter *lc_painter_create(bool fast_paths)
     if (painter == MAP_FAILED)
         return NULL;
     painter->job.shortcuts = fast_paths;
+    painter->job.find_input = lc_input_view;
     for (uint64_t i = 0; i < LC_TILE_STAMPS; i++)
         painter->job.whole_tile[i] = (struct lc_stamp){
             .coverage = {UINT64_MAX, UINT64_MAX, UINT64_MAX, UINT64_MAX},
@@ -94,7 +95,7 @@ static void close_targets(struct lc_painter *painter, struct lc_thread_context *
         struct lc_open_target *open = &painter->targets[target];
         if (targets_to_resolve(work, open->area.layer) >> target & 1)
             lc_target_resolve(open, &work->resolves[target], context, &painter->resolved);
-        lc_target_close(open);
+        lc_target_write_back(open);
     }
 }
 
@@ -126,6 +127,25 @@ __attribute__((always_inline)) static inline void prefetch_bins(const struct lc_
             __builtin_prefetch(memory + triangle->vertices[corner]);
 }
 
+/* Shaders read input attachments from memory, which must first get what has been drawn into the staged ones. The
+ * fragments of one run do not overlap. */
+static void shade_with_staged_inputs(struct lc_painter *painter, struct lc_thread_context *context, uint32_t staged)
+{
+    struct lc_tile_job *job = &painter->job;
+    const struct lc_run first = job->runs[0];
+    uint32_t count = job->run_count;
+    job->state->draw->set_up_varyings(context, job);
+    job->run_count = 1;
+    for (uint32_t i = 0; i < count; i++) {
+        LC_FOREACH_BIT (target, staged)
+            lc_target_write_back(&painter->targets[target]);
+        job->runs[0] = job->runs[i];
+        job->state->draw->shade(context, job);
+    }
+    job->runs[0] = first;
+    job->run_count = count;
+}
+
 static void paint_bin(struct lc_painter *painter, struct lc_thread_context *context, const struct lc_tile_work *work,
                       uint32_t index)
 {
@@ -141,7 +161,9 @@ static void paint_bin(struct lc_painter *painter, struct lc_thread_context *cont
     if (lc_draw_is_conservative(state->draw))
         lc_cover_conservatively(job);
     lc_make_runs(job);
-    if (job->run_count)
+    if (job->run_count && state->draw->reads_attachments && work->framebuffer->linear_inputs)
+        shade_with_staged_inputs(painter, context, work->framebuffer->linear_inputs);
+    else if (job->run_count)
         lc_shade_or_defer(&painter->deferral, context, job);
     lc_occlusion_after_bin(&painter->occlusion, job);
 }
@@ -205,6 +227,7 @@ void lc_paint_tile(struct lc_painter *painter, struct lc_thread_context *context
     open_targets(painter, work, &area, framebuffer->used);
 
     struct lc_tile_job *job = &painter->job;
+    job->rendering = framebuffer->rendering;
     painter->occlusion = (struct lc_occlusion){0};
     lc_deferral_begin_tile(&painter->deferral);
     for (uint32_t axis = 0; axis < 2; axis++)

@@ -90,6 +90,10 @@ void lc_touch_covered(struct lc_thread_context *context, const struct lc_tile_jo
                       const struct lc_open_target *open, uint32_t index)
 {
     const struct lc_draw_state *draw = job->state->draw;
+    if (!(draw->targets >> index & 1))
+        return;
+    uint32_t samples =
+        draw->masks_late && index >= LC_DEPTH_TARGET ? (uint32_t)lc_low_bits(draw->samples->count) : draw->sample_mask;
     bool writes = is_written(draw->render, index);
     bool reads = is_tested(draw->render, index) || (writes && is_blended(draw->render, index));
     enum lc_touch_kind kind = !writes ? LC_TOUCH_READ : reads ? LC_TOUCH_UPDATE : LC_TOUCH_WRITE;
@@ -100,7 +104,7 @@ void lc_touch_covered(struct lc_thread_context *context, const struct lc_tile_jo
         for (const struct lc_stamp *stamp = run->stamps; stamp < run->stamps + run->count; stamp++) {
             if (!run->packed && !wants_part(&covered, square_at(&covered, stamp, 0, LC_STAMP_PX)))
                 continue;
-            LC_FOREACH_BIT (sample, draw->sample_mask & lc_low_bits(open->target->surface.samples))
+            LC_FOREACH_BIT (sample, samples & lc_low_bits(open->target->surface.samples))
                 touch_sample(&covered, stamp, (uint32_t)sample);
             if (!wants_part(&covered, open->area.rect))
                 return;
