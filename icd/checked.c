@@ -5,12 +5,9 @@
 #include "icd/resource/sampler.h"
 #include "icd/resource/view.h"
 
-/* NULL: the name is stale, or names nothing. */
 static const struct lc_address_slot *find_slot(const struct lc_vk_device *device, struct lc_slot_name name)
 {
-    const struct lc_address_slot *slot =
-        lc_directory_slot(*lc_address_space_directory(device->core.address_space), name.index);
-    return name.generation && slot->generation == name.generation ? slot : NULL;
+    return lc_directory_find(*device->core.runtime.directory, name);
 }
 
 /* A buffer or an image view. */
@@ -64,6 +61,18 @@ void lc_vk_refer_to_descriptors(VkCommandBuffer handle, VkPipelineBindPoint whic
             refer_to_list(commands, point, &shader->info.descriptors.buffers);
             refer_to_list(commands, point, &shader->info.descriptors.images);
         }
+    }
+}
+
+void lc_vk_refer_to_descriptor_buffers(VkCommandBuffer handle, uint32_t count,
+                                       const VkDescriptorBufferBindingInfoEXT *infos)
+{
+    struct lc_vk_command_buffer *commands = lc_vk_command_buffer(handle);
+    const struct lc_device *core = &commands->device->core;
+    for (uint32_t i = 0; i < count; i++) {
+        const struct lc_address_slot *slot = lc_directory_follow(*core->runtime.directory, infos[i].address).slot;
+        if (slot)
+            lc_check_refer(core->checker, commands, owner_of(slot));
     }
 }
 

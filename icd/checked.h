@@ -14,4 +14,6 @@
 /* What the bound shaders use through descriptors that must be valid from now on. */
 void lc_vk_refer_to_descriptors(VkCommandBuffer commands, VkPipelineBindPoint which);
 
+void lc_vk_refer_to_descriptor_buffers(VkCommandBuffer commands, uint32_t count,
+                                       const VkDescriptorBufferBindingInfoEXT *infos);
 void lc_vk_refer_to_attachments(VkDevice device, VkFramebuffer framebuffer, const VkFramebufferCreateInfo *info);

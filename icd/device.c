@@ -78,6 +78,7 @@ VkResult lc_vkCreateDevice(VkPhysicalDevice physical_handle, const VkDeviceCreat
     lc_run_note_device_created();
     device->core.runtime.unrestricted_depth = device->extensions[LC_VK_EXT_depth_range_unrestricted];
     device->core.runtime.null_descriptors = device->features.nullDescriptor;
+    device->core.runtime.descriptor_buffers = device->extensions[LC_VK_EXT_descriptor_buffer];
     if (device->core.checker)
         lc_checker_set_messenger(device->core.checker, lc_vk_send_finding, physical_device->instance);
     for (uint32_t i = 0; i < info->queueCreateInfoCount && result == VK_SUCCESS; i++) {

@@ -8,6 +8,7 @@ jit_sources = files(
   'access/descriptor.c',
   'access/intrinsics.c',
   'access/layouts.c',
+  'access/paged_set.c',
   'access/region.c',
   'access/stages.c',
   'access/watch.c',

@@ -37,6 +37,15 @@ struct lc_address_space {
     uint32_t emptied_chunk;  /* the last to become empty; its memory has not been given back */
 };
 
+struct lc_addressed lc_directory_follow(const struct lc_directory *directory, uint64_t address)
+{
+    uint64_t index = address >> LC_ADDRESS_OFFSET_BITS, offset_B = address & lc_low_bits(LC_ADDRESS_OFFSET_BITS);
+    const struct lc_address_slot *slot = &directory->slots[index < ADDRESS_COUNT ? index : 0];
+    if (!slot->entries || offset_B > slot->size_B)
+        return (struct lc_addressed){0};
+    return (struct lc_addressed){slot, {(uint32_t)index, slot->generation}, offset_B, slot->size_B - offset_B};
+}
+
 static uint64_t directory_size_B(uint32_t last_index)
 {
     return sizeof(struct lc_directory) + (last_index + UINT64_C(1)) * sizeof(struct lc_address_slot);
@@ -126,12 +135,16 @@ static uint32_t next_free(const struct lc_address_space *space, struct hand *han
     return 0;
 }
 
+/* `contents` may bring its generation. */
 static struct lc_slot_name take(struct lc_address_space *space, uint32_t index, struct lc_address_slot contents)
 {
     if (!index)
         return (struct lc_slot_name){0};
-    uint32_t *generation = &space->generations[index < ADDRESS_COUNT];
-    contents.generation = *generation = *generation % UINT32_MAX + 1;
+    uint32_t *latest = &space->generations[index < ADDRESS_COUNT];
+    if (contents.generation)
+        *latest = LC_MAX(*latest, contents.generation);
+    else
+        contents.generation = *latest = *latest % UINT32_MAX + 1;
     space->current->slots[index] = contents;
     space->taken[index / CHUNK_SLOTS]++;
     space->other_count += index >= ADDRESS_COUNT;
@@ -160,8 +173,15 @@ struct lc_slot_name lc_address_space_add_at(struct lc_address_space *space, uint
     uint32_t index = (uint32_t)(address >> LC_ADDRESS_OFFSET_BITS);
     if (lc_slot_address((struct lc_slot_name){index}) != address)
         return (struct lc_slot_name){0};
+    return lc_address_space_add_as(space, (struct lc_slot_name){index}, contents);
+}
+
+struct lc_slot_name lc_address_space_add_as(struct lc_address_space *space, struct lc_slot_name name,
+                                            struct lc_address_slot contents)
+{
+    contents.generation = name.generation;
     pthread_mutex_lock(&space->mutex);
-    struct lc_slot_name name = take(space, is_free(space, index) ? index : 0, contents);
+    name = take(space, name.index < ADDRESS_COUNT && is_free(space, name.index) ? name.index : 0, contents);
     pthread_mutex_unlock(&space->mutex);
     return name;
 }

@@ -29,6 +29,9 @@ union lc_variants lc_choose_variants(const struct lc_runtime *runtime, const str
     uint32_t forced = always_paged ? LC_BUFFERS_PAGED : 0;
     uint32_t possible = (runtime->sparse_buffer_count ? LC_BUFFERS_PAGED : 0) |
                         (runtime->null_descriptors ? LC_BUFFERS_MAY_BE_NULL : 0);
+    /* Only shaders read paged sets, whose holes hold null descriptors. */
+    if (runtime->descriptor_buffers && bindings->set_addresses)
+        forced |= possible | LC_SETS_PAGED | LC_BUFFERS_MAY_BE_NULL;
     union lc_variants variants = {.bits = 0};
     for (uint32_t stage = 0; (forced || possible) && stage < LC_STAGE_COUNT; stage++) {
         const struct lc_shader *shader = program->shaders[stage];

@@ -16,6 +16,7 @@ struct lc_runtime {
     const _Atomic(struct lc_directory *) *directory;
     bool unrestricted_depth; /* floating-point depths are not clamped to [0, 1] */
     bool null_descriptors;   /* the feature is on */
+    bool descriptor_buffers; /* the extension is on */
     /* While it is 0, no command needs to look for sparse buffers among its descriptors. */
     atomic_uint sparse_buffer_count;
 };

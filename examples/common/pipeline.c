@@ -123,6 +123,7 @@ struct vkx_pipeline vkx_create_compute(struct vkx *vk, const struct vkx_compute_
     VkComputePipelineCreateInfo create = {
         .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
         .pNext = info->next,
+        .flags = info->flags,
         .stage = create_stage(vk, VK_SHADER_STAGE_COMPUTE_BIT, &info->shader, &constants),
         .layout = pipeline.layout,
     };

@@ -259,6 +259,7 @@ struct vkx_compute_info {
     struct vkx_shader shader;
     struct vkx_set sets[VKX_MAX_SETS];
     const void *next; /* more structures for VkComputePipelineCreateInfo */
+    VkPipelineCreateFlags flags;
 };
 struct vkx_pipeline vkx_create_compute(struct vkx *vk, const struct vkx_compute_info *info);
 

@@ -1,5 +1,5 @@
-/* The commands that bind pipelines, shader objects, descriptors and push constants. */
-#include "icd/command/buffer.h"
+#include "icd/command/bind.h"
+
 #include "icd/descriptor/set.h"
 #include "icd/pipeline/layout.h"
 #include "icd/pipeline/pipeline.h"
@@ -95,6 +95,26 @@ void lc_vkCmdBindShadersEXT(VkCommandBuffer commands, uint32_t count, const VkSh
     }
 }
 
+/* Earlier commands refer to the old addresses, so a change makes a copy. */
+static void set_paged_address(VkCommandBuffer commands, struct lc_bindings *bindings, uint32_t set, uint64_t address)
+{
+    static const uint64_t none[LC_MAX_DESCRIPTOR_SETS];
+    const uint64_t *old = bindings->set_addresses ? bindings->set_addresses : none;
+    uint64_t *addresses = old[set] == address ? NULL : lc_vk_keep(commands, old, sizeof none);
+    if (!addresses)
+        return;
+    addresses[set] = address;
+    bindings->set_addresses = memcmp(addresses, none, sizeof none) == 0 ? NULL : addresses;
+}
+
+void lc_vk_bind_set(VkCommandBuffer commands, struct lc_vk_bind_point *point, uint32_t set,
+                    struct lc_vk_located_set located)
+{
+    change_bindings(point)->sets[set].descriptors = located.descriptors;
+    set_paged_address(commands, &point->bindings, set, located.paged_address);
+    point->layouts[set] = NULL;
+}
+
 static const struct lc_descriptor *offset_buffers(VkCommandBuffer commands, const struct lc_descriptor *buffers,
                                                   const uint32_t *offsets_B, uint32_t count)
 {
@@ -107,6 +127,7 @@ static const struct lc_descriptor *offset_buffers(VkCommandBuffer commands, cons
 static void bind_sets(VkCommandBuffer commands, struct lc_vk_bind_point *point, const VkBindDescriptorSetsInfo *info)
 {
     struct lc_bound_set *bound = &change_bindings(point)->sets[info->firstSet];
+    point->bindings.set_addresses = NULL; /* no set stays bound in a descriptor buffer */
     for (uint32_t i = 0, used = 0; i < info->descriptorSetCount; i++) {
         const struct lc_vk_set *set = lc_vk_set(info->pDescriptorSets[i]);
         if (!set)
@@ -171,7 +192,8 @@ static bool begin_push(VkCommandBuffer commands, VkPipelineBindPoint which, VkPi
     if (point->pushed && point->pushed_count == descriptors->count)
         memcpy(descriptors->array, point->pushed, descriptors->count * sizeof(struct lc_descriptor));
     lc_vk_descriptors_init(descriptors);
-    change_bindings(point)->sets[set].descriptors = point->pushed = descriptors->array;
+    lc_vk_bind_set(commands, point, set, (struct lc_vk_located_set){descriptors->array});
+    point->pushed = descriptors->array;
     point->pushed_count = descriptors->count;
     point->layouts[set] = descriptors->layout;
     return true;

@@ -3,6 +3,7 @@
 
 #include "base/arena.h"
 #include "device/command/commands.h"
+#include "icd/core/limits.h"
 #include "icd/pipeline/graphics_state.h"
 
 #include <sys/queue.h>
@@ -47,6 +48,7 @@ struct lc_vk_recording_state {
     struct lc_draw draw;         /* the index buffer, and the state that the last draw captured */
     struct lc_vk_shared *shared; /* what lc_vk_share has kept */
     struct lc_buffer_range feedback_buffers[LC_MAX_XFB_BUFFERS];
+    VkDeviceAddress descriptor_buffers[LC_VK_MAX_DESCRIPTOR_BUFFERS];
     struct lc_vk_pass_instance pass;
 };
 

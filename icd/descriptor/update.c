@@ -65,13 +65,20 @@ static void set_view(struct lc_descriptor *descriptor, VkImageView handle)
     descriptor->view_class = view ? view->core.class_name : 0;
 }
 
+struct lc_descriptor lc_vk_describe_image(VkImageView view, VkSampler sampler)
+{
+    struct lc_descriptor descriptor;
+    set_view(&descriptor, view);
+    set_sampler(&descriptor, sampler);
+    return descriptor;
+}
+
 static struct lc_descriptor describe_buffer(const VkDescriptorBufferInfo *info)
 {
     if (!info->buffer)
         return (struct lc_descriptor){0};
     struct lc_buffer_range range = lc_vk_buffer_range(info->buffer, info->offset, info->range);
-    return (struct lc_descriptor){lc_vk_buffer(info->buffer)->slot,
-                                  .range = {range.offset_B, LC_MIN(range.size_B, (uint64_t)INT32_MAX)}};
+    return lc_vk_describe_range(lc_vk_buffer(info->buffer)->slot, range.offset_B, range.size_B);
 }
 
 /* `source` need not be aligned. */

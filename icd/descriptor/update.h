@@ -1,7 +1,16 @@
 /* Writing descriptors, into a set or into a command buffer's pushed ones. */
 #pragma once
 
+#include "base/util.h"
 #include "icd/descriptor/set_layout.h"
+
+/* Either handle may be null. */
+struct lc_descriptor lc_vk_describe_image(VkImageView view, VkSampler sampler);
+
+static inline struct lc_descriptor lc_vk_describe_range(struct lc_slot_name buffer, uint64_t offset_B, uint64_t size_B)
+{
+    return (struct lc_descriptor){buffer, .range = {offset_B, (uint32_t)LC_MIN(size_B, (uint64_t)INT32_MAX)}};
+}
 
 struct lc_vk_descriptors {
     const struct lc_vk_set_layout *layout;

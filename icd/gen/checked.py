@@ -35,6 +35,7 @@ DEVICE_OF = {
 
 # By the start of a command's name: what it refers to beside its arguments.
 REFERENCES = {
+    "vkCmdBindDescriptorBuffers": "lc_vk_refer_to_descriptor_buffers(commandBuffer, bufferCount, pBindingInfos);",
     "vkCmdDispatch": "lc_vk_refer_to_descriptors(commandBuffer, VK_PIPELINE_BIND_POINT_COMPUTE);",
     "vkCmdDraw": "lc_vk_refer_to_descriptors(commandBuffer, VK_PIPELINE_BIND_POINT_GRAPHICS);",
     "vkCreateFramebuffer": "if (result == VK_SUCCESS) lc_vk_refer_to_attachments(device, *pFramebuffer, pCreateInfo);",

@@ -3,6 +3,7 @@
 #include "icd/core/device.h"
 #include "icd/physical/external_memory.h"
 #include "icd/resource/device_memory.h"
+#include "icd/resource/slot.h"
 
 static void fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size_B, bool sparse)
 {
@@ -18,22 +19,18 @@ static VkBufferUsageFlags2 usage_of(const VkBufferCreateInfo *info)
     return wide ? wide->usage : info->usage;
 }
 
-static VkResult assign_slot(struct lc_vk_device *device, struct lc_vk_buffer *buffer, const VkBufferCreateInfo *info)
+static VkResult assign_slot(VkDevice device, struct lc_vk_buffer *buffer, const VkBufferCreateInfo *info)
 {
-    struct lc_address_space *space = device->core.address_space;
-    struct lc_address_slot contents = lc_slot_of_table(&buffer->table);
-    if (!(usage_of(info) & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)) {
-        buffer->slot = lc_address_space_add(space, LC_WITHOUT_ADDRESS, contents);
-        return buffer->slot.index ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
-    }
-    const VkBufferOpaqueCaptureAddressCreateInfo *capture = LC_VK_FIND(info, BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO);
-    if (capture && capture->opaqueCaptureAddress) {
-        buffer->slot = lc_address_space_add_at(space, capture->opaqueCaptureAddress, contents);
-        return buffer->slot.index ? VK_SUCCESS : VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS;
-    }
-    bool replayable = info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
-    buffer->slot = lc_address_space_add(space, replayable ? LC_WITH_REPLAYABLE_ADDRESS : LC_WITH_ADDRESS, contents);
-    return buffer->slot.index ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    struct lc_vk_slot_request slot = {
+        .chain = info->pNext,
+        .kind = LC_WITHOUT_ADDRESS,
+        .is_replayable = info->flags & VK_BUFFER_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT,
+        .contents = lc_slot_of_table(&buffer->table),
+    };
+    if (usage_of(info) & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)
+        slot.kind = info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT ? LC_WITH_REPLAYABLE_ADDRESS
+                                                                                     : LC_WITH_ADDRESS;
+    return lc_vk_add_slot(device, &slot, &buffer->slot);
 }
 
 static void add_to_checker(struct lc_checker *checker, struct lc_vk_buffer *buffer, VkBufferCreateFlags flags)
@@ -66,7 +63,7 @@ VkResult lc_vkCreateBuffer(VkDevice device, const VkBufferCreateInfo *info, cons
     if (lc_vk_device(device)->core.checker)
         add_to_checker(lc_vk_device(device)->core.checker, buffer, info->flags);
 
-    result = assign_slot(lc_vk_device(device), buffer, info);
+    result = assign_slot(device, buffer, info);
     if (result == VK_SUCCESS)
         *handle = lc_vk_buffer_handle(buffer);
     else

@@ -2,6 +2,7 @@
 
 #include "base/float_mode.h"
 #include "icd/core/device.h"
+#include "icd/resource/slot.h"
 
 static VkClearColorValue border_color(const VkSamplerCreateInfo *info)
 {
@@ -44,11 +45,16 @@ VkResult lc_vkCreateSampler(VkDevice device, const VkSamplerCreateInfo *info, co
     fenv_t callers = lc_float_mode_enter();
     lc_sampler_init(&sampler->core, &description);
     lc_float_mode_leave(&callers);
-    sampler->slot = lc_address_space_add(lc_vk_device(device)->core.address_space, LC_WITHOUT_ADDRESS,
-                                         (struct lc_address_slot){&sampler->core});
-    if (!sampler->slot.index) {
+    const struct lc_vk_slot_request slot = {
+        .chain = info->pNext,
+        .kind = LC_WITHOUT_ADDRESS,
+        .is_replayable = info->flags & VK_SAMPLER_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT,
+        .contents = {&sampler->core, .class_name = sampler->core.class_name},
+    };
+    VkResult result = lc_vk_add_slot(device, &slot, &sampler->slot);
+    if (result != VK_SUCCESS) {
         lc_vk_child_destroy(device, allocator, sampler);
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
+        return result;
     }
     *handle = lc_vk_sampler_handle(sampler);
     return VK_SUCCESS;

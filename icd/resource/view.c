@@ -5,6 +5,7 @@
 #include "icd/resource/buffer.h"
 #include "icd/resource/image.h"
 #include "icd/resource/sampler.h"
+#include "icd/resource/slot.h"
 
 static VkImageSubresourceRange view_range(const struct lc_image *image, const VkImageViewCreateInfo *info)
 {
@@ -38,11 +39,16 @@ VkResult lc_vkCreateImageView(VkDevice device, const VkImageViewCreateInfo *info
     fenv_t callers = lc_float_mode_enter();
     lc_view_init(&view->core, &description);
     lc_float_mode_leave(&callers);
-    view->slot = lc_address_space_add(lc_vk_device(device)->core.address_space, LC_WITHOUT_ADDRESS,
-                                      (struct lc_address_slot){&view->core});
-    if (!view->slot.index) {
+    const struct lc_vk_slot_request slot = {
+        .chain = info->pNext,
+        .kind = LC_WITHOUT_ADDRESS,
+        .is_replayable = info->flags & VK_IMAGE_VIEW_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT,
+        .contents = {&view->core, .class_name = view->core.class_name},
+    };
+    VkResult result = lc_vk_add_slot(device, &slot, &view->slot);
+    if (result != VK_SUCCESS) {
         lc_vk_child_destroy(device, allocator, view);
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
+        return result;
     }
     *handle = lc_vk_image_view_handle(view);
     return VK_SUCCESS;

@@ -53,6 +53,9 @@ struct lc_bound_set {
 struct lc_bindings {
     uint8_t push_constants[LC_MAX_PUSH_CONSTANTS_B];
     struct lc_cache_user *cache_users[LC_STAGE_COUNT]; /* the program's, for the image routines that it calls */
+    /* NULL, or a device address for each set. One that is not 0 is that of a paged set, which `sets` has as unbound.
+     * See jit/access/paged_set.h. */
+    const uint64_t *set_addresses;
     struct lc_bound_set sets[LC_MAX_DESCRIPTOR_SETS];
 };
 

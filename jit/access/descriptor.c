@@ -78,11 +78,27 @@ lc_value lc_emit_buffer_size(struct lc_builder *b, lc_value descriptor)
     return DESCRIPTOR_FIELD(b, LC_I32, descriptor, range.size);
 }
 
+static lc_value address_slot(struct lc_builder *b, lc_value address)
+{
+    return slot_at(b, lc_and_imm(b, lc_ushr_imm(b, address, LC_ADDRESS_OFFSET_BITS), (1 << LC_ADDRESS_SLOT_BITS) - 1));
+}
+
+static lc_value address_offset_B(struct lc_builder *b, lc_value address)
+{
+    return lc_and(b, address, lc_i64(b, lc_low_bits(LC_ADDRESS_OFFSET_BITS)));
+}
+
+lc_value lc_address_room_B(struct lc_builder *b, lc_value address)
+{
+    lc_value room_B = lc_sub(b, SLOT_FIELD(b, LC_I64, address_slot(b, address), size_B), address_offset_B(b, address));
+    return lc_convert(b, LC_I32, lc_min_imm(b, lc_max_imm(b, room_B, 0), INT32_MAX));
+}
+
 struct lc_region lc_address_region(struct lc_builder *b, lc_value address)
 {
-    lc_value index = lc_and_imm(b, lc_ushr_imm(b, address, LC_ADDRESS_OFFSET_BITS), (1 << LC_ADDRESS_SLOT_BITS) - 1);
-    lc_value start_B = lc_and(b, address, lc_i64(b, lc_low_bits(LC_ADDRESS_OFFSET_BITS)));
-    struct lc_region region = slot_region(b, slot_at(b, index), start_B, !lc_builder_options(b)->flat_addresses);
+    lc_value slot = address_slot(b, address);
+    struct lc_region region =
+        slot_region(b, slot, address_offset_B(b, address), !lc_builder_options(b)->flat_addresses);
     /* An access's lowest lane lies between the address and a lane that takes part. */
     region.safe_B = lc_select(b, lc_ne_imm(b, region.entries, 0), lc_i32(b, INT32_MAX), lc_i32(b, 0));
     return region;

@@ -34,6 +34,9 @@ lc_value lc_emit_buffer_size(struct lc_builder *b, lc_value descriptor);
 /* The buffer from a device address on. Its `entries` are 0 if no buffer is there. */
 struct lc_region lc_address_region(struct lc_builder *b, lc_value address);
 
+/* How many bytes that buffer has from the address on, as an LC_I32 up to INT32_MAX. */
+lc_value lc_address_room_B(struct lc_builder *b, lc_value address);
+
 /* The halves of an image's descriptor. One that is stale acts as a null descriptor. */
 struct lc_image_object lc_descriptor_view(struct lc_builder *b, lc_value descriptor, enum lc_image_dim dim);
 struct lc_image_object lc_descriptor_sampler(struct lc_builder *b, lc_value descriptor);

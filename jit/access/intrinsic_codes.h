@@ -5,12 +5,14 @@
 #include "jit/ir/ir.h"
 
 enum lc_intrinsic {
-    LC_INTRINSIC_BINDINGS,
-    LC_INTRINSIC_LOAD,   /* base, offset; `detail` is the space */
-    LC_INTRINSIC_STORE,  /* base, offset, values */
-    LC_INTRINSIC_ATOMIC, /* base, offset, value, comparator */
-    LC_INTRINSIC_IMAGE,  /* image, sampler, operands; `detail` is the op's bits */
-    LC_INTRINSIC_INPUT,  /* vertex, slot offset; `detail` is the slot */
+    LC_INTRINSIC_DESCRIPTOR, /* index; `variant` is the set, `detail` the binding's first descriptor */
+    LC_INTRINSIC_DYNAMIC_DESCRIPTOR,
+    LC_INTRINSIC_INLINE_LOAD, /* offset, mask; the same */
+    LC_INTRINSIC_LOAD,        /* base, offset; `detail` is the space */
+    LC_INTRINSIC_STORE,       /* base, offset, values */
+    LC_INTRINSIC_ATOMIC,      /* base, offset, value, comparator */
+    LC_INTRINSIC_IMAGE,       /* image, sampler, operands; `detail` is the op's bits */
+    LC_INTRINSIC_INPUT,       /* vertex, slot offset; `detail` is the slot */
     LC_INTRINSIC_READ_OUTPUT,
     LC_INTRINSIC_OUTPUT,       /* vertex, slot offset, bits */
     LC_INTRINSIC_SYSTEM_VALUE, /* `detail` is the built-in, `variant` the component */
@@ -30,3 +32,9 @@ union lc_intrinsic_code {
     };
     uint64_t imm;
 };
+
+/* Of the three intrinsics that name a binding. */
+static inline struct lc_descriptor_place lc_intrinsic_place(union lc_intrinsic_code code)
+{
+    return (struct lc_descriptor_place){code.variant, code.id == LC_INTRINSIC_DYNAMIC_DESCRIPTOR, code.detail};
+}

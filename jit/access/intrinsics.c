@@ -1,4 +1,3 @@
-#include "jit/access/descriptor.h"
 #include "jit/access/intrinsic_codes.h"
 #include "jit/ir/build.h"
 
@@ -22,22 +21,29 @@ static const lc_value *emit(struct lc_builder *b, union lc_intrinsic_code code, 
     return lc_build(b, &model)->results;
 }
 
-lc_value lc_emit_descriptor(struct lc_builder *b, const struct lc_binding_layout *binding, lc_value index)
+static union lc_intrinsic_code binding_code(const struct lc_builder *b, enum lc_intrinsic id,
+                                            const struct lc_binding_layout *binding)
 {
-    lc_value bindings = emit(b, (union lc_intrinsic_code){.id = LC_INTRINSIC_BINDINGS},
-                             (struct lc_instr){.flags = LC_INSTR_PURE}, LC_I64, 1)[0];
-    struct lc_descriptor_place first = {binding->set, binding->is_dynamic, binding->first};
-    return lc_descriptor_at(b, bindings, first, lc_umin_imm(b, index, LC_MAX(binding->count, 1U) - 1));
+    return (union lc_intrinsic_code){
+        .id = id, .variant = binding->set, .line = b->source_line, .detail = binding->first};
 }
 
-/* It needs nothing of the surroundings. What lies outside the block reads as zero. */
+lc_value lc_emit_descriptor(struct lc_builder *b, const struct lc_binding_layout *binding, lc_value index)
+{
+    enum lc_intrinsic id = binding->is_dynamic ? LC_INTRINSIC_DYNAMIC_DESCRIPTOR : LC_INTRINSIC_DESCRIPTOR;
+    struct lc_instr model = {.flags = LC_INSTR_PURE, LC_ARGS(lc_umin_imm(b, index, LC_MAX(binding->count, 1U) - 1))};
+    return emit(b, binding_code(b, id, binding), model, LC_I64, 1)[0];
+}
+
+/* What lies outside the block reads as zero. */
 static void load_inline(struct lc_builder *b, const struct lc_pointer *at, enum lc_type type, uint32_t count,
                         lc_value *values)
 {
-    uint32_t size_B = count * lc_type_size_B(type);
-    lc_value fits = lc_ult_imm(b, at->offset_B, at->inline_B < size_B ? 0 : at->inline_B - size_B + 1);
-    lc_load_many(b, &(struct lc_address){at->base, at->offset_B, .mask = fits, .flags = LC_ACCESS_CONSTANT}, type,
-                 count, values);
+    uint32_t size_B = count * lc_type_size_B(type), block_B = at->inline_block->inline_B;
+    lc_value fits = lc_ult_imm(b, at->offset_B, block_B < size_B ? 0 : block_B - size_B + 1);
+    struct lc_instr model = {.flags = LC_INSTR_PURE, LC_ARGS(at->offset_B, fits)};
+    memcpy(values, emit(b, binding_code(b, LC_INTRINSIC_INLINE_LOAD, at->inline_block), model, type, count),
+           count * sizeof(lc_value));
 }
 
 void lc_emit_load(struct lc_builder *b, const struct lc_pointer *at, enum lc_type type, uint32_t count,

@@ -17,7 +17,7 @@ enum lc_space {
     LC_SPACE_ADDRESS, /* `base` is a buffer device address */
     LC_SPACE_SHARED,  /* no base */
     LC_SPACE_PUSH_CONSTANTS,
-    LC_SPACE_INLINE_BLOCK, /* `base` is its address in the set; it is only read */
+    LC_SPACE_INLINE_BLOCK, /* no base; it is only read */
 };
 
 struct lc_pointer {
@@ -25,10 +25,10 @@ struct lc_pointer {
     lc_value base;     /* LC_I64; it may vary by lane */
     lc_value offset_B; /* LC_I32 */
     uint32_t flags;    /* LC_ACCESS_CONSTANT for uniform blocks, LC_ACCESS_VOLATILE */
-    uint32_t inline_B; /* the size of an inline block */
+    const struct lc_binding_layout *inline_block;
 };
 
-/* The address of element `index` (LC_I32, clamped to the array) of a binding. */
+/* The host address of element `index` (LC_I32, clamped to the array) of a binding. */
 lc_value lc_emit_descriptor(struct lc_builder *b, const struct lc_binding_layout *binding, lc_value index);
 
 /* Up to LC_MAX_ACCESS_COUNT consecutive values. Bounds, helper lanes and page tables are taken care of. */

@@ -20,10 +20,11 @@ LC_ASSERT_SIZE(lc_bound_set, 16);
 LC_ASSERT_OFFSET(lc_bound_set, descriptors, 0);
 LC_ASSERT_OFFSET(lc_bound_set, dynamic_buffers, 8);
 
-LC_ASSERT_SIZE(lc_bindings, 816);
+LC_ASSERT_SIZE(lc_bindings, 824);
 LC_ASSERT_OFFSET(lc_bindings, push_constants, 0);
 LC_ASSERT_OFFSET(lc_bindings, cache_users, 256);
-LC_ASSERT_OFFSET(lc_bindings, sets, 304);
+LC_ASSERT_OFFSET(lc_bindings, set_addresses, 304);
+LC_ASSERT_OFFSET(lc_bindings, sets, 312);
 
 LC_ASSERT_SIZE(lc_routine_cache_entry, 24);
 LC_ASSERT_OFFSET(lc_routine_cache_entry, view_class, 0);

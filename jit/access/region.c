@@ -1,5 +1,6 @@
 #include "jit/access/region.h"
 
+#include "base/util.h"
 #include "jit/access/abi.h"
 #include "jit/access/count.h"
 
@@ -20,6 +21,11 @@ struct lc_region lc_buffer_region(struct lc_builder *b, lc_value located, bool p
         .page_shift = LC_FIELD(b, LC_I32, located, struct lc_located_buffer, page_shift),
         .start_B = LC_FIELD(b, LC_I64, located, struct lc_located_buffer, offset_B),
     };
+}
+
+lc_value lc_fits(struct lc_builder *b, lc_value offset_B, uint32_t size_B, lc_value limit_B)
+{
+    return lc_ult(b, offset_B, lc_max_imm(b, lc_sub_imm(b, limit_B, size_B - 1), 0));
 }
 
 static lc_value page_size_B(struct lc_builder *b, const struct lc_region *region)
@@ -68,12 +74,18 @@ struct operation {
     const lc_value *values;
     enum lc_atomic_op atomic_op;
     lc_value comparator;
+    bool may_split; /* one value may lie in two pages */
     struct lc_local *results[LC_MAX_ACCESS_COUNT], *all_bound;
 };
 
 static uint32_t access_size_B(const struct operation *op)
 {
     return op->count * lc_type_size_B(op->type);
+}
+
+static bool never_straddles(const struct operation *op)
+{
+    return op->count == 1 && !op->may_split;
 }
 
 static lc_value both(struct lc_builder *b, lc_value mask, lc_value condition)
@@ -124,8 +136,8 @@ static lc_value regular_misses(struct lc_builder *b, const struct lc_region *fir
 {
     lc_value reach_B = lc_uconvert(b, LC_I64, lc_add_imm(b, spread_B, access_size_B(op)));
     lc_value leaves = lc_ult(b, lc_sub(b, page_size_B(b, first), reach_B), within_B);
-    /* One value never straddles, which lets a uniform access be seen to need no other path. */
-    lc_value is_one_value = op->count == 1 ? lc_eq_imm(b, spread_B, 0) : lc_bool(b, false);
+    /* This lets a uniform access be seen to need no other path. */
+    lc_value is_one_value = never_straddles(op) ? lc_eq_imm(b, spread_B, 0) : lc_bool(b, false);
     return lc_and(b, lc_or(b, leaves, lc_not(b, is_safe)), lc_not(b, is_one_value));
 }
 
@@ -175,7 +187,7 @@ static struct common_page find_common_page(struct lc_builder *b, const struct lc
     limit_page(b, &page, &first, first_B, within_B, op);
 
     lc_value inside = lc_and(b, lc_le(b, page.lowest_B, offset_B), lc_le(b, offset_B, page.highest_B));
-    if (op->count == 1)
+    if (never_straddles(op))
         inside = lc_or(b, inside, lc_eq(b, offset_B, first_B));
     lc_value near = lc_ult_imm(b, lc_add_imm(b, distance_B, MAX_REGION_DISTANCE_B), 2 * MAX_REGION_DISTANCE_B);
     lc_value same = lc_and(b, lc_and(b, near, lc_eq(b, region->entries, first.entries)), looks);
@@ -184,8 +196,8 @@ static struct common_page find_common_page(struct lc_builder *b, const struct lc
     return page;
 }
 
-static void perform_by_lane(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
-                            const struct operation *op)
+static void perform_by_value(struct lc_builder *b, const struct lc_region *region,
+                             const struct lc_region_access *access, const struct operation *op)
 {
     for (uint32_t i = 0; i < op->count; i++) {
         lc_value offset_B = lc_add_imm(b, access->offset_B, i * lc_type_size_B(op->type));
@@ -193,6 +205,43 @@ static void perform_by_lane(struct lc_builder *b, const struct lc_region *region
         perform(b, op, (struct lc_address){.base = found.address, .mask = access->mask, .flags = access->flags},
                 found.bound, i, 1);
     }
+}
+
+/* Loads or stores one of the operation's 64-bit values as two words. */
+static void perform_in_halves(struct lc_builder *b, const struct lc_region *region, struct lc_region_access access,
+                              const struct operation *op, uint32_t index)
+{
+    lc_value bits = op->kind == STORE ? lc_bitcast(b, LC_I64, op->values[index]) : lc_i64(b, 0);
+    const lc_value words[] = {lc_convert(b, LC_I32, bits), lc_convert(b, LC_I32, lc_ushr_imm(b, bits, 32))};
+    const struct operation halves = {
+        .kind = op->kind,
+        .type = LC_I32,
+        .count = LC_COUNT(words),
+        .values = words,
+        .results = {lc_variable(b, words[0]), lc_variable(b, words[1])},
+        .all_bound = op->all_bound,
+    };
+    access.offset_B = lc_add_imm(b, access.offset_B, index * sizeof(uint64_t));
+    perform_by_value(b, region, &access, &halves);
+    lc_value low = lc_uconvert(b, LC_I64, lc_get(b, halves.results[0]));
+    lc_value high = lc_uconvert(b, LC_I64, lc_get(b, halves.results[1]));
+    lc_set(b, op->results[index], lc_bitcast(b, op->type, lc_or(b, low, lc_shl_imm(b, high, 32))));
+}
+
+static void perform_by_lane(struct lc_builder *b, const struct lc_region *region, const struct lc_region_access *access,
+                            const struct operation *op)
+{
+    if (op->may_split && op->kind != ATOMIC) {
+        for (uint32_t i = 0; i < op->count; i++)
+            perform_in_halves(b, region, *access, op, i);
+        return;
+    }
+    struct lc_region_access whole = *access;
+    if (op->may_split) {
+        lc_value last_B = lc_sub_imm(b, page_size_B(b, region), sizeof(uint64_t));
+        whole.mask = both(b, access->mask, lc_ule(b, within_page_B(b, region, access->offset_B), last_B));
+    }
+    perform_by_value(b, region, &whole, op);
 }
 
 #define RECENT(region, member) \
@@ -294,6 +343,7 @@ static void access_region(struct lc_builder *b, const struct lc_region *region, 
     for (uint32_t i = 0; i < op->count; i++)
         op->results[i] = lc_variable(b, lc_const(b, op->type, 0));
     op->all_bound = lc_variable(b, lc_bool(b, true));
+    op->may_split = access->starts_at_any_word && lc_type_size_B(op->type) > sizeof(uint32_t);
     struct lc_address at = {
         .base = region->host, .offset = access->offset_B, .mask = access->mask, .flags = access->flags};
 

@@ -25,10 +25,15 @@ struct lc_region {
 /* The region of the `struct lc_located_buffer` at `located`. Unless `paged`, the buffer must be ordinary. */
 struct lc_region lc_buffer_region(struct lc_builder *b, lc_value located, bool paged);
 
+/* Whether `size_B` bytes at an LC_I32 offset, which may be any number, end by `limit_B`. */
+lc_value lc_fits(struct lc_builder *b, lc_value offset_B, uint32_t size_B, lc_value limit_B);
+
 struct lc_region_access {
     lc_value offset_B; /* LC_I32 up to INT32_MAX, or LC_I64, which is slower; inside the resource, if `mask` holds */
     lc_value mask;     /* as in struct lc_address */
     uint32_t flags;    /* enum lc_access_flag, without ALL_LANES */
+    /* The region may start at any word, so a 64-bit value may lie in two pages. An atomic that does is left out. */
+    bool starts_at_any_word;
 };
 
 /* As lc_load_many, lc_store_many and lc_atomic. The values of one access may lie in different pages, but each in one.

@@ -7,18 +7,16 @@
 /* Undoes lc_emit_descriptor, for a binding of one descriptor. */
 static bool find_place(const struct lc_shader_source *source, lc_value address, struct lc_descriptor_place *place)
 {
-    uint64_t offset_B = 0;
-    if (address->op == LC_OP_ADD && lc_is_const(address->args[1], &offset_B))
-        address = address->args[0];
-    if (address->op != LC_OP_RESULT || address->args[0]->op != LC_OP_LOAD)
+    if (address->op != LC_OP_RESULT || address->args[0]->op != LC_OP_INTRINSIC)
         return false;
+    union lc_intrinsic_code code = {.imm = address->args[0]->imm};
+    if (code.id != LC_INTRINSIC_DESCRIPTOR)
+        return false;
+    *place = lc_intrinsic_place(code);
     for (const struct lc_binding_layout *binding = source->bindings; binding < source->bindings + source->binding_count;
          binding++) {
-        if (binding->count == 1 && !binding->is_dynamic && binding->first * sizeof(struct lc_descriptor) == offset_B &&
-            lc_bindings_size_B(binding->set) == address->args[0]->imm) {
-            *place = (struct lc_descriptor_place){.set = binding->set, .index = binding->first};
-            return true;
-        }
+        if (binding->set == place->set && binding->first == place->index)
+            return binding->count == 1;
     }
     return false;
 }

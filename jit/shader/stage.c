@@ -2,6 +2,7 @@
 #include "jit/shader/stage.h"
 #include "jit/access/descriptor.h"
 #include "jit/access/intrinsic_codes.h"
+#include "jit/access/paged_set.h"
 #include "jit/access/region.h"
 #include "jit/access/watch.h"
 #include "jit/ir/passes.h"
@@ -31,11 +32,6 @@ static lc_value may_write(const struct inlining *in)
     const struct lc_shader_environment *environment = in->environment;
     return lc_eq_imm(in->b, environment->ops->system_value(in->b, environment->stage, SpvBuiltInHelperInvocation, 0),
                      0);
-}
-
-static lc_value fits(struct lc_builder *b, lc_value offset_B, uint32_t size_B, lc_value limit_B)
-{
-    return lc_ult(b, offset_B, lc_max_imm(b, lc_sub_imm(b, limit_B, size_B - 1), 0));
 }
 
 static struct lc_region paged_buffer_region(struct lc_builder *b, lc_value descriptor)
@@ -88,8 +84,9 @@ static struct lc_region locate(struct inlining *in, const struct lc_instr *instr
     };
     switch ((enum lc_space)(union lc_intrinsic_code){.imm = instr->imm}.detail) {
     case LC_SPACE_BUFFER: {
+        access->starts_at_any_word = true; /* minStorageBufferOffsetAlignment */
         if (robust)
-            access->mask = fits(b, access->offset_B, size_B, lc_emit_buffer_size(b, base));
+            access->mask = lc_fits(b, access->offset_B, size_B, lc_emit_buffer_size(b, base));
         else if (in->environment->buffer_variant & LC_BUFFERS_MAY_BE_NULL)
             access->mask = lc_ne_imm(b, lc_emit_buffer_size(b, base), 0);
         if (!(in->environment->buffer_variant & LC_BUFFERS_PAGED))
@@ -107,7 +104,7 @@ static struct lc_region locate(struct inlining *in, const struct lc_instr *instr
     }
     case LC_SPACE_SHARED:
         if (robust)
-            access->mask = fits(b, access->offset_B, size_B, lc_i32(b, in->shader->info.workgroup.shared_B));
+            access->mask = lc_fits(b, access->offset_B, size_B, lc_i32(b, in->shader->info.workgroup.shared_B));
         access->flags = LC_ACCESS_ONE_THREAD;
         return (struct lc_region){.host = in->environment->shared_memory};
     default:
@@ -123,8 +120,31 @@ static union lc_site_code site_of(const struct inlining *in, const struct lc_ins
     return (union lc_site_code){.in_shader = true, .stage = in->shader->info.stage, .line = line};
 }
 
-/* NULL unless the access is to an ordinary buffer of an array, by a computed index. A variable pointer, whose
- * descriptor is no sum, may lead each lane into another set. */
+static lc_value expand_descriptor(const struct inlining *in, const struct lc_instr *instr, union lc_intrinsic_code code)
+{
+    const struct lc_set_read read = {in->environment->bindings, lc_intrinsic_place(code), site_of(in, instr)};
+    if (in->environment->buffer_variant & LC_SETS_PAGED && !read.place.is_dynamic)
+        return lc_find_paged_descriptor(in->b, &read, instr->args[0]);
+    return lc_descriptor_at(in->b, read.bindings, read.place, instr->args[0]);
+}
+
+static void expand_inline_load(const struct inlining *in, const struct lc_instr *instr, union lc_intrinsic_code code,
+                               lc_value *results)
+{
+    struct lc_builder *b = in->b;
+    const struct lc_set_read read = {in->environment->bindings, lc_intrinsic_place(code), site_of(in, instr)};
+    const struct lc_region_access access = {instr->args[0], instr->args[1], LC_ACCESS_CONSTANT};
+    if (in->environment->buffer_variant & LC_SETS_PAGED) {
+        lc_load_paged_block(b, &read, &access, instr->result_types[0], instr->result_count, results);
+        return;
+    }
+    lc_value block = lc_descriptor_at(b, read.bindings, read.place, lc_i32(b, 0));
+    lc_load_many(b, &(struct lc_address){block, access.offset_B, .mask = access.mask, .flags = access.flags},
+                 instr->result_types[0], instr->result_count, results);
+}
+
+/* NULL unless the access is to an ordinary buffer of an array, by a computed index. A descriptor that is no sum may
+ * lead each lane far away: a variable pointer's into another set, and a paged set's into another page. */
 static const struct lc_lane_buffers *lane_buffers(struct inlining *in, const struct lc_instr *instr)
 {
     lc_value descriptor = instr->args[0];
@@ -263,7 +283,9 @@ static bool expand(struct lc_builder *b, const struct lc_instr *instr, lc_value 
     struct lc_io io = instr->arg_count >= 2 ? (struct lc_io){code.detail, args[0], args[1]} : (struct lc_io){0};
 
     switch ((enum lc_intrinsic)code.id) {
-    case LC_INTRINSIC_BINDINGS: results[0] = in->environment->bindings; break;
+    case LC_INTRINSIC_DESCRIPTOR:
+    case LC_INTRINSIC_DYNAMIC_DESCRIPTOR: results[0] = expand_descriptor(in, instr, code); break;
+    case LC_INTRINSIC_INLINE_LOAD: expand_inline_load(in, instr, code, results); break;
     case LC_INTRINSIC_LOAD:
     case LC_INTRINSIC_STORE:
     case LC_INTRINSIC_ATOMIC: expand_memory(in, instr, code, results); break;

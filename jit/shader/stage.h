@@ -39,6 +39,7 @@ struct lc_stage_ops {
 enum lc_buffer_variant {
     LC_BUFFERS_PAGED = 1 << 0,
     LC_BUFFERS_MAY_BE_NULL = 1 << 1,
+    LC_SETS_PAGED = 1 << 2, /* see jit/access/paged_set.h */
 };
 
 struct lc_shader_environment {

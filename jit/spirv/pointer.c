@@ -63,13 +63,16 @@ static void enter_block(struct spirv_reader *r, struct spirv_pointer *pointer)
         return;
     const struct lc_binding_layout *binding = find_binding(r, pointer->variable);
     pointer->kind = SPIRV_TO_MEMORY;
-    pointer->memory.space = binding->inline_B ? LC_SPACE_INLINE_BLOCK : LC_SPACE_BUFFER;
-    pointer->memory.base = descriptor_in(r->b, binding, pointer, 0);
     pointer->memory.offset_B = lc_i32(r->b, 0);
-    pointer->memory.inline_B = binding->inline_B;
-    if (binding->inline_B)
+    if (binding->inline_B) {
+        pointer->memory.space = LC_SPACE_INLINE_BLOCK;
+        pointer->memory.inline_block = binding;
         pointer->memory.flags |= LC_ACCESS_CONSTANT;
-    else if (!list_binding(&r->info->descriptors.buffers, binding))
+        return;
+    }
+    pointer->memory.space = LC_SPACE_BUFFER;
+    pointer->memory.base = descriptor_in(r->b, binding, pointer, 0);
+    if (!list_binding(&r->info->descriptors.buffers, binding))
         r->info->descriptors.has_unlisted_buffers = true;
 }
 

@@ -517,3 +517,37 @@ DriverTest(sparse_buffer, query_results_skip_holes)
         test_write(buffer, first_B + i * stride_B, (uint64_t[]){0, 1}, sizeof(uint64_t[2]));
     test_check_buffer(buffer, "after the copy");
 }
+
+/* The range starts one word before the end of a page, so the first value of each page is split. */
+DriverTest(sparse_buffer, wide_values_in_a_range_that_starts_at_any_word)
+{
+    enum { LANES = 16, PAGES = 3, START_B = TEST_PAGE_B - sizeof(uint32_t) };
+    const char *shader = GLSL(
+        layout(local_size_x = 16) in;
+        layout(binding = 0) buffer Data { uint64_t values[]; };
+        layout(binding = 1) buffer Out { uint64_t first, results[]; };
+        void main() {
+            uint i = gl_LocalInvocationIndex, at = gl_WorkGroupID.x * 8192 + i;
+            if (at == 0) first = values[0];
+            results[gl_GlobalInvocationID.x] = values[at];
+            values[at] = 0x0123456789abcdefUL * (at + 1);
+        });
+    struct test_sparse_buffer *buffer = test_buffer_with_holes("##.#", 0, &(struct test_random){13});
+    struct vkx_buffer results = test_buffer(NULL, (1 + PAGES * LANES) * sizeof(uint64_t));
+    test_compute(&(struct test_compute_info){
+        shader,
+        .bindings = {{VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, buffer->buffer.handle, START_B},
+                     VKX_STORAGE_BUFFER(results.handle)},
+        .groups = {PAGES},
+    });
+
+    uint64_t expected[1 + PAGES * LANES];
+    test_read(buffer, START_B, &expected[0], sizeof(uint64_t));
+    for (uint32_t i = 0; i < PAGES * LANES; i++) {
+        uint64_t at = i / LANES * (TEST_PAGE_B / sizeof(uint64_t)) + i % LANES;
+        test_read(buffer, START_B + at * sizeof at, &expected[1 + i], sizeof at);
+        test_write(buffer, START_B + at * sizeof at, &(uint64_t){0x0123456789abcdef * (at + 1)}, sizeof at);
+    }
+    test_check_bytes(results.data, expected, sizeof expected, "the values that were read");
+    test_check_buffer(buffer, "after the stores");
+}

@@ -53,10 +53,28 @@ void lc_request_code(struct lc_pending_code *pending, struct lc_code_set *set, c
     note_if_distinct(pending, entry);
 }
 
+static bool has_class(const struct lc_directory *directory, struct lc_slot_name name, uint64_t class_name)
+{
+    const struct lc_address_slot *slot = lc_directory_find(directory, name);
+    return slot && !slot->entries && slot->class_name == class_name;
+}
+
+/* The shader may never get to a sampling, and then its descriptors may hold any bytes. */
+static bool names_objects(const struct lc_directory *directory, const struct lc_sampling *sampling,
+                          const struct lc_bindings *bindings)
+{
+    const struct lc_descriptor *image = lc_bound_descriptor(bindings, sampling->image);
+    const struct lc_sampler_descriptor *sampler = &lc_bound_descriptor(bindings, sampling->sampler)->sampler;
+    return has_class(directory, image->resource, image->view_class) &&
+           has_class(directory, sampler->name, sampler->class);
+}
+
 void lc_request_routines(struct lc_pending_code *pending, const struct lc_shader *shader,
                          const struct lc_bindings *bindings)
 {
     for (uint32_t i = 0; i < shader->info.sampling_count; i++) {
+        if (!names_objects(*pending->runtime->directory, &shader->info.samplings[i], bindings))
+            continue;
         struct lc_routine_key key;
         struct lc_code_request request;
         struct lc_code_set *set =
