@@ -57,6 +57,18 @@ Test(cts, failure_to_start_fails_every_case)
     expect_output(result, "2  Crash: exit status 1, before any case began | FATAL ERROR: no such device");
 }
 
+Test(cts, draws_its_own_lists)
+{
+#define COUNT_GROUPS " | cut -d . -f 2 | uniq -c | xargs"
+    cr_expect_str_eq(shell(CTS "--list --draw sparse" COUNT_GROUPS)->output, "2 image 300 sparse_resources\n");
+    cr_expect_str_eq(shell(CTS "--list --draw sample | tee first" COUNT_GROUPS)->output,
+                     "250 large 200 middling 7 small\n");
+    expect_status(shell(CTS "--list --draw sample | cmp - first"), 0);
+    expect_status(shell(CTS "--list --draw sample --seed 2 | cmp - first"), 1);
+    expect_output(shell(RUN_CTS "--draw sparse"), "302 cases: 302 Pass\n");
+    expect_status(shell(RUN_CTS), 2);
+}
+
 Test(cts, reads_lists_in_their_usual_forms)
 {
     write_file("sheet.csv", "\xef\xbb\xbf"

@@ -27,10 +27,19 @@ def run_case(name: str, behaviour: str) -> None:
         sys.exit("\nABORTED!")
 
 
+def list_cases() -> None:
+    sizes = {"small": 7, "middling": 1000, "large": 100_000, "video": 5, "sparse_resources": 300, "image.sparse": 2}
+    for group, size in sizes.items():
+        print(f"GROUP: dEQP-VK.{group}", *(f"TEST: dEQP-VK.{group}.{i}.pass" for i in range(size)), sep="\n")
+
+
 def main() -> None:
     options = dict(argument.split("=", 1) for argument in sys.argv[1:])
     if options.get("--deqp-vk-device-id", "1") != "1":
         sys.exit("FATAL ERROR: no such device")
+    if options.get("--deqp-runmode") == "stdout-caselist":
+        list_cases()
+        return
     cases = {name: name.rpartition(".")[2] for name in Path(options["--deqp-caselist-file"]).read_text().split()}
     for name, behaviour in cases.items():
         if behaviour != "absent":
