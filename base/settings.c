@@ -74,6 +74,8 @@ const struct lc_setting lc_setting_table[] = {
      FIELD(disabled)},
     {"--check", NULL, "LACUNA_CHECK", "report mistakes in the use of sparse resources", &lc_choice_setting,
      switch_choices, FIELD(check)},
+    {"--sanitize", NULL, "LACUNA_SANITIZE", "check, and also look for races, missing barriers and bad addresses",
+     &lc_choice_setting, switch_choices, FIELD(sanitize)},
     {"--findings", "FILE", "LACUNA_FINDINGS", "check, and append each finding to this JSON Lines file",
      &lc_path_setting, NULL, FIELD(findings_file)},
     {"--seed", "N", "LACUNA_SEED", "run one repeatable, legal and unfriendly schedule", &lc_seed_setting, NULL,
@@ -115,7 +117,7 @@ bool lc_settings_load(struct lc_settings *settings)
         const char *text = secure_getenv(setting->variable);
         valid &= !text || lc_setting_parse_variable(setting, text, settings);
     }
-    settings->check |= settings->findings_file[0] != '\0';
+    settings->check |= settings->sanitize || settings->findings_file[0];
     return valid;
 }
 

@@ -47,9 +47,10 @@ struct lc_settings {
     char frames_dir[PATH_MAX]; /* absolute; empty: frames are not saved */
     char cache_dir[PATH_MAX];  /* absolute; empty: off */
     enum lc_unbound unbound;
-    uint32_t quirks;              /* enum lc_quirk */
-    char disabled[PATH_MAX];      /* names of features and extensions, which the driver checks */
-    uint32_t check;               /* also set by a findings file */
+    uint32_t quirks;         /* enum lc_quirk */
+    char disabled[PATH_MAX]; /* names of features and extensions, which the driver checks */
+    uint32_t check;          /* also set by a findings file, and by `sanitize` */
+    uint32_t sanitize;
     char findings_file[PATH_MAX]; /* absolute; empty: none */
     struct lc_seed seed;
     char trace_file[PATH_MAX];                      /* absolute; empty: none */
@@ -68,6 +69,12 @@ const char *lc_translate_name(enum lc_translate translate);
 static inline bool lc_settings_count(const struct lc_settings *settings)
 {
     return settings->stats_file[0] && settings->measure != LC_MEASURE_TIMES;
+}
+
+/* Whether work must report each access, and not only a command's first to each page. */
+static inline bool lc_settings_hear_all(const struct lc_settings *settings)
+{
+    return settings->sanitize || settings->debug & LC_DEBUG_DUMP_ACCESSES;
 }
 
 /* Whether the rasterizer must shade the same fragments, in the same vectors, with fast paths as without. */

@@ -19,7 +19,8 @@ struct lc_code_options lc_code_options_for(const struct lc_settings *settings)
         .cpu = lc_cpu_traits(settings->cpu),
         .fast_paths = !(settings->debug & LC_DEBUG_NO_FAST_PATHS),
         .watch = lc_settings_follow_commands(settings),
-        .watch_all = settings->debug & LC_DEBUG_DUMP_ACCESSES,
+        .watch_all = lc_settings_hear_all(settings),
+        .sanitize = settings->sanitize,
         .count = lc_settings_count(settings),
         .flat_addresses = settings->translate == LC_TRANSLATE_NONE,
         .verify = settings->debug & LC_DEBUG_VERIFY_IR,
@@ -28,7 +29,7 @@ struct lc_code_options lc_code_options_for(const struct lc_settings *settings)
 
 struct lc_hash lc_hash_code_options(struct lc_hash key, const struct lc_code_options *options)
 {
-    const uint32_t words[] = {options->cpu->level, options->fast_paths, options->watch,
-                              options->watch_all,  options->count,      options->flat_addresses};
+    const uint32_t words[] = {options->cpu->level, options->fast_paths,     options->watch,   options->watch_all,
+                              options->count,      options->flat_addresses, options->sanitize};
     return lc_hash_more(key, words, sizeof words);
 }
