@@ -40,6 +40,13 @@ static void describe_sparse_resources(struct lc_vk_physical_device *device)
     properties->sparseAddressSpaceSize = features->sparseBinding ? LC_SPARSE_ADDRESS_SPACE_B : 0;
 }
 
+static void describe_subgroups(struct lc_vk_physical_device *device)
+{
+    device->properties.subgroupSupportedOperations |=
+        (device->features.shaderSubgroupRotate ? VK_SUBGROUP_FEATURE_ROTATE_BIT : 0) |
+        (device->features.shaderSubgroupRotateClustered ? VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT : 0);
+}
+
 bool lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, struct lc_vk_instance *instance,
                                 const struct lc_settings *settings)
 {
@@ -57,6 +64,7 @@ bool lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, s
         lc_vk_hide("sparseBinding", false, physical_device->extensions, &physical_device->features);
     lc_vk_properties_init(&physical_device->properties, physical_device->heap_B);
     describe_sparse_resources(physical_device);
+    describe_subgroups(physical_device);
     offer_queues(physical_device);
     return true;
 }

@@ -4,7 +4,7 @@
 #include "base/thread.h"
 #include "jit/access/abi.h"
 #include "jit/code/libraries.h"
-#include "jit/ir/passes.h"
+#include "jit/lower/lower.h"
 #include "memory/mapping.h"
 
 #include <stdlib.h>
@@ -46,9 +46,8 @@ static const struct lc_function *build_function(struct job *job)
     const struct lc_code_options *options = &job->compiler->options;
     struct lc_builder *b = lc_builder_create(&job->arena, options);
     job->request->emit(b, job->request->data);
-    const struct lc_function *function = lc_optimise(b->function);
-    /* Only afterwards, so that all CPU levels make the same decisions about unrolling and folding. */
-    return options->cpu->fused_multiply_add ? function : lc_optimise(lc_emulate_missing_instructions(function));
+    /* Lowering comes last, so that all CPU levels make the same decisions about unrolling and folding. */
+    return lc_lower(lc_optimise(b->function));
 }
 
 static void *build(void *data)

@@ -53,6 +53,24 @@ bool lc_allow_contraction(struct lc_builder *b, bool allow)
     return previous;
 }
 
+struct lc_float_modes lc_set_float_modes(struct lc_builder *b, struct lc_float_modes modes)
+{
+    struct lc_float_modes previous = b->float_modes;
+    b->float_modes = modes;
+    return previous;
+}
+
+struct lc_float_modes lc_float_modes(const struct lc_builder *b)
+{
+    return b->float_modes;
+}
+
+uint8_t lc_float_mode(const struct lc_builder *b, enum lc_type type)
+{
+    struct lc_float_modes modes = b->float_modes;
+    return lc_type_is_float(type) ? *lc_float_mode_of(&modes, type) : 0;
+}
+
 enum lc_type lc_type_of(lc_value value)
 {
     return value->type;
@@ -94,7 +112,7 @@ static bool same_bytes(const void *x, const void *y, size_t size_B)
 static bool equal(const struct lc_instr *x, const struct lc_instr *y)
 {
     return x->op == y->op && x->type == y->type && x->flags == y->flags && x->imm == y->imm &&
-           x->arg_count == y->arg_count && x->result_count == y->result_count &&
+           x->float_mode == y->float_mode && x->arg_count == y->arg_count && x->result_count == y->result_count &&
            same_bytes(x->args, y->args, x->arg_count * sizeof(lc_value)) &&
            same_bytes(x->result_types, y->result_types, x->result_count * sizeof(enum lc_type)) &&
            (!x->data || same_bytes(x->data, y->data, x->imm));

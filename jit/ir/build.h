@@ -9,6 +9,7 @@ struct lc_builder {
     struct lc_open_construct *open;
     bool unreachable; /* after a break: nothing is emitted, and every value is 0 */
     bool contract;
+    struct lc_float_modes float_modes;
     uint16_t source_line; /* for intrinsics */
     lc_value *merged;     /* a hash table of the instructions that equal ones are merged with */
     uint32_t merged_capacity, merged_count;
@@ -38,3 +39,9 @@ enum { LC_MAX_FOLDED_ARGS = 3 };
 bool lc_fold(const struct lc_instr *instr, const uint64_t *args, uint64_t *result);
 
 uint64_t lc_float_bits(enum lc_type type, double value);
+
+/* The bits of infinity. */
+uint64_t lc_exponent_mask(enum lc_type type);
+
+/* A denormal's bits become those of zero, with its sign. */
+uint64_t lc_flushed_bits(enum lc_type type, uint64_t bits);

@@ -9,6 +9,7 @@
  * said otherwise; verify.h checks it. Running out of memory jumps to the function's arena's escape. */
 #pragma once
 
+#include "jit/ir/float_mode.h"
 #include "jit/ir/ops.h"
 #include "jit/ir/target.h"
 #include "jit/ir/types.h"
@@ -30,6 +31,11 @@ uint32_t lc_builder_size(const struct lc_builder *b);
 /* While on, a float add or subtract of a product becomes one fused operation, if both were emitted while on. Only
  * shaders use it; other emitters say lc_fma where they mean it. Returns the previous setting. */
 bool lc_allow_contraction(struct lc_builder *b, bool allow);
+
+/* The modes of the float operations that are emitted from now on; at first, none. Returns the previous setting. */
+struct lc_float_modes lc_set_float_modes(struct lc_builder *b, struct lc_float_modes modes);
+struct lc_float_modes lc_float_modes(const struct lc_builder *b);
+uint8_t lc_float_mode(const struct lc_builder *b, enum lc_type type); /* 0 unless it is a float */
 
 enum lc_type lc_type_of(lc_value value);
 
@@ -87,6 +93,9 @@ lc_value lc_not(struct lc_builder *b, lc_value x);
 /* Rounds once, but twice for LC_F64, which a CPU without FMA could not fuse at a bearable cost. */
 lc_value lc_fma(struct lc_builder *b, lc_value x, lc_value y, lc_value addend);
 
+/* `x` as an operation would give it: zero, if it is denormal and its mode is LC_FLOAT_FLUSH. */
+lc_value lc_flush(struct lc_builder *b, lc_value x);
+
 lc_value lc_select(struct lc_builder *b, lc_value condition, lc_value if_true, lc_value if_false);
 
 static inline lc_value lc_gt(struct lc_builder *b, lc_value x, lc_value y)
@@ -106,7 +115,7 @@ static inline lc_value lc_clamp(struct lc_builder *b, lc_value x, lc_value low, 
 }
 
 /* Between any two unpacked types but LC_BOOL, keeping the number. Integers narrow by dropping bits. Floats become
- * integers by truncating and saturating, with NaN as 0. All else rounds to even. */
+ * integers by truncating and saturating, with NaN as 0. All else rounds by the mode of `type`. */
 lc_value lc_convert(struct lc_builder *b, enum lc_type type, lc_value x);
 lc_value lc_uconvert(struct lc_builder *b, enum lc_type type, lc_value x);
 

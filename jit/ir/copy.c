@@ -108,6 +108,8 @@ static void copy_range(struct copier *c, uint32_t *position, lc_value stop)
     while (*position < c->from->body_count) {
         lc_value old = c->from->body[(*position)++];
         struct lc_construct *construct = old->construct;
+        if (c->options->prepare)
+            c->options->prepare(c->b, old, c->options->data);
         if (old == stop)
             return;
         if (lc_is_edge(old))

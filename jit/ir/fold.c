@@ -1,4 +1,5 @@
 /* Computes operations on constants, with the bits that generated code would give. */
+#include "base/float_mode.h"
 #include "jit/ir/build.h"
 
 #include <math.h>
@@ -16,8 +17,10 @@ static uint64_t half_bits(double value)
     double magnitude = fabs(value);
     if (isnan(value))
         return sign | 0x7e00;
-    if (magnitude >= 65520)
+    if (isinf(value))
         return sign | 0x7c00;
+    /* From here on, a number becomes infinity or the largest half, as the rounding mode has it. */
+    magnitude = fmin(magnitude, 65520);
     /* A significand that rounds up to the next power of two carries into the exponent. */
     int exponent = magnitude < 0x1p-14 ? -14 : ilogb(magnitude);
     return sign | (((uint64_t)(exponent + 14) << 10) + (uint64_t)nearbyint(ldexp(magnitude, 10 - exponent)));
@@ -58,12 +61,24 @@ static double float_value(enum lc_type type, uint64_t bits)
     return value;
 }
 
-/* Workers flush denormals and pass on the payloads of NaNs; both are left to them. */
-static bool is_ordinary(enum lc_type type, uint64_t bits)
+uint64_t lc_exponent_mask(enum lc_type type)
 {
-    uint64_t magnitude = bits & lc_low_bits(lc_type_bits(type) - 1);
-    bool denormal = type != LC_F16 && magnitude && magnitude >> (type == LC_F32 ? 23 : 52) == 0;
-    return !denormal && !isnan(float_value(type, bits));
+    return lc_float_bits(type, INFINITY);
+}
+
+uint64_t lc_flushed_bits(enum lc_type type, uint64_t bits)
+{
+    return bits & lc_exponent_mask(type) ? bits : bits & ~lc_low_bits(lc_type_bits(type) - 1);
+}
+
+/* Applies the mode to an operand or a result. False for what is left to the workers: the payloads of NaNs, and the
+ * denormals of an operation that has no mode for them. */
+static bool settle(const struct lc_instr *instr, enum lc_type type, uint64_t *bits)
+{
+    if (instr->float_mode & LC_FLOAT_FLUSH)
+        *bits = lc_flushed_bits(type, *bits);
+    bool keeps_denormals = type == LC_F16 || instr->float_mode & LC_FLOAT_PRESERVE;
+    return (keeps_denormals || lc_flushed_bits(type, *bits) == *bits) && !isnan(float_value(type, *bits));
 }
 
 /* ---- What the rows of op_table.h use ---- */
@@ -141,12 +156,13 @@ static bool fold_floats(const struct lc_instr *instr, enum lc_type type, const u
 {
     double values[LC_MAX_FOLDED_ARGS] = {0};
     for (uint32_t i = 0; i < instr->arg_count; i++) {
-        if (!is_ordinary(type, args[i]))
+        uint64_t bits = args[i];
+        if (!settle(instr, type, &bits))
             return false;
-        values[i] = float_value(type, args[i]);
+        values[i] = float_value(type, bits);
     }
     *result = on_floats(instr, values[0], values[1], values[2]) & lc_low_bits(lc_type_bits(instr->type));
-    return !lc_type_is_float(instr->type) || is_ordinary(instr->type, *result);
+    return !lc_type_is_float(instr->type) || settle(instr, instr->type, result);
 }
 
 static uint64_t fold_integers(const struct lc_instr *instr, uint32_t width, uint32_t shift, const uint64_t *args)
@@ -157,7 +173,7 @@ static uint64_t fold_integers(const struct lc_instr *instr, uint32_t width, uint
     return on_integers(instr, width, parts[0], parts[1], parts[2]);
 }
 
-bool lc_fold(const struct lc_instr *instr, const uint64_t *args, uint64_t *result)
+static bool fold(const struct lc_instr *instr, const uint64_t *args, uint64_t *result)
 {
     enum lc_type type = instr->args[instr->arg_count - 1]->type;
     bool on_bits = lc_op_traits(instr->op) & LC_ON_BITS;
@@ -171,4 +187,17 @@ bool lc_fold(const struct lc_instr *instr, const uint64_t *args, uint64_t *resul
         *result = fold_integers(instr, lc_type_bits(type), 0, args);
     *result &= lc_low_bits(lc_type_bits(instr->type));
     return true;
+}
+
+bool lc_fold(const struct lc_instr *instr, const uint64_t *args, uint64_t *result)
+{
+    if (!instr->float_mode)
+        return fold(instr, args, result);
+    /* Behind this pointer, the compiler cannot move the arithmetic out of the mode. */
+    bool (*volatile fold_in_mode)(const struct lc_instr *, const uint64_t *, uint64_t *) = fold;
+    fenv_t callers = lc_float_mode_enter();
+    fesetround(instr->float_mode & LC_FLOAT_TOWARD_ZERO ? FE_TOWARDZERO : FE_TONEAREST);
+    bool folded = fold_in_mode(instr, args, result);
+    lc_float_mode_leave(&callers);
+    return folded;
 }

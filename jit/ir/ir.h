@@ -41,7 +41,8 @@ struct lc_instr {
     lc_value *args;
 
     /* CONST: the bits. PARAM, RESULT: which. LOAD, STORE: the displacement. BREAK, ELSE, END: the edge's number.
-     * CALL: how many arguments are uniform. With `data`, its size. REDUCE, ATOMIC, INTRINSIC: the operation. */
+     * CALL: how many arguments are uniform. With `data`, its size. REDUCE, ATOMIC, INTRINSIC: the operation.
+     * SET_FLOAT_MODE: the mode. */
     uint64_t imm;
     const void *data;               /* with LC_WITH_DATA */
     struct lc_construct *construct; /* control instructions and phis */
@@ -54,6 +55,8 @@ struct lc_instr {
 
     /* NULL for constants, parameters and the like, which are in no scope and not in the body. */
     struct lc_scope *scope;
+
+    uint8_t float_mode; /* enum lc_float_mode */
 
     bool live;              /* by lc_remove_dead_code: its value is used */
     enum lc_shape shape;    /* by lc_analyse_uniformity */
@@ -111,6 +114,24 @@ struct lc_function {
 static inline enum lc_type lc_part_type(enum lc_type type)
 {
     return type == LC_I16X2 ? LC_I16 : type;
+}
+
+/* Whether an operation of this kind does arithmetic on floats, rather than move their bits. */
+static inline bool lc_heeds_cpu_float_mode(const struct lc_instr *instr)
+{
+    if (instr->op == LC_OP_ATOMIC)
+        return lc_type_is_float(instr->type);
+    return (lc_op_traits(instr->op) & (LC_PER_LANE | LC_ON_BITS)) == LC_PER_LANE && instr->op != LC_OP_NEG &&
+           instr->op != LC_OP_ABS && (lc_type_is_float(instr->type) || lc_type_is_float(instr->args[0]->type));
+}
+
+/* All that its operations carry. */
+static inline uint8_t lc_float_modes_in(const struct lc_function *function)
+{
+    uint8_t modes = 0;
+    LC_FOREACH_INSTR (instr, function)
+        modes |= instr->float_mode;
+    return modes;
 }
 
 static inline struct lc_scope *lc_real_scope(struct lc_scope *scope)

@@ -59,7 +59,7 @@ LC_UNARY(SQRT, lc_sqrt, LC_T, LC_FLOATS, LC_SLOW, NO, sqrt(x))
 LC_UNARY(FLOOR, lc_floor, LC_T, LC_FLOATS, 0, NO, floor(x))
 LC_UNARY(CEIL, lc_ceil, LC_T, LC_FLOATS, 0, NO, ceil(x))
 LC_UNARY(TRUNC, lc_trunc, LC_T, LC_FLOATS, 0, NO, trunc(x))
-LC_UNARY(ROUND_EVEN, lc_round_even, LC_T, LC_FLOATS, 0, NO, nearbyint(x))
+LC_UNARY(ROUND_EVEN, lc_round_even, LC_T, LC_FLOATS, LC_TO_EVEN, NO, nearbyint(x))
 
 /* ---- Bits ---- */
 
@@ -93,7 +93,10 @@ LC_LANEWISE(BITCAST, LC_ANY_TYPE, (LC_T), LC_ALL_TYPES, LC_ON_BITS, x, NO)
 
 /* One instruction each: NaN and what is out of range give INT32_MIN. */
 LC_UNARY(TRUNC_TO_I32, lc_trunc_to_i32, LC_I32, LC_SINGLES, 0, NO, to_i32_or_minimum(trunc(x)))
-LC_UNARY(ROUND_TO_I32, lc_round_to_i32, LC_I32, LC_SINGLES, 0, NO, to_i32_or_minimum(nearbyint(x)))
+LC_UNARY(ROUND_TO_I32, lc_round_to_i32, LC_I32, LC_SINGLES, LC_TO_EVEN, NO, to_i32_or_minimum(nearbyint(x)))
+
+/* Only jit/lower/ emits it. */
+LC_OP(SET_FLOAT_MODE, LC_VOID, (), 0, LC_EFFECT)
 
 /* ---- Across lanes ---- */
 

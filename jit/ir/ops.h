@@ -27,6 +27,7 @@ enum lc_op_trait {
     LC_ADDRESSED = 1 << 12,    /* its arguments begin with a struct lc_address */
     LC_WITH_DATA = 1 << 13,
     LC_WITH_RESULTS = 1 << 14,
+    LC_TO_EVEN = 1 << 15, /* whatever its width's mode */
 };
 
 /* A bit for each enum lc_type. */

@@ -9,6 +9,8 @@ struct lc_copy_options {
     /* May emit something else in place of `instr`, whose arguments are already those of the new function. It then
      * returns true, and gives the instruction's value or results. */
     bool (*replace)(struct lc_builder *b, const struct lc_instr *instr, lc_value *results, void *data);
+    /* May emit something before any instruction of the old function, those of control flow included. */
+    void (*prepare)(struct lc_builder *b, lc_value old, void *data);
     void *data;
     /* By construct index: how many iterations of a loop to lay out before the loop itself. May be NULL. */
     const uint32_t *peel_counts;
@@ -33,10 +35,6 @@ const uint32_t *lc_plan_unrolling(const struct lc_function *function);
 
 /* Runs the passes until they find no more. The result is in SSA form, without dead code, and analysed. */
 struct lc_function *lc_optimise(const struct lc_function *function);
-
-/* Spells out FMA and the conversions of halves, with the same bits, for a CPU that has neither. The result is in the
- * form of a function as it is built. */
-struct lc_function *lc_emulate_missing_instructions(const struct lc_function *function);
 
 /* `marked` is an instruction to point at, or NULL. */
 void lc_print_function(FILE *file, const char *name, const struct lc_function *function, lc_value marked);

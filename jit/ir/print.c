@@ -54,6 +54,8 @@ static void print_instr(FILE *file, lc_value instr)
     if (instr->type != LC_VOID)
         fprintf(file, "%s ", type_names[instr->type]);
     fputs(op_names[instr->op], file);
+    fprintf(file, "%s%s%s", instr->float_mode & LC_FLOAT_PRESERVE ? ".preserve" : "",
+            instr->float_mode & LC_FLOAT_FLUSH ? ".flush" : "", instr->float_mode & LC_FLOAT_TOWARD_ZERO ? ".rtz" : "");
     if (instr->construct)
         fprintf(file, " @%" PRIu32, instr->construct->index);
     if (instr->local)

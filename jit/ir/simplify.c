@@ -124,20 +124,26 @@ static lc_value simplify_integer(struct lc_builder *b, enum lc_op op, lc_value x
     }
 }
 
-static bool is_fusable_product(lc_value value)
+static bool is_fusable_product(const struct lc_instr *sum, lc_value value)
 {
-    return value->op == LC_OP_MUL && value->flags & LC_INSTR_CONTRACT;
+    return value->op == LC_OP_MUL && value->flags & LC_INSTR_CONTRACT && value->float_mode == sum->float_mode;
 }
 
+/* The builder's modes need not be those that the sum was emitted with. */
 static lc_value fuse(struct lc_builder *b, const struct lc_instr *sum)
 {
-    lc_value x = sum->args[0], y = sum->args[1];
-    bool subtract = sum->op == LC_OP_SUB;
-    if (is_fusable_product(y))
-        return lc_fma(b, subtract ? lc_neg(b, y->args[0]) : y->args[0], y->args[1], x);
-    if (is_fusable_product(x))
-        return lc_fma(b, x->args[0], x->args[1], subtract ? lc_neg(b, y) : y);
-    return NULL;
+    bool product_is_last = is_fusable_product(sum, sum->args[1]);
+    lc_value product = sum->args[product_is_last];
+    if (!is_fusable_product(sum, product))
+        return NULL;
+    lc_value args[] = {product->args[0], product->args[1], sum->args[!product_is_last]};
+    struct lc_instr model = {.op = LC_OP_NEG, .type = sum->type, .float_mode = sum->float_mode, .arg_count = 1};
+    lc_value *subtracted = &args[product_is_last ? 0 : 2];
+    if (sum->op == LC_OP_SUB)
+        *subtracted = rebuild(b, &model, subtracted);
+    model.op = LC_OP_FMA;
+    model.arg_count = LC_COUNT(args);
+    return rebuild(b, &model, args);
 }
 
 static lc_value simplify_float(struct lc_builder *b, const struct lc_instr *instr)
@@ -145,7 +151,8 @@ static lc_value simplify_float(struct lc_builder *b, const struct lc_instr *inst
     lc_value x = instr->args[0], y = instr->args[1];
     if ((instr->op == LC_OP_ADD || instr->op == LC_OP_SUB) && instr->flags & LC_INSTR_CONTRACT)
         return fuse(b, instr);
-    if ((instr->op == LC_OP_MUL || instr->op == LC_OP_DIV) && is(y, lc_float_bits(y->type, 1)))
+    if ((instr->op == LC_OP_MUL || instr->op == LC_OP_DIV) && is(y, lc_float_bits(y->type, 1)) &&
+        !(instr->float_mode & ~x->float_mode & LC_FLOAT_FLUSH))
         return x;
     return NULL;
 }

@@ -37,7 +37,7 @@ static lc_value is_infinite(struct lc_builder *b, lc_value x)
 
 lc_value spirv_min_max_number(struct lc_builder *b, enum lc_op op, lc_value x, lc_value y)
 {
-    return lc_select(b, is_nan(b, y), x, lc_binary(b, op, x, y));
+    return lc_select(b, is_nan(b, y), lc_flush(b, x), lc_binary(b, op, x, y));
 }
 
 enum {

@@ -88,7 +88,10 @@ bool spirv_read_constant(struct spirv_reader *r)
     case SpvOpSpecConstantComposite: read_as(r, SpvOpCompositeConstruct, 0); return true;
     case SpvOpConstantCompositeReplicateEXT:
     case SpvOpSpecConstantCompositeReplicateEXT: read_as(r, SpvOpCompositeConstructReplicateEXT, 0); return true;
-    case SpvOpSpecConstantOp: read_as(r, spirv_word(r, 0), 1); return true;
+    case SpvOpSpecConstantOp:
+        spirv_apply_float_controls(r);
+        read_as(r, spirv_word(r, 0), 1);
+        return true;
     case SpvOpConstantNull:
     case SpvOpUndef: read_as(r, SpvOpUndef, 0); return true;
     default: return false;

@@ -17,29 +17,12 @@ static const struct conversion {
     [SpvOpConvertUToPtr] = {SPIRV_INT, SPIRV_ADDRESS, lc_uconvert},
 };
 
-/* `nearest` is `x`, rounded to even in a narrower type. */
-static lc_value round_toward_zero(struct lc_builder *b, lc_value x, lc_value nearest)
-{
-    enum lc_type type = lc_type_of(nearest);
-    lc_value grew = lc_gt(b, lc_abs(b, lc_convert(b, lc_type_of(x), nearest)), lc_abs(b, x));
-    lc_value smaller = lc_sub_imm(b, lc_bitcast(b, lc_int_type(lc_type_bits(type)), nearest), 1);
-    return lc_select(b, grew, lc_bitcast(b, type, smaller), nearest);
-}
-
 static void read_conversion(struct spirv_reader *r, const struct conversion *conversion)
 {
-    uint32_t rounding = SpvFPRoundingModeRTE;
-    spirv_decoration(r, r->at->result_id, SpvDecorationFPRoundingMode, &rounding);
-    bool truncates = rounding == SpvFPRoundingModeRTZ && r->at->opcode == SpvOpFConvert;
-    SPIRV_REQUIRE(r, truncates || rounding == SpvFPRoundingModeRTE, "its FPRoundingMode is not supported");
-
     struct spirv_vector result = spirv_result_vector(r, conversion->to);
     struct spirv_vector x = spirv_sized_vector(r, 0, conversion->from, result.count);
-    SPIRV_EACH (i, x) {
+    SPIRV_EACH (i, x)
         result.at[i] = conversion->convert(r->b, result.type, x.at[i]);
-        if (truncates)
-            result.at[i] = round_toward_zero(r->b, x.at[i], result.at[i]);
-    }
     spirv_define_vector(r, &result);
 }
 
@@ -48,6 +31,7 @@ static void read_quantize(struct spirv_reader *r)
     const double smallest_normal_half = 0x1p-14;
     struct lc_builder *b = r->b;
     struct spirv_vector x = spirv_vector(r, 0, SPIRV_FLOAT);
+    spirv_round_halves_plainly(b);
     SPIRV_EACH (i, x) {
         lc_value rounded = lc_convert(b, x.type, lc_convert(b, LC_F16, x.at[i]));
         lc_value vanishes = lc_lt_imm(b, lc_abs(b, rounded), smallest_normal_half);

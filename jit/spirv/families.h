@@ -28,6 +28,17 @@ void spirv_read_instruction(struct spirv_reader *r);
 /* Applies the entry point's execution modes, once the constants are known. */
 void spirv_read_execution_modes(struct spirv_reader *r);
 
+/* Read an execution mode. The first returns true if it is one for the floats of a width; those need no constants, and
+ * apply to them. */
+bool spirv_read_float_mode(struct spirv_reader *r);
+void spirv_read_fast_math_default(struct spirv_reader *r);
+
+/* Gives the builder the float modes of the current instruction, and says whether it may contract. */
+void spirv_apply_float_controls(struct spirv_reader *r);
+
+/* For an instruction that makes halves on its way, and whose result does not follow their modes. */
+void spirv_round_halves_plainly(struct lc_builder *b);
+
 /* Emits the entry point's body, and all that it calls. */
 void spirv_read_entry_function(struct spirv_reader *r);
 

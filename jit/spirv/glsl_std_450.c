@@ -13,8 +13,9 @@ enum { SET, INSTRUCTION, X, Y, Z };
 
 static lc_value sign(struct lc_builder *b, lc_value x)
 {
-    return lc_select(b, lc_gt(b, x, lc_like(b, x, 0)), lc_like(b, x, 1),
-                     lc_select(b, lc_lt_imm(b, x, 0), lc_like(b, x, -1), x));
+    lc_value zero = lc_like(b, x, 0), otherwise = lc_float_mode(b, lc_type_of(x)) & LC_FLOAT_NANS ? zero : x;
+    return lc_select(b, lc_gt(b, x, zero), lc_like(b, x, 1),
+                     lc_select(b, lc_lt(b, x, zero), lc_like(b, x, -1), otherwise));
 }
 
 /* Fused with a product before it, the difference could be negative. */
@@ -167,6 +168,7 @@ static void read_function(struct spirv_reader *r, const struct function *functio
         x.at[i] = function->unary    ? function->unary(r->b, x.at[i])
                   : function->binary ? function->binary(r->b, x.at[i], y.at[i])
                                      : function->ternary(r->b, x.at[i], y.at[i], z.at[i]);
+        x.at[i] = lc_flush(r->b, x.at[i]);
     }
     spirv_define_vector(r, &x);
 }
@@ -245,10 +247,18 @@ static void define_repacked(struct spirv_reader *r, struct spirv_vector x, enum 
     spirv_define_vector(r, &x);
 }
 
+static void read_unpack_double(struct spirv_reader *r)
+{
+    struct spirv_vector x = spirv_vector(r, X, SPIRV_FLOAT);
+    x.at[0] = lc_flush(r->b, x.at[0]);
+    define_repacked(r, x, LC_I32);
+}
+
 static void read_pack(struct spirv_reader *r, const struct packing *packing)
 {
     struct lc_builder *b = r->b;
     struct spirv_vector x = spirv_vector_like(r, X, &(struct spirv_vector){32 / lc_type_bits(packing->field), LC_F32});
+    spirv_round_halves_plainly(b);
     SPIRV_EACH (i, x) {
         if (packing->scale != 0) {
             lc_value clamped = lc_min_imm(b, lc_max_imm(b, x.at[i], packing->low), 1);
@@ -353,6 +363,8 @@ static void read_geometry(struct spirv_reader *r, void (*change)(struct spirv_re
 {
     struct spirv_vector x = spirv_vector(r, X, SPIRV_FLOAT);
     change(r, &x);
+    SPIRV_EACH (i, x)
+        x.at[i] = lc_flush(r->b, x.at[i]);
     spirv_define_vector(r, &x);
 }
 
@@ -374,7 +386,7 @@ bool spirv_read_extended(struct spirv_reader *r)
     case GLSLstd450FrexpStruct: read_frexp(r, true); return true;
     case GLSLstd450Ldexp: read_ldexp(r); return true;
     case GLSLstd450PackDouble2x32: define_repacked(r, spirv_vector(r, X, SPIRV_INT), LC_F64); return true;
-    case GLSLstd450UnpackDouble2x32: define_repacked(r, spirv_vector(r, X, SPIRV_FLOAT), LC_I32); return true;
+    case GLSLstd450UnpackDouble2x32: read_unpack_double(r); return true;
     case GLSLstd450Length: read_geometry(r, length); return true;
     case GLSLstd450Distance: read_geometry(r, distance); return true;
     case GLSLstd450Cross: read_geometry(r, cross); return true;

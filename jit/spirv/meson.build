@@ -13,6 +13,7 @@ spirv_sources = [spirv_grammar] + files(
   'control_flow.c',
   'conversion.c',
   'describe.c',
+  'float_controls.c',
   'function.c',
   'glsl_std_450.c',
   'image.c',

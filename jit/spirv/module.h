@@ -74,6 +74,11 @@ struct spirv_reader {
     VkSpecializationMapEntry *map_entries; /* the source's, sorted by id once one is needed */
     uint32_t entry_function;
     bool has_xfb, has_invariant;
+    struct {
+        struct lc_float_modes modes;
+        struct lc_float_modes of_reductions; /* further ones, for a subgroup's minimum and maximum */
+        bool has_fast_math_default, forbids_contraction;
+    } floats;
     bool has_workgroup_blocks, has_explicit_workgroup_layout; /* the latter takes the capability too */
     const struct spirv_variable **outputs;
     uint32_t output_count;

@@ -74,6 +74,10 @@ bool spirv_read_preamble(struct spirv_reader *r)
     switch (r->at->opcode) {
     case SpvOpCapability: read_capability(r); return true;
     case SpvOpEntryPoint: read_entry_point(r); return true;
+    case SpvOpExecutionMode:
+        if (spirv_word(r, 0) == r->entry_function)
+            spirv_read_float_mode(r);
+        return true;
     case SpvOpMemoryModel:
         SPIRV_REQUIRE(r,
                       spirv_word(r, 0) == SpvAddressingModelLogical ||
@@ -83,7 +87,6 @@ bool spirv_read_preamble(struct spirv_reader *r)
     /* These are read elsewhere, or say nothing that matters here. */
     case SpvOpExtension:
     case SpvOpExtInstImport:
-    case SpvOpExecutionMode:
     case SpvOpExecutionModeId:
     case SpvOpString:
     case SpvOpSource:
@@ -146,6 +149,7 @@ static void read_execution_mode(struct spirv_reader *r)
     case SpvExecutionModePixelInterlockOrderedEXT:
     case SpvExecutionModePixelInterlockUnorderedEXT: info->fragment.pixel_interlock = true; break;
     case SpvExecutionModeXfb: r->has_xfb = true; break;
+    case SpvExecutionModeFPFastMathDefault: spirv_read_fast_math_default(r); break;
     /* These always hold, or are hints. */
     case SpvExecutionModeOriginUpperLeft:
     case SpvExecutionModeDepthReplacing:
@@ -155,10 +159,8 @@ static void read_execution_mode(struct spirv_reader *r)
     case SpvExecutionModeStencilRefReplacingEXT:
     case SpvExecutionModeSampleInterlockOrderedEXT:
     case SpvExecutionModeSampleInterlockUnorderedEXT:
-    case SpvExecutionModeSignedZeroInfNanPreserve:
-    case SpvExecutionModeRoundingModeRTE:
     case SpvExecutionModeSubgroupUniformControlFlowKHR: break;
-    default: spirv_fail(r, "this execution mode is not supported");
+    default: SPIRV_REQUIRE(r, spirv_read_float_mode(r), "this execution mode is not supported");
     }
 }
 

@@ -66,9 +66,7 @@ void spirv_read_instruction(struct spirv_reader *r)
         spirv_read_synchronization, spirv_read_image,        spirv_read_subgroup,   spirv_read_stage,
     };
 
-    uint32_t result = r->at->result_id;
-    bool exact = r->has_invariant || (result && spirv_decoration(r, result, SpvDecorationNoContraction, NULL));
-    lc_allow_contraction(r->b, !exact);
+    spirv_apply_float_controls(r);
     for (size_t i = 0; i < LC_COUNT(families); i++) {
         if (families[i](r))
             return;
@@ -120,6 +118,7 @@ static void read_module(struct spirv_reader *r)
         r->info->xfb.outputs =
             lc_arena_copy(r->info_arena, r->xfb_outputs, r->info->xfb.output_count * sizeof *r->xfb_outputs);
     lc_allow_contraction(r->b, false);
+    lc_set_float_modes(r->b, (struct lc_float_modes){0});
 }
 
 bool lc_spirv_read(struct lc_builder *b, const struct lc_shader_source *source, struct lc_shader_info *info,

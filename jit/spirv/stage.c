@@ -48,11 +48,20 @@ lc_value spirv_system_value(struct spirv_reader *r, SpvBuiltIn which, uint32_t c
 
 /* ---- Scalars as 32-bit slots ---- */
 
+/* Loads and stores keep a half's bits, whatever the shader's modes. */
+static lc_value convert_plainly(struct lc_builder *b, enum lc_type type, lc_value x)
+{
+    struct lc_float_modes modes = lc_set_float_modes(b, (struct lc_float_modes){0});
+    x = lc_convert(b, type, x);
+    lc_set_float_modes(b, modes);
+    return x;
+}
+
 static lc_value from_bits(struct lc_builder *b, enum lc_type type, lc_value bits)
 {
     if (type == LC_BOOL)
         return lc_ne_imm(b, bits, 0);
-    return lc_convert(b, type, lc_type_is_float(type) ? lc_bitcast(b, LC_F32, bits) : bits);
+    return convert_plainly(b, type, lc_type_is_float(type) ? lc_bitcast(b, LC_F32, bits) : bits);
 }
 
 static lc_value to_bits(struct lc_builder *b, const struct spirv_io_part *part, lc_value value)
@@ -60,7 +69,7 @@ static lc_value to_bits(struct lc_builder *b, const struct spirv_io_part *part, 
     if (part->type == LC_BOOL)
         return lc_select(b, value, lc_i32(b, 1), lc_i32(b, 0));
     if (lc_type_is_float(part->type))
-        return lc_bitcast(b, LC_I32, lc_convert(b, LC_F32, value));
+        return lc_bitcast(b, LC_I32, convert_plainly(b, LC_F32, value));
     return part->is_signed ? lc_convert(b, LC_I32, value) : lc_uconvert(b, LC_I32, value);
 }
 

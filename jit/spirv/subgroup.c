@@ -119,6 +119,20 @@ static void read_shuffle(struct spirv_reader *r)
     spirv_define_vector(r, &x);
 }
 
+static void read_rotate(struct spirv_reader *r)
+{
+    struct lc_builder *b = r->b;
+    struct spirv_vector x = spirv_vector(r, AFTER_SCOPE, SPIRV_ANY);
+    uint32_t size = r->at->operand_count > AFTER_SCOPE + 2 ? spirv_constant(r, AFTER_SCOPE + 2) : LC_LANES;
+    SPIRV_REQUIRE(r, lc_is_pow2(size), "the size of a cluster is not a power of two");
+    lc_value lane = lc_lane_index(b), within = lc_i32(b, LC_MIN(size, (uint32_t)LC_LANES) - 1);
+    lc_value rotated = lc_and(b, lc_add(b, lane, spirv_index(r, AFTER_SCOPE + 1)), within);
+    lc_value source = lc_or(b, lc_and(b, lane, lc_not(b, within)), rotated);
+    SPIRV_EACH (i, x)
+        x.at[i] = lc_permute(b, x.at[i], NULL, source);
+    spirv_define_vector(r, &x);
+}
+
 /* ---- Reductions and scans ---- */
 
 static const struct reduction {
@@ -167,7 +181,7 @@ static lc_value reduce(struct lc_builder *b, const struct reduction *reduction, 
 {
     if (cluster_size >= LC_LANES && reduction->operands == SPIRV_INT)
         return lc_reduce(b, reduction->op, x);
-    x = masked(b, reduction->op, x);
+    x = masked(b, reduction->op, lc_flush(b, x));
     for (uint32_t distance = 1; distance < LC_MIN(cluster_size, (uint32_t)LC_LANES); distance *= 2)
         x = combine(b, reduction->op, x, spirv_swizzle_lanes(b, x, ALL_LANES, distance));
     return cluster_size >= LC_LANES ? lc_read_first(b, x) : x;
@@ -243,6 +257,7 @@ static bool read_operation(struct spirv_reader *r)
     case SpvOpGroupNonUniformShuffleDown:
     case SpvOpGroupNonUniformQuadBroadcast:
     case SpvOpGroupNonUniformQuadSwap: read_shuffle(r); return true;
+    case SpvOpGroupNonUniformRotateKHR: read_rotate(r); return true;
     default: return false;
     }
 }

@@ -69,32 +69,43 @@ static lc_value atomic_operand(struct spirv_reader *r, const struct atomic *atom
     return spirv_operand_as(r, n, type)[0];
 }
 
-/* The CPU has no such instruction, so it is a loop of exchanges. A NaN loses against a number. */
-static lc_value update_half(struct spirv_reader *r, const struct spirv_pointer *pointer, enum lc_atomic_op op,
-                            lc_value operand)
+static lc_value update_at_once(struct spirv_reader *r, const struct spirv_pointer *pointer, enum lc_atomic_op op,
+                               lc_value value, lc_value comparator)
 {
-    struct lc_builder *b = r->b;
-    struct lc_local *found = lc_variable(b, lc_const(b, LC_I16, 0));
-    lc_label loop = lc_loop(b);
-    lc_value guess = lc_get(b, found), old = lc_bitcast(b, LC_F16, guess), updated = lc_add(b, operand, old);
-    if (op != LC_ATOMIC_ADD)
-        updated = lc_select(b, lc_ne(b, old, old), operand, (op == LC_ATOMIC_MIN ? lc_min : lc_max)(b, operand, old));
-    lc_set(b, found,
-           lc_emit_atomic(b, &pointer->memory, LC_ATOMIC_COMPARE_EXCHANGE, lc_bitcast(b, LC_I16, updated), guess));
-    lc_break_if(b, loop, lc_eq(b, lc_get(b, found), guess));
-    lc_end(b);
-    return lc_bitcast(b, LC_F16, lc_get(b, found));
+    if (pointer->kind == SPIRV_TO_TEXEL)
+        return spirv_texel_atomic(r, pointer->texel, lc_type_of(value), op, value, comparator);
+    return lc_emit_atomic(r->b, &pointer->memory, op, value, comparator);
 }
 
+/* A NaN loses against a number. */
+static lc_value update_by_exchanges(struct spirv_reader *r, const struct spirv_pointer *pointer, enum lc_atomic_op op,
+                                    lc_value operand)
+{
+    struct lc_builder *b = r->b;
+    enum lc_type type = lc_type_of(operand), bits_type = lc_int_type(lc_type_bits(type));
+    lc_allow_contraction(b, false);
+    struct lc_local *found = lc_variable(b, lc_const(b, bits_type, 0));
+    lc_label loop = lc_loop(b);
+    lc_value guess = lc_get(b, found), old = lc_bitcast(b, type, guess);
+    lc_value updated = op == LC_ATOMIC_ADD
+                           ? lc_add(b, operand, old)
+                           : spirv_min_max_number(b, op == LC_ATOMIC_MIN ? LC_OP_MIN : LC_OP_MAX, operand, old);
+    lc_set(b, found, update_at_once(r, pointer, LC_ATOMIC_COMPARE_EXCHANGE, lc_bitcast(b, bits_type, updated), guess));
+    lc_break_if(b, loop, lc_eq(b, lc_get(b, found), guess));
+    lc_end(b);
+    return lc_bitcast(b, type, lc_get(b, found));
+}
+
+/* The IR's atomics do no arithmetic on halves, and have no float mode. Their sums are flushed anyway. */
 static lc_value update(struct spirv_reader *r, const struct spirv_pointer *pointer, enum lc_atomic_op op,
                        lc_value value, lc_value comparator)
 {
-    enum lc_type type = pointer->pointee->scalar;
-    if (pointer->kind == SPIRV_TO_TEXEL)
-        return spirv_texel_atomic(r, pointer->texel, type, op, value, comparator);
-    if (type == LC_F16 && op != LC_ATOMIC_EXCHANGE)
-        return update_half(r, pointer, op, value);
-    return lc_emit_atomic(r->b, &pointer->memory, op, value, comparator);
+    enum lc_type type = lc_type_of(value);
+    uint32_t modes_that_matter =
+        op == LC_ATOMIC_ADD ? LC_FLOAT_CPU_MODES : LC_FLOAT_PRESERVE | LC_FLOAT_FLUSH | LC_FLOAT_SIGNED_ZEROS;
+    if (op != LC_ATOMIC_EXCHANGE && (type == LC_F16 || lc_float_mode(r->b, type) & modes_that_matter))
+        return update_by_exchanges(r, pointer, op, value);
+    return update_at_once(r, pointer, op, value, comparator);
 }
 
 /* An atomic that changes memory orders all accesses around it, whatever its semantics ask for. */

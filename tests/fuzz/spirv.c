@@ -2,7 +2,7 @@
  * step, and LLVM's the last. The first entry point is taken, and the header's generator word chooses the options. */
 #include "base/settings.h"
 #include "jit/code/libraries.h"
-#include "jit/ir/passes.h"
+#include "jit/lower/lower.h"
 #include "jit/shader/stage.h"
 #include "sampler/routines/routines.h"
 #include "tests/fuzz/fuzz.h"
@@ -138,12 +138,10 @@ static void compile(const struct lc_shader *shader, const struct lc_code_options
     emit_stage(b, shader, options);
     struct lc_backend_request request = {
         .name = "fuzz",
-        .function = lc_optimise(b->function),
+        .function = lc_lower(lc_optimise(b->function)),
         .max_frame_B = UINT32_MAX,
         .only_verify = shader->hash.low % INPUTS_PER_MACHINE_CODE != 0,
     };
-    if (!code_options->cpu->fused_multiply_add)
-        request.function = lc_optimise(lc_emulate_missing_instructions(request.function));
 
     struct lc_machine_code code = {0};
     struct lc_backend_error error;

@@ -15,6 +15,7 @@ unit_tests += {
   'jit/ir/access': [jit_dep],
   'jit/ir/arithmetic': [jit_dep],
   'jit/ir/control': [jit_dep],
+  'jit/ir/float_modes': [jit_dep],
   'jit/ir/verify': [jit_dep],
   'jit/stack': [jit_dep],
 }

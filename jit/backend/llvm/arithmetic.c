@@ -100,8 +100,9 @@ LLVMValueRef lc_llvm_binary(struct lc_emitter *e, enum lc_op op, LLVMValueRef x,
         return emit_direct(e, op, x, y, NULL);
     LLVMValueRef pick_x = LLVMBuildFCmp(e->builder, op == LC_OP_MIN ? LLVMRealOLT : LLVMRealOGT, x, y, "");
     LLVMValueRef picked = LLVMBuildSelect(e->builder, pick_x, x, y, "");
-    /* On x86 this becomes one instruction, which flushes its result. */
-    return e->cpu->level == LC_CPU_NEON ? flush_denormal(e, picked) : picked;
+    /* On x86 this becomes one instruction, which flushes its result if the mode does. */
+    return e->cpu->level == LC_CPU_NEON && !(e->instr->float_mode & LC_FLOAT_PRESERVE) ? flush_denormal(e, picked)
+                                                                                       : picked;
 }
 
 /* CPUs divide integers one at a time, but doubles a vector at a time, and those are exact for 32 bits. */
@@ -286,6 +287,10 @@ LLVMValueRef lc_llvm_arithmetic(struct lc_emitter *e)
     }
     if (instr->op == LC_OP_SELECT)
         return LLVMBuildSelect(e->builder, lc_llvm_to_i1(e, args[0]), args[1], args[2], "");
-    return LLVMBuildBitCast(e->builder, compute(e, instr->op, args[0], args[1], args[2]),
-                            lc_llvm_type(e, instr->type, vector), "");
+    const struct lc_emitted *emitted = &e->values[instr->index];
+    if (emitted->pins_operand)
+        args[0] = lc_llvm_pin(e, args[0], instr->args[0]->type);
+    LLVMValueRef result = LLVMBuildBitCast(e->builder, compute(e, instr->op, args[0], args[1], args[2]),
+                                           lc_llvm_type(e, instr->type, vector), "");
+    return emitted->pins_result ? lc_llvm_pin(e, result, instr->type) : result;
 }

@@ -6,7 +6,7 @@
 
 struct lc_backend_request {
     const char *name;
-    /* From lc_optimise, with nothing that its CPU lacks. Without fast paths, it gets the generic twins of target
+    /* From lc_lower. Without fast paths, it gets the generic twins of target
      * intrinsics, and no shortcut for regular addresses. */
     const struct lc_function *function;
     uint32_t max_frame_B; /* of the stack; a function that would need more is refused */

@@ -18,6 +18,7 @@ struct lc_emitted {
     LLVMValueRef *results;
     struct lc_slot slot; /* of a phi, or of a value that is used after a barrier */
     bool outlasts_barrier;
+    bool pins_operand, pins_result; /* by lc_llvm_pin */
 };
 
 struct lc_emitter {
@@ -48,6 +49,8 @@ struct lc_emitter {
     } arrays;
     LLVMValueRef zeros, sink; /* where inactive lanes read and write */
     LLVMValueRef pointer_spill;
+    bool switches_float_mode;
+    LLVMValueRef float_controls[LC_FLOAT_CPU_MODES + 1]; /* constants in memory, by mode */
 
     lc_value instr;    /* being emitted */
     LLVMValueRef mask; /* the active lanes, a bool_vector; NULL: all */
@@ -148,6 +151,14 @@ LLVMValueRef lc_llvm_binary(struct lc_emitter *e, enum lc_op op, LLVMValueRef x,
 
 LLVMValueRef lc_llvm_x86(struct lc_emitter *e, enum lc_op op, LLVMValueRef x, LLVMValueRef y);
 LLVMValueRef lc_llvm_x86_permute(struct lc_emitter *e, LLVMValueRef x, LLVMValueRef y, LLVMValueRef source);
+
+/* ---- float_mode.c ---- */
+
+void lc_llvm_plan_float_modes(struct lc_emitter *e);
+void lc_llvm_set_float_mode(struct lc_emitter *e);
+
+/* `x`, which is computed before this place, and used after it. */
+LLVMValueRef lc_llvm_pin(struct lc_emitter *e, LLVMValueRef x, enum lc_type type);
 
 /* ---- subgroups.c: running a function once per subgroup, and barriers ---- */
 

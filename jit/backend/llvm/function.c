@@ -86,6 +86,7 @@ static LLVMValueRef emit_instr(struct lc_emitter *e)
     case LC_OP_PREFETCH:
         lc_llvm_prefetch(e, LLVMBuildIntToPtr(e->builder, lc_llvm_scalar(e, instr->args[0]), e->pointer, ""));
         return NULL;
+    case LC_OP_SET_FLOAT_MODE: lc_llvm_set_float_mode(e); return NULL;
     case LC_OP_BARRIER: lc_llvm_barrier(e); return NULL;
     case LC_OP_CALL: call_routine(e); return NULL;
     case LC_OP_CALL_HOST: return call_host(e);
@@ -136,11 +137,12 @@ static void add_attributes(struct lc_emitter *e)
         {"no-builtins", ""},
         /* Without a frame pointer LLVM leaves spilled vectors unaligned, so that most of them straddle cache lines. */
         {"frame-pointer", "all"},
-        {"denormal-fp-math", "preserve-sign,preserve-sign"},
     };
     LLVMAddAttributeAtIndex(e->function, LLVMAttributeFunctionIndex, lc_llvm_attribute(e, "nounwind", 0));
     for (size_t i = 0; i < LC_COUNT(settings); i++)
         LLVMAddTargetDependentFunctionAttr(e->function, settings[i][0], settings[i][1]);
+    LLVMAddTargetDependentFunctionAttr(e->function, "denormal-fp-math",
+                                       e->switches_float_mode ? "dynamic,dynamic" : "preserve-sign,preserve-sign");
 
     /* Only the code generator knows how many values it spills. */
     char max_frame_B[16];
@@ -165,6 +167,7 @@ void lc_llvm_function(struct lc_emitter *e)
     lc_value result = last && last->op == LC_OP_RETURN ? last : NULL;
     e->is_routine = result;
     e->function = LLVMAddFunction(e->module, e->request->name, signature(e, result));
+    lc_llvm_plan_float_modes(e);
     add_attributes(e);
 
     LLVMPositionBuilderAtEnd(e->entry, lc_llvm_block(e));

@@ -16,6 +16,7 @@ llvm_backend_sources = files(
   'atomic.c',
   'backend.c',
   'control.c',
+  'float_mode.c',
   'frame.c',
   'function.c',
   'lanes.c',

@@ -21,6 +21,14 @@ static inline bool next_settings(uint32_t *index)
     return true;
 }
 
+/* Whether this thread flushes denormals, and rounds to even. */
+static inline bool has_workers_mode(void)
+{
+    volatile float tiny = 0x1p-140F, tie = 0x1.8p-23F;
+    volatile bool has_it = tiny == 0 && 1 + tie == 1 + 0x1p-22F;
+    return has_it;
+}
+
 /* `emit` declares one uniform parameter, which gets `memory`. Denormals are flushed, as on a worker. */
 static inline void run_kernel(void (*emit)(struct lc_builder *b, const void *data), const void *data, void *memory)
 {
@@ -34,7 +42,9 @@ static inline void run_kernel(void (*emit)(struct lc_builder *b, const void *dat
     fenv_t saved = lc_float_mode_enter();
     lc_cpu_set_float_mode();
     kernel(NULL, memory);
+    bool keeps_mode = has_workers_mode();
     lc_float_mode_leave(&saved);
+    cr_assert(keeps_mode, "the kernel has left a float mode behind");
     lc_code_set_destroy(set);
     lc_jit_destroy(jit);
 }

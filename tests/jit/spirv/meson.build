@@ -1,6 +1,7 @@
 driver_tests += {
   'jit/spirv/branches': [],
   'jit/spirv/damage': [jit_dep],
+  'jit/spirv/float_controls': [],
   'jit/spirv/floats': [],
   'jit/spirv/integers': [],
   'jit/spirv/newer': [jit_dep],

@@ -148,3 +148,43 @@ DriverTest(subgroups, quad_operations_work_in_the_vertex_stage)
     for (uint32_t i = 0; i < LANES; i++)
         cr_assert_eq(((uint32_t *)buffer.data)[i], 100 + (i ^ 3), "lane %u", i);
 }
+
+/* Runs one subgroup. `code` defines %result from %x, which is 100 more than %lane. */
+static const uint32_t *run_assembly(const char *capabilities, const char *code)
+{
+    static const char head[] =
+        "OpMemoryModel Logical GLSL450\n"
+        "OpEntryPoint GLCompute %main \"main\" %index %data OpExecutionMode %main LocalSize 16 1 1\n"
+        "OpDecorate %index BuiltIn SubgroupLocalInvocationId OpDecorate %data DescriptorSet 0\n"
+        "OpDecorate %data Binding 0 OpDecorate %array ArrayStride 4 OpDecorate %block Block\n"
+        "OpMemberDecorate %block 0 Offset 0\n"
+        "%void = OpTypeVoid %signature = OpTypeFunction %void %bool = OpTypeBool %u = OpTypeInt 32 0\n"
+        "%zero = OpConstant %u 0 %one = OpConstant %u 1 %subgroup = OpConstant %u 3 %four = OpConstant %u 4\n"
+        "%six = OpConstant %u 6 %hundred = OpConstant %u 100\n"
+        "%array = OpTypeRuntimeArray %u %block = OpTypeStruct %array %to_block = OpTypePointer StorageBuffer %block\n"
+        "%to_u = OpTypePointer StorageBuffer %u %to_input = OpTypePointer Input %u\n"
+        "%data = OpVariable %to_block StorageBuffer %index = OpVariable %to_input Input\n"
+        "%main = OpFunction %void None %signature %entry = OpLabel\n"
+        "%lane = OpLoad %u %index %x = OpIAdd %u %lane %hundred\n";
+    static const char tail[] = "%at = OpAccessChain %to_u %data %zero %lane OpStore %at %result OpReturn OpFunctionEnd";
+    struct vkx_buffer out = test_buffer(NULL, sizeof(uint32_t[LANES]));
+    const char *source = test_text("OpCapability Shader OpCapability GroupNonUniformBallot %s\n%s%s\n%s", capabilities,
+                                   head, code, tail);
+    test_compute(
+        &(struct test_compute_info){.shader = test_assemble(source), .bindings = {VKX_STORAGE_BUFFER(out.handle)}});
+    return out.data;
+}
+
+DriverTest(subgroups, rotation_wraps_within_a_cluster, .extensions = VKX_NAMES("VK_KHR_shader_subgroup_rotate"),
+           .is_recent = true)
+{
+    const char *needs = "OpCapability GroupNonUniformRotateKHR OpExtension \"SPV_KHR_subgroup_rotate\"";
+    const uint32_t *whole = run_assembly(needs, "%result = OpGroupNonUniformRotateKHR %u %subgroup %x %six");
+    const uint32_t *clustered =
+        run_assembly(needs, "%delta = OpGroupNonUniformBroadcast %u %subgroup %x %one\n"
+                            "%result = OpGroupNonUniformRotateKHR %u %subgroup %x %delta %four");
+    for (uint32_t i = 0; i < LANES; i++) {
+        cr_assert_eq(whole[i], 100 + (i + 6) % LANES, "lane %u", i);
+        cr_assert_eq(clustered[i], 100 + i / CLUSTER * CLUSTER + (i + 101) % CLUSTER, "lane %u", i);
+    }
+}
