@@ -48,7 +48,7 @@ struct lc_settings {
     char cache_dir[PATH_MAX];  /* absolute; empty: off */
     enum lc_unbound unbound;
     uint32_t quirks;         /* enum lc_quirk */
-    char disabled[PATH_MAX]; /* names of features and extensions, which the driver checks */
+    char disabled[PATH_MAX]; /* names of features, extensions and versions, which the driver checks */
     uint32_t check;          /* also set by a findings file, and by `sanitize` */
     uint32_t sanitize;
     char findings_file[PATH_MAX]; /* absolute; empty: none */

@@ -4,7 +4,6 @@
 #include <vulkan/vulkan_core.h>
 
 enum {
-    LC_VK_API_VERSION = VK_MAKE_API_VERSION(0, 1, 3, VK_HEADER_VERSION),
     LC_VK_MAX_QUEUE_FAMILIES = 4,
     LC_VK_MAX_QUEUES_PER_FAMILY = 4,
     LC_VK_MEMORY_TYPE_BITS = 1, /* one type, which is everything at once */

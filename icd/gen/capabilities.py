@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from registry import Interface, Registry, Structure, Variable, holds
+from registry import API_VERSION, Interface, Registry, Structure, Variable, holds
 
 # Members that Vulkan 1.1's summary structure calls by another name.
 FLAT_NAMES = {
@@ -126,6 +126,8 @@ def generate(registry: Registry, advertised: dict[str, bool]) -> tuple[list[str]
 
     header = [
         "#include <vulkan/vulkan_core.h>",
+        "",
+        f"enum {{ LC_VK_MINOR_VERSION = {API_VERSION[1]} }};",
         "",
         "enum lc_vk_extension_id {",
         *(f"    {extension_id(extension)}," for extension in extensions),

@@ -191,9 +191,10 @@ class Page:
         return str(value) if member.type in [*SCALARS, "uint32_t"] else self.enums.spell(member.type, value)
 
     def members(self, structure: Structure, answer: Any) -> Iterator[tuple[str, str]]:
+        lengths = [member.length for member in structure.members]
         for member in structure.members:
             value = getattr(answer, member.name)
-            if IDENTITY.fullmatch(member.name) or "*" in member.declaration:
+            if IDENTITY.fullmatch(member.name) or "*" in member.declaration or member.name in lengths:
                 continue
             if member.type.startswith("VkPhysicalDevice") and member.type in self.registry.structures:
                 yield from self.members(self.registry.structures[member.type], value)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Iterator
 
-API_VERSION = (1, 3)
+API_VERSION = (1, 4)
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,7 @@ static const struct lc_vk_dependency written_dependencies[] = {
     {"nestedCommandBufferSimultaneousUse", "nestedCommandBuffer"},
     {"geometryStreams", "geometryShader"},
     {"VK_KHR_draw_indirect_count", "drawIndirectCount"},
+    {"VK_KHR_push_descriptor", "pushDescriptor"},
     {"VK_KHR_sampler_mirror_clamp_to_edge", "samplerMirrorClampToEdge"},
     {"VK_KHR_shader_draw_parameters", "shaderDrawParameters"},
     {"VK_EXT_descriptor_indexing", "descriptorIndexing"},
@@ -55,6 +56,7 @@ static const struct lc_vk_dependency written_dependencies[] = {
 struct hiding {
     bool *extensions;
     VkBool32 *features;
+    uint32_t *minor_version;
     bool hidden[LC_VK_EXTENSION_COUNT + FEATURE_COUNT];
 };
 
@@ -74,13 +76,26 @@ static void hide_dependents(struct hiding *hiding, const struct lc_vk_dependency
             hide(hiding, table->dependent, strlen(table->dependent));
 }
 
+/* Many extensions require Vulkan 1.1, so that stays. */
+static bool hide_version(struct hiding *hiding, const char *name, size_t length)
+{
+    static const char prefix[] = "VK_VERSION_1_";
+    if (length != sizeof prefix || strncasecmp(name, prefix, length - 1) != 0)
+        return false;
+    int minor = name[length - 1] - '0';
+    if (minor < 2 || minor > LC_VK_MINOR_VERSION)
+        return false;
+    *hiding->minor_version = LC_MIN(*hiding->minor_version, (uint32_t)minor - 1);
+    return true;
+}
+
 static bool hide(struct hiding *hiding, const char *name, size_t length)
 {
     size_t id = 0;
     while (id < LC_COUNT(hiding->hidden) && (strncasecmp(name_of(id), name, length) != 0 || name_of(id)[length]))
         id++;
     if (id == LC_COUNT(hiding->hidden))
-        return false;
+        return hide_version(hiding, name, length);
     if (hiding->hidden[id])
         return true;
     hiding->hidden[id] = true;
@@ -93,15 +108,16 @@ static bool hide(struct hiding *hiding, const char *name, size_t length)
     return true;
 }
 
-bool lc_vk_hide(const char *names, bool quiet, bool extensions[LC_VK_EXTENSION_COUNT], struct lc_vk_features *features)
+bool lc_vk_hide(const char *names, bool quiet, bool extensions[LC_VK_EXTENSION_COUNT], struct lc_vk_features *features,
+                uint32_t *minor_version)
 {
     static const char separators[] = ", \t\r\n";
-    struct hiding hiding = {.extensions = extensions, .features = (VkBool32 *)features};
+    struct hiding hiding = {.extensions = extensions, .features = (VkBool32 *)features, .minor_version = minor_version};
     for (size_t length; names += strspn(names, separators), (length = strcspn(names, separators)); names += length) {
         if (!hide(&hiding, names, length) && !quiet) {
             lc_log_error("LACUNA_DISABLE cannot have \"%.*s\": it takes the names of Vulkan's features and of Lacuna's "
-                         "extensions, as vulkaninfo lists them",
-                         (int)length, names);
+                         "extensions, as vulkaninfo lists them, and VK_VERSION_1_2 to VK_VERSION_1_%d",
+                         (int)length, names, LC_VK_MINOR_VERSION);
             return false;
         }
     }

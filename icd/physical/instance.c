@@ -10,12 +10,12 @@ static void offer_extensions(bool offered[LC_VK_EXTENSION_COUNT])
 {
     const char *hidden = secure_getenv("LACUNA_DISABLE");
     lc_vk_offer_extensions(false, offered);
-    lc_vk_hide(hidden ? hidden : "", true, offered, &(struct lc_vk_features){0});
+    lc_vk_hide(hidden ? hidden : "", true, offered, &(struct lc_vk_features){0}, &(uint32_t){0});
 }
 
 VkResult lc_vkEnumerateInstanceVersion(uint32_t *version)
 {
-    *version = LC_VK_API_VERSION;
+    *version = VK_MAKE_API_VERSION(0, 1, LC_VK_MINOR_VERSION, VK_HEADER_VERSION);
     return VK_SUCCESS;
 }
 

@@ -58,11 +58,13 @@ bool lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, s
     physical_device->features = lc_vk_advertised_features;
     lc_vk_offer_extensions(true, physical_device->extensions);
     physical_device->extensions[LC_VK_EXT_external_memory_dma_buf] &= lc_dma_buf_is_available();
-    if (!lc_vk_hide(settings->disabled, false, physical_device->extensions, &physical_device->features))
+    uint32_t minor = LC_VK_MINOR_VERSION;
+    if (!lc_vk_hide(settings->disabled, false, physical_device->extensions, &physical_device->features, &minor))
         return false;
     if (settings->translate == LC_TRANSLATE_NONE)
-        lc_vk_hide("sparseBinding", false, physical_device->extensions, &physical_device->features);
+        lc_vk_hide("sparseBinding", false, physical_device->extensions, &physical_device->features, &minor);
     lc_vk_properties_init(&physical_device->properties, physical_device->heap_B);
+    physical_device->properties.apiVersion = VK_MAKE_API_VERSION(0, 1, minor, VK_HEADER_VERSION);
     describe_sparse_resources(physical_device);
     describe_subgroups(physical_device);
     offer_queues(physical_device);

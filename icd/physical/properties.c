@@ -21,7 +21,6 @@ enum {
 
 static const struct lc_vk_properties constant_properties = {
     /* Identity. Khronos grants vendor and driver IDs and conformance versions; Lacuna has none. */
-    .apiVersion = LC_VK_API_VERSION,
     .deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU,
     .deviceName = "Lacuna",
     .driverName = "Lacuna",

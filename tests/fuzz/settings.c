@@ -31,7 +31,7 @@ static void try_value(const char *value)
         option->take(value);
     bool extensions[LC_VK_EXTENSION_COUNT];
     struct lc_vk_features features;
-    lc_vk_hide(value, false, extensions, &features);
+    lc_vk_hide(value, false, extensions, &features, &(uint32_t){LC_VK_MINOR_VERSION});
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_B)

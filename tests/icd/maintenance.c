@@ -317,25 +317,24 @@ MAINTENANCE_TEST(depth_and_stencil_are_copied_to_and_from_color)
     }
 }
 
-MAINTENANCE_TEST(slices_and_layers_are_blitted_to_each_other)
+MAINTENANCE_TEST(a_slice_and_any_layer_are_blitted_to_each_other)
 {
-    const struct vkx_image_info info = {VK_FORMAT_R8_UNORM, {1, 1, 4}};
-    struct vkx_image from = vkx_create_image(vk, &info), to = vkx_create_image(vk, &info);
+    struct vkx_image volume = vkx_create_image(vk, &(struct vkx_image_info){VK_FORMAT_R8_UNORM, {1, 1, 4}});
     struct vkx_image array = vkx_create_image(vk, &(struct vkx_image_info){VK_FORMAT_R16_UNORM, {2, 2}, .layers = 5});
     uint8_t texels[4] = {10, 80, 30, 200};
-    vkx_write_image(vk, &from, &(struct vkx_texels){texels, sizeof texels});
-    const VkImageSubresourceLayers volume = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1},
-                                   layers = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 4};
+    vkx_write_image(vk, &volume, &(struct vkx_texels){texels, sizeof texels});
+    const VkImageSubresourceLayers whole = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1},
+                                   layer = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 3, 1};
+    const VkImageBlit there = {whole, {{0, 0, 2}, {1, 1, 3}}, layer, {{0}, {2, 2, 1}}};
+    const VkImageBlit back = {layer, {{0}, {2, 2, 1}}, whole, {{0, 0, 2}, {1, 1, 1}}};
     const VkImageLayout layout = VK_IMAGE_LAYOUT_GENERAL;
     VkCommandBuffer commands = vkx_begin(vk);
-    vkCmdBlitImage(commands, from.handle, layout, array.handle, layout, 1,
-                   &(VkImageBlit){volume, {{0}, {1, 1, 4}}, layers, {{0}, {2, 2, 1}}}, VK_FILTER_LINEAR);
+    vkCmdBlitImage(commands, volume.handle, layout, array.handle, layout, 1, &there, VK_FILTER_LINEAR);
     vkx_barrier(commands);
-    vkCmdBlitImage(commands, array.handle, layout, to.handle, layout, 1,
-                   &(VkImageBlit){layers, {{0}, {2, 2, 1}}, volume, {{0, 0, 4}, {1, 1, 0}}}, VK_FILTER_LINEAR);
+    vkCmdBlitImage(commands, array.handle, layout, volume.handle, layout, 1, &back, VK_FILTER_LINEAR);
     vkx_finish(vk, commands);
-    vkx_read_image(vk, &to, &(struct vkx_texels){texels, sizeof texels});
-    test_check_bytes(texels, (uint8_t[]){200, 30, 80, 10}, sizeof texels, "mirrored slices");
+    vkx_read_image(vk, &volume, &(struct vkx_texels){texels, sizeof texels});
+    test_check_bytes(texels, (uint8_t[]){10, 30, 30, 200}, sizeof texels, "slices");
 }
 
 /* GLSL allows only constant offsets here. */
@@ -426,7 +425,7 @@ MAINTENANCE_TEST(command_buffers_nest_up_to_the_limit, .breaks_rules = true)
     test_expect_log("past maxCommandBufferNestingLevel");
 }
 
-static bool has_queue_submit2(uint32_t version)
+static bool has_command(uint32_t version, const char *name)
 {
     const VkApplicationInfo application = {VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = version};
     VkInstance instance;
@@ -446,7 +445,7 @@ static bool has_queue_submit2(uint32_t version)
     };
     VkDevice device;
     VKX_CHECK(vkCreateDevice(physical, &info, NULL, &device));
-    bool has = vkGetDeviceProcAddr(device, "vkQueueSubmit2");
+    bool has = vkGetDeviceProcAddr(device, name);
     vkDestroyDevice(device, NULL);
     vkDestroyInstance(instance, NULL);
     return has;
@@ -454,5 +453,6 @@ static bool has_queue_submit2(uint32_t version)
 
 MAINTENANCE_TEST(commands_beyond_the_programs_version_are_null)
 {
-    cr_expect(!has_queue_submit2(VK_API_VERSION_1_2) && has_queue_submit2(VK_API_VERSION_1_3));
+    cr_expect(!has_command(VK_API_VERSION_1_2, "vkQueueSubmit2") && has_command(VK_API_VERSION_1_3, "vkQueueSubmit2"));
+    cr_expect(!has_command(VK_API_VERSION_1_3, "vkMapMemory2") && has_command(VK_API_VERSION_1_4, "vkMapMemory2"));
 }

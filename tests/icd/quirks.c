@@ -146,3 +146,11 @@ DriverTest(disable, extensions_and_their_features_go_together)
                                  &(VkPhysicalDeviceFeatures2){VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &atomics});
     cr_assert_not(atomics.shaderImageFloat32AtomicMinMax);
 }
+
+DriverTest(disable, a_version_leaves_the_one_before_and_its_extensions)
+{
+    cr_assert_eq(VK_API_VERSION_MINOR(vk->properties.apiVersion), 4);
+    test_reopen(VKX_NAMES("LACUNA_DISABLE=VK_VERSION_1_4"));
+    cr_assert_eq(VK_API_VERSION_MINOR(vk->properties.apiVersion), 3);
+    cr_assert(has_extension("VK_KHR_maintenance5"));
+}

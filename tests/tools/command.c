@@ -126,7 +126,7 @@ Test(command, info_shows_the_device_and_the_settings)
 {
     const char *level = lc_cpu_level_name((enum lc_cpu_level)LC_CPU_FIRST);
     const struct shell_result *result = shell("\"$LACUNA\" info --threads 5 --cpu %s | tr -s ' '", level);
-    expect_output(result, "Device Lacuna, Vulkan 1.3.");
+    expect_output(result, "Device Lacuna, Vulkan 1.4.");
     char line[32];
     snprintf(line, sizeof line, "CPU level %s", level);
     expect_output(result, line);
