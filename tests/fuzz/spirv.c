@@ -203,6 +203,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_B)
     VkResult result = lc_shader_create(&source, lc_hash_shader_source(&source), NULL, &shader);
     free(words);
     free(padded);
+    FUZZ_CHECK(result == VK_SUCCESS || result == VK_ERROR_UNKNOWN);
     if (result == VK_SUCCESS)
         compile(shader, &source.options, options);
     lc_shader_destroy(shader);

@@ -1,4 +1,5 @@
-/* Changes to whole instructions and operands. After most changes to bytes, a module no longer parses. */
+/* Changes to whole instructions, operands and word counts. After most changes to bytes, a module no longer parses. */
+#include "jit/spirv/grammar.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/support/random.h"
 
@@ -8,7 +9,14 @@
 size_t LLVMFuzzerMutate(uint8_t *data, size_t size_B, size_t room_B);
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size_B, size_t room_B, unsigned seed);
 
-enum { GENERATOR_WORD = 2, BOUND_WORD = 3, HEADER_WORDS = 5, MAX_INSTRUCTIONS = 1 << 14, NEAR = 12 };
+enum {
+    GENERATOR_WORD = 2,
+    BOUND_WORD = 3,
+    HEADER_WORDS = 5,
+    MAX_INSTRUCTIONS = 1 << 14,
+    NEAR = 12,
+    MAX_INVENTED_WORDS = 32
+};
 
 struct module {
     uint32_t *words;
@@ -81,11 +89,16 @@ static void change_operand(struct module *m, uint32_t *instruction)
     *operand = choices[test_random_below(random, LC_COUNT(choices))];
 }
 
+static const struct spirv_form *any_form(struct module *m, enum spirv_kind_index kind)
+{
+    return &spirv_kinds[kind].forms[test_random_below(&m->random, spirv_kinds[kind].form_count)];
+}
+
 /* Related opcodes have close numbers. */
 static void change_opcode(struct module *m, uint32_t *instruction)
 {
     uint32_t opcode = test_random_one_in(&m->random, 3)
-                          ? test_random_below(&m->random, SpvOpPtrDiff + 1)
+                          ? any_form(m, SPIRV_KIND_OPCODE)->value
                           : *instruction + (uint32_t)test_random_between(&m->random, -NEAR, NEAR);
     *instruction = (*instruction & ~SpvOpCodeMask) | (opcode & SpvOpCodeMask);
 }
@@ -121,6 +134,62 @@ static void copy_instruction(struct module *m, uint32_t *instruction)
     free(copy);
 }
 
+struct invention {
+    uint32_t words[MAX_INVENTED_WORDS], count;
+    uint32_t *model; /* an instruction, whose operands are likely to be ids that are available near it */
+};
+
+static void invent_word(struct invention *invention, uint32_t word)
+{
+    if (invention->count < MAX_INVENTED_WORDS)
+        invention->words[invention->count++] = word;
+}
+
+static void invent_operands(struct module *m, struct invention *invention, const struct spirv_form *form)
+{
+    for (uint32_t i = 0; i < form->operand_count && invention->count < MAX_INVENTED_WORDS; i++) {
+        const struct spirv_kind *kind = &spirv_kinds[form->operands[i].kind];
+        if (form->operands[i].is_optional && test_random_one_in(&m->random, 2))
+            return;
+        if (kind->category == SPIRV_CATEGORY_ID) {
+            invent_word(invention, *any_operand(m, invention->model));
+        } else if (!kind->form_count) {
+            invent_word(invention, test_random_below(&m->random, 4)); /* which is a string too */
+        } else {
+            const struct spirv_form *chosen = any_form(m, form->operands[i].kind);
+            if (kind->category != SPIRV_CATEGORY_PAIR)
+                invent_word(invention, chosen->value);
+            invent_operands(m, invention, chosen);
+        }
+    }
+}
+
+/* Adds an instruction that is true to the grammar, and perhaps in no seed. */
+static void invent_instruction(struct module *m, uint32_t *instruction)
+{
+    const struct spirv_form *form = spirv_find_form(SPIRV_KIND_OPCODE, *instruction & SpvOpCodeMask);
+    if (!form || test_random_one_in(&m->random, 2))
+        form = any_form(m, SPIRV_KIND_OPCODE);
+    struct invention invention = {.count = 1, .model = instruction};
+    if (form->has_type)
+        invent_word(&invention, instruction[length_of(instruction) > 1]);
+    if (form->has_result)
+        invent_word(&invention, m->words[BOUND_WORD]++);
+    invent_operands(m, &invention, form);
+    invention.words[0] = invention.count << SpvWordCountShift | form->value;
+    splice(m, instruction + length_of(instruction), 0, invention.words, invention.count);
+}
+
+static void miscount_words(struct module *m, uint32_t *instruction)
+{
+    *instruction += (uint32_t)test_random_between(&m->random, -NEAR, NEAR) << SpvWordCountShift;
+}
+
+static void cut_short(struct module *m, uint32_t *instruction)
+{
+    m->word_count = (uint32_t)(any_operand(m, instruction) - m->words);
+}
+
 static void change_options(struct module *m, uint32_t *instruction)
 {
     m->words[GENERATOR_WORD] = test_random_u32(&m->random);
@@ -129,8 +198,9 @@ static void change_options(struct module *m, uint32_t *instruction)
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size_B, size_t room_B, unsigned seed)
 {
     static void (*const changes[])(struct module *, uint32_t *) = {
-        change_operand, change_operand, change_operand, change_operand,     change_operand,   change_opcode,
-        change_opcode,  add_operand,    remove_operand, remove_instruction, copy_instruction, change_options,
+        change_operand,     change_operand,     change_operand, change_operand,     change_operand,   change_opcode,
+        change_opcode,      add_operand,        remove_operand, remove_instruction, copy_instruction, change_options,
+        invent_instruction, invent_instruction, miscount_words, cut_short,
     };
     static struct module m;
     m.words = (uint32_t *)data;
