@@ -8,7 +8,7 @@ unit_tests = {}   # these link the layer that they test
 driver_tests = {} # these reach the driver through the loader, with support/harness.h
 program_tests = {} # these need large packages, so only `meson test --suite programs` runs them
 
-foreach folder : ['base', 'memory', 'jit', 'sampler', 'device', 'icd', 'reliability', 'tools', 'scripts', 'examples', 'bench', 'programs']
+foreach folder : ['base', 'memory', 'jit', 'sampler', 'device', 'icd', 'reliability', 'tools', 'subject', 'scripts', 'examples', 'bench', 'programs']
   subdir(folder)
 endforeach
 

@@ -8,7 +8,13 @@
 #include "examples/common/vkx.h"
 #include "tests/support/random.h"
 
+/* A program that is no test may use the host memory, the shaders and the work of this header. */
+#ifdef TEST_WITHOUT_CRITERION
+#define TEST_FAIL vkx_fail
+#else
 #include <criterion/criterion.h>
+#define TEST_FAIL cr_assert_fail
+#endif
 
 /* ---- The device ---- */
 
@@ -77,10 +83,10 @@ void test_check_bytes(const void *actual, const void *expected, size_t size_B, c
 void test_check_words(const uint32_t *actual, const uint32_t *expected, size_t count, const char *what);
 
 /* As cr_assert() with a message, but cheap enough for every pixel. */
-#define TEST_CHECK(condition, ...)       \
-    do {                                 \
-        if (!(condition))                \
-            cr_assert_fail(__VA_ARGS__); \
+#define TEST_CHECK(condition, ...)  \
+    do {                            \
+        if (!(condition))           \
+            TEST_FAIL(__VA_ARGS__); \
     } while (0)
 
 /* ---- Shaders ---- */
@@ -88,6 +94,12 @@ void test_check_words(const uint32_t *actual, const uint32_t *expected, size_t c
 /* GLSL as a string. C's macros are not expanded in it. Unless a shader starts with "#version", it gets version 460 and
  * the common extensions. */
 #define GLSL(...) #__VA_ARGS__ "\n"
+
+/* The same, with debug information that names this place in the C file. */
+#define GLSL_HERE(...) GLSL_AT(__LINE__) #__VA_ARGS__ "\n"
+#define GLSL_AT(line) GLSL_LINES "#line " GLSL_QUOTE(line) " \"" __FILE__ "\"\n"
+#define GLSL_LINES "#extension GL_GOOGLE_cpp_style_line_directive : enable\n"
+#define GLSL_QUOTE(text) #text
 
 /* `stage` is "comp", "vert", "frag", "geom", "tesc" or "tese". */
 struct vkx_shader test_glsl(const char *stage, const char *source);

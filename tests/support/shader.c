@@ -88,7 +88,8 @@ struct vkx_shader test_glsl(const char *stage, const char *source)
 {
     if (strncmp(source, "#version", strlen("#version")) != 0)
         source = test_text("%s%s", preamble, source);
-    return translate(VKX_NAMES(TEST_GLSLANG, "--quiet", "--target-env", "vulkan1.2", "-S", stage), source,
+    const char *debug = strstr(source, GLSL_LINES) ? "-g" : NULL;
+    return translate(VKX_NAMES(TEST_GLSLANG, "--quiet", "--target-env", "vulkan1.2", "-S", stage, debug), source,
                      strlen(source));
 }
 
