@@ -56,8 +56,13 @@ static lc_value lane_digit(struct lc_builder *b, uint32_t divisor, uint32_t modu
     return lc_lanes(b, digits);
 }
 
-/* `local_index / pitch % size`. Where no carry can pass from the lane's part to the subgroup's, it is written as a
- * uniform value plus a constant per lane, which is what makes vector loads of the shader's accesses. */
+static lc_value place_in_workgroup(struct lc_builder *b, const struct stage *stage)
+{
+    return lc_add(b, lc_mul_imm(b, stage->subgroup, LC_LANES), lc_lane_index(b));
+}
+
+/* `place_in_workgroup / pitch % size`. Where no carry can pass from the lane's part to the subgroup's, it is written as
+ * a uniform value plus a constant per lane, which is what makes vector loads of the shader's accesses. */
 static lc_value local_coordinate(struct lc_builder *b, const struct stage *stage, uint32_t pitch, uint32_t size,
                                  uint32_t invocations)
 {
@@ -69,11 +74,29 @@ static lc_value local_coordinate(struct lc_builder *b, const struct stage *stage
 
     bool wraps = period < invocations;
     bool separable = pitch % LC_LANES == 0 || (LC_LANES % pitch == 0 && (period % LC_LANES == 0 || !wraps));
-    lc_value index = separable ? lc_mul_imm(b, stage->subgroup, LC_LANES) : stage->local_index;
+    lc_value index = separable ? lc_mul_imm(b, stage->subgroup, LC_LANES) : place_in_workgroup(b, stage);
     lc_value coordinate = lc_udiv_imm(b, index, pitch);
     if (wraps)
         coordinate = lc_urem_imm(b, coordinate, size);
     return separable && pitch < LC_LANES ? lc_add(b, coordinate, lane_digit(b, pitch, size)) : coordinate;
+}
+
+/* The subgroups take the invocations in the order of their indices, or of their 2x2 squares. */
+static void place_invocations(struct lc_builder *b, struct stage *stage, const struct lc_shader *shader)
+{
+    const uint32_t *size = shader->info.workgroup.size, invocations = invocation_count(shader);
+    stage->local_index = place_in_workgroup(b, stage);
+    for (uint32_t axis = 0, pitch = 1; axis < 3; pitch *= size[axis++])
+        stage->local_id[axis] = local_coordinate(b, stage, pitch, size[axis], invocations);
+    if (!shader->info.workgroup.in_squares)
+        return;
+
+    for (uint32_t axis = 0, pitch = 4; axis < 2; pitch *= size[axis++] / 2) {
+        lc_value square = local_coordinate(b, stage, pitch, size[axis] / 2, invocations);
+        stage->local_id[axis] = lc_add(b, lc_mul_imm(b, square, 2), lane_digit(b, 1 << axis, 2));
+    }
+    lc_value row = lc_add(b, lc_mul_imm(b, stage->local_id[2], size[1]), stage->local_id[1]);
+    stage->local_index = lc_add(b, lc_mul_imm(b, row, size[0]), stage->local_id[0]);
 }
 
 /* What a shader reads before it writes is undefined, but must not depend on which thread ran what before. */
@@ -98,16 +121,14 @@ static void emit_workgroup(struct lc_builder *b, const void *data)
     static const struct lc_stage_ops ops = {.system_value = system_value};
     const struct variant *variant = data;
     const struct lc_shader *shader = variant->shader;
-    const uint32_t *size = shader->info.workgroup.size, invocations = invocation_count(shader);
+    uint32_t invocations = invocation_count(shader);
 
     lc_value bindings = lc_uniform_param(b, LC_I64);
     struct stage stage = {.workgroup_count = lc_uniform_param(b, LC_I64)};
     for (int axis = 0; axis < 3; axis++)
         stage.workgroup_id[axis] = lc_uniform_param(b, LC_I32);
     stage.subgroup = lc_run_per_subgroup(b, (uint32_t)lc_div_round_up(invocations, LC_LANES));
-    stage.local_index = lc_add(b, lc_mul_imm(b, stage.subgroup, LC_LANES), lc_lane_index(b));
-    for (uint32_t axis = 0, pitch = 1; axis < 3; pitch *= size[axis++])
-        stage.local_id[axis] = local_coordinate(b, &stage, pitch, size[axis], invocations);
+    place_invocations(b, &stage, shader);
 
     lc_shader_read_descriptors(b, shader, bindings, variant->buffers);
     const struct lc_shader_environment environment = {
@@ -121,7 +142,7 @@ static void emit_workgroup(struct lc_builder *b, const void *data)
     };
     bool has_partial_subgroup = invocations % LC_LANES;
     if (has_partial_subgroup)
-        lc_if(b, lc_ult_imm(b, stage.local_index, invocations));
+        lc_if(b, lc_ult_imm(b, place_in_workgroup(b, &stage), invocations));
     lc_shader_inline(b, shader, &environment);
     if (has_partial_subgroup)
         lc_end(b);

@@ -65,6 +65,7 @@ void lc_thread_context_init(struct lc_thread_context *context, const struct lc_c
         .directory = model->directory,
         .fast_paths = model->fast_paths,
         .private_memory = {reserve_private_memory, .owner = model->sync},
+        .now_ns = lc_now_ns,
     };
     lc_routine_library_attach(model->routines, context);
 }

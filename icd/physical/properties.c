@@ -253,6 +253,8 @@ static const struct lc_vk_properties constant_properties = {
     .supportedDepthResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT |
                                   VK_RESOLVE_MODE_AVERAGE_BIT,
     .supportedStencilResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT,
+    .dynamicRenderingLocalReadDepthStencilAttachments = true,
+    .dynamicRenderingLocalReadMultisampledAttachments = true,
     .separateDepthStencilAttachmentAccess = true,
     .independentResolveNone = true,
     .independentResolve = true,

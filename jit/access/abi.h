@@ -156,4 +156,6 @@ struct lc_thread_context {
     struct lc_routine_cache_entry routine_cache[LC_ROUTINE_CACHE_SIZE];
     uint32_t level_hints[LC_LEVEL_HINT_COUNT]; /* the finest level that a view was last read at; any value is safe */
     struct lc_block_cache_entry block_cache[LC_BLOCK_CACHE_SIZE];
+
+    uint64_t (*now_ns)(void); /* the shaders' clock */
 };

@@ -46,7 +46,7 @@ LC_ASSERT_OFFSET(lc_pending_sums, entries, 0);
 LC_ASSERT_SIZE(lc_private_memory, 40);
 LC_ASSERT_OFFSET(lc_private_memory, reserve, 0);
 
-LC_ASSERT_SIZE(lc_thread_context, 101936);
+LC_ASSERT_SIZE(lc_thread_context, 101944);
 LC_ASSERT_OFFSET(lc_thread_context, hole_page, 0);
 LC_ASSERT_OFFSET(lc_thread_context, directory, 8);
 LC_ASSERT_OFFSET(lc_thread_context, watcher, 24);
@@ -59,3 +59,4 @@ LC_ASSERT_OFFSET(lc_thread_context, private_memory, 17656);
 LC_ASSERT_OFFSET(lc_thread_context, find_routine, 17696);
 LC_ASSERT_OFFSET(lc_thread_context, routine_cache, 17712);
 LC_ASSERT_OFFSET(lc_thread_context, level_hints, 23856);
+LC_ASSERT_OFFSET(lc_thread_context, now_ns, 101936);

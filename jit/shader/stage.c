@@ -235,7 +235,7 @@ static void expand_image(const struct inlining *in, const struct lc_instr *instr
     size_t user_B = offsetof(struct lc_bindings, cache_users) + in->shader->info.stage * sizeof(void *);
     struct lc_image_access access = {.op.bits = op_bits,
                                      .cache_user = lc_load_field(b, LC_I64, in->environment->bindings, user_B)};
-    if (lc_stage_has(in->shader->info.stage, LC_HAS_WORKGROUPS))
+    if (lc_stage_has(in->shader->info.stage, LC_HAS_WORKGROUPS) && !in->shader->info.workgroup.in_squares)
         access.op.lanes = LC_LANES_IN_ROWS + lc_log2(LC_MIN(in->shader->info.workgroup.size[0], (uint32_t)LC_LANES));
     memcpy(access.operands, &instr->args[2], sizeof access.operands);
     struct lc_local *variables[LC_MAX_RESULTS];

@@ -55,6 +55,9 @@ struct spirv_vector spirv_repack(struct spirv_reader *r, const struct spirv_vect
 /* Each lane gets `x` from the lane whose index is (its own & keep) ^ flip. */
 lc_value spirv_swizzle_lanes(struct lc_builder *b, lc_value x, uint32_t keep, uint32_t flip);
 
+/* Refuses the current instruction unless the shader has derivatives. */
+void spirv_use_derivatives(struct spirv_reader *r);
+
 /* Determinant and MatrixInverse, of operand `n`. */
 void spirv_determinant(struct spirv_reader *r, uint32_t n);
 void spirv_matrix_inverse(struct spirv_reader *r, uint32_t n);

@@ -138,8 +138,7 @@ static void project(struct spirv_reader *r, struct request *q)
 
 static void use_implicit_lod(struct spirv_reader *r, struct request *q)
 {
-    SPIRV_REQUIRE(r, lc_stage_has(r->info->stage, LC_HAS_DERIVATIVES), "only fragment shaders have an implicit LOD");
-    r->info->uses_quads = true;
+    spirv_use_derivatives(r);
     q->access.op.lod_mode = LC_LOD_IMPLICIT;
 }
 

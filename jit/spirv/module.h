@@ -73,7 +73,7 @@ struct spirv_reader {
 
     VkSpecializationMapEntry *map_entries; /* the source's, sorted by id once one is needed */
     uint32_t entry_function;
-    bool has_xfb, has_invariant;
+    bool has_xfb, has_invariant, has_derivative_groups;
     struct {
         struct lc_float_modes modes;
         struct lc_float_modes of_reductions; /* further ones, for a subgroup's minimum and maximum */

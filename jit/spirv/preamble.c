@@ -148,6 +148,13 @@ static void read_execution_mode(struct spirv_reader *r)
         break;
     case SpvExecutionModePixelInterlockOrderedEXT:
     case SpvExecutionModePixelInterlockUnorderedEXT: info->fragment.pixel_interlock = true; break;
+    case SpvExecutionModeRequireFullQuadsKHR: info->uses_quads = true; break;
+    case SpvExecutionModeDerivativeGroupQuadsKHR:
+    case SpvExecutionModeDerivativeGroupLinearKHR:
+        SPIRV_REQUIRE(r, lc_stage_has(info->stage, LC_HAS_WORKGROUPS), "this stage has no workgroups");
+        r->has_derivative_groups = true;
+        info->workgroup.in_squares = mode == SpvExecutionModeDerivativeGroupQuadsKHR;
+        break;
     case SpvExecutionModeXfb: r->has_xfb = true; break;
     case SpvExecutionModeFPFastMathDefault: spirv_read_fast_math_default(r); break;
     /* These always hold, or are hints. */
@@ -159,6 +166,8 @@ static void read_execution_mode(struct spirv_reader *r)
     case SpvExecutionModeStencilRefReplacingEXT:
     case SpvExecutionModeSampleInterlockOrderedEXT:
     case SpvExecutionModeSampleInterlockUnorderedEXT:
+    case SpvExecutionModeQuadDerivativesKHR:
+    case SpvExecutionModeMaximallyReconvergesKHR:
     case SpvExecutionModeSubgroupUniformControlFlowKHR: break;
     default: SPIRV_REQUIRE(r, spirv_read_float_mode(r), "this execution mode is not supported");
     }
@@ -197,6 +206,9 @@ void spirv_read_execution_modes(struct spirv_reader *r)
     SPIRV_REQUIRE(r, !has_workgroups || (invocations >= 1 && invocations <= LC_MAX_WORKGROUP_INVOCATIONS),
                   "OpExecutionMode LocalSize: a workgroup of %u x %u x %u does not have 1 to %d invocations", size[0],
                   size[1], size[2], LC_MAX_WORKGROUP_INVOCATIONS);
+    SPIRV_REQUIRE(r, !r->info->workgroup.in_squares || (size[0] % 2 == 0 && size[1] % 2 == 0),
+                  "OpExecutionMode DerivativeGroupQuadsKHR: a workgroup of %u x %u is not made of 2 x 2 quads", size[0],
+                  size[1]);
     if (lc_stage_has(r->info->stage, LC_EMITS_VERTICES))
         r->info->primitive.invocations = LC_MAX(r->info->primitive.invocations, 1U);
 }

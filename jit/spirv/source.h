@@ -53,6 +53,7 @@ struct lc_shader_info {
         uint32_t size[3];
         uint32_t shared_B;
         bool defers_sums; /* see jit/shader/sums.h */
+        bool in_squares;  /* a quad is 2x2 invocations, not 4 in a row */
     } workgroup;
     /* Geometry and tessellation execution modes; SpvExecutionModeMax or 0 where the shader has none. */
     struct {

@@ -235,6 +235,15 @@ void spirv_interpolate(struct spirv_reader *r, enum lc_interpolation at, uint32_
     spirv_define(r, parts, count);
 }
 
+/* ---- Derivatives ---- */
+
+void spirv_use_derivatives(struct spirv_reader *r)
+{
+    SPIRV_REQUIRE(r, lc_stage_has(r->info->stage, LC_HAS_DERIVATIVES) || r->has_derivative_groups,
+                  "only fragment shaders, and those with a DerivativeGroup execution mode, have derivatives");
+    r->info->uses_quads = true;
+}
+
 /* The bit of a lane's index that is its place along each axis of its quad. */
 enum { QUAD_X = 1, QUAD_Y = 2 };
 
@@ -248,8 +257,7 @@ static lc_value derivative(struct lc_builder *b, lc_value x, uint32_t axis, bool
 static void read_derivative(struct spirv_reader *r, uint32_t axes, bool is_coarse)
 {
     struct lc_builder *b = r->b;
-    require_trait(r, LC_HAS_DERIVATIVES);
-    r->info->uses_quads = true;
+    spirv_use_derivatives(r);
     struct spirv_vector x = spirv_vector(r, 0, SPIRV_FLOAT);
     SPIRV_EACH (i, x) {
         if (axes == (QUAD_X | QUAD_Y))

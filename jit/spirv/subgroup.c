@@ -216,6 +216,13 @@ static void read_reduction(struct spirv_reader *r, const struct reduction *reduc
     spirv_define_vector(r, &x);
 }
 
+static void read_quad_vote(struct spirv_reader *r, enum lc_op op)
+{
+    const struct reduction vote = {r->at->opcode, SPIRV_BOOL, op};
+    r->info->uses_quads = true;
+    spirv_define_scalar(r, reduce(r->b, &vote, spirv_scalar(r, 0, SPIRV_BOOL), QUAD_LANES));
+}
+
 static bool read_operation(struct spirv_reader *r)
 {
     struct lc_builder *b = r->b;
@@ -236,6 +243,8 @@ static bool read_operation(struct spirv_reader *r)
     case SpvOpSubgroupAllKHR: spirv_define_scalar(r, lc_all(b, spirv_scalar(r, n, SPIRV_BOOL))); return true;
     case SpvOpGroupNonUniformAny:
     case SpvOpSubgroupAnyKHR: spirv_define_scalar(r, lc_any(b, spirv_scalar(r, n, SPIRV_BOOL))); return true;
+    case SpvOpGroupNonUniformQuadAllKHR: read_quad_vote(r, LC_OP_AND); return true;
+    case SpvOpGroupNonUniformQuadAnyKHR: read_quad_vote(r, LC_OP_OR); return true;
     case SpvOpGroupNonUniformAllEqual:
     case SpvOpSubgroupAllEqualKHR: read_all_equal(r, n); return true;
     case SpvOpGroupNonUniformBallot:

@@ -1,4 +1,4 @@
-/* Atomics and barriers. */
+/* Atomics, barriers and the clock. */
 #include "jit/spirv/families.h"
 #include "jit/spirv/pointer.h"
 
@@ -141,6 +141,16 @@ static void read_control_barrier(struct spirv_reader *r)
         lc_barrier(r->b);
 }
 
+/* One clock serves both scopes. The result is a 64-bit integer, or its two words. */
+static void read_clock(struct spirv_reader *r)
+{
+    struct lc_builder *b = r->b;
+    lc_value function = LC_FIELD(b, LC_I64, lc_thread_context(b), struct lc_thread_context, now_ns);
+    struct spirv_vector time = {1, LC_I64, {lc_call_host(b, LC_I64, function, 0, NULL)}};
+    time = spirv_repack(r, &time, spirv_result_vector(r, SPIRV_INT).type);
+    spirv_define_vector(r, &time);
+}
+
 bool spirv_read_synchronization(struct spirv_reader *r)
 {
     for (size_t i = 0; i < LC_COUNT(atomics); i++) {
@@ -153,6 +163,7 @@ bool spirv_read_synchronization(struct spirv_reader *r)
     case SpvOpAtomicLoad: read_atomic_load(r); return true;
     case SpvOpControlBarrier: read_control_barrier(r); return true;
     case SpvOpMemoryBarrier: fence_if_needed(r, 0); return true;
+    case SpvOpReadClockKHR: read_clock(r); return true;
     /* Overlapping fragments run on one thread, each to its end before the next. */
     case SpvOpBeginInvocationInterlockEXT:
     case SpvOpEndInvocationInterlockEXT:

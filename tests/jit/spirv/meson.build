@@ -1,5 +1,6 @@
 driver_tests += {
   'jit/spirv/branches': [],
+  'jit/spirv/convergence': [],
   'jit/spirv/damage': [jit_dep],
   'jit/spirv/float_controls': [],
   'jit/spirv/floats': [],
