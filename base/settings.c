@@ -41,8 +41,11 @@ static const struct lc_setting_choice unbound_choices[] = {
     {0},
 };
 
-static const struct lc_setting_choice measure_choices[] = {
-    {"all", LC_MEASURE_ALL}, {"times", LC_MEASURE_TIMES}, {"as-timed", LC_MEASURE_AS_TIMED}, {0}};
+static const struct lc_setting_choice measure_choices[] = {{"all", LC_MEASURE_ALL},
+                                                           {"times", LC_MEASURE_TIMES},
+                                                           {"as-timed", LC_MEASURE_AS_TIMED},
+                                                           {"profile", LC_MEASURE_PROFILE},
+                                                           {0}};
 
 static const struct lc_setting_choice translate_choices[LC_TRANSLATE_COUNT + 1] = {
     [LC_TRANSLATE_SPARSE] = {"sparse", LC_TRANSLATE_SPARSE},

@@ -33,7 +33,7 @@ enum lc_quirk {
 
 enum lc_translate { LC_TRANSLATE_SPARSE, LC_TRANSLATE_ALL, LC_TRANSLATE_NONE, LC_TRANSLATE_COUNT };
 
-enum lc_measure { LC_MEASURE_ALL, LC_MEASURE_TIMES, LC_MEASURE_AS_TIMED };
+enum lc_measure { LC_MEASURE_ALL, LC_MEASURE_TIMES, LC_MEASURE_AS_TIMED, LC_MEASURE_PROFILE };
 
 enum lc_output_kind { LC_OUTPUT_TRACE, LC_OUTPUT_STATS, LC_OUTPUT_FINDINGS, LC_OUTPUT_FRAMES, LC_OUTPUT_COUNT };
 
@@ -68,7 +68,13 @@ const char *lc_translate_name(enum lc_translate translate);
 /* Whether lookups and accesses are counted. */
 static inline bool lc_settings_count(const struct lc_settings *settings)
 {
-    return settings->stats_file[0] && settings->measure != LC_MEASURE_TIMES;
+    return settings->stats_file[0] && settings->measure != LC_MEASURE_TIMES && settings->measure != LC_MEASURE_PROFILE;
+}
+
+/* Whether each command is timed. */
+static inline bool lc_settings_profile(const struct lc_settings *settings)
+{
+    return settings->stats_file[0] && settings->measure == LC_MEASURE_PROFILE;
 }
 
 /* Whether work must report each access, and not only a command's first to each page. */

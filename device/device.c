@@ -13,7 +13,7 @@ static const uint8_t *hole_page(const struct lc_settings *settings)
 static bool init_observers(struct lc_device *device)
 {
     const struct lc_settings *settings = &device->settings;
-    if (lc_settings_watch(settings)) {
+    if (lc_settings_watch(settings) || lc_settings_profile(settings)) {
         if (!(device->checker = lc_checker_create(settings, &device->sync)))
             return false;
         device->sync.hooks = lc_checker_hooks(device->checker);

@@ -79,6 +79,9 @@ const char *lc_command_name(const struct lc_command *command)
     case LC_COMMAND_END_TRANSFORM_FEEDBACK: return "vkCmdEndTransformFeedbackEXT";
     case LC_COMMAND_CONDITION: return "vkCmdBeginConditionalRenderingEXT";
     case LC_COMMAND_COPY_QUERIES: return "vkCmdCopyQueryPoolResults";
+    case LC_COMMAND_BARRIER: return "vkCmdPipelineBarrier";
+    case LC_COMMAND_WAIT_EVENT: return "vkCmdWaitEvents";
+    case LC_COMMAND_TIMESTAMP: return "vkCmdWriteTimestamp";
     default: return "a command";
     }
 }

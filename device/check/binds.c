@@ -1,4 +1,5 @@
 /* The rules about binds: against work, against each other, and those that the queue enforces. */
+#include "device/check/history.h"
 #include "device/check/listen.h"
 #include "device/check/reporter.h"
 #include "device/check/rules.h"
@@ -108,6 +109,16 @@ static void apply(const struct rebinding *change, struct lc_block *block)
     block->memory_pg = change->memory_pg;
 }
 
+static void remember(const struct rebinding *change, const struct lc_block *block)
+{
+    struct lc_page_step step = {"unbound", change->node->action, change->resource, change->first_pg};
+    if (changes_nothing(change, block))
+        return;
+    lc_history_add(block->memory, block->memory_pg, &step);
+    step.deed = "bound";
+    lc_history_add(change->memory, change->memory_pg, &step);
+}
+
 static void bind_pages(struct lc_node *node, struct lc_resource *resource, const struct lc_page_bind *bind)
 {
     struct rebinding change = {node, resource, .memory = lc_find_memory(node->checker, bind->allocation)};
@@ -120,10 +131,14 @@ static void bind_pages(struct lc_node *node, struct lc_resource *resource, const
             return;
         check_races(&change, block);
         count_required(&change, block);
+        remember(&change, block);
         apply(&change, block);
     }
+    if (change.memory)
+        change.memory->backs_blocks = true;
     if (resource->object.handle)
-        LC_TELL(node->checker, bound, &node->action->info, &resource->info, bind);
+        LC_TELL(node->checker, bound, &node->action->info, &resource->info, bind,
+                change.memory ? change.memory->object.id : 0);
 }
 
 void lc_check_bind_pages(const struct lc_page_table *table, const struct lc_page_bind *bind)

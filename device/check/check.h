@@ -1,5 +1,6 @@
 /* The checker, as the device and its objects call it; work reaches it through hooks. A device has one only while
- * lc_settings_watch() holds. All of it is thread-safe. If memory runs out, the checker says so and finds no more. */
+ * lc_settings_watch() or lc_settings_profile() holds. All of it is thread-safe. If memory runs out, the checker says so
+ * and finds no more. */
 #pragma once
 
 #include "base/settings.h"
@@ -49,6 +50,9 @@ void lc_check_add_timeline(struct lc_checker *checker, const void *handle, const
 
 /* Any other that a batch can need. It ignores NULL, and one that it has. */
 void lc_check_add_object(struct lc_checker *checker, const void *handle, VkObjectType type);
+
+/* So that the observer learns which pipeline a command's program is of. */
+void lc_check_add_pipeline(struct lc_checker *checker, void *handle, const struct lc_program *program);
 
 /* These ignore objects that were not added. */
 void lc_check_name(struct lc_checker *checker, const void *handle, const char *name);

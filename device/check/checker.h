@@ -47,6 +47,7 @@ struct lc_checker {
     struct lc_map objects;   /* by handle */
     struct lc_map timelines; /* by address */
     struct lc_map memories;  /* by allocation */
+    struct lc_map pipelines; /* their handles, by program */
     struct lc_map strings;   /* by content */
     uint64_t object_counts[LC_OBJECT_TYPE_COUNT], lifetime_count;
 

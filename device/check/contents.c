@@ -1,5 +1,6 @@
 #include "device/check/contents.h"
 
+#include "device/check/history.h"
 #include "device/check/reporter.h"
 
 static const struct lc_image_plane *plane_at(const struct lc_image *image, uint64_t page, bool *is_block)
@@ -80,12 +81,16 @@ static void check_read(const struct lc_node *node, const struct lc_use *use, con
     lc_findings_add_use(use, 1, mistake, writer, memory);
 }
 
-static void note_write(struct lc_memory_page *page, const struct lc_use *use, uint64_t writer_pg)
+static void note_write(struct lc_memory *memory, uint64_t memory_pg, const struct lc_use *use, uint64_t writer_pg)
 {
+    struct lc_memory_page *page = &memory->pages[memory_pg];
     struct lc_memory_page before = *page;
-    *page = (struct lc_memory_page){lc_object_ref(use->resource), writer_pg, lc_action_ref(use->action), true};
+    *page = (struct lc_memory_page){lc_object_ref(use->resource), writer_pg, lc_action_ref(use->action), true,
+                                    before.history};
     lc_object_unref(before.writer);
     lc_action_unref(before.action);
+    if (memory->backs_blocks)
+        lc_history_add(memory, memory_pg, &(struct lc_page_step){"written", use->action, use->resource, writer_pg});
 }
 
 void lc_check_contents(const struct lc_node *node, const struct lc_use *use, const struct lc_block *block)
@@ -96,7 +101,7 @@ void lc_check_contents(const struct lc_node *node, const struct lc_use *use, con
         check_read(node, &read, block);
     }
     if (lc_touch_changes_contents(use->kind))
-        note_write(&block->memory->pages[block->memory_pg], use, use->page);
+        note_write(block->memory, block->memory_pg, use, use->page);
 }
 
 void lc_check_ordinary_write(const struct lc_use *use, uint64_t offset_B, uint64_t size_B)
@@ -106,8 +111,12 @@ void lc_check_ordinary_write(const struct lc_use *use, uint64_t offset_B, uint64
         return;
     uint64_t start_B = use->resource->memory_offset_B;
     uint64_t end_pg = LC_MIN(lc_div_round_up(start_B + offset_B + size_B, LC_PAGE_B), memory->size_pg);
-    for (uint64_t page = (start_B + offset_B) / LC_PAGE_B; page < end_pg; page++)
-        note_write(&memory->pages[page], use, page - start_B / LC_PAGE_B);
+    uint64_t first_pg = (start_B + offset_B) / LC_PAGE_B;
+    for (uint64_t page = first_pg; page < end_pg; page++)
+        note_write(memory, page, use, page - start_B / LC_PAGE_B);
+    if (memory->backs_blocks && first_pg < end_pg)
+        LC_TELL(use->resource->checker, memory_written, &use->action->info, &use->resource->info, memory->object.id,
+                (struct lc_page_run){first_pg, end_pg - first_pg});
 }
 
 /* Reads of memory that an ordinary resource covers are not judged: all of it counts as written. */

@@ -6,6 +6,7 @@ check_sources = files(
   'clock.c',
   'contents.c',
   'graph.c',
+  'history.c',
   'labels.c',
   'lifetime.c',
   'number_set.c',
@@ -17,6 +18,7 @@ check_sources = files(
   'setup.c',
   'stall.c',
   'timeline.c',
+  'timing.c',
   'touch.c',
   'wording.c',
 )

@@ -38,6 +38,8 @@ void lc_check_name(struct lc_checker *checker, const void *handle, const char *n
         object->name = name && *name ? strdup(name) : NULL;
         if (lc_is_resource(object))
             lc_resource_announce((struct lc_resource *)object);
+        else if (object->type == VK_OBJECT_TYPE_DEVICE_MEMORY)
+            lc_memory_announce(checker, (struct lc_memory *)object);
     }
     pthread_mutex_unlock(&checker->mutex);
 }

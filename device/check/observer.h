@@ -1,6 +1,6 @@
 /* What the checker tells others: the resources, their binds, the blocks that each command touched, and the findings.
  *
- * A device has a checker whenever lc_settings_watch() holds. Without LACUNA_CHECK it finds nothing, and only tells. */
+ * Without LACUNA_CHECK it finds nothing, and only tells. */
 #pragma once
 
 #include "memory/watch.h"
@@ -17,6 +17,12 @@ struct lc_resource_info {
     bool sparse, partially_resident, linear;
     bool sparse_aliased, ordinary_aliased; /* the flags SPARSE_ALIASED and ALIAS */
     const struct lc_page_watch *watch;     /* lasts until the resource is destroyed */
+};
+
+struct lc_memory_info {
+    uint64_t id; /* from 1, in order of allocation */
+    const char *name;
+    uint64_t size_B;
 };
 
 /* Where in an image a page is. */
@@ -46,6 +52,10 @@ struct lc_touched_pages {
     bool missed;
 };
 
+struct lc_page_run {
+    uint64_t first_pg, count_pg;
+};
+
 struct lc_finding_info {
     const char *kind, *severity, *message;
     const struct lc_resource_info *resource; /* NULL: it concerns none */
@@ -58,13 +68,24 @@ struct lc_observer {
     void *data;
     void (*resource_described)(void *data, const struct lc_resource_info *resource); /* when made, and when named */
     void (*resource_destroyed)(void *data, const struct lc_resource_info *resource);
+    void (*memory_described)(void *data, const struct lc_memory_info *memory); /* likewise */
+    void (*memory_freed)(void *data, uint64_t memory);
     void (*batch_begun)(void *data, const struct lc_action_info *batch); /* once its waits are over */
     void (*batch_ended)(void *data, const struct lc_action_info *batch);
     void (*bound)(void *data, const struct lc_action_info *batch, const struct lc_resource_info *resource,
-                  const struct lc_page_bind *bind);
+                  const struct lc_page_bind *bind, uint64_t memory); /* 0: an unbind */
+    /* Both or neither, on the thread that runs the command. One that is cancelled never ends. `pipeline` is a name, or
+     * NULL. */
+    void (*command_begun)(void *data, const struct lc_action_info *batch);
+    void (*command_ended)(void *data, const struct lc_action_info *command, const char *pipeline, uint64_t ended_ns);
     /* When the command has ended. */
     void (*touched)(void *data, const struct lc_action_info *command, const struct lc_resource_info *resource,
                     const struct lc_touched_pages *pages);
+    void (*discarded)(void *data, const struct lc_action_info *command, const struct lc_resource_info *resource,
+                      struct lc_page_run blocks);
+    /* Through an ordinary resource, in memory that a sparse one has been bound to. */
+    void (*memory_written)(void *data, const struct lc_action_info *command, const struct lc_resource_info *resource,
+                           uint64_t memory, struct lc_page_run pages);
     void (*found)(void *data, const struct lc_finding_info *finding); /* not for repeats */
 };
 

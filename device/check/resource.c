@@ -1,5 +1,7 @@
 #include "device/check/resource.h"
 
+#include "device/check/history.h"
+
 #include <stdlib.h>
 
 /* Neighbours share one state until they differ, so that a clear or an unbind of a vast, empty range stays cheap. */
@@ -182,7 +184,8 @@ void lc_check_add_resource(struct lc_checker *checker, const void *handle, struc
         resource->info.id = resource->object.id;
         resource->info.watch = &resource->watch;
         if (init_resource(resource) && lc_object_register(checker, &resource->object)) {
-            lc_page_table_watch(table, &resource->watch);
+            if (lc_settings_watch(checker->settings))
+                lc_page_table_watch(table, &resource->watch);
             lc_resource_announce(resource);
         } else {
             lc_resource_retire(resource);
@@ -232,14 +235,22 @@ void lc_check_add_memory(struct lc_checker *checker, const void *handle, const s
         lc_object_unref(previous);
         *memory = (struct lc_memory){
             .object = lc_object_make(checker, VK_OBJECT_TYPE_DEVICE_MEMORY, handle),
+            .size_B = lc_allocation_size_B(allocation),
             .size_pg = lc_div_round_up(lc_allocation_size_B(allocation), LC_PAGE_B),
         };
         memory->pages = lc_checker_alloc(checker, memory->size_pg, sizeof *memory->pages);
         lc_object_register(checker, &memory->object);
+        lc_memory_announce(checker, memory);
     } else {
         free(memory);
     }
     pthread_mutex_unlock(&checker->mutex);
+}
+
+void lc_memory_announce(struct lc_checker *checker, const struct lc_memory *memory)
+{
+    LC_TELL(checker, memory_described,
+            &(struct lc_memory_info){memory->object.id, memory->object.name, memory->size_B});
 }
 
 void lc_check_expose_memory(struct lc_checker *checker, const struct lc_allocation *allocation)
@@ -256,6 +267,7 @@ void lc_memory_clear(struct lc_memory *memory)
     for (uint64_t i = 0; memory->pages && i < memory->size_pg; i++) {
         lc_object_unref(memory->pages[i].writer);
         lc_action_unref(memory->pages[i].action);
+        lc_history_destroy(memory->pages[i].history);
     }
     free(memory->pages);
     memory->pages = NULL;

@@ -62,13 +62,15 @@ struct lc_memory_page {
     uint64_t writer_pg;
     struct lc_action *action;
     bool may_be_written;
+    struct lc_page_history *history; /* or NULL */
 };
 
 /* It outlives the allocation while blocks are bound to it. */
 struct lc_memory {
     struct lc_object object;
     bool is_exposed;
-    uint64_t size_pg;
+    bool backs_blocks; /* a sparse resource has been bound to it */
+    uint64_t size_B, size_pg;
     struct lc_memory_page *pages; /* NULL: it has been freed */
     struct lc_use *uses;          /* through sparse resources */
 };
@@ -124,6 +126,9 @@ void lc_binding_remove(struct lc_block_binding **link);
 void lc_uses_add(struct lc_use **list, const struct lc_use *use, bool keeps_resource);
 
 struct lc_memory *lc_find_memory(struct lc_checker *checker, const struct lc_allocation *allocation);
+
+/* Tells the observer what it is called now. */
+void lc_memory_announce(struct lc_checker *checker, const struct lc_memory *memory);
 
 /* Forgets its contents and its uses. */
 void lc_memory_clear(struct lc_memory *memory);

@@ -89,4 +89,5 @@ void lc_check_free(struct lc_checker *checker, struct lc_memory *memory)
     }
     lc_findings_flush(checker);
     lc_memory_clear(memory);
+    LC_TELL(checker, memory_freed, memory->object.id);
 }

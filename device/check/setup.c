@@ -97,6 +97,7 @@ void lc_checker_destroy(struct lc_checker *checker)
     finish_map(checker, &checker->memories, release_memory);
     finish_map(checker, &checker->timelines, release_timeline);
     finish_map(checker, &checker->strings, release_string);
+    lc_map_finish(&checker->pipelines);
     lc_graph_finish(checker);
     free(checker);
 }

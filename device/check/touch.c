@@ -4,6 +4,7 @@
 #include "device/check/listen.h"
 #include "device/check/reporter.h"
 #include "device/check/rules.h"
+#include "device/check/timing.h"
 #include "jit/access/watch.h"
 
 #include <signal.h>
@@ -112,6 +113,7 @@ uint32_t lc_check_begin_command(struct lc_node *node, const struct lc_command *c
     }
     node->command = command;
     node->command_index++;
+    lc_timing_begin(node);
     /* No page has been touched by a command whose mark is 0. */
     uint32_t mark = 0;
     while (!mark)
@@ -173,6 +175,8 @@ void lc_check_end_command(struct lc_node *node, bool cancelled)
 {
     if (cancelled)
         node->touch_count = 0;
+    else
+        lc_timing_end(node);
     if (node->touch_count)
         judge_command(node);
     node->command = NULL;

@@ -2,7 +2,10 @@
  * meaning for as long as its version does. */
 #include "device/check/finding.h"
 
+#include "device/check/history.h"
+
 #include <inttypes.h>
+#include <string.h>
 
 #define ORDER_FIX                                                                                                      \
     "let the one signal a semaphore that the other waits for, or wait for it on the host first; sharing a queue does " \
@@ -110,6 +113,29 @@ static uint64_t page_size_B(const struct lc_resource *resource, uint64_t page)
     return LC_MIN((uint64_t)LC_PAGE_B, resource->info.size_B - page * LC_PAGE_B);
 }
 
+/* What led up to a finding about a block's contents. */
+struct prelude {
+    const struct lc_page_step *steps;
+    uint32_t count;
+    uint64_t memory_pg;
+};
+
+static struct prelude prelude_of(const struct lc_finding *finding)
+{
+    const char *kind = lc_mistake_facts(finding->mistake)->kind;
+    struct prelude prelude = {0};
+    if (!finding->resource || !finding->count_pg ||
+        (strcmp(kind, "uninitialized-read") != 0 && strcmp(kind, "unflagged-alias") != 0))
+        return prelude;
+    const struct lc_page_history *history = lc_history_of_block(finding->resource, finding->page, &prelude.memory_pg);
+    if (!history)
+        return prelude;
+    prelude.steps = history->steps;
+    while (prelude.count < history->count && history->steps[prelude.count].action != finding->work.action)
+        prelude.count++;
+    return prelude;
+}
+
 /* ---- Text ---- */
 
 static void describe_block(struct lc_text *text, const struct lc_resource *resource, uint64_t page)
@@ -148,6 +174,23 @@ static void describe_party(struct lc_text *text, const struct lc_party *party)
     }
 }
 
+static void describe_prelude(struct lc_text *text, const struct lc_finding *finding)
+{
+    struct prelude prelude = prelude_of(finding);
+    if (prelude.count)
+        lc_text_add(text, "\n    last steps of its memory, at offset %" PRIu64 ":", prelude.memory_pg * LC_PAGE_B);
+    for (const struct lc_page_step *step = prelude.steps; prelude.count--; step++) {
+        lc_text_add(text, "\n      %s by ", step->deed);
+        lc_describe_action(text, step->action);
+        if (step->resource == finding->resource && step->page == finding->page)
+            continue;
+        lc_text_add(text, "\n        as ");
+        lc_describe_object(text, &step->resource->object);
+        lc_text_add(text, ", ");
+        describe_block(text, step->resource, step->page);
+    }
+}
+
 void lc_write_message(struct lc_text *text, const struct lc_finding *finding)
 {
     if (lc_finding_subject(finding)) {
@@ -171,6 +214,7 @@ void lc_write_message(struct lc_text *text, const struct lc_finding *finding)
         lc_text_add(text, "\n    backed by: ");
         lc_describe_object(text, &finding->memory->object);
     }
+    describe_prelude(text, finding);
     lc_text_add(text, "\n    fix: %s", facts[finding->mistake].fix);
 }
 
@@ -234,6 +278,19 @@ static void add_party(struct lc_json *json, const char *key, const struct lc_par
     lc_json_end_object(json);
 }
 
+static void add_prelude(struct lc_json *json, const struct lc_finding *finding)
+{
+    struct prelude prelude = prelude_of(finding);
+    if (!prelude.count)
+        return;
+    lc_json_uint(json, "memory_offset", prelude.memory_pg * LC_PAGE_B);
+    lc_json_begin_array(json, "history");
+    for (const struct lc_page_step *step = prelude.steps; prelude.count--; step++)
+        add_party(json, NULL,
+                  &(struct lc_party){step->action, step->deed, .resource = step->resource, .page = step->page});
+    lc_json_end_array(json);
+}
+
 void lc_write_record(struct lc_json *json, const struct lc_finding *finding, const char *message)
 {
     const struct lc_mistake_facts *own = &facts[finding->mistake];
@@ -252,6 +309,7 @@ void lc_write_record(struct lc_json *json, const struct lc_finding *finding, con
     add_party(json, "conflict", &finding->other);
     if (finding->memory)
         add_object(json, "memory", &finding->memory->object);
+    add_prelude(json, finding);
     lc_json_string(json, "rule", finding->rule);
     lc_json_string(json, "cause", finding->cause);
     lc_json_string(json, "fix", own->fix);

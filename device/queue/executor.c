@@ -262,6 +262,14 @@ static void run_watched(struct lc_executor *executor, const struct lc_command *c
     context->watcher.node = NULL;
 }
 
+/* Gathered draws run mingled, so a profile gathers only those that it charges to one label and pipeline. */
+static bool ends_account(const struct lc_executor *executor, const struct lc_command *command)
+{
+    const struct lc_command *next = command->next;
+    return command->kind == LC_COMMAND_DRAW && lc_settings_profile(executor->runner.runtime->settings) &&
+           !(next && next->kind == LC_COMMAND_DRAW && next->draw.program == command->draw.program);
+}
+
 static void run_checked(struct lc_executor *executor, const struct lc_command *command)
 {
     const struct lc_hooks *hooks = executor->sync->hooks;
@@ -270,6 +278,8 @@ static void run_checked(struct lc_executor *executor, const struct lc_command *c
         run_watched(executor, command, mark);
     else
         run_command(executor, command);
+    if (ends_account(executor, command))
+        flush(executor);
     hooks->command_ended(executor->node, lc_executor_cancelled(executor));
 }
 

@@ -1,1 +1,1 @@
-trace_sources = files('describe.c', 'listeners.c', 'recorder.c', 'stats.c', 'trace.c')
+trace_sources = files('describe.c', 'listeners.c', 'profile.c', 'recorder.c', 'stats.c', 'trace.c')

@@ -25,6 +25,10 @@ static pthread_mutex_t attached_mutex = PTHREAD_MUTEX_INITIALIZER;
 /* The time of this thread's laps that have stopped. With it, a lap's own time leaves out the laps inside it. */
 static _Thread_local uint64_t counted_ns;
 
+/* The command that runs on this thread, and the time that the batch's binds have taken. */
+static _Thread_local struct lc_lap command_lap;
+static _Thread_local uint64_t bind_ns;
+
 static void lock_attached(struct lc_fork_delay *delay)
 {
     lc_delay_forks(delay);
@@ -58,10 +62,16 @@ static void start_lap(struct lc_lap *lap, const char *subject)
     lap->started_ns = lc_now_ns();
 }
 
+static uint64_t own_time_ns(const struct lc_lap *lap, uint64_t ended_ns)
+{
+    return ended_ns - lap->started_ns - (counted_ns - lap->counted_ns);
+}
+
 static void stop_lap(const struct lc_lap *lap)
 {
-    uint64_t own_ns = lc_now_ns() - lap->started_ns - (counted_ns - lap->counted_ns);
+    uint64_t own_ns = own_time_ns(lap, lc_now_ns());
     counted_ns += own_ns;
+    bind_ns += lap->activity == LC_ACTIVITY_BIND ? own_ns : 0;
     struct recorder *recorder = enter(lap->stopwatch);
     lc_stats_add_time(&recorder->stats, lap->activity, own_ns);
     lc_trace_end(&recorder->trace);
@@ -91,26 +101,56 @@ static void resource_destroyed(void *data, const struct lc_resource_info *resour
     leave(recorder);
 }
 
+static void memory_described(void *data, const struct lc_memory_info *memory)
+{
+    struct recorder *recorder = enter(data);
+    lc_trace_memory(&recorder->trace, memory);
+    leave(recorder);
+}
+
+static void memory_freed(void *data, uint64_t memory)
+{
+    struct recorder *recorder = enter(data);
+    lc_trace_free(&recorder->trace, memory);
+    leave(recorder);
+}
+
 static void batch_begun(void *data, const struct lc_action_info *batch)
 {
     struct recorder *recorder = enter(data);
     lc_trace_begin_batch(&recorder->trace, batch);
     leave(recorder);
+    bind_ns = 0;
 }
 
 static void batch_ended(void *data, const struct lc_action_info *batch)
 {
     struct recorder *recorder = enter(data);
     lc_trace_end(&recorder->trace);
+    if (bind_ns)
+        lc_stats_charge(&recorder->stats, (struct lc_account){batch->label, NULL, "vkQueueBindSparse"}, bind_ns);
+    leave(recorder);
+}
+
+static void command_begun(void *data, const struct lc_action_info *batch)
+{
+    command_lap = (struct lc_lap){.started_ns = lc_now_ns(), .counted_ns = counted_ns};
+}
+
+/* Like a lap's, a command's time leaves out the waits and the compiling inside it. */
+static void command_ended(void *data, const struct lc_action_info *command, const char *pipeline, uint64_t ended_ns)
+{
+    struct recorder *recorder = enter(data);
+    lc_stats_charge(&recorder->stats, (struct lc_account){command->label, pipeline, command->command},
+                    own_time_ns(&command_lap, ended_ns));
     leave(recorder);
 }
 
 static void bound(void *data, const struct lc_action_info *batch, const struct lc_resource_info *resource,
-                  const struct lc_page_bind *bind)
+                  const struct lc_page_bind *bind, uint64_t memory)
 {
     struct recorder *recorder = enter(data);
-    lc_trace_blocks(&recorder->trace, batch, resource, bind->allocation ? LC_BLOCKS_BOUND : LC_BLOCKS_UNBOUND,
-                    (struct lc_page_run){bind->first_pg, bind->count_pg});
+    lc_trace_bind(&recorder->trace, batch, resource, bind, memory);
     lc_stats_add_bind(&recorder->stats, resource, bind);
     leave(recorder);
 }
@@ -119,8 +159,23 @@ static void touched(void *data, const struct lc_action_info *command, const stru
                     const struct lc_touched_pages *pages)
 {
     struct recorder *recorder = enter(data);
-    lc_trace_blocks(&recorder->trace, command, resource, pages->missed ? LC_BLOCKS_MISSED : LC_BLOCKS_TOUCHED,
-                    (struct lc_page_run){pages->first_pg, pages->count_pg});
+    lc_trace_touch(&recorder->trace, command, resource, pages);
+    leave(recorder);
+}
+
+static void discarded(void *data, const struct lc_action_info *command, const struct lc_resource_info *resource,
+                      struct lc_page_run blocks)
+{
+    struct recorder *recorder = enter(data);
+    lc_trace_discard(&recorder->trace, command, resource, blocks);
+    leave(recorder);
+}
+
+static void memory_written(void *data, const struct lc_action_info *command, const struct lc_resource_info *resource,
+                           uint64_t memory, struct lc_page_run pages)
+{
+    struct recorder *recorder = enter(data);
+    lc_trace_memory_write(&recorder->trace, command, resource, memory, pages);
     leave(recorder);
 }
 
@@ -129,6 +184,27 @@ static void found(void *data, const struct lc_finding_info *finding)
     struct recorder *recorder = enter(data);
     lc_trace_finding(&recorder->trace, finding);
     leave(recorder);
+}
+
+static void observe(struct lc_checker *checker, struct recorder *recorder, bool times_commands)
+{
+    const struct lc_observer observer = {
+        .data = recorder,
+        .resource_described = resource_described,
+        .resource_destroyed = resource_destroyed,
+        .memory_described = memory_described,
+        .memory_freed = memory_freed,
+        .batch_begun = batch_begun,
+        .batch_ended = batch_ended,
+        .bound = bound,
+        .command_begun = times_commands ? command_begun : NULL,
+        .command_ended = times_commands ? command_ended : NULL,
+        .touched = touched,
+        .discarded = discarded,
+        .memory_written = memory_written,
+        .found = found,
+    };
+    lc_checker_observe(checker, &observer);
 }
 
 struct lc_stopwatch *lc_recorder_create(const struct lc_settings *settings, const struct lc_heap *heap,
@@ -145,10 +221,8 @@ struct lc_stopwatch *lc_recorder_create(const struct lc_settings *settings, cons
     LIST_INSERT_HEAD(&attached, recorder, in_attached);
     unlock_attached(&delay);
 
-    if (checker) {
-        lc_checker_observe(checker, &(struct lc_observer){recorder, resource_described, resource_destroyed, batch_begun,
-                                                          batch_ended, bound, touched, found});
-    }
+    if (checker)
+        observe(checker, recorder, lc_settings_profile(settings));
     return &recorder->stopwatch;
 }
 
@@ -168,13 +242,14 @@ void lc_recorder_destroy(struct lc_stopwatch *stopwatch)
 
 /* A forked child has its parent's recorders, and perhaps their mutexes locked for good. With a priority, this comes
  * after the destructors that have none, which may still wait for work. */
-__attribute__((destructor(200))) static void write_stats_at_exit(void)
+__attribute__((destructor(200))) static void write_at_exit(void)
 {
     struct lc_fork_delay delay;
     lock_attached(&delay);
     for (struct recorder *recorder = LIST_FIRST(&attached); recorder; recorder = LIST_NEXT(recorder, in_attached)) {
         if (recorder->process == getpid()) {
             lc_stats_finish(&enter(recorder)->stats);
+            lc_trace_exit(&recorder->trace);
             leave(recorder);
         }
     }

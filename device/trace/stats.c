@@ -31,6 +31,12 @@ void lc_stats_add_time(struct lc_stats *stats, enum lc_activity activity, uint64
     stats->laps[activity]++;
 }
 
+void lc_stats_charge(struct lc_stats *stats, struct lc_account account, uint64_t time_ns)
+{
+    if (stats->settings && lc_settings_profile(stats->settings))
+        lc_profile_add(&stats->profile, account, time_ns);
+}
+
 void lc_stats_follow(struct lc_stats *stats, const struct lc_resource_info *info)
 {
     if (!stats->is_counting)
@@ -124,6 +130,8 @@ static void write_record(struct lc_stats *stats)
     describe_activities(record, "time_ns", stats->times_ns);
     describe_activities(record, "occurrences", stats->laps);
     lc_json_uint(record, "divisible_ns", stats->divisible_ns);
+    if (lc_settings_profile(stats->settings))
+        lc_profile_describe(&stats->profile, record);
     if (stats->is_counting) {
         lc_json_uint(record, "sparse_resources", stats->sparse_resource_count);
         describe_tallies(record, stats->totals);
@@ -145,6 +153,7 @@ void lc_stats_finish(struct lc_stats *stats)
     if (lc_journal_is_open(&stats->journal))
         write_record(stats);
     lc_journal_close(&stats->journal);
+    lc_profile_finish(&stats->profile);
     lc_map_finish(&stats->resources);
     lc_text_finish(&stats->records.text);
     *stats = (struct lc_stats){0};

@@ -4,6 +4,7 @@
 #include "base/map.h"
 #include "base/output/journal.h"
 #include "device/trace/describe.h"
+#include "device/trace/profile.h"
 
 /* Those of enum lc_counter come first. */
 enum { LC_TALLY_BINDS = LC_COUNTER_COUNT, LC_TALLY_BOUND_PG, LC_TALLY_UNBOUND_PG, LC_TALLY_COUNT };
@@ -14,6 +15,7 @@ struct lc_stats {
     bool is_counting;
     uint64_t times_ns[LC_ACTIVITY_COUNT], laps[LC_ACTIVITY_COUNT];
     uint64_t divisible_ns;
+    struct lc_profile profile;
     uint64_t sparse_resource_count;
     struct lc_map resources; /* those that exist, by id */
 
@@ -29,6 +31,9 @@ void lc_stats_init(struct lc_stats *stats, const struct lc_settings *settings);
 void lc_stats_finish(struct lc_stats *stats);
 
 void lc_stats_add_time(struct lc_stats *stats, enum lc_activity activity, uint64_t time_ns);
+
+/* Does nothing unless the settings ask for a profile. */
+void lc_stats_charge(struct lc_stats *stats, struct lc_account account, uint64_t time_ns);
 
 /* A resource is followed when it is made and whenever it is named. Its counters last until it is retired. */
 void lc_stats_follow(struct lc_stats *stats, const struct lc_resource_info *resource);

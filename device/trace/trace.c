@@ -1,6 +1,7 @@
 #include "device/trace/trace.h"
 
 #include "base/settings.h"
+#include "device/check/resource.h"
 #include "device/runtime/sync.h"
 
 #include <errno.h>
@@ -65,7 +66,8 @@ static void add_run(struct lc_page_list *list, struct lc_page_run run)
 
 static void close_blocks(struct lc_trace *trace)
 {
-    static const char *const keys[LC_BLOCK_EVENT_COUNT] = {"bound", "unbound", "touched", "missed"};
+    static const char *const keys[LC_BLOCK_EVENT_COUNT] = {"bound",     "unbound", "touched", "missed",
+                                                           "discarded", "written", "read"};
     struct lc_gathered_blocks *blocks = &trace->blocks;
     if (!blocks->thread)
         return;
@@ -79,34 +81,85 @@ static void close_blocks(struct lc_trace *trace)
             lc_json_string(args, keys[event], list->text.chars);
         lc_text_truncate(&list->text, 0);
     }
+    if (blocks->binds.text.length || blocks->binds.text.failed) {
+        lc_json_begin_array(args, "binds");
+        lc_json_splice(args, &blocks->binds);
+        lc_json_end_array(args);
+    }
     close_event(trace);
+    lc_text_truncate(&blocks->binds.text, 0);
     lc_text_truncate(&blocks->head.text, 0);
     blocks->thread = 0;
 }
 
-void lc_trace_blocks(struct lc_trace *trace, const struct lc_action_info *action,
-                     const struct lc_resource_info *resource, enum lc_block_event event, struct lc_page_run run)
+static void describe_action(struct lc_json *args, const struct lc_action_info *action)
+{
+    if (action->command)
+        lc_json_uint(args, "command_index", action->command_index);
+    lc_json_string(args, "label", action->label);
+}
+
+/* Makes the gathered event that of this action and resource. False: there is no trace. */
+static bool gather(struct lc_trace *trace, const struct lc_action_info *action, const struct lc_resource_info *resource)
 {
     struct lc_gathered_blocks *blocks = &trace->blocks;
     if (!lc_journal_is_open(&trace->journal))
-        return;
-    /* Readers apply an event's binds before its unbinds, so a bind after an unbind needs an event of its own. */
-    bool is_out_of_order = event == LC_BLOCKS_BOUND && blocks->lists[LC_BLOCKS_UNBOUND].last.count_pg;
+        return false;
     pid_t thread = gettid();
-    if (blocks->thread != thread || blocks->resource != resource->id ||
-        blocks->command_index != action->command_index || is_out_of_order) {
+    if (blocks->thread == thread && blocks->resource == resource->id && blocks->command_index == action->command_index)
+        return true;
+    close_blocks(trace);
+    if (trace->journal.records.text.length > MAX_UNWRITTEN_B)
+        lc_journal_flush(&trace->journal);
+    blocks->thread = thread;
+    blocks->resource = resource->id;
+    blocks->command_index = action->command_index;
+    describe_event(&blocks->head, 'i', "blocks", action->command ? action->command : "vkQueueBindSparse");
+    lc_json_uint(&blocks->head, "device", trace->device_id);
+    lc_json_uint(&blocks->head, "resource", resource->id);
+    describe_action(&blocks->head, action);
+    return true;
+}
+
+void lc_trace_bind(struct lc_trace *trace, const struct lc_action_info *batch, const struct lc_resource_info *resource,
+                   const struct lc_page_bind *bind, uint64_t memory)
+{
+    struct lc_gathered_blocks *blocks = &trace->blocks;
+    /* Readers apply an event's binds before its unbinds, so a bind after an unbind needs an event of its own. */
+    if (bind->allocation && blocks->lists[LC_BLOCKS_UNBOUND].last.count_pg)
         close_blocks(trace);
-        if (trace->journal.records.text.length > MAX_UNWRITTEN_B)
-            lc_journal_flush(&trace->journal);
-        blocks->thread = thread;
-        blocks->resource = resource->id;
-        blocks->command_index = action->command_index;
-        describe_event(&blocks->head, 'i', "blocks", action->command ? action->command : "vkQueueBindSparse");
-        lc_json_uint(&blocks->head, "device", trace->device_id);
-        lc_json_uint(&blocks->head, "resource", resource->id);
-        lc_json_string(&blocks->head, "label", action->label);
-    }
-    add_run(&blocks->lists[event], run);
+    if (!gather(trace, batch, resource))
+        return;
+    add_run(&blocks->lists[bind->allocation ? LC_BLOCKS_BOUND : LC_BLOCKS_UNBOUND],
+            (struct lc_page_run){bind->first_pg, bind->count_pg});
+    if (!bind->allocation)
+        return;
+    const uint64_t numbers[] = {bind->first_pg, bind->count_pg, memory, bind->allocation_offset_B / LC_PAGE_B};
+    lc_json_begin_array(&blocks->binds, NULL);
+    for (size_t i = 0; i < LC_COUNT(numbers); i++)
+        lc_json_uint(&blocks->binds, NULL, numbers[i]);
+    lc_json_end_array(&blocks->binds);
+}
+
+void lc_trace_touch(struct lc_trace *trace, const struct lc_action_info *command,
+                    const struct lc_resource_info *resource, const struct lc_touched_pages *pages)
+{
+    struct lc_page_list *lists = trace->blocks.lists;
+    const struct lc_page_run run = {pages->first_pg, pages->count_pg};
+    if (!gather(trace, command, resource))
+        return;
+    add_run(&lists[pages->missed ? LC_BLOCKS_MISSED : LC_BLOCKS_TOUCHED], run);
+    if (lc_touch_changes_contents(pages->kind))
+        add_run(&lists[LC_BLOCKS_WRITTEN], run);
+    if (lc_touch_uses_contents(pages->kind))
+        add_run(&lists[LC_BLOCKS_READ], run);
+}
+
+void lc_trace_discard(struct lc_trace *trace, const struct lc_action_info *command,
+                      const struct lc_resource_info *resource, struct lc_page_run blocks)
+{
+    if (gather(trace, command, resource))
+        add_run(&trace->blocks.lists[LC_BLOCKS_DISCARDED], blocks);
 }
 
 /* ---- Events that are written at once ---- */
@@ -160,7 +213,14 @@ void lc_trace_finish(struct lc_trace *trace)
     lc_journal_close(&trace->journal);
     for (enum lc_block_event event = 0; event < LC_BLOCK_EVENT_COUNT; event++)
         lc_text_finish(&trace->blocks.lists[event].text);
+    lc_text_finish(&trace->blocks.binds.text);
     lc_text_finish(&trace->blocks.head.text);
+}
+
+void lc_trace_exit(struct lc_trace *trace)
+{
+    if (begin(trace, 'i', "device", "exit"))
+        commit(trace);
 }
 
 void lc_trace_begin_activity(struct lc_trace *trace, enum lc_activity activity, const char *subject)
@@ -224,6 +284,42 @@ void lc_trace_destruction(struct lc_trace *trace, const struct lc_resource_info 
     if (!args)
         return;
     lc_json_uint(args, "resource", resource->id);
+    commit(trace);
+}
+
+void lc_trace_memory(struct lc_trace *trace, const struct lc_memory_info *memory)
+{
+    struct lc_json *args = begin(trace, 'i', "allocation", "describe memory");
+    if (!args)
+        return;
+    lc_json_uint(args, "memory", memory->id);
+    lc_json_uint(args, "size_B", memory->size_B);
+    lc_json_string(args, "name", memory->name);
+    commit(trace);
+}
+
+void lc_trace_free(struct lc_trace *trace, uint64_t memory)
+{
+    struct lc_json *args = begin(trace, 'i', "allocation", "free memory");
+    if (!args)
+        return;
+    lc_json_uint(args, "memory", memory);
+    commit(trace);
+}
+
+void lc_trace_memory_write(struct lc_trace *trace, const struct lc_action_info *command,
+                           const struct lc_resource_info *resource, uint64_t memory, struct lc_page_run pages)
+{
+    struct lc_json *args = begin(trace, 'i', "pages", command->command);
+    if (!args)
+        return;
+    struct lc_page_list list = {.last = pages};
+    spell_last_run(&list);
+    lc_json_uint(args, "memory", memory);
+    lc_describe_resource(args, resource);
+    describe_action(args, command);
+    lc_json_string(args, "written", list.text.chars);
+    lc_text_finish(&list.text);
     commit(trace);
 }
 

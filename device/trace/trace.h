@@ -6,10 +6,15 @@
 
 #include <sys/types.h>
 
-enum lc_block_event { LC_BLOCKS_BOUND, LC_BLOCKS_UNBOUND, LC_BLOCKS_TOUCHED, LC_BLOCKS_MISSED, LC_BLOCK_EVENT_COUNT };
-
-struct lc_page_run {
-    uint64_t first_pg, count_pg;
+enum lc_block_event {
+    LC_BLOCKS_BOUND,
+    LC_BLOCKS_UNBOUND,
+    LC_BLOCKS_TOUCHED,
+    LC_BLOCKS_MISSED,
+    LC_BLOCKS_DISCARDED,
+    LC_BLOCKS_WRITTEN,
+    LC_BLOCKS_READ,
+    LC_BLOCK_EVENT_COUNT,
 };
 
 /* What one command or bind batch has done to one resource, gathered into one event. */
@@ -17,7 +22,7 @@ struct lc_gathered_blocks {
     pid_t thread; /* 0: nothing has been gathered */
     uint64_t resource;
     uint32_t command_index;
-    struct lc_json head;
+    struct lc_json head, binds;
     struct lc_page_list {
         struct lc_text text;
         struct lc_page_run last; /* not yet in the text */
@@ -36,6 +41,7 @@ struct lc_trace {
 /* Without a file in the settings, the other functions do nothing. */
 void lc_trace_init(struct lc_trace *trace, const struct lc_settings *settings, const struct lc_heap *heap);
 void lc_trace_finish(struct lc_trace *trace);
+void lc_trace_exit(struct lc_trace *trace); /* the process ends, and the device was never destroyed */
 
 void lc_trace_begin_activity(struct lc_trace *trace, enum lc_activity activity, const char *subject);
 void lc_trace_begin_batch(struct lc_trace *trace, const struct lc_action_info *batch);
@@ -45,8 +51,17 @@ void lc_trace_end(struct lc_trace *trace); /* of the thread's innermost batch or
 void lc_trace_resource(struct lc_trace *trace, const struct lc_resource_info *resource);
 void lc_trace_destruction(struct lc_trace *trace, const struct lc_resource_info *resource);
 
+void lc_trace_memory(struct lc_trace *trace, const struct lc_memory_info *memory);
+void lc_trace_free(struct lc_trace *trace, uint64_t memory);
+void lc_trace_memory_write(struct lc_trace *trace, const struct lc_action_info *command,
+                           const struct lc_resource_info *resource, uint64_t memory, struct lc_page_run pages);
+
 void lc_trace_finding(struct lc_trace *trace, const struct lc_finding_info *finding);
 
 /* These reach the file with the next event of another kind; all others do at once. */
-void lc_trace_blocks(struct lc_trace *trace, const struct lc_action_info *action,
-                     const struct lc_resource_info *resource, enum lc_block_event event, struct lc_page_run run);
+void lc_trace_bind(struct lc_trace *trace, const struct lc_action_info *batch, const struct lc_resource_info *resource,
+                   const struct lc_page_bind *bind, uint64_t memory);
+void lc_trace_touch(struct lc_trace *trace, const struct lc_action_info *command,
+                    const struct lc_resource_info *resource, const struct lc_touched_pages *pages);
+void lc_trace_discard(struct lc_trace *trace, const struct lc_action_info *command,
+                      const struct lc_resource_info *resource, struct lc_page_run blocks);

@@ -203,6 +203,8 @@ static VkResult create_pipeline(VkDevice device, const struct description *info,
         *handle = lc_vk_pipeline_handle(pipeline);
     else
         lc_vkDestroyPipeline(device, lc_vk_pipeline_handle(pipeline), allocator);
+    if (result == VK_SUCCESS && lc_settings_profile(&lc_vk_device(device)->core.settings))
+        lc_check_add_pipeline(lc_vk_device(device)->core.checker, pipeline, &pipeline->program);
     return result;
 }
 
