@@ -6,6 +6,28 @@
 
 enum { LC_EVENT_LANES = 16, LC_MAX_LISTENERS = 2 };
 
+enum { LC_INVOCATION_WORDS = 4 };
+
+/* Tells an invocation from the others of its stage and command; jit/access/invocation.h says what the words are. */
+struct lc_invocation {
+    uint32_t words[LC_INVOCATION_WORDS];
+};
+
+/* The lanes of the shader that a thread is running. */
+struct lc_shader_lanes {
+    uint32_t invocations[LC_INVOCATION_WORDS][LC_EVENT_LANES];
+    uint32_t written[LC_EVENT_LANES]; /* for the sanitizer: a hash of the value that each is about to store */
+    uint32_t helpers;                 /* a bit for each helper invocation */
+};
+
+static inline struct lc_invocation lc_lane_invocation(const struct lc_shader_lanes *lanes, uint64_t lane)
+{
+    struct lc_invocation invocation;
+    for (int i = 0; i < LC_INVOCATION_WORDS; i++)
+        invocation.words[i] = lanes->invocations[i][lane];
+    return invocation;
+}
+
 /* Each lane touches `size_B` bytes at its own offset. A shader's may lie outside the resource. */
 struct lc_access_event {
     struct lc_page_watch *resource;
@@ -16,6 +38,7 @@ struct lc_access_event {
     bool is_atomic;
     bool from_code; /* generated code made it: a shader, a vertex fetch or a blit */
     uint64_t offsets_B[LC_EVENT_LANES];
+    const struct lc_shader_lanes *shader_lanes; /* valid if the site is in a shader, and the watcher hears all */
 };
 
 struct lc_watcher;

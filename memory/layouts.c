@@ -23,7 +23,7 @@ LC_ASSERT_OFFSET(lc_page_watch, marks, 0);
 LC_ASSERT_OFFSET(lc_page_watch, last_pg, 8);
 LC_ASSERT_OFFSET(lc_page_watch, skew_B, 16);
 
-LC_ASSERT_SIZE(lc_access_event, 160);
+LC_ASSERT_SIZE(lc_access_event, 168);
 LC_ASSERT_OFFSET(lc_access_event, resource, 0);
 LC_ASSERT_OFFSET(lc_access_event, size_B, 8);
 LC_ASSERT_OFFSET(lc_access_event, lanes, 16);
@@ -32,6 +32,11 @@ LC_ASSERT_OFFSET(lc_access_event, site, 24);
 LC_ASSERT_OFFSET(lc_access_event, is_atomic, 28);
 LC_ASSERT_OFFSET(lc_access_event, from_code, 29);
 LC_ASSERT_OFFSET(lc_access_event, offsets_B, 32);
+
+LC_ASSERT_SIZE(lc_shader_lanes, 324);
+LC_ASSERT_OFFSET(lc_shader_lanes, invocations, 0);
+LC_ASSERT_OFFSET(lc_shader_lanes, written, 256);
+LC_ASSERT_OFFSET(lc_shader_lanes, helpers, 320);
 
 LC_ASSERT_SIZE(lc_watcher, 48);
 LC_ASSERT_OFFSET(lc_watcher, mark, 40);

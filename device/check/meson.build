@@ -16,6 +16,7 @@ check_sources = files(
   'resource.c',
   'rules.c',
   'setup.c',
+  'site.c',
   'stall.c',
   'timeline.c',
   'timing.c',

@@ -1,14 +1,7 @@
 /* What the checker remembers of each block of a resource, and of each page of memory. */
 #pragma once
 
-#include "device/check/graph.h"
-
-/* Where in a shader an access is. All zero: in none. */
-struct lc_site {
-    const char *stage, *file; /* `file` is NULL if the module has no lines */
-    uint32_t line;
-    uint64_t shader; /* tells shaders apart */
-};
+#include "device/check/site.h"
 
 /* One access by one command. Submissions to a queue are ordered, so a list of them keeps each queue's last. */
 struct lc_use {

@@ -5,7 +5,6 @@
 #include "device/check/reporter.h"
 #include "device/check/rules.h"
 #include "device/check/timing.h"
-#include "jit/access/watch.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -17,27 +16,9 @@ struct lc_touch {
     uint32_t site;
 };
 
-static struct lc_site resolve_site(struct lc_node *node, uint32_t code)
-{
-    const struct lc_command *command = node->command;
-    union lc_site_code site = {.bits = code};
-    if (!site.in_shader || (command->kind != LC_COMMAND_DRAW && command->kind != LC_COMMAND_DISPATCH))
-        return (struct lc_site){0};
-    const struct lc_program *program =
-        command->kind == LC_COMMAND_DRAW ? command->draw.program : command->dispatch.program;
-    const struct lc_shader *shader = program->shaders[site.stage];
-    struct lc_site resolved = {.stage = lc_stages[site.stage].name, .shader = shader->hash.low};
-    if (site.line) {
-        const struct lc_source_line *line = &shader->info.lines[site.line - 1];
-        resolved.file = lc_checker_intern(node->checker, line->file);
-        resolved.line = line->number;
-    }
-    return resolved;
-}
-
 static struct lc_use use_of(struct lc_node *node, struct lc_action *action, const struct lc_touch *touch)
 {
-    return (struct lc_use){NULL,        action,          resolve_site(node, touch->site),
+    return (struct lc_use){NULL,        action,          lc_resolve_site(node, touch->site, NULL),
                            touch->kind, touch->resource, touch->offset_B / LC_PAGE_B};
 }
 

@@ -162,10 +162,7 @@ static void describe_party(struct lc_text *text, const struct lc_party *party)
         return;
     lc_text_add(text, "\n    %s by: ", party->deed);
     lc_describe_action(text, party->action);
-    if (party->site.stage)
-        lc_text_add(text, "\n    in: the %s shader", party->site.stage);
-    if (party->site.file)
-        lc_text_add(text, ", %s:%u", party->site.file, party->site.line);
+    lc_describe_site(text, &party->site);
     if (party->resource) {
         lc_text_add(text, "\n    through: ");
         lc_describe_object(text, &party->resource->object);
@@ -267,10 +264,7 @@ static void add_party(struct lc_json *json, const char *key, const struct lc_par
     if (info->command)
         lc_json_uint(json, "command_index", info->command_index);
     lc_json_string(json, "label", info->label);
-    lc_json_string(json, "stage", party->site.stage);
-    lc_json_string(json, "file", party->site.file);
-    if (party->site.file)
-        lc_json_uint(json, "line", party->site.line);
+    lc_record_site(json, &party->site);
     if (party->resource) {
         add_object(json, "resource", &party->resource->object);
         add_block(json, party->resource, party->page);

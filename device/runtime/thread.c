@@ -59,7 +59,7 @@ void lc_thread_context_init(struct lc_thread_context *context, const struct lc_c
     *context = (struct lc_thread_context){
         .hole_page = model->hole_page,
         .watcher = model->watcher,
-        .event.from_code = true,
+        .event = {.from_code = true, .shader_lanes = &context->shader_lanes},
         .report = lc_report_access,
         .count = lc_page_table_count,
         .directory = model->directory,

@@ -145,6 +145,7 @@ struct lc_thread_context {
     struct lc_access_event event;                               /* generated code fills it in, and its site stays */
     lc_listener *report;                                        /* lc_report_access */
     void (*count)(_Atomic(uint8_t *) *entries, uint32_t lanes); /* lc_page_table_count */
+    struct lc_shader_lanes shader_lanes;
     struct lc_recent_page recent_pages[LC_RECENT_PAGE_COUNT];
     struct lc_pending_sums pending_sums;
     struct lc_private_memory private_memory;

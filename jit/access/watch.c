@@ -14,6 +14,13 @@ void lc_watch_site(struct lc_builder *b, union lc_site_code site)
         lc_store(b, EVENT(b, site), lc_i32(b, site.bits));
 }
 
+void lc_store_in_context(struct lc_builder *b, size_t offset_B, lc_value value)
+{
+    lc_value lane_B = lc_mul_imm(b, lc_lane_index(b), lc_type_size_B(lc_type_of(value)));
+    lc_store(b, &(struct lc_address){lc_thread_context(b), lane_B, (int32_t)offset_B, .flags = LC_ACCESS_ALL_LANES},
+             value);
+}
+
 static bool reports_all(struct lc_builder *b, const struct lc_region *region)
 {
     return lc_builder_options(b)->watch_all || (lc_builder_options(b)->count && !region->host);
@@ -90,11 +97,9 @@ static void report(struct lc_builder *b, lc_value watch, lc_value start_B, const
     lc_store(b, EVENT(b, lanes), lc_ballot(b, lc_bool(b, true)));
     lc_store(b, EVENT(b, kind), lc_i32(b, access->kind));
     lc_store(b, EVENT(b, is_atomic), lc_const(b, LC_I8, access->is_atomic));
+    lc_store_in_context(b, offsetof(struct lc_thread_context, event.offsets_B),
+                        lc_add(b, start_B, lc_convert(b, LC_I64, access->offset_B)));
     lc_value context = lc_thread_context(b);
-    const struct lc_address offsets = {context, lc_mul_imm(b, lc_lane_index(b), sizeof(uint64_t)),
-                                       offsetof(struct lc_thread_context, event.offsets_B),
-                                       .flags = LC_ACCESS_ALL_LANES};
-    lc_store(b, &offsets, lc_add(b, start_B, lc_convert(b, LC_I64, access->offset_B)));
     const lc_value args[] = {lc_add_imm(b, context, offsetof(struct lc_thread_context, watcher)),
                              lc_add_imm(b, context, offsetof(struct lc_thread_context, event))};
     lc_call_host(b, LC_VOID, LC_FIELD(b, LC_I64, context, struct lc_thread_context, report), LC_COUNT(args), args);

@@ -6,7 +6,7 @@
 struct lc_shader_facts {
     size_t size_B; /* of the block */
     struct lc_shader_info info;
-    struct lc_source_line lines[]; /* each `file` is an offset in the block; then the captured outputs, and the names */
+    struct lc_source_line lines[]; /* each text is an offset in the block; then the captured outputs, and the texts */
 };
 
 /* From malloc. NULL: out of memory. */

@@ -6,6 +6,7 @@
 #include "jit/access/region.h"
 #include "jit/access/watch.h"
 #include "jit/ir/passes.h"
+#include "jit/shader/lanes.h"
 
 #include <string.h>
 
@@ -27,11 +28,7 @@ struct inlining {
 /* Helper lanes write no memory. */
 static lc_value may_write(const struct inlining *in)
 {
-    if (!lc_stage_has(in->shader->info.stage, LC_AFTER_RASTERIZATION))
-        return lc_bool(in->b, true);
-    const struct lc_shader_environment *environment = in->environment;
-    return lc_eq_imm(in->b, environment->ops->system_value(in->b, environment->stage, SpvBuiltInHelperInvocation, 0),
-                     0);
+    return lc_is_real_invocation(in->b, in->shader->info.stage, in->environment);
 }
 
 static struct lc_region paged_buffer_region(struct lc_builder *b, lc_value descriptor)
@@ -273,9 +270,13 @@ static void expand_image(const struct inlining *in, const struct lc_instr *instr
 
 static bool expand(struct lc_builder *b, const struct lc_instr *instr, lc_value *results, void *data)
 {
-    if (instr->op != LC_OP_INTRINSIC)
-        return false;
     struct inlining *in = data;
+    if (instr->op == LC_OP_BARRIER) {
+        lc_barrier(b);
+        lc_tell_invocations(b, in->shader->info.stage, in->environment);
+    }
+    if (instr->op != LC_OP_INTRINSIC)
+        return instr->op == LC_OP_BARRIER;
     const struct lc_stage_ops *ops = in->environment->ops;
     void *stage = in->environment->stage;
     union lc_intrinsic_code code = {.imm = instr->imm};
@@ -295,7 +296,10 @@ static bool expand(struct lc_builder *b, const struct lc_instr *instr, lc_value 
     case LC_INTRINSIC_OUTPUT: ops->output(b, stage, &io, args[2]); break;
     case LC_INTRINSIC_SYSTEM_VALUE: results[0] = ops->system_value(b, stage, code.detail, code.variant); break;
     case LC_INTRINSIC_INTERPOLATE: results[0] = ops->interpolate(b, stage, code.detail, code.variant, args); break;
-    case LC_INTRINSIC_DEMOTE: ops->demote(b, stage); break;
+    case LC_INTRINSIC_DEMOTE:
+        ops->demote(b, stage);
+        lc_tell_demotion(b);
+        break;
     case LC_INTRINSIC_EMIT_VERTEX: ops->emit_vertex(b, stage, code.detail); break;
     case LC_INTRINSIC_END_PRIMITIVE: ops->end_primitive(b, stage, code.detail); break;
     }
@@ -335,6 +339,7 @@ void lc_shader_read_descriptors(struct lc_builder *b, const struct lc_shader *sh
 void lc_shader_inline(struct lc_builder *b, const struct lc_shader *shader,
                       const struct lc_shader_environment *environment)
 {
+    lc_tell_invocations(b, shader->info.stage, environment);
     /* What the shader left unfused stays so, whatever the stage puts around it. */
     lc_copy_body(b, lc_shader_function(shader, lc_builder_arena(b)),
                  &(struct lc_copy_options){.replace = expand,

@@ -343,9 +343,10 @@ static void read_phi(struct spirv_reader *r)
 
 static void emit_call_on_line(struct spirv_reader *r)
 {
-    uint16_t line = r->line;
+    struct spirv_place place = r->place;
+    spirv_enter_function(r, spirv_word(r, 0));
     emit_call(r);
-    spirv_set_line(r, line);
+    spirv_set_place(r, place);
 }
 
 /* All but the terminator. False if a call never returns. */
@@ -429,5 +430,6 @@ static void emit_region(struct spirv_reader *r, struct spirv_block *block, const
 void spirv_read_entry_function(struct spirv_reader *r)
 {
     r->scope = LC_ARENA_NEW(r->arena, struct spirv_scope, 1);
+    spirv_enter_function(r, r->entry_function);
     inline_function(r, r->entry_function, NULL);
 }

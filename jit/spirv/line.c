@@ -1,4 +1,5 @@
-/* Source lines, from OpLine or NonSemantic.Shader.DebugInfo. Debug information that makes no sense is ignored. */
+/* Source lines, from OpLine or NonSemantic.Shader.DebugInfo, and the calls that lead to them. Debug information that
+ * makes no sense is ignored. */
 #include "jit/spirv/module.h"
 
 #include <spirv/unified1/NonSemanticShaderDebugInfo100.h>
@@ -7,10 +8,10 @@
 /* The operands of an extended instruction. */
 enum { SET, INSTRUCTION, FIRST_OPERAND };
 
-void spirv_set_line(struct spirv_reader *r, uint16_t line)
+void spirv_set_place(struct spirv_reader *r, struct spirv_place place)
 {
-    r->line = line;
-    lc_set_source_line(r->b, line);
+    r->place = place;
+    lc_set_source_line(r->b, place.line);
 }
 
 /* NULL unless `id` is defined by such an instruction. */
@@ -20,18 +21,50 @@ static const struct spirv_instruction *definition(struct spirv_reader *r, uint32
     return found && found->opcode == opcode ? found : NULL;
 }
 
-static void add_line(struct spirv_reader *r, uint32_t file_id, uint32_t number)
+/* NULL: it has none. A name ends before the parameters that glslang adds to a function's. */
+static const char *text_of(struct spirv_reader *r, uint32_t number)
 {
-    spirv_set_line(r, 0);
-    if (!definition(r, file_id, SpvOpString) || r->info->line_count == UINT16_MAX)
+    struct spirv_id *id = spirv_id(r, number);
+    bool is_string = id->definition->opcode == SpvOpString;
+    const char *text = is_string ? spirv_string(id->definition, 0) : id->name;
+    if (!id->text && text && *text) {
+        size_t length = is_string ? strlen(text) : strcspn(text, "(");
+        char *copy = lc_arena_copy(r->info_arena, text, length + 1);
+        copy[length] = '\0';
+        id->text = copy;
+    }
+    return id->text;
+}
+
+static void add_line(struct spirv_reader *r, const char *file, uint32_t number, const char *subject)
+{
+    const struct lc_source_line line = {{file, r->place.function, subject}, number, r->place.caller};
+    struct spirv_place place = {0, r->place.caller, r->place.function};
+    if (r->info->line_count < UINT16_MAX) {
+        LC_ARENA_PUSH(r->info_arena, r->lines, r->info->line_count, line);
+        r->info->lines = r->lines;
+        place.line = (uint16_t)r->info->line_count;
+    }
+    spirv_set_place(r, place);
+}
+
+static void add_line_in(struct spirv_reader *r, uint32_t file_id, uint32_t number)
+{
+    add_line(r, definition(r, file_id, SpvOpString) ? text_of(r, file_id) : NULL, number, NULL);
+}
+
+void spirv_enter_function(struct spirv_reader *r, uint32_t id)
+{
+    if (!lc_builder_options(r->b)->watch)
         return;
-    struct spirv_id *file = spirv_id(r, file_id);
-    const char *name = spirv_string(file->definition, 0);
-    if (!file->file)
-        file->file = lc_arena_copy(r->info_arena, name, strlen(name) + 1);
-    LC_ARENA_PUSH(r->info_arena, r->lines, r->info->line_count, (struct lc_source_line){file->file, number});
-    r->info->lines = r->lines;
-    spirv_set_line(r, (uint16_t)r->info->line_count);
+    r->place = (struct spirv_place){.caller = r->place.line, .function = text_of(r, id)};
+    add_line(r, NULL, 0, NULL);
+}
+
+void spirv_enter_subject(struct spirv_reader *r, uint32_t id)
+{
+    const struct lc_source_line line = r->place.line ? r->lines[r->place.line - 1] : (struct lc_source_line){0};
+    add_line(r, line.texts[LC_LINE_FILE], line.number, text_of(r, id));
 }
 
 /* The set's name ends in its version. Later versions add instructions and operands, and move none. */
@@ -57,13 +90,13 @@ void spirv_read_line(struct spirv_reader *r)
     if (!lc_builder_options(r->b)->watch)
         return;
     if (at->opcode == SpvOpLine) {
-        add_line(r, spirv_word(r, 0), spirv_word(r, 1));
+        add_line_in(r, spirv_word(r, 0), spirv_word(r, 1));
     } else if (at->opcode == SpvOpNoLine || is_debug_info(r, at, NonSemanticShaderDebugInfo100DebugNoLine, 0)) {
-        spirv_set_line(r, 0);
+        add_line(r, NULL, 0, NULL);
     } else if (is_debug_info(r, at, NonSemanticShaderDebugInfo100DebugLine, 2)) {
         const struct spirv_instruction *source = extended_instruction(r, at->operands[FIRST_OPERAND]);
         const struct spirv_instruction *number = definition(r, at->operands[FIRST_OPERAND + 1], SpvOpConstant);
         if (source && number && is_debug_info(r, source, NonSemanticShaderDebugInfo100DebugSource, 1))
-            add_line(r, source->operands[FIRST_OPERAND], number->operands[0]);
+            add_line_in(r, source->operands[FIRST_OPERAND], number->operands[0]);
     }
 }

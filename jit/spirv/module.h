@@ -52,7 +52,8 @@ struct spirv_id {
     struct spirv_uses uses;
     struct spirv_uses *root_uses; /* of a variable or an access chain: those of the variable */
     bool in_interface;
-    const char *file; /* of an OpString: a copy that lasts as long as the shader */
+    const char *name; /* by OpName, in the module */
+    const char *text; /* that, or an OpString's, in a copy that lasts as long as the shader */
 };
 
 struct spirv_reader {
@@ -84,7 +85,11 @@ struct spirv_reader {
     uint32_t output_count;
     struct lc_xfb_output *xfb_outputs;
     struct lc_source_line *lines;
-    uint16_t line; /* the one in force, from 1 */
+    struct spirv_place {
+        uint16_t line;   /* the one in force, from 1 */
+        uint16_t caller; /* and that of the innermost call */
+        const char *function;
+    } place;
 
     struct spirv_frame *frame;       /* the innermost call */
     const struct spirv_scope *scope; /* NULL outside functions, and where no lane can be */
@@ -142,4 +147,10 @@ static inline bool spirv_decoration(struct spirv_reader *r, uint32_t id, SpvDeco
 
 /* Follows the instruction being read, if it gives a source line. */
 void spirv_read_line(struct spirv_reader *r);
-void spirv_set_line(struct spirv_reader *r, uint16_t line);
+
+/* What follows is in the function `id`, called from the line in force, until the place is set back. */
+void spirv_enter_function(struct spirv_reader *r, uint32_t id);
+void spirv_set_place(struct spirv_reader *r, struct spirv_place place);
+
+/* The same for a copy of the line in force, which is about what `id` names or, if it is an OpString, holds. */
+void spirv_enter_subject(struct spirv_reader *r, uint32_t id);

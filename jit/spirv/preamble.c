@@ -78,6 +78,7 @@ bool spirv_read_preamble(struct spirv_reader *r)
         if (spirv_word(r, 0) == r->entry_function)
             spirv_read_float_mode(r);
         return true;
+    case SpvOpName: spirv_id(r, spirv_word(r, 0))->name = spirv_string(r->at, 1); return true;
     case SpvOpMemoryModel:
         SPIRV_REQUIRE(r,
                       spirv_word(r, 0) == SpvAddressingModelLogical ||
@@ -92,7 +93,6 @@ bool spirv_read_preamble(struct spirv_reader *r)
     case SpvOpSource:
     case SpvOpSourceContinued:
     case SpvOpSourceExtension:
-    case SpvOpName:
     case SpvOpMemberName:
     case SpvOpModuleProcessed:
     case SpvOpDecorate:

@@ -32,6 +32,13 @@ struct lc_descriptor_uses {
     bool has_unlisted_buffers;
 };
 
+enum lc_line_text {
+    LC_LINE_FILE,
+    LC_LINE_FUNCTION,
+    LC_LINE_SUBJECT, /* the variable that an access names, or a format that is printed */
+    LC_LINE_TEXT_COUNT,
+};
+
 struct lc_shader_info {
     enum lc_stage stage;
     uint8_t inputs[LC_SLOT_COUNT], outputs[LC_SLOT_COUNT]; /* enum lc_slot_flag */
@@ -71,11 +78,12 @@ struct lc_shader_info {
     /* The first few, by which their routines can be compiled before the shader asks for them. */
     uint32_t sampling_count;
     struct lc_sampling samplings[LC_MAX_LISTED_SAMPLINGS];
-    /* The module's debug lines, kept only while accesses are followed. */
+    /* The places in the module, once for each call that leads there; kept only while accesses are followed. */
     uint32_t line_count;
     const struct lc_source_line {
-        const char *file;
+        const char *texts[LC_LINE_TEXT_COUNT]; /* each may be NULL */
         uint32_t number;
+        uint32_t caller; /* the line of the call, from 1, which is an earlier one; 0: this is in the entry point */
     } *lines;
 };
 

@@ -41,10 +41,18 @@ Test(cache_contents, destroyed_caches_leave_one_copy_of_what_their_users_may_nee
     lc_archive_finish(&caches.bequest);
 }
 
+static void expect_same_line(const struct lc_source_line *actual, const struct lc_source_line *expected)
+{
+    cr_assert(actual->number == expected->number && actual->caller == expected->caller);
+    for (int i = 0; i < LC_LINE_TEXT_COUNT; i++)
+        cr_assert(expected->texts[i] ? strcmp(actual->texts[i], expected->texts[i]) == 0 : !actual->texts[i]);
+}
+
 Test(cache_contents, facts_keep_captured_outputs_and_source_lines)
 {
     static const char main_file[] = "main.vert", header[] = "lib/common.glsl";
-    static const struct lc_source_line lines[] = {{main_file, 3}, {main_file, 4}, {header, 70}, {main_file, 5}};
+    static const struct lc_source_line lines[] = {
+        {{main_file}, 3}, {{main_file, "main"}, 4}, {{header, "shade", "tile"}, 70, 2}, {{NULL, "main"}}};
     static const struct lc_xfb_output outputs[] = {{4, 1, 16}, {5, 2, 20}, {6, 3, 0}};
     for (uint32_t line_count = 0; line_count <= LC_COUNT(lines); line_count++) {
         for (uint32_t output_count = 0; output_count <= LC_COUNT(outputs); output_count++) {
@@ -58,7 +66,7 @@ Test(cache_contents, facts_keep_captured_outputs_and_source_lines)
             for (uint32_t i = 0; i < output_count; i++)
                 cr_assert_arr_eq(&info.xfb.outputs[i], &outputs[i], sizeof outputs[i]);
             for (uint32_t i = 0; i < line_count; i++)
-                cr_assert(strcmp(info.lines[i].file, lines[i].file) == 0 && info.lines[i].number == lines[i].number);
+                expect_same_line(&info.lines[i], &lines[i]);
             free(facts);
             lc_arena_finish(&arena);
         }
