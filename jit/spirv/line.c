@@ -57,8 +57,11 @@ void spirv_enter_function(struct spirv_reader *r, uint32_t id)
 {
     if (!lc_builder_options(r->b)->watch)
         return;
+    if (r->frame && !r->place.line)
+        add_line(r, NULL, 0, NULL);
     r->place = (struct spirv_place){.caller = r->place.line, .function = text_of(r, id)};
-    add_line(r, NULL, 0, NULL);
+    if (r->frame)
+        add_line(r, NULL, 0, NULL);
 }
 
 void spirv_enter_subject(struct spirv_reader *r, uint32_t id)
