@@ -14,7 +14,7 @@ LC_ASSERT_OFFSET(lc_view_level, block_shift, 88);
 LC_ASSERT_OFFSET(lc_view_level, last_cell, 92);
 LC_ASSERT_OFFSET(lc_view_level, first_slice, 100);
 
-LC_ASSERT_SIZE(lc_view, 1704);
+LC_ASSERT_SIZE(lc_view, 1720);
 LC_ASSERT_OFFSET(lc_view, level_count, 0);
 LC_ASSERT_OFFSET(lc_view, samples, 4);
 LC_ASSERT_OFFSET(lc_view, first_readable_level, 8);

@@ -62,20 +62,20 @@ static struct lc_descriptor describe_address(const struct lc_vk_device *device, 
         &(struct lc_texel_buffer_info){at.name, at.slot->page_shift, at.offset_B, size_B, info->format});
 }
 
-static struct lc_descriptor describe_view(const VkDescriptorImageInfo *info)
+static struct lc_descriptor describe_view(VkDescriptorType type, const VkDescriptorImageInfo *info)
 {
-    return lc_vk_describe_image(info ? info->imageView : VK_NULL_HANDLE, VK_NULL_HANDLE);
+    return lc_vk_describe_image(type, info ? info->imageView : VK_NULL_HANDLE, VK_NULL_HANDLE);
 }
 
 static struct lc_descriptor describe(const struct lc_vk_device *device, VkDescriptorType type, VkDescriptorDataEXT data)
 {
     switch (type) {
-    case VK_DESCRIPTOR_TYPE_SAMPLER: return lc_vk_describe_image(VK_NULL_HANDLE, *data.pSampler);
+    case VK_DESCRIPTOR_TYPE_SAMPLER: return lc_vk_describe_image(type, VK_NULL_HANDLE, *data.pSampler);
     case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER:
-        return lc_vk_describe_image(data.pCombinedImageSampler->imageView, data.pCombinedImageSampler->sampler);
-    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE: return describe_view(data.pSampledImage);
-    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE: return describe_view(data.pStorageImage);
-    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT: return describe_view(data.pInputAttachmentImage);
+        return lc_vk_describe_image(type, data.pCombinedImageSampler->imageView, data.pCombinedImageSampler->sampler);
+    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE: return describe_view(type, data.pSampledImage);
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE: return describe_view(type, data.pStorageImage);
+    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT: return describe_view(type, data.pInputAttachmentImage);
     case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER: return describe_address(device, data.pUniformTexelBuffer, true);
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER: return describe_address(device, data.pStorageTexelBuffer, true);
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER: return describe_address(device, data.pUniformBuffer, false);

@@ -58,17 +58,20 @@ static void set_sampler(struct lc_descriptor *descriptor, VkSampler handle)
                                   : (struct lc_sampler_descriptor){0};
 }
 
-static void set_view(struct lc_descriptor *descriptor, VkImageView handle)
+static void set_view(struct lc_descriptor *descriptor, VkDescriptorType type, VkImageView handle)
 {
     const struct lc_vk_image_view *view = lc_vk_image_view(handle);
     descriptor->resource = view ? view->slot : (struct lc_slot_name){0};
-    descriptor->view_class = view ? view->core.class_name : 0;
+    descriptor->view_class = 0;
+    if (view)
+        descriptor->view_class =
+            type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE ? view->core.storage_class_name : view->core.class_name;
 }
 
-struct lc_descriptor lc_vk_describe_image(VkImageView view, VkSampler sampler)
+struct lc_descriptor lc_vk_describe_image(VkDescriptorType type, VkImageView view, VkSampler sampler)
 {
     struct lc_descriptor descriptor;
-    set_view(&descriptor, view);
+    set_view(&descriptor, type, view);
     set_sampler(&descriptor, sampler);
     return descriptor;
 }
@@ -103,7 +106,7 @@ static void write_descriptor(const struct cursor *at, VkDescriptorType type, con
         break;
     default:
         memcpy(&image, source, sizeof image);
-        set_view(descriptor, type == VK_DESCRIPTOR_TYPE_SAMPLER ? VK_NULL_HANDLE : image.imageView);
+        set_view(descriptor, type, type == VK_DESCRIPTOR_TYPE_SAMPLER ? VK_NULL_HANDLE : image.imageView);
         if (!immutable)
             set_sampler(descriptor, lc_vk_has_sampler(type) ? image.sampler : VK_NULL_HANDLE);
     }

@@ -5,7 +5,7 @@
 #include "icd/descriptor/set_layout.h"
 
 /* Either handle may be null. */
-struct lc_descriptor lc_vk_describe_image(VkImageView view, VkSampler sampler);
+struct lc_descriptor lc_vk_describe_image(VkDescriptorType type, VkImageView view, VkSampler sampler);
 
 static inline struct lc_descriptor lc_vk_describe_range(struct lc_slot_name buffer, uint64_t offset_B, uint64_t size_B)
 {

@@ -30,6 +30,11 @@ VkResult lc_vkCreateImageView(VkDevice device, const VkImageViewCreateInfo *info
         .range = view_range(image, info),
         .min_lod = min_lod ? min_lod->minLod : 0,
     };
+    const VkImageViewSlicedCreateInfoEXT *sliced = LC_VK_FIND(info, IMAGE_VIEW_SLICED_CREATE_INFO_EXT);
+    if (sliced) {
+        description.slice_offset = sliced->sliceOffset;
+        description.slice_count = sliced->sliceCount;
+    }
     if (ycbcr && ycbcr->conversion)
         description.ycbcr = lc_vk_ycbcr_conversion(ycbcr->conversion)->core;
 

@@ -7,6 +7,7 @@ _Static_assert(sizeof(struct lc_routine_key) == 40, "a key has no padding");
 /* ---- Names: each byte of a class is a digit, in the base that its largest value gives ---- */
 
 static const struct lc_view_class largest_view = {
+    .sliced = true,
     .swizzle = {LC_SWIZZLE_ONE, LC_SWIZZLE_ONE, LC_SWIZZLE_ONE, LC_SWIZZLE_ONE},
     .paged = true,
     .tiled = true,
@@ -57,6 +58,8 @@ static void split_digits(uint32_t number, void *class, const void *largest, size
         number /= limits[i] + 1U;
     }
 }
+
+_Static_assert(offsetof(struct lc_view_class, sliced) == sizeof(VkFormat), "the lowest digit is LC_SLICED_NAME");
 
 /* The format is the low word. */
 uint64_t lc_name_view_class(const struct lc_view_class *view)

@@ -10,6 +10,7 @@ enum { LC_SWIZZLE_ZERO = 4, LC_SWIZZLE_ONE };
 
 struct lc_view_class {
     VkFormat format; /* of one aspect */
+    bool sliced;     /* it stands for the view's LC_SLICED_LEVEL */
     uint8_t swizzle[4];
     bool paged, tiled;
     bool wide;              /* some level spans 2 GiB or more */
@@ -21,7 +22,7 @@ struct lc_view_class {
     bool narrow_range, linear_chroma, cosited_chroma[2];
     uint8_t block_dimensions; /* of the standard shape that a tiled image's blocks have; 0: they have another */
     bool of_buffer;
-    uint8_t unused[2];
+    uint8_t unused;
 };
 
 struct lc_sampler_class {
@@ -45,6 +46,9 @@ void lc_routine_key_normalize(struct lc_routine_key *key);
 /* A class's name, in descriptors, is its contents as one number, which is not 0. */
 uint64_t lc_name_view_class(const struct lc_view_class *view);
 uint32_t lc_name_sampler_class(const struct lc_sampler_class *sampler);
+
+/* The bit of a view's name that says `sliced`, for code that is not specialised. */
+#define LC_SLICED_NAME (UINT64_C(1) << 32)
 
 /* Fills in the classes of a key that has its `op`. The names may be any numbers. False: they do not suit the op. */
 bool lc_routine_key_from_names(struct lc_routine_key *key, uint64_t view, uint32_t sampler);

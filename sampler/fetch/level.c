@@ -91,7 +91,7 @@ static lc_value tiled_offset_B(const struct lc_operation *o, lc_value level, uin
 static lc_value slice_offset_B(const struct lc_operation *o, lc_value level, lc_value slice, enum lc_type type)
 {
     struct lc_builder *b = o->b;
-    if (o->view_class.layers_are_slices)
+    if (o->view_class.layers_are_slices || o->view_class.sliced)
         slice = lc_add(b, slice, LC_LEVEL_FIELD(o, LC_I32, level, first_slice));
     lc_value offset_B = times(b, slice, LC_LEVEL_FIELD(o, type, level, step_B[2]));
     if (!o->view_class.tiled || (o->op.dim != LC_DIM_3D && !o->view_class.layers_are_slices))

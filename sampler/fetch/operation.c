@@ -59,7 +59,9 @@ struct lc_image_result lc_emit_image_operation(struct lc_builder *b, const struc
         .view = view,
         .sampler = sampler,
         .operands = operands,
-        .source = {.stored = format, .format = lc_decoded_format(format)},
+        .source = {.stored = format,
+                   .format = lc_decoded_format(format),
+                   .index = key->view.sliced ? LC_SLICED_LEVEL : 0},
     };
     bool separate_chroma = lc_format_has_separate_chroma(format);
     if (key->op.kind == LC_IMAGE_SAMPLE)
@@ -82,13 +84,18 @@ struct lc_image_result lc_emit_image_operation(struct lc_builder *b, const struc
     return zeros(b);
 }
 
-static struct lc_image_result query_size(struct lc_builder *b, const struct lc_image_access *access, lc_value view)
+static struct lc_image_result query_size(struct lc_builder *b, const struct lc_image_access *access, lc_value view,
+                                         lc_value class)
 {
     struct lc_image_result result = zeros(b);
     lc_value level = access->operands[LC_OPERAND_LOD] ? access->operands[LC_OPERAND_LOD] : lc_i32(b, 0);
     uint32_t axes = lc_image_op_axes(access->op);
     for (uint32_t axis = 0; axis < axes; axis++) {
         lc_value size_px = LC_FIELD(b, LC_I32, view, struct lc_view, levels[0].extent_px[axis]);
+        if (axis == 2)
+            size_px =
+                lc_select(b, lc_ne_imm(b, lc_and_imm(b, class, LC_SLICED_NAME), 0),
+                          LC_FIELD(b, LC_I32, view, struct lc_view, levels[LC_SLICED_LEVEL].extent_px[2]), size_px);
         result.texel[axis] = lc_umax(b, lc_ushr(b, size_px, level), lc_umin_imm(b, size_px, 1));
     }
     if (access->op.arrayed) {
@@ -101,13 +108,13 @@ static struct lc_image_result query_size(struct lc_builder *b, const struct lc_i
 struct lc_image_result lc_emit_view_query(struct lc_builder *b, const struct lc_image_access *access,
                                           struct lc_image_object object)
 {
-    static const uint8_t null_view[offsetof(struct lc_view, levels[1])];
+    static const uint8_t null_view[offsetof(struct lc_view, levels[LC_SLICED_LEVEL + 1])];
     if (access->op.dim == LC_DIM_BUFFER)
         return to_words(b, (lc_value[]){lc_emit_buffer_size(b, object.data)}, 1);
     lc_value view =
         lc_select(b, lc_ne_imm(b, object.class, 0), object.data, lc_const_memory(b, null_view, sizeof null_view));
     if (access->op.kind == LC_IMAGE_QUERY_SIZE)
-        return query_size(b, access, view);
+        return query_size(b, access, view, object.class);
     lc_value count = access->op.kind == LC_IMAGE_QUERY_LEVELS ? LC_FIELD(b, LC_I32, view, struct lc_view, level_count)
                                                               : LC_FIELD(b, LC_I32, view, struct lc_view, samples);
     return to_words(b, &count, 1);

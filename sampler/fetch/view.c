@@ -161,6 +161,21 @@ static struct lc_view_class classify(const struct lc_view *view, const struct lc
     return class;
 }
 
+/* False: they are the whole level, or the view cannot be sliced. */
+static bool describe_slices(struct lc_view *view)
+{
+    const struct lc_view_info *info = &view->info;
+    uint32_t depth_px = view->levels[0].extent_px[2], first = LC_MIN(info->slice_offset, depth_px - 1);
+    uint32_t count = LC_MIN(info->slice_count, depth_px - first);
+    if (!count || count == depth_px || info->type != VK_IMAGE_VIEW_TYPE_3D || view->level_count > 1)
+        return false;
+    struct lc_view_level *sliced = &view->levels[LC_SLICED_LEVEL];
+    *sliced = view->levels[0];
+    sliced->first_slice = first;
+    set_extent(sliced, (struct lc_extent){sliced->extent_px[0], sliced->extent_px[1], count});
+    return true;
+}
+
 void lc_view_init(struct lc_view *view, const struct lc_view_info *info)
 {
     /* Of a view of both depth and stencil, shaders see the depth. */
@@ -189,6 +204,8 @@ void lc_view_init(struct lc_view *view, const struct lc_view_info *info)
         (separate_chroma && !describe_chroma_planes(view, &class)))
         return;
     view->class_name = lc_name_view_class(&class);
+    class.sliced = !separate_chroma && describe_slices(view);
+    view->storage_class_name = lc_name_view_class(&class);
 }
 
 struct lc_descriptor lc_describe_texel_buffer(const struct lc_texel_buffer_info *info)

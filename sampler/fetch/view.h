@@ -25,7 +25,8 @@ struct lc_view_info {
     VkImageViewType type;
     VkFormat format; /* as the program gave it, so with both aspects of a depth and stencil format */
     VkComponentMapping components;
-    VkImageSubresourceRange range; /* without VK_REMAINING_*; in a 2D view of a 3D image, layers are slices */
+    VkImageSubresourceRange range;      /* without VK_REMAINING_*; in a 2D view of a 3D image, layers are slices */
+    uint32_t slice_offset, slice_count; /* of a 3D view, what storage descriptors see; a count of 0 is all of it */
     float min_lod;
     struct lc_ycbcr_conversion ycbcr;
 };
@@ -42,8 +43,11 @@ struct lc_view_level {
     uint64_t step_B[3], jump_B[3]; /* as in struct lc_level_layout */
     uint8_t block_shift[3];
     uint32_t last_cell[2]; /* that has memory: a micro-tile, or in a linear image an element */
-    uint32_t first_slice;  /* of a 2D view of a 3D image */
+    uint32_t first_slice;  /* of a 2D or a sliced view of a 3D image */
 };
+
+/* A sliced view has one level. After it comes the same again, as storage descriptors see it. */
+enum { LC_SLICED_LEVEL = 1 };
 
 struct lc_view {
     /* What routines read. Levels count from the view's first. */
@@ -54,7 +58,7 @@ struct lc_view {
     struct lc_view_level levels[LC_MAX_LEVELS]; /* with subsampled or separate chroma, the planes of its one level */
 
     struct lc_view_info info;
-    uint64_t class_name; /* for descriptors; 0 if the image has no memory */
+    uint64_t class_name, storage_class_name; /* for descriptors; 0 if the image has no memory */
 };
 
 struct lc_sampler_info {

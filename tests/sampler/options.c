@@ -2,6 +2,7 @@
 #include "tests/support/image_model.h"
 
 #include <math.h>
+#include <string.h>
 
 #define CLAMPED(mode)                                                                                                 \
     .addressModeU = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_##mode, .addressModeV = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_##mode, \
@@ -89,6 +90,60 @@ DriverTest(options, a_slice_of_a_volume_is_a_2d_image, .extensions = VKX_NAMES("
     const double *expected = texel(image, (struct test_at){5, 6, 21, 1});
     check_lookup(texture_of(view, nearest), "sampler2D", "textureLod(image, vec2(5.5, 6.5) / 8, 0)", expected);
     check_lookup((struct vkx_binding)VKX_STORAGE_IMAGE(view), "image2D", "imageLoad(image, ivec2(5, 6))", expected);
+}
+
+/* Each invocation notes the texel that it finds, with the view's depth for alpha, and writes its own place there. The
+ * dispatch is one slice deeper than the view, which starts and ends inside blocks. */
+static void rewrite_slices(VkImageCreateFlags flags, uint32_t level, int32_t first, uint32_t count)
+{
+    struct test_image *image =
+        random_image((struct vkx_image_info){.extent_px = {40, 40, 80}, VK_IMAGE_USAGE_STORAGE_BIT, flags, 2});
+    VkImageViewSlicedCreateInfoEXT sliced = {VK_STRUCTURE_TYPE_IMAGE_VIEW_SLICED_CREATE_INFO_EXT, NULL, (uint32_t)first,
+                                             count};
+    VkImageView view =
+        create_view(image->image.handle, (VkImageViewCreateInfo){.pNext = &sliced,
+                                                                 .viewType = VK_IMAGE_VIEW_TYPE_3D,
+                                                                 .subresourceRange = {0, level, 1, 0, 1}});
+    const VkExtent3D extent_px = image->levels[level].extent_el;
+    const int32_t depth_px = (int32_t)LC_MIN(count, extent_px.depth - (uint32_t)first);
+    check_lookup(texture_of(view, nearest), "sampler3D", "texelFetch(image, ivec3(5, 6, 1), 0)",
+                 texel(image, (struct test_at){5, 6, 1, level}));
+    check_lookup(texture_of(view, nearest), "sampler3D", "vec4(textureSize(image, 0).z)",
+                 (double[]){extent_px.depth, extent_px.depth, extent_px.depth, extent_px.depth});
+
+    struct vkx_buffer found =
+        test_buffer(NULL, sizeof(uint8_t[4]) * extent_px.width * extent_px.height * (size_t)(depth_px + 1));
+    const char *source = GLSL(
+        layout(local_size_x = 4, local_size_y = 4) in;
+        layout(binding = 0) buffer Found { uint found[]; };
+        layout(binding = 1, rgba8) uniform image3D image;
+        void main() {
+            ivec3 at = ivec3(gl_GlobalInvocationID), size = imageSize(image);
+            found[(at.z * size.y + at.y) * size.x + at.x] = packUnorm4x8(vec4(imageLoad(image, at).rgb, size.z / 255.0));
+            imageStore(image, at, vec4(at, 7) / 255);
+        });
+    test_compute(
+        &(struct test_compute_info){.glsl = source,
+                                    .bindings = {VKX_STORAGE_BUFFER(found.handle), VKX_STORAGE_IMAGE(view)},
+                                    .groups = {extent_px.width / 4, extent_px.height / 4, (uint32_t)depth_px + 1}});
+    const uint8_t *next = found.data;
+    TEST_FOREACH_ELEMENT (at, image, level) {
+        if (at.z < first || at.z >= first + depth_px)
+            continue;
+        TEST_CHECK(memcmp(next, test_element(image, at), 3) == 0 && next[3] == depth_px, "read at %d, %d, %d", at.x,
+                   at.y, at.z);
+        next += 4;
+        test_set_element(image, at, (uint8_t[]){(uint8_t)at.x, (uint8_t)at.y, (uint8_t)(at.z - first), 7});
+    }
+    test_check_image(image, "the sliced image");
+}
+
+DriverTest(options, only_storage_descriptors_see_the_slices_of_a_view, .robust = true, .is_recent = true,
+           .extensions = VKX_NAMES("VK_EXT_image_sliced_view_of_3d"))
+{
+    rewrite_slices(0, 0, 13, 22);
+    rewrite_slices(TEST_SPARSE_IMAGE, 0, 13, 22);
+    rewrite_slices(TEST_SPARSE_IMAGE, 1, 31, VK_REMAINING_3D_SLICES_EXT);
 }
 
 /* The view starts at level 1, and its least level counts from the image's first. */
