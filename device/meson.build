@@ -13,6 +13,7 @@ device_sources = files(
   'queue/schedule.c',
   'runtime/pool.c',
   'runtime/runner.c',
+  'runtime/shared_timeline.c',
   'runtime/shuffle.c',
   'runtime/sync.c',
   'runtime/thread.c',

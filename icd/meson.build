@@ -46,9 +46,10 @@ icd_sources = wsi_sources + files(
   'resource/sampler.c',
   'resource/slot.c',
   'resource/view.c',
+  'sync/external.c',
   'sync/fence.c',
+  'sync/payload.c',
   'sync/semaphore.c',
-  'sync/sync_file.c',
 )
 
 icd_tables = custom_target('icd_tables',

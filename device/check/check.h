@@ -69,6 +69,9 @@ void lc_check_defer(struct lc_checker *checker, void *object, void (*finish)(voi
 /* The host, or another process, may write the memory from now on. */
 void lc_check_expose_memory(struct lc_checker *checker, const struct lc_allocation *allocation);
 
+/* It has just been exported, so others may see the signals that it has had. */
+void lc_check_expose_timeline(struct lc_checker *checker, struct lc_timeline *timeline);
+
 void lc_check_label_queue(struct lc_checker *checker, const struct lc_queue *queue, const struct lc_label *label);
 
 /* ---- Binds ---- */

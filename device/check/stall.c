@@ -4,6 +4,7 @@
 #include "device/check/listen.h"
 #include "device/check/reporter.h"
 #include "device/check/timeline.h"
+#include "device/runtime/shared_timeline.h"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -35,18 +36,36 @@ static const struct lc_sync_point *obstacle_of(const struct lc_node *node)
     return NULL;
 }
 
+/* Whether another device or process may end one of the host's waits. */
+static bool awaits_outsider(const struct lc_checker *checker)
+{
+    for (const struct lc_host_wait *wait = checker->waits; wait; wait = wait->next) {
+        for (uint32_t i = 0; i < wait->count; i++) {
+            if (lc_point_is_exposed(wait->points[i]) && !lc_point_is_reached(wait->points[i]))
+                return true;
+        }
+    }
+    return false;
+}
+
+static bool is_blocked(const struct lc_node *node)
+{
+    const struct lc_sync_point *obstacle = obstacle_of(node);
+    return obstacle && !lc_point_is_exposed(*obstacle);
+}
+
 static bool is_stalled(const struct lc_checker *checker)
 {
     for (const struct lc_node *node = LIST_FIRST(&checker->running); node; node = LIST_NEXT(node, in_running)) {
-        if (!obstacle_of(node))
+        if (!is_blocked(node))
             return false;
     }
     for (uint32_t i = 0; i < checker->queue_count; i++) {
         const struct lc_node *head = TAILQ_FIRST(&checker->queues[i].pending);
-        if (head && !obstacle_of(head))
+        if (head && !is_blocked(head))
             return false;
     }
-    return true;
+    return !awaits_outsider(checker);
 }
 
 static const struct lc_node *signaller_of(const struct lc_checker *checker, struct lc_sync_point point)

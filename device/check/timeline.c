@@ -1,5 +1,7 @@
 #include "device/check/timeline.h"
 
+#include "device/runtime/shared_timeline.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -110,8 +112,20 @@ static bool append_signal(struct lc_checker *checker, struct lc_checked_timeline
     return true;
 }
 
+static void learn(struct lc_checker *checker, struct lc_clock *clock, const struct lc_clock *other)
+{
+    if (clock != other)
+        lc_checker_require(checker, lc_clock_join(clock, other));
+}
+
+/* What others make of a signal that they can see is unknown: they may pass it on, or tell this process's host. So it
+ * counts as seen by the host, and a wait for theirs comes after all that the host has seen. */
 void lc_timeline_signal(struct lc_checker *checker, struct lc_sync_point point, const struct lc_signaller *signaller)
 {
+    if (lc_point_is_exposed(point)) {
+        learn(checker, &checker->host, signaller->clock);
+        return;
+    }
     struct lc_checked_timeline *timeline = lc_find_timeline(checker, point.timeline);
     if (!timeline && !(timeline = create_timeline(checker, point.timeline)))
         return;
@@ -120,7 +134,7 @@ void lc_timeline_signal(struct lc_checker *checker, struct lc_sync_point point, 
         if (!append_signal(checker, timeline, (struct lc_signal){point.value, .epoch = signaller->epoch}))
             return;
     }
-    lc_checker_require(checker, lc_clock_join(&timeline->signals[timeline->end - 1].clock, signaller->clock));
+    learn(checker, &timeline->signals[timeline->end - 1].clock, signaller->clock);
 }
 
 /* The first that reaches `value`, or else the last. */
@@ -139,9 +153,18 @@ static const struct lc_signal *find_signal(const struct lc_checked_timeline *tim
 
 void lc_learn_from_point(struct lc_checker *checker, struct lc_clock *clock, struct lc_sync_point point)
 {
+    if (lc_point_is_exposed(point))
+        learn(checker, clock, &checker->host);
     const struct lc_checked_timeline *timeline = lc_find_timeline(checker, point.timeline);
     if (!timeline || !timeline->end)
         return;
     if (timeline->use != LC_USE_TIMELINE_SEMAPHORE || point.value > timeline->forgotten_value)
-        lc_checker_require(checker, lc_clock_join(clock, &find_signal(timeline, point.value)->clock));
+        learn(checker, clock, &find_signal(timeline, point.value)->clock);
+}
+
+void lc_check_expose_timeline(struct lc_checker *checker, struct lc_timeline *timeline)
+{
+    pthread_mutex_lock(&checker->mutex);
+    lc_learn_from_point(checker, &checker->host, (struct lc_sync_point){timeline, UINT64_MAX});
+    pthread_mutex_unlock(&checker->mutex);
 }

@@ -87,6 +87,18 @@ void lc_backlog_note_signals(struct lc_backlog *backlog, const struct lc_sync_po
     pthread_mutex_unlock(&backlog->mutex);
 }
 
+void lc_backlog_poll_shared(struct lc_backlog *backlog)
+{
+    pthread_mutex_lock(&backlog->mutex);
+    for (struct lc_held_batch *held = TAILQ_FIRST(&backlog->held); held; held = TAILQ_NEXT(held, link)) {
+        bool awaits_shared = held->tree == &backlog->waiting && !held->has_started &&
+                             held->submission->batch.waits[held->reached_count].shared;
+        if (awaits_shared)
+            file(backlog, take(&held->node));
+    }
+    pthread_mutex_unlock(&backlog->mutex);
+}
+
 /* An event that was set may have been reset since, so the one that is picked is looked at again. */
 struct lc_held_batch *lc_backlog_pick(struct lc_backlog *backlog, struct lc_random *random)
 {

@@ -48,6 +48,9 @@ void lc_backlog_drop(struct lc_backlog *backlog, struct lc_held_batch *batch);
 struct lc_held_batch *lc_backlog_pick(struct lc_backlog *backlog, struct lc_random *random);
 void lc_backlog_put_back(struct lc_backlog *backlog, struct lc_held_batch *batch);
 
+/* Looks again at the batches that wait for shared timelines, of whose signals it may not be told. */
+void lc_backlog_poll_shared(struct lc_backlog *backlog);
+
 /* Whether a batch waits for, signals or binds anything in these bytes. */
 bool lc_backlog_needs(const struct lc_backlog *backlog, const void *object, size_t size_B);
 

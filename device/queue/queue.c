@@ -2,6 +2,7 @@
 
 #include "device/queue/executor.h"
 #include "device/queue/schedule.h"
+#include "device/runtime/shared_timeline.h"
 #include "device/runtime/thread.h"
 
 #include <stdlib.h>
@@ -70,6 +71,17 @@ static void visit_allocations(const struct lc_submission *submission, void (*vis
     }
 }
 
+/* A temporary import ends when its wait is submitted, so only the batch may be left to hold its timeline. */
+static void visit_shared_timelines(const struct lc_batch *batch, void (*visit)(struct lc_shared_timeline *shared))
+{
+    for (uint32_t i = 0; i < batch->wait_count + batch->signal_count; i++) {
+        const struct lc_sync_point *point =
+            i < batch->wait_count ? &batch->waits[i] : &batch->signals[i - batch->wait_count];
+        if (point->shared)
+            visit(point->shared);
+    }
+}
+
 /* False: its commands must not run. */
 static bool announce_start(const struct lc_submission *submission)
 {
@@ -111,6 +123,7 @@ static void complete(struct lc_submission *submission, bool cancelled)
         lc_sync_signal_all(queue->sync, batch->signals, batch->signal_count);
     if (submission->node)
         queue->sync->hooks->batch_ended(submission->node);
+    visit_shared_timelines(batch, lc_shared_timeline_unref);
     free(submission);
 }
 
@@ -263,6 +276,7 @@ static bool start_thread(struct lc_queue *queue)
 static void commit(struct lc_queue *queue, struct lc_submission *submission, bool at_once)
 {
     visit_allocations(submission, lc_allocation_ref);
+    visit_shared_timelines(&submission->batch, lc_shared_timeline_ref);
     submission->next = NULL;
     submission->queue = queue;
     submission->call = queue->call_count += !submission->batch.continues_call;

@@ -44,8 +44,8 @@ struct lc_queue *lc_queue_create(const struct lc_queue_parts *parts);
 /* Stops the thread, even if it waits for something that will never come. */
 void lc_queue_destroy(struct lc_queue *queue);
 
-/* Copies the batches and their arrays, takes references to their allocations, and never waits. If memory or threads run
- * out, none of the batches is submitted. */
+/* Copies the batches and their arrays, takes references to their allocations and shared timelines, and never waits. If
+ * memory or threads run out, none of the batches is submitted. */
 VkResult lc_queue_submit(struct lc_queue *queue, const struct lc_batch *batches, uint32_t count);
 
 /* It is reached when all that has been submitted so far has ended. Its timeline counts batches. */

@@ -1,7 +1,9 @@
 #include "device/queue/schedule.h"
 
+#include "base/thread.h"
 #include "base/util.h"
 #include "device/queue/backlog.h"
+#include "device/runtime/shared_timeline.h"
 
 #include <stdlib.h>
 
@@ -17,6 +19,11 @@ struct lc_schedule {
     struct lc_random *random;
     struct lc_backlog backlog;
     struct lc_held_batch *current;
+
+    bool has_thread; /* since lc_schedule_unleash */
+    pthread_t thread;
+    struct lc_timeline arrivals; /* counts the batches that have been held since */
+    struct lc_timeline stopping;
 };
 
 /* Neighbouring seeds differ in their temper, so that a few of them try the extremes. */
@@ -32,6 +39,10 @@ struct lc_schedule *lc_schedule_create(struct lc_sync *sync, uint64_t seed, stru
 
 void lc_schedule_destroy(struct lc_schedule *schedule)
 {
+    if (schedule && schedule->has_thread) {
+        lc_sync_wake(schedule->sync, (struct lc_sync_point){&schedule->stopping, 1});
+        pthread_join(schedule->thread, NULL);
+    }
     while (schedule && schedule->backlog.held_count)
         lc_backlog_drop(&schedule->backlog, TAILQ_FIRST(&schedule->backlog.held));
     free(schedule);
@@ -106,7 +117,37 @@ void lc_schedule_hold(struct lc_schedule *schedule, struct lc_submission *submis
     } else if (schedule->backlog.held_count > MAX_HELD) {
         step(schedule);
     }
+    if (schedule->has_thread)
+        lc_sync_wake(schedule->sync, (struct lc_sync_point){&schedule->arrivals, schedule->arrivals.value + 1});
     pthread_mutex_unlock(&schedule->mutex);
+}
+
+static void *step_unasked(void *data)
+{
+    struct lc_schedule *schedule = data;
+    while (!schedule->stopping.value && !schedule->sync->lost) {
+        pthread_mutex_lock(&schedule->mutex);
+        const struct lc_sync_point news[] = {{&schedule->arrivals, schedule->arrivals.value + 1},
+                                             {&schedule->stopping, 1}};
+        lc_backlog_poll_shared(&schedule->backlog);
+        bool stepped = step(schedule), is_any_held = schedule->backlog.held_count;
+        pthread_mutex_unlock(&schedule->mutex);
+        if (!stepped)
+            lc_sleepers_join(&schedule->sync->sleepers, news, LC_COUNT(news),
+                             is_any_held ? lc_now_ns() + LC_SHARED_POLL_NS : UINT64_MAX);
+    }
+    return NULL;
+}
+
+bool lc_schedule_unleash(struct lc_schedule *schedule)
+{
+    enum { STACK_B = 1 << 20 };
+    pthread_mutex_lock(&schedule->mutex);
+    if (!schedule->has_thread)
+        schedule->has_thread = lc_thread_create(&schedule->thread, "lacuna-queue", STACK_B, step_unasked, schedule);
+    bool has_thread = schedule->has_thread;
+    pthread_mutex_unlock(&schedule->mutex);
+    return has_thread;
 }
 
 void lc_schedule_settle(struct lc_schedule *schedule, const void *object, size_t size_B)

@@ -12,6 +12,10 @@ void lc_schedule_destroy(struct lc_schedule *schedule); /* after the queues */
 /* Takes the submission. If memory has run out, the device is lost. */
 void lc_schedule_hold(struct lc_schedule *schedule, struct lc_submission *submission);
 
+/* Another device may wait for this one's signals while the host never does. So from now on a thread runs each batch
+ * as soon as it can. False: none could be started. */
+bool lc_schedule_unleash(struct lc_schedule *schedule);
+
 /* After any signal. */
 void lc_schedule_note_signals(void *schedule, const struct lc_sync_point *points, uint32_t count);
 

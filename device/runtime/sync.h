@@ -81,7 +81,7 @@ struct lc_host_wait {
 VkResult lc_sync_wait(struct lc_sync *sync, const struct lc_sync_point *points, uint32_t count, enum lc_wait_mode mode,
                       uint64_t timeout_ns);
 bool lc_sync_poll(struct lc_sync *sync, struct lc_sync_point point);
-uint64_t lc_sync_read(struct lc_sync *sync, struct lc_timeline *timeline);
+uint64_t lc_sync_read(struct lc_sync *sync, struct lc_sync_point point); /* the value of its timeline */
 
 /* CLOCK_MONOTONIC, which timestamps use too. */
 uint64_t lc_now_ns(void);

@@ -1,12 +1,9 @@
 #include "device/runtime/timeline.h"
 
 #include "base/util.h"
-
-#include <errno.h>
-#include <linux/futex.h>
-#include <sys/syscall.h>
-#include <time.h>
-#include <unistd.h>
+#include "device/runtime/futex.h"
+#include "device/runtime/shared_timeline.h"
+#include "device/runtime/sync.h"
 
 enum { BUCKETS = 1 << LC_SLEEPER_BUCKET_SHIFT };
 
@@ -79,16 +76,17 @@ static bool withdraw(struct lc_sleepers *sleepers, struct sleeper *sleeper)
     return is_listed;
 }
 
-static bool is_woken_by(struct sleeper *sleeper, uint64_t deadline_ns)
+/* It may return early. False: the deadline has passed. Another device's signal rings no alarm here, so the sleeper
+ * watches shared timelines itself. */
+static bool doze(struct sleeper *sleeper, const struct lc_sync_point *points, uint32_t count, uint64_t deadline_ns)
 {
-    const struct timespec deadline = {(time_t)(deadline_ns / LC_SECOND_NS), (long)(deadline_ns % LC_SECOND_NS)};
-    while (!sleeper->is_woken) {
-        if (syscall(SYS_futex, &sleeper->is_woken, FUTEX_WAIT_BITSET_PRIVATE, false,
-                    deadline_ns == UINT64_MAX ? NULL : &deadline, NULL, FUTEX_BITSET_MATCH_ANY) != 0 &&
-            errno == ETIMEDOUT)
-            return false;
+    for (uint32_t i = 0; i < count; i++) {
+        if (points[i].shared) {
+            lc_shared_timelines_sleep(points, count, &sleeper->is_woken, deadline_ns);
+            return lc_now_ns() < deadline_ns;
+        }
     }
-    return true;
+    return lc_futex_wait(&sleeper->is_woken, deadline_ns);
 }
 
 bool lc_sleepers_join(struct lc_sleepers *sleepers, const struct lc_sync_point *points, uint32_t count,
@@ -98,9 +96,12 @@ bool lc_sleepers_join(struct lc_sleepers *sleepers, const struct lc_sync_point *
     struct sleeper sleeper;
     atomic_init(&sleeper.is_woken, false);
     sleeper.buckets = 0;
-    if (!enlist(sleepers, &sleeper, points, count) || is_woken_by(&sleeper, deadline_ns))
+    if (!enlist(sleepers, &sleeper, points, count))
         return true;
-    return !withdraw(sleepers, &sleeper) && is_woken_by(&sleeper, UINT64_MAX);
+    bool has_time = doze(&sleeper, points, count, deadline_ns);
+    if (!sleeper.is_woken && !withdraw(sleepers, &sleeper))
+        lc_futex_wait(&sleeper.is_woken, UINT64_MAX);
+    return has_time;
 }
 
 /* Moves to the list `due` those who await the signal, or without one, all. A sleeper has one alarm in a bucket, so the
@@ -136,7 +137,10 @@ void lc_sleepers_signal(struct lc_sleepers *sleepers, const struct lc_sync_point
     pthread_mutex_lock(&sleepers->mutex);
     for (uint32_t i = 0; i < count; i++) {
         ring(sleepers, bucket_of(points[i].timeline), &points[i], &due);
-        atomic_store_explicit(&points[i].timeline->value, points[i].value, memory_order_release);
+        if (points[i].shared)
+            lc_shared_timeline_signal(points[i].shared, points[i].value);
+        else
+            atomic_store_explicit(&points[i].timeline->value, points[i].value, memory_order_release);
     }
     pthread_mutex_unlock(&sleepers->mutex);
     wake(due);

@@ -15,6 +15,7 @@ struct lc_timeline {
 struct lc_sync_point {
     struct lc_timeline *timeline;
     uint64_t value;
+    struct lc_shared_timeline *shared; /* that the timeline lies in, or NULL */
 };
 
 static inline bool lc_point_is_reached(struct lc_sync_point point)

@@ -61,12 +61,13 @@ bool lc_sync_poll(struct lc_sync *sync, struct lc_sync_point point)
     return lc_sync_wait(sync, &point, 1, LC_WAIT_ALL, 0) == VK_SUCCESS;
 }
 
-uint64_t lc_sync_read(struct lc_sync *sync, struct lc_timeline *timeline)
+uint64_t lc_sync_read(struct lc_sync *sync, struct lc_sync_point point)
 {
     if (!sync->hooks && !sync->schedule)
-        return timeline->value;
-    lc_sync_poll(sync, (struct lc_sync_point){timeline, timeline->value + 1});
-    struct lc_sync_point seen = {timeline, timeline->value};
-    lc_sync_poll(sync, seen);
-    return seen.value;
+        return point.timeline->value;
+    point.value = point.timeline->value + 1;
+    lc_sync_poll(sync, point);
+    point.value = point.timeline->value;
+    lc_sync_poll(sync, point);
+    return point.value;
 }

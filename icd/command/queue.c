@@ -21,8 +21,11 @@ static lc_vk_describe_batch describe_binds;
 
 static void remember(struct lc_vk_submission *submission, VkSemaphore semaphore)
 {
-    if (lc_vk_semaphore(semaphore)->is_binary)
-        LC_ARENA_PUSH(&submission->arena, submission->before, submission->use_count, lc_vk_semaphore_save(semaphore));
+    if (!lc_vk_semaphore(semaphore)->is_binary)
+        return;
+    /* The room comes first, since a saved state must not be lost. */
+    LC_ARENA_PUSH(&submission->arena, submission->before, submission->use_count, (struct lc_vk_semaphore_state){0});
+    submission->before[submission->use_count - 1] = lc_vk_semaphore_save(semaphore);
 }
 
 void lc_vk_add_wait(struct lc_vk_submission *submission, VkSemaphore semaphore, uint64_t value)
@@ -89,8 +92,9 @@ VkResult lc_vk_submit(VkQueue handle, lc_vk_describe_batch *describe, const void
     jmp_buf escape;
     struct lc_vk_submission submission = {.arena = {.escape = &escape, .allocator = &allocator.core}};
     VkResult result = try_to_submit(&submission, &(struct call){queue->core, describe, infos, count, fence});
-    while (result != VK_SUCCESS && submission.use_count)
-        lc_vk_semaphore_restore(&submission.before[--submission.use_count]);
+    while (submission.use_count)
+        (result == VK_SUCCESS ? lc_vk_semaphore_drop
+                              : lc_vk_semaphore_restore)(&submission.before[--submission.use_count]);
     lc_arena_finish(&submission.arena);
     return result;
 }

@@ -8,22 +8,32 @@ VkResult lc_vkCreateFence(VkDevice device, const VkFenceCreateInfo *info, const 
     struct lc_vk_fence *fence = lc_vk_child_create(device, allocator, sizeof *fence);
     if (!fence)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    fence->timeline.value = (info->flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0;
-    lc_vk_add_timeline(device, fence, &fence->timeline, LC_USE_FENCE);
-    *handle = lc_vk_fence_handle(fence);
-    return VK_SUCCESS;
+    const VkExportFenceCreateInfo *export = LC_VK_FIND(info, EXPORT_FENCE_CREATE_INFO);
+    bool is_shared = export && export->handleTypes & VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT;
+    VkResult result = lc_vk_payloads_init(device, fence, &fence->payloads, LC_PAYLOAD_FENCE, is_shared,
+                                          (info->flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0);
+    if (result == VK_SUCCESS)
+        *handle = lc_vk_fence_handle(fence);
+    else
+        lc_vk_child_destroy(device, allocator, fence);
+    return result;
 }
 
 void lc_vkDestroyFence(VkDevice device, VkFence handle, const VkAllocationCallbacks *allocator)
 {
     lc_vk_forget(device, lc_vk_fence(handle), sizeof(struct lc_vk_fence));
+    if (handle)
+        lc_vk_payloads_finish(&lc_vk_fence(handle)->payloads);
     lc_vk_child_destroy(device, allocator, lc_vk_fence(handle));
 }
 
 VkResult lc_vkResetFences(VkDevice device, uint32_t count, const VkFence *fences)
 {
-    for (uint32_t i = 0; i < count; i++)
-        lc_vk_fence(fences[i])->timeline.value = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        struct lc_vk_payloads *payloads = &lc_vk_fence(fences[i])->payloads;
+        lc_vk_set_temporary_payload(payloads, (struct lc_vk_temporary_payload){0});
+        lc_vk_payload(payloads)->timeline.value = 0;
+    }
     return VK_SUCCESS;
 }
 

@@ -2,11 +2,11 @@
 #pragma once
 
 #include "device/runtime/sync.h"
-#include "icd/core/object.h"
+#include "icd/sync/payload.h"
 
 struct lc_vk_fence {
     struct lc_vk_object object;
-    struct lc_timeline timeline;
+    struct lc_vk_payloads payloads;
 };
 
 LC_VK_DEFINE_HANDLE(fence, VkFence)
@@ -14,5 +14,5 @@ LC_VK_DEFINE_HANDLE(fence, VkFence)
 /* The point at which the fence is signalled. */
 static inline struct lc_sync_point lc_vk_fence_point(VkFence fence)
 {
-    return (struct lc_sync_point){&lc_vk_fence(fence)->timeline, 1};
+    return lc_vk_payload_point(&lc_vk_fence(fence)->payloads, 1);
 }

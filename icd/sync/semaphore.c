@@ -10,58 +10,76 @@ VkResult lc_vkCreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo *info
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     const VkSemaphoreTypeCreateInfo *type = LC_VK_FIND(info, SEMAPHORE_TYPE_CREATE_INFO);
     semaphore->is_binary = !type || type->semaphoreType == VK_SEMAPHORE_TYPE_BINARY;
-    semaphore->timeline.value = semaphore->is_binary ? 0 : type->initialValue;
-    lc_vk_add_timeline(device, semaphore, &semaphore->timeline,
-                       semaphore->is_binary ? LC_USE_BINARY_SEMAPHORE : LC_USE_TIMELINE_SEMAPHORE);
-    *handle = lc_vk_semaphore_handle(semaphore);
-    return VK_SUCCESS;
+    const VkExportSemaphoreCreateInfo *export = LC_VK_FIND(info, EXPORT_SEMAPHORE_CREATE_INFO);
+    bool is_shared = export && export->handleTypes & VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
+    enum lc_payload_kind kind = semaphore->is_binary ? LC_PAYLOAD_BINARY_SEMAPHORE : LC_PAYLOAD_TIMELINE_SEMAPHORE;
+    VkResult result = lc_vk_payloads_init(device, semaphore, &semaphore->payloads, kind, is_shared,
+                                          semaphore->is_binary ? 0 : type->initialValue);
+    if (result == VK_SUCCESS)
+        *handle = lc_vk_semaphore_handle(semaphore);
+    else
+        lc_vk_child_destroy(device, allocator, semaphore);
+    return result;
 }
 
 void lc_vkDestroySemaphore(VkDevice device, VkSemaphore handle, const VkAllocationCallbacks *allocator)
 {
     lc_vk_forget(device, lc_vk_semaphore(handle), sizeof(struct lc_vk_semaphore));
+    if (handle)
+        lc_vk_payloads_finish(&lc_vk_semaphore(handle)->payloads);
     lc_vk_child_destroy(device, allocator, lc_vk_semaphore(handle));
 }
 
 struct lc_sync_point lc_vk_semaphore_wait_point(VkSemaphore handle, uint64_t value)
 {
-    struct lc_vk_semaphore *semaphore = lc_vk_semaphore(handle);
-    if (semaphore->has_imported_signal) {
-        semaphore->has_imported_signal = false;
-        return (struct lc_sync_point){&semaphore->timeline, 0};
-    }
-    if (semaphore->is_binary) {
+    struct lc_vk_payloads *payloads = &lc_vk_semaphore(handle)->payloads;
+    if (!lc_vk_semaphore(handle)->is_binary)
+        return lc_vk_payload_point(payloads, value);
+    if (!payloads->temporary.is_signal) {
         /* The last signal that was submitted; or the next, if a wait has used that one up. */
-        uint64_t last_signal = semaphore->last_signal;
-        value = LC_MAX(last_signal, semaphore->last_wait + 1);
-        semaphore->last_wait = value;
+        struct lc_payload *payload = lc_vk_payload(payloads);
+        uint64_t last_signal = payload->last_signal;
+        value = LC_MAX(last_signal, payload->last_wait + 1);
+        payload->last_wait = value;
     }
-    return (struct lc_sync_point){&semaphore->timeline, value};
+    struct lc_sync_point point = lc_vk_payload_point(payloads, value);
+    lc_vk_set_temporary_payload(payloads, (struct lc_vk_temporary_payload){0});
+    return point;
 }
 
 struct lc_sync_point lc_vk_semaphore_signal_point(VkSemaphore handle, uint64_t value)
 {
-    struct lc_vk_semaphore *semaphore = lc_vk_semaphore(handle);
-    return (struct lc_sync_point){&semaphore->timeline, semaphore->is_binary ? ++semaphore->last_signal : value};
+    struct lc_vk_payloads *payloads = &lc_vk_semaphore(handle)->payloads;
+    payloads->temporary.is_signal = false; /* only a program that signals twice in a row has one here */
+    return lc_vk_payload_point(payloads,
+                               lc_vk_semaphore(handle)->is_binary ? ++lc_vk_payload(payloads)->last_signal : value);
 }
 
 struct lc_vk_semaphore_state lc_vk_semaphore_save(VkSemaphore handle)
 {
-    struct lc_vk_semaphore *semaphore = lc_vk_semaphore(handle);
-    return (struct lc_vk_semaphore_state){semaphore, semaphore->last_signal, semaphore->last_wait,
-                                          semaphore->has_imported_signal};
+    struct lc_vk_payloads *payloads = &lc_vk_semaphore(handle)->payloads;
+    const struct lc_payload *payload = lc_vk_payload(payloads);
+    lc_shared_timeline_ref(payloads->temporary.shared);
+    return (struct lc_vk_semaphore_state){payloads, payload->last_signal, payload->last_wait, payloads->temporary};
 }
 
 void lc_vk_semaphore_restore(const struct lc_vk_semaphore_state *state)
 {
-    state->semaphore->last_signal = state->last_signal;
-    state->semaphore->last_wait = state->last_wait;
-    state->semaphore->has_imported_signal = state->has_imported_signal;
+    lc_vk_set_temporary_payload(state->payloads, state->temporary);
+    struct lc_payload *payload = lc_vk_payload(state->payloads);
+    payload->last_signal = state->last_signal;
+    payload->last_wait = state->last_wait;
+}
+
+void lc_vk_semaphore_drop(const struct lc_vk_semaphore_state *state)
+{
+    lc_shared_timeline_unref(state->temporary.shared);
 }
 
 VkResult lc_vkGetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t *value)
 {
-    *value = lc_sync_read(&lc_vk_device(device)->core.sync, &lc_vk_semaphore(semaphore)->timeline);
+    *value =
+        lc_sync_read(&lc_vk_device(device)->core.sync, lc_vk_payload_point(&lc_vk_semaphore(semaphore)->payloads, 0));
     return lc_sync_tells_loss(&lc_vk_device(device)->core.sync) ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
 }
 

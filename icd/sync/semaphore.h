@@ -2,29 +2,30 @@
 #pragma once
 
 #include "device/runtime/sync.h"
-#include "icd/core/object.h"
+#include "icd/sync/payload.h"
 
 struct lc_vk_semaphore {
     struct lc_vk_object object;
-    struct lc_timeline timeline;
+    struct lc_vk_payloads payloads;
     bool is_binary;
-    bool has_imported_signal;                /* it stands in for the semaphore's own state until the next wait */
-    _Atomic uint64_t last_signal, last_wait; /* binary: the values of the last operations that were submitted */
 };
 
 LC_VK_DEFINE_HANDLE(semaphore, VkSemaphore)
 
 /* The point of an operation that is being submitted. Call once for each operation, and for a batch's waits before its
- * signals. A binary semaphore ignores `value`. */
+ * signals. A binary semaphore ignores `value`, and its wait ends a temporary import: the point then lasts only as long
+ * as a saved state. */
 struct lc_sync_point lc_vk_semaphore_wait_point(VkSemaphore handle, uint64_t value);
 struct lc_sync_point lc_vk_semaphore_signal_point(VkSemaphore handle, uint64_t value);
 
 /* What those two change, so that a submission which fails can be taken back. */
 struct lc_vk_semaphore_state {
-    struct lc_vk_semaphore *semaphore;
+    struct lc_vk_payloads *payloads;
     uint64_t last_signal, last_wait;
-    bool has_imported_signal;
+    struct lc_vk_temporary_payload temporary;
 };
 
+/* Each state is either restored or dropped. */
 struct lc_vk_semaphore_state lc_vk_semaphore_save(VkSemaphore handle);
 void lc_vk_semaphore_restore(const struct lc_vk_semaphore_state *state);
+void lc_vk_semaphore_drop(const struct lc_vk_semaphore_state *state);

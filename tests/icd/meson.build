@@ -16,6 +16,7 @@ driver_tests += {
   'icd/dma_buf': [],
   'icd/drm_layouts': [drm_headers],
   'icd/external': [drm_headers],
+  'icd/external_sync': [],
   'icd/host_copy': [],
   'icd/maintenance': [],
   'icd/null_descriptors': [],
@@ -26,7 +27,6 @@ driver_tests += {
   'icd/pipeline_libraries': [],
   'icd/resources': [],
   'icd/shader_objects': [],
-  'icd/sync_files': [],
   'icd/wishes': [],
 }
 
