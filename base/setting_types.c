@@ -18,7 +18,7 @@ struct word {
     size_t length;
 };
 
-/* `field` is a path's array of PATH_MAX characters, a struct lc_seed, or else a 32-bit number. */
+/* `field` is a path's array of PATH_MAX characters, a struct lc_seed or lc_tlb_levels, or else a 32-bit number. */
 struct lc_setting_type {
     bool (*parse)(const struct lc_setting *setting, struct word word, void *field);
     void (*format)(const struct lc_setting *setting, const void *field, struct lc_setting_text *text);
@@ -170,6 +170,96 @@ static void describe_seed(const struct lc_setting *setting, struct lc_setting_te
 }
 
 const struct lc_setting_type lc_seed_setting = {parse_seed, format_seed, describe_seed};
+
+/* The levels of a TLB, or none. */
+
+/* Takes the digits at the start of `rest`, and the spaces after them. 0: there are none, or they make too much. */
+static uint32_t take_count(struct word *rest)
+{
+    char *end = (char *)rest->start;
+    unsigned long count = rest->length && isdigit((unsigned char)*rest->start) ? strtoul(rest->start, &end, 10) : 0;
+    *rest = trim(end, rest->length - (size_t)(end - rest->start));
+    return count <= UINT32_MAX ? (uint32_t)count : 0;
+}
+
+static bool take_sign(struct word *rest, const char *sign)
+{
+    size_t length = strlen(sign);
+    if (rest->length < length || !spells((struct word){rest->start, length}, sign))
+        return false;
+    *rest = trim(rest->start + length, rest->length - length);
+    return true;
+}
+
+static bool parse_tlb(const struct lc_setting *setting, struct word word, void *field)
+{
+    struct lc_tlb_levels levels = {0};
+    if (spells(word, "none") || spells(word, "off"))
+        word.length = 0;
+    while (word.length) {
+        struct lc_tlb_level level = {take_count(&word)};
+        level.ways = take_sign(&word, "x") || take_sign(&word, "\u00d7") ? take_count(&word) : level.entries;
+        if (!level.entries || level.entries > LC_MAX_TLB_ENTRIES || !level.ways || level.entries % level.ways ||
+            levels.count == LC_MAX_TLB_LEVELS || (word.length && !take_sign(&word, ",")))
+            return false;
+        levels.each[levels.count++] = level;
+    }
+    *(struct lc_tlb_levels *)field = levels;
+    return true;
+}
+
+static void format_tlb(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    const struct lc_tlb_levels *levels = field;
+    for (const struct lc_tlb_level *level = levels->each; level < levels->each + levels->count; level++) {
+        append(text, "%s%u", level > levels->each ? "," : "", level->entries);
+        if (level->ways < level->entries)
+            append(text, "x%u", level->ways);
+    }
+}
+
+static void describe_tlb(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text,
+           "none, or up to %d comma-separated levels, each ENTRIES or ENTRIESxWAYS, as in 32,1024x8; ENTRIES is a "
+           "multiple of WAYS from 1 to %d",
+           LC_MAX_TLB_LEVELS, LC_MAX_TLB_ENTRIES);
+}
+
+const struct lc_setting_type lc_tlb_setting = {parse_tlb, format_tlb, describe_tlb};
+
+/* The size of a TLB's pages, in bytes. */
+
+static bool parse_tlb_page(const struct lc_setting *setting, struct word word, void *field)
+{
+    uint64_t size_B = take_count(&word);
+    uint32_t shift = take_sign(&word, "k") ? 10 : take_sign(&word, "m") ? 20 : 0;
+    size_B <<= shift;
+    bool ends_well = !word.length || spells(word, "b") || (shift && spells(word, "ib"));
+    if (!ends_well || !lc_is_pow2(size_B) || size_B < LC_MIN_TLB_PAGE_B || size_B > LC_MAX_TLB_PAGE_B)
+        return false;
+    *(uint32_t *)field = (uint32_t)size_B;
+    return true;
+}
+
+static void format_tlb_page(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    uint32_t size_KiB = *(const uint32_t *)field >> 10;
+    append(text, "%u%c", size_KiB >> 10 ? size_KiB >> 10 : size_KiB, size_KiB >> 10 ? 'M' : 'K');
+}
+
+static void describe_tlb_page(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "a power of two from 4K to 2M");
+}
+
+static void suggest_tlb_page(struct lc_setting_text *text)
+{
+    append(text, "4K 64K 2M");
+}
+
+const struct lc_setting_type lc_tlb_page_setting = {parse_tlb_page, format_tlb_page, describe_tlb_page,
+                                                    suggest_tlb_page};
 
 /* A CPU level that the host has. */
 

@@ -12,6 +12,17 @@ struct lc_seed {
     bool given;
 };
 
+enum { LC_MAX_TLB_LEVELS = 4, LC_MAX_TLB_ENTRIES = 1 << 20, LC_MIN_TLB_PAGE_B = 4 << 10, LC_MAX_TLB_PAGE_B = 2 << 20 };
+
+struct lc_tlb_levels {
+    uint32_t count;
+    struct lc_tlb_level {
+        uint32_t entries, ways; /* the first is a multiple of the second */
+    } each[LC_MAX_TLB_LEVELS];
+};
+
+extern const struct lc_setting_type lc_tlb_setting, lc_tlb_page_setting;
+
 /* A list of them ends with one that has no name. */
 struct lc_setting_choice {
     const char *name;

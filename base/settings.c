@@ -51,6 +51,7 @@ static const struct lc_setting_choice translate_choices[LC_TRANSLATE_COUNT + 1] 
     [LC_TRANSLATE_SPARSE] = {"sparse", LC_TRANSLATE_SPARSE},
     [LC_TRANSLATE_ALL] = {"all", LC_TRANSLATE_ALL},
     [LC_TRANSLATE_NONE] = {"none", LC_TRANSLATE_NONE},
+    [LC_TRANSLATE_MMU] = {"mmu", LC_TRANSLATE_MMU},
 };
 
 const char *lc_translate_name(enum lc_translate translate)
@@ -90,6 +91,12 @@ const struct lc_setting lc_setting_table[] = {
     {"--stats", "FILE", "LACUNA_STATS", "a JSON file of times and counters", &lc_path_setting, NULL, FIELD(stats_file)},
     {"--measure", "WHAT", "LACUNA_MEASURE", "what --stats holds; by default also the counters, which slow shaders down",
      &lc_choice_setting, measure_choices, FIELD(measure)},
+    {"--tlb", "LEVELS", "LACUNA_TLB", "model a TLB, whose hits and misses go to the statistics and the trace",
+     &lc_tlb_setting, NULL, FIELD(tlb)},
+    {"--tlb-page", "SIZE", "LACUNA_TLB_PAGE", "the size of that TLB's pages; by default, 64K", &lc_tlb_page_setting,
+     NULL, FIELD(tlb_page_B)},
+    {"--accesses", "FILE", "LACUNA_ACCESSES", "a zstd file of the pages that a TLB would look up, in order",
+     &lc_path_setting, NULL, FIELD(accesses_file)},
     {"--log", "LEVEL", "LACUNA_LOG", "the messages to print; by default, only errors", &lc_choice_setting, log_choices,
      FIELD(log)},
     {NULL, "LIST", "LACUNA_DEBUG", "aids for Lacuna's developers", &lc_list_setting, debug_choices, FIELD(debug)},
@@ -103,6 +110,7 @@ static void set_defaults(struct lc_settings *settings)
     settings->threads = LC_MIN(cpu_count, (uint32_t)LC_MAX_THREADS);
     settings->placement = lc_process_placement();
     settings->cpu = lc_cpu_host_level();
+    settings->tlb_page_B = 64 << 10;
 
     /* As the XDG specification has it, a relative path counts as unset. A missing home is not ours to create. */
     const char *cache_home = secure_getenv("XDG_CACHE_HOME"), *home = secure_getenv("HOME");
@@ -121,6 +129,11 @@ bool lc_settings_load(struct lc_settings *settings)
         valid &= !text || lc_setting_parse_variable(setting, text, settings);
     }
     settings->check |= settings->sanitize || settings->findings_file[0];
+    if (settings->translate == LC_TRANSLATE_MMU && settings->unbound != LC_UNBOUND_ZERO &&
+        settings->unbound != LC_UNBOUND_TRAP) {
+        lc_log_error("--translate mmu cannot fill holes as --unbound asks: they are the host's own memory");
+        return false;
+    }
     return valid;
 }
 
@@ -132,6 +145,7 @@ static const struct {
     [LC_OUTPUT_STATS] = {"the statistics", FIELD(stats_file)},
     [LC_OUTPUT_FINDINGS] = {"findings", FIELD(findings_file)},
     [LC_OUTPUT_FRAMES] = {"frames", FIELD(frames_dir)},
+    [LC_OUTPUT_ACCESSES] = {"the accesses", FIELD(accesses_file)},
 };
 
 struct lc_output lc_settings_output(const struct lc_settings *settings, enum lc_output_kind kind)

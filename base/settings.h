@@ -31,11 +31,18 @@ enum lc_quirk {
     LC_ALL_QUIRKS = (1 << 6) - 1,
 };
 
-enum lc_translate { LC_TRANSLATE_SPARSE, LC_TRANSLATE_ALL, LC_TRANSLATE_NONE, LC_TRANSLATE_COUNT };
+enum lc_translate { LC_TRANSLATE_SPARSE, LC_TRANSLATE_ALL, LC_TRANSLATE_NONE, LC_TRANSLATE_MMU, LC_TRANSLATE_COUNT };
 
 enum lc_measure { LC_MEASURE_ALL, LC_MEASURE_TIMES, LC_MEASURE_AS_TIMED, LC_MEASURE_PROFILE };
 
-enum lc_output_kind { LC_OUTPUT_TRACE, LC_OUTPUT_STATS, LC_OUTPUT_FINDINGS, LC_OUTPUT_FRAMES, LC_OUTPUT_COUNT };
+enum lc_output_kind {
+    LC_OUTPUT_TRACE,
+    LC_OUTPUT_STATS,
+    LC_OUTPUT_FINDINGS,
+    LC_OUTPUT_FRAMES,
+    LC_OUTPUT_ACCESSES,
+    LC_OUTPUT_COUNT
+};
 
 /* Each instance reads its own, and each of its devices keeps a copy that never changes. */
 struct lc_settings {
@@ -58,6 +65,9 @@ struct lc_settings {
     struct lc_path_origin origins[LC_OUTPUT_COUNT]; /* of the outputs' paths, which an instance has expanded */
     enum lc_measure measure;
     enum lc_translate translate;
+    struct lc_tlb_levels tlb;
+    uint32_t tlb_page_B;
+    char accesses_file[PATH_MAX]; /* absolute; empty: none */
 };
 
 /* Reads the environment. If a value is bad, logs the setting and its choices, and returns false. */
@@ -77,24 +87,36 @@ static inline bool lc_settings_profile(const struct lc_settings *settings)
     return settings->stats_file[0] && settings->measure == LC_MEASURE_PROFILE;
 }
 
+/* Whether the pages of all accesses are listed in order, for the model of a TLB or for a file. */
+static inline bool lc_settings_log_pages(const struct lc_settings *settings)
+{
+    return settings->tlb.count || settings->accesses_file[0];
+}
+
 /* Whether work must report each access, and not only a command's first to each page. */
 static inline bool lc_settings_hear_all(const struct lc_settings *settings)
 {
-    return settings->sanitize || settings->debug & LC_DEBUG_DUMP_ACCESSES;
+    return settings->sanitize || settings->debug & LC_DEBUG_DUMP_ACCESSES || lc_settings_log_pages(settings);
 }
 
 /* Whether the rasterizer must shade the same fragments, in the same vectors, with fast paths as without. */
 static inline bool lc_settings_fix_shading(const struct lc_settings *settings)
 {
-    return settings->debug & LC_DEBUG_DUMP_ACCESSES ||
+    return settings->debug & LC_DEBUG_DUMP_ACCESSES || lc_settings_log_pages(settings) ||
            (lc_settings_count(settings) && settings->measure == LC_MEASURE_ALL);
+}
+
+/* Whether somebody wants to know which pages each command touches. */
+static inline bool lc_settings_follow_touches(const struct lc_settings *settings)
+{
+    return settings->check || settings->unbound == LC_UNBOUND_TRAP || settings->trace_file[0] ||
+           settings->debug & LC_DEBUG_DUMP_ACCESSES;
 }
 
 /* Whether somebody wants to know which command makes each access. */
 static inline bool lc_settings_follow_commands(const struct lc_settings *settings)
 {
-    return settings->check || settings->unbound == LC_UNBOUND_TRAP || settings->trace_file[0] ||
-           settings->debug & LC_DEBUG_DUMP_ACCESSES;
+    return lc_settings_follow_touches(settings) || lc_settings_log_pages(settings);
 }
 
 /* Whether accesses to resources are followed. */

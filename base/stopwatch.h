@@ -22,11 +22,15 @@ struct lc_lap {
     struct lc_stopwatch *stopwatch;
     enum lc_activity activity;
     uint64_t started_ns, counted_ns; /* the stopwatch's */
+    uint64_t cpu_before_ns;          /* likewise */
 };
 
 struct lc_stopwatch {
     void (*start)(struct lc_lap *lap, const char *subject);
     void (*stop)(const struct lc_lap *lap);
+    /* The same for a worker that helps a queue. Only its CPU time counts, since the queue's lap runs meanwhile. */
+    void (*start_helping)(struct lc_lap *lap);
+    void (*stop_helping)(const struct lc_lap *lap);
     /* The elapsed time of a job that any number of threads could share. */
     void (*add_divisible)(struct lc_stopwatch *stopwatch, uint64_t time_ns);
 };

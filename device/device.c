@@ -18,7 +18,7 @@ static bool init_observers(struct lc_device *device)
             return false;
         device->sync.hooks = lc_checker_hooks(device->checker);
     }
-    if (!*settings->trace_file && !*settings->stats_file)
+    if (!*settings->trace_file && !*settings->stats_file && !lc_settings_log_pages(settings))
         return true;
     device->sync.stopwatch = device->stopwatch = lc_recorder_create(settings, device->heap, device->checker);
     return device->stopwatch;
@@ -42,7 +42,7 @@ static struct lc_watcher idle_watcher(const struct lc_device *device, const stru
     return (struct lc_watcher){
         .listeners = {options->count ? lc_count_access : NULL, dumps ? lc_dump_access : NULL},
         .hears_all = options->watch_all,
-        .first_touches = device->sync.hooks ? device->sync.hooks->first_touches : NULL,
+        .first_touches = lc_settings_follow_touches(&device->settings) ? device->sync.hooks->first_touches : NULL,
     };
 }
 
@@ -93,6 +93,8 @@ bool lc_device_init(struct lc_device *device, const struct lc_settings *settings
     *device = (struct lc_device){.settings = *settings, .robust_buffers = robust_buffers};
     lc_sync_init(&device->sync, settings->threads > 1);
     device->heap = lc_heap_create(hole_page(settings));
+    if (device->heap && settings->translate == LC_TRANSLATE_MMU)
+        lc_heap_use_mmu(device->heap);
     device->address_space = lc_address_space_create();
     if (device->heap && device->address_space && init_observers(device) && init_schedule(device) &&
         init_runtime(device) && init_host(device))

@@ -13,6 +13,7 @@ device_sources = files(
   'queue/schedule.c',
   'runtime/pool.c',
   'runtime/runner.c',
+  'runtime/sequence.c',
   'runtime/shared_timeline.c',
   'runtime/shuffle.c',
   'runtime/sync.c',
@@ -26,6 +27,9 @@ device_sources = files(
   'surface/surface.c',
   'surface/touch.c',
   'surface/walk.c',
+  'tlb/access_file.c',
+  'tlb/lru.c',
+  'tlb/tlb.c',
   'transfer/blit.c',
   'transfer/buffer.c',
   'transfer/clear.c',
@@ -48,6 +52,6 @@ precompiled_kernels = custom_target('precompiled_kernels',
 
 device_lib = static_library('device', device_sources, check_sources, raster_sources, trace_sources, precompiled_kernels,
   link_with: kernel_lib,
-  dependencies: [sampler_dep],
+  dependencies: [sampler_dep, dependency('libzstd')],
 )
 device_dep = declare_dependency(link_with: device_lib, dependencies: [sampler_dep])

@@ -1,6 +1,7 @@
 #include "memory/access_event.h"
 
 #include "base/util.h"
+#include "memory/page_log.h"
 
 static uint64_t marked_page(const struct lc_page_watch *watch, uint64_t offset_B)
 {
@@ -38,8 +39,10 @@ void lc_report_access(const struct lc_watcher *watcher, const struct lc_access_e
         if (watcher->listeners[i])
             watcher->listeners[i](watcher, event);
     }
+    if (watcher->page_log)
+        lc_page_log_add(watcher->page_log, event);
     uint32_t first_lanes = 0;
-    LC_FOREACH_BIT (lane, watcher->node ? event->lanes : 0)
+    LC_FOREACH_BIT (lane, watcher->node && watcher->first_touches ? event->lanes : 0)
         first_lanes |= (uint32_t)mark_lane(watcher, event, event->offsets_B[lane]) << lane;
     if (!first_lanes)
         return;

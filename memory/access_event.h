@@ -53,10 +53,12 @@ struct lc_watcher {
     bool hears_all;
 
     /* It hears of the lanes that are their command's first to touch a page in their way, and perhaps of later ones. It
-     * may miss reads of ordinary resources. */
+     * may miss reads of ordinary resources, and may be NULL. */
     lc_listener *first_touches;
     struct lc_node *node; /* NULL: no command is followed */
     uint32_t mark;        /* the command's; its low bits, LC_TOUCH_KIND_BITS, are 0 */
+
+    struct lc_page_log *page_log; /* if not NULL, it gets each event too. It is this thread's alone. */
 };
 
 void lc_report_access(const struct lc_watcher *watcher, const struct lc_access_event *event);

@@ -13,6 +13,9 @@ struct lc_allocation;
 struct lc_heap *lc_heap_create(const uint8_t *hole_page);
 void lc_heap_destroy(struct lc_heap *heap);
 
+/* Before it is used. Its sparse tables then have flat ranges too (flat_range.h), for which all its memory is shared. */
+void lc_heap_use_mmu(struct lc_heap *heap);
+
 /* The sum of the sizes of the allocations that have not been freed. */
 uint64_t lc_heap_used_B(const struct lc_heap *heap);
 

@@ -36,6 +36,11 @@ void lc_heap_destroy(struct lc_heap *heap)
     free(heap);
 }
 
+void lc_heap_use_mmu(struct lc_heap *heap)
+{
+    heap->uses_mmu = true;
+}
+
 uint64_t lc_heap_used_B(const struct lc_heap *heap)
 {
     return heap->used_B;
@@ -46,7 +51,7 @@ static bool admit(struct lc_heap *heap, struct lc_allocation *allocation)
     if (!heap->first_free_id && heap->last_id == MAX_ALLOCATIONS - 1)
         return false;
     if (!allocation->data) {
-        struct lc_slabs *slabs = allocation->kind == LC_ALLOCATION_PRIVATE ? &heap->slabs : NULL;
+        struct lc_slabs *slabs = allocation->kind == LC_ALLOCATION_PRIVATE && !heap->uses_mmu ? &heap->slabs : NULL;
         if (!lc_host_range_take(slabs, allocation->size_B, &allocation->range))
             return false;
         allocation->data = allocation->range.data;

@@ -66,6 +66,18 @@ void lc_mapping_detach_file(void *data, uint64_t size_B)
         lc_log_warning("cannot detach freed memory from its file");
 }
 
+bool lc_mapping_share(void *data, uint64_t size_B)
+{
+    int flags = MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED;
+    return mmap(data, size_B, PROT_READ | PROT_WRITE, flags, -1, 0) != MAP_FAILED;
+}
+
+void lc_mapping_clear_shared(void *data, uint64_t size_B)
+{
+    if (madvise(data, size_B, MADV_REMOVE) != 0)
+        memset(data, 0, size_B);
+}
+
 void lc_mapping_prefer_huge_pages(uint8_t *data, uint64_t size_B)
 {
     advise_inside(data, size_B, LC_HOST_HUGE_PAGE_B, MADV_HUGEPAGE);

@@ -25,5 +25,11 @@ bool lc_mapping_attach_file(void *data, uint64_t size_B, int fd);
 /* Undoes that, in one step, and leaves the file's contents alone. */
 void lc_mapping_detach_file(void *data, uint64_t size_B);
 
+/* Makes a new mapping one that can be mapped a second time. After a failure it can only be destroyed. */
+bool lc_mapping_share(void *data, uint64_t size_B);
+
+/* lc_mapping_clear for such a one, wherever it is mapped. */
+void lc_mapping_clear_shared(void *data, uint64_t size_B);
+
 /* Asks for the host's huge pages where they lie wholly inside the range. */
 void lc_mapping_prefer_huge_pages(uint8_t *data, uint64_t size_B);

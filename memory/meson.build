@@ -4,6 +4,7 @@ memory_sources = files(
   'allocation.c',
   'bitmap.c',
   'dma_buf.c',
+  'flat_range.c',
   'heap.c',
   'host.c',
   'image_layout.c',
@@ -11,6 +12,7 @@ memory_sources = files(
   'mapping.c',
   'overlap.c',
   'page_arrays.c',
+  'page_log.c',
   'page_table.c',
   'slab.c',
 )

@@ -1,6 +1,7 @@
 #include "memory/page_table.h"
 
 #include "base/util.h"
+#include "memory/flat_range.h"
 #include "memory/heap.h"
 #include "memory/page_arrays.h"
 
@@ -11,6 +12,7 @@ struct lc_page_bookkeeping {
     struct lc_heap *heap;
     pthread_mutex_t mutex;
     struct lc_page_arrays arrays;
+    struct lc_flat_range flat; /* if the heap uses the MMU. Entries then point into it. */
 };
 
 void lc_page_table_init_ordinary(struct lc_page_table *table, uint64_t size_B)
@@ -75,6 +77,7 @@ void lc_page_table_count(_Atomic(uint8_t *) *entries, uint32_t lanes)
 static void destroy_bookkeeping(struct lc_page_bookkeeping *pages)
 {
     lc_page_arrays_finish(&pages->arrays);
+    lc_flat_range_finish(&pages->flat);
     free(pages);
 }
 
@@ -104,12 +107,14 @@ bool lc_page_table_init_sparse(struct lc_page_table *table, struct lc_heap *heap
     if (!pages)
         return false;
     *pages = (struct lc_page_bookkeeping){.heap = heap, .mutex = PTHREAD_MUTEX_INITIALIZER};
-    if (!lc_page_arrays_init(&pages->arrays, lc_div_round_up(size_B, LC_PAGE_B)) || !join_heap(pages)) {
+    if (!lc_page_arrays_init(&pages->arrays, lc_div_round_up(size_B, LC_PAGE_B)) ||
+        (heap->uses_mmu && !lc_flat_range_init(&pages->flat, size_B)) || !join_heap(pages)) {
         destroy_bookkeeping(pages);
         return false;
     }
     table->entries = pages->arrays.entries;
     table->page_shift = LC_PAGE_SHIFT;
+    table->huge_entry = pages->flat.data;
     table->sparse = pages;
     table->hole_page = heap->hole_page;
     return true;
@@ -184,7 +189,8 @@ static void bind_pages(struct lc_page_bookkeeping *pages, const struct lc_page_b
 {
     struct lc_allocation *allocation = bind->allocation;
     lc_allocation_ref_many(allocation, count_pg);
-    uint8_t *data = allocation->data + bind->allocation_offset_B;
+    uint8_t *data =
+        pages->flat.data ? pages->flat.data + bind->first_pg * LC_PAGE_B : allocation->data + bind->allocation_offset_B;
     for (uint64_t i = 0; i < count_pg; i++)
         set_page(pages, bind->first_pg + i, data + i * LC_PAGE_B, allocation->id);
 
@@ -194,12 +200,26 @@ static void bind_pages(struct lc_page_bookkeeping *pages, const struct lc_page_b
     }
 }
 
+/* Maps the first `count_pg` pages of the bind, and makes holes of the rest. Pages that are holes already cost no call.
+ */
+static bool bind_flat(struct lc_page_bookkeeping *pages, const struct lc_page_bind *bind, uint64_t count_pg)
+{
+    uint64_t end_pg = bind->first_pg + bind->count_pg;
+    uint64_t stale_pg = lc_bitmap_next(&pages->arrays.bound, bind->first_pg + count_pg, end_pg);
+    return (!count_pg || lc_flat_range_bind(&pages->flat, bind->first_pg * LC_PAGE_B, count_pg * LC_PAGE_B,
+                                            bind->allocation, bind->allocation_offset_B)) &&
+           (stale_pg >= end_pg ||
+            lc_flat_range_bind(&pages->flat, stale_pg * LC_PAGE_B, (end_pg - stale_pg) * LC_PAGE_B, NULL, 0));
+}
+
 bool lc_page_table_bind(struct lc_page_table *table, const struct lc_page_bind *bind)
 {
     struct lc_page_bookkeeping *pages = table->sparse;
     pthread_mutex_lock(&pages->mutex);
     uint64_t count_pg = bindable_pg(pages, bind);
     bool is_done = count_pg == bind->count_pg || !bind->allocation || bind->allocation->freed;
+    if (pages->flat.data)
+        is_done &= bind_flat(pages, bind, count_pg);
     if (count_pg)
         bind_pages(pages, bind, count_pg);
     unbind_pages(pages, bind->first_pg + count_pg, bind->first_pg + bind->count_pg);
@@ -232,8 +252,11 @@ bool lc_page_tables_unbind_host_memory(struct lc_allocation *allocation)
             continue;
         uint64_t page = listed.entries[i].key.high;
         pthread_mutex_lock(&pages->mutex);
-        if (pages->arrays.owners[page] == allocation->id)
+        if (pages->arrays.owners[page] == allocation->id) {
+            if (pages->flat.data)
+                bind_flat(pages, &(struct lc_page_bind){page, 1}, 0);
             set_page(pages, page, NULL, 0);
+        }
         pthread_mutex_unlock(&pages->mutex);
     }
     pthread_mutex_unlock(&heap->tables_mutex);

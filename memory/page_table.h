@@ -26,7 +26,7 @@ struct lc_page_table {
     uint32_t page_shift;
     uint64_t size_B;
     struct lc_page_watch *watch;        /* NULL: nobody follows its accesses */
-    _Atomic(uint8_t *) huge_entry;      /* what `entries` points to in an ordinary table */
+    _Atomic(uint8_t *) huge_entry;      /* the first byte, if all are in one range; an ordinary table's entry */
     struct lc_allocation *huge_owner;   /* what that is bound to */
     struct lc_page_bookkeeping *sparse; /* which pages are bound, and to what; NULL in an ordinary table */
     const uint8_t *hole_page;           /* what reads of its holes see */
@@ -57,6 +57,13 @@ void lc_page_table_count(_Atomic(uint8_t *) *entries, uint32_t lanes);
 static inline struct lc_page_watch *lc_watch_of_entries(_Atomic(uint8_t *) *entries)
 {
     return (struct lc_page_watch *)entries[-1];
+}
+
+/* Whether code may skip the lookup, and add offsets to `huge_entry`. A sparse table allows that under --translate mmu.
+ */
+static inline bool lc_page_table_is_flat(const struct lc_page_table *table)
+{
+    return table->page_shift == LC_HUGE_PAGE_SHIFT || (table->sparse && table->huge_entry);
 }
 
 /* Binds all of an ordinary table. */

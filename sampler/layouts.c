@@ -2,19 +2,19 @@
 #include "base/util.h"
 #include "sampler/fetch/view.h"
 
-LC_ASSERT_SIZE(lc_view_level, 104);
+LC_ASSERT_SIZE(lc_view_level, 112);
 LC_ASSERT_OFFSET(lc_view_level, host, 0);
-LC_ASSERT_OFFSET(lc_view_level, start_B, 0);
-LC_ASSERT_OFFSET(lc_view_level, entries, 8);
-LC_ASSERT_OFFSET(lc_view_level, extent_px, 16);
-LC_ASSERT_OFFSET(lc_view_level, subtexels, 28);
-LC_ASSERT_OFFSET(lc_view_level, step_B, 40);
-LC_ASSERT_OFFSET(lc_view_level, jump_B, 64);
-LC_ASSERT_OFFSET(lc_view_level, block_shift, 88);
-LC_ASSERT_OFFSET(lc_view_level, last_cell, 92);
-LC_ASSERT_OFFSET(lc_view_level, first_slice, 100);
+LC_ASSERT_OFFSET(lc_view_level, start_B, 8);
+LC_ASSERT_OFFSET(lc_view_level, entries, 16);
+LC_ASSERT_OFFSET(lc_view_level, extent_px, 24);
+LC_ASSERT_OFFSET(lc_view_level, subtexels, 36);
+LC_ASSERT_OFFSET(lc_view_level, step_B, 48);
+LC_ASSERT_OFFSET(lc_view_level, jump_B, 72);
+LC_ASSERT_OFFSET(lc_view_level, block_shift, 96);
+LC_ASSERT_OFFSET(lc_view_level, last_cell, 100);
+LC_ASSERT_OFFSET(lc_view_level, first_slice, 108);
 
-LC_ASSERT_SIZE(lc_view, 1720);
+LC_ASSERT_SIZE(lc_view, 1840);
 LC_ASSERT_OFFSET(lc_view, level_count, 0);
 LC_ASSERT_OFFSET(lc_view, samples, 4);
 LC_ASSERT_OFFSET(lc_view, first_readable_level, 8);

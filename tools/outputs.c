@@ -29,7 +29,8 @@ static bool fail(const struct lc_owned_output *owned)
 
 static bool is_journal(const struct lc_owned_output *owned)
 {
-    return owned->output.kind == LC_OUTPUT_TRACE || owned->output.kind == LC_OUTPUT_STATS;
+    return owned->output.kind == LC_OUTPUT_TRACE || owned->output.kind == LC_OUTPUT_STATS ||
+           owned->output.kind == LC_OUTPUT_ACCESSES;
 }
 
 static int open_file(const struct lc_owned_output *owned)

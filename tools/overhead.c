@@ -25,7 +25,7 @@ struct mode {
 struct trial {
     struct lc_run run;
     int status; /* of the last run, as waitpid() gives it */
-    struct mode modes[LC_TRANSLATE_COUNT];
+    struct mode modes[LC_TRANSLATE_MMU];
     json_object *counted; /* the statistics of a run with counters, under "all" */
 };
 
@@ -101,7 +101,7 @@ static bool was_interrupted(const struct trial *trial)
 /* Counts, and then fills the cache of compiled code for each mode. */
 static bool prepare(struct trial *trial)
 {
-    struct mode *none = &trial->modes[0], *all = &trial->modes[LC_TRANSLATE_COUNT - 1];
+    struct mode *none = &trial->modes[0], *all = &trial->modes[LC_TRANSLATE_MMU - 1];
     trial->counted = run(trial, all, true);
     if (device_time_ms(trial->counted) <= 0)
         return report_failure(trial, all);
@@ -120,8 +120,8 @@ static bool prepare(struct trial *trial)
 static bool measure(struct trial *trial, uint32_t rounds)
 {
     for (uint32_t round = 0; round < rounds; round++) {
-        for (uint32_t i = 0; i < LC_TRANSLATE_COUNT; i++) {
-            struct mode *mode = &trial->modes[(round + i) % LC_TRANSLATE_COUNT];
+        for (uint32_t i = 0; i < LC_TRANSLATE_MMU; i++) {
+            struct mode *mode = &trial->modes[(round + i) % LC_TRANSLATE_MMU];
             if (!mode->obstacle && (mode->times_ms[round] = time_run_ms(trial, mode)) <= 0)
                 return report_failure(trial, mode);
         }
@@ -149,7 +149,7 @@ static void print_times(const struct trial *trial, uint32_t rounds)
     printf("Device time, as the median of %u round%s. Ratios are to \"%s\" in the same round.\n\n", rounds,
            rounds == 1 ? "" : "s", lc_translate_name(base->translate));
     printf("%-8s %12s %8s  %s\n", "mode", "time (ms)", "ratio", "spread");
-    for (const struct mode *mode = trial->modes; mode < trial->modes + LC_TRANSLATE_COUNT; mode++) {
+    for (const struct mode *mode = trial->modes; mode < trial->modes + LC_TRANSLATE_MMU; mode++) {
         printf("%-8s ", lc_translate_name(mode->translate));
         if (mode->obstacle) {
             printf("cannot run: %s\n", mode->obstacle);
@@ -227,7 +227,7 @@ static void print_counters(const json_object *stats)
 static int try_modes(char **program, int nowhere)
 {
     uint32_t rounds = lc_options()->rounds;
-    double times_ms[LC_TRANSLATE_COUNT][rounds];
+    double times_ms[LC_TRANSLATE_MMU][rounds];
     struct trial trial = {
         .run = {program, {.output = nowhere}},
         .modes = {{LC_TRANSLATE_NONE, NULL, times_ms[0]},

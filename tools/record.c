@@ -82,13 +82,14 @@ bool lc_record_is_busy(const struct lc_record *record)
 bool lc_record_explain_losses(const struct lc_record *record)
 {
     const struct lc_run_record *shared = record->shared;
-    int frames = shared->outputs[LC_OUTPUT_FRAMES].owed, devices = shared->outputs[LC_OUTPUT_STATS].owed;
+    enum lc_output_kind of_devices = shared->outputs[LC_OUTPUT_STATS].owed ? LC_OUTPUT_STATS : LC_OUTPUT_ACCESSES;
+    int frames = shared->outputs[LC_OUTPUT_FRAMES].owed, devices = shared->outputs[of_devices].owed;
     if (shared->has_loss)
         lc_log_error("an output is not whole: %.*s", (int)sizeof shared->first_loss, shared->first_loss);
     else if (frames)
         lc_log_error("%d of the presented frames could not be saved before their process ended", frames);
     else if (devices)
-        lc_log_error("the statistics lack %d of the devices: a process neither destroyed its device nor called exit()",
-                     devices);
+        lc_log_error("%s lack %d of the devices: a process neither destroyed its device nor called exit()",
+                     lc_output_name(of_devices), devices);
     return shared->has_loss || frames || devices;
 }

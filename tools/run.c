@@ -93,6 +93,9 @@ int lc_command_run(char **program)
     char report[PATH_MAX];
     if (!lc_environment_prepare(program[0]) || !lc_options_expand(lc_options()->report_file, program[0], report))
         return LC_EXIT_CANNOT_PREPARE;
+    if (lc_command_settings()->tlb.count && !*lc_command_settings()->stats_file &&
+        !*lc_command_settings()->trace_file && !*report)
+        fputs("lacuna: note: the results of --tlb go to --stats, --trace or --report, and none is given\n", stderr);
     if (!lc_command_settings()->check && !has_outputs(lc_command_settings()) && !*report)
         return lc_process_become(program);
 

@@ -2,6 +2,7 @@
 
 #include "base/output/run.h"
 #include "base/output/shared_file.h"
+#include "base/output/zstd_journal.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -16,6 +17,11 @@ enum { FOOTER_B = sizeof FOOTER - 1, VERSION = 1 };
 #define SHARED_RUN_VARIABLE "LACUNA_RUN"
 
 static const char *const list_names[] = {[LC_OUTPUT_TRACE] = "traceEvents", [LC_OUTPUT_STATS] = "devices"};
+
+static bool is_compressed(enum lc_output_kind kind)
+{
+    return kind == LC_OUTPUT_ACCESSES;
+}
 
 static bool holds_at(int file, const char *expected, off_t offset_B)
 {
@@ -89,6 +95,8 @@ static bool begin(int file, enum lc_output_kind kind, const char *run)
 
 static bool was_begun_by(int file, enum lc_output_kind kind, const char *run)
 {
+    if (is_compressed(kind))
+        return lc_zstd_journal_was_begun_by(file, run);
     struct lc_text header = spell_header(kind, run);
     /* If memory has run out, it is better kept than replaced. */
     bool was = header.failed || holds_at(file, header.chars, 0);
@@ -99,6 +107,8 @@ static bool was_begun_by(int file, enum lc_output_kind kind, const char *run)
 /* A tool may have laid the document out anew. */
 bool lc_journal_accepts(int file, enum lc_output_kind kind)
 {
+    if (is_compressed(kind))
+        return lc_zstd_journal_accepts(file);
     char head[LC_OUTPUT_HEAD_B], list[32];
     if (!lc_output_read_head(file, head))
         return false;
@@ -113,6 +123,8 @@ bool lc_journal_mend(int file, enum lc_output_kind kind, const char *run)
 {
     if (!lc_journal_accepts(file, kind))
         return false;
+    if (is_compressed(kind))
+        return lc_zstd_journal_mend(file, run);
     return lseek(file, 0, SEEK_END) == 0 ? begin(file, kind, run) : find_footer(file) >= 0;
 }
 
@@ -196,7 +208,8 @@ void lc_journal_flush(struct lc_journal *journal)
     struct lc_text *records = &journal->records.text;
     if (lc_journal_is_open(journal) && (records->length || records->failed)) {
         lc_output_lock(journal->file);
-        bool written = replace_footer(journal->file, records);
+        bool written = is_compressed(journal->output.kind) ? lc_zstd_journal_append(journal->file, records)
+                                                           : replace_footer(journal->file, records);
         lc_output_unlock(journal->file);
         if (!written)
             give_up(journal);

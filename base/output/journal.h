@@ -5,7 +5,8 @@
  *     {...}
  *     ,{...}
  *     ]}
- */
+ *
+ * The file of accesses is a journal too, but its records are compressed frames (zstd_journal.h). */
 #pragma once
 
 #include "base/json.h"

@@ -41,5 +41,5 @@ bool lc_outputs_prepare(struct lc_settings *settings)
     }
     /* In this order, two outputs in one file show as a file that holds something else. */
     return prepare_journal(settings, LC_OUTPUT_TRACE) && prepare_journal(settings, LC_OUTPUT_STATS) &&
-           lc_findings_file_prepare(settings);
+           prepare_journal(settings, LC_OUTPUT_ACCESSES) && lc_findings_file_prepare(settings);
 }

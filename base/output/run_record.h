@@ -25,7 +25,7 @@ struct lc_run_output {
     uint64_t file_system, inode;
     int32_t lent; /* a descriptor of it that descendants inherit; 0 for a folder, which would lead out of a sandbox */
 
-    atomic_int owed; /* frames, or devices' statistics, that are yet to be written */
+    atomic_int owed; /* frames, or devices' statistics or accesses, that are yet to be written */
 };
 
 /* A process holds a read lock on the file while it has a device. */

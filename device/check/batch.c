@@ -75,6 +75,17 @@ bool lc_check_skip(void *listener, const char *why)
     return reported;
 }
 
+struct lc_page_log *lc_check_page_log(struct lc_node *node)
+{
+    const struct lc_observer *observer = &node->checker->observer;
+    pthread_mutex_lock(&node->checker->mutex);
+    struct lc_action *action = lc_action_of_command(node, lc_command_name(node->command));
+    struct lc_page_log *log = observer->page_log(observer->data, &(action ? action : node->action)->info);
+    lc_action_unref(action);
+    pthread_mutex_unlock(&node->checker->mutex);
+    return log;
+}
+
 void lc_check_pause(struct lc_node *node, const struct lc_sync_point *point)
 {
     pthread_mutex_lock(&node->checker->mutex);

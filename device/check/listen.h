@@ -15,6 +15,7 @@ void lc_check_signal(void *listener, const struct lc_sync_point *points, uint32_
 uint32_t lc_check_begin_command(struct lc_node *node, const struct lc_command *command);
 void lc_check_end_command(struct lc_node *node, bool cancelled);
 lc_listener lc_check_first_touches;
+struct lc_page_log *lc_check_page_log(struct lc_node *node);
 
 void lc_check_bind_pages(const struct lc_page_table *table, const struct lc_page_bind *bind);
 bool lc_check_refuse_bind(const struct lc_page_table *table, const char *which, const char *rule);

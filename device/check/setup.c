@@ -15,6 +15,7 @@ static const struct lc_hooks hooks = {
     .command_begun = lc_check_begin_command,
     .command_ended = lc_check_end_command,
     .first_touches = lc_check_first_touches,
+    .page_log = lc_check_page_log,
     .signalled = lc_check_signal,
     .pages_bound = lc_check_bind_pages,
     .bind_refused = lc_check_refuse_bind,

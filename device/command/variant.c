@@ -27,7 +27,7 @@ union lc_variants lc_choose_variants(const struct lc_runtime *runtime, const str
 {
     bool always_paged = runtime->settings->translate == LC_TRANSLATE_ALL || !runtime->options->fast_paths;
     uint32_t forced = always_paged ? LC_BUFFERS_PAGED : 0;
-    uint32_t possible = (runtime->sparse_buffer_count ? LC_BUFFERS_PAGED : 0) |
+    uint32_t possible = (runtime->sparse_buffer_count && !runtime->options->flat_addresses ? LC_BUFFERS_PAGED : 0) |
                         (runtime->null_descriptors ? LC_BUFFERS_MAY_BE_NULL : 0);
     /* Only shaders read paged sets, whose holes hold null descriptors. */
     if (runtime->descriptor_buffers && bindings->set_addresses)

@@ -7,6 +7,7 @@
 #include "device/queue/schedule.h"
 #include "device/raster/raster.h"
 #include "device/transfer/transfer.h"
+#include "memory/page_log.h"
 
 void lc_executor_init(struct lc_executor *executor, const struct lc_queue_parts *parts, struct lc_timeline *stopping)
 {
@@ -255,10 +256,15 @@ static void run_watched(struct lc_executor *executor, const struct lc_command *c
     struct lc_thread_context *context = &executor->runner.context;
     context->watcher.node = executor->node;
     context->watcher.mark = mark;
+    if (lc_settings_log_pages(executor->runner.runtime->settings) && command->kind != LC_COMMAND_LABEL)
+        context->watcher.page_log = executor->sync->hooks->page_log(executor->node);
     lc_touch_operands(context, executor->rendering, command);
     run_command(executor, command);
     if (command->kind == LC_COMMAND_DRAW)
         flush(executor);
+    if (context->watcher.page_log)
+        lc_page_log_flush(context->watcher.page_log);
+    context->watcher.page_log = NULL;
     context->watcher.node = NULL;
 }
 

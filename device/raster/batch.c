@@ -9,6 +9,9 @@ enum {
     /* Once the geometry half has made this much, it starts no further chunk until the fragment half has used it up. */
     ROUND_BUDGET_B = LC_FRONT_BUDGET_B,
     RADIX_BITS = 10,
+    /* Where a budget ends a round depends on the threads. While pages are logged, in the order of the work, a round has
+     * so many chunks instead, each with a front of its own. */
+    FIXED_ROUND_CHUNKS = 8,
 };
 
 /* One turn of both halves, over as many chunks as the budget allows. */
@@ -33,11 +36,13 @@ bool lc_batch_runner_init(struct lc_batch_runner *runner, const struct lc_runtim
     runner->counters = counters;
     runner->sorting[0].escape = runner->sorting[1].escape = &runner->escape;
     runner->tile_starts.escape = runner->rows.escape = &runner->escape;
-    runner->workers = calloc(lc_pool_width(runtime->pool), sizeof *runner->workers);
-    runner->memories = calloc(lc_pool_width(runtime->pool), sizeof *runner->memories);
+    uint32_t worker_count = LC_MAX(lc_pool_width(runtime->pool),
+                                   lc_settings_log_pages(runtime->settings) ? (uint32_t)FIXED_ROUND_CHUNKS : 1);
+    runner->workers = calloc(worker_count, sizeof *runner->workers);
+    runner->memories = calloc(worker_count, sizeof *runner->memories);
     if (!runner->workers || !runner->memories)
         return false;
-    runner->worker_count = lc_pool_width(runtime->pool);
+    runner->worker_count = worker_count;
     return true;
 }
 
@@ -123,20 +128,44 @@ static void advance_chunk(struct round *round, struct lc_chunk *chunk, struct lc
     round->used_B += front->memory.size_B - memory_B + chunk->captures_B[1] - chunk->captures_B[0];
 }
 
+/* With the front of the worker at `pool_worker->index`. */
+static void begin_chunk(struct round *round, struct lc_chunk *chunk, const struct lc_worker *pool_worker)
+{
+    struct lc_batch_runner *runner = round->runner;
+    chunk->worker = pool_worker->index;
+    lc_front_begin(runner->workers[chunk->worker].front, &runner->segments[chunk->first_segment], chunk->segment_count,
+                   runner->feedback.active);
+    advance_chunk(round, chunk, pool_worker->context);
+}
+
 /* Tasks take chunks in order, so those that have run when the budget is spent are the first ones. A full front has
  * spent it, and so gets no other chunk. */
 static void start_chunk(void *data, uint32_t index, const struct lc_worker *pool_worker)
 {
     struct round *round = data;
+    if (get_worker(round, pool_worker) && !round->failed && round->used_B < ROUND_BUDGET_B)
+        begin_chunk(round, &round->runner->chunks[round->next_chunk++], pool_worker);
+}
+
+static void start_fixed_chunk(void *data, uint32_t index, const struct lc_worker *pool_worker)
+{
+    struct round *round = data;
+    const struct lc_worker own = {pool_worker->context, index};
+    if (get_worker(round, &own))
+        begin_chunk(round, &round->runner->chunks[round->next_chunk + index], &own);
+}
+
+static void start_chunks(struct round *round)
+{
     struct lc_batch_runner *runner = round->runner;
-    struct lc_raster_worker *worker = get_worker(round, pool_worker);
-    if (!worker || round->failed || round->used_B >= ROUND_BUDGET_B)
+    uint32_t count = runner->chunk_count - round->next_chunk;
+    if (!lc_settings_log_pages(runner->runtime->settings)) {
+        lc_pool_run(runner->runtime->pool, runner->context, count, start_chunk, round);
         return;
-    struct lc_chunk *chunk = &runner->chunks[round->next_chunk++];
-    chunk->worker = pool_worker->index;
-    lc_front_begin(worker->front, &runner->segments[chunk->first_segment], chunk->segment_count,
-                   runner->feedback.active);
-    advance_chunk(round, chunk, pool_worker->context);
+    }
+    count = LC_MIN(count, (uint32_t)FIXED_ROUND_CHUNKS);
+    lc_pool_run(runner->runtime->pool, runner->context, count, start_fixed_chunk, round);
+    round->next_chunk += count;
 }
 
 /* All that its front holds has been painted. */
@@ -268,7 +297,7 @@ static uint32_t run_round(struct lc_batch_runner *runner, uint32_t first_chunk)
         .next_chunk = first_chunk,
         .work = {&runner->framebuffer, runner->clears, .memories = runner->memories},
     };
-    lc_pool_run(pool, runner->context, runner->chunk_count - first_chunk, start_chunk, &round);
+    start_chunks(&round);
     leave_if_failed(&round);
 
     /* The halves take turns over an unfinished chunk, while the bins of those after it wait. */

@@ -95,7 +95,7 @@ static enum lc_vertex_fetch choose_vertex_fetch(const struct lc_linkage *linkage
         if (attribute->format == VK_FORMAT_UNDEFINED)
             continue;
         const struct lc_buffer_range *range = &draw->vertex_buffers->ranges[attribute->binding];
-        if (!range->table || (range->table->page_shift == LC_HUGE_PAGE_SHIFT && range->size_B <= INT32_MAX))
+        if (!range->table || (lc_page_table_is_flat(range->table) && range->size_B <= INT32_MAX))
             continue;
         uint64_t places_B =
             (range->offset_B + attribute->offset_B) | draw->vertex_input->bindings[attribute->binding].stride_B;

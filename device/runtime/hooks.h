@@ -33,6 +33,9 @@ struct lc_hooks {
     void (*command_ended)(struct lc_node *node, bool cancelled);
     lc_listener *first_touches; /* between those two */
 
+    /* Likewise, if the settings log pages: where the command's go, or NULL. It is flushed before the command ends. */
+    struct lc_page_log *(*page_log)(struct lc_node *node);
+
     /* Before the values are set, by the batch that runs on this thread or else by the host. */
     void (*signalled)(void *listener, const struct lc_sync_point *points, uint32_t count);
 

@@ -1,6 +1,7 @@
 #include "device/runtime/pool.h"
 
 #include "base/log.h"
+#include "device/runtime/sequence.h"
 #include "device/runtime/sync.h"
 
 #include <stdlib.h>
@@ -102,7 +103,12 @@ static void help_with(struct lc_pool *pool, struct job *job, const struct lc_wor
     job->helpers++;
     pthread_mutex_unlock(&pool->mutex);
     worker->context->watcher = job->watcher;
+    struct lc_lap lap = {pool->info.stopwatch, LC_ACTIVITY_EXECUTE};
+    if (lap.stopwatch)
+        lap.stopwatch->start_helping(&lap);
     run_tasks(job, worker);
+    if (lap.stopwatch)
+        lap.stopwatch->stop_helping(&lap);
     pthread_mutex_lock(&pool->mutex);
     if (--job->helpers == 0)
         pthread_cond_broadcast(&pool->helper_left);
@@ -200,7 +206,7 @@ static void run_shuffled(struct lc_pool *pool, const struct job *job, const stru
         job->task(job->data, lc_shuffle_at(&order, i), worker);
 }
 
-void lc_pool_run(struct lc_pool *pool, struct lc_thread_context *context, uint32_t count, lc_task *task, void *data)
+static void run_job(struct lc_pool *pool, struct lc_thread_context *context, uint32_t count, lc_task *task, void *data)
 {
     struct job job = {.task = task, .data = data, .count = count, .watcher = context->watcher};
     if (count > 1 && pool->info.random) {
@@ -216,6 +222,17 @@ void lc_pool_run(struct lc_pool *pool, struct lc_thread_context *context, uint32
         withdraw(pool, &job);
     if (started_ns)
         pool->info.stopwatch->add_divisible(pool->info.stopwatch, lc_now_ns() - started_ns);
+}
+
+void lc_pool_run(struct lc_pool *pool, struct lc_thread_context *context, uint32_t count, lc_task *task, void *data)
+{
+    if (!context->watcher.page_log || count <= 1 || pool->info.width == 1) {
+        run_job(pool, context, count, task, data);
+        return;
+    }
+    struct lc_sequence sequence;
+    lc_sequence_init(&sequence, context->watcher.page_log, task, data);
+    run_job(pool, context, count, lc_run_in_sequence, &sequence);
 }
 
 /* A thread works through its own share from the front, and then through the others' from the back. Every call finds a
@@ -236,7 +253,7 @@ static void run_dealt_task(void *data, uint32_t unused, const struct lc_worker *
 
 void lc_pool_deal(struct lc_pool *pool, struct lc_thread_context *context, uint32_t count, lc_task *task, void *data)
 {
-    if (pool->info.width == 1) {
+    if (pool->info.width == 1 || context->watcher.page_log) {
         lc_pool_run(pool, context, count, task, data);
         return;
     }

@@ -37,7 +37,7 @@ typedef void lc_task(void *data, uint32_t index, const struct lc_worker *worker)
 
 /* Runs task(data, 0) to task(data, count - 1), started in that order or in a seed's, and returns when all have ended.
  * The calling queue thread, whose context is `context`, works too; one task alone wakes nobody. Several queues may call
- * at once. */
+ * at once. If the context has a page log, that gets the tasks' pages in the same order. */
 void lc_pool_run(struct lc_pool *pool, struct lc_thread_context *context, uint32_t count, lc_task *task, void *data);
 
 /* The same in any order. Each thread starts on a run of its own, which keeps neighbours in one cache, from job to job.

@@ -66,11 +66,29 @@ static void add_micro_tile(struct slice *slice, uint32_t left, uint32_t top)
     }
 }
 
+/* Adds the micro-tile at (left, top), and the next ones while they are whole and follow it in memory. Returns how many
+ * elements wide all that is. */
+static uint32_t add_micro_tile_run(struct slice *slice, uint32_t left, uint32_t top)
+{
+    const struct lc_surface *surface = slice->surface;
+    uint64_t tile_B = (uint64_t)surface->samples * LC_MICRO_TILE_EL * surface->element_B;
+    uint32_t end = slice->end_el[0] & -LC_MICRO_TILE_SIDE_EL;
+    if (left < slice->low_el[0] || left == end || top < slice->low_el[1] ||
+        top + LC_MICRO_TILE_SIDE_EL > slice->end_el[1] || surface->step_B[0] != tile_B) {
+        add_micro_tile(slice, left, top);
+        return LC_MICRO_TILE_SIDE_EL;
+    }
+    if (surface->jump_B[0])
+        end = LC_MIN(end, (left | ((1U << surface->block_shift[0]) - 1)) + 1);
+    add_bytes(slice, element_offset_B(slice, left, top), (end - left) / LC_MICRO_TILE_SIDE_EL * tile_B);
+    return end - left;
+}
+
 static void add_micro_tiles(struct slice *slice)
 {
     for (uint32_t y = slice->low_el[1] & -LC_MICRO_TILE_SIDE_EL; y < slice->end_el[1]; y += LC_MICRO_TILE_SIDE_EL) {
-        for (uint32_t x = slice->low_el[0] & -LC_MICRO_TILE_SIDE_EL; x < slice->end_el[0]; x += LC_MICRO_TILE_SIDE_EL)
-            add_micro_tile(slice, x, y);
+        for (uint32_t x = slice->low_el[0] & -LC_MICRO_TILE_SIDE_EL; x < slice->end_el[0];)
+            x += add_micro_tile_run(slice, x, y);
     }
 }
 

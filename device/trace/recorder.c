@@ -7,6 +7,7 @@
 
 #include <stdlib.h>
 #include <sys/queue.h>
+#include <time.h>
 #include <unistd.h>
 
 struct recorder {
@@ -14,6 +15,7 @@ struct recorder {
     pthread_mutex_t mutex;
     struct lc_trace trace;
     struct lc_stats stats;
+    struct lc_tlb *tlb; /* NULL: pages are not logged */
     pid_t process;
     LIST_ENTRY(recorder) in_attached;
 };
@@ -23,7 +25,7 @@ static LIST_HEAD(, recorder) attached;
 static pthread_mutex_t attached_mutex = PTHREAD_MUTEX_INITIALIZER;
 
 /* The time of this thread's laps that have stopped. With it, a lap's own time leaves out the laps inside it. */
-static _Thread_local uint64_t counted_ns;
+static _Thread_local uint64_t counted_ns, counted_cpu_ns;
 
 /* The command that runs on this thread, and the time that the batch's binds have taken. */
 static _Thread_local struct lc_lap command_lap;
@@ -53,11 +55,34 @@ static void leave(struct recorder *recorder)
     pthread_mutex_unlock(&recorder->mutex);
 }
 
+/* The CPU time of this thread that no lap has taken. */
+static uint64_t uncounted_cpu_ns(void)
+{
+    struct timespec used;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    return (uint64_t)used.tv_sec * 1000000000 + (uint64_t)used.tv_nsec - counted_cpu_ns;
+}
+
+static void start_cpu_time(struct lc_lap *lap)
+{
+    lap->cpu_before_ns = uncounted_cpu_ns();
+}
+
+static void stop_cpu_time(const struct lc_lap *lap)
+{
+    uint64_t own_ns = uncounted_cpu_ns() - lap->cpu_before_ns;
+    counted_cpu_ns += own_ns;
+    struct recorder *recorder = enter(lap->stopwatch);
+    recorder->stats.cpu_ns[lap->activity] += own_ns;
+    leave(recorder);
+}
+
 static void start_lap(struct lc_lap *lap, const char *subject)
 {
     struct recorder *recorder = enter(lap->stopwatch);
     lc_trace_begin_activity(&recorder->trace, lap->activity, subject);
     leave(recorder);
+    start_cpu_time(lap);
     lap->counted_ns = counted_ns;
     lap->started_ns = lc_now_ns();
 }
@@ -70,6 +95,7 @@ static uint64_t own_time_ns(const struct lc_lap *lap, uint64_t ended_ns)
 static void stop_lap(const struct lc_lap *lap)
 {
     uint64_t own_ns = own_time_ns(lap, lc_now_ns());
+    stop_cpu_time(lap);
     counted_ns += own_ns;
     bind_ns += lap->activity == LC_ACTIVITY_BIND ? own_ns : 0;
     struct recorder *recorder = enter(lap->stopwatch);
@@ -90,6 +116,12 @@ static void resource_described(void *data, const struct lc_resource_info *resour
     struct recorder *recorder = enter(data);
     lc_trace_resource(&recorder->trace, resource);
     lc_stats_follow(&recorder->stats, resource);
+    if (recorder->tlb) {
+        struct lc_json description = {0};
+        lc_describe_resource(&description, resource);
+        lc_tlb_note(recorder->tlb, &description);
+        lc_text_finish(&description.text);
+    }
     leave(recorder);
 }
 
@@ -98,6 +130,7 @@ static void resource_destroyed(void *data, const struct lc_resource_info *resour
     struct recorder *recorder = enter(data);
     lc_trace_destruction(&recorder->trace, resource);
     lc_stats_retire(&recorder->stats, resource);
+    lc_tlb_retire(recorder->tlb, resource->id);
     leave(recorder);
 }
 
@@ -126,6 +159,7 @@ static void batch_begun(void *data, const struct lc_action_info *batch)
 static void batch_ended(void *data, const struct lc_action_info *batch)
 {
     struct recorder *recorder = enter(data);
+    lc_trace_tlb_progress(&recorder->trace, recorder->tlb);
     lc_trace_end(&recorder->trace);
     if (bind_ns)
         lc_stats_charge(&recorder->stats, (struct lc_account){batch->label, NULL, "vkQueueBindSparse"}, bind_ns);
@@ -186,6 +220,11 @@ static void found(void *data, const struct lc_finding_info *finding)
     leave(recorder);
 }
 
+static struct lc_page_log *page_log(void *data, const struct lc_action_info *command)
+{
+    return lc_tlb_log_of(((struct recorder *)data)->tlb, command);
+}
+
 static void observe(struct lc_checker *checker, struct recorder *recorder, bool times_commands)
 {
     const struct lc_observer observer = {
@@ -203,8 +242,17 @@ static void observe(struct lc_checker *checker, struct recorder *recorder, bool 
         .discarded = discarded,
         .memory_written = memory_written,
         .found = found,
+        .page_log = page_log,
     };
     lc_checker_observe(checker, &observer);
+}
+
+/* What is written when the device ends, or the process does. */
+static void write_totals(struct recorder *recorder)
+{
+    lc_trace_tlb_curve(&recorder->trace, recorder->tlb);
+    lc_stats_finish(&recorder->stats);
+    lc_tlb_end_file(recorder->tlb);
 }
 
 struct lc_stopwatch *lc_recorder_create(const struct lc_settings *settings, const struct lc_heap *heap,
@@ -213,9 +261,16 @@ struct lc_stopwatch *lc_recorder_create(const struct lc_settings *settings, cons
     struct recorder *recorder = malloc(sizeof *recorder);
     if (!recorder)
         return NULL;
-    *recorder = (struct recorder){{start_lap, stop_lap, add_divisible}, PTHREAD_MUTEX_INITIALIZER, .process = getpid()};
+    *recorder = (struct recorder){{start_lap, stop_lap, start_cpu_time, stop_cpu_time, add_divisible},
+                                  PTHREAD_MUTEX_INITIALIZER,
+                                  .process = getpid()};
     lc_trace_init(&recorder->trace, settings, heap);
-    lc_stats_init(&recorder->stats, settings);
+    if (lc_settings_log_pages(settings) && !(recorder->tlb = lc_tlb_create(settings, recorder->trace.device_id))) {
+        lc_trace_finish(&recorder->trace);
+        free(recorder);
+        return NULL;
+    }
+    lc_stats_init(&recorder->stats, settings, recorder->tlb);
     struct lc_fork_delay delay;
     lock_attached(&delay);
     LIST_INSERT_HEAD(&attached, recorder, in_attached);
@@ -235,8 +290,9 @@ void lc_recorder_destroy(struct lc_stopwatch *stopwatch)
     lock_attached(&delay);
     LIST_REMOVE(recorder, in_attached);
     unlock_attached(&delay);
-    lc_stats_finish(&recorder->stats);
+    write_totals(recorder);
     lc_trace_finish(&recorder->trace);
+    lc_tlb_destroy(recorder->tlb);
     free(recorder);
 }
 
@@ -248,7 +304,7 @@ __attribute__((destructor(200))) static void write_at_exit(void)
     lock_attached(&delay);
     for (struct recorder *recorder = LIST_FIRST(&attached); recorder; recorder = LIST_NEXT(recorder, in_attached)) {
         if (recorder->process == getpid()) {
-            lc_stats_finish(&enter(recorder)->stats);
+            write_totals(enter(recorder));
             lc_trace_exit(&recorder->trace);
             leave(recorder);
         }

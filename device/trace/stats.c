@@ -17,9 +17,10 @@ static struct lc_hash key_of(const struct lc_resource_info *info)
     return lc_hash(&info->id, sizeof info->id);
 }
 
-void lc_stats_init(struct lc_stats *stats, const struct lc_settings *settings)
+void lc_stats_init(struct lc_stats *stats, const struct lc_settings *settings, struct lc_tlb *tlb)
 {
     *stats = (struct lc_stats){.settings = settings, .is_counting = lc_settings_count(settings)};
+    stats->tlb = *settings->stats_file && lc_tlb_has_levels(tlb) ? tlb : NULL;
     lc_journal_open(&stats->journal, settings, LC_OUTPUT_STATS);
     if (lc_journal_is_open(&stats->journal))
         lc_run_note_owed(LC_OUTPUT_STATS, 1);
@@ -39,7 +40,7 @@ void lc_stats_charge(struct lc_stats *stats, struct lc_account account, uint64_t
 
 void lc_stats_follow(struct lc_stats *stats, const struct lc_resource_info *info)
 {
-    if (!stats->is_counting)
+    if (!stats->is_counting && !stats->tlb)
         return;
     struct resource *resource = lc_map_get(&stats->resources, key_of(info));
     if (!resource) {
@@ -93,10 +94,13 @@ static void retire(struct lc_stats *stats, struct resource *resource)
         resource->tallies[i] = resource->watch->counters[i];
     for (uint32_t i = 0; i < LC_TALLY_COUNT; i++)
         stats->totals[i] += resource->tallies[i];
-    if (resource->tallies[LC_COUNTER_LOOKUPS] || resource->tallies[LC_TALLY_BINDS]) {
+    const struct lc_tlb_counts modelled = lc_tlb_retire(stats->tlb, resource->watch->id);
+    if (resource->tallies[LC_COUNTER_LOOKUPS] || resource->tallies[LC_TALLY_BINDS] || modelled.lookups) {
         lc_json_begin_object(&stats->records, NULL);
         lc_json_splice(&stats->records, &resource->description);
-        describe_tallies(&stats->records, resource->tallies);
+        if (stats->is_counting)
+            describe_tallies(&stats->records, resource->tallies);
+        lc_tlb_describe_counts(stats->tlb, &stats->records, &modelled);
         lc_json_end_object(&stats->records);
     }
     lc_text_finish(&resource->description.text);
@@ -128,6 +132,7 @@ static void write_record(struct lc_stats *stats)
     lc_json_string(record, "program", program_invocation_short_name);
     lc_json_string(record, "translate", lc_translate_name(stats->settings->translate));
     describe_activities(record, "time_ns", stats->times_ns);
+    describe_activities(record, "cpu_ns", stats->cpu_ns);
     describe_activities(record, "occurrences", stats->laps);
     lc_json_uint(record, "divisible_ns", stats->divisible_ns);
     if (lc_settings_profile(stats->settings))
@@ -135,6 +140,9 @@ static void write_record(struct lc_stats *stats)
     if (stats->is_counting) {
         lc_json_uint(record, "sparse_resources", stats->sparse_resource_count);
         describe_tallies(record, stats->totals);
+    }
+    lc_tlb_describe_device(stats->tlb, record);
+    if (stats->is_counting || stats->tlb) {
         lc_json_begin_array(record, "resources");
         lc_json_splice(record, &stats->records);
         lc_json_end_array(record);

@@ -3,6 +3,7 @@
 
 #include "base/map.h"
 #include "base/output/journal.h"
+#include "device/tlb/tlb.h"
 #include "device/trace/describe.h"
 #include "device/trace/profile.h"
 
@@ -13,7 +14,8 @@ struct lc_stats {
     struct lc_journal journal;
     const struct lc_settings *settings;
     bool is_counting;
-    uint64_t times_ns[LC_ACTIVITY_COUNT], laps[LC_ACTIVITY_COUNT];
+    struct lc_tlb *tlb; /* NULL: there is no model, or no file */
+    uint64_t times_ns[LC_ACTIVITY_COUNT], cpu_ns[LC_ACTIVITY_COUNT], laps[LC_ACTIVITY_COUNT];
     uint64_t divisible_ns;
     struct lc_profile profile;
     uint64_t sparse_resource_count;
@@ -25,7 +27,7 @@ struct lc_stats {
 };
 
 /* Without a file in the settings, nothing is counted or written. */
-void lc_stats_init(struct lc_stats *stats, const struct lc_settings *settings);
+void lc_stats_init(struct lc_stats *stats, const struct lc_settings *settings, struct lc_tlb *tlb);
 
 /* Writes the device's record. Afterwards all of these functions do nothing. */
 void lc_stats_finish(struct lc_stats *stats);

@@ -323,6 +323,24 @@ void lc_trace_memory_write(struct lc_trace *trace, const struct lc_action_info *
     commit(trace);
 }
 
+void lc_trace_tlb_progress(struct lc_trace *trace, struct lc_tlb *tlb)
+{
+    struct lc_json *args = lc_tlb_has_levels(tlb) ? begin(trace, 'C', "tlb", "tlb") : NULL;
+    if (!args)
+        return;
+    lc_tlb_describe_progress(tlb, args);
+    commit(trace);
+}
+
+void lc_trace_tlb_curve(struct lc_trace *trace, struct lc_tlb *tlb)
+{
+    struct lc_json *args = lc_tlb_has_levels(tlb) ? begin(trace, 'i', "tlb", "tlb curve") : NULL;
+    if (!args)
+        return;
+    lc_tlb_describe_curve(tlb, args);
+    commit(trace);
+}
+
 void lc_trace_finding(struct lc_trace *trace, const struct lc_finding_info *finding)
 {
     struct lc_json *args = begin(trace, 'i', "finding", finding->kind);

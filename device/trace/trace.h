@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/output/journal.h"
+#include "device/tlb/tlb.h"
 #include "device/trace/describe.h"
 
 #include <sys/types.h>
@@ -55,6 +56,10 @@ void lc_trace_memory(struct lc_trace *trace, const struct lc_memory_info *memory
 void lc_trace_free(struct lc_trace *trace, uint64_t memory);
 void lc_trace_memory_write(struct lc_trace *trace, const struct lc_action_info *command,
                            const struct lc_resource_info *resource, uint64_t memory, struct lc_page_run pages);
+
+/* Without levels to model, they do nothing. */
+void lc_trace_tlb_progress(struct lc_trace *trace, struct lc_tlb *tlb);
+void lc_trace_tlb_curve(struct lc_trace *trace, struct lc_tlb *tlb);
 
 void lc_trace_finding(struct lc_trace *trace, const struct lc_finding_info *finding);
 

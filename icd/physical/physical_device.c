@@ -36,7 +36,9 @@ static void describe_sparse_resources(struct lc_vk_physical_device *device)
         standard && (features->sparseResidency2Samples || features->sparseResidency4Samples ||
                      features->sparseResidency8Samples || features->sparseResidency16Samples);
     properties->residencyAlignedMipSize = features->sparseBinding && device->quirks & LC_QUIRK_ALIGNED_MIP_SIZE;
-    properties->residencyNonResidentStrict = features->sparseBinding && device->settings->unbound != LC_UNBOUND_POISON;
+    properties->residencyNonResidentStrict = features->sparseBinding &&
+                                             device->settings->unbound != LC_UNBOUND_POISON &&
+                                             device->settings->translate != LC_TRANSLATE_MMU;
     properties->sparseAddressSpaceSize = features->sparseBinding ? LC_SPARSE_ADDRESS_SPACE_B : 0;
 }
 

@@ -14,12 +14,14 @@ enum { CLOSE_LANES_B = LC_PAGE_B / 2 };
 struct lc_region lc_buffer_region(struct lc_builder *b, lc_value located, bool paged)
 {
     lc_value entries = LC_FIELD(b, LC_I64, located, struct lc_located_buffer, entries);
+    lc_value start_B = LC_FIELD(b, LC_I64, located, struct lc_located_buffer, offset_B);
     if (!paged)
-        return (struct lc_region){LC_FIELD(b, LC_I64, located, struct lc_located_buffer, host), entries};
+        return (struct lc_region){LC_FIELD(b, LC_I64, located, struct lc_located_buffer, host), entries,
+                                  .start_B = start_B};
     return (struct lc_region){
         .entries = entries,
         .page_shift = LC_FIELD(b, LC_I32, located, struct lc_located_buffer, page_shift),
-        .start_B = LC_FIELD(b, LC_I64, located, struct lc_located_buffer, offset_B),
+        .start_B = start_B,
     };
 }
 

@@ -22,7 +22,7 @@ struct lc_code_options lc_code_options_for(const struct lc_settings *settings)
         .watch_all = lc_settings_hear_all(settings),
         .sanitize = settings->sanitize,
         .count = lc_settings_count(settings),
-        .flat_addresses = settings->translate == LC_TRANSLATE_NONE,
+        .flat_addresses = settings->translate == LC_TRANSLATE_NONE || settings->translate == LC_TRANSLATE_MMU,
         .verify = settings->debug & LC_DEBUG_VERIFY_IR,
     };
 }

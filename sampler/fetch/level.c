@@ -22,10 +22,11 @@ static struct lc_region stored_region(const struct lc_operation *o, lc_value lev
 {
     if (o->view_class.of_buffer)
         return lc_descriptor_region(o->b, o->view, o->view_class.paged);
-    lc_value entries = LC_LEVEL_FIELD(o, LC_I64, level, entries);
-    if (!o->view_class.paged)
-        return (struct lc_region){LC_LEVEL_FIELD(o, LC_I64, level, host), entries};
-    return (struct lc_region){.entries = entries, .start_B = LC_LEVEL_FIELD(o, LC_I64, level, start_B)};
+    return (struct lc_region){
+        .host = o->view_class.paged ? NULL : LC_LEVEL_FIELD(o, LC_I64, level, host),
+        .entries = LC_LEVEL_FIELD(o, LC_I64, level, entries),
+        .start_B = LC_LEVEL_FIELD(o, LC_I64, level, start_B),
+    };
 }
 
 struct lc_region lc_level_region(const struct lc_operation *o, lc_value level)

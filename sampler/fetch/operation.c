@@ -51,10 +51,13 @@ struct lc_image_result lc_emit_image_operation(struct lc_builder *b, const struc
                                                lc_value sampler, const lc_value operands[LC_OPERAND_COUNT])
 {
     const struct lc_format *format = lc_format(key->view.format);
+    /* The host's MMU cannot tell a shader what is resident. */
+    struct lc_view_class view_class = key->view;
+    view_class.paged &= !lc_builder_options(b)->flat_addresses || key->op.wants_residency;
     const struct lc_operation o = {
         .b = b,
         .op = key->op,
-        .view_class = key->view,
+        .view_class = view_class,
         .sampler_class = key->sampler,
         .view = view,
         .sampler = sampler,

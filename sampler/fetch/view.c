@@ -26,10 +26,8 @@ static bool locate_level(struct lc_view_level *level, struct lc_view_class *clas
     class->paged = table->page_shift == LC_PAGE_SHIFT;
     class->wide |= span_B > INT32_MAX;
     level->entries = table->entries;
-    if (class->paged)
-        level->start_B = start_B;
-    else
-        level->host = lc_page_table_span(table, start_B, 0).data;
+    level->start_B = start_B;
+    level->host = table->huge_entry ? table->huge_entry + start_B : NULL;
     return class->paged || level->host;
 }
 

@@ -33,10 +33,8 @@ struct lc_view_info {
 
 /* One level of one plane, from the view's first layer on. Its axes are x, y and the slices: a depth, or the layers. */
 struct lc_view_level {
-    union {
-        uint8_t *host;    /* ordinary */
-        uint64_t start_B; /* sparse: in the table of `entries` */
-    };
+    uint8_t *host;    /* NULL: the resource is not one range of host addresses */
+    uint64_t start_B; /* in the table of `entries` */
     _Atomic(uint8_t *) *entries;
     uint32_t extent_px[3];
     float subtexels[3];            /* the extent, in steps of a weight */

@@ -11,7 +11,7 @@ declare -A packages=(
              spirv-headers spirv-tools glslang-tools libpng-dev libxxhash-dev libxcb1-dev libx11-dev
              libx11-xcb-dev libxcb-shm0-dev libwayland-dev wayland-protocols libdrm-dev libcriterion-dev
              libjson-c-dev"
-    [test]="vulkan-tools vulkan-validationlayers xvfb xauth weston qemu-user bash-completion groff-base"
+    [test]="zstd vulkan-tools vulkan-validationlayers xvfb xauth weston qemu-user bash-completion groff-base"
     [browser]="chromium"
     [programs]="libgl1-mesa-dri mesa-utils glmark2-x11 piglit ffmpeg vkd3d-demos gfxreconstruct"
     [fuzz]="clang-19 libclang-rt-19-dev procps"

@@ -45,6 +45,22 @@ Test(settings, values_ignore_case_and_surrounding_spaces)
     cr_expect_eq(settings.debug, LC_DEBUG_DUMP_IR | LC_DEBUG_PERF_MAP);
 }
 
+Test(settings, tlb_is_read_as_people_type_it)
+{
+    const struct lc_tlb_levels expected = {2, {{32, 32}, {1536, 12}}};
+    static const char *const levels[] = {"32,1536x12", " 32X32 , 1536 x 12, ", "32,1536\u00d712"};
+    for (size_t i = 0; i < LC_COUNT(levels); i++)
+        cr_expect(load_with("LACUNA_TLB", levels[i]) && !memcmp(&settings.tlb, &expected, sizeof expected), "%s",
+                  levels[i]);
+    static const char *const pages[] = {"4K", "4k", "4 KiB", "4KB", "4096"};
+    for (size_t i = 0; i < LC_COUNT(pages); i++)
+        cr_expect(load_with("LACUNA_TLB_PAGE", pages[i]) && settings.tlb_page_B == 4096, "%s", pages[i]);
+    static const char *const bad[] = {"0",   "-4",        "8x3",     "4x8", "8x", "x8",
+                                      "8 8", "1,1,1,1,1", "2097153", "4G",  "3K", "4M"};
+    for (size_t i = 0; i < LC_COUNT(bad); i++)
+        cr_expect(!load_with("LACUNA_TLB", bad[i]) && !load_with("LACUNA_TLB_PAGE", bad[i]), "%s", bad[i]);
+}
+
 Test(settings, blank_value_is_unset)
 {
     struct lc_settings defaults;

@@ -5,6 +5,7 @@ driver_tests += {
   'device/commands': [],
   'device/ordering': [threads],
   'device/same_bits': [base_dep],
+  'device/tlb': [device_dep, shell_dep, json_c],
   'device/transfer': [],
   'device/variants': [],
 }

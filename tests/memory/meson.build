@@ -8,6 +8,7 @@ unit_tests += {
 }
 driver_tests += {
   'memory/bad_binds': [],
+  'memory/mmu': [],
   'memory/partial_pages': [],
   'memory/scale': [],
   'memory/sparse_buffer': [],

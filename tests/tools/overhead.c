@@ -74,6 +74,34 @@ Test(stats, can_hold_times_alone)
     cr_expect_null(at(device, "/lookups"));
 }
 
+/* The reads are of one block and then of all 16, and each dispatch writes one more. */
+Test(stats, tlb_is_in_the_trace_too_even_if_the_device_is_not_destroyed)
+{
+    EXPECT_AT(device_stats("--tlb 64 --trace trace.json", "buffer exit"), "/tlb_misses", "17");
+    json_object *trace = read_json("trace.json"), *events = at(trace, "/traceEvents");
+    EXPECT_AT(find_where(events, "/args/misses", "2"), "/args/hits", "0");
+    EXPECT_AT(find_where(events, "/name", "tlb curve"), "/args/sizes/5", "[ 32, 17 ]");
+    json_object_put(trace);
+}
+
+#define COUNT_DEVICES "zstd -dc a.zst | grep -aoc '\"version\":1,'"
+
+Test(stats, file_of_accesses_is_shared_replaced_and_mended_like_any_output)
+{
+    setenv("S", "tests/tools/subject", true);
+    expect_printed("$LACUNA run --accesses a.zst sh -c '$BUILD/$S buffer & $BUILD/$S image exit; wait; echo cut "
+                   ">>a.zst' && " COUNT_DEVICES,
+                   "2\n");
+    expect_printed("LACUNA_ACCESSES=a.zst $LACUNA run $BUILD/$S buffer && " COUNT_DEVICES, "1\n");
+    expect_failure("$LACUNA run --stats a.zst true", 125, "it holds something else");
+    expect_failure("echo mine | zstd >b.zst; $LACUNA run --accesses b.zst true", 125, "it holds something else");
+    expect_printed("zstd -dc b.zst && " COUNT_DEVICES, "mine\n1\n");
+    expect_failure("$LACUNA run --accesses a.zst $BUILD/$S buffer _exit", 125, "the accesses lack 1 of the devices");
+    expect_failure("$LACUNA run --accesses a.zst prlimit --fsize=100 $BUILD/$S buffer", 125,
+                   "cannot write the accesses");
+    expect_printed("zstd -dc a.zst", "");
+}
+
 Test(overhead, without_translation_there_are_no_sparse_features)
 {
     expect_output(shell("\"$LACUNA\" run --translate none " PROGRAM "vulkaninfo 2>&1 | grep sparseBinding | tr -s ' '"),

@@ -68,18 +68,47 @@ static struct lc_rect square_at(const struct covered *covered, const struct lc_s
     return (struct lc_rect){{x, y}, {x + side_px, y + side_px}};
 }
 
-static void touch_sample(const struct covered *covered, const struct lc_stamp *stamp, uint32_t sample)
+/* The lanes whose pixels have the sample covered. The product gathers one bit of each 16 in the top four. */
+static uint32_t covered_lanes(const struct lc_stamp *stamp, uint32_t sample)
 {
-    const struct lc_open_target *open = covered->open;
-    const struct lc_surface *surface = &open->target->surface;
-    struct lc_access_event event = {surface->table->watch, surface->element_B, .kind = covered->kind};
-    for (uint32_t lane = 0; lane < LC_LANES; lane++) {
-        struct lc_rect pixel = lc_rect_intersect(square_at(covered, stamp, lane, 1), open->area.rect);
-        if (!(stamp->coverage[lane / 4] >> (lane % 4 * 16 + sample) & 1) || lc_rect_is_empty(pixel))
+    uint32_t lanes = 0;
+    for (uint32_t quad = 0; quad < LC_STAMP_QUADS; quad++)
+        lanes |= (uint32_t)((stamp->coverage[quad] >> sample & LC_EACH_QUAD) * UINT64_C(0x1000200040008000) >> 60)
+                 << 4 * quad;
+    return lanes;
+}
+
+/* Finds the offsets of the square of lanes that starts at `first`. False: it leaves the area, or is not one piece. */
+static inline bool locate_square(const struct covered *covered, const struct lc_stamp *stamp, uint32_t first,
+                                 int32_t side_px, uint64_t sample_B, uint64_t *offsets_B)
+{
+    const struct lc_surface *surface = &covered->open->target->surface;
+    const struct lc_rect square = square_at(covered, stamp, first, side_px), *area = &covered->open->area.rect;
+    if ((side_px > 1 && !surface->tiled) || square.low[0] < area->low[0] || square.low[1] < area->low[1] ||
+        square.high[0] > area->high[0] || square.high[1] > area->high[1])
+        return false;
+    uint64_t offset_B = pixel_offset_B(covered, square.low[0], square.low[1]) + sample_B;
+    for (int32_t i = 0; i < side_px * side_px; i++, offset_B += surface->element_B)
+        offsets_B[first + (uint32_t)i] = offset_B;
+    return true;
+}
+
+/* The lanes of a micro-tile, and those of a quad, are in the order of its memory. */
+static void touch_sample(const struct covered *covered, const struct lc_stamp *stamp, bool packed, uint32_t sample)
+{
+    const struct lc_surface *surface = &covered->open->target->surface;
+    uint64_t sample_B = (uint64_t)sample * LC_MICRO_TILE_EL * surface->element_B;
+    struct lc_access_event event = {surface->table->watch, surface->element_B, covered_lanes(stamp, sample),
+                                    covered->kind};
+    bool is_located = !packed && locate_square(covered, stamp, 0, LC_STAMP_PX, sample_B, event.offsets_B);
+    for (uint32_t first = 0; !is_located && first < LC_LANES; first += 4) {
+        uint32_t quad = event.lanes & 0xfU << first;
+        if (!quad || locate_square(covered, stamp, first, 2, sample_B, event.offsets_B))
             continue;
-        event.lanes |= 1U << lane;
-        event.offsets_B[lane] = pixel_offset_B(covered, pixel.low[0], pixel.low[1]) +
-                                (uint64_t)sample * LC_MICRO_TILE_EL * surface->element_B;
+        LC_FOREACH_BIT (lane, quad) {
+            if (!locate_square(covered, stamp, (uint32_t)lane, 1, sample_B, event.offsets_B))
+                event.lanes &= ~(1U << lane);
+        }
     }
     if (event.lanes)
         lc_report_access(covered->watcher, &event);
@@ -100,13 +129,14 @@ void lc_touch_covered(struct lc_thread_context *context, const struct lc_tile_jo
     const struct covered covered = {&context->watcher, open, job, kind};
     if ((!writes && !reads) || !wants_part(&covered, open->area.rect))
         return;
+    bool wants_all = context->watcher.hears_all;
     for (const struct lc_run *run = job->runs; run < job->runs + job->run_count; run++) {
         for (const struct lc_stamp *stamp = run->stamps; stamp < run->stamps + run->count; stamp++) {
-            if (!run->packed && !wants_part(&covered, square_at(&covered, stamp, 0, LC_STAMP_PX)))
+            if (!wants_all && !run->packed && !wants_part(&covered, square_at(&covered, stamp, 0, LC_STAMP_PX)))
                 continue;
             LC_FOREACH_BIT (sample, samples & lc_low_bits(open->target->surface.samples))
-                touch_sample(&covered, stamp, (uint32_t)sample);
-            if (!wants_part(&covered, open->area.rect))
+                touch_sample(&covered, stamp, run->packed, (uint32_t)sample);
+            if (!wants_all && !wants_part(&covered, open->area.rect))
                 return;
         }
     }

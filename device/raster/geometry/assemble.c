@@ -184,7 +184,7 @@ static struct lc_attribute_source locate_attribute(const struct lc_draw *draw,
     return (struct lc_attribute_source){
         .buffer =
             {
-                .host = range->table->sparse ? NULL : lc_page_table_span(range->table, offset_B, 1).data,
+                .host = range->table->huge_entry ? range->table->huge_entry + offset_B : NULL,
                 .entries = range->table->entries,
                 .offset_B = offset_B,
                 .page_shift = range->table->page_shift,
