@@ -18,7 +18,8 @@ struct word {
     size_t length;
 };
 
-/* `field` is a path's array of PATH_MAX characters, a struct lc_seed or lc_tlb_levels, or else a 32-bit number. */
+/* `field` is a path's array of PATH_MAX characters, a struct lc_seed or lc_tlb_levels, a 64-bit quantity, or else a
+ * 32-bit number. */
 struct lc_setting_type {
     bool (*parse)(const struct lc_setting *setting, struct word word, void *field);
     void (*format)(const struct lc_setting *setting, const void *field, struct lc_setting_text *text);
@@ -171,6 +172,96 @@ static void describe_seed(const struct lc_setting *setting, struct lc_setting_te
 
 const struct lc_setting_type lc_seed_setting = {parse_seed, format_seed, describe_seed};
 
+/* Quantities: a decimal number and a unit, or none, which is 0. */
+
+struct unit {
+    const char *name;
+    uint64_t worth;
+};
+
+/* strtod would follow the program's locale, which may want a decimal comma. */
+static bool parse_quantity(struct word word, const struct unit *units, uint64_t *quantity)
+{
+    if (spells(word, "none") || spells(word, "off")) {
+        *quantity = 0;
+        return true;
+    }
+    enum { MOST_DIGITS = 19 };
+    uint64_t digits = 0, divisor = 1;
+    const char *at = word.start, *end = at + word.length, *point = NULL;
+    for (; at < end && (isdigit((unsigned char)*at) || (*at == '.' && !point)); at++) {
+        if (*at == '.') {
+            point = at;
+        } else {
+            digits = 10 * digits + (uint64_t)(*at - '0');
+            divisor *= point ? 10 : 1;
+        }
+    }
+    ptrdiff_t digit_count = at - word.start - (point != NULL);
+    while (units->name && !spells(trim(at, (size_t)(end - at)), units->name))
+        units++;
+    unsigned __int128 exact = (unsigned __int128)digits * units->worth / divisor;
+    if (digit_count < 1 || digit_count > MOST_DIGITS || !units->name || exact > INT64_MAX || (digits && !exact))
+        return false;
+    *quantity = (uint64_t)exact;
+    return true;
+}
+
+/* In nanoseconds. */
+static bool parse_seconds(const struct lc_setting *setting, struct word word, void *field)
+{
+    static const struct unit units[] = {
+        {"", LC_SECOND_NS},          {"s", LC_SECOND_NS},           {"ms", LC_SECOND_NS / 1000},
+        {"m", 60ULL * LC_SECOND_NS}, {"min", 60ULL * LC_SECOND_NS}, {0}};
+    return parse_quantity(word, units, field);
+}
+
+static void format_seconds(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    uint64_t time_ns = *(const uint64_t *)field;
+    append(text, "%" PRIu64 ".%09" PRIu64, time_ns / LC_SECOND_NS, time_ns % LC_SECOND_NS);
+    char *end = strchr(text->chars, '\0');
+    while (end[-1] == '0')
+        end--;
+    end[end[-1] == '.' ? -1 : 0] = '\0';
+}
+
+static void describe_seconds(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "none or a number of seconds, such as 30 or 0.5");
+}
+
+const struct lc_setting_type lc_seconds_setting = {parse_seconds, format_seconds, describe_seconds};
+
+/* In bytes. */
+static bool parse_size(const struct lc_setting *setting, struct word word, void *field)
+{
+#define BINARY_UNIT(letter, shift)                                                           \
+    {letter, 1ULL << (shift)}, {letter "b", 1ULL << (shift)}, {letter "i", 1ULL << (shift)}, \
+    {                                                                                        \
+        letter "ib", 1ULL << (shift)                                                         \
+    }
+    static const struct unit units[] = {
+        {"", 1}, {"b", 1}, BINARY_UNIT("k", 10), BINARY_UNIT("m", 20), BINARY_UNIT("g", 30), BINARY_UNIT("t", 40), {0}};
+    return parse_quantity(word, units, field);
+}
+
+static void format_size(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    uint64_t size = *(const uint64_t *)field;
+    const char *unit = " KMGT";
+    for (; size && size % 1024 == 0 && unit[1]; unit++)
+        size /= 1024;
+    append(text, "%" PRIu64 "%.*s", size, *unit != ' ', unit);
+}
+
+static void describe_size(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "none or a size in bytes, K, M, G or T, such as 512M or 1.5G");
+}
+
+const struct lc_setting_type lc_size_setting = {parse_size, format_size, describe_size};
+
 /* The levels of a TLB, or none. */
 
 /* Takes the digits at the start of `rest`, and the spaces after them. 0: there are none, or they make too much. */
@@ -232,11 +323,9 @@ const struct lc_setting_type lc_tlb_setting = {parse_tlb, format_tlb, describe_t
 
 static bool parse_tlb_page(const struct lc_setting *setting, struct word word, void *field)
 {
-    uint64_t size_B = take_count(&word);
-    uint32_t shift = take_sign(&word, "k") ? 10 : take_sign(&word, "m") ? 20 : 0;
-    size_B <<= shift;
-    bool ends_well = !word.length || spells(word, "b") || (shift && spells(word, "ib"));
-    if (!ends_well || !lc_is_pow2(size_B) || size_B < LC_MIN_TLB_PAGE_B || size_B > LC_MAX_TLB_PAGE_B)
+    uint64_t size_B;
+    if (!parse_size(setting, word, &size_B) || !lc_is_pow2(size_B) || size_B < LC_MIN_TLB_PAGE_B ||
+        size_B > LC_MAX_TLB_PAGE_B)
         return false;
     *(uint32_t *)field = (uint32_t)size_B;
     return true;
@@ -244,8 +333,7 @@ static bool parse_tlb_page(const struct lc_setting *setting, struct word word, v
 
 static void format_tlb_page(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
 {
-    uint32_t size_KiB = *(const uint32_t *)field >> 10;
-    append(text, "%u%c", size_KiB >> 10 ? size_KiB >> 10 : size_KiB, size_KiB >> 10 ? 'M' : 'K');
+    format_size(setting, &(uint64_t){*(const uint32_t *)field}, text);
 }
 
 static void describe_tlb_page(const struct lc_setting *setting, struct lc_setting_text *text)

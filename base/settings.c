@@ -35,11 +35,11 @@ static const struct lc_setting_choice switch_choices[] = {
 };
 
 static const struct lc_setting_choice unbound_choices[] = {
-    {"zero", LC_UNBOUND_ZERO},
-    {"poison", LC_UNBOUND_POISON},
-    {"trap", LC_UNBOUND_TRAP},
-    {0},
+    {"zero", LC_UNBOUND_ZERO}, {"poison", LC_UNBOUND_POISON}, {"grey", LC_UNBOUND_GREY}, {"trap", LC_UNBOUND_TRAP}, {0},
 };
+
+static const struct lc_setting_choice on_error_choices[] = {
+    {"continue", LC_ON_ERROR_CONTINUE}, {"exit", LC_ON_ERROR_EXIT}, {"trap", LC_ON_ERROR_TRAP}, {0}};
 
 static const struct lc_setting_choice measure_choices[] = {{"all", LC_MEASURE_ALL},
                                                            {"times", LC_MEASURE_TIMES},
@@ -82,6 +82,14 @@ const struct lc_setting lc_setting_table[] = {
      &lc_choice_setting, switch_choices, FIELD(sanitize)},
     {"--findings", "FILE", "LACUNA_FINDINGS", "check, and append each finding to this JSON Lines file",
      &lc_path_setting, NULL, FIELD(findings_file)},
+    {"--suppress", "FILE", "LACUNA_SUPPRESS", "findings to leave out, as lines of KIND [PATTERN]", &lc_path_setting,
+     NULL, FIELD(suppress_file)},
+    {"--on-error", "ACTION", "LACUNA_ON_ERROR", "what a process does when the checker finds an error",
+     &lc_choice_setting, on_error_choices, FIELD(on_error)},
+    {"--timeout", "SECONDS", "LACUNA_TIMEOUT", "lose the device if a command runs, or a wait stalls, for longer",
+     &lc_seconds_setting, NULL, FIELD(timeout_ns)},
+    {"--memory", "SIZE", "LACUNA_MEMORY", "the size of the heap; by default, the host's memory", &lc_size_setting, NULL,
+     FIELD(heap_B)},
     {"--seed", "N", "LACUNA_SEED", "run one repeatable, legal and unfriendly schedule", &lc_seed_setting, NULL,
      FIELD(seed)},
     {"--trace", "FILE", "LACUNA_TRACE", "a trace of queues, binds, waits and compiles, for Perfetto", &lc_path_setting,
@@ -128,7 +136,7 @@ bool lc_settings_load(struct lc_settings *settings)
         const char *text = secure_getenv(setting->variable);
         valid &= !text || lc_setting_parse_variable(setting, text, settings);
     }
-    settings->check |= settings->sanitize || settings->findings_file[0];
+    settings->check |= settings->sanitize || settings->on_error != LC_ON_ERROR_CONTINUE || settings->findings_file[0];
     if (settings->translate == LC_TRANSLATE_MMU && settings->unbound != LC_UNBOUND_ZERO &&
         settings->unbound != LC_UNBOUND_TRAP) {
         lc_log_error("--translate mmu cannot fill holes as --unbound asks: they are the host's own memory");

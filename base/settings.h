@@ -18,7 +18,9 @@ enum lc_debug_flag {
     LC_DEBUG_DUMP_ACCESSES = 1 << 5,
 };
 
-enum lc_unbound { LC_UNBOUND_ZERO, LC_UNBOUND_POISON, LC_UNBOUND_TRAP };
+enum lc_unbound { LC_UNBOUND_ZERO, LC_UNBOUND_POISON, LC_UNBOUND_GREY, LC_UNBOUND_TRAP };
+
+enum lc_on_error { LC_ON_ERROR_CONTINUE, LC_ON_ERROR_EXIT, LC_ON_ERROR_TRAP };
 
 /* Legal ways in which other devices differ. */
 enum lc_quirk {
@@ -56,9 +58,13 @@ struct lc_settings {
     enum lc_unbound unbound;
     uint32_t quirks;         /* enum lc_quirk */
     char disabled[PATH_MAX]; /* names of features, extensions and versions, which the driver checks */
-    uint32_t check;          /* also set by a findings file, and by `sanitize` */
+    uint32_t check;          /* also set by `sanitize`, `on_error` and a findings file */
     uint32_t sanitize;
     char findings_file[PATH_MAX]; /* absolute; empty: none */
+    char suppress_file[PATH_MAX]; /* likewise */
+    enum lc_on_error on_error;
+    uint64_t timeout_ns; /* 0: none */
+    uint64_t heap_B;     /* 0: as much as the host has */
     struct lc_seed seed;
     char trace_file[PATH_MAX];                      /* absolute; empty: none */
     char stats_file[PATH_MAX];                      /* likewise */
@@ -106,10 +112,16 @@ static inline bool lc_settings_fix_shading(const struct lc_settings *settings)
            (lc_settings_count(settings) && settings->measure == LC_MEASURE_ALL);
 }
 
-/* Whether somebody wants to know which pages each command touches. */
+/* Whether there may be findings, and the status of a run depends on them. */
+static inline bool lc_settings_judge(const struct lc_settings *settings)
+{
+    return settings->check || settings->timeout_ns;
+}
+
+/* Whether somebody wants to know which pages each command touches, or where its shaders are. */
 static inline bool lc_settings_follow_touches(const struct lc_settings *settings)
 {
-    return settings->check || settings->unbound == LC_UNBOUND_TRAP || settings->trace_file[0] ||
+    return lc_settings_judge(settings) || settings->unbound == LC_UNBOUND_TRAP || settings->trace_file[0] ||
            settings->debug & LC_DEBUG_DUMP_ACCESSES;
 }
 

@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+enum { LC_SECOND_NS = 1000 * 1000 * 1000 };
+
 #define LC_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define LC_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define LC_MAX(a, b) ((a) > (b) ? (a) : (b))

@@ -7,7 +7,11 @@
 
 static const uint8_t *hole_page(const struct lc_settings *settings)
 {
-    return settings->unbound == LC_UNBOUND_POISON ? lc_poison_page() : lc_zero_page();
+    switch (settings->unbound) {
+    case LC_UNBOUND_POISON: return lc_poison_page();
+    case LC_UNBOUND_GREY: return lc_grey_page();
+    default: return lc_zero_page();
+    }
 }
 
 static bool init_observers(struct lc_device *device)

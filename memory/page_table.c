@@ -312,6 +312,13 @@ const uint8_t *lc_poison_page(void)
     return (const uint8_t *)poison;
 }
 
+/* The word is a large finite float, so a depth comparison tells it from zero, as it cannot a NaN. */
+const uint8_t *lc_grey_page(void)
+{
+    static _Alignas(LC_CACHE_LINE_B) const uint8_t grey[LC_PAGE_B] = {[0 ... LC_PAGE_B - 1] = 0x7f};
+    return grey;
+}
+
 void lc_read_hole(const struct lc_page_table *table, uint64_t offset_B, void *to, uint64_t size_B)
 {
     for (uint64_t done_B = 0, part_B; done_B < size_B; done_B += part_B) {

@@ -107,6 +107,7 @@ void lc_page_table_write(const struct lc_page_table *table, uint64_t offset_B, c
 /* What holes may read as. Each is LC_PAGE_B read-only bytes, aligned to a cache line. */
 const uint8_t *lc_zero_page(void);
 const uint8_t *lc_poison_page(void);
+const uint8_t *lc_grey_page(void);
 
 /* What `size_B` bytes of a hole read as, from `offset_B` in the table. */
 void lc_read_hole(const struct lc_page_table *table, uint64_t offset_B, void *to, uint64_t size_B);

@@ -1,6 +1,7 @@
 #include "tools/environment.h"
 
 #include "base/settings.h"
+#include "base/suppressions.h"
 #include "tools/loader_settings.h"
 #include "tools/options.h"
 
@@ -93,7 +94,7 @@ bool lc_environment_prepare(const char *program)
         if (getenv(setting->variable) && !lc_environment_set(setting->variable, value.chars))
             return false;
     }
-    return select_driver(program);
+    return lc_suppressions_are_valid(lc_command_settings()->suppress_file) && select_driver(program);
 }
 
 const char *lc_environment_manifest(void)

@@ -248,7 +248,8 @@ static int try_modes(char **program, int nowhere)
 int lc_command_overhead(char **program)
 {
     if (lc_settings_watch(lc_command_settings()) || *lc_command_settings()->stats_file) {
-        lc_log_error("\"overhead\" cannot be combined with --check, --findings, --unbound trap, --trace or --stats");
+        lc_log_error(
+            "\"overhead\" cannot be combined with --check, --findings, --timeout, --unbound trap, --trace or --stats");
         return LC_EXIT_USAGE;
     }
     struct lc_temporary temporary;

@@ -56,7 +56,7 @@ static struct lc_outcome run_with_record(const struct lc_run *run, struct lc_rec
     is_whole = lc_outputs_end(&outputs) && is_whole;
 
     struct lc_outcome outcome = {ending.status, ending.has_started, record->shared->had_device};
-    if (outcome.status == 0 && record->shared->has_errors && lc_command_settings()->check)
+    if (outcome.status == 0 && record->shared->has_errors && lc_settings_judge(lc_command_settings()))
         outcome.status = W_EXITCODE(LC_EXIT_ERRORS_FOUND, 0);
     else if (outcome.status == 0 && !is_whole)
         outcome.status = W_EXITCODE(LC_EXIT_BAD_OUTPUT, 0);
@@ -96,7 +96,7 @@ int lc_command_run(char **program)
     if (lc_command_settings()->tlb.count && !*lc_command_settings()->stats_file &&
         !*lc_command_settings()->trace_file && !*report)
         fputs("lacuna: note: the results of --tlb go to --stats, --trace or --report, and none is given\n", stderr);
-    if (!lc_command_settings()->check && !has_outputs(lc_command_settings()) && !*report)
+    if (!lc_settings_judge(lc_command_settings()) && !has_outputs(lc_command_settings()) && !*report)
         return lc_process_become(program);
 
     struct lc_outcome outcome = lc_run_program(&(struct lc_run){program, .report_file = report});

@@ -31,6 +31,7 @@ static const struct variation {
     {"--quirks", "dirty-memory"},
     {"--quirks", "all", true},
     {"--unbound", "poison"},
+    {"--unbound", "grey"},
     {"--seed", "1"},
     {"--seed", "2"},
     {"--seed", "3"},

@@ -98,5 +98,7 @@ void lc_check_resume(struct lc_node *node)
     pthread_mutex_lock(&node->checker->mutex);
     lc_learn_from_point(node->checker, &node->clock, node->pause);
     node->pause.timeline = NULL;
+    if (node->command_begun_ns)
+        node->command_begun_ns = lc_now_ns();
     pthread_mutex_unlock(&node->checker->mutex);
 }

@@ -43,6 +43,7 @@ struct lc_checker {
     bool has_trapped;
     struct lc_observer observer;
     struct lc_reporter *reporter;
+    struct lc_watchdog *watchdog; /* NULL: there is no timeout */
 
     struct lc_map objects;   /* by handle */
     struct lc_map timelines; /* by address */
@@ -66,7 +67,8 @@ struct lc_checker {
     atomic_bool has_deferred;
 
     struct lc_host_wait *waits;
-    uint64_t stalled_since_ns; /* 0: something has happened since the last look */
+    uint64_t stalled_since_ns;                   /* 0: something has happened since the last look */
+    uint64_t awaited_since_ns, awaited_until_ns; /* the host has kept waiting or polling during this time */
 };
 
 static inline struct lc_hash lc_address_key(const void *address)

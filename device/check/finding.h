@@ -24,6 +24,8 @@ enum lc_mistake {
     LC_MISTAKE_BOUND_TWICE,
     LC_MISTAKE_UNSIGNALED_SEMAPHORE,
     LC_MISTAKE_ENDLESS_WAIT,
+    LC_MISTAKE_COMMAND_TIMED_OUT,
+    LC_MISTAKE_WAIT_TIMED_OUT,
     LC_MISTAKE_UNBOUND_READ,
     LC_MISTAKE_UNBOUND_WRITE,
     LC_MISTAKE_UNINITIALIZED_READ,
@@ -60,7 +62,7 @@ struct lc_finding {
     struct lc_party work, other;
     struct lc_memory *memory;
     const char *detail, *rule;      /* or NULL */
-    const char *cause;              /* why work was skipped, or NULL */
+    const char *cause;              /* why work was skipped or stopped, or NULL */
     const struct lc_object *object; /* what was destroyed, or NULL */
 };
 

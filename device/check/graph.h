@@ -28,6 +28,8 @@ struct lc_node {
     /* The command that is running, and what it has touched. */
     const struct lc_command *command;
     uint32_t command_index;
+    uint64_t command_begun_ns; /* or resumed; 0: it is not timed */
+    bool is_overdue;           /* and that is yet to be reported */
     struct lc_touch *touches;
     size_t touch_count, touch_capacity;
 };

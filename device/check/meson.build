@@ -18,8 +18,10 @@ check_sources = files(
   'setup.c',
   'site.c',
   'stall.c',
+  'suppress.c',
   'timeline.c',
   'timing.c',
   'touch.c',
+  'watchdog.c',
   'wording.c',
 )

@@ -3,11 +3,14 @@
 #include "base/log.h"
 #include "base/output/findings_file.h"
 #include "base/output/run.h"
+#include "device/check/suppress.h"
 
 #include <inttypes.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 struct messenger {
     void (*send)(void *data, const struct lc_message *message); /* or NULL */
@@ -31,24 +34,39 @@ struct lc_reporter {
     struct lc_finding held[LC_MISTAKE_COUNT]; /* with references; no resource: none is held */
     uint64_t held_end_pg[LC_MISTAKE_COUNT];   /* where the blocks that were counted last end */
     struct lc_map seen;
-    uint64_t error_count, warning_count, repeat_count;
+    struct lc_suppressions suppressions;
+    uint64_t error_count, warning_count, repeat_count, suppressed_count;
 };
 
 struct lc_reporter *lc_reporter_create(const struct lc_settings *settings)
 {
     struct lc_reporter *reporter = calloc(1, sizeof *reporter);
-    if (reporter) {
-        reporter->settings = settings;
-        STAILQ_INIT(&reporter->letters);
+    if (!reporter || !lc_suppressions_load(&reporter->suppressions, settings->suppress_file)) {
+        free(reporter);
+        return NULL;
     }
+    reporter->settings = settings;
+    STAILQ_INIT(&reporter->letters);
     return reporter;
+}
+
+static void print_counts(const struct lc_reporter *reporter)
+{
+    char suppressed[48] = "";
+    if (reporter->suppressed_count)
+        snprintf(suppressed, sizeof suppressed, ", suppressed %" PRIu64, reporter->suppressed_count);
+    fprintf(stderr, "lacuna: findings: errors %" PRIu64 ", warnings %" PRIu64 ", repeats not shown %" PRIu64 "%s\n",
+            reporter->error_count, reporter->warning_count, reporter->repeat_count, suppressed);
 }
 
 void lc_reporter_destroy(struct lc_reporter *reporter)
 {
-    if (reporter->repeat_count && reporter->settings->check)
-        fprintf(stderr, "lacuna: findings: errors %" PRIu64 ", warnings %" PRIu64 ", repeats not shown %" PRIu64 "\n",
-                reporter->error_count, reporter->warning_count, reporter->repeat_count);
+    if (!reporter)
+        return;
+    if ((reporter->repeat_count || reporter->suppressed_count) && lc_settings_judge(reporter->settings))
+        print_counts(reporter);
+    lc_log_unused_suppressions(&reporter->suppressions, reporter->settings->suppress_file);
+    lc_suppressions_finish(&reporter->suppressions);
     lc_map_finish(&reporter->seen);
     free(reporter);
 }
@@ -83,6 +101,17 @@ static void post(struct lc_checker *checker, struct lc_message message, const st
     checker->has_news = true;
 }
 
+/* The program's exit handlers might wait for this very thread, so none runs. */
+static void act_on_error(enum lc_on_error action)
+{
+    if (action == LC_ON_ERROR_TRAP) {
+        raise(SIGTRAP);
+    } else if (action == LC_ON_ERROR_EXIT) {
+        fflush(stdout);
+        _exit(LC_EXIT_ERRORS_FOUND);
+    }
+}
+
 static void publish(struct lc_checker *checker, const struct lc_finding *finding)
 {
     struct lc_reporter *reporter = checker->reporter;
@@ -110,6 +139,8 @@ static void publish(struct lc_checker *checker, const struct lc_finding *finding
     fflush(stderr);
     post(checker, (struct lc_message){facts->kind, info.message, facts->is_error}, lc_finding_subject(finding));
     lc_text_finish(&message);
+    if (facts->is_error)
+        act_on_error(reporter->settings->on_error);
 }
 
 /* A repeat is the same mistake with the same object, by the same kind of command or the same line of a shader. */
@@ -140,7 +171,9 @@ void lc_findings_force(struct lc_checker *checker, const struct lc_finding *find
 {
     struct lc_reporter *reporter = checker->reporter;
     struct lc_hash identity = identify(finding);
-    if (lc_map_get(&reporter->seen, identity))
+    if (lc_is_suppressed(&reporter->suppressions, finding))
+        reporter->suppressed_count++;
+    else if (lc_map_get(&reporter->seen, identity))
         reporter->repeat_count++;
     else if (lc_checker_require(checker, lc_map_put(&reporter->seen, identity, reporter)))
         publish(checker, finding);

@@ -5,7 +5,7 @@
 
 struct lc_reporter *lc_reporter_create(const struct lc_settings *settings);
 
-/* Says how many repeats were not printed. */
+/* Says how many repeats were not printed, and how many findings were suppressed. It takes NULL too. */
 void lc_reporter_destroy(struct lc_reporter *reporter);
 
 /* Sends it out at once, unless it is a repeat. False: findings are off. */

@@ -3,6 +3,7 @@
 #include "device/check/objects.h"
 #include "device/check/reporter.h"
 #include "device/check/timeline.h"
+#include "device/check/watchdog.h"
 
 #include <stdlib.h>
 
@@ -16,6 +17,7 @@ static const struct lc_hooks hooks = {
     .command_ended = lc_check_end_command,
     .first_touches = lc_check_first_touches,
     .page_log = lc_check_page_log,
+    .shader_stopped = lc_watchdog_shader_stopped,
     .signalled = lc_check_signal,
     .pages_bound = lc_check_bind_pages,
     .bind_refused = lc_check_refuse_bind,
@@ -36,8 +38,9 @@ struct lc_checker *lc_checker_create(const struct lc_settings *settings, struct 
     lc_graph_init(checker);
     STAILQ_INIT(&checker->deferred);
     checker->reporter = lc_reporter_create(settings);
-    if (checker->reporter)
+    if (checker->reporter && (!settings->timeout_ns || (checker->watchdog = lc_watchdog_start(checker))))
         return checker;
+    lc_reporter_destroy(checker->reporter);
     free(checker);
     return NULL;
 }
@@ -93,6 +96,7 @@ void lc_checker_destroy(struct lc_checker *checker)
 {
     if (!checker)
         return;
+    lc_watchdog_stop(checker->watchdog);
     lc_reporter_destroy(checker->reporter);
     finish_map(checker, &checker->objects, release_object);
     finish_map(checker, &checker->memories, release_memory);

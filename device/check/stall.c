@@ -4,6 +4,7 @@
 #include "device/check/listen.h"
 #include "device/check/reporter.h"
 #include "device/check/timeline.h"
+#include "device/check/watchdog.h"
 #include "device/runtime/shared_timeline.h"
 
 #include <dirent.h>
@@ -156,7 +157,8 @@ static bool is_driver_thread(int tasks, const char *id)
         return false;
     bool named = read(file, name, sizeof name - 1) > 0;
     close(file);
-    return named && (strcmp(name, "lacuna-queue\n") == 0 || strcmp(name, "lacuna-worker\n") == 0);
+    return named && (strcmp(name, "lacuna-queue\n") == 0 || strcmp(name, "lacuna-worker\n") == 0 ||
+                     strcmp(name, "lacuna-watchdog\n") == 0);
 }
 
 /* Whether each of the program's threads waits for ever on this device. */
@@ -189,11 +191,8 @@ static enum lc_mistake judge(const struct lc_checker *checker, const struct lc_h
 }
 
 /* True: it is endless. */
-static bool examine(struct lc_checker *checker, struct lc_host_wait *wait)
+static bool examine(struct lc_checker *checker, struct lc_host_wait *wait, uint64_t now_ns)
 {
-    uint64_t now_ns = lc_now_ns();
-    if (!checker->stalled_since_ns)
-        checker->stalled_since_ns = now_ns;
     uint64_t stalled_ns = now_ns - checker->stalled_since_ns;
     if (wait->timeout_ns < FOR_EVER_NS && stalled_ns < GRACE_NS)
         return false;
@@ -215,16 +214,46 @@ static bool examine(struct lc_checker *checker, struct lc_host_wait *wait)
     return mistake != LC_MISTAKE_NONE;
 }
 
+/* Short waits that follow each other count as one. Polls of an idle device wait for nothing. */
+static bool times_out(struct lc_checker *checker, const struct lc_host_wait *wait, uint64_t now_ns)
+{
+    if (!wait->timeout_ns && TAILQ_EMPTY(&checker->pending))
+        return false;
+    if (now_ns - checker->awaited_until_ns > GRACE_NS)
+        checker->awaited_since_ns = now_ns;
+    checker->awaited_until_ns = now_ns;
+    if (now_ns - LC_MAX(checker->awaited_since_ns, checker->stalled_since_ns) <= checker->settings->timeout_ns)
+        return false;
+    struct lc_text chain = {0}, limit = {0};
+    trace_wait(checker, &chain, wait);
+    lc_describe_timeout(&limit, checker->settings);
+    lc_findings_force(checker, &(struct lc_finding){LC_MISTAKE_WAIT_TIMED_OUT, .detail = lc_text_chars(&chain),
+                                                    .cause = lc_text_chars(&limit)});
+    lc_text_finish(&chain);
+    lc_text_finish(&limit);
+    return true;
+}
+
+static bool must_end(struct lc_checker *checker, struct lc_host_wait *wait)
+{
+    if (checker->failed || checker->sync->lost || !is_stalled(checker) || is_satisfied(wait))
+        return false;
+    uint64_t now_ns = lc_now_ns();
+    if (!checker->stalled_since_ns)
+        checker->stalled_since_ns = now_ns;
+    return (checker->settings->check && examine(checker, wait, now_ns)) ||
+           (checker->settings->timeout_ns && times_out(checker, wait, now_ns));
+}
+
 void lc_check_progress(void *listener, struct lc_host_wait *wait)
 {
     struct lc_checker *checker = listener;
-    if (!checker->settings->check)
+    if (!lc_settings_judge(checker->settings))
         return;
     pthread_mutex_lock(&checker->mutex);
-    bool is_endless = !checker->failed && !checker->sync->lost && is_stalled(checker) && !is_satisfied(wait) &&
-                      examine(checker, wait);
+    bool ends = must_end(checker, wait);
     pthread_mutex_unlock(&checker->mutex);
-    if (is_endless)
+    if (ends)
         lc_sync_lose(checker->sync);
     lc_findings_deliver(checker);
 }

@@ -5,6 +5,7 @@
 #include "device/check/reporter.h"
 #include "device/check/rules.h"
 #include "device/check/timing.h"
+#include "device/check/watchdog.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -94,6 +95,7 @@ uint32_t lc_check_begin_command(struct lc_node *node, const struct lc_command *c
     }
     node->command = command;
     node->command_index++;
+    lc_watchdog_begin_command(node);
     lc_timing_begin(node);
     /* No page has been touched by a command whose mark is 0. */
     uint32_t mark = 0;
@@ -154,6 +156,7 @@ static void judge_command(struct lc_node *node)
 
 void lc_check_end_command(struct lc_node *node, bool cancelled)
 {
+    lc_watchdog_end_command(node);
     if (cancelled)
         node->touch_count = 0;
     else

@@ -61,6 +61,10 @@ static const struct lc_mistake_facts facts[LC_MISTAKE_COUNT] = {
     [LC_MISTAKE_ENDLESS_WAIT] = {"endless-wait", true, "a wait can never be satisfied, so the device is lost",
                                  "submit or make the missing signal before the host waits, ahead of any batch that "
                                  "waits for it on the same queue"},
+    [LC_MISTAKE_COMMAND_TIMED_OUT] = {"timeout", true, "a command runs for too long, so the device is lost",
+                                      "see that each loop of its shaders ends, split the work, or raise --timeout"},
+    [LC_MISTAKE_WAIT_TIMED_OUT] = {"timeout", true, "a wait stalls for too long, so the device is lost",
+                                   "submit or make the missing signal, or raise --timeout"},
     [LC_MISTAKE_UNBOUND_READ] = {"unbound-read", false, "a hole is read without asking for the residency code",
                                  "bind the block first, keep the read away from it, or use a sparse image instruction "
                                  "and test its code"},

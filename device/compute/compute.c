@@ -178,7 +178,7 @@ static void run_workgroups(void *data, uint32_t task, const struct lc_worker *wo
     uint64_t first = task * job->per_task, row = first / count[0];
     uint32_t x = (uint32_t)(first % count[0]), y = (uint32_t)(row % count[1]), z = (uint32_t)(row / count[1]);
     memset(worker->context->recent_pages, 0, sizeof worker->context->recent_pages);
-    for (uint64_t left = LC_MIN(job->per_task, job->total - first); left; left--) {
+    for (uint64_t left = LC_MIN(job->per_task, job->total - first); left && !*worker->context->device_is_lost; left--) {
         job->function(worker->context, job->dispatch->bindings, count, base[0] + x, base[1] + y, base[2] + z);
         if (++x < count[0])
             continue;

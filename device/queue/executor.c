@@ -102,7 +102,7 @@ static void draw(struct lc_executor *executor, const struct lc_draw *command)
     uint32_t count = lc_draw_range_count(command);
     if (command->source != LC_DRAW_DIRECT && !lc_draw_arguments_fit(command, count))
         lc_skip_work(executor->sync, "a draw is skipped: its arguments reach past the end of their buffer");
-    for (uint32_t i = 0; i < count; i++) {
+    for (uint32_t i = 0; i < count && !executor->sync->lost; i++) {
         struct lc_draw_range range = lc_draw_range_at(command, i);
         if (range.count && range.instance_count)
             lc_raster_draw(executor->raster, command, &range, executor->queries);
@@ -292,6 +292,8 @@ static void run_checked(struct lc_executor *executor, const struct lc_command *c
 void lc_executor_run(struct lc_executor *executor, const struct lc_command_list *list)
 {
     for (const struct lc_command *command = list->first; command; command = command->next) {
+        if (executor->schedule)
+            lc_schedule_note_command(executor->schedule);
         if (!is_skipped(executor, command->kind))
             (executor->node ? run_checked : run_command)(executor, command);
         if (lc_executor_cancelled(executor))

@@ -19,8 +19,9 @@ bool lc_schedule_unleash(struct lc_schedule *schedule);
 /* After any signal. */
 void lc_schedule_note_signals(void *schedule, const struct lc_sync_point *points, uint32_t count);
 
-/* Runs one batch until it ends or has to wait. False: none can run. */
-bool lc_schedule_step(void *schedule);
+/* Runs one batch until it ends or has to wait. False: none can run; or the deadline has passed, and one command has run
+ * for a second. That command then goes on, and the next step waits for it. */
+bool lc_schedule_step(void *schedule, uint64_t deadline_ns);
 
 /* A program that relies on an order which it did not ask for may destroy a resource or a timeline that a batch still
  * needs. This runs batches until none refers to anything in these bytes. */
@@ -28,6 +29,9 @@ void lc_schedule_settle(struct lc_schedule *schedule, const void *object, size_t
 
 /* Hands all that is held for a queue to its thread, when that is stopping. */
 void lc_schedule_abandon(struct lc_schedule *schedule, const struct lc_queue *queue);
+
+/* On a queue's thread, before each command. */
+void lc_schedule_note_command(struct lc_schedule *schedule);
 
 /* On a queue's thread: its batch has ended; or cannot go on before `point`, and returns at its next turn or when
  * `stopping` is reached. */

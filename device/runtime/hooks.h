@@ -31,7 +31,8 @@ struct lc_hooks {
     /* The first returns the command's mark, for its watcher. All of its work has ended before the second. */
     uint32_t (*command_begun)(struct lc_node *node, const struct lc_command *command);
     void (*command_ended)(struct lc_node *node, bool cancelled);
-    lc_listener *first_touches; /* between those two */
+    lc_listener *first_touches;  /* between those two */
+    lc_listener *shader_stopped; /* likewise, by each thread that leaves a loop because the device is lost */
 
     /* Likewise, if the settings log pages: where the command's go, or NULL. It is flushed before the command ends. */
     struct lc_page_log *(*page_log)(struct lc_node *node);

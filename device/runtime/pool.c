@@ -202,7 +202,7 @@ static void withdraw(struct lc_pool *pool, struct job *job)
 static void run_shuffled(struct lc_pool *pool, const struct job *job, const struct lc_worker *worker)
 {
     struct lc_shuffle order = {job->count, lc_random_next(pool->info.random)};
-    for (uint32_t i = 0; i < job->count; i++)
+    for (uint32_t i = 0; i < job->count && !*worker->context->device_is_lost; i++)
         job->task(job->data, lc_shuffle_at(&order, i), worker);
 }
 

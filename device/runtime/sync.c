@@ -161,8 +161,7 @@ VkResult lc_sync_block(struct lc_sync *sync, const struct lc_sync_point *points,
     VkResult result = poll(&wait);
     if (result != VK_TIMEOUT || timeout_ns == 0)
         return result;
-    uint64_t now_ns = lc_now_ns();
-    uint64_t deadline_ns = timeout_ns < INT64_MAX - now_ns ? now_ns + timeout_ns : UINT64_MAX;
+    uint64_t deadline_ns = lc_deadline_ns(lc_now_ns(), timeout_ns);
     bool spins = is_worth_spinning(sync);
     for (struct lc_spin spin = {0}; spins && result == VK_TIMEOUT && lc_spin(&spin);)
         result = poll(&wait);

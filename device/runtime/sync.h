@@ -26,7 +26,7 @@ struct lc_sync {
     /* Each may be NULL. They are set before the first wait. */
     const struct lc_hooks *hooks;
     struct lc_stopwatch *stopwatch;
-    bool (*run_held_batch)(void *schedule); /* of a seeded schedule; false: none can run */
+    bool (*run_held_batch)(void *schedule, uint64_t deadline_ns);                              /* lc_schedule_step */
     void (*tell_schedule)(void *schedule, const struct lc_sync_point *points, uint32_t count); /* of signals */
     void *schedule;
 };
@@ -85,6 +85,12 @@ uint64_t lc_sync_read(struct lc_sync *sync, struct lc_sync_point point); /* the 
 
 /* CLOCK_MONOTONIC, which timestamps use too. */
 uint64_t lc_now_ns(void);
+
+/* UINT64_MAX, which is never, if the sum is out of reach. */
+static inline uint64_t lc_deadline_ns(uint64_t now_ns, uint64_t timeout_ns)
+{
+    return timeout_ns < INT64_MAX - now_ns ? now_ns + timeout_ns : UINT64_MAX;
+}
 
 /* Polls for about as long as going to sleep and being woken would take:
  *

@@ -1,5 +1,6 @@
 #include "device/runtime/thread.h"
 
+#include "device/runtime/hooks.h"
 #include "memory/mapping.h"
 
 #include <stdlib.h>
@@ -66,6 +67,8 @@ void lc_thread_context_init(struct lc_thread_context *context, const struct lc_c
         .fast_paths = model->fast_paths,
         .private_memory = {reserve_private_memory, .owner = model->sync},
         .now_ns = lc_now_ns,
+        .device_is_lost = &model->sync->lost,
+        .stopped = model->sync->hooks ? model->sync->hooks->shader_stopped : NULL,
     };
     lc_routine_library_attach(model->routines, context);
 }

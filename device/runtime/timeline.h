@@ -1,6 +1,8 @@
 /* The one synchronisation primitive, under fences, events and both kinds of semaphore: a 64-bit timeline. */
 #pragma once
 
+#include "base/util.h"
+
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -32,7 +34,7 @@ static inline uint32_t lc_points_reached(const struct lc_sync_point *points, uin
     return reached;
 }
 
-enum { LC_SECOND_NS = 1000 * 1000 * 1000, LC_SLEEPER_BUCKET_SHIFT = 6 };
+enum { LC_SLEEPER_BUCKET_SHIFT = 6 };
 
 /* The threads that sleep until timelines reach points. A signal wakes only those that it concerns. They are listed by
  * a hash of the timeline's address, so that a timeline which is freed too early is never written to. */

@@ -7,14 +7,15 @@
 /* How often a wait looks up: for work that another thread has made ready, and for whether it is endless. */
 enum { SCHEDULE_SLICE_NS = 2 * 1000 * 1000, CHECK_SLICE_NS = 100 * 1000 * 1000 };
 
-/* A poll runs one batch. Any other wait runs all that it needs however long that takes, so that time decides nothing.
- */
+/* A poll runs one batch. Any other wait runs all that it needs, so that time decides nothing unless a single command
+ * takes very long. */
 static VkResult supervise(struct lc_sync *sync, struct lc_host_wait *wait)
 {
     VkResult result = lc_sync_block(sync, wait->points, wait->count, wait->mode, 0);
     uint32_t reached = 0;
     for (uint64_t checked_ns = wait->begun_ns; result == VK_TIMEOUT;) {
-        bool stepped = sync->schedule && sync->run_held_batch(sync->schedule);
+        bool stepped =
+            sync->schedule && sync->run_held_batch(sync->schedule, lc_deadline_ns(wait->begun_ns, wait->timeout_ns));
         uint64_t now_ns = lc_now_ns();
         uint64_t left_ns = wait->timeout_ns - LC_MIN(now_ns - wait->begun_ns, wait->timeout_ns);
         if (sync->hooks && !stepped && (!left_ns || now_ns - checked_ns >= CHECK_SLICE_NS)) {

@@ -1,6 +1,7 @@
 #include "icd/physical/instance.h"
 
 #include "base/output/outputs.h"
+#include "base/suppressions.h"
 #include "icd/physical/hiding.h"
 
 #include <stdlib.h>
@@ -39,7 +40,7 @@ static VkResult init_instance(struct lc_vk_instance *instance, const VkInstanceC
     struct lc_settings *settings = &instance->settings;
     bool loaded = lc_settings_load(settings);
     lc_log_add_listener(settings->log);
-    if (!loaded || !lc_outputs_prepare(settings))
+    if (!loaded || !lc_suppressions_are_valid(settings->suppress_file) || !lc_outputs_prepare(settings))
         return VK_ERROR_INITIALIZATION_FAILED;
 
     instance->minor_version = info->pApplicationInfo ? VK_API_VERSION_MINOR(info->pApplicationInfo->apiVersion) : 0;

@@ -36,8 +36,9 @@ static void describe_sparse_resources(struct lc_vk_physical_device *device)
         standard && (features->sparseResidency2Samples || features->sparseResidency4Samples ||
                      features->sparseResidency8Samples || features->sparseResidency16Samples);
     properties->residencyAlignedMipSize = features->sparseBinding && device->quirks & LC_QUIRK_ALIGNED_MIP_SIZE;
-    properties->residencyNonResidentStrict = features->sparseBinding &&
-                                             device->settings->unbound != LC_UNBOUND_POISON &&
+    enum lc_unbound unbound = device->settings->unbound;
+    properties->residencyNonResidentStrict = features->sparseBinding && unbound != LC_UNBOUND_POISON &&
+                                             unbound != LC_UNBOUND_GREY &&
                                              device->settings->translate != LC_TRANSLATE_MMU;
     properties->sparseAddressSpaceSize = features->sparseBinding ? LC_SPARSE_ADDRESS_SPACE_B : 0;
 }
@@ -55,7 +56,7 @@ bool lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, s
     lc_vk_object_init(&physical_device->object);
     physical_device->instance = instance;
     physical_device->settings = settings;
-    physical_device->heap_B = lc_host_memory_B();
+    physical_device->heap_B = settings->heap_B ? settings->heap_B : lc_host_memory_B();
     physical_device->quirks = settings->quirks;
     physical_device->features = lc_vk_advertised_features;
     lc_vk_offer_extensions(true, physical_device->extensions);
@@ -174,10 +175,11 @@ void lc_vkGetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice handle, uint32
     lc_vk_enumerate_copy(device->queue_families, device->queue_family_count, sizeof *properties, count, properties);
 }
 
-/* A budget may not be 0. */
+/* A budget may not be 0. One that the user has set does not depend on the host's other work. */
 static void fill_budget(const struct lc_vk_physical_device *device, VkPhysicalDeviceMemoryBudgetPropertiesEXT *budget)
 {
-    uint64_t used_B = device->heap_used_B, room_B = used_B + lc_host_available_B();
+    uint64_t used_B = device->heap_used_B;
+    uint64_t room_B = device->settings->heap_B ? device->heap_B : used_B + lc_host_available_B();
     *budget = (VkPhysicalDeviceMemoryBudgetPropertiesEXT){
         .sType = budget->sType,
         .pNext = budget->pNext,

@@ -282,7 +282,7 @@ static void derive_uuid(uint8_t uuid[VK_UUID_SIZE], const char *text)
 void lc_vk_properties_init(struct lc_vk_properties *properties, uint64_t heap_B)
 {
     *properties = constant_properties;
-    properties->maxMemoryAllocationSize = heap_B;
+    properties->maxMemoryAllocationSize = LC_MAX(heap_B, UINT64_C(1) << 30); /* the least that Vulkan allows */
     derive_uuid(properties->deviceUUID, "Lacuna");
     derive_uuid(properties->driverUUID, "Lacuna driver " LC_VERSION);
     derive_uuid(properties->optimalTilingLayoutUUID, "Lacuna rows of 4x4 micro-tiles");

@@ -45,7 +45,7 @@ bool lc_vk_swapchain_step(struct lc_vk_swapchain *swapchain)
     if (!schedule)
         return false;
     pthread_mutex_unlock(&swapchain->state_mutex);
-    bool stepped = lc_schedule_step(schedule);
+    bool stepped = lc_schedule_step(schedule, UINT64_MAX);
     pthread_mutex_lock(&swapchain->state_mutex);
     return stepped;
 }

@@ -159,4 +159,6 @@ struct lc_thread_context {
     struct lc_block_cache_entry block_cache[LC_BLOCK_CACHE_SIZE];
 
     uint64_t (*now_ns)(void); /* the shaders' clock */
+    const atomic_bool *device_is_lost;
+    lc_listener *stopped; /* hears that a shader gives up, at the event's site */
 };

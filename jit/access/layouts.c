@@ -46,7 +46,7 @@ LC_ASSERT_OFFSET(lc_pending_sums, entries, 0);
 LC_ASSERT_SIZE(lc_private_memory, 40);
 LC_ASSERT_OFFSET(lc_private_memory, reserve, 0);
 
-LC_ASSERT_SIZE(lc_thread_context, 102288);
+LC_ASSERT_SIZE(lc_thread_context, 102304);
 LC_ASSERT_OFFSET(lc_thread_context, hole_page, 0);
 LC_ASSERT_OFFSET(lc_thread_context, directory, 8);
 LC_ASSERT_OFFSET(lc_thread_context, watcher, 24);
@@ -61,3 +61,5 @@ LC_ASSERT_OFFSET(lc_thread_context, find_routine, 18040);
 LC_ASSERT_OFFSET(lc_thread_context, routine_cache, 18056);
 LC_ASSERT_OFFSET(lc_thread_context, level_hints, 24200);
 LC_ASSERT_OFFSET(lc_thread_context, now_ns, 102280);
+LC_ASSERT_OFFSET(lc_thread_context, device_is_lost, 102288);
+LC_ASSERT_OFFSET(lc_thread_context, stopped, 102296);

@@ -21,6 +21,26 @@ void lc_store_in_context(struct lc_builder *b, size_t offset_B, lc_value value)
              value);
 }
 
+static void tell(struct lc_builder *b, size_t listener_offset_B)
+{
+    lc_value context = lc_thread_context(b);
+    const lc_value args[] = {lc_add_imm(b, context, offsetof(struct lc_thread_context, watcher)),
+                             lc_add_imm(b, context, offsetof(struct lc_thread_context, event))};
+    lc_call_host(b, LC_VOID, lc_load_field(b, LC_I64, context, listener_offset_B), LC_COUNT(args), args);
+}
+
+void lc_stop_if_lost(struct lc_builder *b, union lc_site_code site)
+{
+    if (!lc_builder_options(b)->stoppable)
+        return;
+    lc_value lost = LC_FIELD(b, LC_I64, lc_thread_context(b), struct lc_thread_context, device_is_lost);
+    lc_if_rarely(b, lc_ne_imm(b, lc_load(b, &(struct lc_address){lost, .flags = LC_ACCESS_VOLATILE}, LC_I8), 0));
+    lc_watch_site(b, site);
+    tell(b, offsetof(struct lc_thread_context, stopped));
+    lc_abandon(b);
+    lc_end(b);
+}
+
 static bool reports_all(struct lc_builder *b, const struct lc_region *region)
 {
     return lc_builder_options(b)->watch_all || (lc_builder_options(b)->count && !region->host);
@@ -99,10 +119,7 @@ static void report(struct lc_builder *b, lc_value watch, lc_value start_B, const
     lc_store(b, EVENT(b, is_atomic), lc_const(b, LC_I8, access->is_atomic));
     lc_store_in_context(b, offsetof(struct lc_thread_context, event.offsets_B),
                         lc_add(b, start_B, lc_convert(b, LC_I64, access->offset_B)));
-    lc_value context = lc_thread_context(b);
-    const lc_value args[] = {lc_add_imm(b, context, offsetof(struct lc_thread_context, watcher)),
-                             lc_add_imm(b, context, offsetof(struct lc_thread_context, event))};
-    lc_call_host(b, LC_VOID, LC_FIELD(b, LC_I64, context, struct lc_thread_context, report), LC_COUNT(args), args);
+    tell(b, offsetof(struct lc_thread_context, report));
 }
 
 /* Lanes mostly share a page, and then one mark speaks for all. One that reaches into a second page is reported. */

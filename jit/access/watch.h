@@ -22,6 +22,9 @@ void lc_watch_site(struct lc_builder *b, union lc_site_code site);
 /* Stores all lanes of `value`, active or not, in an array of the thread's context. */
 void lc_store_in_context(struct lc_builder *b, size_t offset_B, lc_value value);
 
+/* If the options ask for it: once the device is lost, tells of the site and abandons the function. */
+void lc_stop_if_lost(struct lc_builder *b, union lc_site_code site);
+
 /* An exchange may serve as a plain store. */
 static inline enum lc_touch_kind lc_atomic_touch(enum lc_atomic_op op)
 {

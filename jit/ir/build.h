@@ -10,7 +10,7 @@ struct lc_builder {
     bool unreachable; /* after a break: nothing is emitted, and every value is 0 */
     bool contract;
     struct lc_float_modes float_modes;
-    uint16_t source_line; /* for intrinsics */
+    uint16_t source_line; /* for intrinsics and loops */
     lc_value *merged;     /* a hash table of the instructions that equal ones are merged with */
     uint32_t merged_capacity, merged_count;
 };

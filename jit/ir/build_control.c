@@ -40,6 +40,7 @@ static lc_label begin_construct(struct lc_builder *b, struct lc_instr *model)
     struct lc_construct *construct = LC_ARENA_NEW(b->function->arena, struct lc_construct, 1);
     construct->kind = model->op;
     construct->index = b->function->construct_count++;
+    construct->source_line = b->source_line;
     model->construct = construct;
     construct->open = lc_append(b, model);
     b->open->construct = construct;
@@ -219,4 +220,9 @@ lc_value lc_call_host(struct lc_builder *b, enum lc_type type, lc_value function
                                           .type = type,
                                           .args = call_arguments(b, function, arg_count, args),
                                           .arg_count = 1 + arg_count});
+}
+
+void lc_abandon(struct lc_builder *b)
+{
+    lc_build(b, &(struct lc_instr){.op = LC_OP_ABANDON});
 }

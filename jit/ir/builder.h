@@ -267,6 +267,9 @@ enum { LC_MAX_RESULTS = 8 };
  * lanes, and C cannot. */
 void lc_return(struct lc_builder *b, uint32_t count, const lc_value *results);
 
+/* Returns at once from a function that is no routine, for all lanes and subgroups. It leaves its outputs undefined. */
+void lc_abandon(struct lc_builder *b);
+
 struct lc_call {
     lc_value routine; /* uniform */
     /* The routine's parameters after the thread context; it declares the uniform ones first. */

@@ -93,7 +93,10 @@ static void copy_loop(struct copier *c, uint32_t *position, const struct lc_cons
         copy_iteration(c, position, loop);
         *position = start;
     }
+    c->b->source_line = loop->source_line;
     lc_label label = lc_loop(c->b);
+    if (c->options->begin_iteration)
+        c->options->begin_iteration(c->b, loop, c->options->data);
     if (!peel_count)
         c->labels[loop->index] = label;
     copy_iteration(c, position, loop);

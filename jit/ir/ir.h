@@ -75,6 +75,7 @@ struct lc_scope {
 struct lc_construct {
     enum lc_op kind; /* BLOCK, LOOP or IF */
     uint32_t index;
+    uint16_t source_line; /* of a shader's loop */
     lc_value open, end;
     uint32_t edge_count;
     lc_value *phis, *loop_phis;

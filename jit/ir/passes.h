@@ -11,6 +11,8 @@ struct lc_copy_options {
     bool (*replace)(struct lc_builder *b, const struct lc_instr *instr, lc_value *results, void *data);
     /* May emit something before any instruction of the old function, those of control flow included. */
     void (*prepare)(struct lc_builder *b, lc_value old, void *data);
+    /* Emits what each iteration of a loop is to begin with. May be NULL. */
+    void (*begin_iteration)(struct lc_builder *b, const struct lc_construct *loop, void *data);
     void *data;
     /* By construct index: how many iterations of a loop to lay out before the loop itself. May be NULL. */
     const uint32_t *peel_counts;

@@ -151,6 +151,7 @@ static void begin_construct(struct pass *p, lc_value old, struct merge *merge)
         merge->on_entry = snapshot(p, merge);
         lc_if(p->b, mapped(p, old->args[0], old));
     } else {
+        p->b->source_line = old->construct->source_line;
         merge->label = old->op == LC_OP_LOOP ? lc_loop(p->b) : lc_block(p->b);
     }
     merge->construct = p->b->scope != outer ? p->b->scope->construct : NULL;

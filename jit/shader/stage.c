@@ -306,6 +306,14 @@ static bool expand(struct lc_builder *b, const struct lc_instr *instr, lc_value 
     return true;
 }
 
+/* This comes after the shader's own passes, so that it changes neither what is unrolled nor what is fused. */
+static void begin_iteration(struct lc_builder *b, const struct lc_construct *loop, void *data)
+{
+    const struct inlining *in = data;
+    lc_stop_if_lost(
+        b, (union lc_site_code){.in_shader = true, .stage = in->shader->info.stage, .line = loop->source_line});
+}
+
 /* The shader might never get to the descriptor, so its set need not be bound. NULL: that would not be safe. */
 static lc_value early_descriptor(struct lc_builder *b, lc_value bindings, struct lc_descriptor_place place)
 {
@@ -343,6 +351,7 @@ void lc_shader_inline(struct lc_builder *b, const struct lc_shader *shader,
     /* What the shader left unfused stays so, whatever the stage puts around it. */
     lc_copy_body(b, lc_shader_function(shader, lc_builder_arena(b)),
                  &(struct lc_copy_options){.replace = expand,
+                                           .begin_iteration = begin_iteration,
                                            .data = &(struct inlining){b, shader, environment},
                                            .cleared_flags = LC_INSTR_CONTRACT});
     lc_watch_site(b, (union lc_site_code){.bits = 0});

@@ -61,6 +61,20 @@ Test(settings, tlb_is_read_as_people_type_it)
         cr_expect(!load_with("LACUNA_TLB", bad[i]) && !load_with("LACUNA_TLB_PAGE", bad[i]), "%s", bad[i]);
 }
 
+Test(settings, quantities_take_fractions_and_units)
+{
+    cr_expect(load_with("LACUNA_MEMORY", "512M") && settings.heap_B == 512 << 20);
+    cr_expect(load_with("LACUNA_MEMORY", "1.5 GiB") && settings.heap_B == 3U << 29);
+    cr_expect(load_with("LACUNA_MEMORY", "1000") && settings.heap_B == 1000);
+    cr_expect(load_with("LACUNA_TIMEOUT", "30") && settings.timeout_ns == 30ULL * LC_SECOND_NS);
+    cr_expect(load_with("LACUNA_TIMEOUT", ".25s") && settings.timeout_ns == LC_SECOND_NS / 4);
+    cr_expect(load_with("LACUNA_TIMEOUT", "None") && !settings.timeout_ns);
+    static const char *const bad[] = {"-1",          "1,5", ".", "1.2.3", "1e3", "5 parsecs", "99999999999999999999",
+                                      "0.0000000001"};
+    for (size_t i = 0; i < LC_COUNT(bad); i++)
+        cr_expect(!load_with("LACUNA_TIMEOUT", bad[i]) && !load_with("LACUNA_MEMORY", bad[i]), "%s", bad[i]);
+}
+
 Test(settings, blank_value_is_unset)
 {
     struct lc_settings defaults;

@@ -53,6 +53,19 @@ static void expect_heap(uint64_t size_B, uint64_t budget_B, uint64_t usage_B)
 
 #define WITH_BUDGET .extensions = VKX_NAMES("VK_EXT_memory_budget")
 
+DriverTest(heap, has_the_size_that_the_user_sets_and_refuses_more, WITH_BUDGET)
+{
+    test_reopen(VKX_NAMES("LACUNA_MEMORY=1.5 MiB"));
+    VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, .allocationSize = MIB};
+    VkDeviceMemory first, second;
+    VKX_CHECK(vkAllocateMemory(vk->device, &info, NULL, &first));
+    expect_heap(3 * MIB / 2, 3 * MIB / 2, MIB);
+    cr_expect_eq(vkAllocateMemory(vk->device, &info, NULL, &second), VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    vkFreeMemory(vk->device, first, NULL);
+    VKX_CHECK(vkAllocateMemory(vk->device, &info, NULL, &second));
+    vkFreeMemory(vk->device, second, NULL);
+}
+
 DriverTest(heap, follows_the_tightest_group_of_version_2, WITH_BUDGET)
 {
     move_into(VKX_NAMES(AMPLE_MACHINE, "/proc/self/cgroup", "0::/pod/job/step\n",

@@ -32,7 +32,7 @@ Test(help, bash_completes_commands_options_values_and_programs)
         {"run --t", "--threads --trace --translate\n"},
         {"run --r", "--report\n"},
         {"overhead --r", "--rounds\n"},
-        {"info --unbound ''", "poison trap zero\n"},
+        {"info --unbound ''", "grey poison trap zero\n"},
         {"run --check --log = d", "debug\n"},
         {"run --cpu na", "native\n"},
         {"run --quirks metadata,di", "metadata,dirty-memory\n"},

@@ -91,6 +91,10 @@ static LLVMValueRef emit_instr(struct lc_emitter *e)
     case LC_OP_CALL: call_routine(e); return NULL;
     case LC_OP_CALL_HOST: return call_host(e);
     case LC_OP_RETURN: emit_return(e); return NULL;
+    case LC_OP_ABANDON:
+        emit_return(e);
+        lc_llvm_enter(e, lc_llvm_block(e));
+        return NULL;
     default: return lc_op_traits(instr->op) & LC_PER_LANE ? lc_llvm_arithmetic(e) : lc_llvm_lanes(e);
     }
 }

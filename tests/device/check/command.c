@@ -73,3 +73,73 @@ Test(run, seed_gives_one_result_and_seeds_differ)
     expect_output(shell("cat out2"), "read 7,");
     expect_output(shell("grep -h -o 'order .*' out1 out2 out3 | grep '^order [0-9]' | sort -u | wc -l"), "3");
 }
+
+Test(run, timeout_stops_an_endless_shader_and_names_its_loop)
+{
+    for (int seeded = 0; seeded < 2; seeded++) {
+        const struct shell_result *result =
+            shell("$LACUNA run --timeout 0.3 --seed %s" SUBJECT "loop patient", seeded ? "1" : "none");
+        expect_status(result, 3);
+        expect_output(result, "lacuna: error: timeout: a command runs for too long");
+        expect_output(result, "the limit is 0.3 s\n    run by: vkCmdDispatch, command 1 of submission 1");
+        expect_output(result, "\nlost\n");
+        /* On a busy machine the first run may be stopped while it still compiles. */
+        if (seeded)
+            expect_output(result, "endless.comp:13");
+    }
+    expect_status(shell("$LACUNA run --timeout 1m" SUBJECT "race"), 0);
+}
+
+Test(run, timeout_names_what_a_stalled_wait_is_for)
+{
+    const struct shell_result *result = shell("$LACUNA run --timeout 200ms" SUBJECT "wait cycle");
+    expect_status(result, 3);
+    expect_output(result, "timeout: a wait stalls for too long");
+    expect_output(result, "which closes a cycle");
+    expect_output(result, "\nlost\n");
+}
+
+Test(run, programs_own_time_limit_catches_an_endless_shader_under_a_seed)
+{
+    expect_output(shell(PROGRAM "$LACUNA run --seed 1" SUBJECT "loop impatient"), "gave up");
+}
+
+Test(run, on_error_ends_the_process_at_an_error_but_not_at_a_warning)
+{
+    const struct shell_result *result = shell("$LACUNA run --on-error exit sh -c '" SUBJECT "race; echo status $?'");
+    expect_output(result, "bind-race");
+    expect_output(result, "status 3");
+    cr_expect_null(strstr(result->output, ", order"), "%s", result->output);
+    expect_status(shell("ulimit -c 0; $LACUNA run --on-error trap" SUBJECT "race"), 128 + SIGTRAP);
+    expect_status(shell("$LACUNA run --on-error exit" SUBJECT "hole"), 0);
+}
+
+Test(run, suppressions_match_the_kind_and_a_name)
+{
+    static const struct {
+        const char *text;
+        int status;
+    } cases[] = {
+        {"bind-race", 0},
+        {"\xef\xbb\xbf# known\r\n\r\n  Bind-Race\t subject.comp:13  # ours\r\n", 0},
+        {"bind-race */check/subject.comp:*\n", 0},
+        {"bind-race \"subject\"\n", 0},
+        {"bind-race subject.comp:14\nunbound-read\n", 3},
+    };
+    for (size_t i = 0; i < LC_COUNT(cases); i++) {
+        write_file("known", cases[i].text);
+        const struct shell_result *result = shell("$LACUNA run --check --suppress known --log info" SUBJECT "race");
+        expect_status(result, cases[i].status);
+        expect_output(result, cases[i].status ? "known:2: \"unbound-read\" has matched no finding" : ", suppressed ");
+    }
+}
+
+Test(run, bad_suppressions_are_refused_first)
+{
+    write_file("known", "bind-race\n\nbind_race x\n");
+    const struct shell_result *result = shell("$LACUNA run --check --suppress known touch started");
+    expect_status(result, 125);
+    expect_output(result, "known:3: the kind cannot be \"bind_race\": it takes bad-address, ");
+    expect_output(shell("$LACUNA run --suppress none-such touch started"), "cannot read the suppressions in");
+    expect_status(shell("test -e started"), 1);
+}

@@ -10,7 +10,7 @@ driver_tests += {
   'device/check/skipped': [check_fixture],
 }
 
-executable('subject', 'subject.c', vkx_glsl.process('subject.comp', extra_args: '-gV'), dependencies: vkx_dep)
+executable('subject', 'subject.c', vkx_glsl.process('endless.comp', 'subject.comp', extra_args: '-gV'), dependencies: vkx_dep)
 unit_tests += {
   'device/check/backlog': [device_dep],
   'device/check/command': [shell_dep],

@@ -1,11 +1,20 @@
 /* The parts that need no device: the order of a seed's tasks, sets of bind batches, and the way from a page back to its
  * texels. */
-#include "base/util.h"
+#include "base/suppressions.h"
+#include "device/check/finding.h"
 #include "device/check/number_set.h"
 #include "device/check/observer.h"
 #include "device/queue/schedule.h"
 
 #include <criterion/criterion.h>
+
+Test(findings, each_kind_can_be_suppressed)
+{
+    for (int mistake = LC_MISTAKE_NONE + 1; mistake < LC_MISTAKE_COUNT; mistake++) {
+        const struct lc_setting kinds = {.type = &lc_choice_setting, lc_finding_kinds};
+        cr_expect(lc_setting_parse(&kinds, "the kind", lc_mistake_facts(mistake)->kind, &(uint32_t){0}));
+    }
+}
 
 Test(shuffle, visits_each_task_once)
 {

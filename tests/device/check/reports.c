@@ -250,9 +250,8 @@ CheckTest(long_wait, that_another_thread_can_end_is_only_described)
     expect_findings(NULL, "a long wait");
 }
 
-CheckTest(poison, shows_in_shaders_and_copies, "LACUNA_UNBOUND=poison")
+static void expect_holes_to_read_as(uint32_t word)
 {
-    const uint32_t magenta = 0xffff00ff;
     cr_expect_not(vk->properties.sparseProperties.residencyNonResidentStrict);
     struct vkx_image image = new_image(VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT);
     const struct vkx_buffer_info info = {BLOCK_B, TEST_BUFFER_USAGE,
@@ -270,6 +269,16 @@ CheckTest(poison, shows_in_shaders_and_copies, "LACUNA_UNBOUND=poison")
     vkCmdCopyBuffer(commands, holes.handle, out.handle, 1, &(VkBufferCopy){4, 8, 4});
     vkx_finish(vk, commands);
     vkx_read_image(vk, &image, &(struct vkx_texels){(uint32_t *)out.data + 3, 4, .extent_px = {1, 1, 1}});
-    test_check_words(out.data, (uint32_t[]){magenta, magenta, magenta, magenta}, 4, "holes");
-    expect_findings("unbound-read", "reads of poison");
+    test_check_words(out.data, (uint32_t[]){word, word, word, word}, 4, "holes");
+    expect_findings("unbound-read", "reads of holes");
+}
+
+CheckTest(poison, shows_in_shaders_and_copies, "LACUNA_UNBOUND=poison")
+{
+    expect_holes_to_read_as(0xffff00ff);
+}
+
+CheckTest(grey, shows_in_shaders_and_copies, "LACUNA_UNBOUND=grey")
+{
+    expect_holes_to_read_as(0x7f7f7f7f);
 }

@@ -1,4 +1,5 @@
 /* A program with one thread and a mistake of the caller's choice, for the tests of `lacuna run`. */
+#include "endless.comp.h"
 #include "examples/common/vkx.h"
 #include "subject.comp.h"
 
@@ -58,6 +59,26 @@ static void wait_in_vain(const char *what)
         puts("lost");
 }
 
+/* The wait has a time limit of its own if the program is `impatient`. */
+static void run_endless_shader(bool impatient)
+{
+    struct vkx_buffer out = vkx_create_buffer(vk, &(struct vkx_buffer_info){4, VK_BUFFER_USAGE_STORAGE_BUFFER_BIT});
+    const struct vkx_set_info set = {{VKX_STORAGE_BUFFER(out.handle)}};
+    struct vkx_pipeline pipeline =
+        vkx_create_compute(vk, &(struct vkx_compute_info){VKX_SHADER(endless_comp), {vkx_create_set(vk, &set)}});
+    VkCommandBuffer commands = vkx_begin_on(vk, vk->queue);
+    vkx_bind(commands, &pipeline);
+    vkCmdDispatch(commands, 65535, 65535, 1);
+    VKX_CHECK(vkEndCommandBuffer(commands));
+    VkFence fence = vkx_create_fence(vk);
+    vkx_submit(vk, commands, &(struct vkx_sync){.fence = fence});
+    VkResult result = vkWaitForFences(vk->device, 1, &fence, VK_TRUE, impatient ? 1000 : UINT64_MAX);
+    puts(result == VK_TIMEOUT ? "gave up" : result == VK_ERROR_DEVICE_LOST ? "lost" : "ended");
+    fflush(stdout);
+    if (impatient)
+        raise(SIGKILL);
+}
+
 int main(int argc, char **argv)
 {
     const char *mode = argc > 1 ? argv[1] : "";
@@ -68,8 +89,11 @@ int main(int argc, char **argv)
     memory = vkx_allocate(vk, &(struct vkx_memory_info){BLOCK_B, .properties = VKX_HOST_MEMORY});
     *(uint32_t *)memory.data = 7;
 
-    if (strcmp(mode, "wait") == 0 && argc > 2) {
-        wait_in_vain(argv[2]);
+    if (argc > 2) {
+        if (strcmp(mode, "wait") == 0)
+            wait_in_vain(argv[2]);
+        else
+            run_endless_shader(strcmp(argv[2], "impatient") == 0);
         vkDestroyDevice(vk->device, NULL);
         return 0;
     }
