@@ -446,6 +446,41 @@ static void describe_names(const struct lc_setting *setting, struct lc_setting_t
 
 const struct lc_setting_type lc_names_setting = {parse_names, format_path, describe_names};
 
+/* A version. */
+
+static bool parse_version(const struct lc_setting *setting, struct word word, void *field)
+{
+    struct lc_version version;
+    const char *next = word.start;
+    for (size_t i = 0; i < LC_COUNT(version.parts); i++) {
+        if ((i > 0 && *next++ != '.') || !isdigit((unsigned char)*next))
+            return false;
+        char *end;
+        unsigned long part = strtoul(next, &end, 10);
+        if (part > UINT8_MAX)
+            return false;
+        version.parts[i] = (uint8_t)part;
+        next = end;
+    }
+    if (next != word.start + word.length)
+        return false;
+    *(struct lc_version *)field = version;
+    return true;
+}
+
+static void format_version(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    const uint8_t *parts = ((const struct lc_version *)field)->parts;
+    append(text, "%u.%u.%u.%u", parts[0], parts[1], parts[2], parts[3]);
+}
+
+static void describe_version(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "four numbers from 0 to 255 with dots between them, such as 1.4.0.0");
+}
+
+const struct lc_setting_type lc_version_setting = {parse_version, format_version, describe_version};
+
 bool lc_setting_is_blank(const char *text)
 {
     return !trim(text, strlen(text)).length;

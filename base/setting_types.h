@@ -23,6 +23,11 @@ struct lc_tlb_levels {
 
 extern const struct lc_setting_type lc_tlb_setting, lc_tlb_page_setting;
 
+/* A.B.C.D */
+struct lc_version {
+    uint8_t parts[4];
+};
+
 /* A list of them ends with one that has no name. */
 struct lc_setting_choice {
     const char *name;
@@ -30,7 +35,8 @@ struct lc_setting_choice {
 };
 
 extern const struct lc_setting_type lc_choice_setting, lc_list_setting, lc_threads_setting, lc_seed_setting,
-    lc_seconds_setting, lc_size_setting, lc_cpu_setting, lc_path_setting, lc_optional_path_setting, lc_names_setting;
+    lc_seconds_setting, lc_size_setting, lc_cpu_setting, lc_path_setting, lc_optional_path_setting, lc_names_setting,
+    lc_version_setting;
 
 /* One row of the table of settings. */
 struct lc_setting {

@@ -66,6 +66,7 @@ struct lc_settings {
     uint64_t timeout_ns; /* 0: none */
     uint64_t heap_B;     /* 0: as much as the host has */
     struct lc_seed seed;
+    struct lc_version conformance_version;
     char trace_file[PATH_MAX];                      /* absolute; empty: none */
     char stats_file[PATH_MAX];                      /* likewise */
     struct lc_path_origin origins[LC_OUTPUT_COUNT]; /* of the outputs' paths, which an instance has expanded */

@@ -87,6 +87,14 @@ static bool select_driver(const char *program)
     return overrule_loader_settings(program);
 }
 
+/* wgpu hides a driver that Khronos has not certified. A choice that the user has made stands. */
+static bool let_wgpu_use_driver(void)
+{
+    static const char variable[] = "WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER";
+    const char *choice = getenv(variable);
+    return (choice && !lc_setting_is_blank(choice)) || lc_environment_set(variable, "1");
+}
+
 bool lc_environment_prepare(const char *program)
 {
     for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++) {
@@ -94,7 +102,8 @@ bool lc_environment_prepare(const char *program)
         if (getenv(setting->variable) && !lc_environment_set(setting->variable, value.chars))
             return false;
     }
-    return lc_suppressions_are_valid(lc_command_settings()->suppress_file) && select_driver(program);
+    return lc_suppressions_are_valid(lc_command_settings()->suppress_file) && select_driver(program) &&
+           let_wgpu_use_driver();
 }
 
 const char *lc_environment_manifest(void)

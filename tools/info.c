@@ -56,7 +56,7 @@ static void print_settings(void)
     puts("\nSettings");
     for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++) {
         struct lc_setting_text value = lc_setting_format(setting, lc_command_settings());
-        printf("  %-16s %s\n", setting->variable, *value.chars ? value.chars : "(none)");
+        printf("  %-26s %s\n", setting->variable, *value.chars ? value.chars : "(none)");
     }
 }
 

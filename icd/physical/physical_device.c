@@ -68,6 +68,9 @@ bool lc_vk_physical_device_init(struct lc_vk_physical_device *physical_device, s
         lc_vk_hide("sparseBinding", false, physical_device->extensions, &physical_device->features, &minor);
     lc_vk_properties_init(&physical_device->properties, physical_device->heap_B);
     physical_device->properties.apiVersion = VK_MAKE_API_VERSION(0, 1, minor, VK_HEADER_VERSION);
+    const uint8_t *version = settings->conformance_version.parts;
+    physical_device->properties.conformanceVersion =
+        (VkConformanceVersion){version[0], version[1], version[2], version[3]};
     describe_sparse_resources(physical_device);
     describe_subgroups(physical_device);
     offer_queues(physical_device);

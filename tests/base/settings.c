@@ -142,6 +142,16 @@ Test(settings, bad_values_fail)
         cr_expect_not(load_with(bad[i][0], bad[i][1]), "%s=%.40s", bad[i][0], bad[i][1]);
 }
 
+Test(settings, version_is_four_bytes)
+{
+    cr_assert(load_with("LACUNA_CONFORMANCE_VERSION", " 1.4.010.255\r\n"));
+    cr_expect_arr_eq(settings.conformance_version.parts, ((uint8_t[]){1, 4, 10, 255}), 4);
+    static const char *const bad[] = {"1",       "1.4.0",     "1.4.0.",   "1.4.0.0.", "1.4.0.0.0",       "1..0.0",
+                                      "1,4,0,0", "1.4.0.256", "1.-4.0.0", "1. 4.0.0", "4294967297.0.0.0"};
+    for (size_t i = 0; i < LC_COUNT(bad); i++)
+        cr_expect_not(load_with("LACUNA_CONFORMANCE_VERSION", bad[i]), "%s", bad[i]);
+}
+
 Test(settings, message_names_each_bad_setting_and_its_choices)
 {
     setenv("LACUNA_THREADS", "many", 1);

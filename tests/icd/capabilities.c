@@ -128,6 +128,23 @@ DriverTest(capabilities, subgroup_properties_agree_under_both_their_names)
     cr_assert_eq(own.quadOperationsInAllStages, summary.subgroupQuadOperationsInAllStages);
 }
 
+static void expect_conformance_version(VkConformanceVersion expected)
+{
+    VkPhysicalDeviceDriverProperties own = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
+    VkPhysicalDeviceVulkan12Properties summary = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_PROPERTIES, &own};
+    vkGetPhysicalDeviceProperties2(
+        vk->physical, &(VkPhysicalDeviceProperties2){VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &summary});
+    cr_expect_arr_eq(&own.conformanceVersion, &expected, sizeof expected);
+    cr_expect_arr_eq(&summary.conformanceVersion, &expected, sizeof expected);
+}
+
+DriverTest(capabilities, only_the_user_sets_a_conformance_version)
+{
+    expect_conformance_version((VkConformanceVersion){0});
+    test_reopen(VKX_NAMES("LACUNA_CONFORMANCE_VERSION=1.4.3.2"));
+    expect_conformance_version((VkConformanceVersion){1, 4, 3, 2});
+}
+
 DriverTest(capabilities, a_feature_comes_with_an_interface_that_has_it, .is_recent = true)
 {
     for (const struct member *member = members; member < members + LC_COUNT(members); member++) {

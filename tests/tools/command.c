@@ -69,6 +69,14 @@ Test(command, options_become_variables_and_override_them)
     cr_expect_str_eq(result->output, "3 poison info []\n");
 }
 
+Test(command, run_lets_wgpu_use_the_device_unless_the_user_forbids_it)
+{
+    const struct shell_result *result =
+        shell("name=WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER; for setting in -u$name $name= $name=0; do "
+              "env $setting \"$LACUNA\" run printenv $name; done");
+    cr_expect_str_eq(result->output, "1\n1\n0\n");
+}
+
 Test(command, relative_frames_dir_survives_a_change_of_directory)
 {
     const char *program = "sh -c 'cd / && touch \"$LACUNA_FRAMES/mark\"'";
