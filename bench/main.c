@@ -10,13 +10,36 @@
 #include <string.h>
 
 static const struct workload *const workloads[] = {
-    &fill_workload,         &texture_workload,       &bc_texture_workload,   &mesh_workload,
-    &scene_workload,        &multisample_workload,   &draws_workload,        &interface_workload,
-    &matmul_workload,       &nbody_workload,         &divergent_workload,    &histogram_workload,
-    &blur_workload,         &saxpy_workload,         &upload_workload,       &sparse_texture_workload,
-    &sparse_saxpy_workload, &half_resident_workload, &binds_workload,        &startup_workload,
-    &first_draw_workload,   &next_draw_workload,     &empty_submit_workload, &tiny_submit_workload,
-    &sequential_workload,   &strided_workload,       &random_workload,       &shader_objects_workload,
+    &fill_workload,
+    &texture_workload,
+    &bc_texture_workload,
+    &mesh_workload,
+    &scene_workload,
+    &multisample_workload,
+    &draws_workload,
+    &interface_workload,
+    &matmul_workload,
+    &nbody_workload,
+    &divergent_workload,
+    &histogram_workload,
+    &blur_workload,
+    &saxpy_workload,
+    &upload_workload,
+    &sparse_texture_workload,
+    &sparse_saxpy_workload,
+    &half_resident_workload,
+    &binds_workload,
+    &startup_workload,
+    &first_draw_workload,
+    &next_draw_workload,
+    &empty_submit_workload,
+    &tiny_submit_workload,
+    &sequential_workload,
+    &strided_workload,
+    &random_workload,
+    &shader_objects_workload,
+    &descriptor_buffers_workload,
+    &host_copy_workload,
 };
 
 static const char usage[] =
@@ -155,10 +178,10 @@ static void print_json(const struct workload *workload, const struct result *res
 static void print_text(const struct workload *workload, const struct result *result, const struct options *options)
 {
     if (!result->supported) {
-        printf("%-16s needs a feature that the device lacks\n", workload->name);
+        printf("%-18s needs a feature that the device lacks\n", workload->name);
         return;
     }
-    printf("%-16s %10.2f ms", workload->name, result->timing.wall_ms);
+    printf("%-18s %10.2f ms", workload->name, result->timing.wall_ms);
     if (options->cpu_time)
         printf(" %10.2f ms of CPU", result->timing.cpu_ms);
     if (result->outlier_share >= 0) {
@@ -177,6 +200,7 @@ static bool run_workload(const struct workload *workload, const struct options *
         .name = "bench",
         .device_extensions = VKX_NAMES(workload->extension),
         .features.core = workload->features,
+        .features.v12.bufferDeviceAddress = workload->needs_addresses,
         .device_next = workload->extension_features,
     };
     struct timing start = timing_now();
@@ -213,7 +237,7 @@ static void list_workloads(bool all)
 {
     for (size_t i = 0; i < VKX_COUNT(workloads); i++)
         if (all || !workloads[i]->only_if_named)
-            printf("%-16s %-9s %s\n", workloads[i]->name, workloads[i]->kind, workloads[i]->summary);
+            printf("%-18s %-9s %s\n", workloads[i]->name, workloads[i]->kind, workloads[i]->summary);
 }
 
 static void describe_device(void)

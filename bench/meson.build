@@ -2,7 +2,7 @@ bench_workloads = files(
   'workloads/access.c', 'workloads/binds.c', 'workloads/blur.c', 'workloads/divergent.c', 'workloads/draws.c',
   'workloads/fill.c', 'workloads/histogram.c', 'workloads/interface.c', 'workloads/matmul.c', 'workloads/mesh.c',
   'workloads/nbody.c', 'workloads/saxpy.c', 'workloads/scene.c', 'workloads/texture.c', 'workloads/upload.c',
-  'workloads/latency.c',
+  'workloads/latency.c', 'workloads/descriptor_buffers.c', 'workloads/host_copy.c', 'workloads/shader_objects.c',
 )
 
 bench_shaders = vkx_glsl.process(
@@ -24,7 +24,7 @@ bench_shaders = vkx_glsl.process(
 
 executable('bench',
   'main.c', 'measure.c', 'output.c', 'pipeline_cache.c', 'workload.c',
-  'assets/compress.c', 'assets/shapes.c', 'assets/textures.c',
+  'assets/compress.c', 'assets/cubes.c', 'assets/shapes.c', 'assets/textures.c',
   bench_workloads, bench_shaders,
   dependencies: vkx_dep,
 )

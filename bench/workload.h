@@ -45,6 +45,7 @@ struct workload {
     VkPhysicalDeviceFeatures features; /* a driver without them does not run it */
     const char *extension;             /* of the device, or NULL; likewise */
     void *extension_features;          /* a structure for VkDeviceCreateInfo, with features that it always has */
+    bool needs_addresses;              /* of buffers, which every device of Vulkan 1.3 has */
     struct tolerance tolerance;
     enum timed timed;
     bool only_if_named; /* it is outside the usual set, and its mean */
@@ -61,7 +62,7 @@ extern const struct workload sparse_texture_workload, sparse_saxpy_workload, hal
 extern const struct workload startup_workload, first_draw_workload, next_draw_workload, empty_submit_workload,
     tiny_submit_workload;
 extern const struct workload sequential_workload, strided_workload, random_workload;
-extern const struct workload shader_objects_workload;
+extern const struct workload shader_objects_workload, descriptor_buffers_workload, host_copy_workload;
 
 #define PICTURE_FORMAT VK_FORMAT_R8G8B8A8_UNORM
 
