@@ -61,18 +61,26 @@ static const void *query(const struct member *member)
     return (const char *)structure + member->offset_B;
 }
 
+/* The instance's extensions, and then the device's. */
+static struct offer {
+    VkExtensionProperties extensions[512];
+    uint32_t count;
+} offer;
+
+static void read_offer(void)
+{
+    uint32_t of_instance = LC_COUNT(offer.extensions) / 2, of_device = LC_COUNT(offer.extensions) / 2;
+    VKX_CHECK(vkEnumerateInstanceExtensionProperties(NULL, &of_instance, offer.extensions));
+    VKX_CHECK(vkEnumerateDeviceExtensionProperties(vk->physical, NULL, &of_device, offer.extensions + of_instance));
+    offer.count = of_instance + of_device;
+}
+
 static bool has_extension(const char *name)
 {
-    static VkExtensionProperties known[512];
-    static uint32_t count;
-    if (!count) {
-        uint32_t of_instance = LC_COUNT(known) / 2, of_device = LC_COUNT(known) / 2;
-        VKX_CHECK(vkEnumerateInstanceExtensionProperties(NULL, &of_instance, known));
-        VKX_CHECK(vkEnumerateDeviceExtensionProperties(vk->physical, NULL, &of_device, known + of_instance));
-        count = of_instance + of_device;
-    }
-    for (uint32_t i = 0; i < count; i++) {
-        if (strcmp(known[i].extensionName, name) == 0)
+    if (!offer.count)
+        read_offer();
+    for (uint32_t i = 0; i < offer.count; i++) {
+        if (strcmp(offer.extensions[i].extensionName, name) == 0)
             return true;
     }
     return false;
@@ -145,23 +153,49 @@ DriverTest(capabilities, only_the_user_sets_a_conformance_version)
     expect_conformance_version((VkConformanceVersion){1, 4, 3, 2});
 }
 
-DriverTest(capabilities, a_feature_comes_with_an_interface_that_has_it, .is_recent = true)
+static void check_features_have_interfaces(const char *hidden)
 {
     for (const struct member *member = members; member < members + LC_COUNT(members); member++) {
         if (member->is_feature && *(const VkBool32 *)query(member) == VK_TRUE)
-            cr_expect(has(member->name), "%s is on without %s", member->name, member->provider);
+            TEST_CHECK(has(member->name), "with %s hidden, %s is on without %s", hidden, member->name,
+                       member->provider);
     }
 }
 
-#define IMPLIES(condition, consequence) \
-    cr_expect(!(condition) || (consequence), "%s needs %s", #condition, #consequence);
-
-DriverTest(capabilities, the_implications_of_the_registry_hold, .is_recent = true)
+static void check_registry_implications(const char *hidden)
 {
+#define IMPLIES(condition, consequence) \
+    TEST_CHECK(!(condition) || (consequence), "with %s hidden, %s needs %s", hidden, #condition, #consequence);
 #define CORE_FEATURE(name)
 #define FEATURE(...)
 #define PROPERTY(...)
 #include "tests/icd/registry_facts.inc"
+}
+
+DriverTest(capabilities, a_feature_comes_with_an_interface_that_has_it, .is_recent = true)
+{
+    check_features_have_interfaces("nothing");
+}
+
+DriverTest(capabilities, the_implications_of_the_registry_hold, .is_recent = true)
+{
+    check_registry_implications("nothing");
+}
+
+DriverTest(capabilities, any_extension_can_be_hidden_and_the_rest_still_agree, .breaks_rules = true)
+{
+    uint32_t of_instance;
+    VKX_CHECK(vkEnumerateInstanceExtensionProperties(NULL, &of_instance, NULL));
+    read_offer();
+    const struct offer *whole = memcpy(test_alloc(sizeof offer), &offer, sizeof offer);
+    for (uint32_t i = of_instance; i < whole->count; i++) {
+        const char *name = whole->extensions[i].extensionName;
+        test_reopen(VKX_NAMES(test_text("LACUNA_DISABLE=%s", name)));
+        read_offer();
+        cr_assert_not(has_extension(name), "%s stays", name);
+        check_features_have_interfaces(name);
+        check_registry_implications(name);
+    }
 }
 
 /* The Features and Sparse Resources chapters; older registries do not hold these. */

@@ -47,9 +47,11 @@ def members(root: ET.Element, interfaces: list[ET.Element]) -> list[str]:
     return rows
 
 
-def implications(interface: ET.Element) -> list[str]:
+def implications(interface: ET.Element, versions: dict[str, str]) -> list[str]:
+    """`versions` has the version of Vulkan that took an extension in, and can stand in for it."""
     name = interface.attrib["name"]
-    needs = interface.get("depends", "")
+    needs = re.sub(r"\w+", lambda word: f"({word[0]},{versions[word[0]]})" if word[0] in versions else word[0],
+                   interface.get("depends", ""))
     rows = [f'IMPLIES(has("{name}"), {expression(needs)})'] if needs else []
     for block in for_vulkan(interface.findall("require")):
         condition = f'has("{name}") && {expression(block.get("depends", ""))}'
@@ -62,7 +64,10 @@ def main() -> None:
     extensions = [item for item in for_vulkan(root.findall("extensions/*"), "supported")
                   if not item.get("platform") and not item.get("provisional")]
     interfaces = for_vulkan(root.findall("feature")) + extensions
-    print("\n".join(members(root, interfaces) + [row for item in interfaces for row in implications(item)]))
+    versions = {item.attrib["name"]: item.attrib["promotedto"] for item in extensions
+                if item.get("promotedto", "").startswith("VK_VERSION")}
+    rules = [row for item in interfaces for row in implications(item, versions)]
+    print("\n".join(members(root, interfaces) + rules))
 
 
 if __name__ == "__main__":
