@@ -1,5 +1,7 @@
 #include "base/json.h"
 
+#include "base/utf8.h"
+
 #include <inttypes.h>
 #include <string.h>
 
@@ -42,24 +44,6 @@ void lc_json_end_array(struct lc_json *json)
     add(json, "]");
 }
 
-/* The length of the UTF-8 sequence at `bytes`, or 0 if it is malformed, overlong, a surrogate or beyond Unicode. */
-static int sequence_length(const unsigned char *bytes)
-{
-    static const uint32_t smallest[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
-    if (bytes[0] < 0x80)
-        return 1;
-    int length = __builtin_clz(~((uint32_t)bytes[0] << 24));
-    if (length < 2 || length > 4)
-        return 0;
-    uint32_t code = bytes[0] & (0x7fU >> length);
-    for (int i = 1; i < length; i++) {
-        if ((bytes[i] & 0xc0) != 0x80)
-            return 0;
-        code = code << 6 | (bytes[i] & 0x3fU);
-    }
-    return code >= smallest[length] && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff) ? length : 0;
-}
-
 void lc_json_string(struct lc_json *json, const char *key, const char *value)
 {
     if (!value)
@@ -67,7 +51,7 @@ void lc_json_string(struct lc_json *json, const char *key, const char *value)
     begin_value(json, key);
     add(json, "\"");
     for (const char *at = value; *at;) {
-        int length = sequence_length((const unsigned char *)at);
+        int length = lc_utf8_length(at);
         if (length == 0)
             add(json, "\\ufffd");
         else if (*at == '"' || *at == '\\')

@@ -15,6 +15,7 @@ base_lib = static_library('base',
   'output/frames_folder.c',
   'output/journal.c',
   'output/outputs.c',
+  'output/owed_frame.c',
   'output/run.c',
   'output/shared_file.c',
   'output/zstd_journal.c',
@@ -25,7 +26,14 @@ base_lib = static_library('base',
   'text.c',
   'thread.c',
   'tree.c',
+  'utf8.c',
   include_directories: root_include,
   dependencies: base_deps,
 )
 base_dep = declare_dependency(link_with: base_lib, include_directories: root_include, dependencies: base_deps)
+
+# Apart, so that only what writes pictures needs libpng.
+png_dep = declare_dependency(
+  link_with: static_library('png_file', 'output/png_file.c', dependencies: [base_dep, libpng]),
+  dependencies: [base_dep, libpng],
+)

@@ -6,6 +6,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <fnmatch.h>
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -349,6 +350,30 @@ static void suggest_tlb_page(struct lc_setting_text *text)
 const struct lc_setting_type lc_tlb_page_setting = {parse_tlb_page, format_tlb_page, describe_tlb_page,
                                                     suggest_tlb_page};
 
+/* A count, or 0 for none. */
+
+static bool parse_count(const struct lc_setting *setting, struct word word, void *field)
+{
+    struct lc_seed number;
+    if (!parse_seed(setting, word, &number) || (number.given && (number.value < 1 || number.value > UINT32_MAX)))
+        return false;
+    *(uint32_t *)field = (uint32_t)number.value;
+    return true;
+}
+
+static void format_count(const struct lc_setting *setting, const void *field, struct lc_setting_text *text)
+{
+    if (*(const uint32_t *)field)
+        append(text, "%u", *(const uint32_t *)field);
+}
+
+static void describe_count(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "none or a whole number from 1 to %u", UINT32_MAX);
+}
+
+const struct lc_setting_type lc_count_setting = {parse_count, format_count, describe_count};
+
 /* A CPU level that the host has. */
 
 static bool parse_cpu(const struct lc_setting *setting, struct word word, void *field)
@@ -481,6 +506,27 @@ static void describe_version(const struct lc_setting *setting, struct lc_setting
 
 const struct lc_setting_type lc_version_setting = {parse_version, format_version, describe_version};
 
+/* Shell patterns. */
+
+static void describe_patterns(const struct lc_setting *setting, struct lc_setting_text *text)
+{
+    append(text, "a comma-separated list of shell patterns for names; an image without a name is image-1, image-2...");
+}
+
+const struct lc_setting_type lc_patterns_setting = {parse_names, format_path, describe_patterns};
+
+bool lc_patterns_match(const char *patterns, const char *name)
+{
+    for (const char *next = patterns, *end; *next; next = end + (*end == ',')) {
+        end = strchrnul(next, ',');
+        char pattern[PATH_MAX];
+        struct word word = trim(next, (size_t)(end - next));
+        if (word.length && parse_names(NULL, word, pattern) && fnmatch(pattern, name, FNM_CASEFOLD) == 0)
+            return true;
+    }
+    return false;
+}
+
 bool lc_setting_is_blank(const char *text)
 {
     return !trim(text, strlen(text)).length;
@@ -500,7 +546,8 @@ bool lc_setting_parse_variable(const struct lc_setting *setting, const char *tex
 {
     struct word word = trim(text, strlen(text));
     bool is_path = setting->type == &lc_path_setting || setting->type == &lc_optional_path_setting;
-    if (!is_path || !(spells(word, "0") || spells(word, "false") || spells(word, "no") || spells(word, "off")))
+    bool is_off = spells(word, "0") || spells(word, "false") || spells(word, "no") || spells(word, "off");
+    if (!is_off || !(is_path || setting->type == &lc_patterns_setting))
         return lc_setting_parse(setting, setting->variable, text, settings);
     memset((char *)settings + setting->offset_B, 0, PATH_MAX);
     return true;

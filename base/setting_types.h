@@ -36,7 +36,10 @@ struct lc_setting_choice {
 
 extern const struct lc_setting_type lc_choice_setting, lc_list_setting, lc_threads_setting, lc_seed_setting,
     lc_seconds_setting, lc_size_setting, lc_cpu_setting, lc_path_setting, lc_optional_path_setting, lc_names_setting,
-    lc_version_setting;
+    lc_version_setting, lc_count_setting, lc_patterns_setting;
+
+/* Whether one of the patterns in such a setting matches all of `name`, in any letter case. */
+bool lc_patterns_match(const char *patterns, const char *name);
 
 /* One row of the table of settings. */
 struct lc_setting {

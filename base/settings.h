@@ -54,6 +54,8 @@ struct lc_settings {
     enum lc_log_level log;
     uint32_t debug;            /* enum lc_debug_flag */
     char frames_dir[PATH_MAX]; /* absolute; empty: frames are not saved */
+    char captured[PATH_MAX];   /* shell patterns of image names, with commas between them; empty: none */
+    uint32_t stop_after;       /* presented frames; 0: never */
     char cache_dir[PATH_MAX];  /* absolute; empty: off */
     enum lc_unbound unbound;
     uint32_t quirks;         /* enum lc_quirk */
@@ -123,7 +125,7 @@ static inline bool lc_settings_judge(const struct lc_settings *settings)
 static inline bool lc_settings_follow_touches(const struct lc_settings *settings)
 {
     return lc_settings_judge(settings) || settings->unbound == LC_UNBOUND_TRAP || settings->trace_file[0] ||
-           settings->debug & LC_DEBUG_DUMP_ACCESSES;
+           settings->captured[0] || settings->debug & LC_DEBUG_DUMP_ACCESSES;
 }
 
 /* Whether somebody wants to know which command makes each access. */

@@ -24,6 +24,8 @@ device_sources = files(
   'surface/combine.c',
   'surface/move.c',
   'surface/pack.c',
+  'surface/picture.c',
+  'surface/shades.c',
   'surface/surface.c',
   'surface/touch.c',
   'surface/walk.c',

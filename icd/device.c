@@ -2,7 +2,8 @@
 #include "icd/core/device.h"
 #include "base/log.h"
 #include "base/output/run.h"
-#include "icd/exit.h"
+#include "icd/core/capture.h"
+#include "icd/core/exit.h"
 #include "icd/messengers.h"
 #include "icd/physical/instance.h"
 
@@ -81,6 +82,8 @@ VkResult lc_vkCreateDevice(VkPhysicalDevice physical_handle, const VkDeviceCreat
     device->core.runtime.descriptor_buffers = device->extensions[LC_VK_EXT_descriptor_buffer];
     if (device->core.checker)
         lc_checker_set_messenger(device->core.checker, lc_vk_send_finding, physical_device->instance);
+    if (*device->core.settings.captured && !(device->capture = lc_capture_create(&device->core.runtime)))
+        result = VK_ERROR_OUT_OF_HOST_MEMORY;
     for (uint32_t i = 0; i < info->queueCreateInfoCount && result == VK_SUCCESS; i++) {
         result = check_global_priority(device, &info->pQueueCreateInfos[i]);
         if (result == VK_SUCCESS)
@@ -107,6 +110,7 @@ void lc_vkDestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
         }
     }
     lc_device_finish(&device->core);
+    lc_capture_destroy(device->capture);
     lc_run_note_device_destroyed();
     lc_vk_object_destroy(&device->allocator, NULL, device);
 }

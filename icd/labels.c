@@ -1,5 +1,6 @@
 /* The names and labels that a program gives, for findings and traces. VK_EXT_debug_marker has their older forms. */
 #include "icd/command/buffer.h"
+#include "icd/core/capture.h"
 #include "icd/core/device.h"
 
 #include <string.h>
@@ -9,6 +10,7 @@ VkResult lc_vkSetDebugUtilsObjectNameEXT(VkDevice device, const VkDebugUtilsObje
     struct lc_checker *checker = lc_vk_device(device)->core.checker;
     if (checker)
         lc_check_name(checker, (const void *)(uintptr_t)info->objectHandle, info->pObjectName);
+    lc_capture_rename(lc_vk_device(device)->capture, (const void *)(uintptr_t)info->objectHandle, info->pObjectName);
     return VK_SUCCESS;
 }
 

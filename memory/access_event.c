@@ -46,6 +46,8 @@ void lc_report_access(const struct lc_watcher *watcher, const struct lc_access_e
         first_lanes |= (uint32_t)mark_lane(watcher, event, event->offsets_B[lane]) << lane;
     if (!first_lanes)
         return;
+    if (event->kind == LC_TOUCH_WRITE || event->kind == LC_TOUCH_UPDATE)
+        atomic_store_explicit(&event->resource->writer, watcher->node, memory_order_relaxed);
     struct lc_access_event first = *event;
     first.lanes = first_lanes;
     watcher->first_touches(watcher, &first);

@@ -18,7 +18,7 @@ LC_ASSERT_SIZE(lc_directory, 65536);
 LC_ASSERT_OFFSET(lc_directory, last_index, 0);
 LC_ASSERT_OFFSET(lc_directory, slots, 65536);
 
-LC_ASSERT_SIZE(lc_page_watch, 72);
+LC_ASSERT_SIZE(lc_page_watch, 80);
 LC_ASSERT_OFFSET(lc_page_watch, marks, 0);
 LC_ASSERT_OFFSET(lc_page_watch, last_pg, 8);
 LC_ASSERT_OFFSET(lc_page_watch, skew_B, 16);

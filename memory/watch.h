@@ -26,6 +26,7 @@ struct lc_page_watch {
     uint64_t id;     /* the resource's number */
     const struct lc_page_table *table;
     _Atomic uint64_t counters[LC_COUNTER_COUNT];
+    _Atomic(const struct lc_node *) writer; /* the last batch to change its contents, until a capture takes it */
 };
 
 enum { LC_TOUCH_KIND_BITS = (1 << LC_TOUCH_KIND_COUNT) - 1 };

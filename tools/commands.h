@@ -10,6 +10,8 @@ int lc_command_run(char **program);
 int lc_command_sweep(char **program);
 int lc_command_overhead(char **program);
 int lc_command_info(char **program);
+int lc_command_compare(char **operands);
+int lc_command_findings(char **operands);
 
 /* It has either `run`, and then takes options, or `print`. */
 struct lc_command {
@@ -17,6 +19,7 @@ struct lc_command {
     int (*run)(char **program);
     bool takes_program;
     void (*print)(void);
+    const char *operands; /* as help shows them. Such a command checks their number, and takes no settings. */
 };
 
 /* Ends with a row that has no name. */

@@ -13,7 +13,9 @@ static const char exit_statuses[] =
     "2 for bad usage. \"run\" exits as the program does, or with 125 if it cannot be\n"
     "prepared, 126 if it cannot be executed and 127 if it is not found. Where the program gave 0,\n"
     "it exits with 3 if --check found errors, and else with 125 if an output is not whole.\n"
-    "\"sweep\" exits with 1 if a run fails, and \"info\" if the driver is unusable.";
+    "\"sweep\" exits with 1 if a run fails, and \"info\" if the driver is unusable.\n"
+    "\"compare\" exits with 1 if an image differs, is missing or is extra. It and \"findings\"\n"
+    "exit with 2 if a file cannot be read.";
 
 /* Prints an entry of a list. It has a heading and one or two lines; `values` may be NULL. */
 typedef void print_entry(const char *heading, const char *help, const char *values);
@@ -22,8 +24,11 @@ static void list_commands(print_entry *print)
 {
     char heading[128];
     for (const struct lc_command *command = lc_command_table; command->name; command++) {
-        snprintf(heading, sizeof heading, "lacuna %s%s%s", command->name, command->run ? " [OPTION]..." : "",
-                 command->takes_program ? " [--] PROGRAM [ARGUMENT]..." : "");
+        snprintf(heading, sizeof heading, "lacuna %s%s%s%s", command->name, command->run ? " [OPTION]..." : "",
+                 command->takes_program ? " [--] PROGRAM [ARGUMENT]..."
+                 : command->operands    ? " "
+                                        : "",
+                 command->operands ? command->operands : "");
         print(heading, command->help, NULL);
     }
 }
@@ -43,7 +48,8 @@ static void list_options(print_entry *print)
         print(heading, setting->help, values);
     }
     for (const struct lc_option *option = lc_option_table; option->name; option++) {
-        snprintf(heading, sizeof heading, "%s %s, for \"%s\" only", option->name, option->argument, option->command);
+        snprintf(heading, sizeof heading, "%s%s%s, for \"%s\" only", option->name, option->argument ? " " : "",
+                 option->argument ? option->argument : "", option->command);
         print(heading, option->help, NULL);
     }
 }
@@ -95,7 +101,12 @@ void lc_print_man_page(void)
     list_options(print_man_entry);
     print_roff(".SH EXIT STATUS\n", exit_statuses, "\n");
     print_roff(".SH EXAMPLES\n.nf\n",
-               "xvfb-run lacuna run --frames out -- vkcube --c 30\nlacuna run --check -- ./my-program", "\n.fi\n");
+               "xvfb-run lacuna run --frames out --stop-after 30 -- vkcube\n"
+               "lacuna run --frames out --capture 'gbuffer*' -- ./my-program\n"
+               "lacuna compare --diff differences expected out\n"
+               "lacuna run --check --findings findings.jsonl -- ./my-program\n"
+               "lacuna findings --format junit findings.jsonl",
+               "\n.fi\n");
     puts(".SH SEE ALSO\nThe manual is in \\fIshare/doc/lacuna\\fR, under the prefix that has this page.");
 }
 
@@ -109,7 +120,8 @@ static void print_completion_tables(void)
                    words.chars);
     }
     for (const struct lc_option *option = lc_option_table; option->name; option++)
-        printf("        [%s]=%s\n", option->name, option->argument);
+        printf("        [%s]='%s %s'\n", option->name, option->argument ? option->argument : "SWITCH",
+               option->words ? option->words : "");
     puts("    ) only_for=(");
     for (const struct lc_option *option = lc_option_table; option->name; option++)
         printf("        [%s]=%s\n", option->name, option->command);
@@ -117,6 +129,7 @@ static void print_completion_tables(void)
     for (const struct lc_command *command = lc_command_table; command->name; command++)
         printf("        [%s]=%s\n", command->name,
                command->takes_program ? "program"
+               : command->operands    ? "files"
                : command->run         ? "options"
                                       : "nothing");
     puts("    )");
@@ -134,8 +147,9 @@ static const char completion_logic[] =
     "    # Skips the options. Bash makes three words of --name=value.\n"
     "    for ((at = 2; at < COMP_CWORD; at++)); do\n"
     "        name=${COMP_WORDS[at]}\n"
-    "        [[ $name == -* ]] || break\n"
+    "        [[ $name == -* || ${commands[${words[1]}]} == files ]] || break\n"
     "        [[ $name != -- ]] || { ((at++)) && break; }\n"
+    "        [[ $name == -* ]] || continue\n"
     "        if [[ ${COMP_WORDS[at + 1]} == = ]]; then\n"
     "            ((at += 2))\n"
     "        elif [[ ${values[$name]-SWITCH} != SWITCH* ]]; then\n"
@@ -151,12 +165,15 @@ static const char completion_logic[] =
     "        *) mapfile -t COMPREPLY < <(compgen -P \"${cur%\"${cur##*,}\"}\" -W \"$choices\" -- \"${cur##*,}\") ;;\n"
     "        esac\n"
     "    elif ((at == COMP_CWORD)) && [[ $cur == -* && $prev != -- ]]; then\n"
+    "        [[ ${commands[${words[1]}]} == files ]] || kind=${words[1]}\n"
     "        for name in \"${!values[@]}\"; do\n"
-    "            [[ $name == \"$cur\"* && ${only_for[$name]-${words[1]}} == \"${words[1]}\" ]] && "
+    "            [[ $name == \"$cur\"* && ${only_for[$name]-${kind-}} == \"${words[1]}\" ]] && "
     "COMPREPLY+=(\"$name\")\n"
     "        done\n"
     "    elif [[ ${commands[${words[1]}]} == program ]]; then\n"
     "        _command_offset \"$at\"\n"
+    "    elif [[ ${commands[${words[1]}]} == files ]]; then\n"
+    "        _filedir\n"
     "    fi\n";
 
 void lc_print_bash_completion(void)

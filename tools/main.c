@@ -13,6 +13,10 @@ const struct lc_command lc_command_table[] = {
     {"run", "Run a program, and its children, with Lacuna as the only Vulkan driver.", lc_command_run, true},
     {"sweep", "Check a program under each quirk, poisoned holes and several seeds.", lc_command_sweep, true},
     {"overhead", "Measure what address translation costs a program.", lc_command_overhead, true},
+    {"compare", "Compare two PNG files, or two folders of them, by their pixels.", lc_command_compare,
+     .operands = "EXPECTED ACTUAL"},
+    {"findings", "Print findings files, or folders of them, as text, for JUnit or for GitHub.", lc_command_findings,
+     .operands = "FILE..."},
     {"info", "Show the device and the settings, or why the loader cannot use the driver.", lc_command_info},
     {"--help", "Print the commands and their options.", .print = lc_print_help},
     {"--version", "Print the version.", .print = lc_print_version},
@@ -29,10 +33,12 @@ static int print(void (*text)(void))
 
 static int run_command(const struct lc_command *command, char **arguments)
 {
-    if (!(arguments = lc_options_parse(arguments)))
+    if (!(arguments = lc_options_parse(arguments, command->operands)))
         return LC_EXIT_USAGE;
     if (lc_options()->wants_help)
         return print(lc_print_help);
+    if (command->operands)
+        return command->run(arguments);
     if (command->takes_program && !*arguments) {
         lc_log_error("\"%s\" needs a program to run" LC_SEE_HELP, command->name);
         return LC_EXIT_USAGE;

@@ -20,13 +20,22 @@ report_page = custom_target(
   command: [python, files('report/bundle.py'), '@OUTPUT@', '@INPUT@'],
 )
 
+compare_page = custom_target(
+  input: ['compare/page.html', 'compare/style.css', 'compare/view.js'],
+  output: 'compare_page.h',
+  command: [python, files('report/bundle.py'), '@OUTPUT@', '@INPUT@'],
+)
+compare_sources = files('compare/compare.c', 'compare/difference.c', 'compare/folders.c',
+  'compare/page.c', 'compare/png_reader.c', 'compare/replace.c')
+
 json_c = dependency('json-c')
 command_dep = declare_dependency(
   sources: [
     files('environment.c', 'help.c', 'info.c', 'loader_settings.c', 'main.c', 'options.c', 'outputs.c', 'overhead.c'),
     files('process.c', 'record.c', 'report/report.c', 'run.c', 'series.c', 'sweep.c', 'temporary.c', 'witness.c'),
     report_page,
+    [compare_sources, compare_page, files('findings/findings.c', 'findings/formats.c', 'listing.c')],
   ],
   compile_args: '-DLC_INSTALLED_MANIFEST_DIR="@0@"'.format(manifest_dir_from_bin),
-  dependencies: [base_dep, json_c, vulkan_headers, dependency('dl')],
+  dependencies: [base_dep, png_dep, json_c, vulkan_headers, dependency('dl')],
 )

@@ -49,36 +49,92 @@ const struct lc_setting *lc_setting_of_option(const char *option)
 
 /* ---- Options of one subcommand ---- */
 
+static bool parse_path(const char *option, const char *value, char path[PATH_MAX])
+{
+    *path = '\0';
+    if (!*value || lc_path_make_absolute(value, path))
+        return true;
+    lc_log_error("%s cannot be \"%s\": it takes a path", option, value);
+    return false;
+}
+
+static bool parse_number(const char *option, const char *value, uint32_t least, uint32_t most, uint32_t *number)
+{
+    char *end;
+    long long parsed = strtoll(value, &end, 10);
+    *number = (uint32_t)parsed;
+    if (end != value && lc_setting_is_blank(end) && parsed >= least && parsed <= most)
+        return true;
+    lc_log_error("%s cannot be \"%s\": it takes a whole number from %u to %u", option, value, least, most);
+    return false;
+}
+
 static bool take_report(const char *value)
 {
-    *options.report_file = '\0';
-    if (!*value || lc_path_make_absolute(value, options.report_file))
-        return true;
-    lc_log_error("--report cannot be \"%s\": it takes a path", value);
-    return false;
+    return parse_path("--report", value, options.report_file);
 }
 
 static bool take_rounds(const char *value)
 {
-    char *end;
-    long rounds = strtol(value, &end, 10);
-    if (*end || rounds < 1 || rounds > MAX_ROUNDS) {
-        lc_log_error("--rounds cannot be \"%s\": it takes a whole number from 1 to %d", value, MAX_ROUNDS);
-        return false;
-    }
-    options.rounds = (uint32_t)rounds;
-    return true;
+    return parse_number("--rounds", value, 1, MAX_ROUNDS, &options.rounds);
+}
+
+static bool take_stdout(const char *value)
+{
+    return options.compares_stdout = true;
+}
+
+static bool take_warnings(const char *value)
+{
+    return options.fails_on_warnings = true;
+}
+
+static bool take_tolerance(const char *value)
+{
+    return parse_number("--tolerance", value, 0, UINT8_MAX, &options.tolerance);
+}
+
+static bool take_max_pixels(const char *value)
+{
+    return parse_number("--max-pixels", value, 0, UINT32_MAX, &options.max_pixels);
+}
+
+static bool take_diff(const char *value)
+{
+    return parse_path("--diff", value, options.diff_dir);
+}
+
+static bool take_accept(const char *value)
+{
+    return options.accepts = true;
+}
+
+static bool take_findings_format(const char *value)
+{
+    static const struct lc_setting_choice formats[] = {
+        {"text", LC_FINDINGS_TEXT}, {"junit", LC_FINDINGS_JUNIT}, {"github", LC_FINDINGS_GITHUB}, {0}};
+    static const struct lc_setting format = {.type = &lc_choice_setting, .choices = formats};
+    return lc_setting_parse(&format, "--format", value, &options.findings_format);
 }
 
 const struct lc_option lc_option_table[] = {
     {"--report", "FILE", "run", "an HTML file that shows the blocks of each sparse resource over time", take_report},
     {"--rounds", "N", "overhead", "how often each mode is timed; by default, 5 times", take_rounds},
+    {"--stdout", NULL, "sweep", "also compare each run's standard output with the plain run's", take_stdout},
+    {"--warnings", NULL, "sweep", "let a warning fail a run, as an error does", take_warnings},
+    {"--tolerance", "N", "compare", "by how much, of 255, a channel may differ unnoticed; by default 0",
+     take_tolerance},
+    {"--max-pixels", "N", "compare", "how many pixels of each image may differ by more; by default 0", take_max_pixels},
+    {"--diff", "DIR", "compare", "a directory for images of the differences, and an index.html", take_diff},
+    {"--accept", NULL, "compare", "replace, add and remove the images of EXPECTED, so that it agrees", take_accept},
+    {"--format", "FORMAT", "findings", "text, which is the default, junit or github", take_findings_format,
+     "text junit github"},
     {0},
 };
 
 /* ---- Parsing ---- */
 
-enum { MAX_OPTIONS = 64, DASHES = 2 };
+enum { MAX_OPTIONS = 128, DASHES = 2 };
 
 /* What getopt_long() gives: an index into one of the two tables, after these. */
 enum { FIRST_SETTING = 0x100, FIRST_OWN = 0x200 };
@@ -94,7 +150,9 @@ static void list_options(struct option *list)
                                 NULL, FIRST_SETTING + i};
     }
     for (int i = 0; lc_option_table[i].name; i++)
-        *list++ = (struct option){lc_option_table[i].name + DASHES, required_argument, NULL, FIRST_OWN + i};
+        *list++ =
+            (struct option){lc_option_table[i].name + DASHES,
+                            lc_option_table[i].argument ? required_argument : optional_argument, NULL, FIRST_OWN + i};
     *list = (struct option){0};
 }
 
@@ -119,15 +177,15 @@ static bool take_own(const struct lc_option *option, const char *command, const 
 {
     if (strcmp(option->command, command) != 0)
         lc_log_error("%s is an option of \"%s\" only", option->name, option->command);
-    else if (!value)
-        lc_log_error("%s needs a value" LC_SEE_HELP, option->name);
+    else if (!value != !option->argument)
+        lc_log_error("%s %s value" LC_SEE_HELP, option->name, value ? "takes no" : "needs a");
     else
         return option->take(value);
     return false;
 }
 
 /* Takes what getopt_long() has made of `word`. An abbreviation is refused, since a new option could break it. */
-static bool take(int code, const char *command, char **word)
+static bool take(int code, const char *command, bool takes_settings, char **word)
 {
     /* Another option in the place of a value means that the value was forgotten. */
     bool lacks_value = code == ':' || (optarg && optarg == word[1] && strncmp(optarg, "--", DASHES) == 0);
@@ -138,15 +196,18 @@ static bool take(int code, const char *command, char **word)
     size_t length = strcspn(*word, "=");
     if (own && strlen(own->name) == length)
         return take_own(own, command, value);
-    if (setting && strlen(setting->option) == length)
-        return take_setting(setting, value);
+    if (setting && strlen(setting->option) == length) {
+        if (!takes_settings)
+            lc_log_error("%s is no option of \"%s\"" LC_SEE_HELP, setting->option, command);
+        return takes_settings && take_setting(setting, value);
+    }
     options.wants_help = strcmp(*word, "--help") == 0 || strcmp(*word, "-h") == 0;
     if (!options.wants_help)
         lc_log_error("there is no option %.*s" LC_SEE_HELP, (int)length, *word);
     return options.wants_help;
 }
 
-char **lc_options_parse(char **arguments)
+char **lc_options_parse(char **arguments, bool has_operands)
 {
     struct option list[MAX_OPTIONS];
     list_options(list);
@@ -155,10 +216,19 @@ char **lc_options_parse(char **arguments)
         count++;
     options = (struct lc_options){.rounds = DEFAULT_ROUNDS};
     optind = 0;
-    for (int at = 1, code; !options.wants_help && (code = getopt_long(count, arguments, "+:h", list, NULL)) != -1;
+    /* Operands move to the front, over the words that have been read. */
+    enum { OPERAND = 1 };
+    char **operands_end = arguments + 1;
+    const char *mode = has_operands ? "-:h" : "+:h";
+    for (int at = 1, code; !options.wants_help && (code = getopt_long(count, arguments, mode, list, NULL)) != -1;
          at = optind) {
-        if (!take(code, arguments[0], arguments + at))
+        if (code == OPERAND)
+            *operands_end++ = optarg;
+        else if (!take(code, arguments[0], !has_operands, arguments + at))
             return NULL;
     }
-    return arguments + optind;
+    if (!has_operands)
+        return arguments + optind;
+    memmove(operands_end, arguments + optind, (size_t)(count + 1 - optind) * sizeof *arguments);
+    return arguments + 1;
 }

@@ -10,11 +10,19 @@ struct lc_options {
     bool wants_help;
     char report_file[PATH_MAX]; /* absolute; empty: none */
     uint32_t rounds;
+
+    bool compares_stdout, fails_on_warnings;
+    uint32_t tolerance; /* of 255 */
+    uint32_t max_pixels;
+    char diff_dir[PATH_MAX]; /* absolute; empty: none */
+    bool accepts;
+    enum lc_findings_format { LC_FINDINGS_TEXT, LC_FINDINGS_JUNIT, LC_FINDINGS_GITHUB } findings_format;
 };
 
 /* Takes the options that follow `arguments[0]`, a subcommand's name, and sets the variables of those that are settings.
- * Returns the other arguments, or NULL if an option is bad, which is logged. */
-char **lc_options_parse(char **arguments);
+ * Returns the other arguments, or NULL if an option is bad, which is logged. With `has_operands`, options may also
+ * come among and after those, and none is a setting. */
+char **lc_options_parse(char **arguments, bool has_operands);
 
 const struct lc_options *lc_options(void);
 
@@ -29,8 +37,9 @@ const struct lc_settings *lc_command_settings(void);
 const struct lc_setting *lc_setting_of_option(const char *option);
 
 struct lc_option {
-    const char *name, *argument, *command, *help;
-    bool (*take)(const char *value); /* logs an error if it is bad */
+    const char *name, *argument, *command, *help; /* no argument: it is a switch */
+    bool (*take)(const char *value);              /* logs an error if it is bad */
+    const char *words;                            /* the values for a shell to complete, or NULL */
 };
 
 /* Ends with a row that has no name. */

@@ -5,6 +5,9 @@
 #include "tools/witness.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
@@ -106,23 +109,65 @@ static void start_in_child(char **program, struct lc_streams streams, int socket
     _exit(LC_EXIT_CANNOT_EXECUTE);
 }
 
+/* They share the command's process group, so only /proc tells who they are. A stopped process starts no more. */
+static void kill_with_descendants(pid_t process)
+{
+    char pattern[64], *word = NULL;
+    size_t capacity = 0;
+    glob_t lists = {0};
+    kill(process, SIGSTOP);
+    snprintf(pattern, sizeof pattern, "/proc/%d/task/*/children", process);
+    glob(pattern, 0, NULL, &lists);
+    for (size_t i = 0; i < lists.gl_pathc; i++) {
+        FILE *children = lc_file_open_stream(lists.gl_pathv[i], O_RDONLY);
+        for (pid_t child; children && getdelim(&word, &capacity, ' ', children) > 0;) {
+            if ((child = (pid_t)strtol(word, NULL, 10)) > 0)
+                kill_with_descendants(child);
+        }
+        if (children)
+            fclose(children);
+    }
+    globfree(&lists);
+    free(word);
+    kill(process, SIGKILL);
+}
+
+/* Returns the next signal, or with limited patience perhaps none. Counting the waits, and not reading a clock, leaves
+ * out the time for which the user has suspended the command. */
+static int await_signal(struct lc_patience patience, uint64_t *idle_ns)
+{
+    enum { POLL_NS = 100000000 };
+    if (!patience.time_ns)
+        return sigwaitinfo(&signals.awaited, NULL);
+    int signal_number = sigtimedwait(&signals.awaited, NULL, &(struct timespec){0, POLL_NS});
+    if (signal_number < 0 && errno == EAGAIN)
+        *idle_ns = atomic_exchange(patience.has_progress, false) ? 0 : *idle_ns + POLL_NS;
+    return signal_number;
+}
+
 /* The witness is younger than the child, and older than the program: it sees no signal that the child has missed, and
  * each that the program gets. */
-static struct lc_ending supervise(pid_t child, char **program, int socket)
+static struct lc_ending supervise(pid_t child, char **program, int socket, struct lc_patience patience)
 {
     struct lc_witness witness = lc_witness_start(program);
     int error, status = 0;
     bool has_failed = send(socket, "", 1, MSG_NOSIGNAL) == 1 && read(socket, &error, sizeof error) == sizeof error;
-    while (waitpid(child, &status, WNOHANG) == 0) {
-        int signal_number = sigwaitinfo(&signals.awaited, NULL);
+    bool has_timed_out = false;
+    for (uint64_t idle_ns = 0; waitpid(child, &status, WNOHANG) == 0;) {
+        if (idle_ns > patience.time_ns) {
+            kill_with_descendants(child);
+            has_timed_out = true;
+        }
+        int signal_number = await_signal(patience, &idle_ns);
         if (signal_number > 0 && signal_number != SIGCHLD)
             forward(signal_number, child, witness);
     }
     lc_witness_stop(witness);
-    return (struct lc_ending){has_failed ? W_EXITCODE(explain_failure(program[0], error), 0) : status, !has_failed};
+    return (struct lc_ending){has_failed ? W_EXITCODE(explain_failure(program[0], error), 0) : status, !has_failed,
+                              has_timed_out};
 }
 
-struct lc_ending lc_process_run(char **program, struct lc_streams streams)
+struct lc_ending lc_process_run(char **program, struct lc_streams streams, struct lc_patience patience)
 {
     hold_signals();
     int ends[2] = {-1, -1};
@@ -137,7 +182,7 @@ struct lc_ending lc_process_run(char **program, struct lc_streams streams)
     int socket = lc_file_adopt(ends[0]);
     struct lc_ending ending = {W_EXITCODE(LC_EXIT_CANNOT_PREPARE, 0)};
     if (child > 0)
-        ending = supervise(child, program, socket);
+        ending = supervise(child, program, socket, patience);
     close(socket);
     return ending;
 }

@@ -1,5 +1,6 @@
 #include "tools/run.h"
 
+#include "base/output/outputs.h"
 #include "base/output/run.h"
 #include "tools/commands.h"
 #include "tools/environment.h"
@@ -48,14 +49,22 @@ static struct lc_outcome run_with_record(const struct lc_run *run, struct lc_rec
     struct lc_outputs outputs;
     if ((*report && !prepare_report(record)) || !lc_outputs_begin(&outputs, record, lc_command_settings(), report))
         return unprepared;
-    struct lc_ending ending = lc_process_run(run->program, run->streams);
+    struct lc_ending ending = lc_process_run(run->program, run->streams,
+                                             (struct lc_patience){run->patience_ns, &record->shared->has_progress});
 
     bool is_whole = await_descendants(record, ending.status != 0);
     record->shared->has_ended = true;
     is_whole = !lc_record_explain_losses(record) && is_whole;
     is_whole = lc_outputs_end(&outputs) && is_whole;
 
-    struct lc_outcome outcome = {ending.status, ending.has_started, record->shared->had_device};
+    struct lc_outcome outcome = {
+        .status = ending.status,
+        .has_started = ending.has_started,
+        .has_timed_out = ending.has_timed_out,
+        .had_device = record->shared->had_device,
+        .had_warning = record->shared->has_warnings,
+        .had_capture = record->shared->has_captures,
+    };
     if (outcome.status == 0 && record->shared->has_errors && lc_settings_judge(lc_command_settings()))
         outcome.status = W_EXITCODE(LC_EXIT_ERRORS_FOUND, 0);
     else if (outcome.status == 0 && !is_whole)
@@ -78,6 +87,12 @@ void lc_run_remark_on_no_device(void)
     fputs("lacuna: note: no Lacuna device was created, so nothing was checked\n", stderr);
 }
 
+void lc_run_remark_on_no_capture(void)
+{
+    if (*lc_command_settings()->captured)
+        fputs("lacuna: note: no image that matches --capture was written; '*' matches all\n", stderr);
+}
+
 static bool has_outputs(const struct lc_settings *settings)
 {
     for (enum lc_output_kind kind = 0; kind < LC_OUTPUT_COUNT; kind++) {
@@ -91,6 +106,8 @@ static bool has_outputs(const struct lc_settings *settings)
 int lc_command_run(char **program)
 {
     char report[PATH_MAX];
+    if (!lc_outputs_have_folder(lc_command_settings()))
+        return LC_EXIT_USAGE;
     if (!lc_environment_prepare(program[0]) || !lc_options_expand(lc_options()->report_file, program[0], report))
         return LC_EXIT_CANNOT_PREPARE;
     if (lc_command_settings()->tlb.count && !*lc_command_settings()->stats_file &&
@@ -102,5 +119,7 @@ int lc_command_run(char **program)
     struct lc_outcome outcome = lc_run_program(&(struct lc_run){program, .report_file = report});
     if (lc_command_settings()->check && outcome.has_started && !outcome.had_device)
         lc_run_remark_on_no_device();
+    if (outcome.had_device && !outcome.had_capture)
+        lc_run_remark_on_no_capture();
     return lc_process_pass_on(outcome.status);
 }

@@ -22,31 +22,49 @@ static bool hash_file(const char *path, struct lc_hash *hash)
     return fclose(file) == 0 && is_whole;
 }
 
-static bool exists(const char *folder, uint32_t series, uint32_t number)
+/* Each series is found by its first file. */
+static bool add_series(void *data, const struct lc_frame_id *id)
 {
-    return access(lc_frame_path(folder, (struct lc_frame_id){series, number}).chars, F_OK) == 0;
+    struct lc_series_list *list = data;
+    if (id->number != 1)
+        return true;
+    struct lc_series *all = reallocarray(list->all, list->count + 1, sizeof *all);
+    if (all) {
+        list->all = all;
+        all[list->count++] = (struct lc_series){id->series, id->capture};
+    }
+    return all;
 }
 
-static bool read_series(struct lc_series *series, const char *folder, uint32_t index)
+static struct lc_frame_path path_of(const char *folder, const struct lc_series *series, uint32_t index)
 {
-    while (exists(folder, index + 1, series->count + 1))
+    return lc_frame_path(folder, &(struct lc_frame_id){series->process, index + 1, series->capture});
+}
+
+static bool read_series(struct lc_series *series, const char *folder)
+{
+    while (access(path_of(folder, series, series->count).chars, F_OK) == 0)
         series->count++;
     bool is_read = (series->frames = calloc(series->count + 1, sizeof *series->frames));
     for (uint32_t i = 0; is_read && i < series->count; i++)
-        is_read = hash_file(lc_frame_path(folder, (struct lc_frame_id){index + 1, i + 1}).chars, &series->frames[i]);
+        is_read = hash_file(path_of(folder, series, i).chars, &series->frames[i]);
     return is_read;
+}
+
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(((const struct lc_series *)a)->capture.chars, ((const struct lc_series *)b)->capture.chars);
 }
 
 bool lc_series_list_read(struct lc_series_list *list, const char *folder)
 {
-    uint32_t count = 0;
-    while (exists(folder, count + 1, 1))
-        count++;
-    *list = (struct lc_series_list){calloc(count + 1, sizeof *list->all)};
-    bool is_read = list->all;
-    for (; is_read && list->count < count; list->count++) {
-        is_read = read_series(&list->all[list->count], folder, list->count);
-        list->frame_count += list->all[list->count].count;
+    *list = (struct lc_series_list){0};
+    bool is_read = lc_frames_folder_visit(folder, add_series, list);
+    if (list->count)
+        qsort(list->all, list->count, sizeof *list->all, compare_names);
+    for (uint32_t i = 0; is_read && i < list->count; i++) {
+        is_read = read_series(&list->all[i], folder);
+        *(*list->all[i].capture.chars ? &list->capture_count : &list->frame_count) += list->all[i].count;
     }
     if (!is_read)
         lc_log_error("cannot read the frames in %s: %s", folder, strerror(errno));
@@ -63,13 +81,16 @@ void lc_series_list_free(struct lc_series_list *list)
 /* 0: they are the same. */
 static uint32_t first_difference(const struct lc_series *a, const struct lc_series *b)
 {
+    if (compare_names(a, b) != 0)
+        return 1;
     uint32_t same = 0;
     while (same < LC_MIN(a->count, b->count) && lc_hash_equal(a->frames[same], b->frames[same]))
         same++;
     return same == a->count && same == b->count ? 0 : same + 1;
 }
 
-uint32_t lc_series_list_find_difference(struct lc_series_list *actual, const struct lc_series_list *expected)
+struct lc_series_difference lc_series_list_find_difference(struct lc_series_list *actual,
+                                                           const struct lc_series_list *expected)
 {
     for (uint32_t i = 0; i < expected->count; i++) {
         uint32_t twin = i, latest = 1;
@@ -77,10 +98,11 @@ uint32_t lc_series_list_find_difference(struct lc_series_list *actual, const str
              twin++)
             latest = LC_MAX(latest, from);
         if (twin >= actual->count)
-            return latest;
+            return (struct lc_series_difference){latest, expected->all[i].capture.chars};
         const struct lc_series found = actual->all[twin];
         actual->all[twin] = actual->all[i];
         actual->all[i] = found;
     }
-    return actual->count > expected->count;
+    bool has_more = actual->count > expected->count;
+    return (struct lc_series_difference){has_more, has_more ? actual->all[expected->count].capture.chars : ""};
 }

@@ -16,74 +16,134 @@
 
 /* ---- Names ---- */
 
+#define FRAME_NAME "frame"
+#define PARTIAL_CAPTURE_PREFIX ".capture-"
+
 struct name {
-    char chars[48];
+    char chars[NAME_MAX + 1];
 };
 
-static struct name name_of(struct lc_frame_id id, bool is_whole)
+static struct name name_of(const struct lc_frame_id *id, bool is_whole)
 {
     char series[16] = "";
-    if (id.series > 1)
-        snprintf(series, sizeof series, "p%04u-", id.series);
+    if (id->series > 1)
+        snprintf(series, sizeof series, "-p%04u", id->series);
+    const char *capture = id->capture.chars, *prefix = is_whole ? "" : *capture ? PARTIAL_CAPTURE_PREFIX : ".";
     struct name name;
-    snprintf(name.chars, sizeof name.chars, is_whole ? "frame-%s%06u.png" : ".frame-%s%06u.part", series, id.number);
+    snprintf(name.chars, sizeof name.chars, "%s%s%s-%06u.%s", prefix, *capture ? capture : FRAME_NAME, series,
+             id->number, is_whole ? "png" : "part");
     return name;
 }
 
-/* The numbers in it must spell the very same name. */
-static bool is_ours(const char *name, bool is_whole)
+/* The "-p0002" that ends a name, or NULL. */
+static char *find_series(char *name)
 {
-    const char *dash = strchr(name, '-');
-    if (!dash)
-        return false;
-    const struct lc_frame_id id = {
-        .series = dash[1] == 'p' ? (uint32_t)strtoul(dash + 2, NULL, 10) : 1,
-        .number = (uint32_t)strtoul(strrchr(name, '-') + 1, NULL, 10),
-    };
-    return id.number && strcmp(name, name_of(id, is_whole).chars) == 0;
+    char *dash = strrchr(name, '-');
+    size_t digit_count = dash && dash[1] == 'p' ? strspn(dash + 2, "0123456789") : 0;
+    return digit_count >= strlen("0002") && !dash[2 + digit_count] ? dash : NULL;
 }
 
-static struct lc_frame_path path_of(const char *folder, struct lc_frame_id id, bool is_whole)
+struct lc_file_name lc_capture_name(const char *image_name)
+{
+    struct lc_file_name name = lc_file_name_from(strcmp(image_name, FRAME_NAME) == 0 ? FRAME_NAME "_" : image_name);
+    char *series = find_series(name.chars);
+    if (series)
+        *series = '_';
+    return name;
+}
+
+/* What is read from it must spell the very same name. */
+static bool parse_name(const char *name, bool is_whole, struct lc_frame_id *id)
+{
+    bool is_partial_capture = strncmp(name, PARTIAL_CAPTURE_PREFIX, strlen(PARTIAL_CAPTURE_PREFIX)) == 0;
+    struct name stem;
+    snprintf(stem.chars, sizeof stem.chars, "%s",
+             name + (is_partial_capture ? strlen(PARTIAL_CAPTURE_PREFIX) : *name == '.'));
+    char *number = strrchr(stem.chars, '-');
+    if (!number)
+        return false;
+    *number = '\0';
+    char *series = find_series(stem.chars);
+    *id = (struct lc_frame_id){series ? (uint32_t)strtoul(series + 2, NULL, 10) : 1,
+                               (uint32_t)strtoul(number + 1, NULL, 10)};
+    if (series)
+        *series = '\0';
+    if (strcmp(stem.chars, FRAME_NAME) != 0)
+        memcpy(id->capture.chars, stem.chars, strnlen(stem.chars, sizeof id->capture.chars - 1));
+    return id->number && strcmp(name, name_of(id, is_whole).chars) == 0;
+}
+
+static struct lc_frame_path path_of(const char *folder, const struct lc_frame_id *id, bool is_whole)
 {
     struct lc_frame_path path;
     snprintf(path.chars, sizeof path.chars, "%s/%s", folder, name_of(id, is_whole).chars);
     return path;
 }
 
-struct lc_frame_path lc_frame_path(const char *folder, struct lc_frame_id id)
+struct lc_frame_path lc_frame_path(const char *folder, const struct lc_frame_id *id)
 {
     return path_of(folder, id, true);
 }
 
-/* ---- Removing ---- */
+/* ---- What is there ---- */
 
-static bool remove_frames(const char *folder, bool also_whole)
+static bool is_capture(const char *path)
 {
-    int file = lc_file_open(folder, O_RDONLY | O_DIRECTORY);
-    DIR *entries = file < 0 ? NULL : fdopendir(file);
-    if (!entries) {
-        lc_output_close(file);
+    /* The signature, the header chunk, and the length of the next. */
+    enum { CHUNK_TYPE_B = 8 + 25 + 4 };
+    static const char chunk[] = "tEXtSoftware\0" LC_CAPTURE_SOFTWARE;
+    char found[sizeof chunk - 1];
+    int file = lc_file_open(path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+    bool is_read = file >= 0 && pread(file, found, sizeof found, CHUNK_TYPE_B) == sizeof found;
+    close(file);
+    return is_read && memcmp(found, chunk, sizeof found) == 0;
+}
+
+typedef bool visitor(void *data, const struct lc_frame_id *id);
+
+static bool visit_files(const char *folder, bool are_whole, visitor *visit, void *data)
+{
+    DIR *entries = lc_file_open_directory(folder);
+    if (!entries)
         return false;
+    bool goes_on = true;
+    for (const struct dirent *entry; goes_on && (entry = readdir(entries));) {
+        struct lc_frame_id id;
+        if (parse_name(entry->d_name, are_whole, &id) &&
+            (!are_whole || !*id.capture.chars || is_capture(lc_frame_path(folder, &id).chars)))
+            goes_on = visit(data, &id);
     }
-    int error = 0;
-    for (const struct dirent *entry; (entry = readdir(entries));) {
-        bool is_unwanted = is_ours(entry->d_name, false) || (also_whole && is_ours(entry->d_name, true));
-        if (is_unwanted && unlinkat(file, entry->d_name, 0) != 0 && errno != ENOENT)
-            error = errno;
-    }
+    int error = errno;
     closedir(entries);
     errno = error;
-    return !error;
+    return goes_on;
+}
+
+bool lc_frames_folder_visit(const char *folder, visitor *visit, void *data)
+{
+    return visit_files(folder, true, visit, data);
+}
+
+/* ---- Removing ---- */
+
+static bool remove_whole(void *folder, const struct lc_frame_id *id)
+{
+    return unlink(path_of(folder, id, true).chars) == 0 || errno == ENOENT;
+}
+
+static bool remove_partial(void *folder, const struct lc_frame_id *id)
+{
+    return unlink(path_of(folder, id, false).chars) == 0 || errno == ENOENT;
 }
 
 bool lc_frames_folder_clear(const char *folder)
 {
-    return remove_frames(folder, true);
+    return visit_files(folder, true, remove_whole, (void *)folder) && lc_frames_folder_tidy(folder);
 }
 
 bool lc_frames_folder_tidy(const char *folder)
 {
-    return remove_frames(folder, false);
+    return visit_files(folder, false, remove_partial, (void *)folder);
 }
 
 /* ---- Adding ---- */
@@ -104,11 +164,21 @@ static bool is_first_of_run(const struct lc_output *output)
     return mknod(mark, S_IFREG | S_IRUSR, 0) == 0;
 }
 
-/* A series is taken if its first frame is there, or if a living process has reserved it. */
+static bool raise_series(void *highest, const struct lc_frame_id *id)
+{
+    *(uint32_t *)highest = LC_MAX(*(uint32_t *)highest, id->series);
+    return true;
+}
+
+/* A series is taken if a living process has reserved it, or if it has a file. The folder is read second, since the
+ * owner may save its first file and end at any time. */
 static uint32_t reserve_series(const char *folder, int file)
 {
-    for (uint32_t series = 1;; series++) {
-        if (lc_output_use(file, series) && access(lc_frame_path(folder, (struct lc_frame_id){series, 1}).chars, F_OK))
+    for (uint32_t series = 1, highest = 0;; series = LC_MAX(series, highest) + 1) {
+        bool is_unreserved = lc_output_use(file, series);
+        if (is_unreserved && !lc_frames_folder_visit(folder, raise_series, &highest))
+            return 0;
+        if (is_unreserved && series > highest)
             return series;
         lc_output_stop_using(file, series);
     }
@@ -125,14 +195,18 @@ uint32_t lc_frames_folder_claim_series(const struct lc_output *output, int file)
     return series;
 }
 
-bool lc_frames_folder_save(const char *folder, struct lc_frame_id id, const void *png, size_t size_B)
+bool lc_frames_folder_save(const char *folder, const struct lc_frame_id *id, const void *png, size_t size_B)
 {
-    const struct lc_frame_path partial = path_of(folder, id, false);
+    const struct lc_frame_path partial = path_of(folder, id, false), whole = path_of(folder, id, true);
+    if (*id->capture.chars && lstat(whole.chars, &(struct stat){0}) == 0 && !is_capture(whole.chars)) {
+        errno = LC_ERRNO_FOREIGN;
+        return false;
+    }
     int file = lc_file_open(partial.chars, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW);
     if (file < 0)
         return false;
     bool written = lc_output_write(file, png, size_B, 0);
-    if (close(file) == 0 && written && rename(partial.chars, lc_frame_path(folder, id).chars) == 0)
+    if (close(file) == 0 && written && rename(partial.chars, whole.chars) == 0)
         return true;
     int error = errno;
     unlink(partial.chars);

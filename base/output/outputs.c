@@ -31,8 +31,18 @@ static bool prepare_journal(const struct lc_settings *settings, enum lc_output_k
     return opened;
 }
 
+bool lc_outputs_have_folder(const struct lc_settings *settings)
+{
+    if (!*settings->captured || *settings->frames_dir)
+        return true;
+    lc_log_error("--capture (LACUNA_CAPTURE) needs a folder for the images: give --frames (LACUNA_FRAMES) too");
+    return false;
+}
+
 bool lc_outputs_prepare(struct lc_settings *settings)
 {
+    if (!lc_outputs_have_folder(settings))
+        return false;
     /* The runs are looked for now, before the program can change its variables or give up its rights. */
     lc_outer_run_count();
     for (enum lc_output_kind kind = 0; kind < LC_OUTPUT_COUNT; kind++) {

@@ -100,6 +100,11 @@ struct lc_run_id lc_run_id_create(void)
 static atomic_int own_status;
 static _Atomic pid_t own_status_process;
 
+int lc_run_own_status(void)
+{
+    return own_status_process == getpid() ? own_status : EXIT_SUCCESS;
+}
+
 /* The C library lets an exit handler exit again: the other handlers still run, and the last status holds. */
 static void replace_success(int status, void *unused)
 {
@@ -127,6 +132,26 @@ void lc_run_note_error(void)
         heard_count++;
     }
     fail_unless_all_heard(heard_count, LC_EXIT_ERRORS_FOUND);
+}
+
+void lc_run_note_warning(void)
+{
+    FOREACH_LISTENING_RUN (run)
+        run->record->has_warnings = true;
+}
+
+void lc_run_note_capture(void)
+{
+    FOREACH_LISTENING_RUN (run)
+        run->record->has_captures = true;
+}
+
+void lc_run_note_progress(void)
+{
+    FOREACH_LISTENING_RUN (run) {
+        if (!run->record->has_progress)
+            run->record->has_progress = true;
+    }
 }
 
 void lc_run_note_loss(const char *format, ...)

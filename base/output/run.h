@@ -29,6 +29,14 @@ void lc_run_note_device_destroyed(void);
 /* The checker has found an error. */
 void lc_run_note_error(void);
 
+/* These three do not matter to a run that is out of reach. The last says that a command or a batch has ended. */
+void lc_run_note_warning(void);
+void lc_run_note_capture(void);
+void lc_run_note_progress(void);
+
+/* What the process must exit with in place of 0: still 0, unless a run is out of its reach. */
+int lc_run_own_status(void);
+
 /* Something is missing from an output. The message says why, and is logged too, unless it repeats the last one. */
 void lc_run_note_loss(const char *format, ...) LC_PRINTF(1, 2);
 

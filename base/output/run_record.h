@@ -32,6 +32,8 @@ struct lc_run_output {
 struct lc_run_record {
     struct lc_run_id id;
     atomic_bool has_ended, had_device, has_errors, has_loss;
+    atomic_bool has_warnings, has_captures;
+    atomic_bool has_progress; /* the command clears it, to learn whether devices still work */
     struct lc_run_output outputs[LC_OUTPUT_COUNT];
     char first_loss[256]; /* a message */
 };

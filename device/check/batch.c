@@ -1,4 +1,5 @@
 /* The hooks that follow a batch from its submission to its end. */
+#include "base/output/run.h"
 #include "device/check/lifetime.h"
 #include "device/check/listen.h"
 #include "device/check/reporter.h"
@@ -59,6 +60,7 @@ void lc_check_end_batch(struct lc_node *node)
     LC_TELL(checker, batch_ended, &node->action->info);
     lc_node_end(node);
     pthread_mutex_unlock(&checker->mutex);
+    lc_run_note_progress();
 }
 
 bool lc_check_skip(void *listener, const char *why)

@@ -133,6 +133,8 @@ static void publish(struct lc_checker *checker, const struct lc_finding *finding
     lc_findings_file_append(reporter->settings, &record);
     if (facts->is_error)
         lc_run_note_error();
+    else
+        lc_run_note_warning();
     reporter->error_count += facts->is_error;
     reporter->warning_count += !facts->is_error;
     fprintf(stderr, "lacuna: %s: %s: %s\n", severity, facts->kind, info.message);

@@ -1,5 +1,6 @@
 #include "device/queue/executor.h"
 
+#include "base/output/run.h"
 #include "base/util.h"
 #include "device/command/indirect.h"
 #include "device/compute/compute.h"
@@ -287,6 +288,7 @@ static void run_checked(struct lc_executor *executor, const struct lc_command *c
     if (ends_account(executor, command))
         flush(executor);
     hooks->command_ended(executor->node, lc_executor_cancelled(executor));
+    lc_run_note_progress();
 }
 
 void lc_executor_run(struct lc_executor *executor, const struct lc_command_list *list)
@@ -299,4 +301,12 @@ void lc_executor_run(struct lc_executor *executor, const struct lc_command_list 
         if (lc_executor_cancelled(executor))
             return;
     }
+}
+
+void lc_executor_run_epilogue(struct lc_executor *executor, bool may_run_code)
+{
+    const struct lc_epilogue *epilogue = &executor->runner.runtime->epilogue;
+    if (epilogue->run && executor->node)
+        epilogue->run(epilogue->data, executor->node,
+                      may_run_code && !lc_executor_cancelled(executor) ? &executor->runner : NULL);
 }

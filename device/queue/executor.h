@@ -38,3 +38,6 @@ void lc_executor_begin(struct lc_executor *executor);
 void lc_executor_end(struct lc_executor *executor);
 
 void lc_executor_run(struct lc_executor *executor, const struct lc_command_list *list);
+
+/* After a batch's last list. */
+void lc_executor_run_epilogue(struct lc_executor *executor, bool may_run_code);

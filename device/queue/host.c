@@ -82,6 +82,7 @@ void lc_host_end(struct lc_host_call *call)
 {
     struct lc_host *host = call->host;
     struct lc_executor *executor = &call->executor;
+    lc_executor_run_epilogue(executor, false);
     lc_executor_end(executor);
     lc_lap_stop(&call->lap);
     if (executor->node)

@@ -108,6 +108,7 @@ static void run_lists(struct lc_executor *executor, const struct lc_batch *batch
     for (uint32_t i = 0; i < batch->list_count && !lc_executor_cancelled(executor); i++)
         lc_executor_run(executor, &batch->lists[i]);
     lc_lap_stop(&lap);
+    lc_executor_run_epilogue(executor, true);
 }
 
 /* The timelines of a cancelled batch may be gone. */

@@ -5,6 +5,15 @@
 #include "device/runtime/sync.h"
 #include "jit/code/code.h"
 
+struct lc_runner;
+
+/* Hears that a batch's commands have ended, on its thread and before its signals. The runner is NULL if nothing more
+ * may run: the batch is cancelled, or the thread is the program's. */
+struct lc_epilogue {
+    void (*run)(void *data, const struct lc_node *batch, struct lc_runner *runner); /* or NULL */
+    void *data;
+};
+
 /* What a device lends to all of its queues. */
 struct lc_runtime {
     const struct lc_settings *settings;
@@ -19,6 +28,7 @@ struct lc_runtime {
     bool descriptor_buffers; /* the extension is on */
     /* While it is 0, no command needs to look for sparse buffers among its descriptors. */
     atomic_uint sparse_buffer_count;
+    struct lc_epilogue epilogue;
 };
 
 /* The thread that runs a command, and shares it out among the pool's. */

@@ -298,7 +298,7 @@ void lc_recorder_destroy(struct lc_stopwatch *stopwatch)
 
 /* A forked child has its parent's recorders, and perhaps their mutexes locked for good. With a priority, this comes
  * after the destructors that have none, which may still wait for work. */
-__attribute__((destructor(200))) static void write_at_exit(void)
+__attribute__((destructor(200))) void lc_recorder_finish_process(void)
 {
     struct lc_fork_delay delay;
     lock_attached(&delay);

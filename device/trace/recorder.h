@@ -11,3 +11,6 @@ struct lc_stopwatch *lc_recorder_create(const struct lc_settings *settings, cons
 
 /* Writes the statistics. Call it after the checker has been destroyed, and before the heap is. It takes NULL. */
 void lc_recorder_destroy(struct lc_stopwatch *stopwatch);
+
+/* Completes the statistics and the trace of the devices that still exist. exit() calls it. */
+void lc_recorder_finish_process(void);

@@ -25,6 +25,7 @@ struct lc_vk_device {
     bool extensions[LC_VK_EXTENSION_COUNT]; /* enabled */
     struct lc_vk_features features;         /* enabled */
     struct lc_device core;
+    struct lc_capture *capture; /* NULL: nothing is captured */
     struct lc_vk_queue queues[LC_VK_MAX_QUEUE_FAMILIES][LC_VK_MAX_QUEUES_PER_FAMILY];
     pthread_mutex_t private_data_mutex;
     struct lc_map private_slots; /* those that exist, by the hash of their id */

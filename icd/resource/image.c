@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "device/surface/surface.h"
+#include "icd/core/capture.h"
 #include "icd/core/device.h"
 #include "icd/physical/format_properties.h"
 #include "icd/physical/physical_device.h"
@@ -198,6 +199,8 @@ static VkResult init_image(struct lc_vk_device *device, struct lc_vk_image *imag
     image->partially_resident = info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT;
     if (result == VK_SUCCESS && device->core.checker)
         add_to_checker(device->core.checker, image, info);
+    if (result == VK_SUCCESS && !lc_capture_add(device->capture, image, &image->core))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
     return result;
 }
 
@@ -218,6 +221,7 @@ VkResult lc_vkCreateImage(VkDevice device, const VkImageCreateInfo *info, const 
 void lc_vkDestroyImage(VkDevice device, VkImage handle, const VkAllocationCallbacks *allocator)
 {
     struct lc_vk_image *image = lc_vk_image(handle);
+    lc_capture_remove(lc_vk_device(device)->capture, image);
     lc_vk_forget(device, image, sizeof *image);
     for (uint32_t i = 0; image && i < image->binding_count; i++)
         lc_page_table_finish(&image->bindings[i].table);

@@ -1,16 +1,13 @@
 #include "icd/wsi/frame.h"
 
 #include "base/file.h"
+#include "base/output/png_file.h"
 #include "base/util.h"
 #include "device/surface/surface.h"
 
-#include <png.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
-
-/* Saving holds up the queue, so speed counts for more than size. */
-enum { COMPRESSION_LEVEL = 1 };
 
 enum { SIDE = LC_MICRO_TILE_SIDE_EL };
 
@@ -82,48 +79,19 @@ void lc_frame_read(struct lc_frame *frame, const struct lc_image *image)
         read_band(frame, image, top);
 }
 
-/* libpng's own handlers print. */
-static void abandon_png(png_structp png, const char *message)
+static const void *row_of(void *data, uint32_t y)
 {
-    png_longjmp(png, 1);
+    const struct lc_frame *frame = data;
+    return frame->pixels + (size_t)y * frame->extent_px.width;
 }
 
-static void ignore_png_warning(png_structp png, const char *message)
+void lc_frame_save(struct lc_frame *frame, struct lc_owed_frame *owed)
 {
-}
-
-static void add_bytes(png_structp png, png_bytep bytes, size_t size_B)
-{
-    lc_text_add_bytes(png_get_io_ptr(png), (const char *)bytes, size_B);
-}
-
-static void flush_nothing(png_structp png)
-{
-}
-
-static bool encode(png_structp png, png_infop info, const struct lc_frame *frame, struct lc_text *file)
-{
-    if (setjmp(png_jmpbuf(png)))
-        return false;
-    png_set_write_fn(png, file, add_bytes, flush_nothing);
-    png_set_compression_level(png, COMPRESSION_LEVEL);
-    png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_SUB);
-    png_set_IHDR(png, info, frame->extent_px.width, frame->extent_px.height, 8, PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
-                 PNG_COMPRESSION_TYPE_BASE, PNG_FILTER_TYPE_BASE);
-    png_write_info(png, info);
-    png_set_bgr(png);
-    png_set_filler(png, 0, PNG_FILLER_AFTER);
-    for (size_t y = 0; y < frame->extent_px.height; y++)
-        png_write_row(png, (png_const_bytep)(frame->pixels + y * frame->extent_px.width));
-    png_write_end(png, info);
-    return true;
-}
-
-bool lc_frame_encode(const struct lc_frame *frame, struct lc_text *file)
-{
-    png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, abandon_png, ignore_png_warning);
-    png_infop info = png_create_info_struct(png);
-    bool encoded = info && encode(png, info, frame, file);
-    png_destroy_write_struct(&png, &info);
-    return encoded && !file->failed;
+    if (!lc_owed_frame_is_due(owed))
+        return;
+    const struct lc_png_source source = {frame->extent_px.width, frame->extent_px.height, LC_PNG_BGRX8, .row = row_of,
+                                         .data = frame};
+    struct lc_text png = {0};
+    lc_owed_frame_save(owed, lc_png_encode(&source, &png) ? &png : NULL);
+    lc_text_finish(&png);
 }

@@ -1,7 +1,7 @@
 /* A presented image, in the one form that both windows and PNG files are fed from. */
 #pragma once
 
-#include "base/text.h"
+#include "base/output/owed_frame.h"
 #include "sampler/format/image.h"
 
 /* Pixels as 0xAARRGGBB, in rows without padding. */
@@ -23,5 +23,5 @@ void lc_frame_unshare_pixels(uint32_t *pixels, size_t size_B);
 /* `image` has the frame's extent, and four channels of 8 bits. */
 void lc_frame_read(struct lc_frame *frame, const struct lc_image *image);
 
-/* Adds the bytes of a PNG file, which shows the frame in front of black. False: memory has run out. */
-bool lc_frame_encode(const struct lc_frame *frame, struct lc_text *file);
+/* If it is due. The file shows the frame in front of black. */
+void lc_frame_save(struct lc_frame *frame, struct lc_owed_frame *owed);

@@ -3,7 +3,6 @@ wsi_sources = files(
   'frame.c',
   'library.c',
   'present.c',
-  'saving.c',
   'surface.c',
   'swapchain.c',
   'wayland.c',
@@ -13,7 +12,7 @@ wsi_sources = files(
   'xcb.c',
 )
 wsi_deps = [
-  libpng,
+  png_dep,
   dependency('wayland-client').partial_dependency(compile_args: true, includes: true),
   dependency('xcb-shm').partial_dependency(compile_args: true, includes: true),
   dependency('x11-xcb').partial_dependency(compile_args: true, includes: true),

@@ -3,6 +3,7 @@
 #include "device/queue/schedule.h"
 #include "icd/command/queue.h"
 #include "icd/core/device.h"
+#include "icd/core/exit.h"
 #include "icd/resource/image.h"
 #include "icd/sync/fence.h"
 #include "icd/sync/semaphore.h"
@@ -118,7 +119,7 @@ static void show(struct lc_vk_swapchain_image *image)
         lc_frame_read(&swapchain->frame, &lc_vk_image(image->image)->core);
     if (has_window)
         swapchain->status = painter->paint(painter, &swapchain->frame, image->changed_px);
-    lc_owed_frame_save(&image->owed, &swapchain->frame);
+    lc_frame_save(&swapchain->frame, &image->owed);
     pthread_mutex_unlock(&swapchain->output_mutex);
 }
 
@@ -174,7 +175,7 @@ static void queue_images(const VkPresentInfoKHR *info)
         image->changed_px = changed_area(info, i);
         set_state(image, LC_VK_IMAGE_QUEUED);
         if (status_of(image->swapchain) >= 0)
-            lc_owed_frame_begin(&image->owed, &image->swapchain->device->core.settings);
+            lc_owed_frame_begin(&image->owed, &image->swapchain->device->core.settings, NULL);
     }
 }
 
@@ -222,7 +223,7 @@ static VkResult worse_result(VkResult a, VkResult b)
     return a < 0 || b == VK_SUCCESS ? a : b;
 }
 
-VkResult lc_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info)
+static VkResult present(VkQueue queue, const VkPresentInfoKHR *info)
 {
     queue_images(info);
     VkResult submitted = lc_vk_submit(queue, describe_present, info, info->swapchainCount, VK_NULL_HANDLE);
@@ -239,4 +240,40 @@ VkResult lc_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info)
         overall = worse_result(overall, result);
     }
     return overall;
+}
+
+/* ---- --stop-after ---- */
+
+/* Of the process. Its presents take turns, so that none follows the last. */
+static struct tally {
+    pthread_mutex_t mutex;
+    uint64_t frame_count;
+} tally = {PTHREAD_MUTEX_INITIALIZER};
+
+static void start_anew_in_child(void)
+{
+    tally = (struct tally){PTHREAD_MUTEX_INITIALIZER};
+}
+
+__attribute__((constructor)) static void prepare_for_forks(void)
+{
+    pthread_atfork(NULL, NULL, start_anew_in_child);
+}
+
+VkResult lc_vkQueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info)
+{
+    uint32_t last_frame = lc_vk_queue(queue)->device->core.settings.stop_after;
+    if (!last_frame)
+        return present(queue, info);
+    pthread_mutex_lock(&tally.mutex);
+    VkResult result = present(queue, info);
+    if (result >= 0 && (tally.frame_count += info->swapchainCount) >= last_frame) {
+        for (uint32_t i = 0; i < info->swapchainCount; i++)
+            lc_vk_swapchain_wait_for_presents(lc_vk_swapchain(info->pSwapchains[i]));
+        /* A program whose last frame has lost the device must hear of that, and not pass. */
+        if (!lc_vk_queue(queue)->device->core.sync.lost)
+            lc_vk_stop_process();
+    }
+    pthread_mutex_unlock(&tally.mutex);
+    return result;
 }

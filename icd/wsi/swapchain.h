@@ -5,7 +5,6 @@
 #include "device/runtime/sync.h"
 #include "icd/core/object.h"
 #include "icd/wsi/painter.h"
-#include "icd/wsi/saving.h"
 
 #include <pthread.h>
 

@@ -11,9 +11,10 @@ declare -A packages=(
              spirv-headers spirv-tools glslang-tools libpng-dev libxxhash-dev libxcb1-dev libx11-dev
              libx11-xcb-dev libxcb-shm0-dev libwayland-dev wayland-protocols libdrm-dev libcriterion-dev
              libjson-c-dev"
-    [test]="zstd vulkan-tools vulkan-validationlayers xvfb xauth weston qemu-user bash-completion groff-base"
+    [test]="zstd vulkan-tools vulkan-validationlayers xvfb xauth weston qemu-user bash-completion groff-base
+            cmake make"
     [browser]="chromium"
-    [programs]="libgl1-mesa-dri mesa-utils glmark2-x11 piglit ffmpeg vkd3d-demos gfxreconstruct"
+    [programs]="libgl1-mesa-dri mesa-utils glmark2-x11 piglit ffmpeg vkd3d-demos gfxreconstruct lintian"
     [fuzz]="clang-19 libclang-rt-19-dev procps"
     [package]="dpkg-dev patchelf xz-utils"
     [toolchains]="clang-19 llvm-16-dev llvm-22-dev qemu-user"

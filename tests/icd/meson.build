@@ -10,6 +10,7 @@ registry_facts = custom_target('registry_facts',
 drm_headers = dependency('libdrm').partial_dependency(compile_args: true, includes: true)
 driver_tests += {
   'icd/capabilities': [declare_dependency(sources: registry_facts)],
+  'icd/capture': [shell_dep, libpng],
   'icd/descriptor_buffers': [],
   'icd/descriptor_bytes': [declare_dependency(sources: icd_tables[3])],
   'icd/descriptors': [],

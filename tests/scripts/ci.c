@@ -1,36 +1,39 @@
-/* The script in docs/ci.md does what that page says. */
+/* The job in docs/ci.md does what that page says. */
 #include "tests/support/shell.h"
 
 TestSuite(ci, .init = scratch_enter, .fini = scratch_leave);
 
-#define DRAW "PATH=\"$BUILD:$PATH\" sh draw.sh "
+#define JOB "PATH=\"$BUILD:$PATH\" sh job.sh"
 
+/* Eight tests of one program, which present more frames than the job waits for, and one that races under $RACE. */
 static void prepare_project(void)
 {
-    expect_status(shell("sed -n '/^# draw.sh/,/^exit/p' \"$SOURCE/docs/ci.md\" >draw.sh"), 0);
-    write_file("tests/bin/flight", "exec \"$BUILD/examples/virtual_texture/virtual_texture\" --count 1 --width 64\n");
-    write_file("tests/bin/race", "exec \"$BUILD/tests/device/check/subject\" race\n");
-    expect_status(shell("sed -i '1i#!/bin/sh' tests/bin/* && chmod +x tests/bin/* && mkdir -p expected/race"), 0);
+    write_file("CMakeLists.txt",
+               "cmake_minimum_required(VERSION 3.22)\nproject(tests NONE)\nenable_testing()\n"
+               "foreach(shade RANGE 1 8)\n"
+               "  add_test(shade/${shade} env SHADE=${shade} $ENV{BUILD}/tests/tools/subject frame frame kill)\n"
+               "endforeach()\n"
+               "add_test(binds sh -c \"$ENV{BUILD}/tests/device/check/subject \\${RACE:-mended}\")\n");
+    expect_status(
+        shell("sed -n '/^# job.sh/,/^exit/{s/stop-after 30/stop-after 2/;p}' \"$SOURCE/docs/ci.md\" >job.sh && "
+              "sed -n '/^get_property/,/^endforeach/p' \"$SOURCE/docs/ci.md\" >>CMakeLists.txt && cmake -B build"),
+        0);
 }
 
-Test(ci, shard_passes_only_with_the_expected_frames_and_keeps_its_shaders)
+Test(ci, job_passes_only_with_the_expected_frames_and_without_errors)
 {
     prepare_project();
-    expect_status(shell(DRAW "1 2"), 1);
-    expect_status(shell("cp -r out/flight expected"), 0);
+    expect_status(shell(JOB), 1);
+    expect_output(shell("$LACUNA compare --accept expected out/frames"), "added: shade/8/frame-000002.png\n16 images");
+    expect_status(shell(JOB), 0);
 
-    const struct shell_result *warm = shell("LACUNA_LOG=debug " DRAW "1 2");
-    expect_status(warm, 0);
-    cr_expect_null(strstr(warm->output, "compiled "), "%s", warm->output);
+    const struct shell_result *raced = shell("RACE=race " JOB);
+    expect_status(raced, 1);
+    expect_output(raced, "16 images: 16 same");
+    expect_output(shell("grep '<testsuite ' out/findings.xml"), "name=\"binds\" tests=\"1\" failures=\"1\"");
 
-    const struct shell_result *changed = shell("echo >>expected/flight/frame-000001.png && " DRAW "1 2");
+    const struct shell_result *changed = shell("cp expected/shade/1/frame-000001.png expected/shade/2 && " JOB);
     expect_status(changed, 1);
-    expect_output(changed, "frame-000001.png differ");
-}
-
-Test(ci, other_shard_fails_on_its_finding)
-{
-    prepare_project();
-    expect_status(shell(DRAW "2 2"), 1);
-    expect_status(shell("grep bind-race out/race.jsonl && test ! -e out/flight"), 0);
+    expect_output(changed, "different: shade/2/frame-000001.png");
+    expect_status(shell("grep -F shade/2/frame-000001.png out/differences/index.html"), 0);
 }

@@ -65,3 +65,30 @@ Test(frames, of_a_run_in_progress_are_not_replaced)
                    "another run is writing there");
     expect_printed("true" LIST, "frame-000001.png\n");
 }
+
+Test(frames, captures_follow_the_same_rules_and_spare_files_that_only_look_like_them)
+{
+    write_file("out/holiday-000001.png", "mine");
+    expect_printed("$LACUNA run --frames out --capture 'image-*' sh -c '$S frame; $S frame' && "
+                   "LC_ALL=C ls out/*image-1* | xargs",
+                   "out/image-1-000001.png out/image-1-p0002-000001.png\n");
+    expect_printed("touch out/.capture-a-000001.part && $LACUNA run --frames out true" LIST, "holiday-000001.png\n");
+    expect_failure("$LACUNA run --capture a true", 2, "give --frames");
+    expect_failure("$LACUNA run --frames out --capture a $S frame", 0, "no image that matches --capture was written");
+}
+
+Test(frames, stop_after_ends_the_program_with_all_outputs_whole)
+{
+    static const char *const options[] = {"", "--seed 1", "--check"};
+    for (size_t i = 0; i < LC_COUNT(options); i++) {
+        expect_status(shell("$LACUNA run --frames out --stats stats.json --trace trace.json --stop-after 2 %s "
+                            "$S frame frame frame kill",
+                            options[i]),
+                      0);
+        expect_printed("true" LIST, TWO "\n");
+        json_object_put(read_json("stats.json"));
+        json_object_put(read_json("trace.json"));
+    }
+    expect_printed("$LACUNA run --stop-after 1 $S frame kill", "");
+    expect_failure("$LACUNA run --stop-after 0 true", 2, "a whole number from 1");
+}

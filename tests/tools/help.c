@@ -9,6 +9,7 @@ Test(help, man_page_is_valid_and_has_every_setting)
     const struct shell_result *page = shell("\"$LACUNA\" --man-page | groff -man -Tutf8 -P-cbou");
     expect_output(page, "lacuna sweep [OPTION]...");
     expect_output(page, "--rounds N");
+    expect_output(page, "lacuna compare [OPTION]... EXPECTED ACTUAL");
     for (const struct lc_setting *setting = lc_setting_table; setting->variable; setting++) {
         expect_output(page, setting->variable);
         if (setting->option)
@@ -29,7 +30,7 @@ Test(help, bash_completes_commands_options_values_and_programs)
 {
     static const char *const cases[][2] = {
         {"s", "sweep\n"},
-        {"run --t", "--threads --trace --translate\n"},
+        {"run --tra", "--trace --translate\n"},
         {"run --r", "--report\n"},
         {"overhead --r", "--rounds\n"},
         {"info --unbound ''", "grey poison trap zero\n"},
@@ -43,6 +44,10 @@ Test(help, bash_completes_commands_options_values_and_programs)
         {"run --check = on -- vulkanin", "vulkaninfo\n"},
         {"run -- unknown --t", "\n"},
         {"info vulkanin", "\n"},
+        {"sweep --warnings vulkanin", "vulkaninfo\n"},
+        {"compare a --", "--accept --diff --max-pixels --tolerance\n"},
+        {"compare --accept a out", "out-file out-folder\n"},
+        {"findings a --format j", "junit\n"},
     };
     write_file("complete", complete_script);
     expect_status(shell("mkdir out-folder && touch out-file"), 0);

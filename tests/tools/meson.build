@@ -4,6 +4,8 @@ executable('subject', 'subject.c', '../../examples/virtual_texture/screen.c', vk
 
 unit_tests += {
   'tools/command': [shell_dep],
+  'tools/compare': [shell_dep, json_c, libpng],
+  'tools/findings': [shell_dep, json_c],
   'tools/frames': [shell_dep, json_c],
   'tools/help': [shell_dep],
   'tools/outputs': [shell_dep, json_c],

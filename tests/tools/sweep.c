@@ -57,3 +57,41 @@ Test(sweep, a_name_that_cannot_be_disabled_is_refused)
     expect_status(result, 1);
     expect_output(result, "LACUNA_DISABLE cannot have \"sparseBindings\"");
 }
+
+Test(sweep, compares_standard_output_when_asked_and_shows_its_progress)
+{
+    write_file("program", "echo same; echo $$ >&2; [ \"$LACUNA_SEED\" != 2 ] || echo more\n");
+    expect_status(shell(SWEEP "sh program"), 0);
+    const struct shell_result *result = shell(SWEEP "--stdout --sanitize sh program");
+    expect_status(result, 1);
+    expect_output(result, "lacuna: run 2 of ");
+    expect_output(result, "--seed 1                   ok               0; stdout the same\n");
+    expect_output(result, "--seed 2                   ok               0; stdout DIFFERENT from line 2 on\n");
+    expect_output(result, " run --check --sanitize --seed 2 -- sh program\n");
+}
+
+Test(sweep, compares_captures_and_can_fail_on_warnings)
+{
+    write_file("program", "case $LACUNA_SEED$LACUNA_QUIRKS$LACUNA_UNBOUND in\n"
+                          "'' | 1) $S frame ;;\n"
+                          "2) SHADE=9 $S frame ;;\n"
+                          "3) $S frame submit exit ;;\n"
+                          "esac\n"
+                          "rm -f \"$LACUNA_FRAMES\"/frame-*\n");
+    const struct shell_result *result = shell(SWEEP "--capture image-1 --warnings sh program");
+    expect_output(result, "--seed 1                   ok               0 and 1 captured, the same\n");
+    expect_output(result,
+                  "--seed 2                   ok               0 and 1 captured, DIFFERENT from image-1 1 on\n");
+    expect_output(result, "--seed 3                   WARNINGS         0 and 1 captured, the same\n");
+    expect_output(result, "--quirks metadata          ok               0 and 0 captured, DIFFERENT");
+}
+
+Test(sweep, ends_a_run_that_hangs_outside_the_driver_and_goes_on)
+{
+    write_file("program", "[ \"$LACUNA_SEED\" != 2 ] || { flock lock sleep 600; true; }\n");
+    const struct shell_result *result = shell(SWEEP "--timeout 0.1 sh program");
+    expect_status(result, 1);
+    expect_output(result, "--seed 2                   TIMEOUT");
+    expect_output(result, "--seed 3                   ok");
+    expect_status(shell("flock --wait 60 lock true"), 0);
+}

@@ -1,7 +1,8 @@
 """Usage: bundle.py HEADER PAGE PART...
 
-Writes PAGE as two C strings, those before and after "@trace@", with each PART in place of "@its name@".
+Writes PAGE, with each PART in place of "@its name@", as two C strings: those before and after its one other "@word@".
 """
+import re
 import sys
 from pathlib import Path
 
@@ -16,8 +17,8 @@ def main() -> None:
     text = page.read_text()
     for part in parts:
         text = text.replace(f"@{part.name}@", part.read_text())
-    before, after = text.split("@trace@")
-    header.write_text(c_string("page_before_trace", before) + c_string("page_after_trace", after))
+    before, data, after = re.split(r"@(\w+)@", text)
+    header.write_text(c_string(f"page_before_{data}", before) + c_string(f"page_after_{data}", after))
 
 
 if __name__ == "__main__":
