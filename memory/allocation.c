@@ -180,6 +180,17 @@ void lc_allocation_expect_use(struct lc_allocation *allocation, uint64_t offset_
         lc_mapping_prefer_huge_pages(allocation->data + offset_B, size_B);
 }
 
+struct lc_zeroed lc_allocation_zero_untouched(const struct lc_allocation *allocation, uint8_t *data, uint64_t size_B)
+{
+    uint64_t page_B = (uint64_t)getpagesize(), to_page_B = -(uintptr_t)data % page_B;
+    if (allocation->kind != LC_ALLOCATION_PRIVATE || allocation->heap->uses_mmu || size_B < to_page_B + page_B)
+        return (struct lc_zeroed){size_B};
+    if (to_page_B)
+        return (struct lc_zeroed){to_page_B};
+    size_B = LC_MIN(size_B - size_B % page_B, LC_HOST_HUGE_PAGE_B - (uintptr_t)data % LC_HOST_HUGE_PAGE_B);
+    return (struct lc_zeroed){size_B, lc_mapping_clear_if_absent(data, size_B)};
+}
+
 uint8_t *lc_allocation_data(const struct lc_allocation *allocation)
 {
     return allocation->data;

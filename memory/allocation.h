@@ -68,6 +68,14 @@ uint64_t lc_allocation_size_B(const struct lc_allocation *allocation);
  * not ours. */
 uint64_t lc_allocation_reach_B(const struct lc_allocation *allocation);
 
+/* Zeroes the leading host pages of some of its bytes, as far as that can be done without committing them. Returns how
+ * many bytes it has looked at, at least one, and whether those are now zero. */
+struct lc_zeroed {
+    uint64_t size_B;
+    bool is_zero;
+};
+struct lc_zeroed lc_allocation_zero_untouched(const struct lc_allocation *allocation, uint8_t *data, uint64_t size_B);
+
 /* Around the program's own accesses. Work needs no such call. */
 void lc_allocation_sync(const struct lc_allocation *allocation, enum lc_cpu_access access);
 

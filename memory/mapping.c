@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 
+#include <assert.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -41,6 +42,19 @@ void lc_mapping_clear(void *data, uint64_t size_B)
     /* The kernel refuses if the program has locked its memory. */
     if (madvise(data, size_B, MADV_DONTNEED) != 0)
         memset(data, 0, size_B);
+}
+
+bool lc_mapping_clear_if_absent(void *data, uint64_t size_B)
+{
+    enum { SMALLEST_PAGE_B = 4096 };
+    unsigned char states[LC_HOST_HUGE_PAGE_B / SMALLEST_PAGE_B], any = 0;
+    assert(size_B <= LC_HOST_HUGE_PAGE_B);
+    if (mincore(data, size_B, states) != 0)
+        return false;
+    for (uint64_t count = size_B / (uint64_t)getpagesize(), i = 0; i < count; i++)
+        any |= states[i];
+    /* An absent page is not known to be zero, since it may be in swap. */
+    return !(any & 1) && madvise(data, size_B, MADV_DONTNEED) == 0;
 }
 
 static void advise_inside(uint8_t *data, uint64_t size_B, uint64_t page_B, int advice)

@@ -16,6 +16,10 @@ bool lc_mapping_would_fit(uint64_t size_B);
 /* Makes whole host pages of a mapping zero again, and gives their memory back. */
 void lc_mapping_clear(void *data, uint64_t size_B);
 
+/* lc_mapping_clear for at most a huge page, unless some of it is in memory: that would only be faulted in again. False:
+ * nothing was done. */
+bool lc_mapping_clear_if_absent(void *data, uint64_t size_B);
+
 /* Gives back the host pages that lie wholly inside a range, which is all zero. Others may read it meanwhile. */
 void lc_mapping_release(void *data, uint64_t size_B);
 

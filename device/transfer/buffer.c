@@ -5,6 +5,9 @@
 
 enum { TASKS_PER_THREAD = 4 };
 
+/* From this size on, a system call costs little beside a fill. */
+enum { LARGE_FILL_B = 1 << 20 };
+
 struct job {
     struct lc_buffer_range to, from;
     const struct lc_pattern *pattern;
@@ -51,10 +54,32 @@ void lc_run_copy_buffer(struct lc_runner *runner, const struct lc_copy_buffer *c
     run_job(runner, &job);
 }
 
+/* Direct3D 12 zeroes each heap that it allocates, however little of it is then used. So memory that has never been
+ * touched is left uncommitted. Returns the part at the end that is still to be filled. */
+static struct lc_buffer_range zero_lazily(struct lc_runner *runner, struct lc_buffer_range to,
+                                          const struct lc_pattern *zeros)
+{
+    uint8_t *data = to.table->huge_entry;
+    uint64_t end_B = to.offset_B + to.size_B, first_B = to.offset_B;
+    for (uint64_t at_B = first_B; at_B < end_B;) {
+        struct lc_zeroed part = lc_allocation_zero_untouched(to.table->huge_owner, data + at_B, end_B - at_B);
+        if (part.is_zero) {
+            run_job(runner, &(struct job){.to = {to.table, first_B, at_B - first_B}, .pattern = zeros});
+            first_B = at_B + part.size_B;
+        }
+        at_B += part.size_B;
+    }
+    return (struct lc_buffer_range){to.table, first_B, end_B - first_B};
+}
+
 void lc_run_fill_buffer(struct lc_runner *runner, const struct lc_fill_buffer *fill)
 {
     struct lc_pattern pattern = lc_pattern_of(&fill->word, sizeof(fill->word));
-    run_job(runner, &(struct job){.to = inside_buffer(runner, fill->to), .pattern = &pattern});
+    struct lc_buffer_range to = inside_buffer(runner, fill->to);
+    if (!fill->word && to.size_B >= LARGE_FILL_B && !to.table->sparse && to.table->huge_owner &&
+        runner->runtime->options->fast_paths)
+        to = zero_lazily(runner, to, &pattern);
+    run_job(runner, &(struct job){.to = to, .pattern = &pattern});
 }
 
 void lc_run_update_buffer(const struct lc_runner *runner, const struct lc_update_buffer *update)

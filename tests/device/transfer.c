@@ -1,6 +1,9 @@
-/* Copies, clears and blits of images, with and without holes. */
+/* Copies, clears and blits of images, with and without holes; and large fills of buffers. */
 #include "tests/support/buffer_model.h"
 #include "tests/support/sampling_model.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
 
 #define GENERAL VK_IMAGE_LAYOUT_GENERAL
 
@@ -402,5 +405,40 @@ ImageTest(transfer, blits_make_the_levels_of_arrays_and_volumes)
             blit_to_next_level(image, level);
             test_check_image_near(image, 1, 3.0 / 256, test_text("from level %u", level));
         }
+    }
+}
+
+/* A few words are written first, among them those at both ends of the fill, and those just outside it. */
+DriverTest(transfer, a_large_fill_with_zeros_commits_no_untouched_memory, .measures_memory = true)
+{
+    enum { SIZE_B = 64 << 20, WORDS = SIZE_B / 4, MARKS = 7 };
+    struct test_random random = {1};
+    for (uint32_t round = 0; round < 4; round++) {
+        struct vkx_memory memory = vkx_allocate(vk, &(struct vkx_memory_info){SIZE_B, .properties = VKX_HOST_MEMORY});
+        VkBufferCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = SIZE_B,
+                                   .usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+        VkBuffer buffer;
+        VKX_CHECK(vkCreateBuffer(vk->device, &info, NULL, &buffer));
+        VKX_OWN(vk, BUFFER, buffer);
+        VKX_CHECK(vkBindBufferMemory(vk->device, buffer, memory.handle, 0));
+        uint32_t *words = memory.data, first = 1 + test_random_below(&random, WORDS / 16);
+        uint32_t end = WORDS - 1 - test_random_below(&random, WORDS / 16),
+                 marks[MARKS] = {first - 1, end, first, end - 1};
+        for (uint32_t i = 0; i < MARKS; i++) {
+            marks[i] = i < 4 ? marks[i] : first + test_random_below(&random, end - first);
+            words[marks[i]] = 1;
+        }
+        VkCommandBuffer commands = vkx_begin(vk);
+        vkCmdFillBuffer(commands, buffer, first * sizeof *words, (end - first) * sizeof *words, 0);
+        vkx_finish(vk, commands);
+
+        size_t page_B = (size_t)getpagesize(), committed_B = 0;
+        unsigned char *states = test_alloc(SIZE_B / page_B);
+        cr_assert_eq(mincore(words, SIZE_B, states), 0);
+        for (size_t page = 0; page < SIZE_B / page_B; page++)
+            committed_B += (states[page] & 1) * page_B;
+        cr_assert_leq(committed_B, MARKS * (2 << 20), "each mark may cost a huge page");
+        for (uint32_t i = 0; i < MARKS; i++)
+            cr_assert_eq(words[marks[i]], i < 2, "round %u, mark %u", round, i);
     }
 }
