@@ -15,7 +15,8 @@ configure_file(
 install_data(meson.current_build_dir() / 'installed_icd.json', rename: 'lacuna_icd.json', install_dir: manifest_dir)
 
 report_page = custom_target(
-  input: ['report/page.html', 'report/style.css', 'report/history.js', 'report/maps.js', 'report/view.js'],
+  input: ['report/page.html', 'report/style.css', 'report/bindings.js', 'report/history.js', 'report/maps.js',
+    'report/panes.js', 'report/plots.js', 'report/recording.js', 'report/text.js', 'report/view.js'],
   output: 'report_page.h',
   command: [python, files('report/bundle.py'), '@OUTPUT@', '@INPUT@'],
 )
@@ -34,8 +35,11 @@ command_dep = declare_dependency(
     files('environment.c', 'help.c', 'info.c', 'loader_settings.c', 'main.c', 'options.c', 'outputs.c', 'overhead.c'),
     files('process.c', 'record.c', 'report/report.c', 'run.c', 'series.c', 'sweep.c', 'temporary.c', 'witness.c'),
     report_page,
+    files('history.c', 'profile.c', 'report/chapters.c', 'report/overview.c', 'report/pack.c', 'report/plot.c'),
+    files('trace/model.c', 'trace/pages.c', 'trace/place.c', 'trace/reader.c', 'trace/replay.c', 'trace/story.c'),
+    files('trace/words.c'),
     [compare_sources, compare_page, files('findings/findings.c', 'findings/formats.c', 'listing.c')],
   ],
   compile_args: '-DLC_INSTALLED_MANIFEST_DIR="@0@"'.format(manifest_dir_from_bin),
-  dependencies: [base_dep, png_dep, json_c, vulkan_headers, dependency('dl')],
+  dependencies: [base_dep, png_dep, json_c, vulkan_headers, dependency('dl'), dependency('zlib')],
 )

@@ -69,6 +69,7 @@ void lc_describe_layout(struct lc_json *json, const struct lc_image *image)
 {
     const struct lc_extent *extent_px = &image->extent_px;
     lc_json_triple(json, "extent_px", (const uint32_t[]){extent_px->width, extent_px->height, extent_px->depth});
+    lc_json_uint(json, "levels", image->levels);
     lc_json_uint(json, "layers", image->layers);
     for (uint32_t i = 0; i < image->format->plane_count; i++) {
         if (!image->planes[i].layout.tiled)

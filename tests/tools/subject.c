@@ -106,6 +106,95 @@ static void bind_many_blocks(struct vkx *vk)
     }
 }
 
+static VkCommandBuffer begin_labelled(struct vkx *vk, const char *format, uint32_t number)
+{
+    char label[64];
+    snprintf(label, sizeof label, format, number);
+    VkCommandBuffer commands = vkx_begin(vk);
+    PFN_vkCmdBeginDebugUtilsLabelEXT begin =
+        (PFN_vkCmdBeginDebugUtilsLabelEXT)vkGetInstanceProcAddr(vk->instance, "vkCmdBeginDebugUtilsLabelEXT");
+    begin(commands, &(VkDebugUtilsLabelEXT){VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, NULL, label});
+    return commands;
+}
+
+static void finish_labelled(struct vkx *vk, VkCommandBuffer commands)
+{
+    ((PFN_vkCmdEndDebugUtilsLabelEXT)vkGetInstanceProcAddr(vk->instance, "vkCmdEndDebugUtilsLabelEXT"))(commands);
+    vkx_finish(vk, commands);
+}
+
+/* Sequence 1 has blocks 0 and 1 of a cache, and sequence 2 has block 4. Each is filled with its number. Then three
+ * frames read block 1. */
+static void fill_cache(struct vkx *vk, const uint32_t pool_pages[3])
+{
+    const VkBufferUsageFlags usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT;
+    VkBuffer cache = vkx_create_buffer(vk, &(struct vkx_buffer_info){8 * BLOCK_B, usage, SPARSE_BUFFER}).handle;
+    VkDeviceMemory pool = allocate_blocks(vk, 4);
+    give_name(vk, VK_OBJECT_TYPE_BUFFER, cache, "cache");
+    give_name(vk, VK_OBJECT_TYPE_DEVICE_MEMORY, pool, "pool");
+    const uint32_t blocks[] = {0, 1, 4};
+    for (size_t i = 0; i < VKX_COUNT(blocks); i++) {
+        VkSparseMemoryBind bind = {blocks[i] * BLOCK_B, BLOCK_B, pool, pool_pages[i] * BLOCK_B};
+        vkx_bind_sparse(vk, &(struct vkx_binds){.buffer = {cache, 1, &bind}}, NULL);
+        uint32_t sequence = blocks[i] / 4 + 1;
+        VkCommandBuffer commands = begin_labelled(vk, "append to sequence %u", sequence);
+        vkCmdFillBuffer(commands, cache, bind.resourceOffset, BLOCK_B, sequence);
+        finish_labelled(vk, commands);
+    }
+    struct vkx_buffer result = vkx_create_buffer(vk, &(struct vkx_buffer_info){sizeof(uint32_t), usage});
+    for (uint32_t frame = 1; frame <= 3; frame++) {
+        VkCommandBuffer commands = begin_labelled(vk, "frame %u/attend", frame);
+        vkCmdCopyBuffer(commands, cache, result.handle, 1, &(VkBufferCopy){BLOCK_B, 0, sizeof(uint32_t)});
+        finish_labelled(vk, commands);
+    }
+    printf("sequence 1 holds %u\n", *(const uint32_t *)result.data);
+}
+
+static void give_a_page_twice(struct vkx *vk)
+{
+    fill_cache(vk, (const uint32_t[]){0, 1, 1});
+}
+
+static void give_each_page_once(struct vkx *vk)
+{
+    fill_cache(vk, (const uint32_t[]){0, 1, 2});
+}
+
+/* One page goes from block (0, 0) of an image, which is written, to block (1, 0), which is read, and then discarded. */
+static void recycle_page(struct vkx *vk)
+{
+    enum { SIDE_PX = 128 };
+    struct vkx_image_info info = {
+        .format = VK_FORMAT_R8G8B8A8_UNORM,
+        .extent_px = {2 * SIDE_PX, SIDE_PX, 0},
+        .flags = VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT,
+    };
+    struct vkx_image image = vkx_create_image(vk, &info);
+    give_name(vk, VK_OBJECT_TYPE_IMAGE, image.handle, "atlas");
+    static uint8_t bytes[BLOCK_B];
+    struct vkx_texels texels = {bytes, sizeof bytes, .extent_px = {SIDE_PX, SIDE_PX, 1}};
+    VkSparseImageMemoryBind binds[] = {vkx_block_bind(&image, texels.extent_px, 0, (VkOffset3D){0}),
+                                       vkx_block_bind(&image, texels.extent_px, 0, (VkOffset3D){1})};
+    binds[0].memory = binds[1].memory = allocate_blocks(vk, 1);
+    vkx_bind_sparse(vk, &(struct vkx_binds){.image = {image.handle, 1, binds}}, NULL);
+    vkx_write_image(vk, &image, &texels);
+    binds[0].memory = VK_NULL_HANDLE;
+    vkx_bind_sparse(vk, &(struct vkx_binds){.image = {image.handle, 2, binds}}, NULL);
+    texels.offset_px = binds[1].offset;
+    vkx_read_image(vk, &image, &texels);
+
+    const VkImageMemoryBarrier from_undefined = {
+        .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+        .newLayout = VK_IMAGE_LAYOUT_GENERAL,
+        .image = image.handle,
+        .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1},
+    };
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, NULL,
+                         0, NULL, 1, &from_undefined);
+    vkx_finish(vk, commands);
+}
+
 static void wait_in_vain(struct vkx *vk)
 {
     VkFence fence = vkx_create_fence(vk);
@@ -171,10 +260,20 @@ static const struct step {
     const char *name;
     void (*take)(struct vkx *vk);
 } steps[] = {
-    {"ordinary", read_ordinary_buffer}, {"buffer", read_sparse_buffer}, {"image", read_sparse_image},
-    {"many", bind_many_blocks},         {"wait", wait_in_vain},         {"submit", submit_read},
-    {"frame", present_frame},           {"converse", converse},         {"kill", be_killed},
-    {"_exit", skip_exit_handlers},      {"exit", exit_at_once},
+    {"ordinary", read_ordinary_buffer},
+    {"buffer", read_sparse_buffer},
+    {"image", read_sparse_image},
+    {"many", bind_many_blocks},
+    {"wait", wait_in_vain},
+    {"submit", submit_read},
+    {"frame", present_frame},
+    {"converse", converse},
+    {"kill", be_killed},
+    {"pool", give_a_page_twice},
+    {"mended-pool", give_each_page_once},
+    {"recycle", recycle_page},
+    {"_exit", skip_exit_handlers},
+    {"exit", exit_at_once},
 };
 
 static const struct step *find_step(const char *name)

@@ -1,4 +1,4 @@
-/* How the pages of a resource are laid out as grids of cells. */
+/* How the pages of a resource or an allocation are laid out as grids of cells. */
 
 const MOST_CELLS = 1 << 18;
 
@@ -40,7 +40,7 @@ class LevelMap {
   }
 }
 
-/* Pages in rows: a buffer, a mip tail or metadata. In a vast one, a cell stands for several. */
+/* Pages in rows: a buffer, a mip tail, metadata or an allocation. In a vast one, a cell stands for several. */
 class RangeMap {
   constructor(title, first_pg, count_pg) {
     Object.assign(this, {first_pg, count_pg, cell_pg: 2 ** Math.max(0, Math.ceil(Math.log2(count_pg / MOST_CELLS)))});
@@ -60,7 +60,10 @@ class RangeMap {
   }
 
   describe(index) {
-    return `${this.name}, block ${index}, from byte ${(this.first_pg + index) * PAGE_B}`;
+    const offset_B = (this.first_pg + index) * PAGE_B;
+    if (this.name === "pages")
+      return `offset ${offset_B}`;
+    return `${this.name === "blocks" ? "" : `${this.name}, `}block ${index}, from byte ${offset_B}`;
   }
 }
 
@@ -84,7 +87,7 @@ function layerCount(resource) {
 function layerGroups(resource, layer) {
   const {planes} = resource.info;
   if (!planes)
-    return [{title: "", maps: [new RangeMap("blocks", 0, resource.size_pg)]}];
+    return [{title: "", maps: [new RangeMap(resource.isMemory ? "pages" : "blocks", 0, resource.size_pg)]}];
   return planes.map((plane, index) => ({
     title: planes.length > 1 ? `layer ${layer}, plane ${index}` : `layer ${layer}`,
     maps: planeMaps(plane, layer),
@@ -97,4 +100,9 @@ function layerOf(resource, page) {
       return layer;
   }
   return 0;
+}
+
+function describePlace({owner, page}) {
+  const map = layerGroups(owner, layerOf(owner, page)).flatMap(group => group.maps).find(each => holds(each, page));
+  return map ? map.describe(page - map.first_pg) : `from byte ${page * PAGE_B}`;
 }

@@ -1,5 +1,5 @@
-/* The HTML report: a page that carries the trace, and draws it with its own script. Both functions take open files, and
- * set errno where they give false. */
+/* The HTML report: a page that carries what a trace tells, and draws it with its own script. Both functions take open
+ * files, and set errno where they give false. */
 #pragma once
 
 #include <stdbool.h>
