@@ -8,6 +8,7 @@ unit_tests += {
   'tools/findings': [shell_dep, json_c],
   'tools/frames': [shell_dep, json_c],
   'tools/help': [shell_dep],
+  'tools/history': [shell_dep, json_c],
   'tools/outputs': [shell_dep, json_c],
   'tools/overhead': [shell_dep, json_c],
   'tools/programs': [shell_dep, libpng],

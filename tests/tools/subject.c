@@ -42,6 +42,7 @@ static void read_buffer(struct vkx *vk, VkBufferCreateFlags flags)
     struct vkx_set_info set = {{VKX_STORAGE_BUFFER(values.handle), VKX_STORAGE_BUFFER(copies.handle)}};
     struct vkx_compute_info info = {VKX_SHADER(subject_comp), {vkx_create_set(vk, &set)}};
     struct vkx_pipeline pipeline = vkx_create_compute(vk, &info);
+    give_name(vk, VK_OBJECT_TYPE_PIPELINE, pipeline.handle, "reader\t1");
     const uint32_t strides[] = {1, BLOCK_B / sizeof(uint32_t)};
     for (size_t i = 0; i < VKX_COUNT(strides); i++) {
         VkCommandBuffer commands = vkx_begin(vk);

@@ -11,6 +11,12 @@
 
 #define SUBJECT " -- \"$BUILD/tests/tools/subject\" "
 
+/* Before a report's path, prints the JSON that is packed in it. */
+#define UNPACK                                                                                 \
+    "python3 -c 'import base64, sys, zlib; "                                                   \
+    "lines = open(sys.argv[1]).read().split(\"text/plain\\\">\")[1].split(\"<\")[0].split(); " \
+    "sys.stdout.buffer.writelines(zlib.decompress(base64.b64decode(line)) for line in lines)' "
+
 static inline void set_path(const char *variable, const char *folder_variable, const char *rest)
 {
     char path[PATH_MAX];

@@ -102,6 +102,7 @@ Test(trace, an_unwritable_output_is_refused_before_the_program_starts)
 Test(trace, a_killed_program_leaves_a_report)
 {
     expect_status(shell("\"$LACUNA\" run --report report.html" SUBJECT "buffer image kill"), 128 + SIGKILL);
-    expect_status(shell("grep -q '\"missed\":\"2-15\"' report.html && tail -n 1 report.html | grep -qx '</html>'"), 0);
+    expect_status(
+        shell(UNPACK "report.html | grep -q vkCmdCopyImageToBuffer && tail -n 1 report.html | grep -qx '</html>'"), 0);
     expect_status(shell("grep -E '<img|https?:' report.html"), 1);
 }

@@ -41,9 +41,10 @@ Test(version_1, files_count_as_outputs_of_their_kind)
 
 Test(version_1, trace_goes_into_a_report_whole)
 {
-    expect_printed("$LACUNA run --report report.html sh -c 'cat trace.json >$LACUNA_TRACE' && "
-                   "sed -n '/\"traceEvents\":/,/^]}/p' report.html | sed '1s/^[^{]*//' | cmp - trace.json",
-                   "");
+    expect_printed("$LACUNA run --report report.html sh -c 'cat trace.json >$LACUNA_TRACE' && " UNPACK "report.html | "
+                   "grep -oE '\"kind\":\"[a-z-]+|\"size_B\":[0-9]+|\\[[0-9,-]+\\]\\]' | tr '\\n' ' '",
+                   "\"size_B\":1048576 \"size_B\":33816576 \"kind\":\"unbound-read \"kind\":\"unbound-read "
+                   "[0,0,0,2,0,0]] [5,0,0,1]] [6,0,2,14]] [0,1,503,1,0,0]] [6,1,504,1]] [7,1,0,516]] [7,0,0,16]] ");
 }
 
 Test(version_1, statistics_are_read)

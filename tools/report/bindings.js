@@ -108,6 +108,12 @@ function statesOf(owner, bindings, events) {
   return states;
 }
 
+function totalsOf(states) {
+  const totals = STATES.map(() => 0);
+  states.forEach(state => totals[state]++);
+  return totals;
+}
+
 /* How many commands have read or written each block in the whole run. */
 function heatOf(resource) {
   const heat = new Uint32Array(resource.size_pg);

@@ -44,7 +44,7 @@ function drawOverSteps(canvas, unit, index, layers, name) {
     context.lineTo(width, height);
     context.fill();
   }
-  drawAxes(plot, name(highest), `${unit} 1`, `${digits(steps.count)}, at ${time(steps.columns.at(-1).time_us)}`);
+  drawAxes(plot, name(highest), `${unit} 1`, `the last, at ${time(steps.columns.at(-1).time_us)}`);
   context.fillStyle = cssColor("ink");
   context.fillRect(Math.min(x(index + 0.5), width - 1) - 0.75, AXIS_PX, 1.5, height - AXIS_PX);
 }
@@ -69,12 +69,13 @@ function sumCurves(curves) {
 /* Both axes are logarithmic. `chosen` is the index of a point to ring. */
 function drawCurve(points, chosen) {
   const MARGIN_PX = 5, plot = beginPlot(byId("curve")), {context, width, height} = plot;
-  const most = Math.max(...points.map(([, misses]) => misses)), [least, largest] = [points[0][0], points.at(-1)[0]];
+  const counts = points.map(([, misses]) => misses), most = Math.max(...counts), floor = Math.log1p(Math.min(...counts)) - 0.5;
+  const [least, largest] = [points[0][0], points.at(-1)[0]];
   const at = ([entries, misses]) => [
     MARGIN_PX + (width - 2 * MARGIN_PX) * Math.log(entries / least) / (Math.log(largest / least) || 1),
-    height - (height - AXIS_PX) * Math.log1p(misses) / (Math.log1p(most) || 1),
+    height - (height - AXIS_PX) * (Math.log1p(misses) - floor) / (Math.log1p(most) - floor),
   ];
-  drawAxes(plot, `${brief(most)} misses, logarithmic`, count(least, "entry", "entries"), digits(largest));
+  drawAxes(plot, `${brief(most)} down to ${brief(Math.min(...counts))}, logarithmic`, count(least, "entry", "entries"), digits(largest));
   Object.assign(context, {strokeStyle: cssColor("missed"), fillStyle: cssColor("missed"), lineWidth: 1.5});
   context.beginPath();
   points.forEach(point => context.lineTo(...at(point)));

@@ -1,12 +1,13 @@
 /* The page: what the user has chosen, and how that is shown. */
 
 const CHAPTERS_OF_HISTORY = 6, STEPS_BEFORE = 40, STEPS_AFTER = 10, NAMED_PARTNERS = 6, LISTED_OWNERS = 300;
+const COMPARED_SOURCES = 16;
 
 let recording;
 const cursor = new Cursor();
 const chosen = {unit: "batch", index: 0, resource: null, memory: null, place: null, finding: null, source: ""};
 const shown = {step: null, bindings: null, states: new Map(), heat: null, history: null};
-const resourcePane = new Pane(byId("maps"), 512, showPlace, place => choosePlace(place));
+const resourcePane = new Pane(byId("maps"), 384, showPlace, place => choosePlace(place));
 const memoryPane = new Pane(byId("memory-maps"), 352, showPlace, place => choosePlace(place));
 
 /* Chapters are unpacked asynchronously, so each of the user's wishes waits for those before it. */
@@ -80,19 +81,21 @@ async function showHistory(place, chapter) {
 
 /* ---- Maps ---- */
 
-function showLegend(entries) {
-  byId("legend").replaceChildren();
+/* `entries` are [colour, text]. */
+function showKey(key, entries) {
+  key.replaceChildren();
   for (const [color, text] of entries)
-    add(byId("legend"), "span", "", text).style.setProperty("--swatch", cssColor(color));
+    add(key, "span", "swatch", `${text} `).style.setProperty("--swatch", cssColor(color));
 }
 
-/* Each colour's counts are so many times the last one's. */
+/* The scale is logarithmic, from the least used block to the busiest. */
 function showHeat(resource) {
   const heat = shown.heat = heatOf(resource), most = heat.reduce((a, b) => Math.max(a, b), 0);
-  const factor = Math.max(2, Math.ceil((most + 1) ** (1 / (HEAT_COLORS.length - 1))));
-  const floors = HEAT_COLORS.map((_, rank) => rank && factor ** (rank - 1));
+  const least = heat.reduce((a, b) => b ? Math.min(a, b) : a, most), floors = [0];
+  for (let rank = 0; rank < HEAT_COLORS.length - 1; rank++)
+    floors.push(Math.max(floors.at(-1) + 1, least - 1 + Math.round((most - least + 1) ** (rank / (HEAT_COLORS.length - 1)))));
   resourcePane.draw(HEAT_COLORS, page => heat[page] && floors.findLastIndex(floor => floor <= heat[page]));
-  showLegend(HEAT_COLORS.map((color, rank) => [color, floors[rank] ? `${brief(floors[rank])}+` : "0"])
+  showKey(byId("legend"), HEAT_COLORS.map((color, rank) => [color, floors[rank] ? `${brief(floors[rank])}+` : "0"])
                  .filter((_, rank) => floors[rank] <= most));
   byId("facts").textContent = `${count(resource.size_pg, "block")}: ${digits(heat.reduce((sum, n) => sum + (n > 0), 0))} ` +
       `used in the whole run, the busiest ${count(most, "time")}`;
@@ -100,8 +103,7 @@ function showHeat(resource) {
 
 function showStates(pane, facts, events) {
   const {owner} = pane, {first, last} = shown.step, states = statesOf(owner, shown.bindings, events);
-  const totals = STATES.map(() => 0);
-  states.forEach(state => totals[state]++);
+  const totals = totalsOf(states);
   shown.states.set(owner, states);
   pane.draw(STATES, page => states[page]);
   const absence = owner.born > last ? "not yet created" : owner.died < first ? owner.isMemory ? "freed" : "destroyed" : null;
@@ -115,10 +117,10 @@ const sourceName = index => {
   return label === undefined ? command : `${command} in ${label}`;
 };
 
-async function accessesIn(step, chapter) {
+async function accessesIn(step, chapter, name) {
   const events = (await recording.loadUpTo(chapter, step.first < chapter.first ? 2 : 1)).flatMap(each => each.events);
   return events.filter(({moment, source}) =>
-                           moment >= step.first && moment <= step.last && (!chosen.source || sourceName(source) === chosen.source));
+                           moment >= step.first && moment <= step.last && (!name || sourceName(source) === name));
 }
 
 function layOut() {
@@ -147,8 +149,11 @@ function showStep({title, time_us, allocated_B, bound_B, resident_B, binds, tlb_
   byId("unit").value = unit;
   Object.assign(byId("time"), {max: recording[unit].count - 1, value: index});
   byId("moment").textContent = `${title ?? `frame ${digits(index + 1)}`}, at ${time(time_us)}`;
-  byId("memory-text").textContent = `${bytes(resident_B)} resident` +
-      `${bound_B === resident_B ? "" : `, ${bytes(bound_B)} in bound blocks`}, ${bytes(allocated_B)} allocated`;
+  showKey(byId("memory-text"), [
+    ["bound", `${bytes(resident_B)} resident`],
+    ...bound_B === resident_B ? [] : [["bound-twice-pale", `${bytes(bound_B)} in bound blocks`]],
+    ["unbound", `${bytes(allocated_B)} allocated`],
+  ]);
   byId("binds-text").textContent = count(binds, "block");
   byId("misses-text").textContent = digits(tlb_misses);
   const kept = recording.chapters.reduce((sum, chapter) => sum + chapter[unit].count, 0);
@@ -176,8 +181,8 @@ async function show() {
   byId("facts").textContent = "";
   shown.states.clear();
   shown.heat = null;
-  showLegend(STATES.map(state => [state, state]));
-  const events = await accessesIn(shown.step, chapter);
+  showKey(byId("legend"), STATES.map(state => [state, state]));
+  const events = await accessesIn(shown.step, chapter, chosen.source);
   if (resource)
     showStates(resourcePane, byId("facts"), events);
   if (resource && byId("mode").value === "heat")
@@ -310,6 +315,16 @@ function listen() {
   addEventListener("resize", () => drawPlots(chosen.unit, chosen.index));
 }
 
+/* A command that probes all of a resource for holes would hide the rest. Then the one that touches most is shown alone. */
+async function clearestSource(resource, chapter) {
+  const tally = async name => {
+    const totals = totalsOf(statesOf(resource, shown.bindings, await accessesIn(shown.step, chapter, name)));
+    return {name, touched: totals[TOUCHED], probes: totals[MISSED] > 0 && !totals[UNBOUND]};
+  };
+  const sources = (await tally("")).probes ? await Promise.all(resource.sources.slice(0, COMPARED_SOURCES).map(sourceName).map(tally)) : [];
+  return sources.filter(({probes, touched}) => touched && !probes).sort((a, b) => b.touched - a.touched)[0]?.name ?? "";
+}
+
 /* The page opens at the first finding, or else at the peak. */
 async function start() {
   recording = await Recording.open(byId("data").textContent);
@@ -327,8 +342,10 @@ async function start() {
     return setFinding(recording.findings[0]);
   const unit = units.find(each => recording[each].columns.some(column => column.bound_B)) ?? units[0];
   Object.assign(chosen, {unit, index: recording[unit].peak});
-  await seek();
+  const chapter = await seek();
   setResource(fullestResource());
+  if (chosen.resource)
+    chosen.source = await clearestSource(chosen.resource, chapter);
 }
 
 act(start);
