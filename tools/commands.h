@@ -9,9 +9,11 @@ enum { LC_EXIT_USAGE = 2 };
 int lc_command_run(char **program);
 int lc_command_sweep(char **program);
 int lc_command_overhead(char **program);
+int lc_command_profile(char **program);
 int lc_command_info(char **program);
 int lc_command_compare(char **operands);
 int lc_command_findings(char **operands);
+int lc_command_history(char **operands);
 
 /* It has either `run`, and then takes options, or `print`. */
 struct lc_command {

@@ -14,8 +14,8 @@ static const char exit_statuses[] =
     "prepared, 126 if it cannot be executed and 127 if it is not found. Where the program gave 0,\n"
     "it exits with 3 if --check found errors, and else with 125 if an output is not whole.\n"
     "\"sweep\" exits with 1 if a run fails, and \"info\" if the driver is unusable.\n"
-    "\"compare\" exits with 1 if an image differs, is missing or is extra. It and \"findings\"\n"
-    "exit with 2 if a file cannot be read.";
+    "\"compare\" exits with 1 if an image differs, is missing or is extra. It, \"findings\" and\n"
+    "\"history\" exit with 2 if a file cannot be read.";
 
 /* Prints an entry of a list. It has a heading and one or two lines; `values` may be NULL. */
 typedef void print_entry(const char *heading, const char *help, const char *values);
@@ -48,8 +48,8 @@ static void list_options(print_entry *print)
         print(heading, setting->help, values);
     }
     for (const struct lc_option *option = lc_option_table; option->name; option++) {
-        snprintf(heading, sizeof heading, "%s%s%s, for \"%s\" only", option->name, option->argument ? " " : "",
-                 option->argument ? option->argument : "", option->command);
+        snprintf(heading, sizeof heading, "%s%s%s, for %s only", option->name, option->argument ? " " : "",
+                 option->argument ? option->argument : "", lc_option_owners(option).chars);
         print(heading, option->help, NULL);
     }
 }
@@ -124,7 +124,8 @@ static void print_completion_tables(void)
                option->words ? option->words : "");
     puts("    ) only_for=(");
     for (const struct lc_option *option = lc_option_table; option->name; option++)
-        printf("        [%s]=%s\n", option->name, option->command);
+        printf("        [%s]='%s %s'\n", option->name, option->command,
+               option->second_command ? option->second_command : "");
     puts("    ) commands=(");
     for (const struct lc_command *command = lc_command_table; command->name; command++)
         printf("        [%s]=%s\n", command->name,
@@ -167,7 +168,7 @@ static const char completion_logic[] =
     "    elif ((at == COMP_CWORD)) && [[ $cur == -* && $prev != -- ]]; then\n"
     "        [[ ${commands[${words[1]}]} == files ]] || kind=${words[1]}\n"
     "        for name in \"${!values[@]}\"; do\n"
-    "            [[ $name == \"$cur\"* && ${only_for[$name]-${kind-}} == \"${words[1]}\" ]] && "
+    "            [[ $name == \"$cur\"* && \" ${only_for[$name]-${kind-}} \" == *\" ${words[1]} \"* ]] && "
     "COMPREPLY+=(\"$name\")\n"
     "        done\n"
     "    elif [[ ${commands[${words[1]}]} == program ]]; then\n"

@@ -117,11 +117,42 @@ static bool take_findings_format(const char *value)
     return lc_setting_parse(&format, "--format", value, &options.findings_format);
 }
 
+static bool take_json(const char *value)
+{
+    return options.prints_json = true;
+}
+
+static bool take_level(const char *value)
+{
+    return parse_number("--level", value, 0, UINT32_MAX, &options.level);
+}
+
+static bool take_layer(const char *value)
+{
+    return parse_number("--layer", value, 0, UINT32_MAX, &options.layer);
+}
+
+static bool take_plane(const char *value)
+{
+    return parse_number("--plane", value, 0, UINT32_MAX, &options.plane);
+}
+
+struct lc_option_owners lc_option_owners(const struct lc_option *option)
+{
+    struct lc_option_owners owners;
+    snprintf(owners.chars, sizeof owners.chars, "\"%s%s%s\"", option->command,
+             option->second_command ? "\" and \"" : "", option->second_command ? option->second_command : "");
+    return owners;
+}
+
 const struct lc_option lc_option_table[] = {
     {"--report", "FILE", "run", "an HTML file that shows the blocks of each sparse resource over time", take_report},
     {"--rounds", "N", "overhead", "how often each mode is timed; by default, 5 times", take_rounds},
     {"--stdout", NULL, "sweep", "also compare each run's standard output with the plain run's", take_stdout},
     {"--warnings", NULL, "sweep", "let a warning fail a run, as an error does", take_warnings},
+    {"--level", "N", "history", "the mip level of the texel; by default 0", take_level},
+    {"--layer", "N", "history", "its array layer; by default 0", take_layer},
+    {"--plane", "N", "history", "its plane, such as 1 for the stencil beside a depth; by default 0", take_plane},
     {"--tolerance", "N", "compare", "by how much, of 255, a channel may differ unnoticed; by default 0",
      take_tolerance},
     {"--max-pixels", "N", "compare", "how many pixels of each image may differ by more; by default 0", take_max_pixels},
@@ -129,6 +160,7 @@ const struct lc_option lc_option_table[] = {
     {"--accept", NULL, "compare", "replace, add and remove the images of EXPECTED, so that it agrees", take_accept},
     {"--format", "FORMAT", "findings", "text, which is the default, junit or github", take_findings_format,
      "text junit github"},
+    {"--json", NULL, "overhead", "print JSON in place of the tables", take_json, .second_command = "profile"},
     {0},
 };
 
@@ -175,8 +207,9 @@ static bool take_setting(const struct lc_setting *setting, const char *value)
 
 static bool take_own(const struct lc_option *option, const char *command, const char *value)
 {
-    if (strcmp(option->command, command) != 0)
-        lc_log_error("%s is an option of \"%s\" only", option->name, option->command);
+    if (strcmp(option->command, command) != 0 &&
+        (!option->second_command || strcmp(option->second_command, command) != 0))
+        lc_log_error("%s is an option of %s only", option->name, lc_option_owners(option).chars);
     else if (!value != !option->argument)
         lc_log_error("%s %s value" LC_SEE_HELP, option->name, value ? "takes no" : "needs a");
     else

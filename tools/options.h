@@ -16,6 +16,8 @@ struct lc_options {
     uint32_t max_pixels;
     char diff_dir[PATH_MAX]; /* absolute; empty: none */
     bool accepts;
+    uint32_t level, layer, plane;
+    bool prints_json;
     enum lc_findings_format { LC_FINDINGS_TEXT, LC_FINDINGS_JUNIT, LC_FINDINGS_GITHUB } findings_format;
 };
 
@@ -40,7 +42,14 @@ struct lc_option {
     const char *name, *argument, *command, *help; /* no argument: it is a switch */
     bool (*take)(const char *value);              /* logs an error if it is bad */
     const char *words;                            /* the values for a shell to complete, or NULL */
+    const char *second_command;                   /* that has it too, or NULL */
 };
+
+/* Its commands, in quotes. */
+struct lc_option_owners {
+    char chars[64];
+};
+struct lc_option_owners lc_option_owners(const struct lc_option *option);
 
 /* Ends with a row that has no name. */
 extern const struct lc_option lc_option_table[];

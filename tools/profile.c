@@ -1,6 +1,7 @@
 /* `lacuna profile`: a program's device time by label, by pipeline and by command. */
 #include "base/json.h"
 #include "tools/commands.h"
+#include "tools/document.h"
 #include "tools/environment.h"
 #include "tools/options.h"
 #include "tools/run.h"
@@ -12,6 +13,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 enum { LISTED_ROWS = 20, VERSION = 1 };
 
@@ -155,4 +157,63 @@ static void describe_profile(struct lc_json *json, const struct profile *profile
         lc_json_end_array(json);
     }
     lc_json_end_object(json);
+}
+
+static bool print_json(const struct profile *profile)
+{
+    struct lc_json json = {.is_spaced = true};
+    describe_profile(&json, profile);
+    bool is_whole = !json.text.failed;
+    if (is_whole)
+        puts(json.text.chars);
+    else
+        lc_log_error("there is not enough memory for the profile");
+    lc_text_finish(&json.text);
+    return is_whole;
+}
+
+/* ---- The command ---- */
+
+static bool show(const char *stats_file)
+{
+    json_object *stats = json_object_from_file(stats_file);
+    struct profile profile = {0};
+    bool is_shown = read_profile(&profile, lc_member(stats, "devices"));
+    if (is_shown && lc_options()->prints_json)
+        is_shown = print_json(&profile);
+    else if (is_shown)
+        print_profile(&profile);
+    for (size_t i = 0; i < LC_COUNT(groupings); i++)
+        free(profile.tables[i].rows);
+    json_object_put(stats);
+    return is_shown;
+}
+
+/* Returns a status as waitpid() does. A program that fails may still have a profile. */
+static int run_and_show(char **program, const char *stats_file)
+{
+    if (!lc_environment_set_option("--stats", stats_file) || !lc_environment_set_option("--measure", "profile"))
+        return W_EXITCODE(LC_EXIT_CANNOT_PREPARE, 0);
+    const struct lc_run run = {program, {.output = lc_options()->prints_json ? STDERR_FILENO : 0}};
+    struct lc_outcome outcome = lc_run_program(&run);
+    bool is_shown = outcome.has_started && show(stats_file);
+    fflush(stdout);
+    return outcome.status || is_shown ? outcome.status : W_EXITCODE(EXIT_FAILURE, 0);
+}
+
+int lc_command_profile(char **program)
+{
+    if (lc_settings_watch(lc_command_settings()) || *lc_command_settings()->stats_file) {
+        lc_log_error("\"profile\" cannot be combined with --stats, or with --check, --trace or another option that "
+                     "follows accesses");
+        return LC_EXIT_USAGE;
+    }
+    struct lc_temporary temporary;
+    if (!lc_environment_prepare(program[0]) || !lc_temporary_create(&temporary, "profile"))
+        return LC_EXIT_CANNOT_PREPARE;
+    char stats_file[PATH_MAX];
+    int status = lc_temporary_share(&temporary, "stats.json", stats_file) ? run_and_show(program, stats_file)
+                                                                          : W_EXITCODE(LC_EXIT_CANNOT_PREPARE, 0);
+    lc_temporary_remove(&temporary);
+    return lc_process_pass_on(status);
 }

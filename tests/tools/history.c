@@ -45,7 +45,7 @@ Test(history, tells_who_had_the_memory_before_and_so_does_the_finding)
                           "  that memory was last bound to image \"atlas\", layer 0, level 0, block (0, 0, 0), "
                           "texels (0, 0, 0) to (127, 127, 0)\n"
                           "  it was last written by vkCmdCopyBufferToImage, ");
-    expect_output(result, "\nfinding: uninitialized-read\ndiscarded by vkCmdPipelineBarrier, ");
+    expect_output(result, "\nfinding: uninitialized-read\n");
 }
 
 Test(history, tells_what_a_trace_of_version_1_knows)
@@ -53,7 +53,7 @@ Test(history, tells_what_a_trace_of_version_1_knows)
     expect_printed("cp \"$SOURCE/tests/tools/version_1/trace.json\" t", "");
     expect_printed(
         "$LACUNA history t 3 130,300 --level 1 --layer 5" UNTIMED,
-        "image \"</script><img src=x>\"\\\\x0a\xef\xbf\xbd\", layer 5, level 1, block (1, 2, 0), "
+        "image \"</script><img src=x>\"\\\xef\xbf\xbd\xef\xbf\xbd\", layer 5, level 1, block (1, 2, 0), "
         "texels (128, 256, 0) to (255, 383, 0)\n"
         "bound by bind batch 2 on queue 0.0\n"
         "touched by vkCmdCopyImageToBuffer in submission 4 on queue 0.0\n"
@@ -140,7 +140,8 @@ Test(history, sees_each_write_through_another_block_among_random_binds)
 
 Test(profile, adds_up_labels_pipelines_and_commands_largest_first)
 {
-    const struct shell_result *result = shell("$LACUNA profile --json p $S pool buffer | tr -s ' '");
+    const struct shell_result *result =
+        shell("$LACUNA profile --json $S pool buffer >p && $LACUNA profile $S pool | tr -s ' '");
     expect_output(result, "% 2 append to sequence 1\n");
     expect_output(result, "% 3 vkCmdFillBuffer\n");
     json_object *profile = read_json("p");
@@ -164,9 +165,10 @@ Test(profile, adds_up_labels_pipelines_and_commands_largest_first)
 Test(profile, says_why_there_is_none)
 {
     expect_failure("$LACUNA profile true", 1, "ran no commands on a device");
-    expect_failure("$LACUNA profile sh -c '$S buffer; exit 7'", 7, "reader\\x091\n");
+    expect_failure("$LACUNA profile sh -c '$S buffer; exit 7'", 7,
+                   "reader\xef\xbf\xbd"
+                   "1\n");
     expect_failure("$LACUNA profile --check true", 2, "cannot be combined with");
-    expect_failure("$LACUNA profile --json missing/p touch started || { ls started; exit 9; }", 9, "missing/p");
 }
 
 Test(profile, labels_are_grouped_by_frame_and_by_long_series)

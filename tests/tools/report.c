@@ -16,7 +16,7 @@ static void need_browser(void)
 /* Each of the user's acts waits until the page has shown it. */
 static const char user[] =
     "const said = add(document.body, 'samp'), say = text => said.append(`=> ${text}\\n`);"
-    "const show = (...ids) => ids.forEach(id => say(byId(id).textContent));"
+    "const tell = (...ids) => ids.forEach(id => say(byId(id).textContent));"
     "const click = element => (element.click(), settled);"
     "const set = (id, value) => {"
     "    byId(id).value = value;"
@@ -60,8 +60,8 @@ Test(report, opens_at_the_first_finding_and_names_stay_text)
     need_browser();
     expect_status(shell("\"$LACUNA\" run --check --report report.html" SUBJECT "buffer image kill"), 128 + SIGKILL);
     const struct shell_result *result =
-        browse("show('title', 'facts', 'block');"
-               "await click(byId('findings').lastChild); show('title', 'block', 'memory-text');"
+        browse("tell('title', 'facts', 'block');"
+               "await click(byId('findings').lastChild); tell('title', 'block', 'memory-text');"
                "const marker = document.querySelector('.marker');"
                "say(`marker at ${marker.style.left} ${marker.style.top}, ${document.images.length} images`);"
                "say(colorsOf(marker.previousSibling, 2, 3, STATES));");
@@ -78,12 +78,12 @@ Test(report, a_page_that_is_bound_twice_stands_out_and_leads_to_its_blocks_and_i
     expect_status(shell("\"$LACUNA\" run --report report.html" SUBJECT "pool"), 0);
     expect_said("const deeds = () => say([...byId('history').querySelectorAll('li:not(.later) b')]"
                 "                            .map(deed => deed.textContent.trim()).join('; '));"
-                "show('memory-text', 'memory-title');"
+                "tell('memory-text', 'memory-title');"
                 "for (const pane of [resourcePane, memoryPane]) say(colorsOf(pane.maps[0].canvas, 0, 4, STATES));"
-                "await set('time', 8); await clickCell('maps', 1); show('partners'); deeds();"
-                "await clickCell('memory-maps', 0); show('place', 'partners'); deeds();"
+                "await set('time', 8); await clickCell('maps', 1); tell('partners'); deeds();"
+                "await clickCell('memory-maps', 0); tell('place', 'partners'); deeds();"
                 "say(byId('maps').querySelector('.partner').style.left);"
-                "await set('mode', 'heat'); show('facts');"
+                "await set('mode', 'heat'); tell('facts');"
                 "say(colorsOf(resourcePane.maps[0].canvas, 0, 3, HEAT_COLORS));",
                 "128 KiB resident 192 KiB in bound blocks 256 KiB allocated \nmemory \"pool\"\n"
                 "bound, bound twice, unbound, unbound\nbound, bound twice, unbound, unbound\n"
@@ -99,10 +99,10 @@ Test(report, the_slider_goes_back_and_forth_over_100000_blocks_and_1000_steps)
 {
     need_browser();
     expect_status(shell("\"$LACUNA\" run --report report.html" SUBJECT "many"), 0);
-    expect_said("show('facts');"
+    expect_said("tell('facts');"
                 "for (const step of [249, 0, 749]) {"
                 "    await set('time', step);"
-                "    show('facts');"
+                "    tell('facts');"
                 "}",
                 "100,000 blocks: 0 unbound, 0 bound, 0 touched, 0 missed, 100,000 bound twice\n"
                 "100,000 blocks: 75,000 unbound, 0 bound, 0 touched, 0 missed, 25,000 bound twice\n"
@@ -118,11 +118,11 @@ Test(report, opens_at_the_peak_follows_a_label_across_frames_and_plots_all_of_th
                         "sh -c 'python3 \"$SOURCE/tests/tools/streaming.py\" 2000 >\"$LACUNA_TRACE\"'"),
                   0);
     expect_said(
-        "show('moment', 'curve-text'); say([...byId('source').options].map(option => option.text).join('; '));"
+        "tell('moment', 'curve-text'); say([...byId('source').options].map(option => option.text).join('; '));"
         "await set('source', byId('source').options[1].value);"
         "for (const frame of [1500, 700]) {"
         "    await set('time', frame - 1);"
-        "    show('facts', 'binds-text', 'misses-text');"
+        "    tell('facts', 'binds-text', 'misses-text');"
         "    say(shown.states.get(chosen.memory).indexOf(TOUCHED) === (frame - 1) * 8 % 512);"
         "}"
         "say(recording.frame.columns.reduce((sum, column) => sum + column.tlb_misses, 0));"
@@ -152,7 +152,7 @@ Test(report, shows_a_trace_of_version_1)
                         "sh -c 'cat \"$SOURCE/tests/tools/version_1/trace.json\" >\"$LACUNA_TRACE\"'"),
                   0);
     const struct shell_result *result =
-        browse("show('facts'); await click(byId('findings').lastChild); show('block', 'history');");
+        browse("tell('facts'); await click(byId('findings').lastChild); tell('block', 'history');");
     expect_output(result, "16 blocks: 0 unbound, 0 bound, 2 touched, 14 missed\n");
     expect_output(result, "layer 5, level 1, block (2, 2), from texel (256, 256): missed\n");
     expect_output(result, "touched as a hole by vkCmdCopyImageToBuffer in submission 4 on queue 0.0");
@@ -162,6 +162,6 @@ Test(report, says_so_if_there_was_no_device)
 {
     need_browser();
     expect_status(shell("\"$LACUNA\" run --report report.html true"), 0);
-    expect_said("show('summary', 'moment');",
+    expect_said("tell('summary', 'moment');",
                 "The program created no Vulkan device.\nthe end of the trace, at 0.0 ms\n");
 }

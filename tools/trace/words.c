@@ -1,18 +1,15 @@
 #include "tools/trace/words.h"
 
+#include "base/utf8.h"
 #include "tools/trace/place.h"
 
-#include <ctype.h>
 #include <inttypes.h>
+#include <string.h>
 
 void lc_words_printable(struct lc_text *text, const char *string)
 {
-    for (; string && *string; string++) {
-        if (iscntrl((unsigned char)*string))
-            lc_text_add(text, "\\x%02x", *string);
-        else
-            lc_text_add_bytes(text, string, 1);
-    }
+    if (string)
+        lc_text_add_printable(text, string, strlen(string));
 }
 
 static void add_quoted(struct lc_text *text, const char *before, const char *string)

@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "tools/trace/replay.h"
 
-/* A string of the program's, with its control characters spelled out, so that it is safe on a terminal. */
+/* A string of the program's, which may be NULL, made safe for a terminal. */
 void lc_words_printable(struct lc_text *text, const char *string);
 
 /* `image "terrain"`, or `memory 3` if it has no name. */
