@@ -48,6 +48,13 @@ Test(history, tells_who_had_the_memory_before_and_so_does_the_finding)
     expect_output(result, "\nfinding: uninitialized-read\n");
 }
 
+Test(history, sees_a_write_through_an_ordinary_resource)
+{
+    expect_printed("$LACUNA run --trace t $S alias && $LACUNA history t 2 0 | grep written" UNTIMED,
+                   "its memory is written through buffer \"staging\" by vkCmdFillBuffer, command 2 of submission 1 on "
+                   "queue 0.0\n");
+}
+
 Test(history, tells_what_a_trace_of_version_1_knows)
 {
     expect_printed("cp \"$SOURCE/tests/tools/version_1/trace.json\" t", "");

@@ -2,6 +2,8 @@ executable('subject', 'subject.c', '../../examples/virtual_texture/screen.c', vk
   dependencies: vkx_dep,
 )
 
+chapters_dep = declare_dependency(sources: files('../../tools/report/chapters.c'), dependencies: dependency('zlib'))
+
 unit_tests += {
   'tools/command': [shell_dep],
   'tools/compare': [shell_dep, json_c, libpng],
@@ -12,7 +14,7 @@ unit_tests += {
   'tools/outputs': [shell_dep, json_c],
   'tools/overhead': [shell_dep, json_c],
   'tools/programs': [shell_dep, libpng],
-  'tools/report': [shell_dep, json_c],
+  'tools/report': [shell_dep, json_c, chapters_dep],
   'tools/signals': [shell_dep, json_c],
   'tools/sweep': [shell_dep, json_c],
   'tools/trace': [shell_dep, json_c],

@@ -1,5 +1,6 @@
 /* The report in a real browser, which TEST_BROWSER names. A script that is added to it acts as the user. */
 #include "tests/tools/subject.h"
+#include "tools/report/chapters.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -143,6 +144,26 @@ Test(report, memory_of_a_process_that_has_ended_stops_counting)
         "'for end in kill exit _exit wait; do \"$BUILD/tests/tools/subject\" buffer $end; done' 2>log && " UNPACK
         "report.html | grep -oE '\"(allocated|resident)_B\":[0-9]+' | sort -u",
         "\"allocated_B\":131072\n\"allocated_B\":131136\n\"resident_B\":131072\n");
+}
+
+Test(report, a_long_run_keeps_evenly_spread_chapters_and_those_that_matter)
+{
+    struct lc_text contents = {0}, line = {0}, numbers = {0};
+    lc_text_add(&contents, "{}");
+    lc_pack_line(&line, &contents);
+    struct lc_chapters chapters = {.budget_B = 8 * line.length};
+    for (uint64_t number = 0; number < 100; number++) {
+        if (number == 3 || number == 41)
+            chapters.peaks[LC_UNIT_FRAME] = number;
+        lc_chapters_add(&chapters, &(struct lc_chapter){number, .is_needed = number == 7}, &contents);
+    }
+    for (size_t i = 0; i < chapters.kept_count; i++)
+        lc_text_add(&numbers, "%d ", (int)chapters.kept[i].number);
+    cr_expect_str_eq(numbers.chars, "0 7 32 41 64 96 ");
+    lc_chapters_finish(&chapters);
+    lc_text_finish(&contents);
+    lc_text_finish(&line);
+    lc_text_finish(&numbers);
 }
 
 Test(report, shows_a_trace_of_version_1)

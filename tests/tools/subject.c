@@ -161,6 +161,21 @@ static void give_each_page_once(struct vkx *vk)
     fill_cache(vk, (const uint32_t[]){0, 1, 2});
 }
 
+/* A sparse buffer gets the memory of an ordinary one, which is then filled. */
+static void write_through_ordinary_buffer(struct vkx *vk)
+{
+    struct vkx_buffer_info info = {2 * BLOCK_B, VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+    struct vkx_buffer ordinary = vkx_create_buffer(vk, &info);
+    give_name(vk, VK_OBJECT_TYPE_BUFFER, ordinary.handle, "staging");
+    info.flags = SPARSE_BUFFER;
+    VkSparseMemoryBind bind = {0, BLOCK_B, ordinary.memory, BLOCK_B};
+    vkx_bind_sparse(vk, &(struct vkx_binds){.buffer = {vkx_create_buffer(vk, &info).handle, 1, &bind}}, NULL);
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkCmdFillBuffer(commands, ordinary.handle, 0, BLOCK_B, 1);
+    vkCmdFillBuffer(commands, ordinary.handle, BLOCK_B, BLOCK_B, 2);
+    vkx_finish(vk, commands);
+}
+
 /* One page goes from block (0, 0) of an image, which is written, to block (1, 0), which is read, and then discarded. */
 static void recycle_page(struct vkx *vk)
 {
@@ -272,6 +287,7 @@ static const struct step {
     {"kill", be_killed},
     {"pool", give_a_page_twice},
     {"mended-pool", give_each_page_once},
+    {"alias", write_through_ordinary_buffer},
     {"recycle", recycle_page},
     {"_exit", skip_exit_handlers},
     {"exit", exit_at_once},

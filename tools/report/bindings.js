@@ -42,21 +42,20 @@ class Bindings {
       return;
     }
     for (let page = first; page < end; page++) {
-      if (blocks.has(page))
-        visit(blocks.get(page));
+      if (blocks.has(page)) visit(blocks.get(page));
     }
   }
 
   unbind(block) {
     this.blocksOf(block.owner).delete(block.page);
-    if (block.backing?.blocks.delete(block))
-      block.backing.former = block;
+    if (block.backing?.blocks.delete(block)) block.backing.former = block;
   }
 
   bind(owner, {first, end, memory, memory_pg}) {
     for (let page = first; page < end; page++) {
       const at_pg = memory_pg + page - first;
-      const backing = memory && entry(this.pagesOf(memory), at_pg, () => ({owner: memory, page: at_pg, blocks: new Set()}));
+      const backing =
+          memory && entry(this.pagesOf(memory), at_pg, () => ({owner: memory, page: at_pg, blocks: new Set()}));
       const block = {owner, page, backing};
       backing?.blocks.add(block);
       this.blocksOf(owner).set(page, block);
@@ -66,8 +65,7 @@ class Bindings {
   applyRun({kind, owner}, run) {
     if (kind === "bound" || kind === "unbound" || kind === "destroyed")
       this.forEachBlock(owner, run, block => this.unbind(block));
-    if (kind === "bound")
-      this.bind(owner, run);
+    if (kind === "bound") this.bind(owner, run);
   }
 
   apply(change) {
@@ -91,13 +89,15 @@ function markAccess(states, owner, bindings, change, state) {
     if (change.owner === owner)
       states.fill(state, run.first, run.end);
     else if (owner.isMemory && !change.owner.isMemory && state === TOUCHED)
-      bindings.forEachBlock(change.owner, run, ({backing}) => backing?.owner === owner && (states[backing.page] = state));
+      bindings.forEachBlock(
+          change.owner, run, ({backing}) => backing?.owner === owner && (states[backing.page] = state));
   }
 }
 
 /* Each page's state after `events`, which are the accesses that count. */
 function statesOf(owner, bindings, events) {
-  const states = new Uint8Array(owner.size_pg), places = owner.isMemory ? bindings.pagesOf(owner) : bindings.blocksOf(owner);
+  const states = new Uint8Array(owner.size_pg),
+        places = owner.isMemory ? bindings.pagesOf(owner) : bindings.blocksOf(owner);
   places.forEach(place => states[place.page] = place.blocks?.size === 0 ? UNBOUND : BOUND);
   const changes = events.flatMap(event => event.changes).filter(change => ACCESSES.includes(change.kind));
   for (const state of [TOUCHED, MISSED]) {
@@ -118,8 +118,7 @@ function totalsOf(states) {
 function heatOf(resource) {
   const heat = new Uint32Array(resource.size_pg);
   for (let at = 0, page = 0; at < resource.heat.length; page += resource.heat[at], at += 2) {
-    if (resource.heat[at + 1])
-      heat.fill(resource.heat[at + 1], page, page + resource.heat[at]);
+    if (resource.heat[at + 1]) heat.fill(resource.heat[at + 1], page, page + resource.heat[at]);
   }
   return heat;
 }

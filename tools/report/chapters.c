@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <zlib.h>
 
-enum { BUDGET_B = 24 << 20, MAX_THINNING = 32, COMPRESSION_LEVEL = 4 };
+enum { MAX_THINNING = 32, COMPRESSION_LEVEL = 4 };
 
 const char *const lc_unit_names[LC_UNIT_COUNT] = {"frame", "batch"};
 
@@ -70,7 +70,7 @@ void lc_chapters_add(struct lc_chapters *chapters, const struct lc_chapter *chap
     chapters->failed |= added->packed.failed;
     chapters->packed_B += added->packed.length;
     drop_unwanted(chapters);
-    while (chapters->packed_B > BUDGET_B && chapters->thinning < MAX_THINNING) {
+    while (chapters->packed_B > chapters->budget_B && chapters->thinning < MAX_THINNING) {
         chapters->thinning++;
         drop_unwanted(chapters);
     }

@@ -15,8 +15,9 @@ struct lc_chapter {
     struct lc_text packed;
 };
 
-/* Zero-initialised, it is empty and ready. */
+/* With only its first member set, it is empty and ready. */
 struct lc_chapters {
+    size_t budget_B;
     struct lc_chapter *kept;
     size_t kept_count, packed_B;
     uint32_t thinning;             /* one in two to the power of this is kept */

@@ -39,12 +39,12 @@ class History {
   take(event, change, run) {
     const {owner, page} = this.place;
     /* A miss repeats a read or a write, except in old traces. */
-    if (change.kind === "missed" && event.changes.some(({kind}) => kind === "read" || kind === "written"))
-      return;
+    if (change.kind === "missed" && event.changes.some(({kind}) => kind === "read" || kind === "written")) return;
     const backing = owner.isMemory ? this.place : this.bindings.backingOf(this.place);
     if (!owner.isMemory && change.owner === owner && page >= run.first && page < run.end)
       this.takeOwn(event, change.kind === "missed" ? "touched" : change.kind, run, backing);
-    if (backing && (owner.isMemory || (change.kind !== "read" && !(change.kind === "destroyed" && change.owner === owner))))
+    if (backing &&
+        (owner.isMemory || (change.kind !== "read" && !(change.kind === "destroyed" && change.owner === owner))))
       this.takeOfMemory(event, change, run, backing);
   }
 
@@ -53,7 +53,8 @@ class History {
     if (kind === "bound") {
       const given = run.memory && {owner: run.memory, page: run.memory_pg + page - run.first};
       const known = given && this.bindings.backingOf(given), sharer = known?.blocks.values().next().value;
-      const before = sharer ? ["which is also bound to", sharer] : known?.former && ["which was last bound to", known.former];
+      const before =
+          sharer ? ["which is also bound to", sharer] : known?.former && ["which was last bound to", known.former];
       this.add(event, kind, given ? "bound to" : "bound", given, before && !samePlace(before[1], this.place) && before);
     } else if (kind === "unbound") {
       this.add(event, kind, backing ? "unbound from" : "unbound", backing);
@@ -73,12 +74,14 @@ class History {
     };
     if (owner.isMemory) {
       if (owner === backing.owner && backing.page >= run.first && backing.page < run.end)
-        this.add(event, kind === "freed" ? kind : "written", subject + (kind === "freed" ? kind : `written through ${event.writer}`));
+        this.add(
+            event, kind === "freed" ? kind : "written",
+            subject + (kind === "freed" ? kind : `written through ${event.writer}`));
       return;
     }
-    this.bindings.forEachBlock(owner, run, block => samePlace(block.backing, backing) && tell(kind === "bound" ? "unbound" : kind, block));
+    this.bindings.forEachBlock(
+        owner, run, block => samePlace(block.backing, backing) && tell(kind === "bound" ? "unbound" : kind, block));
     const page = run.first + backing.page - run.memory_pg;
-    if (run.memory === backing.owner && page >= run.first && page < run.end)
-      tell("bound", {owner, page});
+    if (run.memory === backing.owner && page >= run.first && page < run.end) tell("bound", {owner, page});
   }
 }

@@ -20,6 +20,8 @@
 /* A chapter grows to this, and to so many times its "start". One that has frames ends with a frame, if it can. */
 enum { CHAPTER_B = 256 << 10, STARTS_PER_CHAPTER = 4, MID_FRAME_FACTOR = 4, MAX_CHAPTERS_FOR_FINDINGS = 32 };
 
+enum { BUDGET_B = 24 << 20 };
+
 /* Adds changes to an open array. */
 struct change_writer {
     struct lc_json json;
@@ -317,6 +319,7 @@ static struct packer *play(int trace, const struct lc_replay *earlier)
     struct packer *packer = calloc(1, sizeof *packer);
     if (!packer)
         return NULL;
+    packer->chapters.budget_B = BUDGET_B;
     packer->replay = (struct lc_replay){packer, NULL, changing, reached, earlier};
     if (lc_replay_run(&packer->replay, trace, "the trace") != LC_TRACE_UNREADABLE)
         return packer;

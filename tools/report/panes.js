@@ -17,16 +17,14 @@ class Pane {
   }
 
   layOut(owner, firstLayer = 0) {
-    if (owner === this.owner && firstLayer === this.firstLayer)
-      return;
+    if (owner === this.owner && firstLayer === this.firstLayer) return;
     Object.assign(this, {owner, firstLayer, maps: []});
     this.element.replaceChildren();
     for (let layer = firstLayer; owner && layer < Math.min(layerCount(owner), firstLayer + LAYERS_AT_ONCE); layer++) {
       for (const {title, maps} of layerGroups(owner, layer)) {
         const widest = Math.max(...maps.map(map => Math.max(map.columns, map.rows)));
         const cell_px = Math.max(1, Math.min(WIDEST_CELL_PX, Math.floor(this.widest_px / widest)));
-        if (title)
-          add(this.element, "h3", "", title);
+        if (title) add(this.element, "h3", "", title);
         const row = add(this.element, "div", "row maps");
         maps.forEach(map => this.addMap(row, map, cell_px));
       }
@@ -70,11 +68,11 @@ class Pane {
     const places = [chosen, ...partners].filter(place => place && place.owner === this.owner);
     for (const place of places.slice(0, MOST_MARKERS)) {
       const {map, canvas, cell_px} = this.maps.find(each => holds(each.map, place.page)) ?? {};
-      if (!map)
-        continue;
+      if (!map) continue;
       const cell = map.cellOf(place.page - map.first_pg);
-      Object.assign(add(canvas.parentNode, "div", place === chosen ? "marker" : "marker partner").style,
-                    {left: `${cell % map.columns * cell_px}px`, top: `${Math.floor(cell / map.columns) * cell_px}px`});
+      Object.assign(
+          add(canvas.parentNode, "div", place === chosen ? "marker" : "marker partner").style,
+          {left: `${cell % map.columns * cell_px}px`, top: `${Math.floor(cell / map.columns) * cell_px}px`});
     }
   }
 }

@@ -69,13 +69,16 @@ function sumCurves(curves) {
 /* Both axes are logarithmic. `chosen` is the index of a point to ring. */
 function drawCurve(points, chosen) {
   const MARGIN_PX = 5, plot = beginPlot(byId("curve")), {context, width, height} = plot;
-  const counts = points.map(([, misses]) => misses), most = Math.max(...counts), floor = Math.log1p(Math.min(...counts)) - 0.5;
+  const counts = points.map(([, misses]) => misses), most = Math.max(...counts),
+        floor = Math.log1p(Math.min(...counts)) - 0.5;
   const [least, largest] = [points[0][0], points.at(-1)[0]];
-  const at = ([entries, misses]) => [
-    MARGIN_PX + (width - 2 * MARGIN_PX) * Math.log(entries / least) / (Math.log(largest / least) || 1),
-    height - (height - AXIS_PX) * (Math.log1p(misses) - floor) / (Math.log1p(most) - floor),
+  const at = ([entries, misses]) =>
+      [MARGIN_PX + (width - 2 * MARGIN_PX) * Math.log(entries / least) / (Math.log(largest / least) || 1),
+       height - (height - AXIS_PX) * (Math.log1p(misses) - floor) / (Math.log1p(most) - floor),
   ];
-  drawAxes(plot, `${brief(most)} down to ${brief(Math.min(...counts))}, logarithmic`, count(least, "entry", "entries"), digits(largest));
+  drawAxes(
+      plot, `${brief(most)} down to ${brief(Math.min(...counts))}, logarithmic`, count(least, "entry", "entries"),
+      digits(largest));
   Object.assign(context, {strokeStyle: cssColor("missed"), fillStyle: cssColor("missed"), lineWidth: 1.5});
   context.beginPath();
   points.forEach(point => context.lineTo(...at(point)));
@@ -93,12 +96,11 @@ function drawCurve(points, chosen) {
 function startCurve() {
   const points = sumCurves(recording.curves), canvas = byId("curve");
   canvas.parentNode.hidden = !points.length;
-  if (!points.length)
-    return;
+  if (!points.length) return;
   byId("curve-title").textContent = `Misses by TLB size, ${bytes(recording.curves[0].page_B)} pages`;
   const draw = () => drawCurve(points, points.findIndex(([, misses]) => misses <= 2 * points.at(-1)[1]));
-  canvas.onmousemove = ({offsetX}) =>
-      drawCurve(points, Math.max(0, Math.min(points.length - 1, Math.round(offsetX / canvas.clientWidth * (points.length - 1)))));
+  canvas.onmousemove = ({offsetX}) => drawCurve(
+      points, Math.max(0, Math.min(points.length - 1, Math.round(offsetX / canvas.clientWidth * (points.length - 1)))));
   canvas.onmouseleave = draw;
   addEventListener("resize", draw);
   draw();

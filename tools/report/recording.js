@@ -10,15 +10,13 @@ const CHAPTERS_AT_HAND = 12;
 
 async function unpack(line) {
   const text = atob(line), packed = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++)
-    packed[i] = text.charCodeAt(i);
+  for (let i = 0; i < text.length; i++) packed[i] = text.charCodeAt(i);
   const stream = new DecompressionStream("deflate"), writer = stream.writable.getWriter();
   writer.write(packed);
   writer.close();
   const reader = stream.readable.getReader(), decoder = new TextDecoder();
   let json = "";
-  for (let part; !(part = await reader.read()).done;)
-    json += decoder.decode(part.value, {stream: true});
+  for (let part; !(part = await reader.read()).done;) json += decoder.decode(part.value, {stream: true});
   return JSON.parse(json);
 }
 
@@ -57,16 +55,19 @@ class Recording {
     for (let at = 0, end = 0; at < numbers.length; at += kind === "bound" ? 4 : 2) {
       const first = end + numbers[at];
       end = first + numbers[at + 1];
-      runs.push(kind === "bound" ? {first, end, memory: this.memoryByNumber.get(numbers[at + 2]), memory_pg: numbers[at + 3]}
-                                 : {first, end});
+      runs.push(
+          kind === "bound" ?
+              {first, end, memory: this.memoryByNumber.get(numbers[at + 2]), memory_pg: numbers[at + 3]} :
+              {first, end});
     }
     return {kind, owner: ofMemory ? this.memoryByNumber.get(target) : this.resources[target], runs};
   }
 
   async readChapter(chapter) {
     const contents = await unpack(chapter.line), read = changes => changes.map(change => this.readChange(change));
-    const events = contents.events.map(([moment, time_us, source, action, writer, ...changes]) =>
-                                           ({moment, time_us, source, action, writer, changes: read(changes)}));
+    const events = contents.events.map(
+        ([moment, time_us, source, action, writer, ...changes]) =>
+            ({moment, time_us, source, action, writer, changes: read(changes)}));
     return {...contents, chapter, start: read(contents.start), events};
   }
 
@@ -75,16 +76,14 @@ class Recording {
     const contents = this.loaded.get(chapter) ?? this.readChapter(chapter);
     this.loaded.delete(chapter);
     this.loaded.set(chapter, contents);
-    if (this.loaded.size > CHAPTERS_AT_HAND)
-      this.loaded.delete(this.loaded.keys().next().value);
+    if (this.loaded.size > CHAPTERS_AT_HAND) this.loaded.delete(this.loaded.keys().next().value);
     return contents;
   }
 
   /* The chapter's contents, after those of the chapters that lead up to it without a gap; `count` at most. */
   loadUpTo(chapter, count) {
     const chapters = [chapter];
-    while (chapters.length < count && chapters[0].previous)
-      chapters.unshift(chapters[0].previous);
+    while (chapters.length < count && chapters[0].previous) chapters.unshift(chapters[0].previous);
     return Promise.all(chapters.map(each => this.load(each)));
   }
 

@@ -5,8 +5,22 @@ const COMPARED_SOURCES = 16;
 
 let recording;
 const cursor = new Cursor();
-const chosen = {unit: "batch", index: 0, resource: null, memory: null, place: null, finding: null, source: ""};
-const shown = {step: null, bindings: null, states: new Map(), heat: null, history: null};
+const chosen = {
+  unit: "batch",
+  index: 0,
+  resource: null,
+  memory: null,
+  place: null,
+  finding: null,
+  source: ""
+};
+const shown = {
+  step: null,
+  bindings: null,
+  states: new Map(),
+  heat: null,
+  history: null
+};
 const resourcePane = new Pane(byId("maps"), 384, showPlace, place => choosePlace(place));
 const memoryPane = new Pane(byId("memory-maps"), 352, showPlace, place => choosePlace(place));
 
@@ -30,8 +44,9 @@ function partnersOf(place) {
 function showPlace(pointed) {
   const place = pointed ?? chosen.place, states = place && shown.states.get(place.owner);
   const heat = place?.owner === chosen.resource && shown.heat;
-  byId("block").textContent = !states ? "" : `${describePlace(place)}: ` +
-      (heat ? count(heat[place.page], "access", "accesses") : STATES[states[place.page]]);
+  byId("block").textContent = !states ?
+      "" :
+      `${describePlace(place)}: ` + (heat ? count(heat[place.page], "access", "accesses") : STATES[states[place.page]]);
 }
 
 function addPlaceLink(parent, place) {
@@ -44,10 +59,10 @@ function showPartners(place, partners) {
   list.replaceChildren();
   for (const partner of partners.slice(0, NAMED_PARTNERS)) {
     const isSharer = !place.owner.isMemory && !partner.owner.isMemory;
-    addPlaceLink(add(list, "li", isSharer ? "sharer" : "", isSharer ? "which is also bound to " : "bound to "), partner);
+    addPlaceLink(
+        add(list, "li", isSharer ? "sharer" : "", isSharer ? "which is also bound to " : "bound to "), partner);
   }
-  if (partners.length > NAMED_PARTNERS)
-    add(list, "li", "", `and to ${digits(partners.length - NAMED_PARTNERS)} more`);
+  if (partners.length > NAMED_PARTNERS) add(list, "li", "", `and to ${digits(partners.length - NAMED_PARTNERS)} more`);
 }
 
 function addHistoryStep(list, {event, kind, deed, other, former, count: times}, isLater) {
@@ -55,10 +70,8 @@ function addHistoryStep(list, {event, kind, deed, other, former, count: times}, 
   add(item, "button", "link when", time(event.time_us)).onclick = () => act(() => goTo(event.moment, "batch"));
   const words = add(item, "div");
   add(words, "b", "", `${deed} `);
-  if (other)
-    addPlaceLink(words, other);
-  if (former)
-    addPlaceLink(add(words, "div", "", `${former[0]} `), former[1]);
+  if (other) addPlaceLink(words, other);
+  if (former) addPlaceLink(add(words, "div", "", `${former[0]} `), former[1]);
   if (kind !== "destroyed" && kind !== "freed")
     add(words, "div", "quiet", `by ${event.action}${times > 1 ? `; and ${digits(times - 1)} more like it` : ""}`);
   return item;
@@ -74,7 +87,8 @@ async function showHistory(place, chapter) {
     add(list, "li", "note", "\"lacuna history\" tells the earlier steps, from a trace.");
   else if (!steps.length)
     add(list, "li", "note", "Nothing happens to it.");
-  const last = steps.slice(Math.max(0, past - STEPS_BEFORE), past).map(step => addHistoryStep(list, step, false)).at(-1);
+  const last =
+      steps.slice(Math.max(0, past - STEPS_BEFORE), past).map(step => addHistoryStep(list, step, false)).at(-1);
   steps.slice(past, past + STEPS_AFTER).forEach(step => addHistoryStep(list, step, true));
   list.scrollTop = last ? last.offsetTop + last.offsetHeight - list.clientHeight + 48 : 0;
 }
@@ -93,11 +107,15 @@ function showHeat(resource) {
   const heat = shown.heat = heatOf(resource), most = heat.reduce((a, b) => Math.max(a, b), 0);
   const least = heat.reduce((a, b) => b ? Math.min(a, b) : a, most), floors = [0];
   for (let rank = 0; rank < HEAT_COLORS.length - 1; rank++)
-    floors.push(Math.max(floors.at(-1) + 1, least - 1 + Math.round((most - least + 1) ** (rank / (HEAT_COLORS.length - 1)))));
+    floors.push(
+        Math.max(floors.at(-1) + 1, least - 1 + Math.round((most - least + 1) ** (rank / (HEAT_COLORS.length - 1)))));
   resourcePane.draw(HEAT_COLORS, page => heat[page] && floors.findLastIndex(floor => floor <= heat[page]));
-  showKey(byId("legend"), HEAT_COLORS.map((color, rank) => [color, floors[rank] ? `${brief(floors[rank])}+` : "0"])
-                 .filter((_, rank) => floors[rank] <= most));
-  byId("facts").textContent = `${count(resource.size_pg, "block")}: ${digits(heat.reduce((sum, n) => sum + (n > 0), 0))} ` +
+  showKey(
+      byId("legend"),
+      HEAT_COLORS.map((color, rank) => [color, floors[rank] ? `${brief(floors[rank])}+` : "0"])
+          .filter((_, rank) => floors[rank] <= most));
+  byId("facts").textContent =
+      `${count(resource.size_pg, "block")}: ${digits(heat.reduce((sum, n) => sum + (n > 0), 0))} ` +
       `used in the whole run, the busiest ${count(most, "time")}`;
 }
 
@@ -106,7 +124,9 @@ function showStates(pane, facts, events) {
   const totals = totalsOf(states);
   shown.states.set(owner, states);
   pane.draw(STATES, page => states[page]);
-  const absence = owner.born > last ? "not yet created" : owner.died < first ? owner.isMemory ? "freed" : "destroyed" : null;
+  const absence = owner.born > last ? "not yet created" :
+      owner.died < first            ? owner.isMemory ? "freed" : "destroyed" :
+                                      null;
   const parts = STATES.map((state, i) => `${digits(totals[i])} ${state}`)
                     .filter((_, i) => totals[i] || i < (owner.isMemory ? MISSED : BOUND_TWICE));
   facts.textContent = `${count(owner.size_pg, owner.isMemory ? "page" : "block")}: ${absence ?? parts.join(", ")}`;
@@ -119,8 +139,8 @@ const sourceName = index => {
 
 async function accessesIn(step, chapter, name) {
   const events = (await recording.loadUpTo(chapter, step.first < chapter.first ? 2 : 1)).flatMap(each => each.events);
-  return events.filter(({moment, source}) =>
-                           moment >= step.first && moment <= step.last && (!name || sourceName(source) === name));
+  return events.filter(
+      ({moment, source}) => moment >= step.first && moment <= step.last && (!name || sourceName(source) === name));
 }
 
 function layOut() {
@@ -157,13 +177,16 @@ function showStep({title, time_us, allocated_B, bound_B, resident_B, binds, tlb_
   byId("binds-text").textContent = count(binds, "block");
   byId("misses-text").textContent = digits(tlb_misses);
   const kept = recording.chapters.reduce((sum, chapter) => sum + chapter[unit].count, 0);
-  byId("gaps").textContent = kept === recording[unit].count ? "" :
-      `The run is long, so the maps have ${count(kept, unit, unit === "batch" ? "batches" : "frames")} of it. The plots have all.`;
+  byId("gaps").textContent = kept === recording[unit].count ?
+      "" :
+      `The run is long, so the maps have ${
+          count(kept, unit, unit === "batch" ? "batches" : "frames")} of it. The plots have all.`;
   drawPlots(unit, index);
 }
 
 async function seek(forwards = true) {
-  const {chapter, index} = recording.nearestStep(chosen.unit, chosen.index, forwards), contents = await recording.load(chapter);
+  const {chapter, index} = recording.nearestStep(chosen.unit, chosen.index, forwards),
+                  contents = await recording.load(chapter);
   chosen.index = index;
   shown.step = contents[chosen.unit][index - chapter[chosen.unit].first];
   shown.bindings = cursor.seek(contents, shown.step.last);
@@ -183,12 +206,9 @@ async function show() {
   shown.heat = null;
   showKey(byId("legend"), STATES.map(state => [state, state]));
   const events = await accessesIn(shown.step, chapter, chosen.source);
-  if (resource)
-    showStates(resourcePane, byId("facts"), events);
-  if (resource && byId("mode").value === "heat")
-    showHeat(resource);
-  if (memory)
-    showStates(memoryPane, byId("memory-facts"), events);
+  if (resource) showStates(resourcePane, byId("facts"), events);
+  if (resource && byId("mode").value === "heat") showHeat(resource);
+  if (memory) showStates(memoryPane, byId("memory-facts"), events);
   [resourcePane, memoryPane].forEach(pane => pane.mark(place, partners));
   showPlace(null);
 
@@ -200,7 +220,8 @@ async function show() {
     await showHistory(place, chapter);
   }
   if (chosen.scrolls)
-    document.querySelectorAll(".marker").forEach(marker => marker.scrollIntoView({block: "nearest", inline: "nearest"}));
+    document.querySelectorAll(".marker").forEach(
+        marker => marker.scrollIntoView({block: "nearest", inline: "nearest"}));
   chosen.scrolls = false;
 }
 
@@ -214,27 +235,29 @@ async function goTo(moment, unit) {
 /* Of those that the resource has now, the one with most of its blocks. */
 function mainMemoryOf(resource) {
   const counts = new Map();
-  shown.bindings.blocksOf(resource).forEach(({backing}) => backing && counts.set(backing.owner, (counts.get(backing.owner) ?? 0) + 1));
+  shown.bindings.blocksOf(resource).forEach(
+      ({backing}) => backing && counts.set(backing.owner, (counts.get(backing.owner) ?? 0) + 1));
   return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
 }
 
 function setResource(resource) {
-  if (resource !== chosen.resource)
-    byId("layer").value = 0;
+  if (resource !== chosen.resource) byId("layer").value = 0;
   Object.assign(chosen, {resource, memory: (resource && mainMemoryOf(resource)) ?? chosen.memory});
 }
 
 /* Brings the place and its partner into the two panes. */
 function setPlace(place) {
   const places = [place, ...partnersOf(place)];
-  const block = places.find(({owner}) => owner === chosen.resource && place.owner.isMemory) ?? places.find(({owner}) => !owner.isMemory);
+  const block = places.find(({owner}) => owner === chosen.resource && place.owner.isMemory) ??
+      places.find(({owner}) => !owner.isMemory);
   if (block) {
     const layer = layerOf(block.owner, block.page), first = resourcePane.firstLayer;
     const isInView = block.owner === resourcePane.owner && layer >= first && layer < first + LAYERS_AT_ONCE;
     setResource(block.owner);
     byId("layer").value = isInView ? first : layer;
   }
-  Object.assign(chosen, {place, memory: places.find(({owner}) => owner.isMemory)?.owner ?? chosen.memory, scrolls: true});
+  Object.assign(
+      chosen, {place, memory: places.find(({owner}) => owner.isMemory)?.owner ?? chosen.memory, scrolls: true});
 }
 
 function choosePlace(place) {
@@ -243,7 +266,8 @@ function choosePlace(place) {
 
 function fullestResource() {
   const size = resource => shown.bindings.blocksOf(resource).size;
-  return recording.resources.reduce((best, resource) => size(resource) > size(best) ? resource : best, recording.resources[0]);
+  return recording.resources.reduce(
+      (best, resource) => size(resource) > size(best) ? resource : best, recording.resources[0]);
 }
 
 async function setFinding(finding) {
@@ -276,8 +300,10 @@ function addButton(list, className, title, detail, change) {
 
 function listOwners(list, owners, none) {
   for (const owner of owners.slice(0, LISTED_OWNERS)) {
-    const details = [owner.info.extent_px?.join("\u00d7").replace(/\u00d71$/, ""), bytes(owner.info.size_B),
-                     recording.devices.length > 1 && `device ${owner.device}`];
+    const details = [
+      owner.info.extent_px?.join("\u00d7").replace(/\u00d71$/, ""), bytes(owner.info.size_B),
+      recording.devices.length > 1 && `device ${owner.device}`
+    ];
     owner.button = addButton(list, "", owner.title, details.filter(Boolean).join(", "), () => setOwner(owner));
   }
   if (owners.length > LISTED_OWNERS)
@@ -286,16 +312,15 @@ function listOwners(list, owners, none) {
       for (let first = LISTED_OWNERS; first < owners.length; first += LISTED_OWNERS)
         listOwners(list, owners.slice(first, first + LISTED_OWNERS));
     };
-  if (!owners.length)
-    add(list, "p", "quiet", none);
+  if (!owners.length) add(list, "p", "quiet", none);
 }
 
 function listFindings() {
   const {findings, finding_count, devices} = recording, list = byId("findings");
   for (const finding of findings)
-    finding.button = addButton(list, finding.severity, `${finding.severity}: ${finding.kind}`, finding.message, () => setFinding(finding));
-  if (finding_count > findings.length)
-    add(list, "p", "quiet", `And ${digits(finding_count - findings.length)} more.`);
+    finding.button = addButton(
+        list, finding.severity, `${finding.severity}: ${finding.kind}`, finding.message, () => setFinding(finding));
+  if (finding_count > findings.length) add(list, "p", "quiet", `And ${digits(finding_count - findings.length)} more.`);
   if (!findings.length)
     add(list, "p", "quiet", devices.some(device => device.checks) ? "None." : "Run with --check to look for mistakes.");
 }
@@ -315,13 +340,16 @@ function listen() {
   addEventListener("resize", () => drawPlots(chosen.unit, chosen.index));
 }
 
-/* A command that probes all of a resource for holes would hide the rest. Then the one that touches most is shown alone. */
+/* A command that probes all of a resource for holes would hide the rest. Then the one that touches most is shown alone.
+ */
 async function clearestSource(resource, chapter) {
   const tally = async name => {
     const totals = totalsOf(statesOf(resource, shown.bindings, await accessesIn(shown.step, chapter, name)));
     return {name, touched: totals[TOUCHED], probes: totals[MISSED] > 0 && !totals[UNBOUND]};
   };
-  const sources = (await tally("")).probes ? await Promise.all(resource.sources.slice(0, COMPARED_SOURCES).map(sourceName).map(tally)) : [];
+  const sources = (await tally("")).probes ?
+      await Promise.all(resource.sources.slice(0, COMPARED_SOURCES).map(sourceName).map(tally)) :
+      [];
   return sources.filter(({probes, touched}) => touched && !probes).sort((a, b) => b.touched - a.touched)[0]?.name ?? "";
 }
 
@@ -338,14 +366,12 @@ async function start() {
   byId("misses").parentNode.hidden = !recording.batch.columns.some(column => column.tlb_misses);
   startCurve();
   listen();
-  if (recording.findings.length)
-    return setFinding(recording.findings[0]);
+  if (recording.findings.length) return setFinding(recording.findings[0]);
   const unit = units.find(each => recording[each].columns.some(column => column.bound_B)) ?? units[0];
   Object.assign(chosen, {unit, index: recording[unit].peak});
   const chapter = await seek();
   setResource(fullestResource());
-  if (chosen.resource)
-    chosen.source = await clearestSource(chosen.resource, chapter);
+  if (chosen.resource) chosen.source = await clearestSource(chosen.resource, chapter);
 }
 
 act(start);
