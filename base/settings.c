@@ -88,6 +88,8 @@ const struct lc_setting lc_setting_table[] = {
      switch_choices, FIELD(check)},
     {"--sanitize", NULL, "LACUNA_SANITIZE", "check, and also look for races, missing barriers and bad addresses",
      &lc_choice_setting, switch_choices, FIELD(sanitize)},
+    {"--printf", NULL, "LACUNA_PRINTF", "print shaders' debugPrintfEXT to standard error", &lc_choice_setting,
+     switch_choices, FIELD(print)},
     {"--findings", "FILE", "LACUNA_FINDINGS", "check, and append each finding to this JSON Lines file",
      &lc_path_setting, NULL, FIELD(findings_file)},
     {"--suppress", "FILE", "LACUNA_SUPPRESS", "findings to leave out, as lines of KIND [PATTERN]", &lc_path_setting,

@@ -62,6 +62,7 @@ struct lc_settings {
     char disabled[PATH_MAX]; /* names of features, extensions and versions, which the driver checks */
     uint32_t check;          /* also set by `sanitize`, `on_error` and a findings file */
     uint32_t sanitize;
+    uint32_t print;               /* shaders' debugPrintfEXT */
     char findings_file[PATH_MAX]; /* absolute; empty: none */
     char suppress_file[PATH_MAX]; /* likewise */
     enum lc_on_error on_error;

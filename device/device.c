@@ -44,7 +44,8 @@ static struct lc_watcher idle_watcher(const struct lc_device *device, const stru
 {
     bool dumps = device->settings.debug & LC_DEBUG_DUMP_ACCESSES;
     return (struct lc_watcher){
-        .listeners = {options->count ? lc_count_access : NULL, dumps ? lc_dump_access : NULL},
+        .listeners = {options->count ? lc_count_access : NULL, dumps ? lc_dump_access : NULL,
+                      options->sanitize ? device->sync.hooks->shader_accesses : NULL},
         .hears_all = options->watch_all,
         .first_touches = lc_settings_follow_touches(&device->settings) ? device->sync.hooks->first_touches : NULL,
     };

@@ -12,6 +12,7 @@ device_sources = files(
   'queue/queue.c',
   'queue/schedule.c',
   'runtime/pool.c',
+  'runtime/print.c',
   'runtime/runner.c',
   'runtime/sequence.c',
   'runtime/shared_timeline.c',
@@ -40,6 +41,7 @@ device_sources = files(
   'transfer/resolve.c',
 )
 subdir('check')
+subdir('race')
 subdir('raster')
 subdir('trace')
 
@@ -52,7 +54,8 @@ precompiled_kernels = custom_target('precompiled_kernels',
   depends: custom_target('device_backend', kwargs: backend_link),
 )
 
-device_lib = static_library('device', device_sources, check_sources, raster_sources, trace_sources, precompiled_kernels,
+device_lib = static_library('device', device_sources, check_sources, race_sources, raster_sources, trace_sources,
+  precompiled_kernels,
   link_with: kernel_lib,
   dependencies: [sampler_dep, dependency('libzstd')],
 )

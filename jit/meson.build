@@ -27,6 +27,7 @@ jit_sources = files(
   'lower/lower.c',
   'lower/switch_modes.c',
   'shader/facts.c',
+  'shader/guard.c',
   'shader/lanes.c',
   'shader/samplings.c',
   'shader/shader.c',

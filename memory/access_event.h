@@ -4,7 +4,7 @@
 
 #include "memory/page_table.h"
 
-enum { LC_EVENT_LANES = 16, LC_MAX_LISTENERS = 2 };
+enum { LC_EVENT_LANES = 16, LC_MAX_LISTENERS = 3 };
 
 enum { LC_INVOCATION_WORDS = 4 };
 

@@ -38,5 +38,5 @@ LC_ASSERT_OFFSET(lc_shader_lanes, invocations, 0);
 LC_ASSERT_OFFSET(lc_shader_lanes, written, 256);
 LC_ASSERT_OFFSET(lc_shader_lanes, helpers, 320);
 
-LC_ASSERT_SIZE(lc_watcher, 56);
-LC_ASSERT_OFFSET(lc_watcher, mark, 40);
+LC_ASSERT_SIZE(lc_watcher, 64);
+LC_ASSERT_OFFSET(lc_watcher, mark, 48);

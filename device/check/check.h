@@ -51,6 +51,9 @@ void lc_check_add_timeline(struct lc_checker *checker, const void *handle, const
 /* Any other that a batch can need. It ignores NULL, and one that it has. */
 void lc_check_add_object(struct lc_checker *checker, const void *handle, VkObjectType type);
 
+/* The same, for the owner of an address slot. It does nothing without the sanitizer; `checker` may then be NULL. */
+void lc_check_add_slot(struct lc_checker *checker, const void *handle, VkObjectType type, struct lc_slot_name name);
+
 /* So that the observer learns which pipeline a command's program is of. */
 void lc_check_add_pipeline(struct lc_checker *checker, void *handle, const struct lc_program *program);
 

@@ -28,6 +28,7 @@ struct lc_checked_queue {
     struct lc_clock clock; /* of its last submission */
     TAILQ_HEAD(, lc_node) pending;
     struct lc_bind_call *bind_call; /* the latest */
+    struct lc_races *races;         /* or NULL */
 };
 
 /* The types of Vulkan 1.0, among which each that a batch can need has a place. */
@@ -45,11 +46,12 @@ struct lc_checker {
     struct lc_reporter *reporter;
     struct lc_watchdog *watchdog; /* NULL: there is no timeout */
 
-    struct lc_map objects;   /* by handle */
-    struct lc_map timelines; /* by address */
-    struct lc_map memories;  /* by allocation */
-    struct lc_map pipelines; /* their handles, by program */
-    struct lc_map strings;   /* by content */
+    struct lc_map objects;             /* by handle */
+    struct lc_map timelines;           /* by address */
+    struct lc_map memories;            /* by allocation */
+    struct lc_map pipelines;           /* their handles, by program */
+    struct lc_map strings;             /* by content */
+    struct lc_slot_owner *slot_owners; /* or NULL */
     uint64_t object_counts[LC_OBJECT_TYPE_COUNT], lifetime_count;
 
     struct lc_checked_queue queues[LC_MAX_CHECKED_QUEUES]; /* their indices are their tracks */

@@ -32,6 +32,9 @@ struct lc_node {
     bool is_overdue;           /* and that is yet to be reported */
     struct lc_touch *touches;
     size_t touch_count, touch_capacity;
+    struct lc_races *races; /* its queue's; NULL: its invocations cannot race, or nobody asks */
+    struct lc_incident *incidents;
+    size_t incident_count;
 };
 
 /* A node's life. The first gives NULL if memory has run out, and the last frees it. */

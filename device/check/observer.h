@@ -34,6 +34,9 @@ struct lc_block_place {
 
 struct lc_block_place lc_locate_block(const struct lc_image *image, uint64_t page);
 
+/* The texel that has a byte, or the first of its compressed block. False: the byte is padding. */
+bool lc_locate_texel(const struct lc_image *image, uint64_t offset_B, uint32_t *plane, struct lc_element *texel);
+
 /* A batch of binds, or a submission or one of its commands. */
 struct lc_action_info {
     uint32_t family, queue;

@@ -1,4 +1,5 @@
 /* Makes the checker out of its parts, and takes it apart. */
+#include "device/check/invocations.h"
 #include "device/check/listen.h"
 #include "device/check/objects.h"
 #include "device/check/reporter.h"
@@ -34,6 +35,7 @@ struct lc_checker *lc_checker_create(const struct lc_settings *settings, struct 
         return NULL;
     *checker = (struct lc_checker){PTHREAD_MUTEX_INITIALIZER, settings, sync, hooks};
     checker->hooks.listener = checker;
+    lc_invocations_hook(&checker->hooks);
     checker->node_ended = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
     lc_graph_init(checker);
     STAILQ_INIT(&checker->deferred);
@@ -98,6 +100,7 @@ void lc_checker_destroy(struct lc_checker *checker)
         return;
     lc_watchdog_stop(checker->watchdog);
     lc_reporter_destroy(checker->reporter);
+    lc_invocations_finish(checker);
     finish_map(checker, &checker->objects, release_object);
     finish_map(checker, &checker->memories, release_memory);
     finish_map(checker, &checker->timelines, release_timeline);

@@ -1,5 +1,6 @@
 #include "device/check/site.h"
 
+#include "device/command/variant.h"
 #include "jit/access/watch.h"
 
 #include <stdlib.h>
@@ -7,11 +8,9 @@
 
 const struct lc_shader *lc_shader_at(const struct lc_node *node, uint32_t code)
 {
-    const struct lc_command *command = node->command;
     union lc_site_code site = {.bits = code};
-    if (!site.in_shader || (command->kind != LC_COMMAND_DRAW && command->kind != LC_COMMAND_DISPATCH))
-        return NULL;
-    return (command->kind == LC_COMMAND_DRAW ? command->draw.program : command->dispatch.program)->shaders[site.stage];
+    const struct lc_program *program = site.in_shader ? lc_program_of(node->command) : NULL;
+    return program ? program->shaders[site.stage] : NULL;
 }
 
 static const char *intern_text(struct lc_checker *checker, const struct lc_source_line *line, enum lc_line_text which)
@@ -31,7 +30,6 @@ static const struct lc_call_frame *find_frame(struct lc_checker *checker, const 
     *frame = (struct lc_call_frame){
         .function = intern_text(checker, line, LC_LINE_FUNCTION),
         .file = intern_text(checker, line, LC_LINE_FILE),
-        .subject = intern_text(checker, line, LC_LINE_SUBJECT),
         .line = line->number,
         .caller = find_frame(checker, shader, line->caller),
     };

@@ -7,7 +7,7 @@
 
 /* A place in a function, with the calls that lead there. It lasts as long as the checker. */
 struct lc_call_frame {
-    const char *function, *file, *subject; /* each may be NULL */
+    const char *function, *file; /* each may be NULL */
     uint32_t line;
     const struct lc_call_frame *caller; /* NULL: this is the entry point */
 };

@@ -1,5 +1,6 @@
 /* Gathers a command's touches, and hands them to the rules when it ends. */
 #include "device/check/contents.h"
+#include "device/check/invocations.h"
 #include "device/check/lifetime.h"
 #include "device/check/listen.h"
 #include "device/check/reporter.h"
@@ -95,6 +96,7 @@ uint32_t lc_check_begin_command(struct lc_node *node, const struct lc_command *c
     }
     node->command = command;
     node->command_index++;
+    lc_invocations_begin(node);
     lc_watchdog_begin_command(node);
     lc_timing_begin(node);
     /* No page has been touched by a command whose mark is 0. */
@@ -156,6 +158,7 @@ static void judge_command(struct lc_node *node)
 
 void lc_check_end_command(struct lc_node *node, bool cancelled)
 {
+    lc_invocations_end(node, cancelled);
     lc_watchdog_end_command(node);
     if (cancelled)
         node->touch_count = 0;

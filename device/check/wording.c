@@ -78,6 +78,47 @@ static const struct lc_mistake_facts facts[LC_MISTAKE_COUNT] = {
     [LC_MISTAKE_RECYCLED_IN_SHADER] = {"uninitialized-read", true,
                                        "a shader or a draw uses what an earlier owner left in a block's memory",
                                        RECYCLED_FIX},
+    [LC_MISTAKE_RACE_IN_RESOURCE] =
+        {"data-race", true, "two invocations of one command touch the same bytes, one writes, and nothing orders them",
+         "give each invocation bytes of its own, or use atomics; or put a barrier between the two: in the shader "
+         "within a workgroup, else between two commands"},
+    [LC_MISTAKE_RACE_IN_SHARED_MEMORY] =
+        {"data-race", true, "two invocations touch the same shared memory, one writes, and no barrier lies between",
+         "call barrier() between the two accesses, which a memory barrier does not replace; or use atomics"},
+    [LC_MISTAKE_MISSED_BARRIER] = {"data-race", true, "only a part of a workgroup reaches a barrier",
+                                   "let all invocations reach it: put the work under the condition, and neither the "
+                                   "barrier nor a return before it"},
+    [LC_MISTAKE_UNWRITTEN_SHARED_MEMORY] =
+        {"uninitialized-read", false, "shared memory is read that the workgroup has not written",
+         "write it first, in invocations that have no work too, and then call barrier()"},
+    [LC_MISTAKE_ADDRESS_OF_NOTHING] =
+        {"bad-address", true, "a device address is in no buffer",
+         "take it from vkGetBufferDeviceAddress, keep all 64 bits, and test a pointer that may be null"},
+    [LC_MISTAKE_ADDRESS_OF_DESTROYED] = {"bad-address", true, "a device address is used after its buffer was destroyed",
+                                         "keep the buffer, or replace each copy of its address"},
+    [LC_MISTAKE_ADDRESS_OUTSIDE_BUFFER] =
+        {"bad-address", true, "an access through a device address leaves its buffer",
+         "test the index against the number of elements; robustness does not cover addresses"},
+    [LC_MISTAKE_MISALIGNED_ADDRESS] =
+        {"bad-address", true, "a device address is misaligned",
+         "round the offset up, or declare the alignment that it has; buffer_reference_align is 16 by default"},
+    [LC_MISTAKE_OUTSIDE_RANGE] = {"bad-address", true, "an access leaves its descriptor's range",
+                                  "test the index against the array's length, give the descriptor a range that holds "
+                                  "it, or turn robustBufferAccess on"},
+    [LC_MISTAKE_OUTSIDE_ARRAY] = {"bad-address", true, "an access leaves a shared or private array",
+                                  "test or clamp the index, or make the array longer"},
+    [LC_MISTAKE_UNWRITTEN_DESCRIPTOR] = {"bad-descriptor", true, "a descriptor is used that has not been written",
+                                         "write it, and bind its set, before the command; a partially bound array may "
+                                         "have gaps only where no shader goes"},
+    [LC_MISTAKE_DESCRIPTOR_PAST_ARRAY] =
+        {"bad-descriptor", true, "a descriptor is used that its set does not have",
+         "test the index, or bind a set with enough descriptors; a variable count is given when the set is allocated"},
+    [LC_MISTAKE_DESCRIPTOR_OF_OTHER_TYPE] =
+        {"bad-descriptor", true, "a descriptor is used as another type than it has",
+         "write it with the type that the shader declares, at the offset of its binding"},
+    [LC_MISTAKE_DESCRIPTOR_OF_DESTROYED] =
+        {"bad-descriptor", true, "a descriptor is used that names a destroyed object",
+         "write the descriptor again when its object is replaced, or keep the object"},
     [LC_MISTAKE_SKIPPED_WORK] = {"skipped-work", true, "work is left out",
                                  "mend the cause; the Khronos validation layer names the rule that a command breaks"},
     [LC_MISTAKE_CHECKER_GAVE_UP] = {"skipped-work", true,

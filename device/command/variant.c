@@ -29,6 +29,8 @@ union lc_variants lc_choose_variants(const struct lc_runtime *runtime, const str
     uint32_t forced = always_paged ? LC_BUFFERS_PAGED : 0;
     uint32_t possible = (runtime->sparse_buffer_count && !runtime->options->flat_addresses ? LC_BUFFERS_PAGED : 0) |
                         (runtime->null_descriptors ? LC_BUFFERS_MAY_BE_NULL : 0);
+    if (runtime->options->sanitize && runtime->null_descriptors)
+        forced |= LC_NULL_IS_VALID;
     /* Only shaders read paged sets, whose holes hold null descriptors. */
     if (runtime->descriptor_buffers && bindings->set_addresses)
         forced |= possible | LC_SETS_PAGED | LC_BUFFERS_MAY_BE_NULL;
@@ -43,4 +45,14 @@ union lc_variants lc_choose_variants(const struct lc_runtime *runtime, const str
         variants.of_stage[stage] = (uint8_t)(forced | needed);
     }
     return variants;
+}
+
+bool lc_program_needs_order(const struct lc_program *program)
+{
+    for (enum lc_stage stage = 0; stage < LC_STAGE_COUNT; stage++) {
+        const struct lc_shader *shader = program->shaders[stage];
+        if (shader && (shader->info.writes_memory || lc_stage_has(stage, LC_HAS_WORKGROUPS)))
+            return true;
+    }
+    return false;
 }

@@ -3,6 +3,7 @@
 #include "base/output/run.h"
 #include "base/util.h"
 #include "device/command/indirect.h"
+#include "device/command/variant.h"
 #include "device/compute/compute.h"
 #include "device/queue/operands.h"
 #include "device/queue/schedule.h"
@@ -88,6 +89,25 @@ static void end_rendering(struct lc_executor *executor)
     executor->rendering = NULL;
 }
 
+/* Between the two, a command that needs one order gets it, if the sanitizer or the lines that shaders print depend on
+ * it. */
+static void begin_order(struct lc_executor *executor, const struct lc_program *program)
+{
+    const struct lc_code_options *options = executor->runner.runtime->options;
+    if ((options->sanitize || options->print) && lc_program_needs_order(program)) {
+        flush(executor);
+        executor->runner.context.works_alone = true;
+    }
+}
+
+static void end_order(struct lc_executor *executor)
+{
+    if (executor->runner.context.works_alone) {
+        flush(executor);
+        executor->runner.context.works_alone = false;
+    }
+}
+
 static bool can_draw(const struct lc_program *program)
 {
     return program->shaders[LC_STAGE_VERTEX] &&
@@ -103,11 +123,20 @@ static void draw(struct lc_executor *executor, const struct lc_draw *command)
     uint32_t count = lc_draw_range_count(command);
     if (command->source != LC_DRAW_DIRECT && !lc_draw_arguments_fit(command, count))
         lc_skip_work(executor->sync, "a draw is skipped: its arguments reach past the end of their buffer");
+    begin_order(executor, command->program);
     for (uint32_t i = 0; i < count && !executor->sync->lost; i++) {
         struct lc_draw_range range = lc_draw_range_at(command, i);
         if (range.count && range.instance_count)
             lc_raster_draw(executor->raster, command, &range, executor->queries);
     }
+    end_order(executor);
+}
+
+static void run_dispatch(struct lc_executor *executor, const struct lc_dispatch *command)
+{
+    begin_order(executor, command->program);
+    lc_run_dispatch(&executor->runner, command, &executor->counters);
+    end_order(executor);
 }
 
 static void dispatch(struct lc_executor *executor, const struct lc_dispatch *command)
@@ -117,7 +146,7 @@ static void dispatch(struct lc_executor *executor, const struct lc_dispatch *com
     else if (command->indirect.table && command->indirect.size_B < sizeof command->count)
         lc_skip_work(executor->sync, "a dispatch is skipped: its arguments reach past the end of their buffer");
     else
-        lc_run_dispatch(&executor->runner, command, &executor->counters);
+        run_dispatch(executor, command);
 }
 
 static bool lies_within(int64_t start, int64_t size, int64_t outer_start, int64_t outer_size)

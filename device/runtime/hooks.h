@@ -36,6 +36,9 @@ struct lc_hooks {
 
     /* Likewise, if the settings log pages: where the command's go, or NULL. It is flushed before the command ends. */
     struct lc_page_log *(*page_log)(struct lc_node *node);
+    /* Likewise, under the sanitizer. */
+    lc_listener *shader_accesses;
+    lc_probe *probed;
 
     /* Before the values are set, by the batch that runs on this thread or else by the host. */
     void (*signalled)(void *listener, const struct lc_sync_point *points, uint32_t count);

@@ -214,7 +214,7 @@ static void run_job(struct lc_pool *pool, struct lc_thread_context *context, uin
         return;
     }
     uint64_t started_ns = count > 1 && pool->info.stopwatch ? lc_now_ns() : 0;
-    bool shared = count > 1 && pool->info.width > 1;
+    bool shared = count > 1 && pool->info.width > 1 && !context->works_alone;
     if (shared)
         announce(pool, &job);
     run_tasks(&job, &(struct lc_worker){context, 0});
@@ -253,7 +253,7 @@ static void run_dealt_task(void *data, uint32_t unused, const struct lc_worker *
 
 void lc_pool_deal(struct lc_pool *pool, struct lc_thread_context *context, uint32_t count, lc_task *task, void *data)
 {
-    if (pool->info.width == 1 || context->watcher.page_log) {
+    if (pool->info.width == 1 || context->watcher.page_log || context->works_alone) {
         lc_pool_run(pool, context, count, task, data);
         return;
     }

@@ -1,6 +1,7 @@
 #include "device/runtime/thread.h"
 
 #include "device/runtime/hooks.h"
+#include "device/runtime/print.h"
 #include "memory/mapping.h"
 
 #include <stdlib.h>
@@ -66,6 +67,7 @@ void lc_thread_context_init(struct lc_thread_context *context, const struct lc_c
         .directory = model->directory,
         .fast_paths = model->fast_paths,
         .private_memory = {reserve_private_memory, .owner = model->sync},
+        .probing = {model->sync->hooks ? model->sync->hooks->probed : NULL, lc_print_lanes},
         .now_ns = lc_now_ns,
         .device_is_lost = &model->sync->lost,
         .stopped = model->sync->hooks ? model->sync->hooks->shader_stopped : NULL,

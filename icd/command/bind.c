@@ -15,6 +15,8 @@ static struct lc_bindings *change_bindings(struct lc_vk_bind_point *point)
 
 void lc_vk_bind_point_init(struct lc_vk_bind_point *point)
 {
+    static const uint32_t no_lengths[LC_MAX_DESCRIPTOR_SETS];
+    point->bindings.set_lengths = no_lengths;
     for (uint32_t set = 0; set < LC_MAX_DESCRIPTOR_SETS; set++)
         point->bindings.sets[set] = (struct lc_bound_set){lc_unbound_set(), lc_unbound_set()};
 }
@@ -107,11 +109,24 @@ static void set_paged_address(VkCommandBuffer commands, struct lc_bindings *bind
     bindings->set_addresses = memcmp(addresses, none, sizeof none) == 0 ? NULL : addresses;
 }
 
+/* Likewise. */
+static void set_length(VkCommandBuffer commands, struct lc_bindings *bindings, uint32_t set, uint32_t length)
+{
+    if (!lc_vk_command_buffer(commands)->device->core.settings.sanitize || bindings->set_lengths[set] == length)
+        return;
+    uint32_t *lengths = lc_vk_keep(commands, bindings->set_lengths, LC_MAX_DESCRIPTOR_SETS * sizeof *lengths);
+    if (!lengths)
+        return;
+    lengths[set] = length;
+    bindings->set_lengths = lengths;
+}
+
 void lc_vk_bind_set(VkCommandBuffer commands, struct lc_vk_bind_point *point, uint32_t set,
                     struct lc_vk_located_set located)
 {
     change_bindings(point)->sets[set].descriptors = located.descriptors;
     set_paged_address(commands, &point->bindings, set, located.paged_address);
+    set_length(commands, &point->bindings, set, located.length);
     point->layouts[set] = NULL;
 }
 
@@ -133,6 +148,7 @@ static void bind_sets(VkCommandBuffer commands, struct lc_vk_bind_point *point, 
         if (!set)
             continue;
         bound[i].descriptors = set->array;
+        set_length(commands, &point->bindings, info->firstSet + i, set->descriptors.count);
         point->layouts[info->firstSet + i] = set->descriptors.layout;
         uint32_t dynamic_count = set->descriptors.layout->dynamic_count;
         if (dynamic_count && used + dynamic_count <= info->dynamicOffsetCount)
@@ -191,8 +207,10 @@ static bool begin_push(VkCommandBuffer commands, VkPipelineBindPoint which, VkPi
     struct lc_vk_bind_point *point = lc_vk_bind_point(commands, which);
     if (point->pushed && point->pushed_count == descriptors->count)
         memcpy(descriptors->array, point->pushed, descriptors->count * sizeof(struct lc_descriptor));
+    else
+        lc_vk_descriptors_mark_unwritten(descriptors);
     lc_vk_descriptors_init(descriptors);
-    lc_vk_bind_set(commands, point, set, (struct lc_vk_located_set){descriptors->array});
+    lc_vk_bind_set(commands, point, set, (struct lc_vk_located_set){descriptors->array, .length = descriptors->count});
     point->pushed = descriptors->array;
     point->pushed_count = descriptors->count;
     point->layouts[set] = descriptors->layout;

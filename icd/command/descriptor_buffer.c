@@ -52,7 +52,8 @@ void lc_vkCmdBindDescriptorBufferEmbeddedSamplers2EXT(VkCommandBuffer commands,
         return;
     lc_vk_descriptors_init(&(struct lc_vk_descriptors){layout, array, layout->descriptor_count});
     LC_VK_FOREACH_BIND_POINT (which, info->stageFlags)
-        lc_vk_bind_set(commands, lc_vk_bind_point(commands, which), info->set, (struct lc_vk_located_set){array});
+        lc_vk_bind_set(commands, lc_vk_bind_point(commands, which), info->set,
+                       (struct lc_vk_located_set){array, .length = layout->descriptor_count});
 }
 
 void lc_vkCmdBindDescriptorBufferEmbeddedSamplersEXT(VkCommandBuffer commands, VkPipelineBindPoint which,

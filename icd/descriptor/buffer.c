@@ -88,7 +88,9 @@ static struct lc_descriptor describe(const struct lc_vk_device *device, VkDescri
 
 void lc_vkGetDescriptorEXT(VkDevice device, const VkDescriptorGetInfoEXT *info, size_t size_B, void *bytes)
 {
-    const struct lc_descriptor descriptor = describe(lc_vk_device(device), info->type, info->data);
+    struct lc_descriptor descriptor = describe(lc_vk_device(device), info->type, info->data);
+    if (lc_vk_device(device)->core.settings.sanitize)
+        lc_vk_tag_descriptor(&descriptor, info->type);
     if (size_B >= sizeof descriptor)
         memcpy(bytes, &descriptor, sizeof descriptor);
     else

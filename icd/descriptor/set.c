@@ -16,6 +16,7 @@ static VkResult create_set(struct lc_vk_descriptor_pool *pool, VkDescriptorSetLa
     if (!set)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     set->descriptors = (struct lc_vk_descriptors){lc_vk_set_layout_ref(layout), set->array, count};
+    lc_vk_descriptors_mark_unwritten(&set->descriptors);
     lc_vk_descriptors_init(&set->descriptors);
     LIST_INSERT_HEAD(&pool->sets, set, link);
     pool->sets_left--;

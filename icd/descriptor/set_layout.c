@@ -107,6 +107,7 @@ VkResult lc_vkCreateDescriptorSetLayout(VkDevice device, const VkDescriptorSetLa
     if (!layout)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     layout->references = 1;
+    layout->is_sanitized = lc_vk_device(device)->core.settings.sanitize;
     copy_bindings(layout, info);
     place_bindings(layout, true);
     layout->dynamic_count = layout->descriptor_count;

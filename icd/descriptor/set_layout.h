@@ -21,6 +21,7 @@ struct lc_vk_set_layout {
     uint32_t descriptor_count; /* with a variable count at its largest */
     uint32_t dynamic_count;
     uint32_t binding_count;
+    bool is_sanitized;               /* its descriptors are tagged */
     struct lc_vk_binding bindings[]; /* sorted by number; none is empty */
 };
 

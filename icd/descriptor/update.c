@@ -84,6 +84,12 @@ static struct lc_descriptor describe_buffer(const VkDescriptorBufferInfo *info)
     return lc_vk_describe_range(lc_vk_buffer(info->buffer)->slot, range.offset_B, range.size_B);
 }
 
+void lc_vk_tag_descriptor(struct lc_descriptor *descriptor, VkDescriptorType type)
+{
+    if (descriptor->resource.generation || type == VK_DESCRIPTOR_TYPE_SAMPLER)
+        descriptor->view_class |= (type + UINT64_C(1)) << LC_DESCRIPTOR_TAG_SHIFT;
+}
+
 /* `source` need not be aligned. */
 static void write_descriptor(const struct cursor *at, VkDescriptorType type, const void *source)
 {
@@ -110,6 +116,8 @@ static void write_descriptor(const struct cursor *at, VkDescriptorType type, con
         if (!immutable)
             set_sampler(descriptor, lc_vk_has_sampler(type) ? image.sampler : VK_NULL_HANDLE);
     }
+    if (at->descriptors->layout->is_sanitized)
+        lc_vk_tag_descriptor(descriptor, type);
 }
 
 static void write_entry(const struct lc_vk_descriptors *descriptors, const VkDescriptorUpdateTemplateEntry *entry,
@@ -168,6 +176,17 @@ static void copy_descriptors(const VkCopyDescriptorSet *copy)
         from.element += run;
         to.element += run;
         left -= run;
+    }
+}
+
+void lc_vk_descriptors_mark_unwritten(const struct lc_vk_descriptors *descriptors)
+{
+    const struct lc_vk_set_layout *layout = descriptors->layout;
+    for (uint32_t i = 0; layout->is_sanitized && i < layout->binding_count; i++) {
+        const struct lc_vk_binding *binding = &layout->bindings[i];
+        for (uint32_t element = is_inline(binding) ? 0 : length_in_set(descriptors, binding); element--;)
+            descriptors->array[binding->first + element].view_class = (uint64_t)LC_UNWRITTEN_TAG
+                                                                      << LC_DESCRIPTOR_TAG_SHIFT;
     }
 }
 

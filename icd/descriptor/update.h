@@ -34,3 +34,7 @@ LC_VK_DEFINE_HANDLE(update_template, VkDescriptorUpdateTemplate)
 
 void lc_vk_descriptors_apply(const struct lc_vk_descriptors *descriptors, VkDescriptorUpdateTemplate handle,
                              const void *data);
+
+/* For the sanitizer: see LC_DESCRIPTOR_TAG_SHIFT. The second is for new descriptors, and does nothing without it. */
+void lc_vk_tag_descriptor(struct lc_descriptor *descriptor, VkDescriptorType type);
+void lc_vk_descriptors_mark_unwritten(const struct lc_vk_descriptors *descriptors);

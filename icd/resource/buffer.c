@@ -30,7 +30,10 @@ static VkResult assign_slot(VkDevice device, struct lc_vk_buffer *buffer, const 
     if (usage_of(info) & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)
         slot.kind = info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT ? LC_WITH_REPLAYABLE_ADDRESS
                                                                                      : LC_WITH_ADDRESS;
-    return lc_vk_add_slot(device, &slot, &buffer->slot);
+    VkResult result = lc_vk_add_slot(device, &slot, &buffer->slot);
+    if (result == VK_SUCCESS)
+        lc_check_add_slot(lc_vk_device(device)->core.checker, buffer, VK_OBJECT_TYPE_BUFFER, buffer->slot);
+    return result;
 }
 
 static void add_to_checker(struct lc_checker *checker, struct lc_vk_buffer *buffer, VkBufferCreateFlags flags)

@@ -56,6 +56,7 @@ VkResult lc_vkCreateSampler(VkDevice device, const VkSamplerCreateInfo *info, co
         lc_vk_child_destroy(device, allocator, sampler);
         return result;
     }
+    lc_check_add_slot(lc_vk_device(device)->core.checker, sampler, VK_OBJECT_TYPE_SAMPLER, sampler->slot);
     *handle = lc_vk_sampler_handle(sampler);
     return VK_SUCCESS;
 }

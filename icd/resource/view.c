@@ -55,6 +55,7 @@ VkResult lc_vkCreateImageView(VkDevice device, const VkImageViewCreateInfo *info
         lc_vk_child_destroy(device, allocator, view);
         return result;
     }
+    lc_check_add_slot(lc_vk_device(device)->core.checker, view, VK_OBJECT_TYPE_IMAGE_VIEW, view->slot);
     *handle = lc_vk_image_view_handle(view);
     return VK_SUCCESS;
 }

@@ -1,6 +1,7 @@
 /* The data that generated code shares with the rest of the driver. */
 #pragma once
 
+#include "jit/access/probes.h"
 #include "jit/access/stages.h"
 #include "memory/access_event.h"
 #include "memory/address_space.h"
@@ -35,6 +36,9 @@ struct lc_descriptor {
     };
 };
 
+/* Under the sanitizer, the top of `view_class` holds a tag: 1 + the VkDescriptorType, or 0 in a null descriptor. */
+enum { LC_DESCRIPTOR_TAG_SHIFT = 60, LC_UNWRITTEN_TAG = 15 };
+
 /* A buffer that C code has looked up, from some offset on. */
 struct lc_located_buffer {
     _Atomic(uint8_t *) *entries; /* of its page table */
@@ -56,6 +60,7 @@ struct lc_bindings {
     /* NULL, or a device address for each set. One that is not 0 is that of a paged set, which `sets` has as unbound.
      * See jit/access/paged_set.h. */
     const uint64_t *set_addresses;
+    const uint32_t *set_lengths; /* under the sanitizer: how many descriptors each set has, unless it is paged */
     struct lc_bound_set sets[LC_MAX_DESCRIPTOR_SETS];
 };
 
@@ -157,6 +162,9 @@ struct lc_thread_context {
     struct lc_routine_cache_entry routine_cache[LC_ROUTINE_CACHE_SIZE];
     uint32_t level_hints[LC_LEVEL_HINT_COUNT]; /* the finest level that a view was last read at; any value is safe */
     struct lc_block_cache_entry block_cache[LC_BLOCK_CACHE_SIZE];
+
+    bool works_alone; /* the thread shares no tasks out, so they run in one order */
+    struct lc_probing probing;
 
     uint64_t (*now_ns)(void); /* the shaders' clock */
     const atomic_bool *device_is_lost;

@@ -78,6 +78,22 @@ lc_value lc_emit_buffer_size(struct lc_builder *b, lc_value descriptor)
     return DESCRIPTOR_FIELD(b, LC_I32, descriptor, range.size);
 }
 
+lc_value lc_descriptor_room_B(struct lc_builder *b, lc_value descriptor)
+{
+    lc_value room_B = lc_sub(b, SLOT_FIELD(b, LC_I64, lc_descriptor_slot(b, descriptor), size_B),
+                             DESCRIPTOR_FIELD(b, LC_I64, descriptor, range.offset_B));
+    lc_value size_B = lc_convert(b, LC_I64, lc_emit_buffer_size(b, descriptor));
+    return lc_convert(b, LC_I32, lc_max_imm(b, lc_min(b, room_B, size_B), 0));
+}
+
+lc_value lc_descriptor_names_object(struct lc_builder *b, lc_value descriptor, size_t name_B)
+{
+    lc_value name = lc_add_imm(b, descriptor, (double)name_B);
+    lc_value generation = LC_FIELD(b, LC_I32, name, struct lc_slot_name, generation);
+    lc_value slot = named_slot(b, LC_FIELD(b, LC_I32, name, struct lc_slot_name, index));
+    return lc_and(b, lc_ne_imm(b, generation, 0), lc_eq(b, SLOT_FIELD(b, LC_I32, slot, generation), generation));
+}
+
 static lc_value address_slot(struct lc_builder *b, lc_value address)
 {
     return slot_at(b, lc_and_imm(b, lc_ushr_imm(b, address, LC_ADDRESS_OFFSET_BITS), (1 << LC_ADDRESS_SLOT_BITS) - 1));
@@ -92,6 +108,16 @@ lc_value lc_address_room_B(struct lc_builder *b, lc_value address)
 {
     lc_value room_B = lc_sub(b, SLOT_FIELD(b, LC_I64, address_slot(b, address), size_B), address_offset_B(b, address));
     return lc_convert(b, LC_I32, lc_min_imm(b, lc_max_imm(b, room_B, 0), INT32_MAX));
+}
+
+lc_value lc_address_holds(struct lc_builder *b, lc_value address, lc_value offset_B, uint32_t size_B)
+{
+    lc_value slot = address_slot(b, address);
+    lc_value is_buffer =
+        lc_and(b, lc_eq_imm(b, lc_ushr_imm(b, address, LC_ADDRESS_OFFSET_BITS + LC_ADDRESS_SLOT_BITS), 0),
+               lc_ne_imm(b, SLOT_FIELD(b, LC_I64, slot, entries), 0));
+    lc_value position_B = lc_add(b, address_offset_B(b, address), lc_convert(b, LC_I64, offset_B));
+    return lc_and(b, is_buffer, lc_fits(b, position_B, size_B, SLOT_FIELD(b, LC_I64, slot, size_B)));
 }
 
 struct lc_region lc_address_region(struct lc_builder *b, lc_value address)
@@ -117,8 +143,10 @@ static struct lc_image_object named_object(struct lc_builder *b, lc_value descri
 
 struct lc_image_object lc_descriptor_view(struct lc_builder *b, lc_value descriptor, enum lc_image_dim dim)
 {
-    struct lc_image_object view = named_object(b, descriptor, offsetof(struct lc_descriptor, resource),
-                                               DESCRIPTOR_FIELD(b, LC_I64, descriptor, view_class));
+    lc_value class = DESCRIPTOR_FIELD(b, LC_I64, descriptor, view_class);
+    if (lc_builder_options(b)->sanitize)
+        class = lc_and(b, class, lc_i64(b, lc_low_bits(LC_DESCRIPTOR_TAG_SHIFT)));
+    struct lc_image_object view = named_object(b, descriptor, offsetof(struct lc_descriptor, resource), class);
     if (dim == LC_DIM_BUFFER)
         view.data = descriptor;
     return view;

@@ -31,6 +31,15 @@ struct lc_lane_buffers lc_find_lane_buffers(struct lc_builder *b, lc_value descr
 /* The LC_I32 size of a descriptor's range; 0 for a null descriptor. */
 lc_value lc_emit_buffer_size(struct lc_builder *b, lc_value descriptor);
 
+/* The same, but no more than its buffer has, which a dynamic offset may have left less. */
+lc_value lc_descriptor_room_B(struct lc_builder *b, lc_value descriptor);
+
+/* Whether the `struct lc_slot_name` at `name_B` in a descriptor names something. */
+lc_value lc_descriptor_names_object(struct lc_builder *b, lc_value descriptor, size_t name_B);
+
+/* Whether `size_B` bytes lie in the buffer of a device address, at an LC_I32 offset from it. */
+lc_value lc_address_holds(struct lc_builder *b, lc_value address, lc_value offset_B, uint32_t size_B);
+
 /* The buffer from a device address on. Its `entries` are 0 if no buffer is there. */
 struct lc_region lc_address_region(struct lc_builder *b, lc_value address);
 

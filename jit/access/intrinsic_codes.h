@@ -5,7 +5,7 @@
 #include "jit/ir/ir.h"
 
 enum lc_intrinsic {
-    LC_INTRINSIC_DESCRIPTOR, /* index; `variant` is the set, `detail` the binding's first descriptor */
+    LC_INTRINSIC_DESCRIPTOR, /* enum lc_descriptor_arg; `variant` is the set, `detail` the binding's first descriptor */
     LC_INTRINSIC_DYNAMIC_DESCRIPTOR,
     LC_INTRINSIC_INLINE_LOAD, /* offset, mask; the same */
     LC_INTRINSIC_LOAD,        /* base, offset; `detail` is the space */
@@ -20,7 +20,11 @@ enum lc_intrinsic {
     LC_INTRINSIC_DEMOTE,
     LC_INTRINSIC_EMIT_VERTEX, /* `detail` is the stream */
     LC_INTRINSIC_END_PRIMITIVE,
+    LC_INTRINSIC_PROBE, /* condition, operands; `variant` is the kind */
 };
+
+/* All but the first are there only for the sanitizer. The last three are constants. */
+enum lc_descriptor_arg { LC_ARG_CLAMPED_ELEMENT, LC_ARG_ELEMENT, LC_ARG_BINDING, LC_ARG_LENGTH, LC_ARG_TYPES };
 
 /* The instruction's `imm`. */
 union lc_intrinsic_code {

@@ -28,10 +28,15 @@ static union lc_intrinsic_code binding_code(const struct lc_builder *b, enum lc_
         .id = id, .variant = binding->set, .line = b->source_line, .detail = binding->first};
 }
 
-lc_value lc_emit_descriptor(struct lc_builder *b, const struct lc_binding_layout *binding, lc_value index)
+lc_value lc_emit_descriptor(struct lc_builder *b, const struct lc_binding_layout *binding, lc_value index,
+                            uint32_t types)
 {
     enum lc_intrinsic id = binding->is_dynamic ? LC_INTRINSIC_DYNAMIC_DESCRIPTOR : LC_INTRINSIC_DESCRIPTOR;
-    struct lc_instr model = {.flags = LC_INSTR_PURE, LC_ARGS(lc_umin_imm(b, index, LC_MAX(binding->count, 1U) - 1))};
+    struct lc_instr model = {.flags = LC_INSTR_PURE,
+                             LC_ARGS(lc_umin_imm(b, index, LC_MAX(binding->count, 1U) - 1), index,
+                                     lc_i32(b, binding->binding), lc_i32(b, binding->count), lc_i32(b, types))};
+    if (!lc_builder_options(b)->sanitize)
+        model.arg_count = 1;
     return emit(b, binding_code(b, id, binding), model, LC_I64, 1)[0];
 }
 
@@ -95,6 +100,20 @@ struct lc_image_result lc_emit_image(struct lc_builder *b, const struct lc_image
     };
     const lc_value *results = lc_build(b, &model)->results;
     return (struct lc_image_result){{results[0], results[1], results[2], results[3]}, results[4]};
+}
+
+void lc_emit_probe(struct lc_builder *b, const struct lc_probe_call *call)
+{
+    uint64_t holds;
+    if (call->condition && lc_is_const(call->condition, &holds) && !holds)
+        return;
+    lc_value args[1 + LC_MAX_PROBE_OPERANDS] = {call->condition};
+    for (uint32_t i = 0; i < call->operand_count; i++)
+        args[1 + i] = call->operands[i];
+    emit(b,
+         (union lc_intrinsic_code){
+             .id = LC_INTRINSIC_PROBE, .variant = call->kind, .line = b->source_line, .detail = call->detail},
+         (struct lc_instr){.flags = LC_INSTR_EFFECT, .args = args, .arg_count = 1 + call->operand_count}, LC_VOID, 0);
 }
 
 lc_value lc_emit_input(struct lc_builder *b, const struct lc_io *io)

@@ -28,8 +28,10 @@ struct lc_pointer {
     const struct lc_binding_layout *inline_block;
 };
 
-/* The host address of element `index` (LC_I32, clamped to the array) of a binding. */
-lc_value lc_emit_descriptor(struct lc_builder *b, const struct lc_binding_layout *binding, lc_value index);
+/* The host address of element `index` (LC_I32, clamped to the array) of a binding. `types` has a bit for each
+ * VkDescriptorType that it may have; that of a sampler alone asks for the sampler of any descriptor. */
+lc_value lc_emit_descriptor(struct lc_builder *b, const struct lc_binding_layout *binding, lc_value index,
+                            uint32_t types);
 
 /* Up to LC_MAX_ACCESS_COUNT consecutive values. Bounds, helper lanes and page tables are taken care of. */
 void lc_emit_load(struct lc_builder *b, const struct lc_pointer *at, enum lc_type type, uint32_t count,
@@ -40,6 +42,21 @@ lc_value lc_emit_atomic(struct lc_builder *b, const struct lc_pointer *at, enum 
 
 /* The descriptors' addresses may vary by lane. */
 struct lc_image_result lc_emit_image(struct lc_builder *b, const struct lc_image_access *access);
+
+/* ---- Probes ---- */
+
+/* An offset in shared memory at which accesses are dropped, and no fault is reported. */
+enum { LC_DROPPED_OFFSET_B = 1 << 30 };
+
+struct lc_probe_call {
+    enum lc_probe_kind kind;
+    uint32_t detail;
+    lc_value condition; /* NULL: all active lanes take part. Else it is rarely true, and helpers do not count */
+    uint32_t operand_count;
+    const lc_value *operands; /* LC_I64, or LC_I32, which get their signs extended */
+};
+
+void lc_emit_probe(struct lc_builder *b, const struct lc_probe_call *call);
 
 /* ---- The stage, as in struct lc_stage_ops. Unused inputs and system values are dropped. ---- */
 

@@ -9,6 +9,11 @@ static lc_value set_address(struct lc_builder *b, const struct lc_set_read *read
     return lc_load_field(b, LC_I64, addresses, read->place.set * sizeof(uint64_t));
 }
 
+lc_value lc_is_set_paged(struct lc_builder *b, const struct lc_set_read *read)
+{
+    return lc_ne_imm(b, set_address(b, read), 0);
+}
+
 /* Turns an access to `size_B` bytes of the binding into one to the region, without the lanes that lie past its end. */
 static struct lc_region begin_read(struct lc_builder *b, const struct lc_set_read *read,
                                    struct lc_region_access *access, uint32_t size_B)

@@ -13,6 +13,8 @@ struct lc_set_read {
     union lc_site_code site;
 };
 
+lc_value lc_is_set_paged(struct lc_builder *b, const struct lc_set_read *read);
+
 /* As lc_descriptor_at. A descriptor lies within one page; in a hole, or past the end, a null one stands for it. */
 lc_value lc_find_paged_descriptor(struct lc_builder *b, const struct lc_set_read *read, lc_value distance);
 

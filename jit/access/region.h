@@ -25,7 +25,7 @@ struct lc_region {
 /* The region of the `struct lc_located_buffer` at `located`. Unless `paged`, the buffer must be ordinary. */
 struct lc_region lc_buffer_region(struct lc_builder *b, lc_value located, bool paged);
 
-/* Whether `size_B` bytes at an LC_I32 offset, which may be any number, end by `limit_B`. */
+/* Whether `size_B` bytes at an offset, which may be any number, end by `limit_B`. */
 lc_value lc_fits(struct lc_builder *b, lc_value offset_B, uint32_t size_B, lc_value limit_B);
 
 struct lc_region_access {

@@ -10,8 +10,9 @@
 union lc_site_code {
     struct {
         uint32_t in_shader : 1;
-        uint32_t stage : 15; /* enum lc_stage */
-        uint32_t line : 16;  /* from 1, in the shader's `lines`; 0: unknown */
+        uint32_t is_coherent : 1; /* for the sanitizer: the access is Coherent or Volatile, or an atomic load */
+        uint32_t stage : 14;      /* enum lc_stage */
+        uint32_t line : 16;       /* from 1, in the shader's `lines`; 0: unknown */
     };
     uint32_t bits;
 };

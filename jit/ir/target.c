@@ -21,7 +21,8 @@ struct lc_code_options lc_code_options_for(const struct lc_settings *settings)
         .watch = lc_settings_follow_commands(settings),
         .watch_all = lc_settings_hear_all(settings),
         .sanitize = settings->sanitize,
-        .stoppable = settings->timeout_ns,
+        .print = settings->print,
+        .stoppable = settings->timeout_ns || settings->sanitize,
         .count = lc_settings_count(settings),
         .flat_addresses = settings->translate == LC_TRANSLATE_NONE || settings->translate == LC_TRANSLATE_MMU,
         .verify = settings->debug & LC_DEBUG_VERIFY_IR,
@@ -30,7 +31,8 @@ struct lc_code_options lc_code_options_for(const struct lc_settings *settings)
 
 struct lc_hash lc_hash_code_options(struct lc_hash key, const struct lc_code_options *options)
 {
-    const uint32_t words[] = {options->cpu->level, options->fast_paths,     options->watch,    options->watch_all,
-                              options->count,      options->flat_addresses, options->sanitize, options->stoppable};
+    const uint32_t words[] = {options->cpu->level, options->fast_paths, options->watch,
+                              options->watch_all,  options->count,      options->flat_addresses,
+                              options->sanitize,   options->print,      options->stoppable};
     return lc_hash_more(key, words, sizeof words);
 }

@@ -26,6 +26,7 @@ struct lc_code_options {
     bool watch;          /* each command's first touches of pages are reported */
     bool watch_all;      /* and so are all its other accesses */
     bool sanitize;       /* addresses, descriptors and shared memory are checked */
+    bool print;          /* debugPrintfEXT prints */
     bool stoppable;      /* shaders leave their loops once the device is lost */
     bool count;          /* lookups are counted, and all accesses that may need one are reported */
     bool flat_addresses; /* each resource is one range of host addresses */

@@ -6,6 +6,7 @@
 #include "jit/access/region.h"
 #include "jit/access/watch.h"
 #include "jit/ir/passes.h"
+#include "jit/shader/guard.h"
 #include "jit/shader/lanes.h"
 
 #include <string.h>
@@ -19,6 +20,7 @@ struct inlining {
     struct lc_builder *b;
     const struct lc_shader *shader;
     const struct lc_shader_environment *environment;
+    struct lc_guard guard;
     uint32_t recent_page_count;
     /* The builder merges no control flow, so the latest are kept for further accesses through the same descriptor. */
     struct lc_lane_buffers lane_buffers[REMEMBERED_BUFFERS];
@@ -113,16 +115,22 @@ static struct lc_region locate(struct inlining *in, const struct lc_instr *instr
 
 static union lc_site_code site_of(const struct inlining *in, const struct lc_instr *instr)
 {
-    uint32_t line = (union lc_intrinsic_code){.imm = instr->imm}.line;
-    return (union lc_site_code){.in_shader = true, .stage = in->shader->info.stage, .line = line};
+    union lc_intrinsic_code code = {.imm = instr->imm};
+    bool is_coherent = code.id == LC_INTRINSIC_IMAGE ? (union lc_image_op){.bits = code.detail}.is_volatile
+                                                     : instr->flags & LC_ACCESS_VOLATILE;
+    return (union lc_site_code){.in_shader = true,
+                                .is_coherent = is_coherent && lc_builder_options(in->b)->sanitize,
+                                .stage = in->shader->info.stage,
+                                .line = code.line};
 }
 
-static lc_value expand_descriptor(const struct inlining *in, const struct lc_instr *instr, union lc_intrinsic_code code)
+static lc_value expand_descriptor(struct inlining *in, const struct lc_instr *instr, union lc_intrinsic_code code)
 {
     const struct lc_set_read read = {in->environment->bindings, lc_intrinsic_place(code), site_of(in, instr)};
-    if (in->environment->buffer_variant & LC_SETS_PAGED && !read.place.is_dynamic)
-        return lc_find_paged_descriptor(in->b, &read, instr->args[0]);
-    return lc_descriptor_at(in->b, read.bindings, read.place, instr->args[0]);
+    lc_value descriptor = in->environment->buffer_variant & LC_SETS_PAGED && !read.place.is_dynamic
+                              ? lc_find_paged_descriptor(in->b, &read, instr->args[0])
+                              : lc_descriptor_at(in->b, read.bindings, read.place, instr->args[0]);
+    return lc_guard_descriptor(&in->guard, &read, instr->args, descriptor);
 }
 
 static void expand_inline_load(const struct inlining *in, const struct lc_instr *instr, union lc_intrinsic_code code,
@@ -201,17 +209,21 @@ static void expand_memory(struct inlining *in, const struct lc_instr *instr, uni
     struct lc_region region = locate(in, instr, count * lc_type_size_B(type), &access);
     if (code.id != LC_INTRINSIC_LOAD)
         access.mask = lc_and(b, access.mask, may_write(in));
-    lc_watch_access(b, &region,
-                    &(struct lc_watched_access){
-                        .offset_B = access.offset_B,
-                        .mask = access.mask,
-                        .size_B = count * lc_type_size_B(type),
-                        .kind = code.id == LC_INTRINSIC_LOAD    ? LC_TOUCH_READ
-                                : code.id == LC_INTRINSIC_STORE ? LC_TOUCH_WRITE
-                                                                : lc_atomic_touch(code.variant),
-                        .is_atomic = code.id == LC_INTRINSIC_ATOMIC,
-                        .site = site_of(in, instr),
-                    });
+    struct lc_watched_access watched = {
+        .offset_B = access.offset_B,
+        .mask = access.mask,
+        .size_B = count * lc_type_size_B(type),
+        .kind = code.id == LC_INTRINSIC_LOAD    ? LC_TOUCH_READ
+                : code.id == LC_INTRINSIC_STORE ? LC_TOUCH_WRITE
+                                                : lc_atomic_touch(code.variant),
+        .is_atomic = code.id == LC_INTRINSIC_ATOMIC,
+        .site = site_of(in, instr),
+    };
+    if (code.id == LC_INTRINSIC_STORE)
+        lc_guard_written(&in->guard, count, &instr->args[2]);
+    lc_guard_memory(&in->guard, code.detail, instr->args[0], type, &watched);
+    access.mask = watched.mask;
+    lc_watch_access(b, &region, &watched);
     if (buffers)
         perform_in_lane_buffers(b, instr, buffers, &access, results);
     else
@@ -231,6 +243,8 @@ static void expand_image(const struct inlining *in, const struct lc_instr *instr
     struct lc_builder *b = in->b;
     size_t user_B = offsetof(struct lc_bindings, cache_users) + in->shader->info.stage * sizeof(void *);
     struct lc_image_access access = {.op.bits = op_bits,
+                                     .image = instr->args[0],
+                                     .sampler = instr->args[1],
                                      .cache_user = lc_load_field(b, LC_I64, in->environment->bindings, user_B)};
     if (lc_stage_has(in->shader->info.stage, LC_HAS_WORKGROUPS) && !in->shader->info.workgroup.in_squares)
         access.op.lanes = LC_LANES_IN_ROWS + lc_log2(LC_MIN(in->shader->info.workgroup.size[0], (uint32_t)LC_LANES));
@@ -239,6 +253,7 @@ static void expand_image(const struct inlining *in, const struct lc_instr *instr
     for (uint32_t i = 0; i < instr->result_count; i++)
         variables[i] = lc_variable(b, lc_const(b, instr->result_types[i], 0));
 
+    lc_guard_image(&in->guard, site_of(in, instr), &access);
     lc_watch_site(b, site_of(in, instr));
     lc_if(b, access.op.kind == LC_IMAGE_WRITE || access.op.kind == LC_IMAGE_ATOMIC ? may_write(in) : lc_bool(b, true));
     lc_label loop = lc_loop(b);
@@ -274,6 +289,7 @@ static bool expand(struct lc_builder *b, const struct lc_instr *instr, lc_value 
     if (instr->op == LC_OP_BARRIER) {
         lc_barrier(b);
         lc_tell_invocations(b, in->shader->info.stage, in->environment);
+        lc_guard_subgroup(&in->guard, LC_PROBE_RESUME);
     }
     if (instr->op != LC_OP_INTRINSIC)
         return instr->op == LC_OP_BARRIER;
@@ -302,6 +318,10 @@ static bool expand(struct lc_builder *b, const struct lc_instr *instr, lc_value 
         break;
     case LC_INTRINSIC_EMIT_VERTEX: ops->emit_vertex(b, stage, code.detail); break;
     case LC_INTRINSIC_END_PRIMITIVE: ops->end_primitive(b, stage, code.detail); break;
+    case LC_INTRINSIC_PROBE:
+        lc_call_probe(&in->guard, site_of(in, instr),
+                      &(struct lc_probe_call){code.variant, code.detail, args[0], instr->arg_count - 1, &args[1]});
+        break;
     }
     return true;
 }
@@ -347,12 +367,14 @@ void lc_shader_read_descriptors(struct lc_builder *b, const struct lc_shader *sh
 void lc_shader_inline(struct lc_builder *b, const struct lc_shader *shader,
                       const struct lc_shader_environment *environment)
 {
+    struct inlining in = {b, shader, environment, .guard = {b, shader, environment}};
     lc_tell_invocations(b, shader->info.stage, environment);
+    lc_guard_subgroup(&in.guard, LC_PROBE_BEGIN);
     /* What the shader left unfused stays so, whatever the stage puts around it. */
-    lc_copy_body(b, lc_shader_function(shader, lc_builder_arena(b)),
-                 &(struct lc_copy_options){.replace = expand,
-                                           .begin_iteration = begin_iteration,
-                                           .data = &(struct inlining){b, shader, environment},
-                                           .cleared_flags = LC_INSTR_CONTRACT});
+    lc_copy_body(
+        b, lc_shader_function(shader, lc_builder_arena(b)),
+        &(struct lc_copy_options){
+            .replace = expand, .begin_iteration = begin_iteration, .data = &in, .cleared_flags = LC_INSTR_CONTRACT});
+    lc_guard_subgroup(&in.guard, LC_PROBE_END);
     lc_watch_site(b, (union lc_site_code){.bits = 0});
 }

@@ -39,7 +39,8 @@ struct lc_stage_ops {
 enum lc_buffer_variant {
     LC_BUFFERS_PAGED = 1 << 0,
     LC_BUFFERS_MAY_BE_NULL = 1 << 1,
-    LC_SETS_PAGED = 1 << 2, /* see jit/access/paged_set.h */
+    LC_SETS_PAGED = 1 << 2,    /* see jit/access/paged_set.h */
+    LC_NULL_IS_VALID = 1 << 3, /* for the sanitizer: the device has null descriptors */
 };
 
 struct lc_shader_environment {

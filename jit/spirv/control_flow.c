@@ -349,6 +349,12 @@ static void emit_call_on_line(struct spirv_reader *r)
     spirv_set_place(r, place);
 }
 
+static void read_non_semantic(struct spirv_reader *r)
+{
+    spirv_read_line(r);
+    spirv_read_print(r);
+}
+
 /* All but the terminator. False if a call never returns. */
 static bool emit_instructions(struct spirv_reader *r, const struct spirv_block *block)
 {
@@ -358,7 +364,7 @@ static bool emit_instructions(struct spirv_reader *r, const struct spirv_block *
         else if (r->at->opcode == SpvOpFunctionCall)
             emit_call_on_line(r);
         else if (r->at->is_non_semantic)
-            spirv_read_line(r);
+            read_non_semantic(r);
         else if (r->at != block->merge)
             spirv_read_instruction(r);
     }

@@ -36,9 +36,10 @@ static const char *text_of(struct spirv_reader *r, uint32_t number)
     return id->text;
 }
 
-static void add_line(struct spirv_reader *r, const char *file, uint32_t number, const char *subject)
+static void add_line(struct spirv_reader *r, struct lc_source_line line)
 {
-    const struct lc_source_line line = {{file, r->place.function, subject}, number, r->place.caller};
+    line.texts[LC_LINE_FUNCTION] = r->place.function;
+    line.caller = r->place.caller;
     struct spirv_place place = {0, r->place.caller, r->place.function};
     if (r->info->line_count < UINT16_MAX) {
         LC_ARENA_PUSH(r->info_arena, r->lines, r->info->line_count, line);
@@ -50,7 +51,7 @@ static void add_line(struct spirv_reader *r, const char *file, uint32_t number, 
 
 static void add_line_in(struct spirv_reader *r, uint32_t file_id, uint32_t number)
 {
-    add_line(r, definition(r, file_id, SpvOpString) ? text_of(r, file_id) : NULL, number, NULL);
+    add_line(r, (struct lc_source_line){{definition(r, file_id, SpvOpString) ? text_of(r, file_id) : NULL}, number});
 }
 
 void spirv_enter_function(struct spirv_reader *r, uint32_t id)
@@ -58,16 +59,19 @@ void spirv_enter_function(struct spirv_reader *r, uint32_t id)
     if (!lc_builder_options(r->b)->watch)
         return;
     if (r->frame && !r->place.line)
-        add_line(r, NULL, 0, NULL);
+        add_line(r, (struct lc_source_line){.number = 0});
     r->place = (struct spirv_place){.caller = r->place.line, .function = text_of(r, id)};
     if (r->frame)
-        add_line(r, NULL, 0, NULL);
+        add_line(r, (struct lc_source_line){.number = 0});
 }
 
-void spirv_enter_subject(struct spirv_reader *r, uint32_t id)
+void spirv_enter_subject(struct spirv_reader *r, uint32_t id, uint32_t start_B)
 {
-    const struct lc_source_line line = r->place.line ? r->lines[r->place.line - 1] : (struct lc_source_line){0};
-    add_line(r, line.texts[LC_LINE_FILE], line.number, text_of(r, id));
+    struct lc_source_line line = r->place.line ? r->lines[r->place.line - 1] : (struct lc_source_line){.number = 0};
+    line.texts[LC_LINE_SUBJECT] = text_of(r, id);
+    line.subject_B = start_B;
+    if (line.texts[LC_LINE_SUBJECT])
+        add_line(r, line);
 }
 
 /* The set's name ends in its version. Later versions add instructions and operands, and move none. */
@@ -95,7 +99,7 @@ void spirv_read_line(struct spirv_reader *r)
     if (at->opcode == SpvOpLine) {
         add_line_in(r, spirv_word(r, 0), spirv_word(r, 1));
     } else if (at->opcode == SpvOpNoLine || is_debug_info(r, at, NonSemanticShaderDebugInfo100DebugNoLine, 0)) {
-        add_line(r, NULL, 0, NULL);
+        add_line(r, (struct lc_source_line){.number = 0});
     } else if (is_debug_info(r, at, NonSemanticShaderDebugInfo100DebugLine, 2)) {
         const struct spirv_instruction *source = extended_instruction(r, at->operands[FIRST_OPERAND]);
         const struct spirv_instruction *number = definition(r, at->operands[FIRST_OPERAND + 1], SpvOpConstant);

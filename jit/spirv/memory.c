@@ -86,8 +86,11 @@ static const lc_value *load_descriptors(struct spirv_reader *r, const struct spi
     SPIRV_REQUIRE(r, type->kind == SPIRV_IMAGE || type->kind == SPIRV_SAMPLER || type->kind == SPIRV_SAMPLED_IMAGE,
                   "only images and samplers can be loaded as descriptors");
     lc_value *parts = spirv_new_parts(r, pointer->pointee->part_count);
+    const struct spirv_type *image = type->kind == SPIRV_IMAGE     ? type
+                                     : type->kind == SPIRV_SAMPLER ? NULL
+                                                                   : type->element;
     for (uint32_t i = 0; i < pointer->pointee->part_count; i++)
-        parts[i] = i % type->part_count ? parts[i - 1] : spirv_descriptor(r, pointer, i / type->part_count);
+        parts[i] = spirv_descriptor(r, pointer, i / type->part_count, i % type->part_count ? NULL : image);
     return parts;
 }
 
@@ -114,7 +117,11 @@ void spirv_store(struct spirv_reader *r, const struct spirv_pointer *pointer, co
     SPIRV_REQUIRE(r, !pointer->variable || pointer->variable->storage != SpvStorageClassInput, "inputs are read-only");
     switch (pointer->kind) {
     case SPIRV_TO_LOCAL:
+        if (pointer->stray.exists)
+            lc_if(r->b, lc_not(r->b, pointer->stray.exists));
         spirv_store_local(r, pointer->variable->local, pointer->pointee, pointer->first, pointer->index, parts);
+        if (pointer->stray.exists)
+            lc_end(r->b);
         break;
     case SPIRV_TO_TABLE: break; /* it holds that constant already */
     case SPIRV_TO_STAGE: spirv_store_to_stage(r, pointer, parts); break;
@@ -129,12 +136,16 @@ void spirv_store(struct spirv_reader *r, const struct spirv_pointer *pointer, co
 /* ---- Instructions ---- */
 
 /* Operand `n`, with what the memory operands at `mask_n`, if there are any, ask for. */
-static struct spirv_pointer accessed_pointer(struct spirv_reader *r, uint32_t n, uint32_t mask_n)
+static struct spirv_pointer accessed_pointer(struct spirv_reader *r, uint32_t n, uint32_t mask_n,
+                                             enum lc_touch_kind kind)
 {
     const uint32_t shared =
         SpvMemoryAccessVolatileMask | SpvMemoryAccessMakePointerAvailableMask | SpvMemoryAccessMakePointerVisibleMask;
     struct spirv_pointer pointer = spirv_pointer(r, n);
-    if (mask_n < r->at->operand_count && (spirv_word(r, mask_n) & shared))
+    uint32_t mask = mask_n < r->at->operand_count ? spirv_word(r, mask_n) : 0;
+    bool is_aligned = mask & SpvMemoryAccessAlignedMask && r->at->opcode != SpvOpCopyMemory;
+    spirv_check_access(r, &pointer, kind, is_aligned ? spirv_word(r, mask_n + 1) : 0);
+    if (mask & shared)
         pointer.memory.flags |= LC_ACCESS_VOLATILE;
     /* No other thread writes these. */
     if (pointer.memory.space == LC_SPACE_SHARED || (pointer.memory.flags & LC_ACCESS_CONSTANT))
@@ -144,7 +155,8 @@ static struct spirv_pointer accessed_pointer(struct spirv_reader *r, uint32_t n,
 
 static void read_copy(struct spirv_reader *r)
 {
-    struct spirv_pointer target = accessed_pointer(r, 0, 2), source = accessed_pointer(r, 1, 2);
+    struct spirv_pointer target = accessed_pointer(r, 0, 2, LC_TOUCH_WRITE),
+                         source = accessed_pointer(r, 1, 2, LC_TOUCH_READ);
     const lc_value *parts = spirv_load(r, &source);
     spirv_check_parts(r, target.pointee, parts, source.pointee->part_count);
     spirv_store(r, &target, parts);
@@ -153,10 +165,10 @@ static void read_copy(struct spirv_reader *r)
 bool spirv_read_memory(struct spirv_reader *r)
 {
     if (r->at->opcode == SpvOpLoad) {
-        struct spirv_pointer pointer = accessed_pointer(r, 0, 1);
+        struct spirv_pointer pointer = accessed_pointer(r, 0, 1, LC_TOUCH_READ);
         spirv_define(r, spirv_load(r, &pointer), pointer.pointee->part_count);
     } else if (r->at->opcode == SpvOpStore) {
-        struct spirv_pointer pointer = accessed_pointer(r, 0, 2);
+        struct spirv_pointer pointer = accessed_pointer(r, 0, 2, LC_TOUCH_WRITE);
         spirv_store(r, &pointer, spirv_operand_as(r, 1, pointer.pointee));
     } else if (r->at->opcode == SpvOpCopyMemory) {
         read_copy(r);

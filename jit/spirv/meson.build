@@ -24,6 +24,7 @@ spirv_sources = [spirv_grammar] + files(
   'parse.c',
   'pointer.c',
   'preamble.c',
+  'print.c',
   'reader.c',
   'scope.c',
   'slots.c',

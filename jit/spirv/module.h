@@ -90,6 +90,7 @@ struct spirv_reader {
         uint16_t caller; /* and that of the innermost call */
         const char *function;
     } place;
+    uint32_t barrier_count;
 
     struct spirv_frame *frame;       /* the innermost call */
     const struct spirv_scope *scope; /* NULL outside functions, and where no lane can be */
@@ -152,5 +153,8 @@ void spirv_read_line(struct spirv_reader *r);
 void spirv_enter_function(struct spirv_reader *r, uint32_t id);
 void spirv_set_place(struct spirv_reader *r, struct spirv_place place);
 
-/* The same for a copy of the line in force, which is about what `id` names or, if it is an OpString, holds. */
-void spirv_enter_subject(struct spirv_reader *r, uint32_t id);
+/* The same for a copy of the line in force, which is about the variable `id`. */
+void spirv_enter_subject(struct spirv_reader *r, uint32_t id, uint32_t start_B);
+
+/* Follows the instruction being read, if it is a debugPrintfEXT and the options ask for those. */
+void spirv_read_print(struct spirv_reader *r);

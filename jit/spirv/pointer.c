@@ -43,17 +43,36 @@ static bool list_binding(struct lc_descriptor_list *list, const struct lc_bindin
 }
 
 static lc_value descriptor_in(struct lc_builder *b, const struct lc_binding_layout *binding,
-                              const struct spirv_pointer *pointer, uint32_t element)
+                              const struct spirv_pointer *pointer, uint32_t element, uint32_t types)
 {
     lc_value index = lc_i32(b, pointer->first + element);
-    return lc_emit_descriptor(b, binding, pointer->index ? lc_add(b, pointer->index, index) : index);
+    return lc_emit_descriptor(b, binding, pointer->index ? lc_add(b, pointer->index, index) : index, types);
 }
 
-lc_value spirv_descriptor(struct spirv_reader *r, const struct spirv_pointer *pointer, uint32_t element)
+#define TYPE(name) (1U << VK_DESCRIPTOR_TYPE_##name)
+
+static uint32_t types_for_image(const struct spirv_type *type)
+{
+    if (type->image.dim == SpvDimSubpassData)
+        return TYPE(INPUT_ATTACHMENT);
+    bool of_buffer = type->image.dim == SpvDimBuffer;
+    uint32_t sampled = of_buffer ? TYPE(UNIFORM_TEXEL_BUFFER) : TYPE(SAMPLED_IMAGE) | TYPE(COMBINED_IMAGE_SAMPLER);
+    uint32_t storage = of_buffer ? TYPE(STORAGE_TEXEL_BUFFER) : TYPE(STORAGE_IMAGE);
+    return (type->image.sampled != 2 ? sampled : 0) | (type->image.sampled != 1 ? storage : 0);
+}
+
+static uint32_t types_for_block(const struct spirv_pointer *pointer)
+{
+    return pointer->memory.flags & LC_ACCESS_CONSTANT ? TYPE(UNIFORM_BUFFER) | TYPE(UNIFORM_BUFFER_DYNAMIC)
+                                                      : TYPE(STORAGE_BUFFER) | TYPE(STORAGE_BUFFER_DYNAMIC);
+}
+
+lc_value spirv_descriptor(struct spirv_reader *r, const struct spirv_pointer *pointer, uint32_t element,
+                          const struct spirv_type *image)
 {
     const struct lc_binding_layout *binding = find_binding(r, pointer->variable);
     list_binding(&r->info->descriptors.images, binding);
-    return descriptor_in(r->b, binding, pointer, element);
+    return descriptor_in(r->b, binding, pointer, element, image ? types_for_image(image) : TYPE(SAMPLER));
 }
 
 /* A pointer that has got through the arrays of descriptors to a block goes on in the buffer. */
@@ -71,7 +90,7 @@ static void enter_block(struct spirv_reader *r, struct spirv_pointer *pointer)
         return;
     }
     pointer->memory.space = LC_SPACE_BUFFER;
-    pointer->memory.base = descriptor_in(r->b, binding, pointer, 0);
+    pointer->memory.base = descriptor_in(r->b, binding, pointer, 0, types_for_block(pointer));
     if (!list_binding(&r->info->descriptors.buffers, binding))
         r->info->descriptors.has_unlisted_buffers = true;
 }
@@ -173,6 +192,61 @@ struct spirv_pointer spirv_pointer(struct spirv_reader *r, uint32_t n)
     struct spirv_pointer pointer = value->pointer ? *value->pointer : unflatten(r, value);
     enter_block(r, &pointer);
     return pointer;
+}
+
+/* ---- The sanitizer's checks ---- */
+
+/* Operand `n` picks an element of the pointee. That is no mistake until it is accessed. */
+static void note_index(struct spirv_reader *r, struct spirv_pointer *pointer, uint32_t n)
+{
+    struct lc_builder *b = r->b;
+    bool is_bounded = pointer->kind == SPIRV_TO_LOCAL || pointer->kind == SPIRV_TO_TABLE ||
+                      (pointer->kind == SPIRV_TO_MEMORY && pointer->memory.space == LC_SPACE_SHARED);
+    if (!lc_builder_options(b)->sanitize || !is_bounded || !spirv_has_elements(pointer->pointee) ||
+        !pointer->pointee->length)
+        return;
+    lc_value index = spirv_index(r, n), length = lc_i32(b, pointer->pointee->length), strays = lc_ule(b, length, index);
+    if (pointer->stray.exists) {
+        index = lc_select(b, strays, index, pointer->stray.index);
+        length = lc_select(b, strays, length, pointer->stray.length);
+        strays = lc_or(b, strays, pointer->stray.exists);
+    }
+    uint64_t always;
+    if (!lc_is_const(strays, &always) || always)
+        pointer->stray = (struct spirv_stray_index){strays, index, length};
+}
+
+static void emit_fault(struct lc_builder *b, union lc_probed_access detail, lc_value condition,
+                       const lc_value operands[2])
+{
+    lc_emit_probe(b, &(struct lc_probe_call){LC_PROBE_FAULT, detail.bits, condition, 2, operands});
+}
+
+void spirv_check_access(struct spirv_reader *r, struct spirv_pointer *pointer, enum lc_touch_kind kind,
+                        uint32_t alignment_B)
+{
+    struct lc_builder *b = r->b;
+    if (!lc_builder_options(b)->sanitize)
+        return;
+    struct lc_pointer *at = &pointer->memory;
+    const struct spirv_stray_index *stray = &pointer->stray;
+    bool in_memory = pointer->kind == SPIRV_TO_MEMORY;
+    if (pointer->variable && (stray->exists || (in_memory && at->space == LC_SPACE_SHARED)))
+        spirv_enter_subject(r, pointer->variable->id, pointer->variable->start_B);
+    if (stray->exists)
+        emit_fault(b, (union lc_probed_access){.kind = kind, .fault = LC_FAULT_INDEX}, stray->exists,
+                   (lc_value[]){stray->index, stray->length});
+    if (stray->exists && in_memory)
+        at->offset_B = lc_select(b, stray->exists, lc_i32(b, LC_DROPPED_OFFSET_B), at->offset_B);
+
+    /* Any access is tested for the alignment of its scalars. */
+    if (in_memory && at->space == LC_SPACE_ADDRESS && lc_is_pow2(alignment_B) &&
+        alignment_B > pointer->pointee->alignment_B) {
+        lc_value address = spirv_flatten_pointer(r, pointer)[0];
+        emit_fault(b, (union lc_probed_access){.kind = kind, .fault = LC_FAULT_ALIGNMENT},
+                   lc_ne_imm(b, lc_and_imm(b, address, alignment_B - 1), 0),
+                   (lc_value[]){address, lc_i64(b, alignment_B)});
+    }
 }
 
 /* ---- Steps of an access chain ---- */
@@ -297,6 +371,7 @@ static void read_access_chain(struct spirv_reader *r, bool has_element)
     for (uint32_t n = 1 + has_element; n < r->at->operand_count; n++) {
         SPIRV_REQUIRE(r, pointer.pointee->kind == SPIRV_STRUCT || spirv_has_elements(pointer.pointee),
                       "it has too many indices");
+        note_index(r, &pointer, n);
         if (pointer.kind == SPIRV_TO_MEMORY)
             step_in_memory(r, &pointer, n);
         else if (pointer.kind == SPIRV_TO_DESCRIPTOR)

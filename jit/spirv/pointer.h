@@ -26,6 +26,7 @@ struct spirv_variable {
     SpvStorageClass storage;
     const struct spirv_type *type;
     struct lc_local *local;
+    uint32_t start_B; /* in shared memory */
 
     const lc_value *table_parts;
     lc_value table_address;
@@ -53,6 +54,11 @@ struct spirv_pointer {
     lc_value far_index;
     uint32_t far_stride_B;
 
+    /* For the sanitizer: whether an index into a private or shared array lies outside it (or NULL), and which. */
+    struct spirv_stray_index {
+        lc_value exists, index, length;
+    } stray;
+
     const struct lc_image_access *texel;
 };
 
@@ -62,8 +68,15 @@ struct spirv_pointer spirv_pointer(struct spirv_reader *r, uint32_t n);
 /* For pointers that are selected, stored or compared. */
 const lc_value *spirv_flatten_pointer(struct spirv_reader *r, const struct spirv_pointer *pointer);
 
-/* The address of image or sampler descriptor `element`, counted from where a SPIRV_TO_DESCRIPTOR points. */
-lc_value spirv_descriptor(struct spirv_reader *r, const struct spirv_pointer *pointer, uint32_t element);
+/* The address of image or sampler descriptor `element`, counted from where a SPIRV_TO_DESCRIPTOR points.
+ * `image` is the type that it is used as, or NULL for a sampler. */
+lc_value spirv_descriptor(struct spirv_reader *r, const struct spirv_pointer *pointer, uint32_t element,
+                          const struct spirv_type *image);
+
+/* Under the sanitizer, comes before an access, and reports a stray index, or an address that is no multiple of
+ * `alignment_B` (unless that is 0). It may change the place until the instruction ends. */
+void spirv_check_access(struct spirv_reader *r, struct spirv_pointer *pointer, enum lc_touch_kind kind,
+                        uint32_t alignment_B);
 
 /* Adds to a SPIRV_TO_MEMORY pointer what leads to a constant element or member. */
 struct spirv_pointer spirv_memory_child(struct spirv_reader *r, const struct spirv_pointer *pointer, uint32_t index);

@@ -67,9 +67,12 @@ void spirv_read_instruction(struct spirv_reader *r)
     };
 
     spirv_apply_float_controls(r);
+    struct spirv_place place = r->place;
     for (size_t i = 0; i < LC_COUNT(families); i++) {
-        if (families[i](r))
+        if (families[i](r)) {
+            spirv_set_place(r, place);
             return;
+        }
     }
     spirv_fail(r, "this instruction is not supported in a function");
 }

@@ -35,7 +35,7 @@ struct lc_descriptor_uses {
 enum lc_line_text {
     LC_LINE_FILE,
     LC_LINE_FUNCTION,
-    LC_LINE_SUBJECT, /* the variable that an access names, or a format that is printed */
+    LC_LINE_SUBJECT, /* the variable that an access names */
     LC_LINE_TEXT_COUNT,
 };
 
@@ -83,7 +83,8 @@ struct lc_shader_info {
     const struct lc_source_line {
         const char *texts[LC_LINE_TEXT_COUNT]; /* each may be NULL */
         uint32_t number;
-        uint32_t caller; /* the line of the call, from 1, which is an earlier one; 0: this is in the entry point */
+        uint32_t caller;    /* the line of the call, from 1, which is an earlier one; 0: this is in the entry point */
+        uint32_t subject_B; /* where the variable starts, if in shared memory */
     } *lines;
 };
 

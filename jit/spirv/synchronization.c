@@ -32,27 +32,61 @@ static const struct atomic {
 
 /* The scope and the semantics are operands `n` and `n + 1`. A workgroup runs on one thread, so only wider scopes, and
  * the memory that they can see, need a fence. */
-static void fence_if_needed(struct spirv_reader *r, uint32_t n)
+static bool is_wide(struct spirv_reader *r, uint32_t n)
 {
     const uint32_t shared = SpvMemorySemanticsUniformMemoryMask | SpvMemorySemanticsImageMemoryMask;
     uint32_t scope = spirv_constant(r, n), semantics = spirv_constant(r, n + 1);
-    if ((semantics & shared) && scope != SpvScopeWorkgroup && scope != SpvScopeSubgroup && scope != SpvScopeInvocation)
+    return (semantics & shared) && scope != SpvScopeWorkgroup && scope != SpvScopeSubgroup &&
+           scope != SpvScopeInvocation;
+}
+
+static void fence_if_needed(struct spirv_reader *r, uint32_t n)
+{
+    if (is_wide(r, n))
         lc_fence(r->b);
 }
 
-static struct spirv_pointer atomic_pointer(struct spirv_reader *r)
+/* The same operands, as enum lc_fence_flag. Semantics that name memory and no order are an old way to ask for both. */
+static uint32_t fence_flags(struct spirv_reader *r, uint32_t n, bool is_barrier)
+{
+    const uint32_t both = SpvMemorySemanticsAcquireReleaseMask | SpvMemorySemanticsSequentiallyConsistentMask;
+    const uint32_t orders = both | SpvMemorySemanticsAcquireMask | SpvMemorySemanticsReleaseMask;
+    uint32_t scope = spirv_constant(r, n), semantics = spirv_constant(r, n + 1);
+    if (is_barrier && semantics && !(semantics & orders))
+        semantics |= both;
+    return (semantics & (both | SpvMemorySemanticsReleaseMask) ? LC_FENCE_RELEASES : 0) |
+           (semantics & (both | SpvMemorySemanticsAcquireMask) ? LC_FENCE_ACQUIRES : 0) |
+           (is_wide(r, n) ? LC_FENCE_IS_WIDE : 0) |
+           (is_barrier && scope == SpvScopeSubgroup ? LC_FENCE_JOINS_LANES : 0);
+}
+
+static void tell_sanitizer(struct spirv_reader *r, enum lc_probe_kind kind, uint32_t detail)
+{
+    if (lc_builder_options(r->b)->sanitize && (kind != LC_PROBE_FENCE || detail & ~(uint32_t)LC_FENCE_IS_WIDE))
+        lc_emit_probe(r->b, &(struct lc_probe_call){kind, detail});
+}
+
+/* An atomic releases before it is made, and acquires afterwards. */
+static void tell_half_of_atomic(struct spirv_reader *r, enum lc_fence_flag half)
+{
+    if (lc_builder_options(r->b)->sanitize)
+        tell_sanitizer(r, LC_PROBE_FENCE, fence_flags(r, SCOPE, false) & (half | LC_FENCE_IS_WIDE));
+}
+
+static struct spirv_pointer atomic_pointer(struct spirv_reader *r, enum lc_touch_kind kind)
 {
     struct spirv_pointer pointer = spirv_pointer(r, POINTER);
     SPIRV_REQUIRE(r, pointer.kind == SPIRV_TO_MEMORY || pointer.kind == SPIRV_TO_TEXEL,
                   "the pointer is not into a buffer, an image or workgroup memory");
     SPIRV_REQUIRE(r, pointer.pointee->kind == SPIRV_SCALAR && pointer.pointee->scalar != LC_BOOL,
                   "the pointee is not a number");
+    spirv_check_access(r, &pointer, kind, 0);
     return pointer;
 }
 
 static void read_atomic_load(struct spirv_reader *r)
 {
-    struct spirv_pointer pointer = atomic_pointer(r);
+    struct spirv_pointer pointer = atomic_pointer(r, LC_TOUCH_READ);
     if (!(pointer.memory.flags & LC_ACCESS_CONSTANT))
         pointer.memory.flags |= LC_ACCESS_VOLATILE;
     if (pointer.kind == SPIRV_TO_TEXEL)
@@ -60,6 +94,7 @@ static void read_atomic_load(struct spirv_reader *r)
     else
         spirv_define(r, spirv_load(r, &pointer), 1);
     fence_if_needed(r, SCOPE);
+    tell_half_of_atomic(r, LC_FENCE_ACQUIRES);
 }
 
 static lc_value atomic_operand(struct spirv_reader *r, const struct atomic *atomic, const struct spirv_type *type,
@@ -112,7 +147,7 @@ static lc_value update(struct spirv_reader *r, const struct spirv_pointer *point
 static void read_atomic(struct spirv_reader *r, const struct atomic *atomic)
 {
     struct lc_builder *b = r->b;
-    struct spirv_pointer pointer = atomic_pointer(r);
+    struct spirv_pointer pointer = atomic_pointer(r, LC_TOUCH_UPDATE);
     const struct spirv_type *type = pointer.pointee;
     lc_value value, comparator = NULL;
     if (atomic->value == ONE || atomic->value == MINUS_ONE) {
@@ -126,9 +161,11 @@ static void read_atomic(struct spirv_reader *r, const struct atomic *atomic)
     }
 
     spirv_note_write(r, &pointer);
+    tell_half_of_atomic(r, LC_FENCE_RELEASES);
     lc_label access = spirv_begin_access(b, &pointer);
     lc_value old = update(r, &pointer, atomic->op, value, comparator);
     spirv_end_access(b, access);
+    tell_half_of_atomic(r, LC_FENCE_ACQUIRES);
     if (r->at->result_id)
         spirv_define_scalar(r, old);
 }
@@ -137,8 +174,17 @@ static void read_atomic(struct spirv_reader *r, const struct atomic *atomic)
 static void read_control_barrier(struct spirv_reader *r)
 {
     fence_if_needed(r, 1);
-    if (lc_stage_has(r->info->stage, LC_HAS_BARRIERS) && spirv_constant(r, 0) != SpvScopeSubgroup)
+    tell_sanitizer(r, LC_PROBE_FENCE, fence_flags(r, 1, true) | LC_FENCE_JOINS_LANES);
+    if (lc_stage_has(r->info->stage, LC_HAS_BARRIERS) && spirv_constant(r, 0) != SpvScopeSubgroup) {
+        tell_sanitizer(r, LC_PROBE_ARRIVE, r->barrier_count++);
         lc_barrier(r->b);
+    }
+}
+
+static void read_memory_barrier(struct spirv_reader *r)
+{
+    fence_if_needed(r, 0);
+    tell_sanitizer(r, LC_PROBE_FENCE, fence_flags(r, 0, true));
 }
 
 /* One clock serves both scopes. The result is a 64-bit integer, or its two words. */
@@ -162,12 +208,13 @@ bool spirv_read_synchronization(struct spirv_reader *r)
     switch (r->at->opcode) {
     case SpvOpAtomicLoad: read_atomic_load(r); return true;
     case SpvOpControlBarrier: read_control_barrier(r); return true;
-    case SpvOpMemoryBarrier: fence_if_needed(r, 0); return true;
+    case SpvOpMemoryBarrier: read_memory_barrier(r); return true;
     case SpvOpReadClockKHR: read_clock(r); return true;
     /* Overlapping fragments run on one thread, each to its end before the next. */
     case SpvOpBeginInvocationInterlockEXT:
     case SpvOpEndInvocationInterlockEXT:
         SPIRV_REQUIRE(r, lc_stage_has(r->info->stage, LC_AFTER_RASTERIZATION), "only fragment shaders interlock");
+        tell_sanitizer(r, LC_PROBE_INTERLOCK, r->at->opcode == SpvOpBeginInvocationInterlockEXT);
         return true;
     default: return false;
     }

@@ -253,6 +253,7 @@ static void read_image(struct spirv_reader *r, struct spirv_type *type)
     type->image.dim = spirv_word(r, 1);
     type->image.arrayed = spirv_word(r, 3);
     type->image.multisampled = spirv_word(r, 4);
+    type->image.sampled = spirv_word(r, 5);
 
     SpvDim dim = type->image.dim;
     SPIRV_REQUIRE(r, dim != SpvDimRect, "Vulkan has no rectangle images");

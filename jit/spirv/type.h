@@ -51,6 +51,7 @@ struct spirv_type {
     struct {
         SpvDim dim;
         bool arrayed, multisampled;
+        uint32_t sampled; /* 1: it is; 2: it is a storage image or an input attachment */
     } image;
 };
 

@@ -71,7 +71,7 @@ static void clear_shared(struct spirv_reader *r, uint32_t start_B, uint32_t end_
 }
 
 /* Blocks, which have an explicit layout, alias each other. Other variables follow each other. */
-static struct lc_pointer declare_shared(struct spirv_reader *r, const struct spirv_variable *variable)
+static struct lc_pointer declare_shared(struct spirv_reader *r, struct spirv_variable *variable)
 {
     const struct spirv_type *type = variable->type;
     uint32_t *shared_B = &r->info->workgroup.shared_B;
@@ -81,6 +81,7 @@ static struct lc_pointer declare_shared(struct spirv_reader *r, const struct spi
     SPIRV_REQUIRE(r, end_B <= LC_MAX_SHARED_B, "the workgroup's variables take more than %d KiB",
                   LC_MAX_SHARED_B >> 10);
     *shared_B = LC_MAX(*shared_B, (uint32_t)end_B);
+    variable->start_B = (uint32_t)start_B;
 
     if (r->at->operand_count > 1) {
         SPIRV_REQUIRE(r, spirv_id(r, spirv_word(r, 1))->definition->opcode == SpvOpConstantNull,

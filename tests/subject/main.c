@@ -8,6 +8,9 @@ struct vkx *vk;
 
 static const struct mistake *const families[] = {
     bind_mistakes,
+    invocation_mistakes,
+    address_mistakes,
+    descriptor_mistakes,
 };
 
 #define FOREACH_MISTAKE(mistake)                                   \

@@ -14,6 +14,7 @@ struct mistake {
 };
 
 extern const struct mistake bind_mistakes[];
+extern const struct mistake invocation_mistakes[], address_mistakes[], descriptor_mistakes[];
 
 /* ---- Props. `vk` is open, with all features but robustness, and owns them. ---- */
 

@@ -1,0 +1,6 @@
+race_sources = files(
+  'accesses.c',
+  'groups.c',
+  'journal.c',
+  'shadow.c',
+)

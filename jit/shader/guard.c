@@ -1,0 +1,238 @@
+#include "jit/shader/guard.h"
+
+#include "jit/access/descriptor.h"
+#include "jit/access/intrinsic_codes.h"
+#include "jit/shader/lanes.h"
+
+#define DESCRIPTOR_FIELD(b, type, descriptor, member) LC_FIELD(b, type, descriptor, struct lc_descriptor, member)
+
+struct lc_guarded_descriptor {
+    lc_value safe, is_bad;
+    lc_value operands[LC_DESCRIPTOR_OPERAND_COUNT];
+};
+
+static bool is_on(const struct lc_guard *guard)
+{
+    return lc_builder_options(guard->b)->sanitize;
+}
+
+/* ---- Probes ---- */
+
+static void call(struct lc_builder *b, enum lc_probe_kind kind, union lc_site_code site, lc_value mask, lc_value detail)
+{
+    lc_value context = lc_thread_context(b);
+    const lc_value args[] = {context, lc_i32(b, kind), lc_i32(b, site.bits), lc_ballot(b, mask), detail};
+    size_t probe_B = kind == LC_PROBE_PRINT ? offsetof(struct lc_thread_context, probing.print)
+                                            : offsetof(struct lc_thread_context, probing.sanitize);
+    lc_call_host(b, LC_VOID, lc_load_field(b, LC_I64, context, probe_B), LC_COUNT(args), args);
+}
+
+static void set_operand(struct lc_builder *b, size_t index, lc_value value)
+{
+    lc_store_in_context(b, offsetof(struct lc_thread_context, probing.operands[index]), lc_convert(b, LC_I64, value));
+}
+
+void lc_call_probe(const struct lc_guard *guard, union lc_site_code site, const struct lc_probe_call *probe)
+{
+    struct lc_builder *b = guard->b;
+    if (probe->condition)
+        lc_if_rarely(
+            b, lc_and(b, probe->condition, lc_is_real_invocation(b, guard->shader->info.stage, guard->environment)));
+    for (uint32_t i = 0; i < probe->operand_count; i++)
+        set_operand(b, i, probe->operands[i]);
+    call(b, probe->kind, site, lc_bool(b, true), lc_i32(b, probe->detail));
+    if (probe->condition)
+        lc_end(b);
+}
+
+static lc_value subgroup_index(const struct lc_guard *guard)
+{
+    struct lc_builder *b = guard->b;
+    const struct lc_shader_environment *environment = guard->environment;
+    if (lc_stage_has(guard->shader->info.stage, LC_SHARED_OUTPUTS)) {
+        lc_value invocation = environment->ops->system_value(b, environment->stage, SpvBuiltInInvocationId, 0);
+        return lc_udiv_imm(b, lc_read_first(b, invocation), LC_LANES);
+    }
+    return environment->ops->system_value(b, environment->stage, SpvBuiltInSubgroupId, 0);
+}
+
+void lc_guard_subgroup(const struct lc_guard *guard, enum lc_probe_kind kind)
+{
+    struct lc_builder *b = guard->b;
+    lc_value shared_memory = guard->environment->shared_memory;
+    if (!is_on(guard) || (kind == LC_PROBE_END && !shared_memory))
+        return;
+    if (kind == LC_PROBE_BEGIN && shared_memory)
+        set_operand(b, 0, shared_memory);
+    call(b, kind, (union lc_site_code){.in_shader = true, .stage = guard->shader->info.stage}, lc_bool(b, true),
+         subgroup_index(guard));
+}
+
+static void report(const struct lc_guard *guard, enum lc_fault fault, const struct lc_watched_access *access,
+                   lc_value condition, uint32_t count, const lc_value *operands)
+{
+    union lc_probed_access detail = {.size_B = (uint8_t)access->size_B, .kind = access->kind, .fault = fault};
+    lc_call_probe(guard, access->site,
+                  &(struct lc_probe_call){LC_PROBE_FAULT, detail.bits, condition, count, operands});
+}
+
+/* ---- Descriptors ---- */
+
+static lc_value length_in_set(const struct lc_guard *guard, const struct lc_set_read *read, lc_value declared)
+{
+    struct lc_builder *b = guard->b;
+    lc_value lengths = LC_FIELD(b, LC_I64, read->bindings, struct lc_bindings, set_lengths);
+    lc_value room =
+        lc_usub_sat_imm(b, lc_load_field(b, LC_I32, lengths, read->place.set * sizeof(uint32_t)), read->place.index);
+    if (guard->environment->buffer_variant & LC_SETS_PAGED)
+        room = lc_select(b, lc_is_set_paged(b, read), declared, room);
+    return lc_umin(b, declared, room);
+}
+
+static lc_value is_sound(const struct lc_guard *guard, lc_value descriptor, uint32_t types)
+{
+    struct lc_builder *b = guard->b;
+    lc_value class = DESCRIPTOR_FIELD(b, LC_I64, descriptor, view_class);
+    lc_value is_null = lc_and(b, lc_bool(b, guard->environment->buffer_variant & LC_NULL_IS_VALID),
+                              lc_eq_imm(b, lc_or(b, class, DESCRIPTOR_FIELD(b, LC_I64, descriptor, resource)), 0));
+    if (types == 1U << VK_DESCRIPTOR_TYPE_SAMPLER) {
+        lc_value has_class = lc_ne_imm(b, DESCRIPTOR_FIELD(b, LC_I32, descriptor, sampler.class), 0);
+        lc_value is_alive = lc_descriptor_names_object(b, descriptor, offsetof(struct lc_descriptor, sampler.name));
+        return lc_select(b, has_class, is_alive, is_null);
+    }
+    lc_value tag = lc_convert(b, LC_I32, lc_ushr_imm(b, class, LC_DESCRIPTOR_TAG_SHIFT));
+    lc_value suits = lc_ne_imm(b, lc_and_imm(b, lc_ushr(b, lc_i32(b, types << 1), tag), 1), 0);
+    return lc_or(b, is_null,
+                 lc_and(b, suits, lc_descriptor_names_object(b, descriptor, offsetof(struct lc_descriptor, resource))));
+}
+
+lc_value lc_guard_descriptor(struct lc_guard *guard, const struct lc_set_read *read, const lc_value *args,
+                             lc_value descriptor)
+{
+    static const struct lc_descriptor null_descriptor;
+    struct lc_builder *b = guard->b;
+    uint64_t types;
+    if (!is_on(guard) || !lc_is_const(args[LC_ARG_TYPES], &types))
+        return descriptor;
+    if (!guard->null)
+        guard->null = lc_const_memory(b, &null_descriptor, sizeof null_descriptor);
+    lc_value length = length_in_set(guard, read, args[LC_ARG_LENGTH]),
+             is_there = lc_ult(b, args[LC_ARG_ELEMENT], length);
+    descriptor = lc_select(b, is_there, descriptor, guard->null);
+    lc_value is_good = lc_and(b, is_there, is_sound(guard, descriptor, (uint32_t)types));
+    const struct lc_guarded_descriptor guarded = {
+        .safe = lc_select(b, is_good, descriptor, guard->null),
+        .is_bad = lc_not(b, is_good),
+        .operands = {descriptor, lc_i32(b, read->place.set), args[LC_ARG_BINDING], args[LC_ARG_ELEMENT], length,
+                     args[LC_ARG_TYPES]},
+    };
+    LC_ARENA_PUSH(lc_builder_arena(b), guard->descriptors, guard->descriptor_count, guarded);
+    return guarded.safe;
+}
+
+/* One that the shader has picked from several, as a variable pointer can, is safe, but not reported. */
+static void use_descriptor(const struct lc_guard *guard, lc_value descriptor, const struct lc_watched_access *access)
+{
+    for (uint32_t i = guard->descriptor_count; i--;) {
+        const struct lc_guarded_descriptor *known = &guard->descriptors[i];
+        if (known->safe == descriptor) {
+            report(guard, LC_FAULT_DESCRIPTOR, access, known->is_bad, LC_COUNT(known->operands), known->operands);
+            return;
+        }
+    }
+}
+
+/* A null descriptor has no range to leave. */
+static void report_outside_range(const struct lc_guard *guard, enum lc_fault fault, lc_value descriptor,
+                                 const struct lc_watched_access *access, lc_value fits)
+{
+    struct lc_builder *b = guard->b;
+    lc_value has_range = lc_ne_imm(b, DESCRIPTOR_FIELD(b, LC_I32, descriptor, resource.index), 0);
+    if (!guard->shader->robust_buffers)
+        report(guard, fault, access, lc_and(b, has_range, lc_not(b, fits)), 2,
+               (lc_value[]){descriptor, access->offset_B});
+}
+
+/* ---- Accesses. Each of these three gives the lanes that may go ahead. ---- */
+
+static lc_value guard_buffer(const struct lc_guard *guard, lc_value descriptor, const struct lc_watched_access *access)
+{
+    lc_value fits = lc_fits(guard->b, access->offset_B, access->size_B, lc_descriptor_room_B(guard->b, descriptor));
+    use_descriptor(guard, descriptor, access);
+    report_outside_range(guard, LC_FAULT_RANGE, descriptor, access, fits);
+    return fits;
+}
+
+static lc_value guard_address(const struct lc_guard *guard, lc_value base, enum lc_type type,
+                              const struct lc_watched_access *access)
+{
+    struct lc_builder *b = guard->b;
+    lc_value address = lc_add(b, base, lc_convert(b, LC_I64, access->offset_B));
+    lc_value is_held = lc_address_holds(b, base, access->offset_B, access->size_B);
+    /* An address's low bits are those of its offset in the buffer. */
+    lc_value is_aligned = lc_eq_imm(b, lc_and_imm(b, lc_convert(b, LC_I32, address), lc_type_size_B(type) - 1), 0);
+    lc_value is_good = lc_and(b, is_held, is_aligned);
+    const lc_value operands[] = {address, lc_i32(b, lc_type_size_B(type))};
+    report(guard, LC_FAULT_ADDRESS, access, lc_not(b, is_good), LC_COUNT(operands), operands);
+    return is_good;
+}
+
+static lc_value guard_shared(const struct lc_guard *guard, const struct lc_watched_access *access)
+{
+    struct lc_builder *b = guard->b;
+    lc_value size_B = lc_i32(b, guard->shader->info.workgroup.shared_B);
+    lc_value fits = lc_fits(b, access->offset_B, access->size_B, size_B);
+    union lc_probed_access detail = {
+        .size_B = (uint8_t)access->size_B, .kind = access->kind, .is_atomic = access->is_atomic};
+    lc_store_in_context(b, offsetof(struct lc_thread_context, probing.offsets_B), access->offset_B);
+    call(b, LC_PROBE_SHARED, access->site, fits, lc_i32(b, detail.bits));
+    lc_value was_dropped = lc_ult_imm(b, lc_sub_imm(b, access->offset_B, LC_DROPPED_OFFSET_B), LC_MAX_SHARED_B);
+    report(guard, LC_FAULT_SHARED, access, lc_not(b, lc_or(b, fits, was_dropped)), 1, &access->offset_B);
+    return fits;
+}
+
+void lc_guard_memory(const struct lc_guard *guard, enum lc_space space, lc_value base, enum lc_type type,
+                     struct lc_watched_access *access)
+{
+    if (!is_on(guard) || space == LC_SPACE_PUSH_CONSTANTS)
+        return;
+    lc_value may_go = space == LC_SPACE_BUFFER    ? guard_buffer(guard, base, access)
+                      : space == LC_SPACE_ADDRESS ? guard_address(guard, base, type, access)
+                                                  : guard_shared(guard, access);
+    access->mask = lc_and(guard->b, access->mask, may_go);
+}
+
+void lc_guard_image(const struct lc_guard *guard, union lc_site_code site, const struct lc_image_access *access)
+{
+    if (!is_on(guard))
+        return;
+    struct lc_builder *b = guard->b;
+    bool writes = access->op.kind == LC_IMAGE_WRITE || access->op.kind == LC_IMAGE_ATOMIC;
+    const struct lc_watched_access use = {access->operands[LC_OPERAND_COORD],
+                                          .kind = writes ? LC_TOUCH_WRITE : LC_TOUCH_READ, .site = site};
+    use_descriptor(guard, access->image, &use);
+    if (access->sampler)
+        use_descriptor(guard, access->sampler, &use);
+    if (access->op.dim == LC_DIM_BUFFER && use.offset_B)
+        report_outside_range(guard, LC_FAULT_TEXEL, access->image, &use,
+                             lc_ult(b, use.offset_B, lc_emit_buffer_size(b, access->image)));
+    if (access->op.kind == LC_IMAGE_WRITE)
+        lc_guard_written(guard, LC_OPERAND_COUNT - LC_OPERAND_TEXEL, &access->operands[LC_OPERAND_TEXEL]);
+}
+
+void lc_guard_written(const struct lc_guard *guard, uint32_t count, const lc_value *values)
+{
+    if (!is_on(guard))
+        return;
+    struct lc_builder *b = guard->b;
+    lc_value hash = lc_i32(b, 0);
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t width = lc_type_bits(lc_type_of(values[i]));
+        lc_value bits = lc_bitcast(b, lc_int_type(width), values[i]);
+        for (uint32_t shift = 0; shift < width; shift += 32) {
+            hash = lc_mul(b, lc_xor(b, hash, lc_ushr_imm(b, hash, 15)), lc_i32(b, 0x9e3779b1));
+            hash = lc_add(b, hash, lc_uconvert(b, LC_I32, lc_ushr_imm(b, bits, shift)));
+        }
+    }
+    lc_store_in_context(b, offsetof(struct lc_thread_context, shader_lanes.written), hash);
+}

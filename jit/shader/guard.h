@@ -1,0 +1,37 @@
+/* What the sanitizer adds to a shader as it is inlined: probes, and guards that drop bad accesses. Without the option,
+ * each of these emits nothing, or gives its input back. */
+#pragma once
+
+#include "jit/access/intrinsics.h"
+#include "jit/access/paged_set.h"
+#include "jit/shader/stage.h"
+
+struct lc_guard {
+    struct lc_builder *b;
+    const struct lc_shader *shader;
+    const struct lc_shader_environment *environment;
+    struct lc_guarded_descriptor *descriptors;
+    uint32_t descriptor_count;
+    lc_value null; /* the address of a null descriptor */
+};
+
+/* This one needs no option. */
+void lc_call_probe(const struct lc_guard *guard, union lc_site_code site, const struct lc_probe_call *call);
+
+/* LC_PROBE_BEGIN, LC_PROBE_RESUME or LC_PROBE_END. */
+void lc_guard_subgroup(const struct lc_guard *guard, enum lc_probe_kind kind);
+
+/* Gives `descriptor`, or a null one if it is bad. `args` are those of its intrinsic. Only a use reports that. */
+lc_value lc_guard_descriptor(struct lc_guard *guard, const struct lc_set_read *read, const lc_value *args,
+                             lc_value descriptor);
+
+/* Comes before an access to memory that is no inline block, and takes the lanes that must not make it out of its mask.
+ */
+void lc_guard_memory(const struct lc_guard *guard, enum lc_space space, lc_value base, enum lc_type type,
+                     struct lc_watched_access *access);
+
+/* Comes before an image instruction, whose descriptors may still vary by lane. */
+void lc_guard_image(const struct lc_guard *guard, union lc_site_code site, const struct lc_image_access *access);
+
+/* Comes before the others, for a store of such values. */
+void lc_guard_written(const struct lc_guard *guard, uint32_t count, const lc_value *values);
