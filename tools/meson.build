@@ -27,7 +27,7 @@ compare_page = custom_target(
   command: [python, files('report/bundle.py'), '@OUTPUT@', '@INPUT@'],
 )
 compare_sources = files('compare/compare.c', 'compare/difference.c', 'compare/folders.c',
-  'compare/page.c', 'compare/png_reader.c', 'compare/replace.c')
+  'compare/inflate.c', 'compare/page.c', 'compare/png_reader.c', 'compare/replace.c')
 
 json_c = dependency('json-c')
 command_dep = declare_dependency(
@@ -41,5 +41,5 @@ command_dep = declare_dependency(
     [compare_sources, compare_page, files('findings/findings.c', 'findings/formats.c', 'listing.c')],
   ],
   compile_args: '-DLC_INSTALLED_MANIFEST_DIR="@0@"'.format(manifest_dir_from_bin),
-  dependencies: [base_dep, png_dep, json_c, vulkan_headers, dependency('dl'), dependency('zlib')],
+  dependencies: [base_dep, png_dep, dependency('libdeflate'), json_c, vulkan_headers, dependency('dl'), dependency('zlib')],
 )

@@ -10,7 +10,7 @@ declare -A packages=(
     [build]="meson ninja-build gcc g++ pkg-config python3 llvm-19-dev lld-19 libzstd-dev zlib1g-dev libvulkan-dev
              spirv-headers spirv-tools glslang-tools libpng-dev libxxhash-dev libxcb1-dev libx11-dev
              libx11-xcb-dev libxcb-shm0-dev libwayland-dev wayland-protocols libdrm-dev libcriterion-dev
-             libjson-c-dev"
+             libjson-c-dev libdeflate-dev"
     [test]="zstd vulkan-tools vulkan-validationlayers xvfb xauth weston qemu-user bash-completion groff-base
             cmake make"
     [browser]="chromium"

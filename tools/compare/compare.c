@@ -7,6 +7,7 @@
 #include "tools/options.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -122,6 +123,11 @@ static void *take_pairs(void *data)
 
 static void compare_all(struct comparison *comparison)
 {
+    /* Else the memory of each image goes back to the kernel, which must clear it for the next. */
+    enum { KEPT_B = 32 << 20 };
+    mallopt(M_MMAP_THRESHOLD, KEPT_B);
+    mallopt(M_TOP_PAD, KEPT_B);
+
     pthread_t helpers[LC_MAX_THREADS];
     size_t cpu_count = lc_cpu_count(), helper_count = 0;
     while (helper_count + 1 < LC_MIN(LC_MIN(cpu_count, LC_COUNT(helpers)), comparison->pairs.count) &&

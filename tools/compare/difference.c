@@ -67,14 +67,16 @@ static inline int sample_at(const struct twins *twins, enum lc_side side, uint32
     return twins->layout.is_deep ? ((const uint16_t *)row)[index] : ((const uint8_t *)row)[index] * STEP;
 }
 
+static inline int distance_in(const struct twins *twins, uint32_t x, uint32_t channel)
+{
+    return abs(sample_at(twins, LC_EXPECTED, x, channel) - sample_at(twins, LC_ACTUAL, x, channel));
+}
+
 static inline uint32_t distance_at(const struct twins *twins, uint32_t x)
 {
-    int largest = 0;
-    for (uint32_t channel = 0; channel < 3U + twins->layout.has_alpha; channel++) {
-        int distance = abs(sample_at(twins, LC_EXPECTED, x, channel) - sample_at(twins, LC_ACTUAL, x, channel));
-        largest = LC_MAX(largest, distance);
-    }
-    return (uint32_t)largest;
+    int red = distance_in(twins, x, 0), green = distance_in(twins, x, 1), blue = distance_in(twins, x, 2);
+    int alpha = twins->layout.has_alpha ? distance_in(twins, x, 3) : 0;
+    return (uint32_t)LC_MAX(LC_MAX(red, green), LC_MAX(blue, alpha));
 }
 
 /* ---- Measuring ---- */

@@ -73,17 +73,37 @@ static void ignore_warning(png_structp png, const char *message)
 static void take_bytes(png_structp png, png_bytep to, size_t size_B)
 {
     struct lc_png_reader *reader = png_get_io_ptr(png);
-    if (size_B > reader->file->bytes.length - reader->read_B)
+    if (size_B > reader->unread.size_B)
         png_error(png, "its end is cut off");
-    memcpy(to, reader->file->bytes.chars + reader->read_B, size_B);
-    reader->read_B += size_B;
+    memcpy(to, reader->unread.data, size_B);
+    reader->unread = (struct lc_bytes){reader->unread.data + size_B, reader->unread.size_B - size_B};
+}
+
+static struct lc_bytes bytes_of(const struct lc_png_file *file)
+{
+    return (struct lc_bytes){(uint8_t *)file->bytes.chars, file->bytes.length};
+}
+
+static void skip_checksums(png_structp png)
+{
+    png_set_crc_action(png, PNG_CRC_QUIET_USE, PNG_CRC_QUIET_USE);
+#ifdef PNG_IGNORE_ADLER32
+    png_set_option(png, PNG_IGNORE_ADLER32, PNG_OPTION_ON);
+#endif
 }
 
 static bool read_header(struct lc_png_reader *reader)
 {
+    png_destroy_read_struct(&reader->png, &reader->info, NULL);
+    reader->png = png_create_read_struct(PNG_LIBPNG_VER_STRING, reader->file, abandon, ignore_warning);
+    if (!(reader->info = png_create_info_struct(reader->png)))
+        return FAIL(reader->file, "%s", strerror(ENOMEM));
     if (setjmp(png_jmpbuf(reader->png)))
         return false;
+    reader->unread = reader->inflated.data ? reader->inflated : bytes_of(reader->file);
     png_set_read_fn(reader->png, reader, take_bytes);
+    if (reader->inflated.data)
+        skip_checksums(reader->png);
     /* Our own limit has a better message. */
     png_set_user_limits(reader->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
     /* This skips all chunks but those that hold the samples. */
@@ -94,13 +114,11 @@ static bool read_header(struct lc_png_reader *reader)
 
 bool lc_png_reader_open(struct lc_png_reader *reader, struct lc_png_file *file)
 {
-    png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, file, abandon, ignore_warning);
-    png_infop info = png_create_info_struct(png);
-    *reader = (struct lc_png_reader){.file = file, .png = png, .info = info};
-    if (!info)
-        return FAIL(file, "%s", strerror(ENOMEM));
+    *reader = (struct lc_png_reader){.file = file};
     if (!read_header(reader))
         return false;
+    png_structp png = reader->png;
+    png_infop info = reader->info;
     uint32_t width_px = reader->width_px = png_get_image_width(png, info);
     uint32_t height_px = reader->height_px = png_get_image_height(png, info);
     reader->least.is_deep = png_get_bit_depth(png, info) > CHAR_BIT;
@@ -114,6 +132,7 @@ bool lc_png_reader_open(struct lc_png_reader *reader, struct lc_png_file *file)
 void lc_png_reader_close(struct lc_png_reader *reader)
 {
     png_destroy_read_struct(&reader->png, &reader->info, NULL);
+    free(reader->inflated.data);
     free(reader->pixels);
 }
 
@@ -129,8 +148,18 @@ static void ask_for(const struct lc_png_reader *reader, struct lc_png_layout lay
     png_set_swap(reader->png);
 }
 
+/* Interlacing makes less than twice the rows, each with a filter's byte and perhaps part of another. */
+static bool inflate_ahead(struct lc_png_reader *reader)
+{
+    size_t most_B = (png_get_rowbytes(reader->png, reader->info) + 4) * (reader->height_px + 8);
+    reader->inflated = lc_png_inflate(bytes_of(reader->file), most_B);
+    return !reader->inflated.data || read_header(reader);
+}
+
 bool lc_png_reader_start(struct lc_png_reader *reader, struct lc_png_layout layout)
 {
+    if (!inflate_ahead(reader))
+        return false;
     if (setjmp(png_jmpbuf(reader->png)))
         return false;
     ask_for(reader, layout);

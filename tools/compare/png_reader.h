@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/text.h"
+#include "tools/compare/inflate.h"
 
 #include <png.h>
 
@@ -28,7 +29,8 @@ struct lc_png_reader {
     size_t row_B;               /* once it has started */
 
     struct lc_png_file *file;
-    size_t read_B;
+    struct lc_bytes inflated; /* a copy of the file, or none */
+    struct lc_bytes unread;   /* of that, or of the file */
     png_structp png;
     png_infop info;
     uint8_t *pixels; /* one row, or all of an interlaced image */
