@@ -26,6 +26,7 @@ static void check_deb(void)
     expect_output(depends, "libvulkan1");
     expect_output(depends, "libjson-c");
     cr_expect_null(strstr(depends->output, "llvm"));
+    expect_status(shell("lintian --fail-on error,warning lacuna_*.deb"), 0);
     expect_status(shell("dpkg-deb --raw-extract lacuna_*.deb deb && cd deb && md5sum --check --quiet DEBIAN/md5sums"),
                   0);
     expect_status(shell("ls deb/usr/share/vulkan/icd.d/lacuna_icd.json deb/usr/share/doc/lacuna/notices/llvm-*"), 0);
