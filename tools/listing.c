@@ -11,9 +11,10 @@ static int compare_entries(const FTSENT **a, const FTSENT **b)
     return strcmp((*a)->fts_name, (*b)->fts_name);
 }
 
+/* "{env:NAME}.jsonl" gives a file that is all extension where NAME is unset, and nobody meant to hide that. */
 static bool is_left_out(const struct lc_listing *listing, const FTSENT *entry)
 {
-    if (entry->fts_level == FTS_ROOTLEVEL)
+    if (entry->fts_level == FTS_ROOTLEVEL || strcmp(entry->fts_name, listing->extension) == 0)
         return false;
     return *entry->fts_name == '.' ||
            (entry->fts_info == FTS_D && listing->skips_folder && listing->skips_folder(listing->data, entry->fts_path));

@@ -150,6 +150,8 @@ Test(compare, names_the_file_that_cannot_be_read_and_the_cause)
     write_plain("a.png", 0, 0);
     expect_failure("head -c 70 a.png >cut.png && $LACUNA compare cut.png cut.png", 2,
                    "cut.png: it is damaged: its end is cut");
+    expect_failure("(head -c 68 a.png; printf X; tail -c +70 a.png) >hit.png && $LACUNA compare a.png hit.png", 2,
+                   "hit.png: it is damaged: IDAT");
     expect_failure("echo text >b.png && $LACUNA compare a.png b.png", 2, "cannot read b.png: it is not a PNG file");
     expect_failure("$LACUNA compare /dev/zero /dev/null", 2, "/dev/null: it is empty");
     /* The header of 100000x100000 pixels, and the start of its data. */

@@ -33,6 +33,13 @@ Test(findings, names_stay_text_in_each_format)
                    "suite/a|unbound-read: a hole|system-out\n");
 }
 
+Test(findings, of_a_test_without_a_name_are_not_taken_for_hidden)
+{
+    write_file("out/.jsonl", WARNING);
+    write_file("out/.hidden.jsonl", ERROR);
+    expect_printed("$LACUNA findings out | tail -1", "0 errors, 1 warning\n");
+}
+
 Test(findings, of_version_1_are_all_printed)
 {
     expect_printed("$LACUNA findings \"$SOURCE/tests/tools/version_1\" | tail -1", "1 error, 2 warnings\n");

@@ -54,10 +54,10 @@ static void add_as_text(struct lc_findings_sheet *sheet, const struct lc_read_fi
     struct lc_text details = {0};
     lc_text_add(&sheet->text, "%s: ", severity_of(finding));
     add(&sheet->text, &(struct escapes){""}, finding->kind);
-    add_details(&details, &(struct escapes){"\n", {"\n"}}, sheet, finding);
+    add_details(&details, &(struct escapes){"\n\t", {"\n", "\t"}}, sheet, finding);
     const char *separator = ": ";
     for (const char *line = lc_text_chars(&details), *end; *line; line = end + (*end == '\n'), separator = "\n    ") {
-        line += strspn(line, " ");
+        line += strspn(line, " \t");
         end = strchrnul(line, '\n');
         lc_text_add(&sheet->text, "%s%s%.*s", separator, *line == ':' ? "> " : "", (int)(end - line), line);
     }
@@ -74,8 +74,8 @@ static void print_totals(size_t error_count, size_t warning_count)
 
 /* ---- JUnit ---- */
 
-static const struct escapes in_element = {"&<>\n", {"&amp;", "&lt;", "&gt;", "\n"}};
-static const struct escapes in_attribute = {"&<>\n\"", {"&amp;", "&lt;", "&gt;", "&#10;", "&quot;"}};
+static const struct escapes in_element = {"&<>\n\t", {"&amp;", "&lt;", "&gt;", "\n", "\t"}};
+static const struct escapes in_attribute = {"&<>\n\t\"", {"&amp;", "&lt;", "&gt;", "&#10;", "&#9;", "&quot;"}};
 
 /* Where each test has a file of its own, that has the test's name. */
 static void add_test_name(struct lc_text *text, const char *path)
@@ -139,7 +139,7 @@ static void finish_suite(struct lc_findings_sheet *sheet)
 
 /* ---- GitHub's workflow commands ---- */
 
-static const struct escapes in_message = {"%\r\n", {"%25", "%0D", "%0A"}};
+static const struct escapes in_message = {"%\r\n\t", {"%25", "%0D", "%0A", "\t"}};
 static const struct escapes in_property = {"%\r\n:,", {"%25", "%0D", "%0A", "%3A", "%2C"}};
 
 static void add_as_annotation(struct lc_findings_sheet *sheet, const struct lc_read_finding *finding)
