@@ -6,8 +6,8 @@
 
 #include <string.h>
 
-/* A sparse image can have trillions of texels. Readers that use libpng refuse more rows than this. */
-enum { MAX_PIXELS = 1 << 26, MAX_ROWS = 1000000 };
+/* A sparse image can have trillions of texels, mostly in holes. Readers that use libpng refuse more rows than this. */
+enum { MAX_PIXELS = 1 << 26, MAX_SPARSE_PIXELS = 1 << 24, MAX_ROWS = 1000000 };
 
 enum { RED, GREEN, BLUE, ALPHA };
 
@@ -16,12 +16,13 @@ enum { RED, GREEN, BLUE, ALPHA };
 static void choose_size(struct lc_picture *picture)
 {
     const struct lc_extent extent_px = picture->image->extent_px;
+    uint64_t most_pixels = picture->image->planes[0].table->sparse ? MAX_SPARSE_PIXELS : MAX_PIXELS;
     do {
         picture->step_px = picture->step_px ? 2 * picture->step_px : 1;
         picture->width_px = (uint32_t)lc_div_round_up(extent_px.width, picture->step_px);
         picture->slice_px = (uint32_t)lc_div_round_up(extent_px.height, picture->step_px);
         picture->height_px = picture->slice_px * picture->planes[0].surface.extent_el[2];
-    } while ((uint64_t)picture->width_px * picture->height_px > MAX_PIXELS || picture->height_px > MAX_ROWS);
+    } while ((uint64_t)picture->width_px * picture->height_px > most_pixels || picture->height_px > MAX_ROWS);
 }
 
 static void set_colors(struct lc_picture *picture, struct lc_picture_source red, struct lc_picture_source green,
@@ -120,6 +121,8 @@ static void add_sample(const struct lc_picture *picture, uint32_t plane, uint32_
     const struct lc_surface surface = lc_sample_surface(&picture->planes[plane].surface, sample);
     struct lc_shaded_lanes lanes = {0};
     read_lanes(picture, plane, &surface, stretch, &lanes);
+    if (stretch->holes == lc_low_bits(stretch->count))
+        return;
     picture->planes[plane].shade(picture->context, &lanes);
     for (uint32_t c = 0; c < 4; c++) {
         for (uint32_t lane = 0; lane < LC_LANES; lane++) {
@@ -129,37 +132,46 @@ static void add_sample(const struct lc_picture *picture, uint32_t plane, uint32_
     }
 }
 
-static uint32_t shade_at(const struct lc_picture *picture, const struct stretch *stretch, uint32_t lane,
-                         uint32_t channel)
+static void color_at(const struct lc_picture *picture, const struct stretch *stretch, uint32_t lane, uint16_t color[4])
 {
     enum { SQUARE_PX = 8 };
     static const uint16_t of_holes[2][4] = {{LC_WHITE, 0, LC_WHITE, LC_WHITE}, {0x8080, 0, 0x8080, LC_WHITE}};
     static const uint16_t of_nans[4] = {0, LC_WHITE, LC_WHITE, LC_WHITE};
-    if (stretch->holes >> lane & 1)
-        return of_holes[((stretch->x + lane) / SQUARE_PX + stretch->y / SQUARE_PX) % 2][channel];
-    if (stretch->nans >> lane & 1)
-        return of_nans[channel];
-    const struct lc_picture_source source = picture->sources[channel];
-    return stretch->sums[source.plane][source.channel][lane] >> lc_log2(picture->image->samples);
+    if (stretch->holes >> lane & 1) {
+        memcpy(color, of_holes[((stretch->x + lane) / SQUARE_PX + stretch->y / SQUARE_PX) % 2], sizeof *of_holes);
+    } else if (stretch->nans >> lane & 1) {
+        memcpy(color, of_nans, sizeof of_nans);
+    } else {
+        uint32_t shift = lc_log2(picture->image->samples);
+        for (uint32_t c = 0; c < 4; c++)
+            color[c] = (uint16_t)(stretch->sums[picture->sources[c].plane][picture->sources[c].channel][lane] >> shift);
+    }
 }
 
+/* The nearest byte. */
+static uint8_t narrow(uint32_t shade)
+{
+    return (uint8_t)((shade * UINT8_MAX + LC_WHITE / 2) / LC_WHITE);
+}
+
+/* Each pixel is written with four channels, and the next one over its last if that is not wanted. */
 void lc_picture_read_row(const struct lc_picture *picture, uint32_t y, void *samples)
 {
-    size_t at = 0;
+    const size_t pixel_B = (size_t)picture->channel_count << picture->is_deep;
+    uint8_t *pixel = samples;
     for (uint32_t x = 0; x < picture->width_px; x += LC_LANES) {
         struct stretch stretch = {x, y, LC_MIN(picture->width_px - x, (uint32_t)LC_LANES)};
         for (uint32_t plane = 0; plane < picture->image->format->plane_count; plane++) {
             for (uint32_t sample = 0; sample < picture->image->samples; sample++)
                 add_sample(picture, plane, sample, &stretch);
         }
-        for (uint32_t lane = 0; lane < stretch.count; lane++) {
-            for (uint32_t channel = 0; channel < picture->channel_count; channel++, at++) {
-                uint32_t shade = shade_at(picture, &stretch, lane, channel);
-                if (picture->is_deep)
-                    ((uint16_t *)samples)[at] = (uint16_t)shade;
-                else
-                    ((uint8_t *)samples)[at] = (uint8_t)((shade * UINT8_MAX + LC_WHITE / 2) / LC_WHITE);
-            }
+        for (uint32_t lane = 0; lane < stretch.count; lane++, pixel += pixel_B) {
+            uint16_t color[4];
+            color_at(picture, &stretch, lane, color);
+            if (picture->is_deep)
+                memcpy(pixel, color, sizeof color);
+            else
+                memcpy(pixel, (uint8_t[]){narrow(color[0]), narrow(color[1]), narrow(color[2]), narrow(color[3])}, 4);
         }
     }
 }

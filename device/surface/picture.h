@@ -25,5 +25,5 @@ struct lc_picture {
 /* False: the device has been lost. */
 bool lc_picture_init(struct lc_picture *picture, struct lc_runner *runner, const struct lc_image *image);
 
-/* On the runner's thread. It makes no access events. */
+/* On the runner's thread. It makes no access events. `samples` has room for four channels in each pixel. */
 void lc_picture_read_row(const struct lc_picture *picture, uint32_t y, void *samples);

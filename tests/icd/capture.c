@@ -166,6 +166,18 @@ DriverTest(capture, holes_are_a_chequerboard)
     expect_pixel(picture, 128, 0, OPAQUE(WHITE, 0, 0), "the block");
 }
 
+DriverTest(capture, a_vast_image_is_thinned_out)
+{
+    const struct vkx_image_info info = {VK_FORMAT_R8_UNORM,
+                                        {1, 16384},
+                                        .layers = 64,
+                                        .flags =
+                                            VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT};
+    struct vkx_image image = create_named("vast", &info);
+    clear_to_red(&image);
+    cr_expect_eq(read_capture("vast-000001").height_px, 64 * 16384 / 2);
+}
+
 DriverTest(capture, follows_draws_resolves_and_stores_but_not_reads)
 {
     struct vkx_image_info info = small;
