@@ -12,6 +12,7 @@ static const struct lc_setting_choice quirk_choices[] = {
     {"metadata", LC_QUIRK_METADATA},
     {"bind-only-queue", LC_QUIRK_BIND_ONLY_QUEUE},
     {"dirty-memory", LC_QUIRK_DIRTY_MEMORY},
+    {"scramble-discards", LC_QUIRK_SCRAMBLE_DISCARDS},
     {"all", LC_ALL_QUIRKS},
     {0},
 };

@@ -1,5 +1,6 @@
 #include "device/device.h"
 
+#include "device/order/order.h"
 #include "device/queue/host.h"
 #include "device/queue/schedule.h"
 #include "device/trace/listeners.h"
@@ -21,6 +22,8 @@ static bool init_observers(struct lc_device *device)
         if (!(device->checker = lc_checker_create(settings, &device->sync)))
             return false;
         device->sync.hooks = lc_checker_hooks(device->checker);
+        if (settings->sanitize && !lc_order_attach(device->checker))
+            return false;
     }
     if (!*settings->trace_file && !*settings->stats_file && !lc_settings_log_pages(settings))
         return true;
@@ -45,7 +48,7 @@ static struct lc_watcher idle_watcher(const struct lc_device *device, const stru
     bool dumps = device->settings.debug & LC_DEBUG_DUMP_ACCESSES;
     return (struct lc_watcher){
         .listeners = {options->count ? lc_count_access : NULL, dumps ? lc_dump_access : NULL,
-                      options->sanitize ? device->sync.hooks->shader_accesses : NULL},
+                      options->sanitize ? lc_order_access : NULL},
         .hears_all = options->watch_all,
         .first_touches = lc_settings_follow_touches(&device->settings) ? device->sync.hooks->first_touches : NULL,
     };

@@ -27,6 +27,7 @@ device_sources = files(
   'surface/pack.c',
   'surface/picture.c',
   'surface/shades.c',
+  'surface/ranges.c',
   'surface/surface.c',
   'surface/touch.c',
   'surface/walk.c',
@@ -39,8 +40,10 @@ device_sources = files(
   'transfer/copy.c',
   'transfer/halve.c',
   'transfer/resolve.c',
+  'transfer/scramble.c',
 )
 subdir('check')
+subdir('order')
 subdir('race')
 subdir('raster')
 subdir('trace')
@@ -54,8 +57,8 @@ precompiled_kernels = custom_target('precompiled_kernels',
   depends: custom_target('device_backend', kwargs: backend_link),
 )
 
-device_lib = static_library('device', device_sources, check_sources, race_sources, raster_sources, trace_sources,
-  precompiled_kernels,
+device_lib = static_library('device', device_sources, check_sources, order_sources, race_sources, raster_sources,
+  trace_sources, precompiled_kernels,
   link_with: kernel_lib,
   dependencies: [sampler_dep, dependency('libzstd')],
 )

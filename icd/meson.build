@@ -4,6 +4,7 @@ icd_sources = wsi_sources + files(
   'checked.c',
   'command/bind.c',
   'command/buffer.c',
+  'command/dependency.c',
   'command/descriptor_buffer.c',
   'command/draw.c',
   'command/dynamic_state.c',

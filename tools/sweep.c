@@ -30,6 +30,7 @@ static const struct variation {
     {"--quirks", "metadata"},
     {"--quirks", "bind-only-queue"},
     {"--quirks", "dirty-memory"},
+    {"--quirks", "scramble-discards"},
     {"--quirks", "all", true},
     {"--unbound", "poison"},
     {"--unbound", "grey"},

@@ -53,6 +53,18 @@ void lc_describe_action(struct lc_text *text, const struct lc_action *action)
         lc_text_add(text, ", label \"%s\"", info->label);
 }
 
+static const char *dependency_name(enum lc_dependency_kind kind)
+{
+    switch (kind) {
+    case LC_DEPENDENCY_BARRIER: return "vkCmdPipelineBarrier";
+    case LC_DEPENDENCY_SET_EVENT: return "vkCmdSetEvent";
+    case LC_DEPENDENCY_WAIT_EVENTS: return "vkCmdWaitEvents";
+    case LC_DEPENDENCY_BEGIN_PASS: return "vkCmdBeginRenderPass";
+    case LC_DEPENDENCY_NEXT_SUBPASS: return "vkCmdNextSubpass";
+    default: return "vkCmdEndRenderPass";
+    }
+}
+
 const char *lc_command_name(const struct lc_command *command)
 {
     switch (command->kind) {
@@ -82,6 +94,7 @@ const char *lc_command_name(const struct lc_command *command)
     case LC_COMMAND_BARRIER: return "vkCmdPipelineBarrier";
     case LC_COMMAND_WAIT_EVENT: return "vkCmdWaitEvents";
     case LC_COMMAND_TIMESTAMP: return "vkCmdWriteTimestamp";
+    case LC_COMMAND_DEPENDENCY: return dependency_name(command->dependency.kind);
     default: return "a command";
     }
 }

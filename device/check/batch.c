@@ -19,6 +19,7 @@ struct lc_node *lc_check_submit(void *listener, const struct lc_queue *queue, co
     struct lc_node *node = lc_node_create(checker, queue, batch);
     if (node)
         lc_note_needs_of_batch(node);
+    LC_TELL_ORDER(checker, submitted);
     pthread_mutex_unlock(&checker->mutex);
     return node;
 }
@@ -26,6 +27,7 @@ struct lc_node *lc_check_submit(void *listener, const struct lc_queue *queue, co
 bool lc_check_begin_batch(struct lc_node *node)
 {
     enter(node->checker);
+    LC_TELL_ORDER(node->checker, batch_begins, node);
     lc_node_begin(node);
     LC_TELL(node->checker, batch_begun, &node->action->info);
     pthread_mutex_unlock(&node->checker->mutex);
@@ -92,6 +94,7 @@ void lc_check_pause(struct lc_node *node, const struct lc_sync_point *point)
 {
     pthread_mutex_lock(&node->checker->mutex);
     node->pause = *point;
+    pthread_cond_broadcast(&node->checker->node_ended);
     pthread_mutex_unlock(&node->checker->mutex);
 }
 
@@ -99,6 +102,7 @@ void lc_check_resume(struct lc_node *node)
 {
     pthread_mutex_lock(&node->checker->mutex);
     lc_learn_from_point(node->checker, &node->clock, node->pause);
+    LC_TELL_ORDER(node->checker, resumes, node);
     node->pause.timeline = NULL;
     if (node->command_begun_ns)
         node->command_begun_ns = lc_now_ns();

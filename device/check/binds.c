@@ -48,8 +48,12 @@ static void check_races(const struct rebinding *change, const struct lc_block *b
     for (const struct lc_use *use = block->uses; use; use = use->next) {
         struct lc_use here = *use;
         here.page = change->first_pg;
-        if (!lc_node_follows(node, use->action->epoch))
+        bool follows = lc_node_follows(node, use->action->epoch);
+        if (!follows && !use->stage)
             lc_findings_add_use(&here, change->count_pg, LC_MISTAKE_BIND_AGAINST_WORK, bind, NULL);
+        if (follows && use->stage &&
+            !lc_stage_clock_knows(&node->clock.stages, use->action->epoch.track, 1U << use->stage, use->tick))
+            lc_findings_add_use(&here, change->count_pg, LC_MISTAKE_BIND_AGAINST_STAGE, bind, NULL);
     }
     for (const struct lc_block_binding *earlier = block->bindings; earlier; earlier = earlier->next) {
         enum lc_mistake mistake = judge_pair(change, block, earlier);

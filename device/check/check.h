@@ -69,8 +69,8 @@ bool lc_check_reset(struct lc_checker *checker, const void *handle);
  * it, if it is a handle, and calls `finish`. If memory has run out, it never does. */
 void lc_check_defer(struct lc_checker *checker, void *object, void (*finish)(void *device, void *object), void *device);
 
-/* The host, or another process, may write the memory from now on. */
-void lc_check_expose_memory(struct lc_checker *checker, const struct lc_allocation *allocation);
+/* The host may write the memory from now on; if it is external, so may other devices and processes. */
+void lc_check_expose_memory(struct lc_checker *checker, const struct lc_allocation *allocation, bool is_external);
 
 /* It has just been exported, so others may see the signals that it has had. */
 void lc_check_expose_timeline(struct lc_checker *checker, struct lc_timeline *timeline);

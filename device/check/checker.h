@@ -6,6 +6,7 @@
 #include "device/check/check.h"
 #include "device/check/clock.h"
 #include "device/check/labels.h"
+#include "device/check/order_hooks.h"
 
 #include <sys/queue.h>
 
@@ -27,8 +28,9 @@ struct lc_checked_queue {
     struct lc_label_stack own_labels, command_labels;
     struct lc_clock clock; /* of its last submission */
     TAILQ_HEAD(, lc_node) pending;
-    struct lc_bind_call *bind_call; /* the latest */
-    struct lc_races *races;         /* or NULL */
+    struct lc_bind_call *bind_call;       /* the latest */
+    struct lc_races *races;               /* or NULL */
+    const struct lc_rendering *rendering; /* the last that has begun */
 };
 
 /* The types of Vulkan 1.0, among which each that a batch can need has a place. */
@@ -44,6 +46,8 @@ struct lc_checker {
     bool has_trapped;
     struct lc_observer observer;
     struct lc_reporter *reporter;
+    struct lc_order *order; /* NULL without --sanitize */
+    const struct lc_order_hooks *order_hooks;
     struct lc_watchdog *watchdog; /* NULL: there is no timeout */
 
     struct lc_map objects;             /* by handle */
@@ -60,7 +64,7 @@ struct lc_checker {
     struct lc_clock ended; /* the batches that have */
     TAILQ_HEAD(, lc_node) pending;
     LIST_HEAD(, lc_node) running;
-    pthread_cond_t node_ended;
+    pthread_cond_t node_ended;          /* or paused */
     uint64_t ending_count, ended_count; /* of the nodes that have come to their last signals, and past them */
     uint64_t node_count, bind_count;
     _Atomic uint32_t last_mark;

@@ -23,11 +23,12 @@ bool lc_clock_join(struct lc_clock *clock, const struct lc_clock *other)
 {
     for (uint32_t track = 0; track < LC_MAX_CHECKED_QUEUES; track++)
         clock->ticks[track] = LC_MAX(clock->ticks[track], other->ticks[track]);
-    return lc_number_set_join(&clock->binds, other->binds);
+    return lc_number_set_join(&clock->binds, other->binds) && lc_stage_clock_join(&clock->stages, &other->stages);
 }
 
 void lc_clock_finish(struct lc_clock *clock)
 {
     lc_number_set_unref(clock->binds);
+    lc_stage_clock_finish(&clock->stages);
     *clock = (struct lc_clock){0};
 }

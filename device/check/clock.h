@@ -2,10 +2,10 @@
  * for each queue. Nothing orders bind batches like that, so it has the set of them. */
 #pragma once
 
-#include "device/check/number_set.h"
+#include "device/check/stage_clock.h"
 
 /* A track is a queue's index, or else all of the device's bind batches. The host's copies count as one more queue. */
-enum { LC_MAX_CHECKED_QUEUES = 17, LC_BIND_TRACK = LC_MAX_CHECKED_QUEUES };
+enum { LC_BIND_TRACK = LC_MAX_CHECKED_QUEUES };
 
 /* A place on a track. All zero, it is known to every clock. */
 struct lc_epoch {
@@ -17,6 +17,7 @@ struct lc_epoch {
 struct lc_clock {
     uint64_t ticks[LC_MAX_CHECKED_QUEUES];
     struct lc_number_set *binds;
+    struct lc_stage_clock stages; /* the part of that which stage masks leave; only joins heed it */
 };
 
 static inline bool lc_clock_knows(const struct lc_clock *clock, struct lc_epoch epoch)

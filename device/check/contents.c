@@ -31,16 +31,10 @@ static bool are_alike(const struct lc_image *a, const struct lc_image *b)
            a->planes[0].layout.tiled == b->planes[0].layout.tiled;
 }
 
-static bool is_host_accessible(const struct lc_resource_info *resource)
+enum lc_mistake lc_judge_alias(const struct lc_resource_info *reader, uint64_t reader_pg,
+                               const struct lc_resource_info *writer, uint64_t writer_pg)
 {
-    return !resource->image || resource->linear;
-}
-
-/* Why a page of an image cannot read what was written through another page; LC_MISTAKE_NONE if it can. */
-static enum lc_mistake judge_alias(const struct lc_resource_info *reader, uint64_t reader_pg,
-                                   const struct lc_resource_info *writer, uint64_t writer_pg)
-{
-    if (is_host_accessible(reader) && is_host_accessible(writer))
+    if (lc_is_host_accessible(reader) && lc_is_host_accessible(writer))
         return LC_MISTAKE_NONE;
     if (!writer->image)
         return LC_MISTAKE_ALIAS_OF_BUFFER;
@@ -67,11 +61,11 @@ static void check_read(const struct lc_node *node, const struct lc_use *use, con
     struct lc_resource *reader = use->resource;
     struct lc_memory *memory = block->memory;
     const struct lc_memory_page *page = &memory->pages[block->memory_pg];
-    if (!page->may_be_written && !memory->is_exposed)
+    if (!page->may_be_written && !memory->is_exposed && !node->checker->order) /* the sanitizer names the bytes */
         lc_findings_add_use(use, 1, LC_MISTAKE_UNINITIALIZED_READ, (struct lc_party){0}, memory);
     if (!reader->info.image || !page->writer || (page->writer == reader && page->writer_pg == use->page))
         return;
-    enum lc_mistake mistake = judge_alias(&reader->info, use->page, &page->writer->info, page->writer_pg);
+    enum lc_mistake mistake = lc_judge_alias(&reader->info, use->page, &page->writer->info, page->writer_pg);
     if (mistake == LC_MISTAKE_NONE)
         return;
     bool runs_shaders = node->command->kind == LC_COMMAND_DRAW || node->command->kind == LC_COMMAND_DISPATCH;

@@ -9,6 +9,7 @@ enum lc_mistake {
     LC_MISTAKE_NONE,
     LC_MISTAKE_BIND_AGAINST_WORK,
     LC_MISTAKE_BIND_AGAINST_BIND,
+    LC_MISTAKE_BIND_AGAINST_STAGE,
     LC_MISTAKE_FREED_MEMORY,
     LC_MISTAKE_FREED_IN_USE,
     LC_MISTAKE_DESTROYED_IN_USE,
@@ -45,6 +46,15 @@ enum lc_mistake {
     LC_MISTAKE_DESCRIPTOR_PAST_ARRAY,
     LC_MISTAKE_DESCRIPTOR_OF_OTHER_TYPE,
     LC_MISTAKE_DESCRIPTOR_OF_DESTROYED,
+    LC_MISTAKE_UNWRITTEN_BYTES,
+    LC_MISTAKE_DISCARDED_READ,
+    LC_MISTAKE_RECYCLED_IN_BUFFER,
+    LC_MISTAKE_SHARED_IN_BUFFER,
+    LC_MISTAKE_READ_AFTER_WRITE,
+    LC_MISTAKE_WRITE_AFTER_READ,
+    LC_MISTAKE_WRITE_AFTER_WRITE,
+    LC_MISTAKE_HOST_WRITE,
+    LC_MISTAKE_HOST_COPY_RACE,
     LC_MISTAKE_SKIPPED_WORK,
     LC_MISTAKE_CHECKER_GAVE_UP,
     LC_MISTAKE_COUNT,
@@ -78,6 +88,11 @@ struct lc_finding {
     const char *detail, *rule;      /* or NULL */
     const char *cause;              /* why work was skipped or stopped, or NULL */
     const struct lc_object *object; /* what was destroyed, or NULL */
+    /* In the resource: the first run of bytes, and how many others there are. No size: it is about blocks. */
+    struct {
+        uint64_t offset_B, size_B, more_B;
+    } bytes;
+    const char *fix; /* NULL: the mistake's usual one */
 };
 
 /* What it is about, or NULL. */

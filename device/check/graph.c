@@ -173,8 +173,10 @@ void lc_graph_signal(struct lc_checker *checker, const struct lc_sync_point *poi
         .epoch = node ? node->epoch : (struct lc_epoch){0},
         .oldest_serial = oldest ? oldest->serial : checker->node_count + 1,
     };
-    for (uint32_t i = 0; i < count; i++)
+    for (uint32_t i = 0; i < count; i++) {
+        LC_TELL_ORDER(checker, signals, node, &points[i]);
         lc_timeline_signal(checker, points[i], &signaller);
+    }
     if (node && points == node->batch->signals) {
         node->is_ending = true;
         checker->ending_count++;
@@ -194,6 +196,10 @@ struct lc_action *lc_action_of_command(struct lc_node *node, const char *name)
     struct lc_action model = *node->action;
     model.info.command = node->batch->host_call ? node->batch->host_call : name;
     model.info.command_index = node->command_index;
+    /* A dependency is a part of the command that it follows, or else of the start of a subpass. */
+    if (node->command && node->command->kind == LC_COMMAND_DEPENDENCY)
+        model.info.command_index += node->command->dependency.kind == LC_DEPENDENCY_BEGIN_PASS ||
+                                    node->command->dependency.kind == LC_DEPENDENCY_NEXT_SUBPASS;
     model.epoch = node->epoch;
     return lc_action_create(node->checker, &model, &node->queue->command_labels);
 }

@@ -125,7 +125,9 @@ void lc_check_defer(struct lc_checker *checker, void *object, void (*finish)(voi
     lc_graph_settle(checker);
     const struct lc_deferred deferred = {.last_serial = checker->node_count, finish, device, object};
     struct lc_object *known = lc_find_object(checker, object);
-    bool must_wait = !known || lc_may_be_needed(checker, known);
+    /* The sanitizer follows even reads through device addresses, which nothing announces. */
+    bool must_wait = !known || lc_may_be_needed(checker, known) ||
+                     (checker->order && lc_is_resource(known) && !TAILQ_EMPTY(&checker->pending));
     if (known)
         mark_destroyed(checker, known);
     struct lc_deferred *kept = must_wait ? lc_checker_alloc(checker, 1, sizeof *kept) : NULL;
@@ -156,6 +158,7 @@ static struct lc_deferred *take_unneeded(struct lc_checker *checker)
 
 void lc_check_catch_up(struct lc_checker *checker)
 {
+    LC_TELL_ORDER(checker, call_returns);
     for (struct lc_deferred *deferred; checker->has_deferred && (deferred = take_unneeded(checker)); free(deferred))
         finish_deferred(checker, deferred);
     lc_findings_deliver(checker);

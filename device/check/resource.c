@@ -43,7 +43,7 @@ static void clear_uses(struct lc_use **list, bool keeps_resource)
 
 void lc_uses_add(struct lc_use **list, const struct lc_use *use, bool keeps_resource)
 {
-    while (*list && (*list)->action->queue != use->action->queue)
+    while (*list && ((*list)->action->queue != use->action->queue || (*list)->stage != use->stage))
         list = &(*list)->next;
     if (*list && (*list)->action == use->action)
         return;
@@ -119,6 +119,12 @@ struct lc_block *lc_resource_blocks(struct lc_resource *resource, uint64_t first
     return group->blocks || split_group(resource, group) ? &group->blocks[first_pg % GROUP_PG] : NULL;
 }
 
+const struct lc_block *lc_resource_block(const struct lc_resource *resource, uint64_t page)
+{
+    const struct lc_block *blocks = resource->groups[page / GROUP_PG].blocks;
+    return blocks && blocks[page % GROUP_PG].memory ? &blocks[page % GROUP_PG] : NULL;
+}
+
 bool lc_resource_is_bound_to(const struct lc_resource *resource, uint64_t page, const struct lc_memory *memory,
                              uint64_t memory_pg)
 {
@@ -126,8 +132,8 @@ bool lc_resource_is_bound_to(const struct lc_resource *resource, uint64_t page, 
         return false;
     if (!resource->info.sparse)
         return resource->memory == memory;
-    const struct lc_block *blocks = resource->groups[page / GROUP_PG].blocks;
-    return blocks && blocks[page % GROUP_PG].memory == memory && blocks[page % GROUP_PG].memory_pg == memory_pg;
+    const struct lc_block *block = lc_resource_block(resource, page);
+    return block && block->memory == memory && block->memory_pg == memory_pg;
 }
 
 /* ---- Resources ---- */
@@ -202,6 +208,7 @@ void lc_resource_announce(struct lc_resource *resource)
 
 void lc_resource_retire(struct lc_resource *resource)
 {
+    LC_TELL_ORDER(resource->checker, resource_goes, resource);
     for (uint64_t i = 0; resource->groups && i < group_count(resource); i++) {
         struct lc_block_group *group = &resource->groups[i];
         finish_block(&group->all);
@@ -235,6 +242,7 @@ void lc_check_add_memory(struct lc_checker *checker, const void *handle, const s
         lc_object_unref(previous);
         *memory = (struct lc_memory){
             .object = lc_object_make(checker, VK_OBJECT_TYPE_DEVICE_MEMORY, handle),
+            .data = lc_allocation_data(allocation),
             .size_B = lc_allocation_size_B(allocation),
             .size_pg = lc_div_round_up(lc_allocation_size_B(allocation), LC_PAGE_B),
         };
@@ -253,12 +261,14 @@ void lc_memory_announce(struct lc_checker *checker, const struct lc_memory *memo
             &(struct lc_memory_info){memory->object.id, memory->object.name, memory->size_B});
 }
 
-void lc_check_expose_memory(struct lc_checker *checker, const struct lc_allocation *allocation)
+void lc_check_expose_memory(struct lc_checker *checker, const struct lc_allocation *allocation, bool is_external)
 {
     pthread_mutex_lock(&checker->mutex);
     struct lc_memory *memory = lc_find_memory(checker, allocation);
-    if (memory)
+    if (memory) {
         memory->is_exposed = true;
+        memory->is_external |= is_external;
+    }
     pthread_mutex_unlock(&checker->mutex);
 }
 

@@ -11,6 +11,9 @@ struct lc_use {
     enum lc_touch_kind kind;
     struct lc_resource *resource; /* a reference only in a memory's list */
     uint64_t page;
+    /* The sanitizer adds a use for each pipeline stage, with the command's tick in a stage clock. Else they are 0. */
+    uint32_t stage;
+    uint64_t tick;
 };
 
 /* A bind or unbind of a block. Those that give it the same memory, or none, may come in any order. */
@@ -47,6 +50,8 @@ struct lc_resource {
     struct lc_memory *memory;
     uint64_t memory_offset_B;
 
+    struct lc_parts *parts; /* the sanitizer's, or NULL */
+
     struct lc_image image[]; /* one, or none */
 };
 
@@ -61,11 +66,13 @@ struct lc_memory_page {
 /* It outlives the allocation while blocks are bound to it. */
 struct lc_memory {
     struct lc_object object;
-    bool is_exposed;
+    bool is_exposed, is_external;
     bool backs_blocks; /* a sparse resource has been bound to it */
     uint64_t size_B, size_pg;
     struct lc_memory_page *pages; /* NULL: it has been freed */
     struct lc_use *uses;          /* through sparse resources */
+    const uint8_t *data;
+    struct lc_ledger_page *ledger; /* the sanitizer's, or NULL */
 };
 
 static inline struct lc_resource *lc_resource_of(const struct lc_page_watch *watch)
@@ -106,6 +113,9 @@ uint64_t lc_resource_required_pg(const struct lc_resource *resource, uint64_t fi
  * holes share theirs, so ask for one page to bind memory. */
 struct lc_block *lc_resource_blocks(struct lc_resource *resource, uint64_t first_pg, uint64_t *count_pg);
 
+/* Of a sparse resource; NULL for a hole. */
+const struct lc_block *lc_resource_block(const struct lc_resource *resource, uint64_t page);
+
 /* Whether the page of the resource, which may have been destroyed, is bound to that of the memory now. */
 bool lc_resource_is_bound_to(const struct lc_resource *resource, uint64_t page, const struct lc_memory *memory,
                              uint64_t memory_pg);
@@ -115,7 +125,7 @@ void lc_binding_insert(struct lc_checker *checker, struct lc_block_binding **lin
                        const struct lc_block_binding *binding);
 void lc_binding_remove(struct lc_block_binding **link);
 
-/* Replaces the entry of the same queue. With `keeps_resource`, the list holds references to its resources. */
+/* Replaces the entry of the same queue and stage. With `keeps_resource`, the list holds references to its resources. */
 void lc_uses_add(struct lc_use **list, const struct lc_use *use, bool keeps_resource);
 
 struct lc_memory *lc_find_memory(struct lc_checker *checker, const struct lc_allocation *allocation);

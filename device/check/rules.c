@@ -88,6 +88,7 @@ void lc_check_free(struct lc_checker *checker, struct lc_memory *memory)
             lc_findings_add_use(use, 1, LC_MISTAKE_FREED_MEMORY, (struct lc_party){0}, memory);
     }
     lc_findings_flush(checker);
+    LC_TELL_ORDER(checker, memory_goes, memory);
     lc_memory_clear(memory);
     LC_TELL(checker, memory_freed, memory->object.id);
 }

@@ -80,6 +80,7 @@ static void release_object(struct lc_checker *checker, void *value)
 
 static void release_memory(struct lc_checker *checker, void *memory)
 {
+    LC_TELL_ORDER(checker, memory_goes, memory);
     lc_memory_clear(memory);
     lc_object_unref(memory);
 }
@@ -106,6 +107,7 @@ void lc_checker_destroy(struct lc_checker *checker)
     finish_map(checker, &checker->timelines, release_timeline);
     finish_map(checker, &checker->strings, release_string);
     lc_map_finish(&checker->pipelines);
+    LC_TELL_ORDER(checker, checker_goes);
     lc_graph_finish(checker);
     free(checker);
 }

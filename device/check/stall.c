@@ -1,5 +1,6 @@
 /* The host's waits, and those that do not end. When no queue can go on, only the host can help, and the question is
  * whether it still may. */
+#include "device/check/stall.h"
 #include "base/file.h"
 #include "device/check/listen.h"
 #include "device/check/reporter.h"
@@ -55,7 +56,7 @@ static bool is_blocked(const struct lc_node *node)
     return obstacle && !lc_point_is_exposed(*obstacle);
 }
 
-static bool is_stalled(const struct lc_checker *checker)
+bool lc_is_stalled(const struct lc_checker *checker)
 {
     for (const struct lc_node *node = LIST_FIRST(&checker->running); node; node = LIST_NEXT(node, in_running)) {
         if (!is_blocked(node))
@@ -236,7 +237,7 @@ static bool times_out(struct lc_checker *checker, const struct lc_host_wait *wai
 
 static bool must_end(struct lc_checker *checker, struct lc_host_wait *wait)
 {
-    if (checker->failed || checker->sync->lost || !is_stalled(checker) || is_satisfied(wait))
+    if (checker->failed || checker->sync->lost || !lc_is_stalled(checker) || is_satisfied(wait))
         return false;
     uint64_t now_ns = lc_now_ns();
     if (!checker->stalled_since_ns)
@@ -281,5 +282,7 @@ void lc_check_end_wait(void *listener, struct lc_host_wait *wait, bool succeeded
         if (lc_point_is_reached(wait->points[i]))
             lc_learn_from_point(checker, &checker->host, wait->points[i]);
     }
+    if (succeeded)
+        LC_TELL_ORDER(checker, host_learned);
     pthread_mutex_unlock(&checker->mutex);
 }

@@ -72,7 +72,8 @@ void lc_check_add_timeline(struct lc_checker *checker, const void *handle, const
 static void forget_old_signals(struct lc_checker *checker, struct lc_checked_timeline *timeline, uint64_t oldest_serial)
 {
     while (timeline->first_unseen < timeline->end &&
-           lc_clock_knows(&checker->host, timeline->signals[timeline->first_unseen].epoch))
+           lc_clock_knows(&checker->host, timeline->signals[timeline->first_unseen].epoch) &&
+           lc_stage_clock_covers(&checker->host.stages, &timeline->signals[timeline->first_unseen].clock.stages))
         timeline->signals[timeline->first_unseen++].known_from = checker->node_count + 1;
     while (timeline->end - timeline->first > 1) {
         const struct lc_signal *signal = &timeline->signals[timeline->first];

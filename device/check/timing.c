@@ -32,7 +32,8 @@ static void name_program(struct lc_text *text, const struct lc_checker *checker,
 /* A secondary command buffer's time is that of its commands. */
 static bool is_timed(const struct lc_node *node)
 {
-    return node->checker->observer.command_ended && node->command && node->command->kind != LC_COMMAND_EXECUTE;
+    return node->checker->observer.command_ended && node->command && node->command->kind != LC_COMMAND_EXECUTE &&
+           node->command->kind != LC_COMMAND_DEPENDENCY;
 }
 
 void lc_timing_begin(const struct lc_node *node)

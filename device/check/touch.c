@@ -1,5 +1,6 @@
 /* Gathers a command's touches, and hands them to the rules when it ends. */
 #include "device/check/contents.h"
+#include "device/check/discards.h"
 #include "device/check/invocations.h"
 #include "device/check/lifetime.h"
 #include "device/check/listen.h"
@@ -95,7 +96,8 @@ uint32_t lc_check_begin_command(struct lc_node *node, const struct lc_command *c
         return 0;
     }
     node->command = command;
-    node->command_index++;
+    node->command_index += command->kind != LC_COMMAND_DEPENDENCY;
+    LC_TELL_ORDER(node->checker, command_begins, node);
     lc_invocations_begin(node);
     lc_watchdog_begin_command(node);
     lc_timing_begin(node);
@@ -164,7 +166,11 @@ void lc_check_end_command(struct lc_node *node, bool cancelled)
         node->touch_count = 0;
     else
         lc_timing_end(node);
+    /* Where both find a mistake, the sanitizer says more, and the first finding counts. */
+    LC_TELL_ORDER(node->checker, command_ends, node, cancelled);
     if (node->touch_count)
         judge_command(node);
+    if (node->command && !cancelled)
+        lc_note_discards(node);
     node->command = NULL;
 }

@@ -11,12 +11,16 @@
     "let the one signal a semaphore that the other waits for, or wait for it on the host first; sharing a queue does " \
     "not order a bind"
 #define RECYCLED_FIX "clear or write the block after binding it, before anything reads it"
+#define BARRIER_FIX "order them with a barrier, or with a semaphore if they are on different queues"
 #define WRITE_FIX "write the block through this image before reading it"
 
 static const struct lc_mistake_facts facts[LC_MISTAKE_COUNT] = {
     [LC_MISTAKE_BIND_AGAINST_WORK] = {"bind-race", true, "a block is used, and a bind of it is not ordered with that",
                                       ORDER_FIX},
     [LC_MISTAKE_BIND_AGAINST_BIND] = {"bind-race", true, "two binds of a block are not ordered", ORDER_FIX},
+    [LC_MISTAKE_BIND_AGAINST_STAGE] =
+        {"bind-race", true, "a block is used in a stage that the semaphore between it and a bind leaves out",
+         "add the stage that uses the block, or ALL_COMMANDS, to the stage mask of the submission's wait or signal"},
     [LC_MISTAKE_FREED_MEMORY] =
         {"freed-memory", true, "a block is used, and its memory is freed before that is known to have ended",
          "wait for the work before vkFreeMemory, and unbind or rebind the block before it is used again"},
@@ -119,6 +123,27 @@ static const struct lc_mistake_facts facts[LC_MISTAKE_COUNT] = {
     [LC_MISTAKE_DESCRIPTOR_OF_DESTROYED] =
         {"bad-descriptor", true, "a descriptor is used that names a destroyed object",
          "write the descriptor again when its object is replaced, or keep the object"},
+    [LC_MISTAKE_UNWRITTEN_BYTES] = {"uninitialized-read", false, "bytes are read that nothing has written",
+                                    "upload, fill or clear them first, or keep the read to what has been written"},
+    [LC_MISTAKE_DISCARDED_READ] =
+        {"uninitialized-read", false, "contents are read that were discarded",
+         "keep them with LOAD_OP_LOAD, STORE_OP_STORE and the image's true old layout, or write them again first"},
+    [LC_MISTAKE_RECYCLED_IN_BUFFER] = {"uninitialized-read", false,
+                                       "a buffer reads what an earlier owner left in its memory", RECYCLED_FIX},
+    [LC_MISTAKE_SHARED_IN_BUFFER] =
+        {"unflagged-alias", false,
+         "a block is read whose memory was last written through another block that still has it",
+         "give each block a page of its own; if they are meant to share one, give the buffers "
+         "VK_BUFFER_CREATE_SPARSE_ALIASED_BIT"},
+    [LC_MISTAKE_READ_AFTER_WRITE] = {"missing-barrier", true, "a read is not ordered after a write", BARRIER_FIX},
+    [LC_MISTAKE_WRITE_AFTER_READ] = {"missing-barrier", true, "a write is not ordered after a read", BARRIER_FIX},
+    [LC_MISTAKE_WRITE_AFTER_WRITE] = {"missing-barrier", true, "a write is not ordered after a write", BARRIER_FIX},
+    [LC_MISTAKE_HOST_WRITE] =
+        {"host-race", true,
+         "the host changes some of these mapped bytes before it has seen the work that uses them end",
+         "first wait for a fence or a semaphore that the batch signals, or give each batch in flight bytes of its own"},
+    [LC_MISTAKE_HOST_COPY_RACE] = {"host-race", true, "a copy on the host is not ordered with work on the same texels",
+                                   "wait for the work on the host before the copy, and submit later work after it"},
     [LC_MISTAKE_SKIPPED_WORK] = {"skipped-work", true, "work is left out",
                                  "mend the cause; the Khronos validation layer names the rule that a command breaks"},
     [LC_MISTAKE_CHECKER_GAVE_UP] = {"skipped-work", true,
@@ -201,6 +226,27 @@ static void describe_block(struct lc_text *text, const struct lc_resource *resou
                 page * LC_PAGE_B + page_size_B(resource, page) - 1);
 }
 
+static void describe_bytes(struct lc_text *text, const struct lc_finding *finding)
+{
+    const struct lc_resource *resource = finding->resource;
+    uint64_t offset_B = finding->bytes.offset_B, size_B = finding->bytes.size_B, more_B = finding->bytes.more_B;
+    struct lc_block_place place = {0};
+    struct lc_element texel;
+    if (!resource->info.image || !lc_locate_texel(resource->info.image, offset_B, &place.plane, &texel)) {
+        lc_text_add(text, "bytes %" PRIu64 " to %" PRIu64, offset_B, offset_B + size_B - 1);
+        if (resource->info.sparse)
+            lc_text_add(text, ", from block %" PRIu64, finding->page);
+        if (more_B)
+            lc_text_add(text, "; and %" PRIu64 " more", more_B);
+        return;
+    }
+    lc_text_add(text, "%s, layer %u, level %u, texel (%u, %u, %u)", aspect_name(resource, &place), texel.layer,
+                texel.level, texel.x, texel.y, texel.z);
+    uint64_t count_el = (size_B + more_B) / resource->info.image->planes[place.plane].layout.element_B;
+    if (count_el > 1)
+        lc_text_add(text, "; and %" PRIu64 " more", count_el - 1);
+}
+
 static void describe_party(struct lc_text *text, const struct lc_party *party)
 {
     if (!party->action)
@@ -244,11 +290,14 @@ void lc_write_message(struct lc_text *text, const struct lc_finding *finding)
         lc_text_add(text, ": %s", finding->rule ? finding->rule : finding->cause);
     if (finding->detail)
         lc_text_add(text, "\n    %s", finding->detail);
-    if (finding->resource && finding->count_pg) {
+    if (finding->resource && finding->bytes.size_B) {
+        lc_text_add(text, "\n    at: ");
+        describe_bytes(text, finding);
+    } else if (finding->resource && finding->count_pg) {
         lc_text_add(text, "\n    at: ");
         describe_block(text, finding->resource, finding->page);
     }
-    if (finding->count_pg > 1)
+    if (finding->count_pg > 1 && !finding->bytes.size_B)
         lc_text_add(text, "; and %" PRIu64 " more", finding->count_pg - 1);
     describe_party(text, &finding->work);
     describe_party(text, &finding->other);
@@ -257,7 +306,7 @@ void lc_write_message(struct lc_text *text, const struct lc_finding *finding)
         lc_describe_object(text, &finding->memory->object);
     }
     describe_prelude(text, finding);
-    lc_text_add(text, "\n    fix: %s", facts[finding->mistake].fix);
+    lc_text_add(text, "\n    fix: %s", finding->fix ? finding->fix : facts[finding->mistake].fix);
 }
 
 /* ---- The record. Each of these adds members to an object. ---- */
@@ -288,6 +337,24 @@ static void add_block(struct lc_json *json, const struct lc_resource *resource, 
         lc_json_triple(json, "position", place.position_pg);
         lc_json_triple(json, "texel_offset", place.offset_px);
         lc_json_triple(json, "texel_extent", place.extent_px);
+    }
+    lc_json_end_object(json);
+}
+
+static void add_bytes(struct lc_json *json, const struct lc_finding *finding)
+{
+    const struct lc_resource *resource = finding->resource;
+    lc_json_begin_object(json, "bytes");
+    lc_json_uint(json, "offset", finding->bytes.offset_B);
+    lc_json_uint(json, "size", finding->bytes.size_B);
+    lc_json_uint(json, "total", finding->bytes.size_B + finding->bytes.more_B);
+    struct lc_block_place place = {0};
+    struct lc_element texel;
+    if (resource->info.image && lc_locate_texel(resource->info.image, finding->bytes.offset_B, &place.plane, &texel)) {
+        lc_json_string(json, "aspect", aspect_name(resource, &place));
+        lc_json_uint(json, "layer", texel.layer);
+        lc_json_uint(json, "level", texel.level);
+        lc_json_triple(json, "texel", (const uint32_t[]){texel.x, texel.y, texel.z});
     }
     lc_json_end_object(json);
 }
@@ -344,6 +411,8 @@ void lc_write_record(struct lc_json *json, const struct lc_finding *finding, con
         add_block(json, finding->resource, finding->page);
         lc_json_uint(json, "block_count", finding->count_pg);
     }
+    if (finding->resource && finding->bytes.size_B)
+        add_bytes(json, finding);
     add_party(json, "work", &finding->work);
     add_party(json, "conflict", &finding->other);
     if (finding->memory)
@@ -351,5 +420,5 @@ void lc_write_record(struct lc_json *json, const struct lc_finding *finding, con
     add_prelude(json, finding);
     lc_json_string(json, "rule", finding->rule);
     lc_json_string(json, "cause", finding->cause);
-    lc_json_string(json, "fix", own->fix);
+    lc_json_string(json, "fix", finding->fix ? finding->fix : own->fix);
 }

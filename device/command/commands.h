@@ -2,6 +2,7 @@
  * queues may run it at once. No size or count is VK_WHOLE_SIZE or VK_REMAINING_*. */
 #pragma once
 
+#include "device/command/dependency.h"
 #include "device/command/graphics_state.h"
 #include "device/command/query.h"
 
@@ -149,6 +150,7 @@ enum lc_command_kind {
     LC_COMMAND_COPY_QUERIES,
     LC_COMMAND_EXECUTE,
     LC_COMMAND_LABEL, /* recorded only for the checker */
+    LC_COMMAND_DEPENDENCY,
 };
 
 /* How deep secondary command buffers may lie below the one that a primary executes. */
@@ -184,5 +186,6 @@ struct lc_command {
         struct lc_copy_queries copy_queries;
         struct lc_command_list secondary;
         struct lc_label label;
+        struct lc_dependency dependency;
     };
 };

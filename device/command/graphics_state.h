@@ -102,6 +102,7 @@ struct lc_render_state {
     struct {
         bool test, write, bounds_test;
         bool feedback_loop; /* the fragment shader may sample the depth or stencil attachment */
+        bool orders_reads;  /* of the attachment by the fragment shader, as they always are here; for the sanitizer */
         VkCompareOp compare;
         float min_bound, max_bound;
     } depth;
@@ -110,7 +111,7 @@ struct lc_render_state {
         VkStencilOpState front, back;
     } stencil;
     struct {
-        bool logic_op_enabled;
+        bool logic_op_enabled, orders_reads;
         struct lc_advanced_blend advanced[LC_MAX_COLOR_ATTACHMENTS];
         VkLogicOp logic_op;
         float constants[4];
@@ -125,7 +126,8 @@ struct lc_attachment {
     const struct lc_view *view; /* NULL: unused */
     bool clear;                 /* else it is loaded */
     bool discard;               /* it need not be stored */
-    bool load;                  /* the program asked for that; only the checker cares */
+    /* Only the observers and a quirk care: LOAD_OP_LOAD, LOAD_OP_DONT_CARE, and a store that keeps the contents. */
+    bool load, forget, store;
     VkClearValue clear_value;
     const struct lc_view *resolve_view; /* NULL: none */
     VkResolveModeFlagBits resolve_mode;

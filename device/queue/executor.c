@@ -83,9 +83,17 @@ static void begin_rendering(struct lc_executor *executor, const struct lc_render
     executor->rendering = lc_raster_begin(executor->raster, rendering) ? rendering : NULL;
 }
 
-static void end_rendering(struct lc_executor *executor)
+static void scramble(const struct lc_executor *executor, const struct lc_rendering *rendering,
+                     const struct lc_command *command)
+{
+    if (executor->runner.runtime->settings->quirks & LC_QUIRK_SCRAMBLE_DISCARDS)
+        lc_scramble_discards(rendering, command);
+}
+
+static void end_rendering(struct lc_executor *executor, const struct lc_command *command)
 {
     lc_raster_end(executor->raster);
+    scramble(executor, executor->rendering, command);
     executor->rendering = NULL;
 }
 
@@ -254,8 +262,11 @@ static void run_command(struct lc_executor *executor, const struct lc_command *c
     case LC_COMMAND_RESOLVE_IMAGE: lc_run_resolve_image(runner, &command->resolve_image); break;
     case LC_COMMAND_CLEAR_IMAGE: lc_run_clear_image(runner, &command->clear_image); break;
     case LC_COMMAND_DISPATCH: dispatch(executor, &command->dispatch); break;
-    case LC_COMMAND_BEGIN_RENDERING: begin_rendering(executor, command->rendering); break;
-    case LC_COMMAND_END_RENDERING: end_rendering(executor); break;
+    case LC_COMMAND_BEGIN_RENDERING:
+        scramble(executor, NULL, command);
+        begin_rendering(executor, command->rendering);
+        break;
+    case LC_COMMAND_END_RENDERING: end_rendering(executor, command); break;
     case LC_COMMAND_DRAW: draw(executor, &command->draw); break;
     case LC_COMMAND_CLEAR_ATTACHMENT: clear_attachment(executor, &command->clear_attachment); break;
     case LC_COMMAND_BEGIN_TRANSFORM_FEEDBACK:
@@ -277,6 +288,7 @@ static void run_command(struct lc_executor *executor, const struct lc_command *c
     case LC_COMMAND_COPY_QUERIES: copy_queries(executor, &command->copy_queries); break;
     case LC_COMMAND_EXECUTE: run_secondary(executor, &command->secondary); break;
     case LC_COMMAND_LABEL: break;
+    case LC_COMMAND_DEPENDENCY: scramble(executor, NULL, command); break;
     }
 }
 

@@ -203,8 +203,10 @@ static struct lc_submission *copy_batch(const struct lc_batch *batch, struct lc_
     size_t block_binds_B = batch->block_bind_count * sizeof(struct lc_block_bind);
     size_t lists_B = batch->list_count * sizeof(*batch->lists);
     size_t signals_B = batch->signal_count * sizeof(*batch->signals);
-    struct lc_submission *copy =
-        malloc(sizeof(*copy) + waits_B + range_binds_B + block_binds_B + lists_B + signals_B + sizeof(completion));
+    size_t wait_stages_B = batch->wait_stage_count * sizeof(*batch->wait_stages);
+    size_t signal_stages_B = batch->signal_stage_count * sizeof(*batch->signal_stages);
+    struct lc_submission *copy = malloc(sizeof(*copy) + waits_B + range_binds_B + block_binds_B + lists_B +
+                                        wait_stages_B + signal_stages_B + signals_B + sizeof(completion));
     if (!copy)
         return NULL;
     *copy = (struct lc_submission){.batch = *batch};
@@ -217,6 +219,8 @@ static struct lc_submission *copy_batch(const struct lc_batch *batch, struct lc_
     char *end = (char *)(blocks + batch->block_bind_count);
     copy->batch.waits = append(&end, batch->waits, waits_B);
     copy->batch.lists = append(&end, batch->lists, lists_B);
+    copy->batch.wait_stages = append(&end, batch->wait_stages, wait_stages_B);
+    copy->batch.signal_stages = append(&end, batch->signal_stages, signal_stages_B);
     copy->batch.signals = append(&end, batch->signals, signals_B);
     append(&end, &completion, sizeof(completion));
     copy->batch.signal_count++;

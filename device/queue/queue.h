@@ -23,6 +23,10 @@ struct lc_batch {
     const struct lc_sync_point *signals;
     uint32_t signal_count;
 
+    /* For the sanitizer: the stage masks of the first waits and signals. The others have all stages. */
+    const VkPipelineStageFlags2 *wait_stages, *signal_stages;
+    uint32_t wait_stage_count, signal_stage_count;
+
     /* Of vkQueueBindSparse. Nothing orders its batches, so the fence of a call with several is in one more, which
      * closes the call and comes after them all. */
     bool is_bind, continues_call, closes_call;

@@ -13,3 +13,6 @@ void lc_run_copy_image(struct lc_runner *runner, const struct lc_copy_image *cop
 void lc_run_blit_image(struct lc_runner *runner, const struct lc_blit_image *blit);
 void lc_run_resolve_image(struct lc_runner *runner, const struct lc_resolve_image *resolve);
 void lc_run_clear_image(struct lc_runner *runner, const struct lc_clear_image *clear);
+
+/* For the quirk scramble-discards. `rendering` is the one that the command is in, or NULL. */
+void lc_scramble_discards(const struct lc_rendering *rendering, const struct lc_command *command);

@@ -1,5 +1,5 @@
 /* VkEvent, and the commands that order work within a queue. */
-#include "icd/command/buffer.h"
+#include "icd/command/dependency.h"
 #include "icd/core/device.h"
 
 struct lc_vk_event {
@@ -50,16 +50,18 @@ VkResult lc_vkResetEvent(VkDevice device, VkEvent event)
     return VK_SUCCESS;
 }
 
-/* Every dependency is a full one, so stages, accesses and layouts are not looked at. */
+/* Every dependency is a full one, so only observers look at stages, accesses and layouts. */
 
 void lc_vkCmdSetEvent2(VkCommandBuffer commands, VkEvent event, const VkDependencyInfo *dependency)
 {
+    lc_vk_record_barriers2(commands, LC_DEPENDENCY_SET_EVENT, dependency);
     LC_VK_RECORD(commands, SET_EVENT, event) = event_point(event, true);
 }
 
 void lc_vkCmdSetEvent(VkCommandBuffer commands, VkEvent event, VkPipelineStageFlags stages)
 {
-    lc_vkCmdSetEvent2(commands, event, NULL);
+    lc_vk_record_barriers(commands, LC_DEPENDENCY_SET_EVENT, &(struct lc_vk_barriers){.before = stages});
+    LC_VK_RECORD(commands, SET_EVENT, event) = event_point(event, true);
 }
 
 void lc_vkCmdResetEvent2(VkCommandBuffer commands, VkEvent event, VkPipelineStageFlags2 stages)
@@ -75,8 +77,10 @@ void lc_vkCmdResetEvent(VkCommandBuffer commands, VkEvent event, VkPipelineStage
 void lc_vkCmdWaitEvents2(VkCommandBuffer commands, uint32_t count, const VkEvent *events,
                          const VkDependencyInfo *dependencies)
 {
-    for (uint32_t i = 0; i < count; i++)
+    for (uint32_t i = 0; i < count; i++) {
         LC_VK_RECORD(commands, WAIT_EVENT, event) = event_point(events[i], true);
+        lc_vk_record_barriers2(commands, LC_DEPENDENCY_WAIT_EVENTS, &dependencies[i]);
+    }
 }
 
 void lc_vkCmdWaitEvents(VkCommandBuffer commands, uint32_t count, const VkEvent *events, VkPipelineStageFlags before,
@@ -84,12 +88,17 @@ void lc_vkCmdWaitEvents(VkCommandBuffer commands, uint32_t count, const VkEvent 
                         uint32_t buffer_count, const VkBufferMemoryBarrier *buffers, uint32_t image_count,
                         const VkImageMemoryBarrier *images)
 {
-    lc_vkCmdWaitEvents2(commands, count, events, NULL);
+    for (uint32_t i = 0; i < count; i++)
+        LC_VK_RECORD(commands, WAIT_EVENT, event) = event_point(events[i], true);
+    lc_vk_record_barriers(
+        commands, LC_DEPENDENCY_WAIT_EVENTS,
+        &(struct lc_vk_barriers){before, after, memory_count, memory, buffer_count, buffers, image_count, images});
 }
 
 void lc_vkCmdPipelineBarrier2(VkCommandBuffer commands, const VkDependencyInfo *dependency)
 {
     lc_vk_record_mark(commands, LC_COMMAND_BARRIER);
+    lc_vk_record_barriers2(commands, LC_DEPENDENCY_BARRIER, dependency);
 }
 
 void lc_vkCmdPipelineBarrier(VkCommandBuffer commands, VkPipelineStageFlags before, VkPipelineStageFlags after,
@@ -97,5 +106,8 @@ void lc_vkCmdPipelineBarrier(VkCommandBuffer commands, VkPipelineStageFlags befo
                              uint32_t buffer_count, const VkBufferMemoryBarrier *buffers, uint32_t image_count,
                              const VkImageMemoryBarrier *images)
 {
-    lc_vkCmdPipelineBarrier2(commands, NULL);
+    lc_vk_record_mark(commands, LC_COMMAND_BARRIER);
+    lc_vk_record_barriers(
+        commands, LC_DEPENDENCY_BARRIER,
+        &(struct lc_vk_barriers){before, after, memory_count, memory, buffer_count, buffers, image_count, images});
 }

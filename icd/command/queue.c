@@ -90,7 +90,8 @@ VkResult lc_vk_submit(VkQueue handle, lc_vk_describe_batch *describe, const void
     struct lc_vk_allocator allocator =
         lc_vk_allocator(&queue->device->allocator, NULL, VK_SYSTEM_ALLOCATION_SCOPE_COMMAND);
     jmp_buf escape;
-    struct lc_vk_submission submission = {.arena = {.escape = &escape, .allocator = &allocator.core}};
+    struct lc_vk_submission submission = {.arena = {.escape = &escape, .allocator = &allocator.core},
+                                          .keeps_stages = queue->device->core.settings.sanitize};
     VkResult result = try_to_submit(&submission, &(struct call){queue->core, describe, infos, count, fence});
     while (submission.use_count)
         (result == VK_SUCCESS ? lc_vk_semaphore_drop
@@ -117,6 +118,8 @@ static void describe_submit(struct lc_vk_submission *submission, const void *inf
     const VkSubmitInfo *info = (const VkSubmitInfo *)infos + index;
     add_semaphores(submission, info->pNext, info->pWaitSemaphores, info->waitSemaphoreCount, info->pSignalSemaphores,
                    info->signalSemaphoreCount);
+    for (uint32_t i = 0; submission->keeps_stages && info->pWaitDstStageMask && i < info->waitSemaphoreCount; i++)
+        APPEND(submission, wait_stages, wait_stage_count, VkPipelineStageFlags2, info->pWaitDstStageMask[i]);
     for (uint32_t i = 0; i < info->commandBufferCount; i++)
         add_commands(submission, info->pCommandBuffers[i]);
 }
@@ -135,6 +138,12 @@ static void describe_submit2(struct lc_vk_submission *submission, const void *in
         add_commands(submission, info->pCommandBufferInfos[i].commandBuffer);
     for (uint32_t i = 0; i < info->signalSemaphoreInfoCount; i++)
         add_signal(submission, info->pSignalSemaphoreInfos[i].semaphore, info->pSignalSemaphoreInfos[i].value);
+    for (uint32_t i = 0; submission->keeps_stages && i < info->waitSemaphoreInfoCount; i++)
+        APPEND(submission, wait_stages, wait_stage_count, VkPipelineStageFlags2,
+               info->pWaitSemaphoreInfos[i].stageMask);
+    for (uint32_t i = 0; submission->keeps_stages && i < info->signalSemaphoreInfoCount; i++)
+        APPEND(submission, signal_stages, signal_stage_count, VkPipelineStageFlags2,
+               info->pSignalSemaphoreInfos[i].stageMask);
 }
 
 VkResult lc_vkQueueSubmit2(VkQueue queue, uint32_t count, const VkSubmitInfo2 *infos, VkFence fence)

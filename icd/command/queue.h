@@ -9,6 +9,7 @@ struct lc_vk_submission {
     struct lc_arena arena;                /* running out of memory jumps to its escape */
     struct lc_vk_semaphore_state *before; /* of each binary semaphore, before each use */
     uint32_t use_count;
+    bool keeps_stages; /* of semaphores */
 };
 
 /* Fills in the batch for element `index` of what a queue command was given. */

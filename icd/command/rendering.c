@@ -1,5 +1,5 @@
 /* The commands that begin and end rendering. Each subpass of a VkRenderPass is recorded as a rendering of its own. */
-#include "icd/command/buffer.h"
+#include "icd/command/dependency.h"
 #include "icd/pipeline/render_pass.h"
 #include "icd/resource/view.h"
 
@@ -55,6 +55,8 @@ static struct lc_attachment describe_attachment(const VkRenderingAttachmentInfo 
         .clear = info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR && !rendering->resumes,
         .discard = info->storeOp == VK_ATTACHMENT_STORE_OP_DONT_CARE && !rendering->suspends,
         .load = info->loadOp == VK_ATTACHMENT_LOAD_OP_LOAD,
+        .forget = info->loadOp == VK_ATTACHMENT_LOAD_OP_DONT_CARE && !rendering->resumes,
+        .store = info->storeOp == VK_ATTACHMENT_STORE_OP_STORE && !rendering->suspends,
         .clear_value = info->clearValue,
     };
     if (rendering->suspends)
@@ -107,6 +109,7 @@ static struct lc_attachment describe_aspect(const struct lc_vk_pass_instance *in
 {
     struct lc_attachment described = {.view = view_of(instance, attachment, aspect)};
     described.load = described.view && loading && instance->pass->attachments[attachment].loaded & aspect;
+    described.forget = described.view && loading && instance->pass->attachments[attachment].forgotten & aspect;
     if (described.view && loading && (instance->pass->attachments[attachment].cleared & aspect)) {
         described.clear = true;
         described.clear_value = instance->clear_values[attachment];
@@ -136,6 +139,7 @@ static struct lc_attachment describe_target(const struct lc_vk_pass_instance *in
     const struct lc_vk_attachment *attachment = &instance->pass->attachments[target.attachment];
     bool is_last_use = attachment->last_subpass == instance->subpass;
     described.discard = attachment->discarded & aspect && is_last_use;
+    described.store = attachment->stored & aspect && is_last_use;
     if (!subpass->implicit_samples || described.view->samples > 1)
         set_resolve(&described, view_of(instance, target.resolve, aspect), resolve_mode);
     else if (attachment->stored & aspect || !is_last_use)
@@ -166,6 +170,7 @@ static void begin_subpass(VkCommandBuffer commands)
     const struct lc_vk_pass_instance *instance = &lc_vk_recording(commands)->pass;
     if (!instance->pass)
         return;
+    lc_vk_record_pass_dependency(commands, false);
     const struct lc_vk_subpass *subpass = &instance->pass->subpasses[instance->subpass];
     for (uint32_t i = 0; i < instance->pass->attachment_count; i++) {
         if (subpass->first_views[i] && !loads_in_subpass(subpass, i))
@@ -239,6 +244,7 @@ void lc_vkCmdNextSubpass(VkCommandBuffer commands, VkSubpassContents contents)
 void lc_vkCmdEndRenderPass2(VkCommandBuffer commands, const VkSubpassEndInfo *end)
 {
     lc_vkCmdEndRendering(commands);
+    lc_vk_record_pass_dependency(commands, true);
 }
 
 void lc_vkCmdEndRenderPass(VkCommandBuffer commands)

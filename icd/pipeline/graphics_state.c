@@ -246,6 +246,9 @@ static void read_multisample(struct lc_vk_static_state *state, const VkPipelineM
 
 static void read_depth_stencil(struct lc_render_state *render, const VkPipelineDepthStencilStateCreateInfo *info)
 {
+    render->depth.orders_reads =
+        info->flags & (VK_PIPELINE_DEPTH_STENCIL_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_DEPTH_ACCESS_BIT_EXT |
+                       VK_PIPELINE_DEPTH_STENCIL_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_STENCIL_ACCESS_BIT_EXT);
     render->depth.test = info->depthTestEnable;
     render->depth.write = info->depthWriteEnable;
     render->depth.compare = info->depthCompareOp;
@@ -260,6 +263,8 @@ static void read_depth_stencil(struct lc_render_state *render, const VkPipelineD
 static void read_blend(struct lc_vk_static_state *state, const VkPipelineColorBlendStateCreateInfo *info)
 {
     struct lc_render_state *render = &state->values.render;
+    render->blend.orders_reads =
+        info->flags & VK_PIPELINE_COLOR_BLEND_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_ACCESS_BIT_EXT;
     render->blend.logic_op_enabled = info->logicOpEnable;
     render->blend.logic_op = info->logicOp;
     memcpy(render->blend.constants, info->blendConstants, sizeof info->blendConstants);

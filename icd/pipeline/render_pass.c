@@ -5,16 +5,20 @@
 #include <string.h>
 
 static struct lc_vk_render_pass *allocate_pass(VkDevice device, const VkAllocationCallbacks *allocator,
-                                               uint32_t attachment_count, uint32_t subpass_count)
+                                               uint32_t attachment_count, uint32_t subpass_count,
+                                               uint32_t dependency_count)
 {
     size_t size_B = sizeof(struct lc_vk_render_pass) + attachment_count * sizeof(struct lc_vk_attachment) +
+                    dependency_count * sizeof(struct lc_vk_subpass_dependency) +
                     subpass_count * (sizeof(struct lc_vk_subpass) + attachment_count * sizeof(uint32_t));
     struct lc_vk_render_pass *pass = lc_vk_child_create(device, allocator, size_B);
     if (!pass)
         return NULL;
     pass->attachment_count = attachment_count;
     pass->subpass_count = subpass_count;
-    pass->attachments = (struct lc_vk_attachment *)&pass->subpasses[subpass_count];
+    pass->dependency_count = dependency_count;
+    pass->dependencies = (struct lc_vk_subpass_dependency *)&pass->subpasses[subpass_count];
+    pass->attachments = (struct lc_vk_attachment *)&pass->dependencies[dependency_count];
     uint32_t *first_views = (uint32_t *)&pass->attachments[attachment_count];
     for (uint32_t i = 0; i < subpass_count; i++) {
         struct lc_vk_subpass *subpass = &pass->subpasses[i];
@@ -38,22 +42,49 @@ static struct lc_vk_attachment describe_attachment(VkAttachmentLoadOp load, VkAt
     return (struct lc_vk_attachment){
         .cleared = aspects_if(load == VK_ATTACHMENT_LOAD_OP_CLEAR, stencil_load == VK_ATTACHMENT_LOAD_OP_CLEAR),
         .loaded = aspects_if(load == VK_ATTACHMENT_LOAD_OP_LOAD, stencil_load == VK_ATTACHMENT_LOAD_OP_LOAD),
+        .forgotten =
+            aspects_if(load == VK_ATTACHMENT_LOAD_OP_DONT_CARE, stencil_load == VK_ATTACHMENT_LOAD_OP_DONT_CARE),
         .stored = aspects_if(store == VK_ATTACHMENT_STORE_OP_STORE, stencil_store == VK_ATTACHMENT_STORE_OP_STORE),
         .discarded =
             aspects_if(store == VK_ATTACHMENT_STORE_OP_DONT_CARE, stencil_store == VK_ATTACHMENT_STORE_OP_DONT_CARE),
     };
 }
 
-/* Notes that a subpass, whose view mask is set, uses an attachment, and returns that. Call it in subpass order. */
-static uint32_t use(const struct lc_vk_render_pass *pass, struct lc_vk_subpass *subpass, uint32_t attachment)
+/* What the two versions of an attachment reference say. */
+struct reference {
+    uint32_t attachment;
+    VkImageLayout layouts[2];
+};
+
+static struct reference reference1(const VkAttachmentReference *given)
 {
-    if (attachment == VK_ATTACHMENT_UNUSED)
-        return attachment;
+    return (struct reference){given->attachment, {given->layout, given->layout}};
+}
+
+static struct reference reference2(const VkAttachmentReference2 *given)
+{
+    const VkAttachmentReferenceStencilLayout *stencil = LC_VK_FIND(given, ATTACHMENT_REFERENCE_STENCIL_LAYOUT);
+    return (struct reference){given->attachment, {given->layout, stencil ? stencil->stencilLayout : given->layout}};
+}
+
+/* Notes that a subpass, whose view mask is set, uses an attachment, and returns that. Call it in subpass order. */
+static uint32_t use(const struct lc_vk_render_pass *pass, struct lc_vk_subpass *subpass, struct reference reference)
+{
+    if (reference.attachment == VK_ATTACHMENT_UNUSED)
+        return reference.attachment;
+    struct lc_vk_attachment *attachment = &pass->attachments[reference.attachment];
     uint32_t views = subpass->view_mask ? subpass->view_mask : 1;
-    subpass->first_views[attachment] |= views & ~pass->attachments[attachment].used_views;
-    pass->attachments[attachment].used_views |= views;
-    pass->attachments[attachment].last_subpass = (uint32_t)(subpass - pass->subpasses);
-    return attachment;
+    attachment->last_subpass = (uint32_t)(subpass - pass->subpasses);
+    if (!attachment->used_views)
+        attachment->first_subpass = attachment->last_subpass;
+    for (size_t i = 0; i < LC_COUNT(reference.layouts); i++) {
+        attachment->layouts[i].last = reference.layouts[i];
+        if (attachment->first_subpass == attachment->last_subpass)
+            attachment->layouts[i].first = reference.layouts[i];
+    }
+    subpass->first_views[reference.attachment] |= views & ~attachment->used_views;
+    attachment->used_views |= views;
+    return reference.attachment;
 }
 
 uint32_t lc_vk_implicit_samples(const void *chain)
@@ -66,41 +97,70 @@ uint32_t lc_vk_implicit_samples(const void *chain)
 }
 
 /* The two versions of the descriptions name their members alike. */
-#define READ_ATTACHMENTS(pass, info)                                                                       \
-    for (uint32_t index = 0; index < (info)->attachmentCount; index++)                                     \
-    (pass)->attachments[index] =                                                                           \
-        describe_attachment((info)->pAttachments[index].loadOp, (info)->pAttachments[index].stencilLoadOp, \
-                            (info)->pAttachments[index].storeOp, (info)->pAttachments[index].stencilStoreOp)
+#define READ_ATTACHMENTS(pass, info)                                                                                 \
+    for (uint32_t index = 0; index < (info)->attachmentCount; index++) {                                             \
+        struct lc_vk_attachment *attachment = &(pass)->attachments[index];                                           \
+        *attachment =                                                                                                \
+            describe_attachment((info)->pAttachments[index].loadOp, (info)->pAttachments[index].stencilLoadOp,       \
+                                (info)->pAttachments[index].storeOp, (info)->pAttachments[index].stencilStoreOp);    \
+        attachment->layouts[0] = attachment->layouts[1] = (struct lc_vk_layouts){                                    \
+            .initial = (info)->pAttachments[index].initialLayout, .final = (info)->pAttachments[index].finalLayout}; \
+    }
 
-#define READ_REFERENCES(pass, subpass, info)                                                                       \
-    do {                                                                                                           \
-        for (uint32_t at = 0; at < (info)->inputAttachmentCount; at++)                                             \
-            use(pass, subpass, (info)->pInputAttachments[at].attachment);                                          \
-        for (uint32_t at = 0; at < (info)->colorAttachmentCount; at++) {                                           \
-            (subpass)->colors[at].attachment = use(pass, subpass, (info)->pColorAttachments[at].attachment);       \
-            if ((info)->pResolveAttachments)                                                                       \
-                (subpass)->colors[at].resolve = use(pass, subpass, (info)->pResolveAttachments[at].attachment);    \
-        }                                                                                                          \
-        if ((info)->pDepthStencilAttachment)                                                                       \
-            (subpass)->depth_stencil.attachment = use(pass, subpass, (info)->pDepthStencilAttachment->attachment); \
+#define READ_REFERENCES(pass, subpass, info, read)                                                           \
+    do {                                                                                                     \
+        for (uint32_t at = 0; at < (info)->inputAttachmentCount; at++)                                       \
+            use(pass, subpass, read(&(info)->pInputAttachments[at]));                                        \
+        for (uint32_t at = 0; at < (info)->colorAttachmentCount; at++) {                                     \
+            (subpass)->colors[at].attachment = use(pass, subpass, read(&(info)->pColorAttachments[at]));     \
+            if ((info)->pResolveAttachments)                                                                 \
+                (subpass)->colors[at].resolve = use(pass, subpass, read(&(info)->pResolveAttachments[at]));  \
+        }                                                                                                    \
+        if ((info)->pDepthStencilAttachment)                                                                 \
+            (subpass)->depth_stencil.attachment = use(pass, subpass, read((info)->pDepthStencilAttachment)); \
     } while (0)
+
+#define DEPENDENCY(given, masks)                                                        \
+    ((struct lc_vk_subpass_dependency){(given)->srcSubpass,                             \
+                                       (given)->dstSubpass,                             \
+                                       {(masks)->srcStageMask, (masks)->srcAccessMask}, \
+                                       {(masks)->dstStageMask, (masks)->dstAccessMask}})
+
+/* What only the second version has in its chains. */
+static void read_chained(struct lc_vk_render_pass *pass, const VkRenderPassCreateInfo2 *info)
+{
+    for (uint32_t i = 0; i < info->attachmentCount; i++) {
+        const VkAttachmentDescriptionStencilLayout *stencil =
+            LC_VK_FIND(&info->pAttachments[i], ATTACHMENT_DESCRIPTION_STENCIL_LAYOUT);
+        if (stencil)
+            pass->attachments[i].layouts[1] =
+                (struct lc_vk_layouts){.initial = stencil->stencilInitialLayout, .final = stencil->stencilFinalLayout};
+    }
+    for (uint32_t i = 0; i < info->dependencyCount; i++) {
+        const VkSubpassDependency2 *given = &info->pDependencies[i];
+        const VkMemoryBarrier2 *masks = LC_VK_FIND(given, MEMORY_BARRIER_2);
+        pass->dependencies[i] = masks ? DEPENDENCY(given, masks) : DEPENDENCY(given, given);
+    }
+}
 
 VkResult lc_vkCreateRenderPass2(VkDevice device, const VkRenderPassCreateInfo2 *info,
                                 const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {
-    struct lc_vk_render_pass *pass = allocate_pass(device, allocator, info->attachmentCount, info->subpassCount);
+    struct lc_vk_render_pass *pass =
+        allocate_pass(device, allocator, info->attachmentCount, info->subpassCount, info->dependencyCount);
     if (!pass)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     READ_ATTACHMENTS(pass, info);
+    read_chained(pass, info);
     for (uint32_t i = 0; i < info->subpassCount; i++) {
         struct lc_vk_subpass *subpass = &pass->subpasses[i];
         subpass->view_mask = info->pSubpasses[i].viewMask;
         subpass->implicit_samples = lc_vk_implicit_samples(info->pSubpasses[i].pNext);
-        READ_REFERENCES(pass, subpass, &info->pSubpasses[i]);
+        READ_REFERENCES(pass, subpass, &info->pSubpasses[i], reference2);
         const VkSubpassDescriptionDepthStencilResolve *resolve =
             LC_VK_FIND(&info->pSubpasses[i], SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE);
         if (resolve && resolve->pDepthStencilResolveAttachment)
-            subpass->depth_stencil.resolve = use(pass, subpass, resolve->pDepthStencilResolveAttachment->attachment);
+            subpass->depth_stencil.resolve = use(pass, subpass, reference2(resolve->pDepthStencilResolveAttachment));
         if (resolve) {
             subpass->depth_resolve_mode = resolve->depthResolveMode;
             subpass->stencil_resolve_mode = resolve->stencilResolveMode;
@@ -113,15 +173,18 @@ VkResult lc_vkCreateRenderPass2(VkDevice device, const VkRenderPassCreateInfo2 *
 VkResult lc_vkCreateRenderPass(VkDevice device, const VkRenderPassCreateInfo *info,
                                const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {
-    struct lc_vk_render_pass *pass = allocate_pass(device, allocator, info->attachmentCount, info->subpassCount);
+    struct lc_vk_render_pass *pass =
+        allocate_pass(device, allocator, info->attachmentCount, info->subpassCount, info->dependencyCount);
     if (!pass)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     READ_ATTACHMENTS(pass, info);
+    for (uint32_t i = 0; i < info->dependencyCount; i++)
+        pass->dependencies[i] = DEPENDENCY(&info->pDependencies[i], &info->pDependencies[i]);
     const VkRenderPassMultiviewCreateInfo *multiview = LC_VK_FIND(info, RENDER_PASS_MULTIVIEW_CREATE_INFO);
     for (uint32_t i = 0; i < info->subpassCount; i++) {
         struct lc_vk_subpass *subpass = &pass->subpasses[i];
         subpass->view_mask = multiview && multiview->subpassCount ? multiview->pViewMasks[i] : 0;
-        READ_REFERENCES(pass, subpass, &info->pSubpasses[i]);
+        READ_REFERENCES(pass, subpass, &info->pSubpasses[i], reference1);
     }
     *handle = lc_vk_render_pass_handle(pass);
     return VK_SUCCESS;

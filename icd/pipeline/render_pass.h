@@ -1,16 +1,23 @@
 /* VkRenderPass and VkFramebuffer. */
 #pragma once
 
+#include "device/command/dependency.h"
 #include "device/command/graphics_state.h"
 #include "icd/core/object.h"
 
+/* `first` and `last` are those of the first and the last subpass that uses the attachment. */
+struct lc_vk_layouts {
+    VkImageLayout initial, first, last, final;
+};
+
 struct lc_vk_attachment {
-    /* The aspects that the load operations clear, and load. COLOR and DEPTH come together, since they share an
-     * operation. */
-    VkImageAspectFlags cleared, loaded;
+    /* The aspects that the load operations clear, load and do not care for. COLOR and DEPTH come together, since they
+     * share an operation. */
+    VkImageAspectFlags cleared, loaded, forgotten;
     VkImageAspectFlags stored, discarded; /* by the store operations */
-    uint32_t last_subpass;                /* that uses it */
+    uint32_t first_subpass, last_subpass; /* that use it */
     uint32_t used_views;                  /* by any subpass, as in `first_views` */
+    struct lc_vk_layouts layouts[2];      /* of the other aspects, and of the stencil */
 };
 
 /* Indices of attachments, or VK_ATTACHMENT_UNUSED. */
@@ -27,9 +34,15 @@ struct lc_vk_subpass {
     uint32_t *first_views;
 };
 
+struct lc_vk_subpass_dependency {
+    uint32_t from, to; /* subpasses, or VK_SUBPASS_EXTERNAL */
+    struct lc_masks first, second;
+};
+
 struct lc_vk_render_pass {
     struct lc_vk_object object;
-    uint32_t attachment_count, subpass_count;
+    uint32_t attachment_count, subpass_count, dependency_count;
+    struct lc_vk_subpass_dependency *dependencies;
     struct lc_vk_attachment *attachments;
     struct lc_vk_subpass subpasses[];
 };

@@ -63,7 +63,7 @@ static void add_to_checker(struct lc_checker *checker, const struct lc_vk_device
 {
     lc_check_add_memory(checker, memory, memory->allocation);
     if (kind != LC_ALLOCATION_PRIVATE)
-        lc_check_expose_memory(checker, memory->allocation);
+        lc_check_expose_memory(checker, memory->allocation, true);
 }
 
 /* The kernel would grant more than the heap, and kill the process when it used that. */
@@ -137,7 +137,7 @@ VkResult lc_vkMapMemory2KHR(VkDevice device, const VkMemoryMapInfo *info, void *
 {
     struct lc_vk_device_memory *memory = lc_vk_device_memory(info->memory);
     if (lc_vk_device(device)->core.checker)
-        lc_check_expose_memory(lc_vk_device(device)->core.checker, memory->allocation);
+        lc_check_expose_memory(lc_vk_device(device)->core.checker, memory->allocation, false);
     memory->is_mapped = true;
     lc_allocation_sync(memory->allocation, LC_CPU_ACCESS_BEGINS);
     *data = lc_allocation_data(memory->allocation) + info->offset;

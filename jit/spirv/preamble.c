@@ -148,6 +148,8 @@ static void read_execution_mode(struct spirv_reader *r)
         break;
     case SpvExecutionModePixelInterlockOrderedEXT:
     case SpvExecutionModePixelInterlockUnorderedEXT: info->fragment.pixel_interlock = true; break;
+    case SpvExecutionModeSampleInterlockOrderedEXT:
+    case SpvExecutionModeSampleInterlockUnorderedEXT: info->fragment.sample_interlock = true; break;
     case SpvExecutionModeRequireFullQuadsKHR: info->uses_quads = true; break;
     case SpvExecutionModeDerivativeGroupQuadsKHR:
     case SpvExecutionModeDerivativeGroupLinearKHR:
@@ -164,8 +166,6 @@ static void read_execution_mode(struct spirv_reader *r)
     case SpvExecutionModeDepthLess:
     case SpvExecutionModeDepthUnchanged:
     case SpvExecutionModeStencilRefReplacingEXT:
-    case SpvExecutionModeSampleInterlockOrderedEXT:
-    case SpvExecutionModeSampleInterlockUnorderedEXT:
     case SpvExecutionModeQuadDerivativesKHR:
     case SpvExecutionModeMaximallyReconvergesKHR:
     case SpvExecutionModeSubgroupUniformControlFlowKHR: break;

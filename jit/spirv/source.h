@@ -54,7 +54,7 @@ struct lc_shader_info {
         bool interpolates; /* has an InterpolateAt instruction */
         bool reads_attachments;
         bool reads_full_coverage;
-        bool post_depth_coverage, pixel_interlock;
+        bool post_depth_coverage, pixel_interlock, sample_interlock;
     } fragment;
     struct {
         uint32_t size[3];

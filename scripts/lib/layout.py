@@ -10,7 +10,7 @@ from pathlib import Path
 # The driver's folders, from the top. Each may include itself and those after it.
 DRIVER = """
     icd icd/wsi icd/command icd/pipeline icd/descriptor icd/resource icd/sync icd/physical icd/core
-    device device/trace device/tlb device/check device/race device/queue
+    device device/trace device/tlb device/order device/check device/race device/queue
     device/raster device/raster/kernels device/raster/fragment device/raster/geometry device/raster/common
     device/compute device/transfer device/surface device/command device/runtime
     sampler sampler/routines sampler/filter sampler/fetch sampler/blocks sampler/format

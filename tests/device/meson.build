@@ -9,4 +9,9 @@ driver_tests += {
   'device/transfer': [],
   'device/variants': [],
 }
-unit_tests += {'device/move': [device_dep], 'device/scheduling': [device_dep], 'device/timeline': [device_dep]}
+unit_tests += {
+  'device/move': [device_dep],
+  'device/order': [device_dep],
+  'device/scheduling': [device_dep],
+  'device/timeline': [device_dep],
+}

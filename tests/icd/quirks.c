@@ -94,6 +94,53 @@ DriverTest(quirks, new_memory_is_garbage_that_repeats)
     test_check_bytes(vkx_allocate(vk, &info).data, first, info.size_B, "a second allocation");
 }
 
+enum { SIDE_PX = 200, KEPT = 0x01020304 };
+
+/* The texels of an image that held KEPT, after a rendering of `area` or, without one, a transition from UNDEFINED. */
+static const uint32_t *after_discard(VkRect2D area, VkAttachmentLoadOp load, VkAttachmentStoreOp store)
+{
+    const struct vkx_image image = vkx_create_image(
+        vk, &(struct vkx_image_info){VK_FORMAT_R32_UINT, {SIDE_PX, SIDE_PX}, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT});
+    const VkRenderingAttachmentInfo color = {
+        VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO, NULL, image.view, VK_IMAGE_LAYOUT_GENERAL, .loadOp = load, store};
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkCmdClearColorImage(commands, image.handle, VK_IMAGE_LAYOUT_GENERAL, &(VkClearColorValue){.uint32 = {KEPT}}, 1,
+                         &(VkImageSubresourceRange){image.aspects, 0, 1, 0, 1});
+    vkx_transition(commands, &image, area.extent.width ? VK_IMAGE_LAYOUT_GENERAL : VK_IMAGE_LAYOUT_UNDEFINED,
+                   VK_IMAGE_LAYOUT_GENERAL);
+    if (area.extent.width) {
+        vkCmdBeginRendering(commands,
+                            &(VkRenderingInfo){VK_STRUCTURE_TYPE_RENDERING_INFO, NULL, 0, area, 1, 0, 1, &color});
+        vkCmdEndRendering(commands);
+    }
+    vkx_finish(vk, commands);
+    const size_t size_B = sizeof(uint32_t) * SIDE_PX * SIDE_PX;
+    const struct vkx_texels texels = {test_alloc(size_B), size_B};
+    vkx_read_image(vk, &image, &texels);
+    return texels.data;
+}
+
+static void check_scrambled(const uint32_t *texels, VkRect2D area)
+{
+    for (uint32_t i = 0; i < SIDE_PX * SIDE_PX; i++) {
+        bool is_inside =
+            i % SIDE_PX - area.offset.x < area.extent.width && i / SIDE_PX - area.offset.y < area.extent.height;
+        TEST_CHECK((texels[i] != KEPT) == is_inside, "texel %u is %#x", i, texels[i]);
+    }
+}
+
+DriverTest(quirks, exactly_what_is_discarded_is_scrambled)
+{
+    const VkRect2D none = {0}, all = {.extent = {SIDE_PX, SIDE_PX}}, part = {{0, 0}, {150, 133}},
+                   inner = {{3, 5}, {190, 7}};
+    check_scrambled(after_discard(none, 0, 0), none);
+    test_reopen(VKX_NAMES("LACUNA_QUIRKS=scramble-discards"));
+    check_scrambled(after_discard(none, 0, 0), all);
+    check_scrambled(after_discard(part, VK_ATTACHMENT_LOAD_OP_DONT_CARE, VK_ATTACHMENT_STORE_OP_STORE), part);
+    check_scrambled(after_discard(inner, VK_ATTACHMENT_LOAD_OP_LOAD, VK_ATTACHMENT_STORE_OP_DONT_CARE), inner);
+    check_scrambled(after_discard(all, VK_ATTACHMENT_LOAD_OP_LOAD, VK_ATTACHMENT_STORE_OP_STORE), none);
+}
+
 DriverTest(quirks, all_combine)
 {
     test_reopen(VKX_NAMES("LACUNA_QUIRKS=all"));

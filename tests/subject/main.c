@@ -7,10 +7,8 @@
 struct vkx *vk;
 
 static const struct mistake *const families[] = {
-    bind_mistakes,
-    invocation_mistakes,
-    address_mistakes,
-    descriptor_mistakes,
+    barrier_mistakes, pass_mistakes,       queue_mistakes,   bind_mistakes,       host_mistakes,
+    content_mistakes, invocation_mistakes, address_mistakes, descriptor_mistakes,
 };
 
 #define FOREACH_MISTAKE(mistake)                                   \

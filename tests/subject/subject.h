@@ -13,7 +13,8 @@ struct mistake {
     void *device_next;             /* their features */
 };
 
-extern const struct mistake bind_mistakes[];
+extern const struct mistake barrier_mistakes[], pass_mistakes[], queue_mistakes[], bind_mistakes[], host_mistakes[],
+    content_mistakes[];
 extern const struct mistake invocation_mistakes[], address_mistakes[], descriptor_mistakes[];
 
 /* ---- Props. `vk` is open, with all features but robustness, and owns them. ---- */

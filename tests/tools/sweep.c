@@ -26,7 +26,7 @@ Test(sweep, names_the_runs_that_fail_or_differ_and_how_to_repeat_them)
     expect_output(result, "--seed 2                   SIGSEGV");
     expect_output(result, "--unbound poison           ok               1, DIFFERENT from frame 1 on");
     expect_output(result, "--quirks custom-shapes     ok               1, others from frame 1 on");
-    expect_output(result, "4 of 13 runs fail");
+    expect_output(result, "4 of 14 runs fail");
     expect_output(result, " run --check --threads 3 --quirks metadata -- sh 'my program'\n");
 }
 
@@ -41,7 +41,7 @@ Test(sweep, compares_the_frames_of_each_process_in_whichever_order_they_start)
     const struct shell_result *result = shell(SWEEP "sh program");
     expect_output(result, "--seed 1                   ok               2, the same");
     expect_output(result, "--seed 2                   ok               2, DIFFERENT");
-    expect_output(result, "1 of 13 runs fail");
+    expect_output(result, "1 of 14 runs fail");
     expect_output(result, "no Lacuna device was created");
 }
 

@@ -1,0 +1,17 @@
+order_sources = files(
+  'byte_set.c',
+  'classify.c',
+  'deed.c',
+  'dependencies.c',
+  'footprint.c',
+  'frontier.c',
+  'hazards.c',
+  'host_race.c',
+  'judge.c',
+  'ledger.c',
+  'order.c',
+  'parts.c',
+  'stages.c',
+  'suspicion.c',
+  'undefined.c',
+)
