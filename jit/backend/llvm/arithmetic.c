@@ -231,6 +231,12 @@ static LLVMValueRef shuffle_bytes(struct lc_emitter *e, LLVMValueRef x)
 
 static LLVMValueRef compare(struct lc_emitter *e, enum lc_op op, LLVMValueRef x, LLVMValueRef y)
 {
+    /* A choice between the floats that were compared must keep their bits. LLVM would make a minimum or a maximum of
+     * it, which flushes denormals, unless it cannot see that they are the same. */
+    if (!is_integer(x) && (op == LC_OP_LT || op == LC_OP_LE)) {
+        LLVMValueRef *hidden = LLVMIsConstant(x) ? &y : &x;
+        *hidden = lc_llvm_intrinsic(e, (struct lc_llvm_intrinsic){"llvm.arithmetic.fence", {LLVMTypeOf(x)}, {*hidden}});
+    }
     return lc_llvm_from_i1(e, is_integer(x) ? LLVMBuildICmp(e->builder, predicates[op].integer, x, y, "")
                                             : LLVMBuildFCmp(e->builder, predicates[op].real, x, y, ""));
 }

@@ -1,4 +1,5 @@
 /* Execution modes and decorations reach each kind of instruction. tests/jit/ir/float_modes.c has the arithmetic. */
+#include "base/cpu.h"
 #include "tests/support/harness.h"
 
 #include <string.h>
@@ -105,4 +106,42 @@ DriverTest(float_controls, fast_math_is_what_the_shader_allows, .extensions = EX
     };
     for (size_t i = 0; i < LC_COUNT(rows); i++)
         check(&rows[i]);
+}
+
+DriverTest(float_controls, a_choice_between_compared_floats_keeps_a_denormal)
+{
+    enum { LANES = 16, CHOICES = 5 };
+    static const char source[] = GLSL(
+        layout(local_size_x = 16) in;
+        layout(binding = 0) buffer Data { float singles[6][16]; double doubles[2][16]; float limit; };
+        void main() {
+            uint i = gl_LocalInvocationIndex;
+            float x = singles[0][i], y = limit, first = singles[0][0], smaller = y;
+            if (x < y)
+                smaller = x;
+            singles[1][i] = smaller;
+            singles[2][i] = mix(x, y, y <= x);
+            singles[3][i] = mix(1, x, x < 1);
+            singles[4][i] = mix(-1, x, x > -1);
+            singles[5][i] = mix(y, first, first < y);
+            double wide = doubles[0][i];
+            doubles[1][i] = mix(1.0lf, wide, wide < 1);
+        });
+    for (uint32_t level = LC_CPU_FIRST; level <= lc_cpu_host_level(); level++) {
+        const char *cpu = test_text("LACUNA_CPU=%s", lc_cpu_level_name(level));
+        struct data {
+            uint32_t singles[1 + CHOICES][LANES];
+            uint64_t doubles[2][LANES];
+            float limit;
+        } given = {.limit = 2};
+        for (uint32_t lane = 0; lane < LANES; lane++)
+            given.doubles[0][lane] = given.singles[0][lane] = 7;
+        test_reopen(VKX_NAMES(cpu));
+        struct vkx_buffer buffer = test_buffer(&given, sizeof given);
+        test_compute(&(struct test_compute_info){source, .bindings = {VKX_STORAGE_BUFFER(buffer.handle)}});
+        const struct data *got = buffer.data;
+        for (uint32_t choice = 1; choice <= CHOICES; choice++)
+            test_check_words(got->singles[choice], given.singles[0], LANES, test_text("%s, %u", cpu, choice));
+        test_check_bytes(got->doubles[1], given.doubles[0], sizeof given.doubles[0], cpu);
+    }
 }
