@@ -45,7 +45,7 @@ Test(history, tells_who_had_the_memory_before_and_so_does_the_finding)
                           "  that memory was last bound to image \"atlas\", layer 0, level 0, block (0, 0, 0), "
                           "texels (0, 0, 0) to (127, 127, 0)\n"
                           "  it was last written by vkCmdCopyBufferToImage, ");
-    expect_output(result, "\nfinding: uninitialized-read\n");
+    expect_output(result, "\nfinding: uninitialized-read\ndiscarded by vkCmdPipelineBarrier, ");
 }
 
 Test(history, sees_a_write_through_an_ordinary_resource)

@@ -89,7 +89,7 @@ int main(int argc, char **argv)
     memory = vkx_allocate(vk, &(struct vkx_memory_info){BLOCK_B, .properties = VKX_HOST_MEMORY});
     *(uint32_t *)memory.data = 7;
 
-    if (argc > 2) {
+    if (argc > 2 && strcmp(mode, "race") != 0) {
         if (strcmp(mode, "wait") == 0)
             wait_in_vain(argv[2]);
         else
