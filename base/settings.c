@@ -22,13 +22,10 @@ static const struct lc_setting_choice log_choices[] = {
 };
 
 static const struct lc_setting_choice debug_choices[] = {
-    {"no-fast-paths", LC_DEBUG_NO_FAST_PATHS},
-    {"dump-ir", LC_DEBUG_DUMP_IR},
-    {"dump-asm", LC_DEBUG_DUMP_ASM},
-    {"perf-map", LC_DEBUG_PERF_MAP},
-    {"verify-ir", LC_DEBUG_VERIFY_IR},
-    {"dump-accesses", LC_DEBUG_DUMP_ACCESSES},
-    {0},
+    {"no-fast-paths", LC_DEBUG_NO_FAST_PATHS}, {"dump-ir", LC_DEBUG_DUMP_IR},
+    {"dump-asm", LC_DEBUG_DUMP_ASM},           {"perf-map", LC_DEBUG_PERF_MAP},
+    {"verify-ir", LC_DEBUG_VERIFY_IR},         {"dump-accesses", LC_DEBUG_DUMP_ACCESSES},
+    {"shared-memory", LC_DEBUG_SHARED_MEMORY}, {0},
 };
 
 static const struct lc_setting_choice switch_choices[] = {

@@ -16,6 +16,7 @@ enum lc_debug_flag {
     LC_DEBUG_PERF_MAP = 1 << 3,
     LC_DEBUG_VERIFY_IR = 1 << 4,
     LC_DEBUG_DUMP_ACCESSES = 1 << 5,
+    LC_DEBUG_SHARED_MEMORY = 1 << 6, /* device memory is of the kind that --translate mmu needs */
 };
 
 enum lc_unbound { LC_UNBOUND_ZERO, LC_UNBOUND_POISON, LC_UNBOUND_GREY, LC_UNBOUND_TRAP };

@@ -101,8 +101,9 @@ bool lc_device_init(struct lc_device *device, const struct lc_settings *settings
     *device = (struct lc_device){.settings = *settings, .robust_buffers = robust_buffers};
     lc_sync_init(&device->sync, settings->threads > 1);
     device->heap = lc_heap_create(hole_page(settings));
-    if (device->heap && settings->translate == LC_TRANSLATE_MMU)
-        lc_heap_use_mmu(device->heap);
+    bool uses_mmu = settings->translate == LC_TRANSLATE_MMU;
+    if (device->heap && (uses_mmu || settings->debug & LC_DEBUG_SHARED_MEMORY))
+        lc_heap_share_memory(device->heap, uses_mmu);
     device->address_space = lc_address_space_create();
     if (device->heap && device->address_space && init_observers(device) && init_schedule(device) &&
         init_runtime(device) && init_host(device))

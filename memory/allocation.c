@@ -117,7 +117,7 @@ enum lc_memory_result lc_allocation_create(struct lc_heap *heap, const struct lc
     }
     enum lc_memory_result result =
         from_host || info->kind == LC_ALLOCATION_PRIVATE ? LC_MEMORY_OK : attach_file(made, info);
-    if (heap->uses_mmu && info->kind == LC_ALLOCATION_PRIVATE && !lc_mapping_share(made->data, made->range.size_B))
+    if (heap->is_shared && info->kind == LC_ALLOCATION_PRIVATE && !lc_mapping_share(made->data, made->range.size_B))
         result = LC_MEMORY_EXHAUSTED;
     if (result != LC_MEMORY_OK) {
         lc_heap_retire(heap, made);
@@ -139,8 +139,8 @@ void lc_allocation_free(struct lc_allocation *allocation)
     allocation->heap->used_B -= allocation->size_B;
     switch (allocation->kind) {
     case LC_ALLOCATION_PRIVATE:
-        (allocation->heap->uses_mmu ? lc_mapping_clear_shared : lc_mapping_clear)(allocation->data,
-                                                                                  allocation->range.size_B);
+        (allocation->heap->is_shared ? lc_mapping_clear_shared : lc_mapping_clear)(allocation->data,
+                                                                                   allocation->range.size_B);
         break;
     case LC_ALLOCATION_EXPORTABLE:
     case LC_ALLOCATION_IMPORTED_FD: close_file(allocation); break;

@@ -13,8 +13,9 @@ struct lc_allocation;
 struct lc_heap *lc_heap_create(const uint8_t *hole_page);
 void lc_heap_destroy(struct lc_heap *heap);
 
-/* Before it is used. Its sparse tables then have flat ranges too (flat_range.h), for which all its memory is shared. */
-void lc_heap_use_mmu(struct lc_heap *heap);
+/* Before it is used. Its memory can then be mapped a second time. With `uses_mmu`, its sparse tables do that, in flat
+ * ranges (flat_range.h). */
+void lc_heap_share_memory(struct lc_heap *heap, bool uses_mmu);
 
 /* The sum of the sizes of the allocations that have not been freed. */
 uint64_t lc_heap_used_B(const struct lc_heap *heap);

@@ -36,9 +36,10 @@ void lc_heap_destroy(struct lc_heap *heap)
     free(heap);
 }
 
-void lc_heap_use_mmu(struct lc_heap *heap)
+void lc_heap_share_memory(struct lc_heap *heap, bool uses_mmu)
 {
-    heap->uses_mmu = true;
+    heap->is_shared = true;
+    heap->uses_mmu = uses_mmu;
 }
 
 uint64_t lc_heap_used_B(const struct lc_heap *heap)
@@ -51,7 +52,7 @@ static bool admit(struct lc_heap *heap, struct lc_allocation *allocation)
     if (!heap->first_free_id && heap->last_id == MAX_ALLOCATIONS - 1)
         return false;
     if (!allocation->data) {
-        struct lc_slabs *slabs = allocation->kind == LC_ALLOCATION_PRIVATE && !heap->uses_mmu ? &heap->slabs : NULL;
+        struct lc_slabs *slabs = allocation->kind == LC_ALLOCATION_PRIVATE && !heap->is_shared ? &heap->slabs : NULL;
         if (!lc_host_range_take(slabs, allocation->size_B, &allocation->range))
             return false;
         allocation->data = allocation->range.data;

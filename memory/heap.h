@@ -39,7 +39,7 @@ union lc_owner {
 
 struct lc_heap {
     const uint8_t *hole_page;
-    bool uses_mmu;
+    bool is_shared, uses_mmu;
     _Atomic uint64_t used_B;
 
     pthread_mutex_t mutex;

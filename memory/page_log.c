@@ -33,6 +33,11 @@ static uint64_t differing_bits(const struct lc_access_event *event, uint64_t fir
     return bits;
 }
 
+bool lc_event_in_one_page(const struct lc_access_event *event, uint32_t page_shift)
+{
+    return !(differing_bits(event, event->offsets_B[__builtin_ctz(event->lanes)]) >> page_shift);
+}
+
 /* The pages of an event so far. Only one with a single lane has more than fit, and that repeats none. */
 struct seen_pages {
     uint64_t residues; /* a bit for each page, modulo 64, which spares most searches */
@@ -73,7 +78,7 @@ void lc_page_log_add(struct lc_page_log *log, const struct lc_access_event *even
         return;
     uint64_t first_B = event->offsets_B[__builtin_ctz(event->lanes)];
     uint64_t last_pg = (event->resource->table->size_B - 1) >> log->page_shift;
-    if (differing_bits(event, first_B) >> log->page_shift)
+    if (!lc_event_in_one_page(event, log->page_shift))
         add_by_lane(log, event, last_pg);
     else if (first_B >> log->page_shift <= last_pg)
         look_up(log, event->resource, first_B >> log->page_shift);

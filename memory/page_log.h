@@ -28,6 +28,9 @@ void lc_page_log_add(struct lc_page_log *log, const struct lc_access_event *even
 
 void lc_page_log_flush(struct lc_page_log *log);
 
+/* Whether all bytes of an event, which has some lane, lie in one page. */
+bool lc_event_in_one_page(const struct lc_access_event *event, uint32_t page_shift);
+
 /* Makes `use` a part of `last`, if that is possible. */
 static inline bool lc_page_use_merge(struct lc_page_use *last, struct lc_page_use use)
 {

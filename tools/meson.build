@@ -32,7 +32,8 @@ compare_sources = files('compare/compare.c', 'compare/difference.c', 'compare/fo
 json_c = dependency('json-c')
 command_dep = declare_dependency(
   sources: [
-    files('environment.c', 'help.c', 'info.c', 'loader_settings.c', 'main.c', 'options.c', 'outputs.c', 'overhead.c'),
+    files('environment.c', 'help.c', 'info.c', 'loader_settings.c', 'main.c', 'options.c', 'outputs.c'),
+    files('overhead/estimate.c', 'overhead/json.c', 'overhead/overhead.c', 'overhead/results.c', 'overhead/tables.c'),
     files('process.c', 'record.c', 'report/report.c', 'run.c', 'series.c', 'sweep.c', 'temporary.c', 'witness.c'),
     report_page,
     files('history.c', 'profile.c', 'report/chapters.c', 'report/overview.c', 'report/pack.c', 'report/plot.c'),

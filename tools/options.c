@@ -8,8 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEFAULT_ROUNDS = 5, MAX_ROUNDS = 1000 };
-
 static struct lc_options options;
 
 const struct lc_options *lc_options(void)
@@ -76,7 +74,7 @@ static bool take_report(const char *value)
 
 static bool take_rounds(const char *value)
 {
-    return parse_number("--rounds", value, 1, MAX_ROUNDS, &options.rounds);
+    return parse_number("--rounds", value, 1, LC_MAX_ROUNDS, &options.rounds);
 }
 
 static bool take_stdout(const char *value)
@@ -147,7 +145,7 @@ struct lc_option_owners lc_option_owners(const struct lc_option *option)
 
 const struct lc_option lc_option_table[] = {
     {"--report", "FILE", "run", "an HTML file that shows the blocks of each sparse resource over time", take_report},
-    {"--rounds", "N", "overhead", "how often each mode is timed; by default, 5 times", take_rounds},
+    {"--rounds", "N", "overhead", "how often each mode is timed; by default, until the ratios are tight", take_rounds},
     {"--stdout", NULL, "sweep", "also compare each run's standard output with the plain run's", take_stdout},
     {"--warnings", NULL, "sweep", "let a warning fail a run, as an error does", take_warnings},
     {"--level", "N", "history", "the mip level of the texel; by default 0", take_level},
@@ -247,7 +245,7 @@ char **lc_options_parse(char **arguments, bool has_operands)
     int count = 0;
     while (arguments[count])
         count++;
-    options = (struct lc_options){.rounds = DEFAULT_ROUNDS};
+    options = (struct lc_options){0};
     optind = 0;
     /* Operands move to the front, over the words that have been read. */
     enum { OPERAND = 1 };

@@ -6,10 +6,12 @@
 
 #define LC_SEE_HELP "; see \"lacuna --help\""
 
+enum { LC_MAX_ROUNDS = 1000 };
+
 struct lc_options {
     bool wants_help;
     char report_file[PATH_MAX]; /* absolute; empty: none */
-    uint32_t rounds;
+    uint32_t rounds;            /* 0: as many as are needed */
 
     bool compares_stdout, fails_on_warnings;
     uint32_t tolerance; /* of 255 */

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "jit/access/watch.h"
+#include "memory/page_log.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -17,16 +18,16 @@ void lc_count_access(const struct lc_watcher *watcher, const struct lc_access_ev
     const struct lc_page_table *table = event->resource->table;
     if (!event->from_code || table->page_shift != LC_PAGE_SHIFT)
         return;
-    uint64_t first_B = event->offsets_B[__builtin_ctz(event->lanes)], apart_B = 0;
+    bool is_one_page = lc_event_in_one_page(event, LC_PAGE_SHIFT);
     uint32_t holes = 0;
     LC_FOREACH_BIT (lane, event->lanes) {
         uint64_t offset_B = event->offsets_B[lane];
-        apart_B |= (offset_B ^ first_B) | ((offset_B + event->size_B - 1) ^ first_B);
         holes += offset_B < table->size_B && !lc_page_table_span(table, offset_B, 1).data;
+        if (is_one_page && offset_B < table->size_B)
+            break;
     }
-    bool is_one_page = apart_B < LC_PAGE_B;
     count(event->resource, is_one_page ? LC_COUNTER_ONE_PAGE : LC_COUNTER_CROSSINGS, 1);
-    count(event->resource, LC_COUNTER_HOLES, is_one_page ? holes > 0 : holes);
+    count(event->resource, LC_COUNTER_HOLES, holes);
 }
 
 void lc_dump_access(const struct lc_watcher *watcher, const struct lc_access_event *event)

@@ -58,6 +58,18 @@ void vkx_transition(VkCommandBuffer commands, const struct vkx_image *image, VkI
                          0, NULL, 1, &barrier);
 }
 
+void vkx_begin_label(const struct vkx *vk, VkCommandBuffer commands, const char *name)
+{
+    VkDebugUtilsLabelEXT label = {VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, .pLabelName = name};
+    ((PFN_vkCmdBeginDebugUtilsLabelEXT)vkGetInstanceProcAddr(vk->instance, "vkCmdBeginDebugUtilsLabelEXT"))(commands,
+                                                                                                            &label);
+}
+
+void vkx_end_label(const struct vkx *vk, VkCommandBuffer commands)
+{
+    ((PFN_vkCmdEndDebugUtilsLabelEXT)vkGetInstanceProcAddr(vk->instance, "vkCmdEndDebugUtilsLabelEXT"))(commands);
+}
+
 void vkx_bind(VkCommandBuffer commands, const struct vkx_pipeline *pipeline)
 {
     vkCmdBindPipeline(commands, pipeline->bind_point, pipeline->handle);

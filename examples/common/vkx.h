@@ -333,6 +333,10 @@ void vkx_barrier(VkCommandBuffer commands);
 /* The same, with a change of the layout of a whole image. */
 void vkx_transition(VkCommandBuffer commands, const struct vkx_image *image, VkImageLayout from, VkImageLayout to);
 
+/* Around commands that tools should show under a name. The instance needs VK_EXT_debug_utils. */
+void vkx_begin_label(const struct vkx *vk, VkCommandBuffer commands, const char *name);
+void vkx_end_label(const struct vkx *vk, VkCommandBuffer commands);
+
 /* Binds the pipeline and the sets that it was made with. */
 void vkx_bind(VkCommandBuffer commands, const struct vkx_pipeline *pipeline);
 void vkx_push(VkCommandBuffer commands, const struct vkx_pipeline *pipeline, const void *data, uint32_t size_B);

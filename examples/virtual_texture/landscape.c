@@ -25,7 +25,9 @@ static struct vkx_image compute_relief(struct vkx *vk, struct vkx_shader shader,
 
     VkCommandBuffer commands = vkx_begin(vk);
     vkx_bind(commands, &pipeline);
+    vkx_begin_label(vk, commands, "relief");
     dispatch(commands, image.extent_px);
+    vkx_end_label(vk, commands);
     vkx_finish(vk, commands);
     return image;
 }

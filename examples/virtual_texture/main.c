@@ -57,8 +57,8 @@ static struct vkx *open_vulkan(void)
 {
     struct vkx_info info = {
         .name = "virtual_texture",
-        .instance_extensions = SCREEN_INSTANCE_EXTENSIONS,
-        .device_extensions = SCREEN_DEVICE_EXTENSIONS,
+        .instance_extensions = VKX_NAMES(SCREEN_INSTANCE_EXTENSIONS, VK_EXT_DEBUG_UTILS_EXTENSION_NAME),
+        .device_extensions = VKX_NAMES(SCREEN_DEVICE_EXTENSIONS),
         .features.core.sparseBinding = VK_TRUE,
         .features.core.sparseResidencyImage2D = VK_TRUE,
         .features.core.shaderResourceResidency = VK_TRUE,

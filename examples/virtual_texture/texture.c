@@ -119,7 +119,9 @@ static void queue_upload(struct texture *texture, const struct cache_load *loads
     struct vkx *vk = texture->vk;
     vkFreeCommandBuffers(vk->device, vk->queue->pool, 1, &texture->upload);
     texture->upload = vkx_begin(vk);
+    vkx_begin_label(vk, texture->upload, "new blocks");
     landscape_upload(texture->landscape, texture->upload, texture->image.handle, regions, count);
+    vkx_end_label(vk, texture->upload);
     VKX_CHECK(vkEndCommandBuffer(texture->upload));
     struct vkx_sync sync = texture_next_step(texture);
     vkx_submit(vk, texture->upload, &sync);

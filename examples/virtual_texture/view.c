@@ -156,10 +156,14 @@ void view_draw(struct view *view, const struct vkx_camera *camera)
     view->commands = vkx_begin(vk);
     vkx_barrier(view->commands); /* the last picture may still be on its way to the screen */
     vkx_begin_rendering(view->commands, &rendering);
+    vkx_begin_label(vk, view->commands, "ground");
     draw_ground(view, camera);
+    vkx_end_label(vk, view->commands);
+    vkx_begin_label(vk, view->commands, "sky and map");
     vkx_bind(view->commands, &view->sky);
     vkCmdDraw(view->commands, 3, 1, 0, 0);
     draw_map(view, rendering.extent_px);
+    vkx_end_label(vk, view->commands);
     vkCmdEndRendering(view->commands);
     vkx_barrier(view->commands);
     VKX_CHECK(vkEndCommandBuffer(view->commands));

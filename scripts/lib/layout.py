@@ -18,7 +18,8 @@ DRIVER = """
     memory base/output base
 """.split()
 # The programs reach the driver through the loader alone.
-ORDERS = [DRIVER, ["tools/compare", "tools/findings", "tools", "tools/report", "tools/trace", "base/output", "base"]]
+TOOLS = "tools/compare tools/findings tools/overhead tools tools/report tools/trace base/output base".split()
+ORDERS = [DRIVER, TOOLS]
 CHECKED = {folder.partition("/")[0] for order in ORDERS for folder in order}
 
 # A module is a .c file with its header. A few that share one job may know each other.

@@ -307,7 +307,7 @@ int main(int argc, char **argv)
     struct vkx *vk = vkx_open(&(struct vkx_info){
         .name = "subject",
         .instance_extensions = VKX_NAMES("VK_EXT_debug_utils", "VK_KHR_surface", "VK_EXT_headless_surface"),
-        .device_extensions = SCREEN_DEVICE_EXTENSIONS,
+        .device_extensions = VKX_NAMES(SCREEN_DEVICE_EXTENSIONS),
         .all_features = true,
     });
     for (int i = 1; i < argc; i++)

@@ -7,26 +7,27 @@ from xml.sax.saxutils import escape
 from lib.benchmark.results import MAIN_KINDS, Results
 from lib.benchmark.tables import Table
 
-BEGIN, END = "<!-- scripts/bench writes from here -->", "<!-- to here -->"
+BEGIN, END = "<!-- {} writes from here -->", "<!-- to here -->"
 
 COLORS = {"graphics": "#2b6cb0", "compute": "#2f855a", "transfer": "#b7791f", "sparse": "#805ad5", "program": "#4a5568"}
 WIDTH, LEFT, RIGHT, TOP, ROW = 720, 130, 60, 64, 22
 
 
-def split_page(path: Path) -> tuple[str, str] | None:
+def split_page(path: Path, script: str = "scripts/bench") -> tuple[str, str] | None:
     """What stands before and after the results. None if the page has no place for them."""
     if not path.exists():
         return "", "\n"
-    before, _, rest = path.read_text(encoding="utf-8").partition(BEGIN)
+    before, _, rest = path.read_text(encoding="utf-8").partition(BEGIN.format(script))
     _, end, after = rest.partition(END)
     return (before, after) if end else None
 
 
-def write_page(path: Path, tables: list[Table]) -> None:
-    if not (parts := split_page(path)):
-        raise OSError(f"{path} has lost its line {BEGIN}")
+def write_page(path: Path, tables: list[Table], script: str = "scripts/bench") -> None:
+    begin = BEGIN.format(script)
+    if not (parts := split_page(path, script)):
+        raise OSError(f"{path} has lost its line {begin}")
     body = "\n\n".join(table.as_markdown() for table in tables)
-    path.write_text(f"{parts[0]}{BEGIN}\n\n{body}\n\n{END}{parts[1]}", encoding="utf-8")
+    path.write_text(f"{parts[0]}{begin}\n\n{body}\n\n{END}{parts[1]}", encoding="utf-8")
 
 
 def text(x: float, y: float, content: str, anchor: str = "start", color: str = "#1a202c") -> str:
