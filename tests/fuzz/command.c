@@ -43,7 +43,7 @@ static int run_command(int count, char **arguments)
     return status;
 }
 
-/* A trace cannot add markup to the report. */
+/* A trace cannot add markup to the report. One that cannot be read leaves it empty. */
 static size_t count_tags_in_report(const uint8_t *data, size_t size_B, const char *mode)
 {
     char path[32];
@@ -59,6 +59,7 @@ static size_t count_tags_in_report(const uint8_t *data, size_t size_B, const cha
         count++;
     free(report);
     close(file);
+    FUZZ_CHECK(count || status == LC_EXIT_BAD_OUTPUT);
     return count;
 }
 
@@ -67,8 +68,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_B)
     static size_t tag_count;
     if (!tag_count)
         tag_count = count_tags_in_report(data, 0, "a");
-    FUZZ_CHECK(count_tags_in_report(data, size_B, "a") == tag_count);
-    FUZZ_CHECK(count_tags_in_report(data, size_B, "w") == tag_count);
+    size_t appended = count_tags_in_report(data, size_B, "a"), replaced = count_tags_in_report(data, size_B, "w");
+    FUZZ_CHECK((!appended || appended == tag_count) && (!replaced || replaced == tag_count));
 
     int status = run_command(4, (char *[]){"lacuna", "overhead", "--rounds=2", "program", NULL});
     FUZZ_CHECK(status == EXIT_SUCCESS || status == EXIT_FAILURE || status == LC_EXIT_BAD_OUTPUT);

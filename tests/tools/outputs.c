@@ -130,14 +130,14 @@ Test(outputs, a_descendant_with_a_device_is_waited_for)
 Test(outputs, reach_the_run_after_descriptors_were_closed)
 {
     expect_failure("$LACUNA run --check --report report " CLOSED UNHEEDED "$R race", 3, "bind-race");
-    expect_printed("grep -c '\"name\":\"bind-race\"' report", "1\n");
+    expect_printed(UNPACK "report | grep -c '\"kind\":\"bind-race\"'", "1\n");
 }
 
 Test(outputs, reach_the_run_from_a_sandbox_that_hides_their_folders)
 {
     need_sandbox();
     expect_failure("$LACUNA run --check --report report " HIDING("tmp") UNHEEDED "$R race", 3, "bind-race");
-    expect_printed("grep -c '\"name\":\"bind-race\"' report", "1\n");
+    expect_printed(UNPACK "report | grep -c '\"kind\":\"bind-race\"'", "1\n");
     expect_failure("mkdir out; $LACUNA run --findings out/found --trace out/trace " HIDING("out") "$R race", 3, "");
     expect_printed("cat out/found out/trace | grep -c '\"bind-race\"'", "2\n");
     expect_failure("$LACUNA run --frames out " HIDING("out") "$S frame", 125, "a sandbox hides it");
