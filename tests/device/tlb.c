@@ -110,16 +110,16 @@ static void transfer(void)
     vkx_finish(vk, commands);
 }
 
-/* The image is 2x2 blocks. Its 64 rows of micro-tiles are two runs each, but where one row of blocks meets the next. */
+/* The image is four whole blocks, which are one run of bytes. */
 DriverTest(tlb, transfers_count_for_their_resources_and_labels)
 {
     json_object *device = model(transfer, VKX_NAMES("LACUNA_TLB=8", "LACUNA_MEASURE=times"));
     expect_outcome(at(device, "/labels/0"), 5, 5);
     expect_outcome(find_where(at(device, "/labels"), "/label", "copy \"\n"), 3 + 2, 2);
-    expect_outcome(find_where(at(device, "/labels"), "/label", "clear"), 128, 4);
+    expect_outcome(find_where(at(device, "/labels"), "/label", "clear"), 4, 4);
     expect_outcome(find_where(at(device, "/resources"), "/resource", "1"), 5 + 3, 5);
     expect_outcome(find_where(at(device, "/resources"), "/resource", "2"), 2, 2);
-    expect_outcome(device, 5 + 5 + 128, 5 + 2 + 4);
+    expect_outcome(device, 5 + 5 + 4, 5 + 2 + 4);
 }
 
 /* Each pixel reads its own texel of a compressed texture, which is one block of 512x256. */
@@ -142,7 +142,7 @@ DriverTest(tlb, textures_and_attachments_are_looked_up_for_each_stamp)
     enum { STAMPS = SIDE_PX * SIDE_PX / 16 };
     json_object *resources = at(model(draw_texture, VKX_NAMES("LACUNA_TLB=64")), "/resources");
     expect_outcome(find_where(resources, "/resource", "1"), STAMPS, 1);
-    expect_outcome(find_where(resources, "/resource", "2"), 128 + STAMPS + 128, 4);
+    expect_outcome(find_where(resources, "/resource", "2"), 4 + STAMPS + 4, 4);
 }
 
 /* ---- The order ---- */
