@@ -1,6 +1,7 @@
 #include "device/surface/move.h"
 
 #include "device/surface/bytes.h"
+#include "device/surface/stream.h"
 
 #include <string.h>
 
@@ -10,27 +11,34 @@ enum { SIDE = LC_MICRO_TILE_SIDE_EL };
 #define OWN_FRAME static __attribute__((noinline))
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
+enum way { TO_LINES, TO_TILES, STREAMED_TO_TILES };
+
 /* Part of a row of micro-tiles, and the same elements as lines. */
 struct band {
     uint8_t *tiles, *lines;
-    size_t step_B, pitch_B;
-    uint32_t x, y; /* of its first element, in the first micro-tile */
+    size_t step_B, below_B, pitch_B; /* to the next micro-tile, to the one below, and to the next line */
+    uint32_t x, y;                   /* of its first element, in the first micro-tile */
     uint32_t width_el, height_el;
 };
 
 /* How many lines ahead to prefetch. The processor does not foresee short runs that are a pitch apart. */
 enum { PREFETCH_LINES = 2 * SIDE };
 
-ALWAYS_INLINE void exchange(uint8_t *tiled, uint8_t *line, size_t size_B, bool to_tiles)
+ALWAYS_INLINE void exchange(uint8_t *tiled, uint8_t *line, size_t size_B, enum way way)
 {
-    memcpy(to_tiles ? tiled : line, to_tiles ? line : tiled, size_B);
+    if (way == TO_LINES)
+        memcpy(line, tiled, size_B);
+    else if (way == STREAMED_TO_TILES && size_B % LC_STREAM_B == 0)
+        lc_stream(tiled, line, size_B);
+    else
+        memcpy(tiled, line, size_B);
 }
 
 /* In a micro-tile, a row is two pairs of elements. `tile` is where the row starts. */
-ALWAYS_INLINE void exchange_row(uint8_t *tile, uint8_t *line, size_t element_B, bool to_tiles)
+ALWAYS_INLINE void exchange_row(uint8_t *tile, uint8_t *line, size_t element_B, enum way way)
 {
-    exchange(tile, line, 2 * element_B, to_tiles);
-    exchange(tile + lc_micro_tile_index(2, 0) * element_B, line + 2 * element_B, 2 * element_B, to_tiles);
+    exchange(tile, line, 2 * element_B, way);
+    exchange(tile + lc_micro_tile_index(2, 0) * element_B, line + 2 * element_B, 2 * element_B, way);
 }
 
 /* Two lines, taken a pair of elements from each in turn, are the upper or lower halves of micro-tiles. */
@@ -66,21 +74,21 @@ ALWAYS_INLINE struct vectors unzip(struct vectors v, size_t element_B)
 
 /* Moves a vector of each of four lines, for elements of at most 4 bytes. */
 ALWAYS_INLINE void exchange_vectors(const struct band *band, uint8_t *tiles, uint8_t *lines, size_t element_B,
-                                    bool to_tiles)
+                                    enum way way)
 {
     const size_t half_B = LC_MICRO_TILE_EL / 2 * element_B;
 #pragma GCC unroll 2
     for (size_t half = 0; half < 2; half++, lines += 2 * band->pitch_B) {
         struct vectors v;
-        if (to_tiles) {
+        if (way != TO_LINES) {
             memcpy(&v.first, lines, VECTOR_B);
             memcpy(&v.second, lines + band->pitch_B, VECTOR_B);
             v = zip(v, element_B);
         }
 #pragma GCC unroll 4
         for (size_t i = 0; i < sizeof(v) / half_B; i++)
-            exchange(tiles + i * band->step_B + half * half_B, (uint8_t *)&v + i * half_B, half_B, to_tiles);
-        if (!to_tiles) {
+            exchange(tiles + i * band->step_B + half * half_B, (uint8_t *)&v + i * half_B, half_B, way);
+        if (way == TO_LINES) {
             v = unzip(v, element_B);
             memcpy(lines, &v.first, VECTOR_B);
             memcpy(lines + band->pitch_B, &v.second, VECTOR_B);
@@ -88,15 +96,14 @@ ALWAYS_INLINE void exchange_vectors(const struct band *band, uint8_t *tiles, uin
     }
 }
 
-ALWAYS_INLINE void exchange_tile(const struct band *band, uint8_t *tile, uint8_t *lines, size_t element_B,
-                                 bool to_tiles)
+ALWAYS_INLINE void exchange_tile(const struct band *band, uint8_t *tile, uint8_t *lines, size_t element_B, enum way way)
 {
 #pragma GCC unroll 4
     for (uint32_t y = 0; y < SIDE; y++)
-        exchange_row(tile + lc_micro_tile_index(0, y) * element_B, lines + y * band->pitch_B, element_B, to_tiles);
+        exchange_row(tile + lc_micro_tile_index(0, y) * element_B, lines + y * band->pitch_B, element_B, way);
 }
 
-ALWAYS_INLINE void move_band_as(const struct band *given, size_t element_B, bool to_tiles)
+ALWAYS_INLINE void move_band_as(const struct band *given, size_t element_B, enum way way)
 {
     const struct band band = *given;
     uint8_t *tile = band.tiles, *lines = band.lines;
@@ -105,10 +112,12 @@ ALWAYS_INLINE void move_band_as(const struct band *given, size_t element_B, bool
     for (uint32_t x = band.x, end = x + band.width_el; x < end; tile += band.step_B) {
         for (; x % SIDE == 0 && end - x >= step_el && band.height_el == SIDE; x += step_el) {
             __builtin_prefetch(lines + (PREFETCH_LINES + x / step_el % SIDE) * band.pitch_B);
+            if (way == TO_LINES)
+                __builtin_prefetch(tile + band.below_B);
             if (by_vectors)
-                exchange_vectors(&band, tile, lines, element_B, to_tiles);
+                exchange_vectors(&band, tile, lines, element_B, way);
             else
-                exchange_tile(&band, tile, lines, element_B, to_tiles);
+                exchange_tile(&band, tile, lines, element_B, way);
             tile += step_el / SIDE * band.step_B;
             lines += step_el * element_B;
         }
@@ -117,7 +126,7 @@ ALWAYS_INLINE void move_band_as(const struct band *given, size_t element_B, bool
         do {
             for (uint32_t y = 0; y < band.height_el; y++)
                 exchange(tile + lc_micro_tile_index(x, band.y + y) * element_B, lines + y * band.pitch_B, element_B,
-                         to_tiles);
+                         way);
             lines += element_B;
             x++;
         } while (x % SIDE && x < end);
@@ -125,28 +134,30 @@ ALWAYS_INLINE void move_band_as(const struct band *given, size_t element_B, bool
 }
 
 /* With a constant size, each memcpy is a move or two. */
-ALWAYS_INLINE void move_band_one_way(const struct band *band, uint32_t element_B, bool to_tiles)
+ALWAYS_INLINE void move_band_one_way(const struct band *band, uint32_t element_B, enum way way)
 {
     switch (element_B) {
-    case 1: move_band_as(band, 1, to_tiles); break;
-    case 2: move_band_as(band, 2, to_tiles); break;
-    case 4: move_band_as(band, 4, to_tiles); break;
-    case 8: move_band_as(band, 8, to_tiles); break;
-    case 16: move_band_as(band, 16, to_tiles); break;
-    default: move_band_as(band, element_B, to_tiles); break;
+    case 1: move_band_as(band, 1, way); break;
+    case 2: move_band_as(band, 2, way); break;
+    case 4: move_band_as(band, 4, way); break;
+    case 8: move_band_as(band, 8, way); break;
+    case 16: move_band_as(band, 16, way); break;
+    default: move_band_as(band, element_B, way); break;
     }
 }
 
-static void move_direct_band(const struct band *band, uint32_t element_B, bool to_tiles)
+static void move_direct_band(const struct band *band, uint32_t element_B, enum way way)
 {
-    if (to_tiles)
-        move_band_one_way(band, element_B, true);
+    if (way == TO_LINES)
+        move_band_one_way(band, element_B, TO_LINES);
+    else if (way == STREAMED_TO_TILES && (uintptr_t)band->tiles % LC_STREAM_B == 0)
+        move_band_one_way(band, element_B, STREAMED_TO_TILES);
     else
-        move_band_one_way(band, element_B, false);
+        move_band_one_way(band, element_B, TO_TILES);
 }
 
 /* For lines that are not in one piece of memory. */
-OWN_FRAME void move_staged_band(struct band band, struct lc_place linear, bool to_tiles)
+OWN_FRAME void move_staged_band(struct band band, struct lc_place linear, enum way way)
 {
     const struct lc_surface *surface = linear.surface;
     uint8_t staged[LC_PAGE_B];
@@ -154,14 +165,14 @@ OWN_FRAME void move_staged_band(struct band band, struct lc_place linear, bool t
     uint64_t line_B = (uint64_t)band.width_el * surface->element_B;
     band.lines = staged;
     band.pitch_B = line_B;
-    for (uint32_t y = 0; to_tiles && y < band.height_el; y++)
+    for (uint32_t y = 0; way != TO_LINES && y < band.height_el; y++)
         lc_page_table_read(surface->table, offset_B + y * pitch_B, staged + y * line_B, line_B);
-    move_direct_band(&band, surface->element_B, to_tiles);
-    for (uint32_t y = 0; !to_tiles && y < band.height_el; y++)
+    move_direct_band(&band, surface->element_B, way);
+    for (uint32_t y = 0; way == TO_LINES && y < band.height_el; y++)
         lc_page_table_write(surface->table, offset_B + y * pitch_B, staged + y * line_B, line_B);
 }
 
-static void move_band(struct band *band, struct lc_place linear, bool to_tiles)
+static void move_band(struct band *band, struct lc_place linear, enum way way)
 {
     const struct lc_surface *surface = linear.surface;
     band->pitch_B = surface->step_B[1];
@@ -169,15 +180,14 @@ static void move_band(struct band *band, struct lc_place linear, bool to_tiles)
     struct lc_span span = lc_page_table_span(surface->table, lc_place_offset_B(linear), size_B);
     band->lines = span.data;
     if (span.data && span.size_B == size_B)
-        move_direct_band(band, surface->element_B, to_tiles);
+        move_direct_band(band, surface->element_B, way);
     else
-        move_staged_band(*band, linear, to_tiles);
+        move_staged_band(*band, linear, way);
 }
 
-static void move_tiled_linear(struct lc_place tiled, struct lc_place linear, const struct lc_piece *piece,
-                              bool to_tiles)
+static void move_tiled_linear(struct lc_place tiled, struct lc_place linear, const struct lc_piece *piece, enum way way)
 {
-    struct band band = {.step_B = tiled.surface->step_B[0]};
+    struct band band = {.step_B = tiled.surface->step_B[0], .below_B = tiled.surface->step_B[1]};
     for (struct lc_point at = {0}; at.y < piece->height_el; at.y += band.height_el) {
         band.y = (tiled.at.y + at.y) % SIDE;
         band.height_el = LC_MIN(SIDE - band.y, piece->height_el - at.y);
@@ -186,8 +196,8 @@ static void move_tiled_linear(struct lc_place tiled, struct lc_place linear, con
             band.x = (tiled.at.x + at.x) % SIDE;
             band.width_el = LC_MIN(run.count * SIDE - band.x, piece->width_el - at.x);
             band.tiles = run.data ? run.data : (uint8_t *)tiled.surface->table->hole_page;
-            if (run.data || !to_tiles)
-                move_band(&band, lc_place_moved(linear, at), to_tiles);
+            if (run.data || way == TO_LINES)
+                move_band(&band, lc_place_moved(linear, at), way);
         }
     }
 }
@@ -244,8 +254,8 @@ OWN_FRAME void move_through_rows(struct lc_place to, struct lc_place from, const
     for (uint32_t sample = 0; sample < to.surface->samples; sample++) {
         struct lc_surface source = lc_sample_surface(from.surface, sample);
         struct lc_surface target = lc_sample_surface(to.surface, sample);
-        move_tiled_linear((struct lc_place){&source, from.at}, rows, piece, false);
-        move_tiled_linear((struct lc_place){&target, to.at}, rows, piece, true);
+        move_tiled_linear((struct lc_place){&source, from.at}, rows, piece, TO_LINES);
+        move_tiled_linear((struct lc_place){&target, to.at}, rows, piece, TO_TILES);
     }
 }
 
@@ -260,9 +270,9 @@ void lc_move_piece(struct lc_place to, struct lc_place from, const struct lc_pie
     if (!to.surface->tiled && !from.surface->tiled)
         move_linear(to, from, piece);
     else if (!to.surface->tiled)
-        move_tiled_linear(from, to, piece, false);
+        move_tiled_linear(from, to, piece, TO_LINES);
     else if (!from.surface->tiled)
-        move_tiled_linear(to, from, piece, true);
+        move_tiled_linear(to, from, piece, TO_TILES);
     else if (is_whole_tiles(to, from, piece) && fast_paths)
         move_whole_tiles(to, from, piece);
     else
@@ -271,13 +281,27 @@ void lc_move_piece(struct lc_place to, struct lc_place from, const struct lc_pie
 
 struct move {
     struct lc_place to, from;
+    bool is_streamed;
 };
 
 static void move_visited(const void *data, const struct lc_piece *piece, struct lc_thread_context *context)
 {
     const struct move *move = data;
-    lc_move_piece(lc_place_moved(move->to, piece->start), lc_place_moved(move->from, piece->start), piece,
-                  context->fast_paths);
+    struct lc_place to = lc_place_moved(move->to, piece->start), from = lc_place_moved(move->from, piece->start);
+    if (move->is_streamed && context->fast_paths) {
+        move_tiled_linear(to, from, piece, STREAMED_TO_TILES);
+        lc_stream_end();
+    } else {
+        lc_move_piece(to, from, piece, context->fast_paths);
+    }
+}
+
+/* Elements of one byte are moved in parts of a vector, and those of odd sizes in no vectors at all. */
+static bool is_worth_streaming(const struct lc_surface *to, const struct lc_surface *from, struct lc_extent extent_el)
+{
+    uint64_t size_B = (uint64_t)extent_el.width * extent_el.height * extent_el.depth * to->element_B;
+    return to->tiled && !from->tiled && to->element_B > 1 && lc_is_pow2(to->element_B) &&
+           size_B >= LC_STREAMED_TRANSFER_B;
 }
 
 void lc_move_region(struct lc_runner *runner, struct lc_place to, struct lc_place from, struct lc_extent extent_el)
@@ -286,12 +310,14 @@ void lc_move_region(struct lc_runner *runner, struct lc_place to, struct lc_plac
         lc_skip_work(runner->runtime->sync, "a copy between different sizes of element or sample counts is skipped");
         return;
     }
+    bool is_streamed = is_worth_streaming(to.surface, from.surface, extent_el);
     lc_walk(runner, &(struct lc_walk){
                         .to = to,
                         .extent_el = lc_clip_transfer(runner, to, lc_clip_transfer(runner, from, extent_el)),
                         .cost_B = to.surface->element_B * to.surface->samples,
                         .visit = move_visited,
-                        .data = &(struct move){to, from},
+                        .data = &(struct move){to, from, is_streamed},
+                        .prefers_rows = is_streamed,
                         .from = from,
                         .from_el = extent_el,
                     });

@@ -100,6 +100,7 @@ struct lc_walk {
     uint32_t cost_B;            /* of one element, as the bytes that a copy moves in the same time */
     void (*visit)(const void *data, const struct lc_piece *piece, struct lc_thread_context *context);
     const void *data;
+    bool prefers_rows; /* to blocks, as pieces; a sparse surface has its holes skipped by blocks all the same */
 
     /* What the visits read, unless they report that themselves. No surface: nothing. */
     struct lc_place from;

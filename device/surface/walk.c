@@ -23,7 +23,7 @@ struct cell {
 static void choose_cell(struct grid *grid)
 {
     const struct lc_surface *surface = grid->walk->to.surface;
-    if (surface->in_blocks) {
+    if (surface->in_blocks && (surface->table->sparse || !grid->walk->prefers_rows)) {
         for (int axis = 0; axis < 3; axis++)
             grid->cell_el[axis] = 1U << surface->block_shift[axis];
         return;

@@ -1,5 +1,6 @@
 /* Copies and halving blits between every pair of layouts, against doing one element at a time. */
 #include "device/surface/move.h"
+#include "device/surface/stream.h"
 #include "device/transfer/halve.h"
 #include "tests/device/device_fixture.h"
 #include "tests/support/random.h"
@@ -31,6 +32,28 @@ static void bind_with_holes(struct subject *subject, uint64_t size_B)
     }
 }
 
+static void create_subject_as(struct subject *subject, struct lc_plane_info info)
+{
+    subject->image = (struct lc_image){.type = info.dimensions == 3 ? VK_IMAGE_TYPE_3D : VK_IMAGE_TYPE_2D};
+    subject->image.planes[0].table = &subject->table;
+    lc_plane_layout_init(&subject->image.planes[0].layout, &info);
+
+    uint64_t size_B = subject->image.planes[0].layout.size_B;
+    cr_assert_eq(lc_allocation_create(device.heap, &(struct lc_allocation_info){.size_B = size_B}, &subject->memory),
+                 LC_MEMORY_OK);
+    uint64_t *words = (uint64_t *)lc_allocation_data(subject->memory);
+    for (uint64_t i = 0; i < size_B / sizeof(*words); i++)
+        words[i] = test_random_u64(&seed);
+    if (info.sparse) {
+        bind_with_holes(subject, size_B);
+    } else {
+        lc_page_table_init_ordinary(&subject->table, size_B);
+        lc_page_table_bind_whole(&subject->table, subject->memory, 0);
+    }
+    subject->level = test_random_one_in(&seed, 4) ? info.levels - 1 : 0;
+    subject->surface = lc_image_surface(&subject->image, 0, subject->level);
+}
+
 static void create_subject(struct subject *subject, uint32_t element_B, uint32_t samples)
 {
     bool is_3d = samples == 1 && test_random_one_in(&seed, 3), is_strip = !is_3d && test_random_one_in(&seed, 5);
@@ -49,24 +72,7 @@ static void create_subject(struct subject *subject, uint32_t element_B, uint32_t
         .linear = samples == 1 && test_random_one_in(&seed, 3),
         .sparse = !test_random_one_in(&seed, 3),
     };
-    subject->image = (struct lc_image){.type = is_3d ? VK_IMAGE_TYPE_3D : VK_IMAGE_TYPE_2D};
-    subject->image.planes[0].table = &subject->table;
-    lc_plane_layout_init(&subject->image.planes[0].layout, &info);
-
-    uint64_t size_B = subject->image.planes[0].layout.size_B;
-    cr_assert_eq(lc_allocation_create(device.heap, &(struct lc_allocation_info){.size_B = size_B}, &subject->memory),
-                 LC_MEMORY_OK);
-    uint64_t *words = (uint64_t *)lc_allocation_data(subject->memory);
-    for (uint64_t i = 0; i < size_B / sizeof(*words); i++)
-        words[i] = test_random_u64(&seed);
-    if (info.sparse) {
-        bind_with_holes(subject, size_B);
-    } else {
-        lc_page_table_init_ordinary(&subject->table, size_B);
-        lc_page_table_bind_whole(&subject->table, subject->memory, 0);
-    }
-    subject->level = test_random_one_in(&seed, 4) ? info.levels - 1 : 0;
-    subject->surface = lc_image_surface(&subject->image, 0, subject->level);
+    create_subject_as(subject, info);
 }
 
 static void destroy_subject(struct subject *subject)
@@ -109,13 +115,9 @@ static void expect_where_bound(const struct subject *target, uint8_t *expected, 
     free(found);
 }
 
-static void move_and_compare(struct lc_runner *runner, const struct subject *target, const struct subject *source)
+static void check_move(struct lc_runner *runner, const struct subject *target, const struct subject *source,
+                       struct lc_place to, struct lc_place from, struct lc_extent asked)
 {
-    uint32_t multiple = test_random_one_in(&seed, 2) ? LC_MICRO_TILE_SIDE_EL : 1;
-    struct lc_place to = random_place(target, multiple), from = random_place(source, multiple);
-    struct lc_extent asked = {(1 + test_random_below(&seed, 3000 / multiple)) * multiple,
-                              (1 + test_random_below(&seed, 300 / multiple)) * multiple,
-                              1 + test_random_below(&seed, 30)};
     struct lc_extent size = lc_place_clip(to, lc_place_clip(from, asked));
 
     uint64_t size_B = target->table.size_B;
@@ -132,6 +134,16 @@ static void move_and_compare(struct lc_runner *runner, const struct subject *tar
     expect_where_bound(target, expected, size);
 }
 
+static void move_and_compare(struct lc_runner *runner, const struct subject *target, const struct subject *source)
+{
+    uint32_t multiple = test_random_one_in(&seed, 2) ? LC_MICRO_TILE_SIDE_EL : 1;
+    struct lc_place to = random_place(target, multiple), from = random_place(source, multiple);
+    struct lc_extent asked = {(1 + test_random_below(&seed, 3000 / multiple)) * multiple,
+                              (1 + test_random_below(&seed, 300 / multiple)) * multiple,
+                              1 + test_random_below(&seed, 30)};
+    check_move(runner, target, source, to, from, asked);
+}
+
 Test(move, changes_the_bound_elements_of_its_region_and_nothing_else)
 {
     static const uint32_t sizes_B[] = {1, 2, 3, 4, 4, 8, 12, 16};
@@ -145,6 +157,35 @@ Test(move, changes_the_bound_elements_of_its_region_and_nothing_else)
         create_subject(&target, element_B, samples);
         create_subject(&source, element_B, samples);
         move_and_compare(&runner, &target, &source);
+        destroy_subject(&target);
+        destroy_subject(&source);
+    }
+}
+
+Test(move, streams_a_large_region_to_the_same_places)
+{
+    static struct lc_runner runner;
+    lc_runner_init(&runner, &device.runtime);
+    for (uint32_t element_B = 2; element_B <= 32; element_B *= 2) {
+        struct lc_extent size = {1021, LC_STREAMED_TRANSFER_B / 1021 / element_B + 1, 1};
+        struct lc_plane_info info = {
+            .dimensions = 2,
+            .extent_px = {size.width + 9, size.height + 9, 1},
+            .element_width_px = 1,
+            .element_height_px = 1,
+            .element_B = element_B,
+            .levels = 1,
+            .layers = 1,
+            .samples = 1,
+            .linear = true,
+        };
+        struct subject target, source;
+        create_subject_as(&source, info);
+        info.linear = false;
+        info.sparse = element_B >= 8;
+        create_subject_as(&target, info);
+        check_move(&runner, &target, &source, (struct lc_place){&target.surface, {5, 2}},
+                   (struct lc_place){&source.surface, {3, 7}}, size);
         destroy_subject(&target);
         destroy_subject(&source);
     }
