@@ -1,5 +1,8 @@
 /* The host's copies are work like any other, which comes after what the host has waited for. */
 #include "tests/device/check/fixture.h"
+#include "tests/support/shell.h"
+
+#include <stdlib.h>
 
 static struct vkx_image open_with_image(void)
 {
@@ -56,4 +59,15 @@ Test(host_copy, initializes_a_block_and_precedes_what_is_submitted_later)
     write_first_block(&image);
     bind_block(&image, 0, VK_NULL_HANDLE, NULL);
     check_close();
+}
+
+Test(host_copy, is_traced_with_the_block_that_it_touches, .init = scratch_enter, .fini = scratch_leave)
+{
+    setenv("LACUNA_TRACE", "trace.json", true);
+    struct vkx_image image = open_with_image();
+    bind_block(&image, 0, new_memory(1), NULL);
+    write_first_block(&image);
+    check_close();
+    expect_output(shell("cat trace.json"), "\"name\":\"host copy\"");
+    expect_output(shell("grep vkCopyMemoryToImage trace.json"), "\"touched\":\"0\"");
 }

@@ -1,7 +1,7 @@
 check_fixture = declare_dependency(sources: files('fixture.c'), dependencies: threads)
 driver_tests += {
   'device/check/first_touches': [check_fixture],
-  'device/check/host_copies': [check_fixture],
+  'device/check/host_copies': [check_fixture, shell_dep],
   'device/check/lifetimes': [check_fixture],
   'device/check/mistakes': [check_fixture],
   'device/check/order': [check_fixture],

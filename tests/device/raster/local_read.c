@@ -1,6 +1,7 @@
 /* Dynamic rendering that reads its own attachments, or whose pipelines see other attachments than it has. */
 #include "tests/support/rectangle.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define LOCAL_READ "VK_KHR_dynamic_rendering_local_read"
@@ -104,6 +105,17 @@ DriverTest(local_read, sees_the_clear_and_the_draws_before_a_barrier, .extension
            .is_recent = true)
 {
     check_all_kinds(true);
+}
+
+Test(local_read, of_a_hole_is_found_by_the_checker)
+{
+    setenv("LACUNA_CHECK", "on", true);
+    test_open(&(struct test_info){.extensions = VKX_NAMES(LOCAL_READ), .is_recent = true});
+    test_mute_log();
+    check_mixing(TEST_SPARSE_IMAGE, VK_IMAGE_TILING_OPTIMAL, true);
+    vkx_close(vk);
+    const char *finding = strstr(test_take_log(), "unbound-read");
+    cr_assert(finding && strstr(finding, "read by: vkCmdDraw"));
 }
 
 DriverTest(local_read, in_rasterization_order_sees_earlier_fragments_of_its_draw, .is_recent = true,
