@@ -90,6 +90,7 @@ struct lc_observer {
     void (*memory_written)(void *data, const struct lc_action_info *command, const struct lc_resource_info *resource,
                            uint64_t memory, struct lc_page_run pages);
     void (*found)(void *data, const struct lc_finding_info *finding); /* not for repeats */
+    void (*process_ends)(void);                                       /* at an error, with no exit handlers */
     /* As a command begins, if the settings log pages, in which case it is not NULL: where the command's go. */
     struct lc_page_log *(*page_log)(void *data, const struct lc_action_info *command);
 };

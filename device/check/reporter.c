@@ -102,11 +102,14 @@ static void post(struct lc_checker *checker, struct lc_message message, const st
 }
 
 /* The program's exit handlers might wait for this very thread, so none runs. */
-static void act_on_error(enum lc_on_error action)
+static void act_on_error(struct lc_checker *checker)
 {
+    enum lc_on_error action = checker->settings->on_error;
     if (action == LC_ON_ERROR_TRAP) {
         raise(SIGTRAP);
     } else if (action == LC_ON_ERROR_EXIT) {
+        if (checker->observer.process_ends)
+            checker->observer.process_ends();
         fflush(stdout);
         _exit(LC_EXIT_ERRORS_FOUND);
     }
@@ -142,7 +145,7 @@ static void publish(struct lc_checker *checker, const struct lc_finding *finding
     post(checker, (struct lc_message){facts->kind, info.message, facts->is_error}, lc_finding_subject(finding));
     lc_text_finish(&message);
     if (facts->is_error)
-        act_on_error(reporter->settings->on_error);
+        act_on_error(checker);
 }
 
 /* A repeat is the same mistake with the same object, by the same kind of command or the same line of a shader. */

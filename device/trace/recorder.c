@@ -242,6 +242,7 @@ static void observe(struct lc_checker *checker, struct recorder *recorder, bool 
         .discarded = discarded,
         .memory_written = memory_written,
         .found = found,
+        .process_ends = lc_recorder_finish_process,
         .page_log = page_log,
     };
     lc_checker_observe(checker, &observer);

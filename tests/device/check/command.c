@@ -110,6 +110,8 @@ Test(run, on_error_ends_the_process_at_an_error_but_not_at_a_warning)
     expect_output(result, "bind-race");
     expect_output(result, "status 3");
     cr_expect_null(strstr(result->output, ", order"), "%s", result->output);
+    expect_output(shell("$LACUNA run --on-error exit --stats stats" SUBJECT "race; grep -o '\"resources\"' stats"),
+                  "\"resources\"");
     expect_status(shell("ulimit -c 0; $LACUNA run --on-error trap" SUBJECT "race"), 128 + SIGTRAP);
     expect_status(shell("$LACUNA run --on-error exit" SUBJECT "hole"), 0);
 }
