@@ -105,22 +105,22 @@ static bool counts_fragments(const struct lc_query_pool *pool)
     return pool->type == VK_QUERY_TYPE_OCCLUSION;
 }
 
-void lc_active_queries_update(struct lc_active_queries *active, const struct lc_query_mark *mark)
+void lc_active_queries_update(struct lc_active_queries *active, const struct lc_query_boundary *boundary)
 {
-    int32_t change = mark->ends ? -1 : 1;
+    int32_t change = boundary->ends ? -1 : 1;
     active->count += change;
-    if (counts_fragments(mark->range.pool))
+    if (counts_fragments(boundary->range.pool))
         active->of_fragments += change;
 }
 
-void lc_query_pass_mark(const struct lc_query_mark *mark, const struct lc_counters *counters)
+void lc_query_pass_boundary(const struct lc_query_boundary *boundary, const struct lc_counters *counters)
 {
-    uint64_t now[LC_MAX_QUERY_VALUES], *values = query_at(mark->range.pool, mark->range.first)->values;
-    uint32_t count = sample(mark->range.pool, mark->stream, counters, now);
+    uint64_t now[LC_MAX_QUERY_VALUES], *values = query_at(boundary->range.pool, boundary->range.first)->values;
+    uint32_t count = sample(boundary->range.pool, boundary->stream, counters, now);
     for (uint32_t i = 0; i < count; i++)
-        values[i] = mark->ends ? now[i] - values[i] : now[i];
-    if (mark->ends)
-        publish(&mark->range);
+        values[i] = boundary->ends ? now[i] - values[i] : now[i];
+    if (boundary->ends)
+        publish(&boundary->range);
 }
 
 void lc_query_write_timestamp(const struct lc_query_range *range)

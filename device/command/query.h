@@ -39,7 +39,7 @@ struct lc_query_range {
 };
 
 /* The beginning or the end of a query. Those after the range's first, for further views, become available as zero. */
-struct lc_query_mark {
+struct lc_query_boundary {
     struct lc_query_range range;
     uint32_t stream;
     bool ends;
@@ -50,10 +50,10 @@ struct lc_active_queries {
     uint32_t count, of_fragments;
 };
 
-void lc_active_queries_update(struct lc_active_queries *active, const struct lc_query_mark *mark);
+void lc_active_queries_update(struct lc_active_queries *active, const struct lc_query_boundary *boundary);
 
-/* `counters` has all that came before the mark, and nothing else. */
-void lc_query_pass_mark(const struct lc_query_mark *mark, const struct lc_counters *counters);
+/* `counters` has all that came before the boundary, and nothing else. */
+void lc_query_pass_boundary(const struct lc_query_boundary *boundary, const struct lc_counters *counters);
 void lc_query_write_timestamp(const struct lc_query_range *range);
 
 /* What is reached once the query is available. */

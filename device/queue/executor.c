@@ -187,14 +187,14 @@ static struct lc_query_range queries_of(const struct lc_executor *executor, cons
     return (struct lc_query_range){command->pool, command->query, view_mask ? __builtin_popcount(view_mask) : 1};
 }
 
-static void mark_query(struct lc_executor *executor, const struct lc_query_command *command, bool ends)
+static void pass_query_boundary(struct lc_executor *executor, const struct lc_query_command *command, bool ends)
 {
-    const struct lc_query_mark mark = {queries_of(executor, command), command->stream, ends};
-    lc_active_queries_update(&executor->queries, &mark);
+    const struct lc_query_boundary boundary = {queries_of(executor, command), command->stream, ends};
+    lc_active_queries_update(&executor->queries, &boundary);
     if (executor->rendering)
-        lc_raster_mark_query(executor->raster, &mark);
+        lc_raster_add_boundary(executor->raster, &boundary);
     else
-        lc_query_pass_mark(&mark, &executor->counters);
+        lc_query_pass_boundary(&boundary, &executor->counters);
 }
 
 /* Gathered draws run mingled, so two timestamps can only time what lies between them if each ends the gathering. */
@@ -282,8 +282,8 @@ static void run_command(struct lc_executor *executor, const struct lc_command *c
     case LC_COMMAND_RESET_QUERIES:
         lc_query_pool_reset(command->reset_queries.pool, command->reset_queries.first, command->reset_queries.count);
         break;
-    case LC_COMMAND_BEGIN_QUERY: mark_query(executor, &command->query, false); break;
-    case LC_COMMAND_END_QUERY: mark_query(executor, &command->query, true); break;
+    case LC_COMMAND_BEGIN_QUERY: pass_query_boundary(executor, &command->query, false); break;
+    case LC_COMMAND_END_QUERY: pass_query_boundary(executor, &command->query, true); break;
     case LC_COMMAND_TIMESTAMP: write_timestamp(executor, &command->query); break;
     case LC_COMMAND_COPY_QUERIES: copy_queries(executor, &command->copy_queries); break;
     case LC_COMMAND_EXECUTE: run_secondary(executor, &command->secondary); break;

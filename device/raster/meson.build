@@ -1,5 +1,4 @@
 raster_sources = files(
-  'batch.c',
   'common/bytes.c',
   'common/framebuffer.c',
   'common/outline.c',
@@ -34,6 +33,7 @@ raster_sources = files(
   'geometry/tessellator.c',
   'geometry/topology.c',
   'geometry/vertex_code.c',
+  'gathering.c',
   'implicit.c',
   'raster.c',
   'state_cache.c',

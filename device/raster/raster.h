@@ -2,7 +2,7 @@
  *
  *     state_cache.c  a draw's state, and the requests for its code
  *     implicit.c     the samples of attachments that have only one
- *     batch.c        runs the two halves on all workers, and sorts the bins in between
+ *     gathering.c    runs the two halves on all workers, and sorts the bins in between
  *     kernels/       the code that depends on no shader, compiled with the driver
  *     geometry/      a segment of a draw at a time: assembly, shaders, clipping, culling, binning (front.h)
  *     fragment/      a tile at a time: clears, setup, coverage, tests, the shader, blending (tile.h)
@@ -27,8 +27,8 @@ void lc_raster_clear(struct lc_raster *raster, const struct lc_clear_attachment 
 void lc_raster_draw(struct lc_raster *raster, const struct lc_draw *draw, const struct lc_draw_range *range,
                     struct lc_active_queries queries);
 
-/* `mark` is copied, and takes effect once the draws before it have run. */
-void lc_raster_mark_query(struct lc_raster *raster, const struct lc_query_mark *mark);
+/* `boundary` is copied, and takes effect once the draws before it have run. */
+void lc_raster_add_boundary(struct lc_raster *raster, const struct lc_query_boundary *boundary);
 
 void lc_raster_begin_transform_feedback(struct lc_raster *raster, const struct lc_transform_feedback *feedback);
 void lc_raster_end_transform_feedback(struct lc_raster *raster, const struct lc_transform_feedback *feedback);

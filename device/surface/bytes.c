@@ -32,33 +32,33 @@ void lc_copy_bytes(const struct lc_buffer_range *to, const struct lc_page_table 
     }
 }
 
-struct lc_pattern lc_pattern_of(const void *element, uint32_t element_B)
+struct lc_filling lc_filling_of(const void *element, uint32_t element_B)
 {
     const uint8_t *bytes = element;
-    struct lc_pattern pattern = {.period_B = memcmp(bytes, bytes + 1, element_B - 1) ? element_B : 1};
-    for (size_t i = 0; i < sizeof(pattern.bytes); i += element_B)
-        memcpy(pattern.bytes + i, bytes, LC_MIN(element_B, sizeof(pattern.bytes) - i));
-    return pattern;
+    struct lc_filling filling = {.period_B = memcmp(bytes, bytes + 1, element_B - 1) ? element_B : 1};
+    for (size_t i = 0; i < sizeof(filling.bytes); i += element_B)
+        memcpy(filling.bytes + i, bytes, LC_MIN(element_B, sizeof(filling.bytes) - i));
+    return filling;
 }
 
-static void fill_span(struct lc_span span, const struct lc_pattern *pattern, uint64_t position_B)
+static void fill_span(struct lc_span span, const struct lc_filling *filling, uint64_t position_B)
 {
-    if (pattern->period_B == 1) {
-        memset(span.data, pattern->bytes[0], span.size_B);
+    if (filling->period_B == 1) {
+        memset(span.data, filling->bytes[0], span.size_B);
         return;
     }
-    uint8_t repeat[LC_PATTERN_B];
-    memcpy(repeat, pattern->bytes + position_B % pattern->period_B, sizeof(repeat));
+    uint8_t repeat[LC_FILLING_B];
+    memcpy(repeat, filling->bytes + position_B % filling->period_B, sizeof(repeat));
     for (; span.size_B >= sizeof(repeat); span.data += sizeof(repeat), span.size_B -= sizeof(repeat))
         memcpy(span.data, repeat, sizeof(repeat));
     memcpy(span.data, repeat, span.size_B);
 }
 
-void lc_fill_bytes(const struct lc_buffer_range *to, const struct lc_pattern *pattern)
+void lc_fill_bytes(const struct lc_buffer_range *to, const struct lc_filling *filling)
 {
     struct lc_span span;
     for (uint64_t done_B = 0; next_bound_span(to, &done_B, &span); done_B += span.size_B)
-        fill_span(span, pattern, done_B);
+        fill_span(span, filling, done_B);
 }
 
-/* A fill if there is a pattern, else a copy. */
+/* A fill if there is a filling, else a copy. */

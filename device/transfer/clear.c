@@ -7,7 +7,7 @@
 
 struct clear {
     struct lc_place to;
-    const struct lc_pattern *pattern;
+    const struct lc_filling *filling;
 };
 
 static void clear_rows(const void *data, const struct lc_piece *piece, struct lc_thread_context *context)
@@ -17,7 +17,7 @@ static void clear_rows(const void *data, const struct lc_piece *piece, struct lc
     struct lc_buffer_range row = {surface->table, lc_place_offset_B(lc_place_moved(clear->to, piece->start)),
                                   (uint64_t)piece->width_el * surface->element_B};
     for (uint32_t y = 0; y < piece->height_el; y++, row.offset_B += surface->step_B[1])
-        lc_fill_bytes(&row, clear->pattern);
+        lc_fill_bytes(&row, clear->filling);
 }
 
 /* The padding of micro-tiles is filled too. Where the piece is as wide as its rows, they are one range. */
@@ -33,7 +33,7 @@ static void clear_tiles(const void *data, const struct lc_piece *piece, struct l
         rows = 1;
     }
     for (; rows; rows--, row.offset_B += surface->step_B[1])
-        lc_fill_bytes(&row, clear->pattern);
+        lc_fill_bytes(&row, clear->filling);
 }
 
 static void clear_plane(struct lc_runner *runner, const struct lc_clear_image *command, uint32_t plane)
@@ -44,14 +44,14 @@ static void clear_plane(struct lc_runner *runner, const struct lc_clear_image *c
     struct lc_packed_element element;
     if (!lc_pack_clear_value(runner->runtime, &runner->context, NULL, format, &command->value, &element))
         return;
-    struct lc_pattern pattern = lc_pattern_of(element.bytes, format->element_B);
+    struct lc_filling filling = lc_filling_of(element.bytes, format->element_B);
 
     bool is_3d = image->type == VK_IMAGE_TYPE_3D;
     struct lc_extent everything = {UINT32_MAX, UINT32_MAX, is_3d ? UINT32_MAX : range->layerCount};
     uint32_t end_level = LC_MIN(range->baseMipLevel + range->levelCount, image->levels);
     for (uint32_t level = range->baseMipLevel; level < end_level; level++) {
         struct lc_surface surface = lc_image_surface(image, plane, level);
-        const struct clear clear = {{&surface, {.z = is_3d ? 0 : range->baseArrayLayer}}, &pattern};
+        const struct clear clear = {{&surface, {.z = is_3d ? 0 : range->baseArrayLayer}}, &filling};
         lc_walk(runner, &(struct lc_walk){
                             .to = clear.to,
                             .extent_el = lc_place_clip(clear.to, everything),

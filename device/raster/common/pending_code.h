@@ -1,4 +1,5 @@
-/* Code that draws need. What is not at hand is compiled when their batch runs: all of it at once, on all workers. */
+/* Code that draws need. What is not at hand is compiled when their gathering runs: all of it at once, on all workers.
+ */
 #pragma once
 
 #include "base/arena.h"

@@ -8,7 +8,7 @@ struct lc_clear {
     struct lc_rect rect;
     uint32_t first_layer, end_layer;
     VkClearValue value;
-    struct lc_packed_element element; /* the same, once its batch runs */
+    struct lc_packed_element element; /* the same, once its gathering runs */
 };
 
 /* What is to be done to all tiles. The clears come before every bin. */

@@ -303,7 +303,7 @@ void lc_bin_triangles(struct lc_front *front, struct lc_backlog *triangles)
     for (; triangles->next < triangles->count; triangles->next += culled->count) {
         if (culled->next == culled->count)
             cull(front, culled, (struct lc_triangle *)triangles->list->words.data + triangles->next,
-                 LC_MIN(triangles->count - triangles->next, (uint32_t)LC_CULL_BATCH));
+                 LC_MIN(triangles->count - triangles->next, (uint32_t)LC_CULLED_AT_ONCE));
         if (!bin_culled(front, culled, front->limit_B))
             return;
     }
@@ -323,7 +323,7 @@ static bool is_confined(const struct lc_front *front, const struct lc_triangle *
 void lc_queue_triangle(struct lc_front *front, struct lc_triangle triangle)
 {
     front->queued[front->queued_count++] = triangle;
-    if (front->queued_count == LC_CULL_BATCH || !is_confined(front, &triangle))
+    if (front->queued_count == LC_CULLED_AT_ONCE || !is_confined(front, &triangle))
         lc_bin_queued(front);
 }
 

@@ -35,7 +35,7 @@ static inline uint32_t *lc_primitive_at(const struct lc_primitives *list, uint32
 enum {
     LC_VERTEX_CACHE_SIZE = 4096,
     LC_OPEN_BIN_COUNT = LC_MAX_SIDE_TILES * LC_MAX_SIDE_TILES,
-    LC_CULL_BATCH = 256,
+    LC_CULLED_AT_ONCE = 256,
     /* A front that stops has made at least this much. */
     LC_FRONT_BUDGET_B = 16 << 20,
 };
@@ -53,8 +53,8 @@ struct lc_backlog {
 struct lc_culled {
     struct lc_triangle *triangles;
     uint32_t next, count;
-    struct lc_cull_verdict verdicts[LC_CULL_BATCH / LC_LANES];
-    struct lc_tile_range tiles[LC_CULL_BATCH];
+    struct lc_cull_verdict verdicts[LC_CULLED_AT_ONCE / LC_LANES];
+    struct lc_tile_range tiles[LC_CULLED_AT_ONCE];
 };
 
 /* One worker's results and scratch memory. */
@@ -91,7 +91,7 @@ struct lc_front {
     uint32_t bin_state_B, first_bin_ref;
     struct lc_culled culled;
     uint32_t queued_count;
-    struct lc_triangle queued[LC_CULL_BATCH];
+    struct lc_triangle queued[LC_CULLED_AT_ONCE];
     uint32_t stipple_counter, last_line_end;
     uint32_t open_bins[LC_OPEN_BIN_COUNT]; /* by tile: the index of its newest bin, unless that is stale */
 };

@@ -1,11 +1,11 @@
-/* The clears, segments and marks of queries that have been gathered, and the running of both halves over them on all
- * workers. */
+/* The clears, segments and boundaries of queries that have been gathered, and the running of both halves over them on
+ * all workers. */
 #pragma once
 
 #include "device/raster/fragment/tile.h"
 #include "device/raster/geometry/feedback.h"
 
-enum { LC_MAX_CHUNKS = 1024, LC_MAX_SEGMENTS = 16384, LC_MAX_CLEARS = 64, LC_MAX_MARKS = 4096 };
+enum { LC_MAX_CHUNKS = 1024, LC_MAX_SEGMENTS = 16384, LC_MAX_CLEARS = 64, LC_MAX_BOUNDARIES = 4096 };
 
 /* Consecutive segments: one task of the geometry half. */
 struct lc_chunk {
@@ -22,13 +22,13 @@ struct lc_raster_worker {
     struct lc_painter *painter;
 };
 
-/* What the end of a rendering lets its last batch do, as in lc_tile_work. */
+/* What the end of a rendering lets its last gathering do, as in lc_tile_work. */
 struct lc_ending {
     uint32_t resolved, transient;
     struct lc_attachment_resolve resolves[LC_MAX_COLOR_ATTACHMENTS];
 };
 
-struct lc_batch_runner {
+struct lc_gathering {
     const struct lc_runtime *runtime;
     struct lc_thread_context *context;
     struct lc_counters *counters;
@@ -41,12 +41,13 @@ struct lc_batch_runner {
     bool is_first;           /* of its rendering */
     struct lc_ending ending; /* has no bits unless it is the last */
 
-    uint32_t clear_count, chunk_count, segment_count, mark_count;
+    uint32_t clear_count, chunk_count, segment_count, boundary_count;
     struct lc_clear clears[LC_MAX_CLEARS];
     struct lc_chunk chunks[LC_MAX_CHUNKS];
     struct lc_segment segments[LC_MAX_SEGMENTS];
-    struct lc_query_mark marks[LC_MAX_MARKS];
-    struct lc_counters tallies[LC_MAX_MARKS + 1]; /* of the segments before each mark, and of those after the last */
+    struct lc_query_boundary boundaries[LC_MAX_BOUNDARIES];
+    struct lc_counters
+        tallies[LC_MAX_BOUNDARIES + 1]; /* of the segments before each boundary, and of those after the last */
 
     uint32_t worker_count;
     struct lc_raster_worker *workers;
@@ -55,16 +56,16 @@ struct lc_batch_runner {
     jmp_buf escape;
 };
 
-/* `runner` is zeroed. False: out of memory. */
-bool lc_batch_runner_init(struct lc_batch_runner *runner, const struct lc_runtime *runtime,
-                          struct lc_thread_context *context, struct lc_counters *counters);
-void lc_batch_runner_finish(struct lc_batch_runner *runner);
+/* `gathering` is zeroed. False: out of memory. */
+bool lc_gathering_init(struct lc_gathering *gathering, const struct lc_runtime *runtime,
+                       struct lc_thread_context *context, struct lc_counters *counters);
+void lc_gathering_finish(struct lc_gathering *gathering);
 
 /* These run what has been gathered first, where order or room asks for it. */
-void lc_batch_add_clear(struct lc_batch_runner *runner, const struct lc_clear *clear);
-void lc_batch_add_segment(struct lc_batch_runner *runner, const struct lc_segment *segment, uint32_t cost,
-                          bool is_counted);
-void lc_batch_add_mark(struct lc_batch_runner *runner, const struct lc_query_mark *mark);
+void lc_gathering_add_clear(struct lc_gathering *gathering, const struct lc_clear *clear);
+void lc_gathering_add_segment(struct lc_gathering *gathering, const struct lc_segment *segment, uint32_t cost,
+                              bool is_counted);
+void lc_gathering_add_boundary(struct lc_gathering *gathering, const struct lc_query_boundary *boundary);
 
-/* Leaves the batch empty. A failure loses the device. */
-void lc_batch_run(struct lc_batch_runner *runner);
+/* Leaves the gathering empty. A failure loses the device. */
+void lc_gathering_run(struct lc_gathering *gathering);
