@@ -33,6 +33,27 @@ static bool mark_lane(const struct lc_watcher *watcher, const struct lc_access_e
     return is_first;
 }
 
+/* Where all events are made, most are of no use to the listener of first touches, and their lanes share a page. */
+static uint32_t mark_lanes(const struct lc_watcher *watcher, const struct lc_access_event *event)
+{
+    const struct lc_page_watch *watch = event->resource;
+    if (watcher->hears_all && event->kind < LC_TOUCH_WRITE && !watch->table->sparse)
+        return 0;
+    uint32_t first_lanes = 0;
+    uint64_t marked_B = 0, room_B = 0; /* a lane that starts within these has nothing new */
+    LC_FOREACH_BIT (lane, event->lanes) {
+        uint64_t offset_B = event->offsets_B[lane];
+        if (offset_B - marked_B < room_B)
+            continue;
+        first_lanes |= (uint32_t)mark_lane(watcher, event, offset_B) << lane;
+        if (offset_B < watch->table->size_B && event->size_B < LC_PAGE_B) {
+            marked_B = offset_B - (offset_B + watch->skew_B) % LC_PAGE_B;
+            room_B = LC_PAGE_B - event->size_B + 1;
+        }
+    }
+    return first_lanes;
+}
+
 void lc_report_access(const struct lc_watcher *watcher, const struct lc_access_event *event)
 {
     for (uint32_t i = 0; i < LC_MAX_LISTENERS; i++) {
@@ -41,9 +62,7 @@ void lc_report_access(const struct lc_watcher *watcher, const struct lc_access_e
     }
     if (watcher->page_log)
         lc_page_log_add(watcher->page_log, event);
-    uint32_t first_lanes = 0;
-    LC_FOREACH_BIT (lane, watcher->node && watcher->first_touches ? event->lanes : 0)
-        first_lanes |= (uint32_t)mark_lane(watcher, event, event->offsets_B[lane]) << lane;
+    uint32_t first_lanes = watcher->node && watcher->first_touches ? mark_lanes(watcher, event) : 0;
     if (!first_lanes)
         return;
     if (event->kind == LC_TOUCH_WRITE || event->kind == LC_TOUCH_UPDATE)

@@ -17,9 +17,10 @@ struct lc_node *lc_check_submit(void *listener, const struct lc_queue *queue, co
     struct lc_checker *checker = listener;
     enter(checker);
     struct lc_node *node = lc_node_create(checker, queue, batch);
-    if (node)
+    if (node) {
         lc_note_needs_of_batch(node);
-    LC_TELL_ORDER(checker, submitted);
+        LC_TELL_ORDER(checker, submitted, node);
+    }
     pthread_mutex_unlock(&checker->mutex);
     return node;
 }

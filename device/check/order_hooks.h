@@ -12,7 +12,7 @@ struct lc_sync_point;
 
 struct lc_order_hooks {
     /* A batch has been submitted; its waits are over, and its clock has only what the host had seen. */
-    void (*submitted)(struct lc_order *order);
+    void (*submitted)(struct lc_order *order, const struct lc_node *node);
     void (*batch_begins)(struct lc_order *order, struct lc_node *node);
 
     /* The node, or else the host, is about to signal. This sets the stages of the node's clock. */

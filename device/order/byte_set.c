@@ -7,7 +7,7 @@
     for (uint32_t index = (first_B) / 64; (first_B) < (end_B) && (index) * 64 < (end_B); (index)++)
 
 /* The word lies at least partly between the set's bounds. */
-static uint64_t word_of(const struct lc_byte_set *set, uint32_t index)
+static inline uint64_t word_of(const struct lc_byte_set *set, uint32_t index)
 {
     return (set->words ? set->words[index] : UINT64_MAX) & lc_bits_between(index, set->first_B, set->end_B);
 }
@@ -31,8 +31,11 @@ struct lc_byte_set lc_byte_set_part(const struct lc_byte_set *set, uint32_t firs
 bool lc_byte_sets_meet(const struct lc_byte_set *a, const struct lc_byte_set *b)
 {
     uint32_t first_B = LC_MAX(a->first_B, b->first_B), end_B = LC_MIN(a->end_B, b->end_B);
+    if (!a->words && !b->words)
+        return first_B < end_B;
     FOREACH_WORD (index, first_B, end_B) {
-        if (word_of(a, index) & word_of(b, index))
+        uint64_t shared = (a->words ? a->words[index] : UINT64_MAX) & (b->words ? b->words[index] : UINT64_MAX);
+        if (shared && shared & lc_bits_between(index, first_B, end_B))
             return true;
     }
     return false;
@@ -77,10 +80,15 @@ uint32_t lc_byte_set_gather(const struct lc_byte_set *set, const uint8_t *sheet,
 static bool has_gaps(const struct lc_byte_set *set)
 {
     FOREACH_WORD (index, set->first_B, set->words ? set->end_B : 0) {
-        if (~set->words[index] & lc_bits_between(index, set->first_B, set->end_B))
+        if (~set->words[index] && ~set->words[index] & lc_bits_between(index, set->first_B, set->end_B))
             return true;
     }
     return false;
+}
+
+struct lc_byte_set lc_byte_set_simplest(const struct lc_byte_set *set)
+{
+    return (struct lc_byte_set){set->first_B, set->end_B, has_gaps(set) ? set->words : NULL};
 }
 
 bool lc_byte_set_copy(struct lc_byte_set *copy, const struct lc_byte_set *set)

@@ -26,6 +26,9 @@ static inline bool lc_byte_set_is_empty(const struct lc_byte_set *set)
 /* A view of the members from `first_B` to `end_B`. Its first and last bytes are members, unless it is empty. */
 struct lc_byte_set lc_byte_set_part(const struct lc_byte_set *set, uint32_t first_B, uint32_t end_B);
 
+/* A view that has no words if it needs none, which makes all else quicker. */
+struct lc_byte_set lc_byte_set_simplest(const struct lc_byte_set *set);
+
 /* The bytes that two sets share. */
 struct lc_overlap {
     uint32_t size_B;         /* 0: there are none */

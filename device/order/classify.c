@@ -55,8 +55,7 @@ void lc_add_event(struct lc_footprint *footprint, const struct lc_node *node, co
     if (node->command->kind == LC_COMMAND_BEGIN_RENDERING || event->kind == LC_TOUCH_STORE)
         return;
     const struct lc_shader *shader = event->from_code ? lc_shader_at(node, event->site) : NULL;
-    enum lc_pipe_stage stage =
-        shader ? lc_pipe_stage_of_shader(lc_stages[shader->info.stage].bit) : stage_in_command(node, event);
+    enum lc_pipe_stage stage = shader ? lc_pipe_stage_of_shader(shader->info.stage) : stage_in_command(node, event);
     uint32_t site = shader ? event->site : 0;
     if (lc_touch_uses_contents(event->kind))
         lc_footprint_add_event(footprint, lc_manner(site, stage, LC_EFFECT_READ, event->is_atomic), event);

@@ -324,8 +324,8 @@ bool lc_footprint_list(struct lc_footprint *footprint, const struct lc_print *co
     for (struct entry *entry = list ? footprint->newest : NULL; entry; entry = entry->older) {
         struct lc_print *print = &entry->print;
         if (entry->ranks[0] != UINT64_MAX)
-            print->bytes = (struct lc_byte_set){print->examples[0].offset_B, print->examples[1].offset_B + 1,
-                                                (uint64_t *)entry->words};
+            print->bytes = lc_byte_set_simplest(&(struct lc_byte_set){
+                print->examples[0].offset_B, print->examples[1].offset_B + 1, (uint64_t *)entry->words});
         if (!lc_byte_set_is_empty(&print->bytes))
             list[(*count)++] = print;
     }

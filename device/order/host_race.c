@@ -128,7 +128,7 @@ void lc_let_work_run(struct lc_order *order)
     deadline.tv_sec += LONGEST_RUN_S;
     pthread_mutex_lock(&checker->mutex);
     /* Other threads may go on submitting. */
-    uint64_t last_serial = checker->node_count;
+    uint64_t last_serial = order->last_serial;
     for (const struct lc_node *oldest; (oldest = TAILQ_FIRST(&checker->pending)) && oldest->serial <= last_serial &&
                                        oldest->serial != order->slow_serial && !checker->sync->lost &&
                                        !lc_is_stalled(checker);) {

@@ -20,8 +20,10 @@ static void add_track(struct lc_order *order, uint32_t index)
     order->tracks[index] = track;
 }
 
-static void submitted(struct lc_order *order)
+static void submitted(struct lc_order *order, const struct lc_node *node)
 {
+    if (node->batch->list_count)
+        order->last_serial = node->serial;
     order->is_stirred = true;
 }
 

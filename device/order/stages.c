@@ -16,14 +16,9 @@ static_assert((int)LC_PIPE_STAGE_COUNT == (int)LC_CLOCK_STAGES, "a clock has a t
 #define FEEDBACK VK_PIPELINE_STAGE_2_TRANSFORM_FEEDBACK_BIT_EXT
 #define CONDITION VK_PIPELINE_STAGE_2_CONDITIONAL_RENDERING_BIT_EXT
 
-#define SHADER(name, SHADER_BIT)                          \
-    {#name,                                               \
-     "SHADER_READ",                                       \
-     "SHADER_WRITE",                                      \
-     STAGE(name),                                         \
-     SHADER_READS,                                        \
-     ACCESS(SHADER_WRITE) | ACCESS(SHADER_STORAGE_WRITE), \
-     VK_SHADER_STAGE_##SHADER_BIT##_BIT}
+#define SHADER(name)                             \
+    {#name,       "SHADER_READ", "SHADER_WRITE", \
+     STAGE(name), SHADER_READS,  ACCESS(SHADER_WRITE) | ACCESS(SHADER_STORAGE_WRITE)}
 #define READER(name, access) {#name, #access, "", STAGE(name), ACCESS(access)}
 #define BOTH(name, flags, prefix) \
     {name, #prefix "_READ", #prefix "_WRITE", flags, ACCESS(prefix##_READ), ACCESS(prefix##_WRITE)}
@@ -32,7 +27,6 @@ static const struct {
     const char *name, *read_name, *write_name;
     VkPipelineStageFlags2 flags;
     VkAccessFlags2 reads, writes;
-    VkShaderStageFlagBits shader;
 } stages[LC_PIPE_STAGE_COUNT] = {
     [LC_PIPE_TOP] = {.flags = STAGE(TOP_OF_PIPE)},
     [LC_PIPE_BOTTOM] = {.flags = STAGE(BOTTOM_OF_PIPE)},
@@ -40,20 +34,20 @@ static const struct {
                           ACCESS(INDIRECT_COMMAND_READ) | VK_ACCESS_2_TRANSFORM_FEEDBACK_COUNTER_READ_BIT_EXT},
     [LC_PIPE_INDICES] = READER(INDEX_INPUT, INDEX_READ),
     [LC_PIPE_ATTRIBUTES] = READER(VERTEX_ATTRIBUTE_INPUT, VERTEX_ATTRIBUTE_READ),
-    [LC_PIPE_VERTEX] = SHADER(VERTEX_SHADER, VERTEX),
-    [LC_PIPE_TESS_CONTROL] = SHADER(TESSELLATION_CONTROL_SHADER, TESSELLATION_CONTROL),
-    [LC_PIPE_TESS_EVALUATION] = SHADER(TESSELLATION_EVALUATION_SHADER, TESSELLATION_EVALUATION),
-    [LC_PIPE_GEOMETRY] = SHADER(GEOMETRY_SHADER, GEOMETRY),
+    [LC_PIPE_VERTEX] = SHADER(VERTEX_SHADER),
+    [LC_PIPE_TESS_CONTROL] = SHADER(TESSELLATION_CONTROL_SHADER),
+    [LC_PIPE_TESS_EVALUATION] = SHADER(TESSELLATION_EVALUATION_SHADER),
+    [LC_PIPE_GEOMETRY] = SHADER(GEOMETRY_SHADER),
     [LC_PIPE_FEEDBACK] = {"TRANSFORM_FEEDBACK", "", "TRANSFORM_FEEDBACK_WRITE", FEEDBACK, 0,
                           VK_ACCESS_2_TRANSFORM_FEEDBACK_WRITE_BIT_EXT},
     [LC_PIPE_EARLY_TESTS] = BOTH("EARLY_FRAGMENT_TESTS", STAGE(EARLY_FRAGMENT_TESTS), DEPTH_STENCIL_ATTACHMENT),
-    [LC_PIPE_FRAGMENT] = SHADER(FRAGMENT_SHADER, FRAGMENT),
+    [LC_PIPE_FRAGMENT] = SHADER(FRAGMENT_SHADER),
     [LC_PIPE_LATE_TESTS] = BOTH("LATE_FRAGMENT_TESTS", STAGE(LATE_FRAGMENT_TESTS), DEPTH_STENCIL_ATTACHMENT),
     [LC_PIPE_COLOR] = {"COLOR_ATTACHMENT_OUTPUT", "COLOR_ATTACHMENT_READ", "COLOR_ATTACHMENT_WRITE",
                        STAGE(COLOR_ATTACHMENT_OUTPUT), COLOR_READS, ACCESS(COLOR_ATTACHMENT_WRITE)},
     [LC_PIPE_CONDITION] = {"CONDITIONAL_RENDERING", "CONDITIONAL_RENDERING_READ", "", CONDITION,
                            VK_ACCESS_2_CONDITIONAL_RENDERING_READ_BIT_EXT},
-    [LC_PIPE_COMPUTE] = SHADER(COMPUTE_SHADER, COMPUTE),
+    [LC_PIPE_COMPUTE] = SHADER(COMPUTE_SHADER),
     [LC_PIPE_COPY] = BOTH("TRANSFER", STAGE(COPY), TRANSFER),
     [LC_PIPE_BLIT] = BOTH("TRANSFER", STAGE(BLIT), TRANSFER),
     [LC_PIPE_RESOLVE] = BOTH("TRANSFER", STAGE(RESOLVE), TRANSFER),
@@ -132,12 +126,11 @@ struct lc_side lc_second_side(struct lc_masks masks)
     return (struct lc_side){stages_with(flags | STAGE(BOTTOM_OF_PIPE)), stages_that_access(masks, false)};
 }
 
-enum lc_pipe_stage lc_pipe_stage_of_shader(VkShaderStageFlagBits shader)
+enum lc_pipe_stage lc_pipe_stage_of_shader(enum lc_stage shader)
 {
-    enum lc_pipe_stage stage = LC_PIPE_VERTEX;
-    while (stage < LC_PIPE_COMPUTE && stages[stage].shader != shader)
-        stage++;
-    return stage;
+#define ROW(x, STAGE, ...) [LC_STAGE_##STAGE] = LC_PIPE_##STAGE,
+    static const enum lc_pipe_stage found[LC_STAGE_COUNT] = {LC_STAGES(ROW, )};
+    return found[shader];
 }
 
 const char *lc_pipe_stage_name(enum lc_pipe_stage stage)

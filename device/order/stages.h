@@ -3,6 +3,7 @@
 
 #include "device/check/stage_clock.h"
 #include "device/command/dependency.h"
+#include "jit/access/stages.h"
 
 enum lc_pipe_stage {
     /* No work has these two, but dependencies chain through them. */
@@ -48,7 +49,7 @@ struct lc_side {
 struct lc_side lc_first_side(struct lc_masks masks);
 struct lc_side lc_second_side(struct lc_masks masks);
 
-enum lc_pipe_stage lc_pipe_stage_of_shader(VkShaderStageFlagBits shader);
+enum lc_pipe_stage lc_pipe_stage_of_shader(enum lc_stage shader);
 
 /* What a barrier should name, without Vulkan's prefixes and suffixes. */
 const char *lc_pipe_stage_name(enum lc_pipe_stage stage);

@@ -32,6 +32,7 @@ struct lc_order {
     struct lc_map events;                           /* the first scope of each one's last signal, by timeline */
 
     atomic_bool is_stirred; /* the host has given the queues something to do */
+    uint64_t last_serial;   /* of the last batch with commands */
     uint64_t slow_serial;   /* of the batch that the host has given up letting run */
 };
 

@@ -105,6 +105,24 @@ static void page_keeps_old_tokens(bool mended)
     then_read_words(commands, cache, BLOCK_WORDS, mended ? GROUP_WORDS : 2 * GROUP_WORDS);
 }
 
+static void cleared_before_bind(bool mended)
+{
+    const uint32_t last_block = (1U << 24) - 1; /* of 1 TiB */
+    VkBuffer arena = sparse_buffer("arena", last_block + 1, 0).handle;
+    for (int step = 0; step < 2; step++) {
+        VkCommandBuffer commands = vkx_begin(vk);
+        if (step == mended)
+            vkCmdFillBuffer(commands, arena, mended ? (VkDeviceSize)last_block * BLOCK_B : 0, VK_WHOLE_SIZE, 0);
+        else
+            bind_page(arena, last_block, page_pool("pool", 1), 0, NULL);
+        vkx_finish(vk, commands);
+    }
+    const VkBufferCopy last = {(VkDeviceSize)last_block * BLOCK_B, 0, BLOCK_B};
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkCmdCopyBuffer(commands, arena, host_buffer("readback", BLOCK_B).handle, 1, &last);
+    vkx_finish(vk, commands);
+}
+
 static void bind_tile(const struct vkx_image *image, VkDeviceMemory pool)
 {
     VkSparseImageMemoryBind bind = vkx_block_bind(image, (VkExtent3D){BLOCK_PX, BLOCK_PX, 1}, 0, (VkOffset3D){0});
@@ -176,6 +194,7 @@ const struct mistake content_mistakes[] = {
     {"one-past-appended", KIND, one_past_appended, "attention reads one more token than was appended"},
     {"page-given-twice", "unflagged-alias", page_given_twice, "a pool gives one page to two sequences"},
     {"page-keeps-old-tokens", KIND, page_keeps_old_tokens, "a sequence reads on into what its page held before"},
+    {"cleared-before-bind", KIND, cleared_before_bind, "a vast buffer is cleared before it has pages", "unbound-write"},
     {"tile-half-replaced", KIND, tile_half_replaced, "an upload to a recycled tile is a few rows short"},
     {"cache-loaded-dont-care", KIND, cache_loaded_dont_care, "an atlas of cached pages is loaded with DONT_CARE"},
     {"cache-moved-from-undefined", KIND, cache_moved_from_undefined, "such an atlas is moved from UNDEFINED"},

@@ -54,3 +54,22 @@ Test(subject, each_mistake_is_named_and_each_twin_is_quiet)
     free(list);
     cr_assert_gt(count, 0);
 }
+
+Test(subject, findings_between_commands_name_their_bytes_whatever_the_threads)
+{
+    static const char *const cases[][2] = {
+        {"barrier-in-elements", "\"bytes\": {\"offset\": 64, \"size\": 192, \"total\": 192}"},
+        {"one-past-appended", "\"bytes\": {\"offset\": 65792, \"size\": 4, \"total\": 4}"},
+        {"tile-half-replaced",
+         "\"total\": 384, \"aspect\": \"color\", \"layer\": 0, \"level\": 0, \"texel\": [0, 29, 0]"},
+        {"counter-never-cleared", "\"bytes\": {\"offset\": 0, \"size\": 4, \"total\": 4}"},
+    };
+    for (size_t i = 0; i < LC_COUNT(cases); i++) {
+        char *alone = strdup(shell("\"$LACUNA\" run --sanitize --threads 1 " SUBJECT " %s", cases[i][0])->output);
+        cr_expect_str_eq(
+            shell("\"$LACUNA\" run --sanitize --threads 5 --findings %zu " SUBJECT " %s", i, cases[i][0])->output,
+            alone);
+        free(alone);
+        expect_output(shell("cat %zu", i), cases[i][1]);
+    }
+}

@@ -29,12 +29,18 @@ static bool is_blended(const struct lc_render_state *state, uint32_t index)
            (blend->dstColorBlendFactor != VK_BLEND_FACTOR_ZERO || blend->dstAlphaBlendFactor != VK_BLEND_FACTOR_ZERO);
 }
 
+static bool changes_stencil(const VkStencilOpState *face)
+{
+    return face->writeMask && (face->failOp != VK_STENCIL_OP_KEEP || face->passOp != VK_STENCIL_OP_KEEP ||
+                               face->depthFailOp != VK_STENCIL_OP_KEEP);
+}
+
 static bool is_written(const struct lc_render_state *state, uint32_t index)
 {
     if (index == LC_DEPTH_TARGET)
         return state->depth.test && state->depth.write;
     if (index == LC_STENCIL_TARGET)
-        return state->stencil.test && (state->stencil.front.writeMask | state->stencil.back.writeMask);
+        return state->stencil.test && (changes_stencil(&state->stencil.front) || changes_stencil(&state->stencil.back));
     return state->blend.write_enables >> index & 1 && state->blend.attachments[index].colorWriteMask;
 }
 
