@@ -59,8 +59,11 @@ void lc_add_event(struct lc_footprint *footprint, const struct lc_node *node, co
     uint32_t site = shader ? event->site : 0;
     if (lc_touch_uses_contents(event->kind))
         lc_footprint_add_event(footprint, lc_manner(site, stage, LC_EFFECT_READ, event->is_atomic), event);
-    if (lc_touch_changes_contents(event->kind))
-        lc_footprint_add_event(footprint, lc_manner(site, stage, LC_EFFECT_WRITE, event->is_atomic), event);
+    if (!lc_touch_changes_contents(event->kind))
+        return;
+    union lc_manner manner = lc_manner(site, stage, LC_EFFECT_WRITE, event->is_atomic);
+    manner.notes_value = shader && !event->is_atomic && node->command->kind == LC_COMMAND_DRAW;
+    lc_footprint_add_event(footprint, manner, event);
 }
 
 /* ---- Load and store operations ---- */

@@ -54,6 +54,7 @@ struct lc_stretch {
     struct lc_byte_set bytes;
     uint64_t start_B; /* where the sheet starts in the resource; it wraps around if that is before the resource */
     struct lc_example examples[LC_EXAMPLE_COUNT];
+    uint64_t value; /* as in struct lc_print */
 };
 
 static inline uint64_t lc_stretch_page(const struct lc_stretch *stretch)

@@ -19,6 +19,7 @@ struct entry {
     /* Of the examples: the distance from the sheet's start or end, above a digest of the invocation. The least wins. */
     _Atomic uint64_t ranks[LC_EXAMPLE_COUNT];
     atomic_flag is_locked;
+    _Atomic uint32_t value_bits[2]; /* those that the hash of any stored value has, and lacks */
     struct entry *older;
 };
 
@@ -181,10 +182,25 @@ static void nominate(const struct gathering *gathering, int which, uint32_t offs
     atomic_flag_clear_explicit(&entry->is_locked, memory_order_release);
 }
 
+static void note_values(struct entry *entry, const struct lc_access_event *event)
+{
+    uint32_t bits[2] = {0};
+    LC_FOREACH_BIT (lane, event->lanes) {
+        bits[0] |= event->shader_lanes->written[lane];
+        bits[1] |= ~event->shader_lanes->written[lane];
+    }
+    for (int i = 0; i < 2; i++) {
+        if (bits[i] & ~atomic_load_explicit(&entry->value_bits[i], memory_order_relaxed))
+            atomic_fetch_or_explicit(&entry->value_bits[i], bits[i], memory_order_relaxed);
+    }
+}
+
 static inline void leave_sheet(const struct gathering *gathering)
 {
     if (gathering->first_B >= gathering->end_B)
         return;
+    if (gathering->key.manner.notes_value && gathering->event)
+        note_values(gathering->entry, gathering->event);
     uint64_t low = (uint64_t)gathering->first_B << RANK_SHIFT;
     uint64_t high = (uint64_t)(LC_SHEET_B - gathering->end_B) << RANK_SHIFT;
     if (low < atomic_load_explicit(&gathering->entry->ranks[0], memory_order_relaxed))
@@ -326,6 +342,8 @@ bool lc_footprint_list(struct lc_footprint *footprint, const struct lc_print *co
         if (entry->ranks[0] != UINT64_MAX)
             print->bytes = lc_byte_set_simplest(&(struct lc_byte_set){
                 print->examples[0].offset_B, print->examples[1].offset_B + 1, (uint64_t *)entry->words});
+        if (!(entry->value_bits[0] & entry->value_bits[1]))
+            print->value = (uint64_t)entry->value_bits[0] << 32 | entry->value_bits[1];
         if (!lc_byte_set_is_empty(&print->bytes))
             list[(*count)++] = print;
     }

@@ -28,6 +28,7 @@ union lc_manner {
         uint8_t stage;  /* enum lc_pipe_stage */
         uint8_t effect; /* enum lc_effect */
         bool is_atomic;
+        bool notes_value; /* a shader's plain store, of which the print is to say if it is always the same */
     };
     uint64_t bits;
 };
@@ -56,6 +57,7 @@ struct lc_print {
     uint64_t sheet, sheet_count;
     struct lc_byte_set bytes; /* of each */
     struct lc_example examples[LC_EXAMPLE_COUNT];
+    uint64_t value; /* stands for the one that all of its stores have; 0: there is none, or it is not noted */
 };
 
 struct lc_footprint;

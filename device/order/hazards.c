@@ -106,7 +106,8 @@ static void check_pair(const struct lc_vantage *vantage, const struct lc_stretch
                        const struct lc_stretch *later, const struct lc_part *part)
 {
     enum lc_lack lack = lack_between(vantage, earlier->deed, later->deed, part);
-    if (!lack)
+    /* Draws commonly raise one flag, to ask for a page say, and then their order does not matter. */
+    if (!lack || (later->value && later->value == earlier->value))
         return;
     struct lc_evidence evidence = {LC_MISTAKE_WRITE_AFTER_WRITE, lack, later, earlier};
     if (earlier->deed->stage == LC_PIPE_HOST || later->deed->stage == LC_PIPE_HOST)

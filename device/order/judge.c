@@ -23,7 +23,7 @@ typedef void sheet_rule(const struct trial *trial, const struct lc_stretch *stre
 static void visit_sheets(const struct trial *trial, const struct lc_print *print, sheet_rule *rule)
 {
     const struct lc_resource *resource = lc_resource_of(print->resource);
-    struct lc_stretch stretch = {trial->deed, print->bytes, 0, {print->examples[0], print->examples[1]}};
+    struct lc_stretch stretch = {trial->deed, print->bytes, 0, {print->examples[0], print->examples[1]}, print->value};
     uint64_t end = print->sheet + print->sheet_count;
     for (uint64_t sheet = print->sheet; sheet < end;) {
         struct lc_location location;

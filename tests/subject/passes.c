@@ -50,6 +50,28 @@ static void depth_shared_by_frames(bool mended)
     }
 }
 
+static void feedback_overwritten(bool mended)
+{
+    const struct vkx_image screen = square_image("screen", RGBA, SIDE_PX);
+    const struct vkx_pipeline ask = test_draw_pipeline(&(struct test_draw_info) {
+        .fragment = GLSL_HERE(
+            layout(binding = 0) buffer Requests { uint wanted; };
+            layout(push_constant) uniform Push { uint level; };
+            void main() { wanted = level; }),
+                                     .bindings = {VKX_STORAGE_BUFFER(host_buffer("requests", GROUP_B).handle)},
+                                     .state.colors = {RGBA},
+    });
+    VkCommandBuffer commands = vkx_begin(vk);
+    begin_target(commands, &screen, LOAD(CLEAR), STORE(STORE));
+    vkx_bind(commands, &ask);
+    for (uint32_t draw = 0; draw < 2; draw++) {
+        vkx_push(commands, &ask, &(uint32_t){mended ? 1 : draw}, sizeof draw);
+        vkCmdDraw(commands, 3, 1, 0, 0);
+    }
+    vkCmdEndRendering(commands);
+    vkx_finish(vk, commands);
+}
+
 /* ---- Render pass objects ---- */
 
 static VkAttachmentDescription cleared(VkImageLayout final)
@@ -157,6 +179,7 @@ const struct mistake pass_mistakes[] = {
     {"load-without-read-access", KIND, load_without_read_access, "a barrier before LOAD_OP_LOAD allows only writes"},
     {"shadow-map-early-tests", KIND, shadow_map_after_early_tests, "a barrier leaves out the stage of the depth store"},
     {"depth-shared-by-frames", KIND, depth_shared_by_frames, "two frames in flight clear one depth buffer"},
+    {"feedback-overwritten", KIND, feedback_overwritten, "two draws store different requests in one word"},
     {"final-layout-unordered", KIND, final_layout_without_dependency, "a render pass has no dependency to the outside"},
     {"input-without-dependency", KIND, input_without_dependency, "a subpass reads the last one's attachment"},
     {"transition-before-wait", KIND, transition_before_wait, "a render pass's transition runs ahead of a semaphore"},
