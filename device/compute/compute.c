@@ -4,6 +4,7 @@
 #include "device/command/indirect.h"
 #include "device/command/variant.h"
 #include "device/runtime/pool.h"
+#include "jit/access/workgroup.h"
 #include "jit/shader/stage.h"
 #include "jit/shader/sums.h"
 
@@ -99,23 +100,6 @@ static void place_invocations(struct lc_builder *b, struct stage *stage, const s
     stage->local_index = lc_add(b, lc_mul_imm(b, row, size[0]), stage->local_id[0]);
 }
 
-/* What a shader reads before it writes is undefined, but must not depend on which thread ran what before. */
-static lc_value emit_shared_memory(struct lc_builder *b, const struct stage *stage, uint32_t shared_B)
-{
-    enum { VECTOR_B = LC_LANES * sizeof(uint32_t) };
-    uint32_t size_B = (uint32_t)lc_round_up(LC_MAX(shared_B, 1), VECTOR_B);
-    lc_value memory = lc_stack_memory(b, size_B);
-    if (shared_B == 0)
-        return memory;
-    lc_if(b, lc_eq_imm(b, stage->subgroup, 0));
-    struct lc_for loop = lc_for(b, lc_i32(b, 0), lc_i32(b, size_B), lc_i32(b, VECTOR_B));
-    lc_value offset_B = lc_add(b, loop.index, lc_mul_imm(b, lc_lane_index(b), sizeof(uint32_t)));
-    lc_store(b, &(struct lc_address){.base = memory, .offset = offset_B, .flags = LC_ACCESS_ALL_LANES}, lc_i32(b, 0));
-    lc_end_for(b, &loop);
-    lc_end(b);
-    return memory;
-}
-
 static void emit_workgroup(struct lc_builder *b, const void *data)
 {
     static const struct lc_stage_ops ops = {.system_value = system_value};
@@ -136,7 +120,7 @@ static void emit_workgroup(struct lc_builder *b, const void *data)
         .stage = &stage,
         .images = &lc_routine_emitters,
         .bindings = bindings,
-        .shared_memory = emit_shared_memory(b, &stage, shader->info.workgroup.shared_B),
+        .shared_memory = lc_workgroup_memory(b, stage.subgroup, shader->info.workgroup.shared_B),
         .buffer_variant = variant->buffers,
         .keeps_pages = true,
     };

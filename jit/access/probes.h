@@ -6,7 +6,7 @@
 /* Each says what its `detail` and its operands are. */
 enum lc_probe_kind {
     LC_PROBE_BEGIN,     /* a subgroup starts: its index; the address of shared memory */
-    LC_PROBE_END,       /* a subgroup of a workgroup ends */
+    LC_PROBE_END,       /* a subgroup ends that has shared memory */
     LC_PROBE_ARRIVE,    /* the lanes have come to a barrier: which of the shader's it is */
     LC_PROBE_RESUME,    /* a subgroup goes on after a barrier: its index */
     LC_PROBE_FENCE,     /* enum lc_fence_flag */

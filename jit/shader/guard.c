@@ -2,7 +2,9 @@
 
 #include "jit/access/descriptor.h"
 #include "jit/access/intrinsic_codes.h"
+#include "jit/access/workgroup.h"
 #include "jit/shader/lanes.h"
+#include "jit/shader/quiet_loads.h"
 
 #define DESCRIPTOR_FIELD(b, type, descriptor, member) LC_FIELD(b, type, descriptor, struct lc_descriptor, member)
 
@@ -59,13 +61,25 @@ static lc_value subgroup_index(const struct lc_guard *guard)
 void lc_guard_subgroup(const struct lc_guard *guard, enum lc_probe_kind kind)
 {
     struct lc_builder *b = guard->b;
-    lc_value shared_memory = guard->environment->shared_memory;
-    if (!is_on(guard) || (kind == LC_PROBE_END && !shared_memory))
+    if (!is_on(guard) || (kind == LC_PROBE_END && !guard->shader->info.workgroup.shared_B))
         return;
-    if (kind == LC_PROBE_BEGIN && shared_memory)
-        set_operand(b, 0, shared_memory);
     call(b, kind, (union lc_site_code){.in_shader = true, .stage = guard->shader->info.stage}, lc_bool(b, true),
          subgroup_index(guard));
+}
+
+struct lc_guard lc_guard_begin(struct lc_builder *b, const struct lc_shader *shader, const struct lc_function *function,
+                               const struct lc_shader_environment *environment)
+{
+    struct lc_guard guard = {b, shader, environment};
+    uint32_t shared_B = shader->info.workgroup.shared_B;
+    if (is_on(&guard) && environment->shared_memory) {
+        guard.quiet_loads = lc_find_quiet_loads(function, lc_builder_arena(b));
+        guard.written_map = lc_workgroup_memory(b, subgroup_index(&guard), shared_B);
+        if (shared_B)
+            set_operand(b, 0, environment->shared_memory);
+    }
+    lc_guard_subgroup(&guard, LC_PROBE_BEGIN);
+    return guard;
 }
 
 static void report(const struct lc_guard *guard, enum lc_fault fault, const struct lc_watched_access *access,
@@ -177,28 +191,43 @@ static lc_value guard_address(const struct lc_guard *guard, lc_value base, enum 
     return is_good;
 }
 
-static lc_value guard_shared(const struct lc_guard *guard, const struct lc_watched_access *access)
+/* A load that cannot race needs the probe only if it may read what is unwritten. */
+static lc_value guard_shared(const struct lc_guard *guard, bool is_quiet, enum lc_type type,
+                             const struct lc_watched_access *access)
 {
     struct lc_builder *b = guard->b;
     lc_value size_B = lc_i32(b, guard->shader->info.workgroup.shared_B);
     lc_value fits = lc_fits(b, access->offset_B, access->size_B, size_B);
     union lc_probed_access detail = {
         .size_B = (uint8_t)access->size_B, .kind = access->kind, .is_atomic = access->is_atomic};
+    const struct lc_address in_map = {guard->written_map, access->offset_B, .mask = fits,
+                                      .flags = LC_ACCESS_ONE_THREAD};
+    enum lc_type bits_type = lc_int_type(lc_type_bits(type));
+    if (is_quiet)
+        lc_if_rarely(b, lc_any(b, lc_eq_imm(b, lc_load(b, &in_map, bits_type), 0)));
     lc_store_in_context(b, offsetof(struct lc_thread_context, probing.offsets_B), access->offset_B);
     call(b, LC_PROBE_SHARED, access->site, fits, lc_i32(b, detail.bits));
+    if (is_quiet)
+        lc_end(b);
+    lc_value ones = lc_const(b, bits_type, UINT64_MAX);
+    if (access->kind != LC_TOUCH_READ)
+        lc_store_many(b, &in_map, access->size_B / lc_type_size_B(type),
+                      (lc_value[LC_MAX_ACCESS_COUNT]){ones, ones, ones, ones});
     lc_value was_dropped = lc_ult_imm(b, lc_sub_imm(b, access->offset_B, LC_DROPPED_OFFSET_B), LC_MAX_SHARED_B);
     report(guard, LC_FAULT_SHARED, access, lc_not(b, lc_or(b, fits, was_dropped)), 1, &access->offset_B);
     return fits;
 }
 
-void lc_guard_memory(const struct lc_guard *guard, enum lc_space space, lc_value base, enum lc_type type,
+void lc_guard_memory(const struct lc_guard *guard, const struct lc_instr *instr, enum lc_type type,
                      struct lc_watched_access *access)
 {
+    enum lc_space space = (union lc_intrinsic_code){.imm = instr->imm}.detail;
+    lc_value base = instr->args[0];
     if (!is_on(guard) || space == LC_SPACE_PUSH_CONSTANTS)
         return;
     lc_value may_go = space == LC_SPACE_BUFFER    ? guard_buffer(guard, base, access)
                       : space == LC_SPACE_ADDRESS ? guard_address(guard, base, type, access)
-                                                  : guard_shared(guard, access);
+                                                  : guard_shared(guard, guard->quiet_loads[instr->index], type, access);
     access->mask = lc_and(guard->b, access->mask, may_go);
 }
 

@@ -12,22 +12,29 @@ struct lc_guard {
     const struct lc_shader_environment *environment;
     struct lc_guarded_descriptor *descriptors;
     uint32_t descriptor_count;
-    lc_value null; /* the address of a null descriptor */
+    lc_value null;           /* the address of a null descriptor */
+    const bool *quiet_loads; /* of shared memory, by their indices */
+    lc_value written_map;    /* a byte for each of shared memory, which is 0 until that is written */
 };
+
+/* For the shader's body, `function`. It emits LC_PROBE_BEGIN. */
+struct lc_guard lc_guard_begin(struct lc_builder *b, const struct lc_shader *shader, const struct lc_function *function,
+                               const struct lc_shader_environment *environment);
 
 /* This one needs no option. */
 void lc_call_probe(const struct lc_guard *guard, union lc_site_code site, const struct lc_probe_call *call);
 
-/* LC_PROBE_BEGIN, LC_PROBE_RESUME or LC_PROBE_END. */
+/* LC_PROBE_RESUME or LC_PROBE_END. */
 void lc_guard_subgroup(const struct lc_guard *guard, enum lc_probe_kind kind);
 
 /* Gives `descriptor`, or a null one if it is bad. `args` are those of its intrinsic. Only a use reports that. */
 lc_value lc_guard_descriptor(struct lc_guard *guard, const struct lc_set_read *read, const lc_value *args,
                              lc_value descriptor);
 
-/* Comes before an access to memory that is no inline block, and takes the lanes that must not make it out of its mask.
+/* Comes before the intrinsic of a load, a store or an atomic, and takes the lanes that must not make it out of its
+ * mask.
  */
-void lc_guard_memory(const struct lc_guard *guard, enum lc_space space, lc_value base, enum lc_type type,
+void lc_guard_memory(const struct lc_guard *guard, const struct lc_instr *instr, enum lc_type type,
                      struct lc_watched_access *access);
 
 /* Comes before an image instruction, whose descriptors may still vary by lane. */

@@ -221,7 +221,7 @@ static void expand_memory(struct inlining *in, const struct lc_instr *instr, uni
     };
     if (code.id == LC_INTRINSIC_STORE)
         lc_guard_written(&in->guard, count, &instr->args[2]);
-    lc_guard_memory(&in->guard, code.detail, instr->args[0], type, &watched);
+    lc_guard_memory(&in->guard, instr, type, &watched);
     access.mask = watched.mask;
     lc_watch_access(b, &region, &watched);
     if (buffers)
@@ -367,12 +367,12 @@ void lc_shader_read_descriptors(struct lc_builder *b, const struct lc_shader *sh
 void lc_shader_inline(struct lc_builder *b, const struct lc_shader *shader,
                       const struct lc_shader_environment *environment)
 {
-    struct inlining in = {b, shader, environment, .guard = {b, shader, environment}};
+    const struct lc_function *function = lc_shader_function(shader, lc_builder_arena(b));
     lc_tell_invocations(b, shader->info.stage, environment);
-    lc_guard_subgroup(&in.guard, LC_PROBE_BEGIN);
+    struct inlining in = {b, shader, environment, .guard = lc_guard_begin(b, shader, function, environment)};
     /* What the shader left unfused stays so, whatever the stage puts around it. */
     lc_copy_body(
-        b, lc_shader_function(shader, lc_builder_arena(b)),
+        b, function,
         &(struct lc_copy_options){
             .replace = expand, .begin_iteration = begin_iteration, .data = &in, .cleared_flags = LC_INSTR_CONTRACT});
     lc_guard_subgroup(&in.guard, LC_PROBE_END);
