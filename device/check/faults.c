@@ -177,10 +177,11 @@ static void judge_descriptor(const struct fault *fault)
     bool as_sampler = types == 1U << VK_DESCRIPTOR_TYPE_SAMPLER,
          suits = as_sampler ? descriptor->sampler.class : types << 1 >> tag & 1;
     bool is_blank = tag == LC_UNWRITTEN_TAG || (!tag && !descriptor->resource.generation);
-    enum lc_mistake mistake = element >= length ? LC_MISTAKE_DESCRIPTOR_PAST_ARRAY
-                              : suits           ? LC_MISTAKE_DESCRIPTOR_OF_DESTROYED
-                              : is_blank        ? LC_MISTAKE_UNWRITTEN_DESCRIPTOR
-                                                : LC_MISTAKE_DESCRIPTOR_OF_OTHER_TYPE;
+    bool lacks_sampler = as_sampler && !suits && tag == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER + 1;
+    enum lc_mistake mistake = element >= length           ? LC_MISTAKE_DESCRIPTOR_PAST_ARRAY
+                              : suits                     ? LC_MISTAKE_DESCRIPTOR_OF_DESTROYED
+                              : is_blank || lacks_sampler ? LC_MISTAKE_UNWRITTEN_DESCRIPTOR
+                                                          : LC_MISTAKE_DESCRIPTOR_OF_OTHER_TYPE;
     struct lc_slot_name name = as_sampler && suits ? descriptor->sampler.name : descriptor->resource;
     struct lc_text *text =
         note(fault, mistake, element, name.generation ? owner_of(fault->node->checker, fault->directory, name) : NULL);
@@ -192,6 +193,8 @@ static void judge_descriptor(const struct fault *fault)
         lc_text_add(text, " of %" PRIu64, length);
     else if (mistake == LC_MISTAKE_DESCRIPTOR_PAST_ARRAY)
         lc_text_add(text, "; no set is bound that has the binding");
+    else if (lacks_sampler)
+        lc_text_add(text, ", whose sampler is VK_NULL_HANDLE");
     else if (mistake == LC_MISTAKE_DESCRIPTOR_OF_OTHER_TYPE)
         lc_text_add(text, ", which is %s, and not %s", type_name(tag - 1), type_name((uint64_t)__builtin_ctzll(types)));
 }

@@ -59,6 +59,9 @@ static void report(struct lc_node *node, struct lc_action *action, const struct 
     lc_findings_report(node->checker, &(struct lc_finding){
                                           .mistake = incident->mistake,
                                           .resource = is_resource ? (struct lc_resource *)incident->object : NULL,
+                                          .page = incident->offset_B / LC_PAGE_B,
+                                          .count_pg = incident->size_B > 0,
+                                          .bytes = {incident->offset_B, incident->size_B},
                                           .work = party_of(node, action, &incident->work),
                                           .other = party_of(node, action, &incident->other),
                                           .detail = incident->detail.chars,

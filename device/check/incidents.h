@@ -14,12 +14,13 @@ struct lc_incident {
     } work, other;
     uint64_t rank; /* with the invocation, it picks the example: the least */
 
-    struct lc_object *object; /* or NULL */
+    struct lc_object *object;  /* or NULL */
+    uint64_t offset_B, size_B; /* in that, if it is a resource; no size: the detail tells where */
     struct lc_text detail;
 };
 
-/* Keeps `model` as the example, and returns it for its last two members to be filled in; the object gets a reference.
- * NULL: there is a better one. */
+/* Keeps `model` as the example, and returns it for its object and what follows to be filled in; the object gets a
+ * reference. NULL: there is a better one. */
 struct lc_incident *lc_incident_add(struct lc_node *node, const struct lc_incident *model);
 
 void lc_incidents_report(struct lc_node *node);

@@ -7,6 +7,8 @@
 #include "device/race/races.h"
 #include "jit/access/watch.h"
 
+#include <inttypes.h>
+
 /* ---- Words ---- */
 
 static void describe_shared(struct lc_text *text, const struct lc_node *node, const struct lc_race *race)
@@ -20,19 +22,16 @@ static void describe_shared(struct lc_text *text, const struct lc_node *node, co
     lc_describe_bytes(text, (int64_t)race->offset_B - start_B, race->size_B);
 }
 
-static void describe_in_resource(struct lc_text *text, const struct lc_race *race)
+/* The other side may have come through another block, whose bytes seem not to be the same. */
+static void describe_alias(struct lc_text *text, const struct lc_page_table *table, uint64_t page)
 {
-    const struct lc_image *image = lc_resource_of(race->resource)->info.image;
-    struct lc_element texel;
-    uint32_t plane;
-    lc_text_add(text, "at: ");
-    if (!image || !lc_locate_texel(image, race->offset_B, &plane, &texel)) {
-        lc_describe_bytes(text, (int64_t)race->offset_B, race->size_B);
-        return;
+    for (uint64_t at_B = 0; (at_B = lc_page_table_next_bound_B(table, at_B, table->size_B)) < table->size_B;
+         at_B += LC_PAGE_B) {
+        if (at_B / LC_PAGE_B != page && table->entries[at_B / LC_PAGE_B] == table->entries[page]) {
+            lc_text_add(text, "blocks %" PRIu64 " and %" PRIu64 " are bound to the same page", at_B / LC_PAGE_B, page);
+            return;
+        }
     }
-    lc_text_add(text, "layer %u, level %u, texel (%u, %u, %u)", texel.layer, texel.level, texel.x, texel.y, texel.z);
-    if (image->planes[plane].layout.samples > 1)
-        lc_text_add(text, ", sample %u", texel.sample);
 }
 
 static struct lc_incident incident_of(const struct lc_race *race)
@@ -62,7 +61,10 @@ static void note_race(void *data, const struct lc_race *race)
     struct lc_incident *incident = lc_incident_add(node, &model);
     if (incident && race->resource) {
         incident->object = lc_object_ref(lc_resource_of(race->resource));
-        describe_in_resource(&incident->detail, race);
+        incident->offset_B = race->offset_B;
+        incident->size_B = race->size_B;
+        if (race->resource->table->sparse)
+            describe_alias(&incident->detail, race->resource->table, race->offset_B / LC_PAGE_B);
     } else if (incident && race->kind != LC_RACE_MISSED_BARRIER) {
         describe_shared(&incident->detail, node, race);
     }

@@ -21,7 +21,6 @@ struct access {
     bool is_atomic;
     bool writes;
     lc_ticket ticket; /* lane 0's */
-    uint32_t visited_lanes;
     uint64_t offsets_B[LC_EVENT_LANES];
 };
 
@@ -68,8 +67,8 @@ static void compare_values(const struct access *a, const struct cell *cell, lc_t
 {
     struct lc_races *races = a->races;
     uint32_t other = lane_of(earlier);
-    bool is_at_once = (earlier ^ cell->ticket) < LC_TICKET_STEP && a->visited_lanes >> other & 1 &&
-                      cell->offset_B - a->offsets_B[other] < a->size_B;
+    bool is_at_once = (earlier ^ cell->ticket) < LC_TICKET_STEP && other < lane_of(cell->ticket) &&
+                      a->lanes >> other & 1 && cell->offset_B - a->offsets_B[other] < a->size_B;
     if (is_at_once) {
         if (races->lanes->written[other] != races->lanes->written[lane_of(cell->ticket)])
             report(a, cell, LC_RACE_OF_ACCESSES, earlier);
@@ -86,7 +85,7 @@ static inline void write_cell(const struct access *a, const struct cell *cell, c
     lc_ticket *write = &page->rows[LC_LAST_WRITE][index], earlier = *write;
     *write = cell->ticket;
     if (races_with(a, cell->ticket, earlier)) {
-        if (a->is_atomic || earlier & LC_TICKET_SYNCS) {
+        if (a->is_atomic) {
             report(a, cell, LC_RACE_OF_ACCESSES, earlier);
         } else {
             compare_values(a, cell, earlier);
@@ -254,6 +253,40 @@ static bool visit_row(const struct access *a)
     return a->writes ? write_row(a, rows) : read_row(a, rows);
 }
 
+/* ---- Lanes that each have one cell of a page, with nothing to look into ---- */
+
+/* Does the lowest lanes, for as long as they are such, and returns the others. */
+static uint32_t visit_quiet_lanes(const struct access *a, uint32_t lanes)
+{
+    const struct lc_journal *journal = a->journal;
+    const uint64_t size_B = a->size_B, first_B = a->offsets_B[__builtin_ctz(lanes)];
+    const uint64_t end_B = a->resource ? a->resource->table->size_B : UINT64_MAX;
+    const uint8_t *bytes = first_B < end_B ? find_bytes(a, first_B, 1).data : NULL;
+    const struct lc_shadow_page *page = bytes ? page_of(a, bytes, size_B) : NULL;
+    if (!page || 1U << page->cell_shift != size_B)
+        return lanes;
+    const uint64_t page_start_B = first_B - (uintptr_t)bytes % LC_SHADOW_PAGE_B;
+    const lc_ticket oldest = a->resource || a->kind == LC_TOUCH_WRITE ? 0 : journal->first;
+    const bool observes = a->is_atomic || !a->writes;
+    const bool has_observed = journal->observed == journal->next;
+    for (; lanes; lanes &= lanes - 1) {
+        uint32_t lane = (uint32_t)__builtin_ctz(lanes);
+        uint64_t within_B = a->offsets_B[lane] - page_start_B, index = within_B >> page->cell_shift;
+        if (within_B >= LC_SHADOW_PAGE_B || within_B & (size_B - 1) || a->offsets_B[lane] > end_B - size_B)
+            break;
+        lc_ticket ticket = a->ticket | (lc_ticket)lane, write = page->rows[LC_LAST_WRITE][index],
+                  read = page->rows[LC_FIRST_READ][index];
+        bool syncs = ticket & write & LC_TICKET_SYNCS && write >= journal->first;
+        if (write < oldest || (syncs ? observes && !has_observed : !lc_is_settled(journal, write, lane)) ||
+            (a->writes && read >= journal->first))
+            break;
+        page->rows[a->writes                            ? LC_LAST_WRITE
+                   : lc_is_settled(journal, read, lane) ? LC_FIRST_READ
+                                                        : LC_OTHER_READ][index] = ticket;
+    }
+    return lanes;
+}
+
 /* ---- Accesses ---- */
 
 static bool has_stride(const struct access *a, uint64_t stride_B)
@@ -298,9 +331,13 @@ static void visit(struct access *a)
         if (!stride_B)
             a->lanes = 1 | 1 << (LC_EVENT_LANES - 1);
     }
-    LC_FOREACH_BIT (lane, a->lanes) {
-        visit_lane(a, (uint32_t)lane);
-        a->visited_lanes |= 1U << lane;
+    for (uint32_t left = a->lanes; left;) {
+        uint32_t rest = a->races->fast_paths ? visit_quiet_lanes(a, left) : left;
+        if (rest == left) {
+            visit_lane(a, (uint32_t)__builtin_ctz(left));
+            rest &= rest - 1;
+        }
+        left = rest;
     }
 }
 

@@ -2,6 +2,7 @@ check_fixture = declare_dependency(sources: files('fixture.c'), dependencies: th
 driver_tests += {
   'device/check/first_touches': [check_fixture],
   'device/check/host_copies': [check_fixture, shell_dep],
+  'device/check/invocations': [check_fixture],
   'device/check/lifetimes': [check_fixture],
   'device/check/mistakes': [check_fixture],
   'device/check/order': [check_fixture],
@@ -15,4 +16,5 @@ unit_tests += {
   'device/check/backlog': [device_dep],
   'device/check/command': [shell_dep],
   'device/check/parts': [device_dep],
+  'device/check/races': [device_dep],
 }

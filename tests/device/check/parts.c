@@ -78,6 +78,9 @@ static void check_places(struct lc_plane_info info)
             struct lc_extent size = layout->levels[at.level].extent_el;
             at = (struct lc_element){size.width - 1, size.height / 2, size.depth - 1, at.layer, at.level};
             struct lc_block_place place = lc_locate_block(&image, lc_element_offset_B(layout, at) / LC_PAGE_B);
+            struct lc_element texel;
+            cr_assert(lc_locate_texel(&image, lc_element_offset_B(layout, at) + 1, &(uint32_t){0}, &texel));
+            cr_assert_arr_eq(&texel, &at, sizeof at);
             bool in_tail = at.level >= layout->tail_first_level;
             cr_assert_eq(place.kind, in_tail ? LC_PLACE_TAIL : LC_PLACE_BLOCK);
             cr_assert_eq(place.layer, in_tail && info.options.single_tail ? 0 : at.layer);
