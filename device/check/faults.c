@@ -104,7 +104,7 @@ static void judge_address(const struct fault *fault)
     enum lc_mistake mistake = !buffer.slot ? (owner ? LC_MISTAKE_ADDRESS_OF_DESTROYED : LC_MISTAKE_ADDRESS_OF_NOTHING)
                               : is_inside && address % alignment_B ? LC_MISTAKE_MISALIGNED_ADDRESS
                                                                    : LC_MISTAKE_ADDRESS_OUTSIDE_BUFFER;
-    /* The guard of the access itself tells what else is wrong. */
+    /* The sentry of the access itself tells what else is wrong. */
     if (fault->access.fault == LC_FAULT_ALIGNMENT && mistake != LC_MISTAKE_MISALIGNED_ADDRESS)
         return;
     struct lc_text *text = note(fault, mistake, address, owner);

@@ -1,4 +1,4 @@
-/* Bad addresses and bad descriptors: what is wrong with an access that a shader's guard has stopped. */
+/* Bad addresses and bad descriptors: what is wrong with an access that a shader's sentry has stopped. */
 #pragma once
 
 #include "device/check/graph.h"

@@ -6,8 +6,8 @@
 #include "jit/access/region.h"
 #include "jit/access/watch.h"
 #include "jit/ir/passes.h"
-#include "jit/shader/guard.h"
 #include "jit/shader/lanes.h"
+#include "jit/shader/sentry.h"
 
 #include <string.h>
 
@@ -20,7 +20,7 @@ struct inlining {
     struct lc_builder *b;
     const struct lc_shader *shader;
     const struct lc_shader_environment *environment;
-    struct lc_guard guard;
+    struct lc_sentry sentry;
     uint32_t recent_page_count;
     /* The builder merges no control flow, so the latest are kept for further accesses through the same descriptor. */
     struct lc_lane_buffers lane_buffers[REMEMBERED_BUFFERS];
@@ -130,7 +130,7 @@ static lc_value expand_descriptor(struct inlining *in, const struct lc_instr *in
     lc_value descriptor = in->environment->buffer_variant & LC_SETS_PAGED && !read.place.is_dynamic
                               ? lc_find_paged_descriptor(in->b, &read, instr->args[0])
                               : lc_descriptor_at(in->b, read.bindings, read.place, instr->args[0]);
-    return lc_guard_descriptor(&in->guard, &read, instr->args, descriptor);
+    return lc_sentry_descriptor(&in->sentry, &read, instr->args, descriptor);
 }
 
 static void expand_inline_load(const struct inlining *in, const struct lc_instr *instr, union lc_intrinsic_code code,
@@ -220,8 +220,8 @@ static void expand_memory(struct inlining *in, const struct lc_instr *instr, uni
         .site = site_of(in, instr),
     };
     if (code.id == LC_INTRINSIC_STORE)
-        lc_guard_written(&in->guard, count, &instr->args[2]);
-    lc_guard_memory(&in->guard, instr, type, &watched);
+        lc_sentry_written(&in->sentry, count, &instr->args[2]);
+    lc_sentry_memory(&in->sentry, instr, type, &watched);
     access.mask = watched.mask;
     lc_watch_access(b, &region, &watched);
     if (buffers)
@@ -253,7 +253,7 @@ static void expand_image(const struct inlining *in, const struct lc_instr *instr
     for (uint32_t i = 0; i < instr->result_count; i++)
         variables[i] = lc_variable(b, lc_const(b, instr->result_types[i], 0));
 
-    lc_guard_image(&in->guard, site_of(in, instr), &access);
+    lc_sentry_image(&in->sentry, site_of(in, instr), &access);
     lc_watch_site(b, site_of(in, instr));
     lc_if(b, access.op.kind == LC_IMAGE_WRITE || access.op.kind == LC_IMAGE_ATOMIC ? may_write(in) : lc_bool(b, true));
     lc_label loop = lc_loop(b);
@@ -289,7 +289,7 @@ static bool expand(struct lc_builder *b, const struct lc_instr *instr, lc_value 
     if (instr->op == LC_OP_BARRIER) {
         lc_barrier(b);
         lc_tell_invocations(b, in->shader->info.stage, in->environment);
-        lc_guard_subgroup(&in->guard, LC_PROBE_RESUME);
+        lc_sentry_subgroup(&in->sentry, LC_PROBE_RESUME);
     }
     if (instr->op != LC_OP_INTRINSIC)
         return instr->op == LC_OP_BARRIER;
@@ -319,7 +319,7 @@ static bool expand(struct lc_builder *b, const struct lc_instr *instr, lc_value 
     case LC_INTRINSIC_EMIT_VERTEX: ops->emit_vertex(b, stage, code.detail); break;
     case LC_INTRINSIC_END_PRIMITIVE: ops->end_primitive(b, stage, code.detail); break;
     case LC_INTRINSIC_PROBE:
-        lc_call_probe(&in->guard, site_of(in, instr),
+        lc_call_probe(&in->sentry, site_of(in, instr),
                       &(struct lc_probe_call){code.variant, code.detail, args[0], instr->arg_count - 1, &args[1]});
         break;
     }
@@ -369,12 +369,12 @@ void lc_shader_inline(struct lc_builder *b, const struct lc_shader *shader,
 {
     const struct lc_function *function = lc_shader_function(shader, lc_builder_arena(b));
     lc_tell_invocations(b, shader->info.stage, environment);
-    struct inlining in = {b, shader, environment, .guard = lc_guard_begin(b, shader, function, environment)};
+    struct inlining in = {b, shader, environment, .sentry = lc_sentry_begin(b, shader, function, environment)};
     /* What the shader left unfused stays so, whatever the stage puts around it. */
     lc_copy_body(
         b, function,
         &(struct lc_copy_options){
             .replace = expand, .begin_iteration = begin_iteration, .data = &in, .cleared_flags = LC_INSTR_CONTRACT});
-    lc_guard_subgroup(&in.guard, LC_PROBE_END);
+    lc_sentry_subgroup(&in.sentry, LC_PROBE_END);
     lc_watch_site(b, (union lc_site_code){.bits = 0});
 }
