@@ -49,9 +49,10 @@ static struct lc_host_call *take_call(struct lc_host *host)
     if (call || !(call = aligned_alloc(_Alignof(struct lc_host_call), sizeof *call)))
         return call;
     call->host = host;
-    lc_executor_init(&call->executor, &host->parts, &host->never);
-    /* A seed's numbers belong to the batch that it has picked, which may be running now. */
-    call->executor.runner.works_alone = host->parts.schedule;
+    /* A seed's schedule and its numbers belong to the batch that it has picked, which may be running now. */
+    const struct lc_queue_parts unscheduled = {host->parts.runtime, host->parts.heap};
+    lc_executor_init(&call->executor, &unscheduled, &host->never);
+    call->executor.runner.context.works_alone = host->parts.schedule;
     return call;
 }
 

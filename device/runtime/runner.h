@@ -34,7 +34,6 @@ struct lc_runtime {
 /* The thread that runs a command, and shares it out among the pool's. */
 struct lc_runner {
     const struct lc_runtime *runtime;
-    bool works_alone; /* its walks of surfaces are one task */
     struct lc_thread_context context;
 };
 

@@ -134,7 +134,7 @@ void lc_walk(struct lc_runner *runner, const struct lc_walk *walk)
         grid.cell_count *= grid.cells[axis];
     }
     struct lc_pool *pool = runner->runtime->pool;
-    bool is_one_task = cost_B < LC_PARALLEL_TRANSFER_B || runner->works_alone;
+    bool is_one_task = cost_B < LC_PARALLEL_TRANSFER_B || runner->context.works_alone;
     uint32_t most_tasks = is_one_task ? 1 : lc_pool_width(pool) * TASKS_PER_THREAD;
     grid.per_task = lc_div_round_up(grid.cell_count, most_tasks);
     lc_pool_run(pool, &runner->context, (uint32_t)lc_div_round_up(grid.cell_count, grid.per_task), visit_cells, &grid);
