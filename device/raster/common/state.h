@@ -90,7 +90,8 @@ struct lc_draw_state {
     struct lc_depth_bias bias;               /* of polygons */
     struct lc_depth_bias setup_bias;         /* the same if they are filled; else none */
 
-    uint32_t targets; /* a bit for each attachment that its fragments test or write */
+    uint32_t targets;        /* a bit for each attachment that its fragments test or write */
+    uint8_t blended_targets; /* and for each colour attachment whose new values depend on the old */
     bool reads_attachments;
     bool orders_pixels; /* a fragment must see what earlier ones did at its pixel's other samples */
     bool masks_late;    /* `sample_mask` applies after the depth and stencil tests */

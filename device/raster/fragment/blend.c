@@ -47,6 +47,42 @@ static struct equation equation_of(const VkPipelineColorBlendAttachmentState *st
     return equation;
 }
 
+static bool takes_logic_op(const struct lc_fragment_key *key, const struct lc_format *format)
+{
+    enum lc_numeric numeric = format->channels[0].numeric;
+    return key->has_logic_op && numeric != LC_SFLOAT && numeric != LC_UFLOAT && numeric != LC_SRGB;
+}
+
+static bool equation_uses_destination(struct equation equation, bool has_alpha)
+{
+    if (equation.op == VK_BLEND_OP_MIN || equation.op == VK_BLEND_OP_MAX ||
+        equation.destination != VK_BLEND_FACTOR_ZERO)
+        return true;
+    if (equation.source == VK_BLEND_FACTOR_SRC_ALPHA_SATURATE)
+        return has_alpha;
+    const struct factor *factor = &factors[equation.source];
+    return factor->operand == DESTINATION && (has_alpha || !factor->alpha);
+}
+
+bool lc_uses_destination(const struct lc_fragment_key *key, uint32_t target)
+{
+    if (key->formats[target] == VK_FORMAT_UNDEFINED)
+        return false;
+    const struct lc_format *format = lc_format(key->formats[target]);
+    if (takes_logic_op(key, format))
+        return key->logic_op != VK_LOGIC_OP_CLEAR && key->logic_op != VK_LOGIC_OP_SET &&
+               key->logic_op != VK_LOGIC_OP_COPY && key->logic_op != VK_LOGIC_OP_COPY_INVERTED;
+    const VkPipelineColorBlendAttachmentState *state = &key->blends[target];
+    if (lc_is_advanced_blend(state->colorBlendOp))
+        return true;
+    for (uint32_t channel = 0; state->blendEnable && channel <= ALPHA; channel++) {
+        if (state->colorWriteMask >> channel & 1 && format->channels[channel].bits &&
+            equation_uses_destination(equation_of(state, channel == ALPHA), format->channels[ALPHA].bits))
+            return true;
+    }
+    return false;
+}
+
 struct blender {
     struct lc_builder *b;
     const struct lc_format *format;
@@ -336,8 +372,7 @@ void lc_emit_color_output(const struct lc_fragment_emitter *e, uint32_t target)
         .advanced = &key->advanced_blends[target],
     };
     set_operands(&blender, e, target);
-    enum lc_numeric numeric = blender.format->channels[0].numeric;
-    bool logic = key->has_logic_op && numeric != LC_SFLOAT && numeric != LC_UFLOAT && numeric != LC_SRGB;
+    bool logic = takes_logic_op(key, blender.format);
     bool reuses = blender.state->blendEnable && key->samples > 1 && !key->per_sample && !key->no_shortcuts;
     struct last_blend last;
     for (uint32_t i = 0; i < LC_MAX_ACCESS_COUNT; i++) {

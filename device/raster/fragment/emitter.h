@@ -130,3 +130,6 @@ void lc_emit_depth_preview(const struct lc_fragment_emitter *e); /* the depth te
 /* ---- blend.c ---- */
 
 void lc_emit_color_output(const struct lc_fragment_emitter *e, uint32_t target);
+
+/* Whether what is written to a colour attachment depends on what it held. Channels that are masked off do not count. */
+bool lc_uses_destination(const struct lc_fragment_key *key, uint32_t target);

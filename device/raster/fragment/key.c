@@ -129,6 +129,8 @@ static void describe_accesses(struct lc_draw_state *state, const struct lc_fragm
 {
     for (uint32_t target = 0; target < LC_TARGET_COUNT; target++)
         state->targets |= (uint32_t)(request->key.formats[target] != VK_FORMAT_UNDEFINED) << target;
+    for (uint32_t target = 0; target < LC_MAX_COLOR_ATTACHMENTS; target++)
+        state->blended_targets |= (uint8_t)(lc_uses_destination(&request->key, target) << target);
     if (!request->shader)
         return;
     const struct lc_shader_info *info = &request->shader->info;

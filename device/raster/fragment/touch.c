@@ -20,15 +20,6 @@ static bool is_tested(const struct lc_render_state *state, uint32_t index)
            (compares(state->stencil.front.compareOp) || compares(state->stencil.back.compareOp));
 }
 
-static bool is_blended(const struct lc_render_state *state, uint32_t index)
-{
-    if (index >= LC_MAX_COLOR_ATTACHMENTS)
-        return false;
-    const VkPipelineColorBlendAttachmentState *blend = &state->blend.attachments[index];
-    return blend->blendEnable &&
-           (blend->dstColorBlendFactor != VK_BLEND_FACTOR_ZERO || blend->dstAlphaBlendFactor != VK_BLEND_FACTOR_ZERO);
-}
-
 static bool changes_stencil(const VkStencilOpState *face)
 {
     return face->writeMask && (face->failOp != VK_STENCIL_OP_KEEP || face->passOp != VK_STENCIL_OP_KEEP ||
@@ -130,7 +121,7 @@ void lc_touch_covered(struct lc_thread_context *context, const struct lc_tile_jo
     uint32_t samples =
         draw->masks_late && index >= LC_DEPTH_TARGET ? (uint32_t)lc_low_bits(draw->samples->count) : draw->sample_mask;
     bool writes = is_written(draw->render, index);
-    bool reads = is_tested(draw->render, index) || (writes && is_blended(draw->render, index));
+    bool reads = is_tested(draw->render, index) || draw->blended_targets >> index & 1;
     enum lc_touch_kind kind = !writes ? LC_TOUCH_READ : reads ? LC_TOUCH_UPDATE : LC_TOUCH_WRITE;
     const struct covered covered = {&context->watcher, open, job, kind};
     if ((!writes && !reads) || !wants_part(&covered, open->area.rect))

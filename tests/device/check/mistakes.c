@@ -399,6 +399,59 @@ CheckTest(uninitialized_read, is_found_until_the_block_is_written)
     try_ways(read_fresh_memory, "uninitialized-read", 0, FIRST_WRITE);
 }
 
+struct blending {
+    const char *name;
+    bool reads;
+    VkPipelineColorBlendAttachmentState state;
+    bool has_logic_op;
+    VkLogicOp logic_op;
+};
+
+static void blend_into_fresh_memory(const struct blending *blending)
+{
+    static const VkDynamicState dynamic[] = {VK_DYNAMIC_STATE_LOGIC_OP_ENABLE_EXT, VK_DYNAMIC_STATE_LOGIC_OP_EXT};
+    struct vkx_image image = new_image(RESIDENT);
+    bind_block(&image, 0, new_memory(1), NULL);
+    struct test_draw_info draw = {
+        .state = {.colors = {image.format}, .blend = {blending->state}, .dynamic = dynamic, LC_COUNT(dynamic)}};
+    draw.fragment = GLSL(layout(location = 0) out vec4 color; void main() { color = vec4(1); });
+    draw.state.blend[0].blendEnable = VK_TRUE;
+    const struct vkx_pipeline pipeline = test_draw_pipeline(&draw);
+    VkCommandBuffer commands = vkx_begin(vk);
+    vkx_begin_rendering(commands,
+                        &(struct vkx_rendering_info){{4, 4}, .colors = {{image.view, VK_ATTACHMENT_LOAD_OP_LOAD}}});
+    vkx_bind(commands, &pipeline);
+    TEST_FUNCTION(vkCmdSetLogicOpEnableEXT)(commands, blending->has_logic_op);
+    TEST_FUNCTION(vkCmdSetLogicOpEXT)(commands, blending->logic_op);
+    vkCmdDraw(commands, 3, 1, 0, 0);
+    vkCmdEndRendering(commands);
+    vkx_finish(vk, commands);
+}
+
+Test(uninitialized_read, is_found_in_just_the_blending_that_uses_the_destination)
+{
+    static const struct blending cases[] = {
+        {"a factor of the source", false, {.srcColorBlendFactor = VK_BLEND_FACTOR_SRC_ALPHA}},
+        {"a product", true, {.srcColorBlendFactor = VK_BLEND_FACTOR_DST_COLOR}},
+        {"saturated alpha", true, {.srcColorBlendFactor = VK_BLEND_FACTOR_SRC_ALPHA_SATURATE}},
+        {"a maximum", true, {.alphaBlendOp = VK_BLEND_OP_MAX}},
+        {"a masked maximum", false, {.alphaBlendOp = VK_BLEND_OP_MAX, .colorWriteMask = VK_COLOR_COMPONENT_R_BIT}},
+        {"an advanced operation",
+         true,
+         {.colorBlendOp = VK_BLEND_OP_SCREEN_EXT, .alphaBlendOp = VK_BLEND_OP_SCREEN_EXT}},
+        {"an exclusive or", true, .has_logic_op = true, VK_LOGIC_OP_XOR},
+        {"a copy in place of a sum", false, {.dstColorBlendFactor = VK_BLEND_FACTOR_ONE}, true, VK_LOGIC_OP_COPY},
+    };
+    check_open_with(VKX_NAMES("LACUNA_CHECK=on"),
+                    VKX_NAMES("VK_EXT_blend_operation_advanced", "VK_EXT_extended_dynamic_state2",
+                              "VK_EXT_extended_dynamic_state3"));
+    for (size_t i = 0; i < LC_COUNT(cases); i++) {
+        blend_into_fresh_memory(&cases[i]);
+        expect_findings(cases[i].reads ? "uninitialized-read" : NULL, cases[i].name);
+    }
+    check_close();
+}
+
 static void read_moved_memory(enum way way, bool mended)
 {
     struct vkx_image image = new_image(RESIDENT);
