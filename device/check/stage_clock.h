@@ -4,7 +4,7 @@
 
 #include "device/check/number_set.h"
 
-enum { LC_MAX_CHECKED_QUEUES = 17, LC_CLOCK_STAGES = 24 };
+enum { LC_MAX_CHECKED_QUEUES = 17, LC_CLOCK_STAGES = 25 };
 
 /* Zero-initialised, it knows of nothing. Rows never change, and clocks share them. */
 struct lc_stage_clock {

@@ -38,7 +38,7 @@ static enum lc_pipe_stage stage_in_command(const struct lc_node *node, const str
     case LC_COMMAND_BLIT_IMAGE: return LC_PIPE_BLIT;
     case LC_COMMAND_RESOLVE_IMAGE: return LC_PIPE_RESOLVE;
     case LC_COMMAND_FILL_BUFFER:
-    case LC_COMMAND_UPDATE_BUFFER:
+    case LC_COMMAND_UPDATE_BUFFER: return LC_PIPE_FILL;
     case LC_COMMAND_CLEAR_IMAGE: return LC_PIPE_CLEAR;
     case LC_COMMAND_CLEAR_ATTACHMENT: return has_color(event) ? LC_PIPE_COLOR : LC_PIPE_TESTS;
     case LC_COMMAND_END_RENDERING: return has_color(event) ? LC_PIPE_COLOR : LC_PIPE_DEPTH_RESOLVE;

@@ -102,13 +102,14 @@ static enum lc_lack lack_between(const struct lc_vantage *vantage, const struct 
     return (is_transition(earlier) ? lack_after_transition : lack_after_access)(vantage, earlier, later, part);
 }
 
-static void check_pair(const struct lc_vantage *vantage, const struct lc_stretch *earlier,
+/* True: they conflict. */
+static bool check_pair(const struct lc_vantage *vantage, const struct lc_stretch *earlier,
                        const struct lc_stretch *later, const struct lc_part *part)
 {
     enum lc_lack lack = lack_between(vantage, earlier->deed, later->deed, part);
     /* Draws commonly raise one flag, to ask for a page say, and then their order does not matter. */
     if (!lack || (later->value && later->value == earlier->value))
-        return;
+        return false;
     struct lc_evidence evidence = {LC_MISTAKE_WRITE_AFTER_WRITE, lack, later, earlier};
     if (earlier->deed->stage == LC_PIPE_HOST || later->deed->stage == LC_PIPE_HOST)
         evidence = (struct lc_evidence){LC_MISTAKE_HOST_COPY_RACE, LC_LACK_NOTHING, later, earlier};
@@ -117,6 +118,7 @@ static void check_pair(const struct lc_vantage *vantage, const struct lc_stretch
     else if (!lc_effect_writes(earlier->deed->effect))
         evidence.mistake = LC_MISTAKE_WRITE_AFTER_READ;
     lc_suspect(vantage->suspicions, &evidence);
+    return true;
 }
 
 /* A transition stands for the earlier accesses through its image. */
@@ -130,19 +132,21 @@ void lc_check_hazards(const struct lc_vantage *vantage, const struct lc_stretch 
                       struct lc_part *part)
 {
     struct lc_deed *deed = stretch->deed;
-    if (part->transition)
-        check_pair(vantage, &(struct lc_stretch){part->transition, stretch->bytes, stretch->start_B}, stretch, part);
+    bool conflicts = false;
     for (struct lc_ledger_entry **link = &sheet->accesses; *link;) {
         const struct lc_stretch *earlier = &(*link)->stretch;
         bool meets = lc_byte_sets_meet(&earlier->bytes, &stretch->bytes);
         if (meets && !is_superseded(earlier->deed, part))
-            check_pair(vantage, earlier, stretch, part);
+            conflicts |= check_pair(vantage, earlier, stretch, part);
         if (meets && (lc_effect_writes(deed->effect) || lc_deed_stands_for(deed, earlier->deed)) &&
             !lc_entry_yield(*link, stretch))
             lc_entry_drop(link);
         else
             link = &(*link)->next;
     }
+    /* What mends a conflict with a later access mostly chains to the transition too. */
+    if (part->transition && !conflicts)
+        check_pair(vantage, &(struct lc_stretch){part->transition, stretch->bytes, stretch->start_B}, stretch, part);
     lc_entry_add(&sheet->accesses, stretch, sizeof(struct lc_ledger_entry));
     if (deed->resource->info.image)
         lc_part_note(part, deed);

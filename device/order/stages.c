@@ -63,6 +63,8 @@ static const struct {
                                   "TRANSFORM_FEEDBACK_COUNTER_WRITE", FEEDBACK | STAGE(DRAW_INDIRECT),
                                   VK_ACCESS_2_TRANSFORM_FEEDBACK_COUNTER_READ_BIT_EXT,
                                   VK_ACCESS_2_TRANSFORM_FEEDBACK_COUNTER_WRITE_BIT_EXT},
+    /* The specification lists a buffer's fill and update among the clears, but calls them just transfers. */
+    [LC_PIPE_FILL] = BOTH("TRANSFER", STAGE(CLEAR) | STAGE(COPY), TRANSFER),
 };
 
 static VkPipelineStageFlags2 flags_from(enum lc_pipe_stage first, enum lc_pipe_stage last)

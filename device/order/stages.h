@@ -32,6 +32,7 @@ enum lc_pipe_stage {
     LC_PIPE_TESTS,
     LC_PIPE_DEPTH_RESOLVE,
     LC_PIPE_FEEDBACK_COUNTER,
+    LC_PIPE_FILL,
     LC_PIPE_STAGE_COUNT,
 };
 
