@@ -233,6 +233,7 @@ static const struct lc_vk_properties constant_properties = {
     .variableSampleLocations = true,
     .maxSampleMaskWords = 1,
     .earlyFragmentSampleMaskTestBeforeSampleCounting = true,
+    .earlyFragmentMultisampleCoverageAfterSampleCounting = true,
     .minInterpolationOffset = -0.5F,
     .maxInterpolationOffset = 0.5F,
     .subPixelInterpolationOffsetBits = 4,

@@ -115,6 +115,10 @@ static void emit_pass(struct lc_fragment_emitter *e, const struct counts *counts
         lc_set(b, e->coverage, e->shader_coverage);
     }
 
+    /* A shader that asks for early tests gets the count with them, so what it discards is counted too. */
+    bool counts_early = e->shader && e->shader->info.fragment.early_tests;
+    if (counts_early)
+        count_samples(e, counts->samples_passed);
     if (e->shader) {
         lc_break_if(b, pass, lc_eq_imm(b, covered_lanes(e), 0));
         count_bits(b, counts->invocations, covered_lanes(e));
@@ -130,7 +134,8 @@ static void emit_pass(struct lc_fragment_emitter *e, const struct counts *counts
         lc_emit_depth_stencil(e);
         emit_color_outputs(e);
     }
-    count_samples(e, counts->samples_passed);
+    if (!counts_early)
+        count_samples(e, counts->samples_passed);
     if (e->key->role == LC_ROLE_TEST)
         list_survivor(e, counts);
     lc_end(b);

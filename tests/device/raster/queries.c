@@ -59,6 +59,39 @@ DriverTest(queries, each_counts_its_own_draws)
     }
 }
 
+static void draw_in_a_query(VkCommandBuffer commands, const void *pool)
+{
+    vkCmdBeginQuery(commands, *(const VkQueryPool *)pool, 0, VK_QUERY_CONTROL_PRECISE_BIT);
+    vkCmdDraw(commands, 3, 1, 0, 0);
+    vkCmdEndQuery(commands, *(const VkQueryPool *)pool, 0);
+}
+
+DriverTest(queries, early_tests_count_what_the_shader_then_drops)
+{
+    /* Each of the first three columns is dropped in another way. */
+    static const char body[] = GLSL(
+        layout(location = 0) out vec4 color;
+        void main() {
+            int x = int(gl_FragCoord.x);
+            if (x == 0)
+                discard;
+            gl_SampleMask[0] = int(x != 1);
+            color = vec4(1, 1, 1, x != 2);
+        });
+    for (uint32_t early = 0; early < 2; early++) {
+        VkQueryPool pool = test_query_pool(VK_QUERY_TYPE_OCCLUSION, 1, 0);
+        const struct test_draw_info draw = {
+            .fragment = test_text("%s%s", early ? "layout(early_fragment_tests) in;" : "", body),
+            .state.multisample.alphaToCoverageEnable = VK_TRUE,
+            .record = draw_in_a_query,
+            .data = &pool,
+        };
+        const uint32_t *pixels = test_render(VK_FORMAT_R8G8B8A8_UNORM, (VkExtent2D){4, 1}, &draw);
+        test_check_words(pixels, (uint32_t[]){0, 0, 0, UINT32_MAX}, 4, "the pixels");
+        cr_assert_eq(*test_query_result(pool, 0), early ? 4 : 1);
+    }
+}
+
 static void draw_in_two_queries(VkCommandBuffer commands, const void *pool)
 {
     for (uint32_t i = 0; i < 2; i++) {
