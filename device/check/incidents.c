@@ -65,6 +65,7 @@ static void report(struct lc_node *node, struct lc_action *action, const struct 
                                           .work = party_of(node, action, &incident->work),
                                           .other = party_of(node, action, &incident->other),
                                           .detail = incident->detail.chars,
+                                          .fix = incident->fix,
                                           .object = is_resource ? NULL : incident->object,
                                       });
 }

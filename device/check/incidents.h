@@ -17,6 +17,7 @@ struct lc_incident {
     struct lc_object *object;  /* or NULL */
     uint64_t offset_B, size_B; /* in that, if it is a resource; no size: the detail tells where */
     struct lc_text detail;
+    const char *fix; /* NULL: the mistake's usual one */
 };
 
 /* Keeps `model` as the example, and returns it for its object and what follows to be filled in; the object gets a

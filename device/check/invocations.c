@@ -23,12 +23,14 @@ static void describe_shared(struct lc_text *text, const struct lc_node *node, co
 }
 
 /* The other side may have come through another block, whose bytes seem not to be the same. */
-static void describe_alias(struct lc_text *text, const struct lc_page_table *table, uint64_t page)
+static void describe_alias(struct lc_incident *incident, const struct lc_page_table *table, uint64_t page)
 {
     for (uint64_t at_B = 0; (at_B = lc_page_table_next_bound_B(table, at_B, table->size_B)) < table->size_B;
          at_B += LC_PAGE_B) {
         if (at_B / LC_PAGE_B != page && table->entries[at_B / LC_PAGE_B] == table->entries[page]) {
-            lc_text_add(text, "blocks %" PRIu64 " and %" PRIu64 " are bound to the same page", at_B / LC_PAGE_B, page);
+            incident->fix = "give each block a page of its own, or keep the command to one of them";
+            lc_text_add(&incident->detail, "blocks %" PRIu64 " and %" PRIu64 " are bound to the same page",
+                        at_B / LC_PAGE_B, page);
             return;
         }
     }
@@ -64,7 +66,7 @@ static void note_race(void *data, const struct lc_race *race)
         incident->offset_B = race->offset_B;
         incident->size_B = race->size_B;
         if (race->resource->table->sparse)
-            describe_alias(&incident->detail, race->resource->table, race->offset_B / LC_PAGE_B);
+            describe_alias(incident, race->resource->table, race->offset_B / LC_PAGE_B);
     } else if (incident && race->kind != LC_RACE_MISSED_BARRIER) {
         describe_shared(&incident->detail, node, race);
     }
