@@ -168,7 +168,8 @@ static void cache_loaded_dont_care(bool mended)
 
 static void cache_moved_from_undefined(bool mended)
 {
-    const struct vkx_image atlas = square_image("page atlas", RGBA, SIDE_PX);
+    const struct vkx_image atlas = sparse_texture("page atlas", 1);
+    bind_tile(&atlas, page_pool("pool", 1));
     VkCommandBuffer commands = begin_with_contents(&atlas);
     vkx_transition(commands, &atlas, mended ? LAYOUT(GENERAL) : LAYOUT(UNDEFINED), LAYOUT(GENERAL));
     upload(commands, &atlas, 0, (VkExtent2D){SIDE_PX / 2, SIDE_PX / 2});

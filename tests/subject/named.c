@@ -73,3 +73,11 @@ Test(subject, findings_between_commands_name_their_bytes_whatever_the_threads)
         expect_output(shell("cat %zu", i), cases[i][1]);
     }
 }
+
+Test(subject, a_discard_is_a_step_of_its_page)
+{
+    expect_output(sanitize("cache-moved-from-undefined", ""), "      discarded by vkCmdPipelineBarrier, command 3");
+    expect_output(shell("\"$LACUNA\" run --trace trace " SUBJECT " cache-moved-from-undefined && "
+                        "\"$LACUNA\" history trace 'page atlas' 0,0"),
+                  "discarded");
+}
