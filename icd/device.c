@@ -65,6 +65,7 @@ VkResult lc_vkCreateDevice(VkPhysicalDevice physical_handle, const VkDeviceCreat
     device->allocator = *allocator;
     device->shader_allocator = lc_vk_allocator(allocator, NULL, VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
     device->physical_device = physical_device;
+    device->views_mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     device->private_data_mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
 
     VkResult result = enable_capabilities(device, info);

@@ -183,8 +183,8 @@ static void judge_descriptor(const struct fault *fault)
                               : is_blank || lacks_sampler ? LC_MISTAKE_UNWRITTEN_DESCRIPTOR
                                                           : LC_MISTAKE_DESCRIPTOR_OF_OTHER_TYPE;
     struct lc_slot_name name = as_sampler && suits ? descriptor->sampler.name : descriptor->resource;
-    struct lc_text *text =
-        note(fault, mistake, element, name.generation ? owner_of(fault->node->checker, fault->directory, name) : NULL);
+    struct lc_object *owner = name.generation ? owner_of(fault->node->checker, fault->directory, name) : NULL;
+    struct lc_text *text = note(fault, mistake, element, owner);
     if (!text)
         return;
     lc_text_add(text, "at: set %" PRIu64 ", binding %" PRIu64 ", element %" PRId64, operands[LC_DESCRIPTOR_SET],
@@ -193,6 +193,8 @@ static void judge_descriptor(const struct fault *fault)
         lc_text_add(text, " of %" PRIu64, length);
     else if (mistake == LC_MISTAKE_DESCRIPTOR_PAST_ARRAY)
         lc_text_add(text, "; no set is bound that has the binding");
+    else if (mistake == LC_MISTAKE_DESCRIPTOR_OF_DESTROYED && owner && owner->handle)
+        lc_text_add(text, ", whose view has outlived its image");
     else if (lacks_sampler)
         lc_text_add(text, ", whose sampler is VK_NULL_HANDLE");
     else if (mistake == LC_MISTAKE_DESCRIPTOR_OF_OTHER_TYPE)

@@ -27,6 +27,8 @@ static const struct lc_mistake_facts facts[LC_MISTAKE_COUNT] = {
     [LC_MISTAKE_FREED_IN_USE] = {"freed-memory", true,
                                  "it is freed before a batch that needs it is known to have ended",
                                  "wait for the batch before vkFreeMemory"},
+    [LC_MISTAKE_FREED_BEFORE_USE] = {"freed-memory", true, "it is used after its memory has been freed",
+                                     "keep the memory until the last work that uses the resource has ended"},
     [LC_MISTAKE_DESTROYED_IN_USE] =
         {"destroyed-in-use", true,
          "it is destroyed, freed or reset before a batch that needs it is known to have ended",

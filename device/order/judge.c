@@ -1,6 +1,7 @@
 #include "device/order/judge.h"
 
 #include "device/check/contents.h"
+#include "device/check/lifetime.h"
 #include "device/check/reporter.h"
 #include "device/order/classify.h"
 #include "device/order/hazards.h"
@@ -117,6 +118,18 @@ static void check_binds(const struct trial *trial, uint64_t first_pg, uint64_t e
     }
 }
 
+/* The checker itself follows only the writes to an ordinary resource, and not its memory once that is freed. */
+static void check_lifetime(const struct lc_deed *deed)
+{
+    struct lc_resource *resource = deed->resource;
+    lc_note_need(resource->checker, &resource->object, deed->action);
+    if (!resource->memory || resource->memory->object.handle || !resource->object.handle)
+        return;
+    struct lc_party user = {deed->action, lc_effect_writes(deed->effect) ? "written" : "read", deed->site};
+    lc_findings_report(resource->checker, &(struct lc_finding){LC_MISTAKE_FREED_BEFORE_USE, resource, .work = user,
+                                                               .memory = resource->memory});
+}
+
 static struct lc_deed *create_deed(struct lc_node *node, struct lc_action *action, const struct lc_print *print)
 {
     return lc_deed_create(&(struct lc_deed){
@@ -144,6 +157,8 @@ static size_t judge_deed(struct lc_node *node, struct lc_action *action, const s
                                 {track, &track->order.before[prints[0]->manner.stage], &suspicions}};
     if (!trial.deed)
         return count;
+    if (!trial.deed->resource->info.sparse)
+        check_lifetime(trial.deed);
     size_t done = 0;
     for (uint64_t done_pg = 0; done < count && prints[done]->resource == prints[0]->resource &&
                                prints[done]->manner.bits == prints[0]->manner.bits;

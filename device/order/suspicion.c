@@ -103,9 +103,9 @@ static void describe_destination(struct lc_text *text, const struct lc_deed *dee
     if (!lc_effect_writes(earlier->effect))
         return;
     if (!writes && deed->stage == LC_PIPE_FRAGMENT && deed->resource->info.image)
-        lc_text_add(text, " and access SHADER_READ, or INPUT_ATTACHMENT_READ");
+        lc_text_add(text, " and access SHADER_READ (INPUT_ATTACHMENT_READ for an input attachment)");
     else if (!writes && deed->site.stage && !deed->resource->info.image)
-        lc_text_add(text, " and access SHADER_READ, or UNIFORM_READ");
+        lc_text_add(text, " and access SHADER_READ (UNIFORM_READ for a uniform buffer)");
     else
         lc_text_add(text, " and access %s", lc_pipe_access_name(deed->stage, writes));
 }

@@ -27,6 +27,7 @@ struct lc_vk_device {
     struct lc_device core;
     struct lc_capture *capture; /* NULL: nothing is captured */
     struct lc_vk_queue queues[LC_VK_MAX_QUEUE_FAMILIES][LC_VK_MAX_QUEUES_PER_FAMILY];
+    pthread_mutex_t views_mutex; /* for each image's list of views */
     pthread_mutex_t private_data_mutex;
     struct lc_map private_slots; /* those that exist, by the hash of their id */
     uint64_t private_slot_count; /* ever created */

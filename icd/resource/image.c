@@ -7,6 +7,7 @@
 #include "icd/physical/format_properties.h"
 #include "icd/physical/physical_device.h"
 #include "icd/resource/device_memory.h"
+#include "icd/resource/view.h"
 #include "memory/overlap.h"
 #include "sampler/format_features.h"
 
@@ -223,6 +224,8 @@ void lc_vkDestroyImage(VkDevice device, VkImage handle, const VkAllocationCallba
     struct lc_vk_image *image = lc_vk_image(handle);
     lc_capture_remove(lc_vk_device(device)->capture, image);
     lc_vk_forget(device, image, sizeof *image);
+    if (image)
+        lc_vk_orphan_views(device, image);
     for (uint32_t i = 0; image && i < image->binding_count; i++)
         lc_page_table_finish(&image->bindings[i].table);
     lc_vk_child_destroy(device, allocator, image);

@@ -4,6 +4,8 @@
 #include "icd/core/object.h"
 #include "sampler/format/image.h"
 
+#include <sys/queue.h>
+
 struct lc_vk_image {
     struct lc_vk_object object;
     struct lc_image core;
@@ -16,6 +18,7 @@ struct lc_vk_image {
         uint64_t size_B, alignment_B;
         struct lc_page_table table;
     } bindings[LC_MAX_PLANES];
+    LIST_HEAD(, lc_vk_image_view) views; /* only under the sanitizer */
 };
 
 LC_VK_DEFINE_HANDLE(image, VkImage)

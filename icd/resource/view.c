@@ -16,6 +16,35 @@ static VkImageSubresourceRange view_range(const struct lc_image *image, const Vk
     return lc_vk_image_range(image, range);
 }
 
+static void add_to_image(struct lc_vk_device *device, struct lc_vk_image_view *view, struct lc_vk_image *image)
+{
+    view->in_image.le_prev = NULL;
+    if (!device->core.settings.sanitize)
+        return;
+    pthread_mutex_lock(&device->views_mutex);
+    LIST_INSERT_HEAD(&image->views, view, in_image);
+    pthread_mutex_unlock(&device->views_mutex);
+}
+
+/* It may be called twice. */
+static void retire(struct lc_vk_device *device, struct lc_vk_image_view *view)
+{
+    lc_address_space_remove(device->core.address_space, view->slot);
+    view->slot = (struct lc_slot_name){0};
+    if (view->in_image.le_prev)
+        LIST_REMOVE(view, in_image);
+    view->in_image.le_prev = NULL;
+}
+
+void lc_vk_orphan_views(VkDevice device, struct lc_vk_image *image)
+{
+    struct lc_vk_device *owner = lc_vk_device(device);
+    pthread_mutex_lock(&owner->views_mutex);
+    while (!LIST_EMPTY(&image->views))
+        retire(owner, LIST_FIRST(&image->views));
+    pthread_mutex_unlock(&owner->views_mutex);
+}
+
 VkResult lc_vkCreateImageView(VkDevice device, const VkImageViewCreateInfo *info,
                               const VkAllocationCallbacks *allocator, VkImageView *handle)
 {
@@ -56,14 +85,19 @@ VkResult lc_vkCreateImageView(VkDevice device, const VkImageViewCreateInfo *info
         return result;
     }
     lc_check_add_slot(lc_vk_device(device)->core.checker, view, VK_OBJECT_TYPE_IMAGE_VIEW, view->slot);
+    add_to_image(lc_vk_device(device), view, lc_vk_image(info->image));
     *handle = lc_vk_image_view_handle(view);
     return VK_SUCCESS;
 }
 
 void lc_vkDestroyImageView(VkDevice device, VkImageView handle, const VkAllocationCallbacks *allocator)
 {
-    if (handle)
-        lc_address_space_remove(lc_vk_device(device)->core.address_space, lc_vk_image_view(handle)->slot);
+    if (!handle)
+        return;
+    struct lc_vk_device *owner = lc_vk_device(device);
+    pthread_mutex_lock(&owner->views_mutex);
+    retire(owner, lc_vk_image_view(handle));
+    pthread_mutex_unlock(&owner->views_mutex);
     lc_vk_child_destroy(device, allocator, lc_vk_image_view(handle));
 }
 

@@ -41,6 +41,23 @@ static void address_after_growth(bool mended)
     run_at(fill, mended ? address_of(large) : address, 32);
 }
 
+static void destroyed_while_read(bool mended)
+{
+    struct vkx_pipeline pipeline =
+        KERNEL(WITH_ADDRESS GLSL_HERE(
+        layout(binding = 0) buffer Copy { uint copy[]; };
+        void main() { copy[id] = words.at[id]; }),
+                                             VKX_STORAGE_BUFFER(host_buffer("copy", 256).handle));
+    VkBuffer constants = host_buffer("constants", 256).handle;
+    VkDeviceAddress address = address_of(constants);
+    VkCommandBuffer commands = vkx_begin(vk);
+    PUSH_AND_DISPATCH(commands, pipeline, 1, (uint32_t)address, (uint32_t)(address >> 32));
+    submit(commands, &(struct vkx_sync){0});
+    if (mended)
+        VKX_CHECK(vkDeviceWaitIdle(vk->device));
+    vkx_destroy(vk, constants);
+}
+
 static void address_cut_short(bool mended)
 {
     VkDeviceAddress address = address_of(host_buffer("vertices", 512).handle) + 256;
@@ -121,6 +138,8 @@ const struct mistake address_mistakes[] = {
      "the last workgroup writes past a buffer, through its address"},
     {"address-after-growth", "bad-address", address_after_growth,
      "a buffer is replaced by a larger one, and its address is kept"},
+    {"destroyed-while-read", "destroyed-in-use", destroyed_while_read,
+     "a buffer is destroyed while pending work reads it through its address"},
     {"address-cut-short", "bad-address", address_cut_short, "an address passes through 32 bits"},
     {"address-misaligned", "bad-address", address_misaligned,
      "a reference with the default alignment of 16 follows 12 bytes"},

@@ -89,6 +89,24 @@ static void evicted_texture(bool mended)
     sample(bindless_pipeline(table), 1);
 }
 
+static void view_outlives_image(bool mended)
+{
+    struct vkx_set table = texture_table(1);
+    struct vkx_image image = new_texture("bricks");
+    set_texture(table.handle, 1, image.view, new_sampler());
+    vkx_destroy(vk, image.handle);
+    sample(bindless_pipeline(table), mended ? 0 : 1);
+}
+
+static void texture_without_memory(bool mended)
+{
+    struct vkx_set table = texture_table(1);
+    struct vkx_image image = new_texture("bricks");
+    set_texture(table.handle, 1, image.view, new_sampler());
+    vkx_destroy(vk, image.memory);
+    sample(bindless_pipeline(table), mended ? 0 : 1);
+}
+
 static void replaced_sampler(bool mended)
 {
     struct vkx_set table = texture_table(0);
@@ -190,6 +208,10 @@ const struct mistake descriptor_mistakes[] = {
     {"set-not-bound", "bad-descriptor", set_not_bound, "the second of two sets is not bound"},
     {"evicted-texture", "bad-descriptor", evicted_texture,
      "a view is destroyed, and its bindless slot is still sampled"},
+    {"view-outlives-image", "bad-descriptor", view_outlives_image,
+     "an image is destroyed, and its view's bindless slot is still sampled"},
+    {"texture-without-memory", "freed-memory", texture_without_memory,
+     "an image's memory is freed, and its bindless slot is still sampled"},
     {"replaced-sampler", "bad-descriptor", replaced_sampler,
      "a sampler is made anew, and the descriptors keep the old one"},
     {"push-too-few", "bad-descriptor", push_too_few, "one of two descriptors is pushed",
