@@ -79,6 +79,21 @@ static void compare_values(const struct access *a, const struct cell *cell, lc_t
     }
 }
 
+/* Two reads of different invocations are enough: whoever writes next, one of them is another's. */
+static inline void keep_as_read(const struct access *a, const struct lc_shadow_page *page, size_t index,
+                                lc_ticket ticket)
+{
+    bool replaces = lc_is_settled(a->journal, page->rows[LC_FIRST_READ][index], lane_of(ticket));
+    page->rows[replaces ? LC_FIRST_READ : LC_OTHER_READ][index] = ticket;
+}
+
+/* An atomic write takes the place of a plain one, with which the atomics of others may still race. */
+static inline bool hides_plain_write(const struct access *a, lc_ticket earlier)
+{
+    return a->is_atomic && a->writes && !(earlier & (LC_TICKET_SYNCS | LC_TICKET_AGREED)) &&
+           earlier >= a->journal->first && (a->resource || earlier >= a->journal->phase);
+}
+
 static inline void write_cell(const struct access *a, const struct cell *cell, const struct lc_shadow_page *page,
                               size_t index)
 {
@@ -93,23 +108,22 @@ static inline void write_cell(const struct access *a, const struct cell *cell, c
         }
         return;
     }
-    if (page->rows[LC_FIRST_READ][index] < a->journal->first)
-        return;
-    for (int row = LC_FIRST_READ; row <= LC_OTHER_READ; row++) {
+    bool was_read = page->rows[LC_FIRST_READ][index] >= a->journal->first;
+    for (int row = LC_FIRST_READ; was_read && row <= LC_OTHER_READ; row++) {
         if (races_with(a, cell->ticket, page->rows[row][index]))
             report(a, cell, LC_RACE_OF_ACCESSES, page->rows[row][index]);
     }
+    if (hides_plain_write(a, earlier))
+        keep_as_read(a, page, index, earlier);
 }
 
-/* Two reads of different invocations are enough: whoever writes next, one of them is another's. */
 static inline void read_cell(const struct access *a, const struct cell *cell, const struct lc_shadow_page *page,
                              size_t index)
 {
     lc_ticket write = page->rows[LC_LAST_WRITE][index];
     if (!(write & LC_TICKET_AGREED) && races_with(a, cell->ticket, write))
         report(a, cell, LC_RACE_OF_ACCESSES, write);
-    bool replaces = lc_is_settled(a->journal, page->rows[LC_FIRST_READ][index], lane_of(cell->ticket));
-    page->rows[replaces ? LC_FIRST_READ : LC_OTHER_READ][index] = cell->ticket;
+    keep_as_read(a, page, index, cell->ticket);
 }
 
 /* ---- One lane ---- */
@@ -278,7 +292,7 @@ static uint32_t visit_quiet_lanes(const struct access *a, uint32_t lanes)
                   read = page->rows[LC_FIRST_READ][index];
         bool syncs = ticket & write & LC_TICKET_SYNCS && write >= journal->first;
         if (write < oldest || (syncs ? observes && !has_observed : !lc_is_settled(journal, write, lane)) ||
-            (a->writes && read >= journal->first))
+            (a->writes && read >= journal->first) || hides_plain_write(a, write))
             break;
         page->rows[a->writes                            ? LC_LAST_WRITE
                    : lc_is_settled(journal, read, lane) ? LC_FIRST_READ

@@ -27,6 +27,9 @@ static VkResult assign_slot(VkDevice device, struct lc_vk_buffer *buffer, const 
         .is_replayable = info->flags & VK_BUFFER_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT,
         .contents = lc_slot_of_table(&buffer->table),
     };
+    /* Until it has memory, shaders reach none of its bytes. */
+    if (!buffer->table.sparse)
+        slot.contents.size_B = 0;
     if (usage_of(info) & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)
         slot.kind = info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT ? LC_WITH_REPLAYABLE_ADDRESS
                                                                                      : LC_WITH_ADDRESS;

@@ -18,7 +18,6 @@ static VkImageSubresourceRange view_range(const struct lc_image *image, const Vk
 
 static void add_to_image(struct lc_vk_device *device, struct lc_vk_image_view *view, struct lc_vk_image *image)
 {
-    view->in_image.le_prev = NULL;
     if (!device->core.settings.sanitize)
         return;
     pthread_mutex_lock(&device->views_mutex);

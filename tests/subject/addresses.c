@@ -99,6 +99,17 @@ static void range_in_elements(bool mended)
     run_with_count(KERNEL(WITH_COUNT GLSL_HERE(void main() { data[id] = count; }), range), 1);
 }
 
+static void memory_not_bound(bool mended)
+{
+    const VkBufferCreateInfo create = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = 256, .usage = TEST_BUFFER_USAGE};
+    VkBuffer buffer;
+    VKX_CHECK(vkCreateBuffer(vk->device, &create, NULL, &buffer));
+    VKX_OWN(vk, BUFFER, buffer);
+    if (mended)
+        VKX_CHECK(vkBindBufferMemory(vk->device, buffer, page_pool("pool", 1), 0));
+    run_with_count(KERNEL(WITH_COUNT GLSL_HERE(void main() { data[id] = count; }), VKX_STORAGE_BUFFER(buffer)), 1);
+}
+
 static void left_of_first(bool mended)
 {
     run_with_count(
@@ -145,6 +156,7 @@ const struct mistake address_mistakes[] = {
      "a reference with the default alignment of 16 follows 12 bytes"},
     {"list-without-end", "bad-address", list_without_end, "a shader follows a null pointer for ever", "skipped-work"},
     {"range-in-elements", "bad-address", range_in_elements, "a descriptor's range is given in elements, not bytes"},
+    {"memory-not-bound", "bad-address", memory_not_bound, "a buffer is used that was never given memory"},
     {"left-of-first", "bad-address", left_of_first, "the first invocation reads the element before it"},
     {"shared-array-short", "bad-address", shared_array_short, "a shared array has room for subgroups of 32 alone"},
     {"stack-overflows", "bad-address", stack_overflows, "a traversal goes deeper than its private stack"},

@@ -40,6 +40,34 @@ static void memory_barrier_alone(bool mended)
         }), 1, mended);
 }
 
+static void total_cleared_late(bool mended)
+{
+    run_on_numbers(HEAD_OF_64 GLSL_HERE(
+        shared uint total;
+        void main() {
+            if (id == 0)
+                total = 0;
+            if (mended)
+                barrier();
+            atomicAdd(total, data[id]);
+            barrier();
+            data[id] = total;
+        }), 1, mended);
+}
+
+static void cleared_by_first_workgroup(bool mended)
+{
+    run_on_numbers(HEAD_OF_64 GLSL_HERE(
+        void main() {
+            uint counter = mended ? gl_WorkGroupID.x : 0;
+            if (id == 0 && gl_WorkGroupID.x == counter)
+                data[counter] = 0;
+            groupMemoryBarrier();
+            barrier();
+            atomicAdd(data[counter], 1);
+        }), 2, mended);
+}
+
 static void tile_overwritten(bool mended)
 {
     run_on_numbers(HEAD_OF_64 GLSL_HERE(
@@ -239,6 +267,9 @@ const struct mistake invocation_mistakes[] = {
     {"bins-not-cleared", "uninitialized-read", bins_not_cleared,
      "there are more shared bins than invocations to clear them"},
     {"total-read-early", "data-race", total_read_early, "a shared total is read while others still add to it"},
+    {"total-cleared-late", "data-race", total_cleared_late, "a shared total is cleared while others add to it"},
+    {"cleared-by-first-workgroup", "data-race", cleared_by_first_workgroup,
+     "one workgroup clears a counter to which all of them add"},
     {"plain-counter", "data-race", plain_counter, "a counter is incremented without an atomic"},
     {"sum-across-workgroups", "data-race", sum_across_workgroups, "barrier() is taken to hold all workgroups"},
     {"flag-without-release", "data-race", flag_without_release,
