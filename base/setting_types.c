@@ -478,7 +478,9 @@ static bool parse_version(const struct lc_setting *setting, struct word word, vo
     struct lc_version version;
     const char *next = word.start;
     for (size_t i = 0; i < LC_COUNT(version.parts); i++) {
-        if ((i > 0 && *next++ != '.') || !isdigit((unsigned char)*next))
+        if (i > 0 && *next++ != '.')
+            return false;
+        if (!isdigit((unsigned char)*next))
             return false;
         char *end;
         unsigned long part = strtoul(next, &end, 10);
