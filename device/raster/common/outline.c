@@ -12,6 +12,7 @@ void lc_find_cell_edges(struct lc_cell_edges *edges, const int32_t (*corners)[2]
         const int64_t inward[2] = {from[1] - to[1], to[0] - from[0]};
         struct lc_cell_edge *edge = &edges->edges[k];
         edge->start = (llabs(inward[0]) + llabs(inward[1])) * test.growth_half_subpixels / 2;
+        edge->start -= test.must_fill; /* a cell that an edge touches is not filled */
         for (uint32_t axis = 0; axis < 2; axis++) {
             int64_t step = edge->steps[axis] = inward[axis] * test.side_px * LC_SUBPIXELS;
             edge->start += (test.must_fill ? LC_MIN(step, 0) : LC_MAX(step, 0)) - inward[axis] * from[axis];

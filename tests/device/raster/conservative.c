@@ -65,9 +65,9 @@ static bool fills(const struct point triangle[3], struct point pixel)
     struct point square[4];
     find_square(pixel, 0, square);
     for (uint32_t i = 0; i < 3; i++)
-        if (count_outside(triangle[i], triangle[(i + 1) % 3], square, 4))
+        if (count_outside(triangle[(i + 1) % 3], triangle[i], square, 4) < 4)
             return false;
-    return side(triangle[0], triangle[1], triangle[2]) != 0;
+    return true;
 }
 
 static void paint(struct pixel *pixels, const struct scene *scene, uint32_t index)
