@@ -50,6 +50,7 @@ static const struct lc_vk_dependency written_dependencies[] = {
     {"VK_EXT_sampler_filter_minmax", "samplerFilterMinmax"},
     {"VK_EXT_shader_viewport_index_layer", "shaderOutputLayer"},
     {"VK_EXT_shader_viewport_index_layer", "shaderOutputViewportIndex"},
+    {"VK_NV_compute_shader_derivatives", "VK_KHR_compute_shader_derivatives"}, /* whose features it shares */
     {NULL},
 };
 

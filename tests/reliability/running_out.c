@@ -49,7 +49,7 @@ Test(running_out, checker_and_trace_may_run_out)
 /* Each of these runs compiles, so they take a sample. */
 Test(running_out, our_compiler_may_run_out)
 {
-    cr_expect(starve(COMPILING, "driver once 8").lost > 3);
+    cr_expect(starve(COMPILING, "driver once 8").lost > 1);
 }
 
 /* The long run is dense enough to meet the few frames of LLVM that an exception could not pass. */

@@ -46,7 +46,8 @@ static void check_archive(void)
 
 Test(package, deb_and_archive_work_on_their_own)
 {
-    expect_status(shell("XZ_OPT=-0 DPKG_DEB_COMPRESSOR_TYPE=none \"$SOURCE/scripts/package\" ."), 0);
+    expect_status(
+        shell("XZ_OPT=-0 DPKG_DEB_COMPRESSOR_TYPE=gzip DPKG_DEB_COMPRESSOR_LEVEL=1 \"$SOURCE/scripts/package\" ."), 0);
     check_deb();
     check_archive();
 }

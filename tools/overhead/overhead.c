@@ -179,7 +179,7 @@ static bool print(struct lc_results *results, char **program)
 /* Returns a status as waitpid() does. */
 static int try_modes(char **program, int nowhere)
 {
-    static struct lc_results results;
+    struct lc_results results = {0};
     struct trial trial = {.run = {program, {.output = nowhere}}, .results = &results};
     bool is_done = prepare(&trial) && profile(&trial) && measure(&trial) && print(&results, program);
     lc_results_finish(&results);

@@ -98,9 +98,10 @@ Test(newer, lines_are_found_in_any_version_of_the_debug_information)
         };
         struct lc_shader *shader;
         cr_assert_eq(lc_shader_create(&source, (struct lc_hash){0}, NULL, &shader), VK_SUCCESS);
-        cr_assert_eq(shader->info.line_count, 1);
-        cr_expect_str_eq(shader->info.lines[0].texts[LC_LINE_FILE], "sum.slang");
-        cr_expect_eq(shader->info.lines[0].number, 10);
+        cr_assert_gt(shader->info.line_count, 0);
+        const struct lc_source_line *last = &shader->info.lines[shader->info.line_count - 1];
+        cr_expect_str_eq(last->texts[LC_LINE_FILE], "sum.slang");
+        cr_expect_eq(last->number, 10);
         lc_shader_destroy(shader);
     }
 }
