@@ -77,6 +77,7 @@ static void run_endless_shader(bool impatient)
     fflush(stdout);
     if (impatient)
         raise(SIGKILL);
+    vkDestroyPipeline(vk->device, pipeline.handle, NULL);
 }
 
 int main(int argc, char **argv)
