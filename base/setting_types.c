@@ -198,7 +198,7 @@ static bool parse_names(const struct lc_setting *setting, struct lc_word word, v
 
 static void describe_names(const struct lc_setting *setting, struct lc_setting_text *text)
 {
-    lc_setting_append(text, "a comma-separated list of the Vulkan names of features and extensions");
+    lc_setting_append(text, "a comma-separated list of the Vulkan names of features, extensions and versions");
 }
 
 const struct lc_setting_type lc_names_setting = {parse_names, format_path, describe_names};

@@ -12,8 +12,9 @@
 static const char exit_statuses[] =
     "2 for bad usage. \"run\" exits as the program does, or with 125 if it cannot be\n"
     "prepared, 126 if it cannot be executed and 127 if it is not found. Where the program gave 0,\n"
-    "it exits with 3 if --check found errors, and else with 125 if an output is not whole.\n"
+    "it exits with 3 if errors were found, and else with 125 if an output is not whole.\n"
     "\"sweep\" exits with 1 if a run fails, and \"info\" if the driver is unusable.\n"
+    "\"profile\" and \"overhead\" exit with 1 if the program ran no commands.\n"
     "\"compare\" exits with 1 if an image differs, is missing or is extra. It, \"findings\" and\n"
     "\"history\" exit with 2 if a file cannot be read.";
 

@@ -132,9 +132,10 @@ static float bias_unit(const struct lc_depth_bias_state *given, const struct lc_
     bool is_unorm = format && format->channels[0].numeric == LC_UNORM;
     if (given->representation == VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT)
         return 1;
-    if (!is_unorm && given->representation == VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORMAT_EXT)
-        return 0;
-    if (is_unorm && format->channels[0].bits == 16)
+    if (!is_unorm)
+        return given->representation == VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORMAT_EXT ? 0
+                                                                                                          : 0x1p-24F;
+    if (format->channels[0].bits == 16)
         return given->exact ? 0x1p-16F : 1.0F / UINT16_MAX;
     /* One step of 24 bits can be lost when a float is converted, so the unit is two of them if it may be. */
     return given->exact ? 0x1p-24F : 0x1p-23F;

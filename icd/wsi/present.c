@@ -110,15 +110,15 @@ VkResult lc_vkReleaseSwapchainImagesEXT(VkDevice device, const VkReleaseSwapchai
 static void show(struct lc_vk_swapchain_image *image)
 {
     struct lc_vk_swapchain *swapchain = image->swapchain;
-    struct lc_painter *painter = swapchain->painter;
+    struct lc_presenter *presenter = swapchain->presenter;
     pthread_mutex_lock(&swapchain->output_mutex);
-    if (painter && painter->prepare && swapchain->status >= 0)
-        swapchain->status = painter->prepare(painter, &swapchain->frame);
-    bool has_window = painter && swapchain->status >= 0;
+    if (presenter && presenter->prepare && swapchain->status >= 0)
+        swapchain->status = presenter->prepare(presenter, &swapchain->frame);
+    bool has_window = presenter && swapchain->status >= 0;
     if (has_window || lc_owed_frame_is_due(&image->owed))
         lc_frame_read(&swapchain->frame, &lc_vk_image(image->image)->core);
     if (has_window)
-        swapchain->status = painter->paint(painter, &swapchain->frame, image->changed_px);
+        swapchain->status = presenter->paint(presenter, &swapchain->frame, image->changed_px);
     lc_frame_save(&swapchain->frame, &image->owed);
     pthread_mutex_unlock(&swapchain->output_mutex);
 }
@@ -232,7 +232,7 @@ static VkResult present(VkQueue queue, const VkPresentInfoKHR *info)
     VkResult overall = submitted;
     for (uint32_t i = 0; i < info->swapchainCount; i++) {
         struct lc_vk_swapchain *swapchain = lc_vk_swapchain(info->pSwapchains[i]);
-        if (swapchain->painter && swapchain->painter->borrows_connection)
+        if (swapchain->presenter && swapchain->presenter->borrows_connection)
             lc_vk_swapchain_wait_for_presents(swapchain);
         VkResult result = submitted == VK_SUCCESS ? result_of_present(info, i) : submitted;
         if (info->pResults)

@@ -80,14 +80,14 @@ static void release_window(const struct lc_vk_swapchain *swapchain)
     pthread_mutex_unlock(&instance->windows_mutex);
 }
 
-static VkResult create_painter(struct lc_vk_swapchain *swapchain, const VkSwapchainCreateInfoKHR *info)
+static VkResult create_presenter(struct lc_vk_swapchain *swapchain, const VkSwapchainCreateInfoKHR *info)
 {
     struct lc_vk_window window = lc_vk_surface_window(info->surface);
-    const struct lc_painter *previous = info->oldSwapchain ? lc_vk_swapchain(info->oldSwapchain)->painter : NULL;
+    const struct lc_presenter *previous = info->oldSwapchain ? lc_vk_swapchain(info->oldSwapchain)->presenter : NULL;
     switch (window.kind) {
-    case LC_VK_WINDOW_X11: return lc_x11_painter_create(window.x11, &swapchain->frame, &swapchain->painter);
+    case LC_VK_WINDOW_X11: return lc_x11_presenter_create(window.x11, &swapchain->frame, &swapchain->presenter);
     case LC_VK_WINDOW_WAYLAND:
-        return lc_wayland_painter_create(window.wayland, &swapchain->frame, previous, &swapchain->painter);
+        return lc_wayland_presenter_create(window.wayland, &swapchain->frame, previous, &swapchain->presenter);
     default: return VK_SUCCESS;
     }
 }
@@ -99,10 +99,10 @@ static VkResult init_swapchain(struct lc_vk_swapchain *swapchain, const VkSwapch
     *frame = (struct lc_frame){info->imageExtent, info->compositeAlpha == VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR};
     VkResult result = claim_window(swapchain, info->surface);
     if (result == VK_SUCCESS)
-        result = create_painter(swapchain, info);
+        result = create_presenter(swapchain, info);
     if (result != VK_SUCCESS)
         return result;
-    frame->pixels = swapchain->painter ? swapchain->painter->shared_pixels : NULL;
+    frame->pixels = swapchain->presenter ? swapchain->presenter->shared_pixels : NULL;
     if (!frame->pixels) {
         frame->pixels = swapchain->own_pixels = lc_vk_alloc(&swapchain->device->allocator, allocator,
                                                             lc_frame_size_B(frame), VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
@@ -175,8 +175,8 @@ void lc_vkDestroySwapchainKHR(VkDevice device, VkSwapchainKHR handle, const VkAl
             lc_vkDestroyImage(device, swapchain->images[i].image, allocator);
         lc_vkFreeMemory(device, swapchain->images[i].memory, allocator);
     }
-    if (swapchain->painter)
-        swapchain->painter->destroy(swapchain->painter);
+    if (swapchain->presenter)
+        swapchain->presenter->destroy(swapchain->presenter);
     lc_vk_free(&swapchain->device->allocator, allocator, swapchain->own_pixels);
     pthread_cond_destroy(&swapchain->image_freed);
     pthread_mutex_destroy(&swapchain->state_mutex);

@@ -4,7 +4,7 @@
 #include "base/hash.h"
 #include "device/runtime/sync.h"
 #include "icd/core/object.h"
-#include "icd/wsi/painter.h"
+#include "icd/wsi/presenter.h"
 
 #include <pthread.h>
 
@@ -28,8 +28,8 @@ struct lc_vk_swapchain {
     /* Held while a frame is shown, which several queues may do. */
     pthread_mutex_t output_mutex;
     struct lc_frame frame;
-    uint32_t *own_pixels;       /* the frame's, unless the painter has them */
-    struct lc_painter *painter; /* NULL: it is headless */
+    uint32_t *own_pixels;           /* the frame's, unless the presenter has them */
+    struct lc_presenter *presenter; /* NULL: it is headless */
 
     /* What showing the last frame gave, which later calls report. */
     _Atomic VkResult status;

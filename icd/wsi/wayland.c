@@ -27,8 +27,8 @@ struct buffer {
     bool is_busy;
 };
 
-struct painter {
-    struct lc_painter base;
+struct presenter {
+    struct lc_presenter base;
     struct lc_wayland_window window;
     struct globals *globals;
     struct wl_event_queue *queue;
@@ -99,14 +99,14 @@ static VkResult find_globals(struct globals *globals, struct wl_display *display
     return globals->shm ? VK_SUCCESS : VK_ERROR_INITIALIZATION_FAILED;
 }
 
-static VkResult take_globals(struct painter *painter, const struct painter *previous)
+static VkResult take_globals(struct presenter *presenter, const struct presenter *previous)
 {
-    bool inherits = previous && previous->window.display == painter->window.display;
-    painter->globals = inherits ? previous->globals : calloc(1, sizeof *painter->globals);
-    if (!painter->globals)
+    bool inherits = previous && previous->window.display == presenter->window.display;
+    presenter->globals = inherits ? previous->globals : calloc(1, sizeof *presenter->globals);
+    if (!presenter->globals)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    painter->globals->references++;
-    return inherits ? VK_SUCCESS : find_globals(painter->globals, painter->window.display);
+    presenter->globals->references++;
+    return inherits ? VK_SUCCESS : find_globals(presenter->globals, presenter->window.display);
 }
 
 static void release_globals(struct globals *globals)
@@ -156,17 +156,17 @@ static bool create_buffer(struct buffer *buffer, struct wl_proxy *shm, const str
     return buffer->proxy && wl->proxy_add_listener(buffer->proxy, (void (**)(void))&listener, buffer) == 0;
 }
 
-static VkResult create_buffers(struct painter *painter, const struct lc_frame *frame)
+static VkResult create_buffers(struct presenter *presenter, const struct lc_frame *frame)
 {
-    painter->buffer_B = lc_frame_size_B(frame);
-    painter->queue = lc_wl()->display_create_queue(painter->window.display);
-    struct wl_proxy *shm = wrap(painter->globals->shm, painter->queue);
+    presenter->buffer_B = lc_frame_size_B(frame);
+    presenter->queue = lc_wl()->display_create_queue(presenter->window.display);
+    struct wl_proxy *shm = wrap(presenter->globals->shm, presenter->queue);
     bool created = shm;
     for (uint32_t i = 0; i < BUFFER_COUNT && created; i++)
-        created = create_buffer(&painter->buffers[i], shm, frame);
+        created = create_buffer(&presenter->buffers[i], shm, frame);
     if (shm)
         lc_wl()->proxy_wrapper_destroy(shm);
-    return created ? VK_SUCCESS : failure_on(painter->window.display);
+    return created ? VK_SUCCESS : failure_on(presenter->window.display);
 }
 
 /* ---- Painting ---- */
@@ -183,9 +183,9 @@ static VkResult flush(struct wl_display *display)
     return VK_SUCCESS;
 }
 
-static struct buffer *find_free_buffer(struct painter *painter)
+static struct buffer *find_free_buffer(struct presenter *presenter)
 {
-    for (struct buffer *buffer = painter->buffers; buffer < painter->buffers + BUFFER_COUNT; buffer++) {
+    for (struct buffer *buffer = presenter->buffers; buffer < presenter->buffers + BUFFER_COUNT; buffer++) {
         if (!buffer->is_busy)
             return buffer;
     }
@@ -193,68 +193,68 @@ static struct buffer *find_free_buffer(struct painter *painter)
 }
 
 /* The connection is read only if the program has not read a release by itself, and no buffer is left. */
-static VkResult prepare(struct lc_painter *base, struct lc_frame *frame)
+static VkResult prepare(struct lc_presenter *base, struct lc_frame *frame)
 {
-    struct painter *painter = (struct painter *)base;
-    int status = lc_wl()->display_dispatch_queue_pending(painter->window.display, painter->queue);
-    while (status >= 0 && !(painter->next = find_free_buffer(painter)))
-        status = lc_wl()->display_dispatch_queue(painter->window.display, painter->queue);
+    struct presenter *presenter = (struct presenter *)base;
+    int status = lc_wl()->display_dispatch_queue_pending(presenter->window.display, presenter->queue);
+    while (status >= 0 && !(presenter->next = find_free_buffer(presenter)))
+        status = lc_wl()->display_dispatch_queue(presenter->window.display, presenter->queue);
     if (status < 0)
         return VK_ERROR_SURFACE_LOST_KHR;
-    frame->pixels = painter->next->pixels;
+    frame->pixels = presenter->next->pixels;
     return VK_SUCCESS;
 }
 
-static VkResult paint(struct lc_painter *base, const struct lc_frame *frame, VkRect2D changed_px)
+static VkResult paint(struct lc_presenter *base, const struct lc_frame *frame, VkRect2D changed_px)
 {
-    struct painter *painter = (struct painter *)base;
+    struct presenter *presenter = (struct presenter *)base;
     const struct lc_wl *wl = lc_wl();
-    struct wl_proxy *surface = (struct wl_proxy *)painter->window.surface;
-    wl->proxy_marshal(surface, WL_SURFACE_ATTACH, painter->next->proxy, 0, 0);
-    if (painter->has_painted && wl->proxy_get_version(surface) >= WL_SURFACE_DAMAGE_BUFFER_SINCE_VERSION)
+    struct wl_proxy *surface = (struct wl_proxy *)presenter->window.surface;
+    wl->proxy_marshal(surface, WL_SURFACE_ATTACH, presenter->next->proxy, 0, 0);
+    if (presenter->has_painted && wl->proxy_get_version(surface) >= WL_SURFACE_DAMAGE_BUFFER_SINCE_VERSION)
         wl->proxy_marshal(surface, WL_SURFACE_DAMAGE_BUFFER, changed_px.offset.x, changed_px.offset.y,
                           (int32_t)changed_px.extent.width, (int32_t)changed_px.extent.height);
     else
         wl->proxy_marshal(surface, WL_SURFACE_DAMAGE, 0, 0, INT32_MAX, INT32_MAX);
     wl->proxy_marshal(surface, WL_SURFACE_COMMIT);
-    painter->next->is_busy = painter->has_painted = true;
-    return flush(painter->window.display);
+    presenter->next->is_busy = presenter->has_painted = true;
+    return flush(presenter->window.display);
 }
 
-static void destroy(struct lc_painter *base)
+static void destroy(struct lc_presenter *base)
 {
-    struct painter *painter = (struct painter *)base;
-    for (struct buffer *buffer = painter->buffers; buffer < painter->buffers + BUFFER_COUNT; buffer++) {
+    struct presenter *presenter = (struct presenter *)base;
+    for (struct buffer *buffer = presenter->buffers; buffer < presenter->buffers + BUFFER_COUNT; buffer++) {
         destroy_proxy(buffer->proxy, WL_BUFFER_DESTROY);
-        lc_frame_unshare_pixels(buffer->pixels, painter->buffer_B);
+        lc_frame_unshare_pixels(buffer->pixels, presenter->buffer_B);
     }
-    if (painter->queue)
-        lc_wl()->event_queue_destroy(painter->queue);
-    release_globals(painter->globals);
-    lc_wl()->display_flush(painter->window.display);
-    free(painter);
+    if (presenter->queue)
+        lc_wl()->event_queue_destroy(presenter->queue);
+    release_globals(presenter->globals);
+    lc_wl()->display_flush(presenter->window.display);
+    free(presenter);
 }
 
-VkResult lc_wayland_painter_create(struct lc_wayland_window window, const struct lc_frame *frame,
-                                   const struct lc_painter *previous, struct lc_painter **created)
+VkResult lc_wayland_presenter_create(struct lc_wayland_window window, const struct lc_frame *frame,
+                                     const struct lc_presenter *previous, struct lc_presenter **created)
 {
     if (!lc_wayland_is_connected(window.display))
         return VK_ERROR_SURFACE_LOST_KHR;
-    struct painter *painter = malloc(sizeof *painter);
-    if (!painter)
+    struct presenter *presenter = malloc(sizeof *presenter);
+    if (!presenter)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    *painter = (struct painter){{prepare, paint, destroy, .borrows_connection = true}, window};
+    *presenter = (struct presenter){{prepare, paint, destroy, .borrows_connection = true}, window};
     VkResult result =
-        take_globals(painter, previous && previous->paint == paint ? (const struct painter *)previous : NULL);
+        take_globals(presenter, previous && previous->paint == paint ? (const struct presenter *)previous : NULL);
     if (result == VK_SUCCESS)
-        result = create_buffers(painter, frame);
+        result = create_buffers(presenter, frame);
     if (result == VK_SUCCESS)
         result = flush(window.display);
     if (result != VK_SUCCESS) {
-        destroy(&painter->base);
+        destroy(&presenter->base);
         return result;
     }
-    painter->base.shared_pixels = painter->buffers[0].pixels;
-    *created = &painter->base;
+    presenter->base.shared_pixels = presenter->buffers[0].pixels;
+    *created = &presenter->base;
     return VK_SUCCESS;
 }

@@ -4,7 +4,7 @@
  * Lacuna's objects are on event queues of its own, and it dispatches no other. */
 #pragma once
 
-#include "icd/wsi/painter.h"
+#include "icd/wsi/presenter.h"
 
 struct lc_wayland_window {
     struct wl_display *display;
@@ -14,6 +14,6 @@ struct lc_wayland_window {
 /* Whether the compositor is still there. It reads nothing from the connection. */
 bool lc_wayland_is_connected(struct wl_display *display);
 
-/* For frames like `frame`. `previous` is the painter of the same window's retired swapchain, or NULL. */
-VkResult lc_wayland_painter_create(struct lc_wayland_window window, const struct lc_frame *frame,
-                                   const struct lc_painter *previous, struct lc_painter **created);
+/* For frames like `frame`. `previous` is the presenter of the same window's retired swapchain, or NULL. */
+VkResult lc_wayland_presenter_create(struct lc_wayland_window window, const struct lc_frame *frame,
+                                     const struct lc_presenter *previous, struct lc_presenter **created);

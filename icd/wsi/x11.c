@@ -9,8 +9,8 @@
 /* The length of a big request takes four more bytes. */
 enum { PUT_IMAGE_HEADER_B = sizeof(xcb_put_image_request_t) + 4 };
 
-struct painter {
-    struct lc_painter base; /* without shared pixels, frames go through the socket */
+struct presenter {
+    struct lc_presenter base; /* without shared pixels, frames go through the socket */
     struct lc_x11_window window;
     xcb_gcontext_t context;
     uint8_t depth;
@@ -122,54 +122,55 @@ static bool server_takes_descriptors(xcb_connection_t *connection)
     return recent;
 }
 
-static void try_to_share_pixels(struct painter *painter, size_t size_B)
+static void try_to_share_pixels(struct presenter *presenter, size_t size_B)
 {
-    xcb_connection_t *connection = painter->window.connection;
+    xcb_connection_t *connection = presenter->window.connection;
     int fd;
     uint32_t *pixels = lc_xcb_shm() && server_takes_descriptors(connection) ? lc_frame_share_pixels(size_B, &fd) : NULL;
     if (!pixels)
         return;
-    painter->segment = lc_xcb()->generate_id(connection);
+    presenter->segment = lc_xcb()->generate_id(connection);
     xcb_void_cookie_t attached =
-        lc_xcb_shm()->shm_attach_fd_checked(connection, painter->segment, fd, true); /* closes `fd` */
+        lc_xcb_shm()->shm_attach_fd_checked(connection, presenter->segment, fd, true); /* closes `fd` */
     xcb_generic_error_t *error = lc_xcb()->request_check(connection, attached);
     if (error) {
         free(error);
         lc_frame_unshare_pixels(pixels, size_B);
         return;
     }
-    painter->base.shared_pixels = pixels;
-    painter->shared_B = size_B;
+    presenter->base.shared_pixels = pixels;
+    presenter->shared_B = size_B;
 }
 
-static void destroy(struct lc_painter *base)
+static void destroy(struct lc_presenter *base)
 {
-    struct painter *painter = (struct painter *)base;
-    xcb_connection_t *connection = painter->window.connection;
-    ignore_error(connection, lc_xcb()->free_gc_checked(connection, painter->context));
-    if (painter->base.shared_pixels) {
-        ignore_error(connection, lc_xcb_shm()->shm_detach_checked(connection, painter->segment));
-        lc_frame_unshare_pixels(painter->base.shared_pixels, painter->shared_B);
+    struct presenter *presenter = (struct presenter *)base;
+    xcb_connection_t *connection = presenter->window.connection;
+    ignore_error(connection, lc_xcb()->free_gc_checked(connection, presenter->context));
+    if (presenter->base.shared_pixels) {
+        ignore_error(connection, lc_xcb_shm()->shm_detach_checked(connection, presenter->segment));
+        lc_frame_unshare_pixels(presenter->base.shared_pixels, presenter->shared_B);
     }
     lc_xcb()->flush(connection);
-    if (!painter->base.borrows_connection)
+    if (!presenter->base.borrows_connection)
         lc_xcb()->disconnect(connection);
-    free(painter);
+    free(presenter);
 }
 
-static void put_shared_pixels(const struct painter *painter, VkExtent2D extent_px)
+static void put_shared_pixels(const struct presenter *presenter, VkExtent2D extent_px)
 {
-    xcb_connection_t *connection = painter->window.connection;
+    xcb_connection_t *connection = presenter->window.connection;
     uint16_t width = (uint16_t)extent_px.width, height = (uint16_t)extent_px.height;
-    ignore_error(connection, lc_xcb_shm()->shm_put_image_checked(
-                                 connection, painter->window.id, painter->context, width, height, 0, 0, width, height,
-                                 0, 0, painter->depth, XCB_IMAGE_FORMAT_Z_PIXMAP, false, painter->segment, 0));
+    ignore_error(connection,
+                 lc_xcb_shm()->shm_put_image_checked(connection, presenter->window.id, presenter->context, width,
+                                                     height, 0, 0, width, height, 0, 0, presenter->depth,
+                                                     XCB_IMAGE_FORMAT_Z_PIXMAP, false, presenter->segment, 0));
 }
 
 /* False: the connection is broken. */
-static bool send_pixels(const struct painter *painter, const struct lc_frame *frame)
+static bool send_pixels(const struct presenter *presenter, const struct lc_frame *frame)
 {
-    xcb_connection_t *connection = painter->window.connection;
+    xcb_connection_t *connection = presenter->window.connection;
     VkExtent2D extent_px = frame->extent_px;
     uint64_t row_B = extent_px.width * sizeof *frame->pixels;
     uint64_t request_B = (uint64_t)lc_xcb()->get_maximum_request_length(connection) * 4;
@@ -181,51 +182,52 @@ static bool send_pixels(const struct painter *painter, const struct lc_frame *fr
         uint32_t rows = LC_MIN(rows_per_request, extent_px.height - top);
         const uint8_t *data = (const uint8_t *)frame->pixels + top * row_B;
         ignore_error(connection,
-                     lc_xcb()->put_image_checked(connection, XCB_IMAGE_FORMAT_Z_PIXMAP, painter->window.id,
-                                                 painter->context, (uint16_t)extent_px.width, (uint16_t)rows, 0,
-                                                 (int16_t)top, 0, painter->depth, (uint32_t)(rows * row_B), data));
+                     lc_xcb()->put_image_checked(connection, XCB_IMAGE_FORMAT_Z_PIXMAP, presenter->window.id,
+                                                 presenter->context, (uint16_t)extent_px.width, (uint16_t)rows, 0,
+                                                 (int16_t)top, 0, presenter->depth, (uint32_t)(rows * row_B), data));
     }
     return true;
 }
 
 /* All is painted, since a server need not keep what was covered. It has the frame when it tells the window's size. */
-static VkResult paint(struct lc_painter *base, const struct lc_frame *frame, VkRect2D changed_px)
+static VkResult paint(struct lc_presenter *base, const struct lc_frame *frame, VkRect2D changed_px)
 {
-    const struct painter *painter = (struct painter *)base;
+    const struct presenter *presenter = (struct presenter *)base;
     VkExtent2D extent_px = frame->extent_px;
-    if (frame->pixels == painter->base.shared_pixels)
-        put_shared_pixels(painter, extent_px);
-    else if (!send_pixels(painter, frame))
+    if (frame->pixels == presenter->base.shared_pixels)
+        put_shared_pixels(presenter, extent_px);
+    else if (!send_pixels(presenter, frame))
         return VK_ERROR_SURFACE_LOST_KHR;
 
     xcb_get_geometry_reply_t window_px;
-    VkResult result = get_geometry(painter->window, &window_px);
+    VkResult result = get_geometry(presenter->window, &window_px);
     if (result != VK_SUCCESS)
         return result;
     return window_px.width == extent_px.width && window_px.height == extent_px.height ? VK_SUCCESS : VK_SUBOPTIMAL_KHR;
 }
 
-VkResult lc_x11_painter_create(struct lc_x11_window window, const struct lc_frame *frame, struct lc_painter **created)
+VkResult lc_x11_presenter_create(struct lc_x11_window window, const struct lc_frame *frame,
+                                 struct lc_presenter **created)
 {
     xcb_get_geometry_reply_t geometry;
     VkResult result = get_geometry(window, &geometry);
     if (result != VK_SUCCESS)
         return result;
-    struct painter *painter = malloc(sizeof *painter);
-    if (!painter)
+    struct presenter *presenter = malloc(sizeof *presenter);
+    if (!presenter)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     xcb_connection_t *own = lc_x11_connect_again(window.connection);
     if (own)
         window.connection = own;
-    *painter = (struct painter){
+    *presenter = (struct presenter){
         .base = {.paint = paint, .destroy = destroy, .borrows_connection = !own},
         .window = window,
         .context = lc_xcb()->generate_id(window.connection),
         .depth = geometry.depth,
     };
     ignore_error(window.connection,
-                 lc_xcb()->create_gc_checked(window.connection, painter->context, window.id, 0, NULL));
-    try_to_share_pixels(painter, lc_frame_size_B(frame));
-    *created = &painter->base;
+                 lc_xcb()->create_gc_checked(window.connection, presenter->context, window.id, 0, NULL));
+    try_to_share_pixels(presenter, lc_frame_size_B(frame));
+    *created = &presenter->base;
     return VK_SUCCESS;
 }

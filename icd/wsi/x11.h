@@ -4,7 +4,7 @@
 #pragma once
 
 #include "base/hash.h"
-#include "icd/wsi/painter.h"
+#include "icd/wsi/presenter.h"
 
 #include <xcb/xcb.h>
 
@@ -24,4 +24,5 @@ VkResult lc_x11_window_fits_frames(struct lc_x11_window window, VkBool32 *fits);
 VkResult lc_x11_describe_window(struct lc_x11_window window, VkExtent2D *extent_px, bool *has_alpha);
 
 /* For frames like `frame`. */
-VkResult lc_x11_painter_create(struct lc_x11_window window, const struct lc_frame *frame, struct lc_painter **created);
+VkResult lc_x11_presenter_create(struct lc_x11_window window, const struct lc_frame *frame,
+                                 struct lc_presenter **created);

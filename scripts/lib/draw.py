@@ -46,7 +46,7 @@ def sample(cases: Iterable[str], seed: int) -> list[str]:
 
 
 def draw(name: str, cases: Iterable[str], seed: int) -> list[str]:
-    wanted = (case for case in cases if group_of(case) not in LEFT_OUT)
+    wanted = (case for case in cases if case.startswith("dEQP-VK.") and group_of(case) not in LEFT_OUT)
     if name == "sparse":
         return [case for case in wanted if SPARSE.search(case)]
     return sample((case for case in wanted if not SPARSE.search(case)), seed)

@@ -210,17 +210,19 @@ DriverTest(depth_bias, an_exact_unit_is_that_of_its_representation,
         VkDepthBiasRepresentationEXT representation;
         float factor;
         double unit, step;
+        bool may_be_inexact;
     } cases[] = {
         {VK_FORMAT_D16_UNORM, LEAST(FORMAT), 60000, 0x1p-16, 0x1p-16},
         {VK_FORMAT_D16_UNORM, VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT, 0.25F, 1, 0x1p-16},
         {VK_FORMAT_X8_D24_UNORM_PACK32, LEAST(FORCE_UNORM), 1000, 0x1p-24, 0x1p-24},
         {VK_FORMAT_D32_SFLOAT, LEAST(FORMAT), 1000, 0x1p-27, 0},
         {VK_FORMAT_D32_SFLOAT, LEAST(FORCE_UNORM), -1000, 0x1p-24, 0},
+        {VK_FORMAT_D32_SFLOAT, LEAST(FORCE_UNORM), 1000, 0x1p-24, 0, true},
         {VK_FORMAT_D32_SFLOAT, VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT, -0x1p-27F, 1, 0},
     };
     for (uint32_t i = 0; i < 2 * LC_COUNT(cases); i++) {
         VkDepthBiasRepresentationInfoEXT unit = {VK_STRUCTURE_TYPE_DEPTH_BIAS_REPRESENTATION_INFO_EXT, NULL,
-                                                 cases[i / 2].representation, VK_TRUE};
+                                                 cases[i / 2].representation, !cases[i / 2].may_be_inexact};
         VkDepthBiasInfoEXT bias = {VK_STRUCTURE_TYPE_DEPTH_BIAS_INFO_EXT, &unit, cases[i / 2].factor};
         double expected = 0x1p-4 + cases[i / 2].factor * cases[i / 2].unit;
         double depth = biased_depth(cases[i / 2].format, &bias, i % 2);
