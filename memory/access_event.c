@@ -1,6 +1,7 @@
 #include "memory/access_event.h"
 
 #include "base/util.h"
+#include "memory/lane_stride.h"
 #include "memory/page_log.h"
 
 static uint64_t marked_page(const struct lc_page_watch *watch, uint64_t offset_B)
@@ -39,6 +40,9 @@ static uint32_t mark_lanes(const struct lc_watcher *watcher, const struct lc_acc
     const struct lc_page_watch *watch = event->resource;
     if (watcher->hears_all && event->kind < LC_TOUCH_WRITE && !watch->table->sparse)
         return 0;
+    uint64_t piece_B = lc_event_piece_B(event);
+    if (piece_B && (event->offsets_B[0] + watch->skew_B) % LC_PAGE_B + piece_B <= LC_PAGE_B)
+        return mark_lane(watcher, event, event->offsets_B[0]);
     uint32_t first_lanes = 0;
     uint64_t marked_B = 0, room_B = 0; /* a lane that starts within these has nothing new */
     LC_FOREACH_BIT (lane, event->lanes) {

@@ -12,17 +12,23 @@ static inline uint64_t word_of(const struct lc_byte_set *set, uint32_t index)
     return (set->words ? set->words[index] : UINT64_MAX) & lc_bits_between(index, set->first_B, set->end_B);
 }
 
+/* Of a set with words, most of which are often 0. */
+static inline bool has_members(const struct lc_byte_set *set, uint32_t index)
+{
+    return set->words[index] && word_of(set, index);
+}
+
 struct lc_byte_set lc_byte_set_part(const struct lc_byte_set *set, uint32_t first_B, uint32_t end_B)
 {
     struct lc_byte_set part = {LC_MAX(first_B, set->first_B), LC_MIN(end_B, set->end_B), set->words};
     if (lc_byte_set_is_empty(&part) || !part.words)
         return part;
     uint32_t low = part.first_B / 64, high = (part.end_B - 1) / 64;
-    while (low <= high && !word_of(&part, low))
+    while (low <= high && !has_members(&part, low))
         low++;
     if (low > high)
         return (struct lc_byte_set){.words = part.words};
-    while (!word_of(&part, high))
+    while (!has_members(&part, high))
         high--;
     return (struct lc_byte_set){low * 64 + (uint32_t)__builtin_ctzll(word_of(&part, low)),
                                 high * 64 + lc_log2(word_of(&part, high)) + 1, part.words};
@@ -121,8 +127,10 @@ bool lc_byte_set_remove(struct lc_byte_set *set, const struct lc_byte_set *other
             return false;
         memset(set->words, 0xff, LC_SHEET_WORDS * sizeof *set->words);
     }
-    FOREACH_WORD (index, first_B, end_B)
-        set->words[index] &= ~word_of(other, index);
+    FOREACH_WORD (index, first_B, end_B) {
+        if (!other->words || other->words[index])
+            set->words[index] &= ~word_of(other, index);
+    }
     *set = lc_byte_set_part(set, 0, LC_SHEET_B);
     return true;
 }

@@ -1,6 +1,7 @@
 #include "device/order/footprint.h"
 
 #include "base/arena.h"
+#include "memory/lane_stride.h"
 
 #include <pthread.h>
 #include <sched.h>
@@ -15,7 +16,7 @@ struct entry {
     struct entry *next_in_bucket;
     struct lc_print print;
     _Atomic(_Atomic uint64_t *) words;
-    struct entry *written;
+    struct entry *written; /* NULL: it is of ANY_MANNER, or of whole sheets */
     /* Of the examples: the distance from the sheet's start or end, above a digest of the invocation. The least wins. */
     _Atomic uint64_t ranks[LC_EXAMPLE_COUNT];
     atomic_flag is_locked;
@@ -146,6 +147,7 @@ struct gathering {
     struct key key;
     const struct lc_access_event *event; /* NULL: it has no invocations */
     struct entry *entry;                 /* of the key's sheet, or NULL */
+    _Atomic uint64_t *words, *written;   /* the entry's; the second is NULL unless it matters to the manner */
     uint32_t first_B, end_B;             /* of what has been added to it */
 };
 
@@ -164,12 +166,12 @@ static uint64_t lane_at(const struct gathering *gathering, uint32_t offset_B, bo
 static void nominate(const struct gathering *gathering, int which, uint32_t offset_B, uint64_t rank)
 {
     struct entry *entry = gathering->entry;
-    struct lc_example example = {offset_B};
+    struct lc_invocation invocation = {0};
     if (gathering->event)
-        example.invocation = lc_lane_invocation(gathering->event->shader_lanes, lane_at(gathering, offset_B, which));
+        invocation = lc_lane_invocation(gathering->event->shader_lanes, lane_at(gathering, offset_B, which));
     uint64_t digest = 0;
     for (int i = 0; i < LC_INVOCATION_WORDS; i++)
-        digest = (digest + example.invocation.words[i]) * GOLDEN_RATIO;
+        digest = (digest + invocation.words[i]) * GOLDEN_RATIO;
     rank |= digest >> (LC_SHEET_SHIFT + 1);
     if (rank >= atomic_load_explicit(&entry->ranks[which], memory_order_relaxed))
         return;
@@ -177,7 +179,7 @@ static void nominate(const struct gathering *gathering, int which, uint32_t offs
         sched_yield();
     if (rank < atomic_load_explicit(&entry->ranks[which], memory_order_relaxed)) {
         atomic_store_explicit(&entry->ranks[which], rank, memory_order_relaxed);
-        entry->print.examples[which] = example;
+        entry->print.examples[which].invocation = invocation;
     }
     atomic_flag_clear_explicit(&entry->is_locked, memory_order_release);
 }
@@ -195,28 +197,41 @@ static void note_values(struct entry *entry, const struct lc_access_event *event
     }
 }
 
+/* `distance_B` is from the sheet's start for the first example, and from its end for the last. */
+static inline bool may_be_example(const struct entry *entry, int which, uint64_t distance_B)
+{
+    return distance_B << RANK_SHIFT < atomic_load_explicit(&entry->ranks[which], memory_order_relaxed);
+}
+
+/* Only a shader has invocations to name. */
 static inline void leave_sheet(const struct gathering *gathering)
 {
-    if (gathering->first_B >= gathering->end_B)
+    if (!gathering->key.manner.site || gathering->first_B >= gathering->end_B)
         return;
     if (gathering->key.manner.notes_value && gathering->event)
         note_values(gathering->entry, gathering->event);
-    uint64_t low = (uint64_t)gathering->first_B << RANK_SHIFT;
-    uint64_t high = (uint64_t)(LC_SHEET_B - gathering->end_B) << RANK_SHIFT;
-    if (low < atomic_load_explicit(&gathering->entry->ranks[0], memory_order_relaxed))
-        nominate(gathering, 0, gathering->first_B, low);
-    if (high < atomic_load_explicit(&gathering->entry->ranks[1], memory_order_relaxed))
-        nominate(gathering, 1, gathering->end_B - 1, high);
+    uint64_t before_B = gathering->first_B, after_B = LC_SHEET_B - gathering->end_B;
+    if (may_be_example(gathering->entry, 0, before_B))
+        nominate(gathering, 0, gathering->first_B, before_B << RANK_SHIFT);
+    if (may_be_example(gathering->entry, 1, after_B))
+        nominate(gathering, 1, gathering->end_B - 1, after_B << RANK_SHIFT);
 }
 
-static inline bool enter_sheet(struct gathering *gathering, uint64_t sheet)
+static bool enter_sheet(struct gathering *gathering, uint64_t sheet)
 {
     leave_sheet(gathering);
     gathering->key.sheet = sheet;
     gathering->first_B = LC_SHEET_B;
     gathering->end_B = 0;
-    gathering->entry = find(gathering->footprint, &gathering->key);
-    return gathering->entry || (gathering->entry = find_or_add(gathering->footprint, &gathering->key));
+    struct entry *entry = find(gathering->footprint, &gathering->key);
+    if (!(gathering->entry = entry ? entry : find_or_add(gathering->footprint, &gathering->key)))
+        return false;
+    union lc_manner manner = gathering->key.manner;
+    gathering->words = atomic_load_explicit(&gathering->entry->words, memory_order_relaxed);
+    gathering->written = manner.effect == LC_EFFECT_READ || hides_contents(manner)
+                             ? atomic_load_explicit(&gathering->entry->written->words, memory_order_acquire)
+                             : NULL;
+    return true;
 }
 
 static inline void set_bits(_Atomic uint64_t *word, uint64_t bits)
@@ -226,20 +241,20 @@ static inline void set_bits(_Atomic uint64_t *word, uint64_t bits)
 }
 
 /* `word` counts the words of all sheets. */
-static inline void add_bits(struct gathering *gathering, uint64_t word, uint64_t bits)
+static inline __attribute__((always_inline)) void add_bits(struct gathering *gathering, uint64_t word, uint64_t bits)
 {
     uint64_t sheet = word / LC_SHEET_WORDS;
     if ((!gathering->entry || sheet != gathering->key.sheet) && !enter_sheet(gathering, sheet))
         return;
     uint32_t index = word % LC_SHEET_WORDS;
-    _Atomic uint64_t *written = atomic_load_explicit(&gathering->entry->written->words, memory_order_acquire);
+    _Atomic uint64_t *written = gathering->written;
     if (written && gathering->key.manner.effect == LC_EFFECT_READ)
         bits &= ~atomic_load_explicit(&written[index], memory_order_relaxed);
-    else if (written && hides_contents(gathering->key.manner))
+    else if (written)
         set_bits(&written[index], bits);
     if (!bits)
         return;
-    set_bits(&atomic_load_explicit(&gathering->entry->words, memory_order_relaxed)[index], bits);
+    set_bits(&gathering->words[index], bits);
     gathering->first_B = LC_MIN(gathering->first_B, index * 64 + (uint32_t)__builtin_ctzll(bits));
     gathering->end_B = LC_MAX(gathering->end_B, index * 64 + lc_log2(bits) + 1);
 }
@@ -282,6 +297,29 @@ void lc_footprint_add_range(struct lc_footprint *footprint, union lc_manner mann
     leave_sheet(&gathering);
 }
 
+static void add_lanes(struct gathering *gathering, const struct lc_access_event *event)
+{
+    const uint64_t size_B = event->size_B, limit_B = event->resource->table->size_B, skew_B = event->resource->skew_B;
+    const uint64_t lane_bits = lc_low_bits((uint32_t)size_B), fits_B = limit_B < size_B ? 0 : limit_B - size_B + 1;
+    /* A processor cannot predict where lanes pass from word to word, so the words are listed without a branch. */
+    uint64_t words[LC_EVENT_LANES + 1], word_bits[LC_EVENT_LANES + 1], word = UINT64_MAX, bits = 0;
+    size_t count = 0;
+    LC_FOREACH_BIT (lane, event->lanes) {
+        uint64_t offset_B = event->offsets_B[lane], at_B = offset_B + skew_B;
+        if (__builtin_expect(offset_B >= fits_B || at_B % 64 > 64 - size_B, 0)) {
+            if (offset_B < limit_B)
+                add_bytes(gathering, at_B, LC_MIN(offset_B + size_B, limit_B) + skew_B);
+            continue;
+        }
+        uint64_t is_next = at_B / 64 != word;
+        count += is_next;
+        words[count] = word = at_B / 64;
+        word_bits[count] = bits = (bits & (is_next - 1)) | lane_bits << at_B % 64;
+    }
+    for (size_t i = 1; i <= count; i++)
+        add_bits(gathering, words[i], word_bits[i]);
+}
+
 void lc_footprint_add_event(struct lc_footprint *footprint, union lc_manner manner, const struct lc_access_event *event)
 {
     const struct lc_page_table *table = event->resource->table;
@@ -292,26 +330,11 @@ void lc_footprint_add_event(struct lc_footprint *footprint, union lc_manner mann
         return;
     }
     struct gathering gathering = {footprint, {event->resource, manner}, manner.site ? event : NULL};
-    const uint64_t size_B = event->size_B, limit_B = table->size_B, skew_B = event->resource->skew_B;
-    const uint64_t lane_bits = lc_low_bits((uint32_t)size_B);
-    uint64_t word = 0, bits = 0;
-    LC_FOREACH_BIT (lane, event->lanes) {
-        uint64_t offset_B = event->offsets_B[lane], at_B = offset_B + skew_B;
-        if (offset_B >= limit_B)
-            continue;
-        if (at_B % 64 + size_B > 64 || size_B > limit_B - offset_B) {
-            add_bytes(&gathering, at_B, LC_MIN(offset_B + size_B, limit_B) + skew_B);
-            continue;
-        }
-        if (at_B / 64 != word && bits) {
-            add_bits(&gathering, word, bits);
-            bits = 0;
-        }
-        word = at_B / 64;
-        bits |= lane_bits << at_B % 64;
-    }
-    if (bits)
-        add_bits(&gathering, word, bits);
+    uint64_t first_B = event->offsets_B[0] + event->resource->skew_B, piece_B = lc_event_piece_B(event);
+    if (piece_B)
+        add_bytes(&gathering, first_B, first_B + piece_B);
+    else
+        add_lanes(&gathering, event);
     leave_sheet(&gathering);
 }
 
@@ -332,6 +355,16 @@ static int compare_prints(const void *first, const void *second)
     return 0;
 }
 
+static void settle_bytes(struct entry *entry)
+{
+    struct lc_print *print = &entry->print;
+    const struct lc_byte_set bytes =
+        lc_byte_set_part(&(struct lc_byte_set){0, LC_SHEET_B, (uint64_t *)entry->words}, 0, LC_SHEET_B);
+    print->bytes = lc_byte_set_simplest(&bytes);
+    print->examples[0].offset_B = bytes.first_B;
+    print->examples[1].offset_B = bytes.end_B - 1;
+}
+
 bool lc_footprint_list(struct lc_footprint *footprint, const struct lc_print *const **prints, size_t *count)
 {
     const struct lc_print **list = footprint->count ? allocate(footprint, footprint->count * sizeof(void *)) : NULL;
@@ -339,9 +372,8 @@ bool lc_footprint_list(struct lc_footprint *footprint, const struct lc_print *co
     *count = 0;
     for (struct entry *entry = list ? footprint->newest : NULL; entry; entry = entry->older) {
         struct lc_print *print = &entry->print;
-        if (entry->ranks[0] != UINT64_MAX)
-            print->bytes = lc_byte_set_simplest(&(struct lc_byte_set){
-                print->examples[0].offset_B, print->examples[1].offset_B + 1, (uint64_t *)entry->words});
+        if (entry->written)
+            settle_bytes(entry);
         if (!(entry->value_bits[0] & entry->value_bits[1]))
             print->value = (uint64_t)entry->value_bits[0] << 32 | entry->value_bits[1];
         if (!lc_byte_set_is_empty(&print->bytes))

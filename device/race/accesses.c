@@ -1,11 +1,11 @@
 /* Compares each access with the tickets of its cells, and leaves its own there. */
 #include "device/race/detector.h"
 #include "jit/access/abi.h"
+#include "memory/lane_stride.h"
 
 #include <string.h>
 
 enum {
-    ALL_LANES = (1 << LC_EVENT_LANES) - 1,
     /* Most resources are only read. Until a command writes one, it keeps only its first reads of it. */
     READ_BUDGET = 4096,
     PAGE_COST = 16,
@@ -303,14 +303,6 @@ static uint32_t visit_quiet_lanes(const struct access *a, uint32_t lanes)
 
 /* ---- Accesses ---- */
 
-static bool has_stride(const struct access *a, uint64_t stride_B)
-{
-    uint64_t differences = 0;
-    for (uint64_t lane = 1; lane < LC_EVENT_LANES; lane++)
-        differences |= (a->offsets_B[lane] - a->offsets_B[lane - 1]) ^ stride_B;
-    return a->lanes == ALL_LANES && !differences;
-}
-
 /* A coherent read stands for an atomic one, and so does a coherent write after a release: GLSL's way to set a flag. */
 static bool take_ticket(struct access *a)
 {
@@ -339,7 +331,8 @@ static void visit(struct access *a)
     if (!a->lanes || a->races->is_blind || !take_ticket(a))
         return;
     uint64_t stride_B = a->offsets_B[1] - a->offsets_B[0];
-    if (a->races->fast_paths && (stride_B == a->size_B || (!stride_B && !a->writes)) && has_stride(a, stride_B)) {
+    if (a->races->fast_paths && (stride_B == a->size_B || (!stride_B && !a->writes)) &&
+        lc_lanes_have_stride(a->lanes, a->offsets_B, stride_B)) {
         if (stride_B && visit_row(a))
             return;
         if (!stride_B)

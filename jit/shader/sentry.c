@@ -192,13 +192,28 @@ static lc_value screen_address(const struct lc_sentry *sentry, lc_value base, en
     return is_good;
 }
 
+/* The choice of LC_DROPPED_OFFSET_B hides that lanes form a row, and would make a gather of each access. This takes it
+ * out of an offset, and adds its condition to `is_dropped`. */
+static lc_value without_drop(struct lc_builder *b, lc_value offset_B, lc_value *is_dropped)
+{
+    uint64_t constant;
+    if (offset_B->op == LC_OP_ADD && lc_is_const(offset_B->args[1], &constant))
+        return lc_add(b, without_drop(b, offset_B->args[0], is_dropped), offset_B->args[1]);
+    if (offset_B->op != LC_OP_SELECT || !lc_is_const(offset_B->args[1], &constant) || constant != LC_DROPPED_OFFSET_B)
+        return offset_B;
+    *is_dropped = lc_or(b, *is_dropped, offset_B->args[0]);
+    return offset_B->args[2];
+}
+
 /* A load that cannot race needs the probe only if it may read what is unwritten. */
 static lc_value screen_shared(const struct lc_sentry *sentry, bool is_quiet, enum lc_type type,
-                              const struct lc_watched_access *access)
+                              struct lc_watched_access *access)
 {
     struct lc_builder *b = sentry->b;
+    lc_value was_dropped = lc_bool(b, false);
+    access->offset_B = without_drop(b, access->offset_B, &was_dropped);
     lc_value size_B = lc_i32(b, sentry->shader->info.workgroup.shared_B);
-    lc_value fits = lc_fits(b, access->offset_B, access->size_B, size_B);
+    lc_value fits = lc_and(b, lc_not(b, was_dropped), lc_fits(b, access->offset_B, access->size_B, size_B));
     union lc_probed_access detail = {
         .size_B = (uint8_t)access->size_B, .kind = access->kind, .is_atomic = access->is_atomic};
     const struct lc_address in_map = {sentry->written_map, access->offset_B, .mask = fits,
@@ -214,7 +229,9 @@ static lc_value screen_shared(const struct lc_sentry *sentry, bool is_quiet, enu
     if (access->kind != LC_TOUCH_READ)
         lc_store_many(b, &in_map, access->size_B / lc_type_size_B(type),
                       (lc_value[LC_MAX_ACCESS_COUNT]){ones, ones, ones, ones});
-    lc_value was_dropped = lc_ult_imm(b, lc_sub_imm(b, access->offset_B, LC_DROPPED_OFFSET_B), LC_MAX_SHARED_B);
+    /* The optimiser may have put the choice in another form. */
+    was_dropped =
+        lc_or(b, was_dropped, lc_ult_imm(b, lc_sub_imm(b, access->offset_B, LC_DROPPED_OFFSET_B), LC_MAX_SHARED_B));
     report(sentry, LC_FAULT_SHARED, access, lc_not(b, lc_or(b, fits, was_dropped)), 1, &access->offset_B);
     return fits;
 }

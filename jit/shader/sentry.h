@@ -32,8 +32,7 @@ lc_value lc_sentry_descriptor(struct lc_sentry *sentry, const struct lc_set_read
                               lc_value descriptor);
 
 /* Comes before the intrinsic of a load, a store or an atomic, and takes the lanes that must not make it out of its
- * mask.
- */
+ * mask. It may replace the offset by one that is the same in the other lanes. */
 void lc_sentry_memory(const struct lc_sentry *sentry, const struct lc_instr *instr, enum lc_type type,
                       struct lc_watched_access *access);
 

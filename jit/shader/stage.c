@@ -223,6 +223,7 @@ static void expand_memory(struct inlining *in, const struct lc_instr *instr, uni
         lc_sentry_written(&in->sentry, count, &instr->args[2]);
     lc_sentry_memory(&in->sentry, instr, type, &watched);
     access.mask = watched.mask;
+    access.offset_B = watched.offset_B;
     lc_watch_access(b, &region, &watched);
     if (buffers)
         perform_in_lane_buffers(b, instr, buffers, &access, results);

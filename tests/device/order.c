@@ -58,15 +58,17 @@ static void add_random_event(struct lc_footprint *footprint, struct lc_page_watc
 {
     enum lc_effect effect = below(2) ? LC_EFFECT_READ : LC_EFFECT_WRITE;
     bool is_range = !below(10);
-    struct lc_access_event event = {watch, 1 + below(is_range ? 3 * LC_SHEET_B : 32), is_range ? 1 : below(1 << 16)};
-    uint64_t first_B = below(RESOURCE_B), stride_B = below(2) ? event.size_B : below(300);
+    uint32_t lanes = is_range ? 1 : below(2) ? 0xffff : below(1 << 16);
+    struct lc_access_event event = {watch, 1 + below(is_range ? 3 * LC_SHEET_B : 32), lanes};
+    event.shader_lanes = &(struct lc_shader_lanes){0};
+    uint64_t first_B = below(RESOURCE_B), stride_B = below(2) ? below(2) * event.size_B : below(300);
     LC_FOREACH_BIT (lane, event.lanes) {
         event.offsets_B[lane] = first_B + lane * stride_B;
         for (uint64_t byte = event.offsets_B[lane]; byte < LC_MIN(event.offsets_B[lane] + event.size_B, RESOURCE_B);
              byte++)
             model[byte] |= 1U << effect;
     }
-    lc_footprint_add_event(footprint, lc_manner(0, LC_PIPE_COMPUTE, effect, true), &event);
+    lc_footprint_add_event(footprint, lc_manner(below(2), LC_PIPE_COMPUTE, effect, true), &event);
 }
 
 Test(footprint, has_exactly_the_bytes_of_its_events)

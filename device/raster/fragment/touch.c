@@ -77,38 +77,59 @@ static uint32_t covered_lanes(const struct lc_stamp *stamp, uint32_t sample)
 
 /* Finds the offsets of the square of lanes that starts at `first`. False: it leaves the area, or is not one piece. */
 static inline bool locate_square(const struct covered *covered, const struct lc_stamp *stamp, uint32_t first,
-                                 int32_t side_px, uint64_t sample_B, uint64_t *offsets_B)
+                                 int32_t side_px, uint64_t *offsets_B)
 {
     const struct lc_surface *surface = &covered->open->target->surface;
     const struct lc_rect square = square_at(covered, stamp, first, side_px), *area = &covered->open->area.rect;
     if ((side_px > 1 && !surface->tiled) || square.low[0] < area->low[0] || square.low[1] < area->low[1] ||
         square.high[0] > area->high[0] || square.high[1] > area->high[1])
         return false;
-    uint64_t offset_B = pixel_offset_B(covered, square.low[0], square.low[1]) + sample_B;
-    for (int32_t i = 0; i < side_px * side_px; i++, offset_B += surface->element_B)
+    uint64_t offset_B = pixel_offset_B(covered, square.low[0], square.low[1]);
+    const uint64_t element_B = surface->element_B;
+    for (int32_t i = 0; i < side_px * side_px; i++, offset_B += element_B)
         offsets_B[first + (uint32_t)i] = offset_B;
     return true;
 }
 
-/* The lanes of a micro-tile, and those of a quad, are in the order of its memory. */
-static void touch_sample(const struct covered *covered, const struct lc_stamp *stamp, bool packed, uint32_t sample)
+/* Finds the offsets of the first sample, and returns those of `lanes` that are in the area. The lanes of a micro-tile,
+ * and those of a quad, are in the order of its memory. */
+static uint32_t locate_lanes(const struct covered *covered, const struct lc_stamp *stamp, bool packed, uint32_t lanes,
+                             uint64_t *offsets_B)
 {
-    const struct lc_surface *surface = &covered->open->target->surface;
-    uint64_t sample_B = (uint64_t)sample * LC_MICRO_TILE_EL * surface->element_B;
-    struct lc_access_event event = {surface->table->watch, surface->element_B, covered_lanes(stamp, sample),
-                                    covered->kind};
-    bool is_located = !packed && locate_square(covered, stamp, 0, LC_STAMP_PX, sample_B, event.offsets_B);
-    for (uint32_t first = 0; !is_located && first < LC_LANES; first += 4) {
-        uint32_t quad = event.lanes & 0xfU << first;
-        if (!quad || locate_square(covered, stamp, first, 2, sample_B, event.offsets_B))
+    if (!packed && locate_square(covered, stamp, 0, LC_STAMP_PX, offsets_B))
+        return lanes;
+    for (uint32_t first = 0; first < LC_LANES; first += 4) {
+        uint32_t quad = lanes & 0xfU << first;
+        if (!quad || locate_square(covered, stamp, first, 2, offsets_B))
             continue;
         LC_FOREACH_BIT (lane, quad) {
-            if (!locate_square(covered, stamp, (uint32_t)lane, 1, sample_B, event.offsets_B))
-                event.lanes &= ~(1U << lane);
+            if (!locate_square(covered, stamp, (uint32_t)lane, 1, offsets_B))
+                lanes &= ~(1U << lane);
         }
     }
-    if (event.lanes)
-        lc_report_access(covered->watcher, &event);
+    return lanes;
+}
+
+/* Sets the event's lanes and offsets for each sample in turn, and reports it. */
+static void touch_stamp(const struct covered *covered, const struct lc_stamp *stamp, bool packed, uint32_t samples,
+                        struct lc_access_event *event)
+{
+    uint32_t lanes = 0;
+    LC_FOREACH_BIT (sample, samples)
+        lanes |= covered_lanes(stamp, (uint32_t)sample);
+    lanes = locate_lanes(covered, stamp, packed, lanes, event->offsets_B);
+    uint64_t located_sample = 0;
+    LC_FOREACH_BIT (sample, samples) {
+        uint64_t step_B = (sample - located_sample) * LC_MICRO_TILE_EL * event->size_B;
+        if (step_B) {
+            for (int lane = 0; lane < LC_LANES; lane++)
+                event->offsets_B[lane] += step_B;
+        }
+        located_sample = sample;
+        event->lanes = lc_is_pow2(samples) ? lanes : lanes & covered_lanes(stamp, (uint32_t)sample);
+        if (event->lanes)
+            lc_report_access(covered->watcher, event);
+    }
 }
 
 /* Most tiles lie in one page, so that only their first stamp is a first touch. */
@@ -126,13 +147,14 @@ void lc_touch_covered(struct lc_thread_context *context, const struct lc_tile_jo
     const struct covered covered = {&context->watcher, open, job, kind};
     if ((!writes && !reads) || !wants_part(&covered, open->area.rect))
         return;
+    const struct lc_surface *surface = &open->target->surface;
+    struct lc_access_event event = {surface->table->watch, surface->element_B, .kind = kind};
     bool wants_all = context->watcher.hears_all;
     for (const struct lc_run *run = job->runs; run < job->runs + job->run_count; run++) {
         for (const struct lc_stamp *stamp = run->stamps; stamp < run->stamps + run->count; stamp++) {
             if (!wants_all && !run->packed && !wants_part(&covered, square_at(&covered, stamp, 0, LC_STAMP_PX)))
                 continue;
-            LC_FOREACH_BIT (sample, samples & lc_low_bits(open->target->surface.samples))
-                touch_sample(&covered, stamp, run->packed, (uint32_t)sample);
+            touch_stamp(&covered, stamp, run->packed, samples & (uint32_t)lc_low_bits(surface->samples), &event);
             if (!wants_all && !wants_part(&covered, open->area.rect))
                 return;
         }
