@@ -93,6 +93,12 @@ static void demote(struct lc_builder *b, void *stage)
     mark_stream(b, stage, 0);
 }
 
+static struct lc_image_object input_attachment(struct lc_builder *b, void *stage, struct lc_image_access *access,
+                                               struct lc_image_object view)
+{
+    return view;
+}
+
 /* As in the real stages, what a stage cannot do is NULL. */
 static const struct lc_stage_ops stage_ops[LC_STAGE_COUNT] = {
     [LC_STAGE_VERTEX] = {input, output, .system_value = system_value},
@@ -100,7 +106,8 @@ static const struct lc_stage_ops stage_ops[LC_STAGE_COUNT] = {
     [LC_STAGE_TESS_EVALUATION] = {input, output, .system_value = system_value},
     [LC_STAGE_GEOMETRY] = {input, output, .system_value = system_value, .emit_vertex = mark_stream,
                            .end_primitive = mark_stream},
-    [LC_STAGE_FRAGMENT] = {input, output, .system_value = system_value, .interpolate = interpolate, .demote = demote},
+    [LC_STAGE_FRAGMENT] = {input, output, .system_value = system_value, .interpolate = interpolate, .demote = demote,
+                           .input_attachment = input_attachment},
     [LC_STAGE_COMPUTE] = {.system_value = system_value},
 };
 
