@@ -13,6 +13,8 @@ from lib.caselist import CaseListError
 
 LISTS = ("sparse", "sample")
 SPARSE = re.compile(r"sparse|^dEQP-VK\.drm_format_modifiers\.")
+# Slow repeats of other cases: with a sparse descriptor buffer, or with a pipeline that is made in another way.
+REPEATS = re.compile(r"dEQP-VK\.(binding_model|pipeline\.(?!monolithic))")
 # They test only what Lacuna does not offer, or need a window system. A deqp-vk may be built without them.
 LEFT_OUT = {"cooperative_vector", "data_graph", "dgc", "fragment_shading_barycentric", "fragment_shading_rate",
             "image_processing", "mesh_shader", "protected_memory", "ray_query", "ray_tracing_pipeline", "tensor",
@@ -48,5 +50,5 @@ def sample(cases: Iterable[str], seed: int) -> list[str]:
 def draw(name: str, cases: Iterable[str], seed: int) -> list[str]:
     wanted = (case for case in cases if case.startswith("dEQP-VK.") and group_of(case) not in LEFT_OUT)
     if name == "sparse":
-        return [case for case in wanted if SPARSE.search(case)]
+        return [case for case in wanted if SPARSE.search(case) and not REPEATS.match(case)]
     return sample((case for case in wanted if not SPARSE.search(case)), seed)
