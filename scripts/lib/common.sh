@@ -101,7 +101,7 @@ unpack() {
 # Prints the prefix of Vulkan and SPIR-V headers that are recent enough; nothing if the system's are, or if it is not
 # Debian. Debian 12 gets those of Debian 13.
 headers_prefix() {
-    local dir=$PWD/build-headers
+    local dir=$PWD/khronos-headers
     if pkg-config --atleast-version "$least_headers" vulkan || [[ $(os_fact ID) != debian ]]; then
         return 0
     fi

@@ -30,10 +30,8 @@ static void check_gears(const char *path)
 /* The program has no last frame, so it is stopped. The gears turn with the clock. */
 Test(vkd3d, three_gears_turn)
 {
-    write_file("watch", "\"$LACUNA\" run --frames out timeout 100 vkd3d-gears &\n"
-                        "while [ ! -e out/frame-000021.png ] && kill -0 $!; do sleep 0.1; done\n"
-                        "kill $! && wait\n");
-    const struct shell_result *result = shell(WITH_X "sh watch");
+    const struct shell_result *result =
+        shell(WITH_X "\"$LACUNA\" run --frames out --stop-after 20 timeout 100 vkd3d-gears");
     expect_status(result, 0);
     cr_expect(!strstr(result->output, "lacuna:"), "%s", result->output);
     check_gears("out/frame-000001.png");
