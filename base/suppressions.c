@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/log.h"
+#include "base/utf8.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -10,7 +11,6 @@
 #include <string.h>
 
 #define BLANKS " \t\r"
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
 const struct lc_setting_choice lc_finding_kinds[] = {
     {"bad-address", 0},      {"bad-descriptor", 1},      {"bind-race", 2},
@@ -91,8 +91,8 @@ bool lc_suppressions_load(struct lc_suppressions *suppressions, const char *path
         line_count += *at == '\n';
     suppressions->entries = calloc(line_count, sizeof *suppressions->entries);
     bool valid = suppressions->entries;
-    if (strncmp(rest, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
-        rest += strlen(BYTE_ORDER_MARK);
+    if (strncmp(rest, LC_BYTE_ORDER_MARK, strlen(LC_BYTE_ORDER_MARK)) == 0)
+        rest += strlen(LC_BYTE_ORDER_MARK);
     for (uint32_t number = 1; suppressions->entries && rest; number++)
         valid &= add_line(suppressions, path, number, strsep(&rest, "\n"));
     if (!valid)

@@ -3,6 +3,8 @@
 
 #include "base/text.h"
 
+#define LC_BYTE_ORDER_MARK "\xef\xbb\xbf"
+
 /* The length of the character at `text`, or 0 if it is malformed, overlong, a surrogate or beyond Unicode. */
 int lc_utf8_length(const char *text);
 

@@ -1,11 +1,12 @@
 #include "memory/flat_range.h"
 
-#include "base/file.h"
+#include "base/cgroup.h"
 #include "base/log.h"
 #include "memory/heap.h"
 
 #include <errno.h>
-#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -41,12 +42,9 @@ static void explain_failure(int error)
         return;
     }
     char limit[32] = "unknown";
-    int file = lc_file_open("/proc/sys/vm/max_map_count", O_RDONLY);
-    if (file >= 0) {
-        if (read(file, limit, sizeof limit - 1) > 0)
-            limit[strcspn(limit, "\n")] = '\0';
-        close(file);
-    }
+    uint64_t most_mappings = lc_read_number("/proc/sys/vm", "max_map_count", "", 0);
+    if (most_mappings)
+        snprintf(limit, sizeof limit, "%" PRIu64, most_mappings);
     lc_log_error(
         "with --translate mmu, a sparse bind has failed: the process has reached the kernel's limit on "
         "mappings, vm.max_map_count, which is %s, or has run out of memory. Each run of bound blocks, and each "

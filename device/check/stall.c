@@ -15,7 +15,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#define SECOND_NS UINT64_C(1000000000)
+#define SECOND_NS ((uint64_t)LC_SECOND_NS)
 
 /* A signal that another thread is about to submit is late, but makes no hang. */
 #define GRACE_NS SECOND_NS

@@ -60,7 +60,7 @@ static uint64_t uncounted_cpu_ns(void)
 {
     struct timespec used;
     clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
-    return (uint64_t)used.tv_sec * 1000000000 + (uint64_t)used.tv_nsec - counted_cpu_ns;
+    return (uint64_t)used.tv_sec * LC_SECOND_NS + (uint64_t)used.tv_nsec - counted_cpu_ns;
 }
 
 static void start_cpu_time(struct lc_lap *lap)

@@ -9,8 +9,6 @@
 #include "icd/sync/semaphore.h"
 #include "icd/wsi/swapchain.h"
 
-enum { NS_PER_S = 1000000000 };
-
 static VkResult status_of(struct lc_vk_swapchain *swapchain)
 {
     return lc_sync_tells_loss(&swapchain->device->core.sync) ? VK_ERROR_DEVICE_LOST : atomic_load(&swapchain->status);
@@ -55,7 +53,7 @@ static bool wait_for_free_image(struct lc_vk_swapchain *swapchain, uint64_t time
 {
     uint64_t now_ns = lc_now_ns();
     uint64_t deadline_ns = now_ns + LC_MIN(timeout_ns, UINT64_MAX - now_ns);
-    const struct timespec deadline = {(time_t)(deadline_ns / NS_PER_S), (long)(deadline_ns % NS_PER_S)};
+    const struct timespec deadline = {(time_t)(deadline_ns / LC_SECOND_NS), (long)(deadline_ns % LC_SECOND_NS)};
 
     pthread_mutex_lock(&swapchain->state_mutex);
     bool taken = take_free_image(swapchain, index);

@@ -1,5 +1,6 @@
 /* `lacuna findings`: reads findings files, and prints all in them that is whole. */
 #include "base/file.h"
+#include "base/utf8.h"
 #include "tools/commands.h"
 #include "tools/document.h"
 #include "tools/findings/formats.h"
@@ -13,8 +14,6 @@
 #include <sys/stat.h>
 
 enum { EXIT_UNREADABLE = 2, KNOWN_VERSION = 1, MAX_LINE_B = 16 << 20, MAX_FAULTS_TOLD = 5 };
-
-#define BYTE_ORDER_MARK "\ufeff"
 
 struct reading {
     const struct lc_findings_printer *printer;
@@ -107,7 +106,7 @@ static void take_record(struct reading *reading, const json_object *record)
 static void take_line(struct reading *reading, const struct lc_text *line, json_tokener *parser)
 {
     const char *at = lc_text_chars(line), *end = at + line->length;
-    while ((at += strspn(at, " \t\r" BYTE_ORDER_MARK)) < end) {
+    while ((at += strspn(at, " \t\r" LC_BYTE_ORDER_MARK)) < end) {
         json_tokener_reset(parser);
         json_object *record = *at == '{' ? json_tokener_parse_ex(parser, at, (int)(end - at)) : NULL;
         if (!record) {

@@ -2,6 +2,7 @@
 #include "tools/trace/reader.h"
 
 #include "base/log.h"
+#include "base/utf8.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -9,8 +10,6 @@
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
-
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
 enum { VERSION = 1 };
 
@@ -94,8 +93,8 @@ static bool take_member(struct reader *reader)
 
 static bool take_document(struct reader *reader)
 {
-    if (fill(reader) && strncmp(reader->bytes, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
-        reader->at = strlen(BYTE_ORDER_MARK);
+    if (fill(reader) && strncmp(reader->bytes, LC_BYTE_ORDER_MARK, strlen(LC_BYTE_ORDER_MARK)) == 0)
+        reader->at = strlen(LC_BYTE_ORDER_MARK);
     if (!take(reader, '{'))
         return false;
     while (!take(reader, '}')) {
