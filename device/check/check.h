@@ -66,7 +66,7 @@ void lc_check_remove(struct lc_checker *checker, const void *handle);
 bool lc_check_reset(struct lc_checker *checker, const void *handle);
 
 /* The program destroys `object`, which may be NULL. Once no batch that is pending now can need it, the checker removes
- * it, if it is a handle, and calls `finish`. If memory has run out, it never does. */
+ * it, if it is a handle, and calls `finish`. If memory stays short, it never does. */
 void lc_check_defer(struct lc_checker *checker, void *object, void (*finish)(void *device, void *object), void *device);
 
 /* The host may write the memory from now on; if it is external, so may other devices and processes. */

@@ -70,6 +70,7 @@ struct lc_checker {
     _Atomic uint32_t last_mark;
 
     STAILQ_HEAD(, lc_deferred) deferred;
+    struct lc_deferred *spare_deferred; /* so that one refused allocation leaks no object; or NULL */
     atomic_bool has_deferred;
 
     struct lc_host_wait *waits;

@@ -104,13 +104,6 @@ bool lc_check_reset(struct lc_checker *checker, const void *handle)
 
 /* ---- Objects that outlive their destruction ---- */
 
-struct lc_deferred {
-    STAILQ_ENTRY(lc_deferred) link;
-    uint64_t last_serial; /* of the batches that may need it */
-    void (*finish)(void *device, void *object);
-    void *device, *object;
-};
-
 static void finish_deferred(struct lc_checker *checker, const struct lc_deferred *deferred)
 {
     lc_check_remove(checker, deferred->object);
@@ -131,6 +124,10 @@ void lc_check_defer(struct lc_checker *checker, void *object, void (*finish)(voi
     if (known)
         mark_destroyed(checker, known);
     struct lc_deferred *kept = must_wait ? lc_checker_alloc(checker, 1, sizeof *kept) : NULL;
+    if (must_wait && !kept) {
+        kept = checker->spare_deferred;
+        checker->spare_deferred = NULL;
+    }
     if (kept) {
         *kept = deferred;
         STAILQ_INSERT_TAIL(&checker->deferred, kept, link);

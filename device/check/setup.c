@@ -39,10 +39,12 @@ struct lc_checker *lc_checker_create(const struct lc_settings *settings, struct 
     checker->node_ended = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
     lc_graph_init(checker);
     STAILQ_INIT(&checker->deferred);
+    checker->spare_deferred = malloc(sizeof *checker->spare_deferred);
     checker->reporter = lc_reporter_create(settings);
     if (checker->reporter && (!settings->timeout_ns || (checker->watchdog = lc_watchdog_start(checker))))
         return checker;
     lc_reporter_destroy(checker->reporter);
+    free(checker->spare_deferred);
     free(checker);
     return NULL;
 }
@@ -109,5 +111,6 @@ void lc_checker_destroy(struct lc_checker *checker)
     lc_map_finish(&checker->pipelines);
     LC_TELL_ORDER(checker, checker_goes);
     lc_graph_finish(checker);
+    free(checker->spare_deferred);
     free(checker);
 }
